@@ -1,0 +1,107 @@
+//! CSV that is safe to open in a spreadsheet, and that still reads after one has saved it.
+
+use std::path::Path;
+
+use aurabench_support::{Error, Result, read_text};
+use csv::StringRecord;
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use super::rows::Row;
+
+const MAX_FILE_MB: u64 = 2048;
+/// A spreadsheet would run text that starts with one of these. An apostrophe goes before it, and
+/// before an apostrophe, so that reading can always take one away.
+const GUARDED_STARTS: [char; 5] = ['=', '+', '-', '@', '\''];
+
+fn fields(row: &impl Serialize) -> Map<String, Value> {
+    let Ok(Value::Object(fields)) = serde_json::to_value(row) else { unreachable!("a row is a plain struct") };
+    fields
+}
+
+/// A table whose columns are the fields of `R`.
+pub fn csv_of_rows<R: Serialize + Default>(rows: &[R]) -> Vec<u8> {
+    let header = fields(&R::default()).into_iter().map(|(name, _)| Value::String(name)).collect();
+    csv_of_cells([header].into_iter().chain(rows.iter().map(|row| fields(row).into_values().collect())))
+}
+
+/// Numbers are written in full, and a missing value as an empty cell.
+pub fn csv_of_cells<C: Into<Value>>(rows: impl IntoIterator<Item = Vec<C>>) -> Vec<u8> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    for row in rows {
+        let cells = row.into_iter().map(|cell| match cell.into() {
+            Value::String(text) if text.starts_with(GUARDED_STARTS) => format!("'{text}"),
+            Value::String(text) => text,
+            Value::Null => String::new(),
+            other => other.to_string(),
+        });
+        writer.write_record(cells).expect("rows of one length, into memory");
+    }
+    writer.into_inner().expect("into memory")
+}
+
+/// Takes commas, semicolons or tabs, decimal commas, a title above the header, blank rows, and
+/// columns in any order and letter case. `check` names what is wrong with a row.
+pub(super) fn read<R: Row>(folder: &Path, mut check: impl FnMut(&R) -> Option<String>) -> Result<Vec<R>> {
+    let path = folder.join(R::FILE);
+    let text = read_text(&path, MAX_FILE_MB)?;
+    let fault =
+        |place: String, what: String| Error::in_file(&path, format!("{place}{what}; restore the file or run again"));
+    let columns = fields(&R::default());
+    let (header, records) = b",;\t"
+        .iter()
+        .find_map(|&delimiter| {
+            let reader = csv::ReaderBuilder::new()
+                .delimiter(delimiter)
+                .has_headers(false)
+                .flexible(true)
+                .trim(csv::Trim::All)
+                .from_reader(text.as_bytes());
+            let mut records = reader.into_records().map_while(std::result::Result::ok);
+            let is_header = |names: &StringRecord| {
+                ["scenario", "subject"].iter().all(|wanted| names.iter().any(|name| name == *wanted))
+            };
+            let header = records
+                .by_ref()
+                .take(100)
+                .map(|record| record.iter().map(str::to_lowercase).collect())
+                .find(is_header)?;
+            Some((header, records))
+        })
+        .ok_or_else(|| fault(String::new(), "there is no header row".into()))?;
+    if let Some(column) = columns.keys().find(|column| header.iter().filter(|name| name == column).count() != 1) {
+        return Err(fault(String::new(), format!("the header needs the column `{column}` once")));
+    }
+    let width = header.iter().collect::<Vec<_>>().iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
+    let rows = records.filter(|record| record.iter().any(|cell| !cell.is_empty())).map(|record| {
+        let fault = |what: String| fault(format!("line {}: ", record.position().map_or(0, csv::Position::line)), what);
+        if record.iter().skip(width).any(|cell| !cell.is_empty()) {
+            return Err(fault("there are more cells than columns".into()));
+        }
+        let mut row = Map::new();
+        for (column, example) in &columns {
+            let cell =
+                header.iter().position(|name| name == column).and_then(|index| record.get(index)).unwrap_or_default();
+            row.insert(
+                column.clone(),
+                parse_cell(cell, example).ok_or_else(|| fault(format!("`{cell}` is no value for `{column}`")))?,
+            );
+        }
+        let row = serde_json::from_value(row.into()).map_err(|cause| fault(cause.to_string()))?;
+        check(&row).map_or(Ok(row), |what| Err(fault(what)))
+    });
+    rows.collect()
+}
+
+/// Reads a cell as the kind of value that `example` is.
+fn parse_cell(cell: &str, example: &Value) -> Option<Value> {
+    if example.is_string() {
+        return Some(cell.strip_prefix('\'').filter(|rest| rest.starts_with(GUARDED_STARTS)).unwrap_or(cell).into());
+    }
+    let number = cell.replace(',', ".").parse::<f64>().ok().filter(|number| number.is_finite())?;
+    if example.is_f64() {
+        return Some(number.into());
+    }
+    // In a count, 1,000 and 1.000 may be a thousand.
+    cell.strip_suffix(".0").unwrap_or(cell).parse::<u64>().ok().map(Value::from)
+}

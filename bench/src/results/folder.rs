@@ -1,0 +1,150 @@
+//! The result folder: choosing one that holds no other run, writing it, and reading it back.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use aurabench_support::{AtomicFile, Error, Result, read_text, write_atomically};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::manifest::FORMAT_VERSION;
+use super::rows::Row;
+use super::{ConditionRecord, Manifest, Measure, Prediction, Results, Score, Tables, Timing, csv_file, csv_of_rows};
+
+const MANIFEST: &str = "manifest.json";
+const SIGNALS: &str = "signals.json";
+const DEFAULT_FOLDER: &str = "results";
+const MAX_JSON_MB: u64 = 256;
+
+/// A folder that can be written and whose content may be replaced.
+pub struct OutputFolder(PathBuf);
+
+impl OutputFolder {
+    /// With no path given, the first of `results`, `results-2`, … that holds no other run.
+    pub fn claim(path: Option<&Path>, manifest: &Manifest, force: bool) -> Result<Self> {
+        let is_free = |path: &Path| {
+            let is_used = [MANIFEST, Score::FILE, "report.html"].iter().any(|file| path.join(file).exists());
+            force || !is_used || read_manifest(path).is_ok_and(|earlier| earlier.is_same_run(manifest))
+        };
+        let numbered = (2u32..).map(|number| format!("{DEFAULT_FOLDER}-{number}"));
+        let path = match path {
+            Some(path) if is_free(path) => path.to_path_buf(),
+            Some(path) => {
+                return Err(Error::in_file(
+                    path,
+                    "holds the results of another run; choose another --out, or add --force to replace them",
+                ));
+            }
+            None => [DEFAULT_FOLDER.into()]
+                .into_iter()
+                .chain(numbered)
+                .map(PathBuf::from)
+                .find(|path| !path.is_file() && is_free(path))
+                .expect("some name is free"),
+        };
+        // Finds out before the long work whether the folder takes files.
+        AtomicFile::create(&path.join(MANIFEST))?;
+        Ok(Self(path))
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0
+    }
+
+    /// The tables, signals and manifest. None replaces an earlier file unless all could be written.
+    pub fn save(&self, results: &Results) -> Result<()> {
+        let Tables { scores, predictions, timings, measures } = &results.tables;
+        let files = [
+            (Score::FILE, csv_of_rows(scores)),
+            (Prediction::FILE, csv_of_rows(predictions)),
+            (Timing::FILE, csv_of_rows(timings)),
+            (Measure::FILE, csv_of_rows(measures)),
+            (SIGNALS, json(&results.signals, serde_json::to_vec)),
+            (MANIFEST, json(&results.manifest, serde_json::to_vec_pretty)),
+        ];
+        write_atomically(&files.map(|(name, content)| (self.0.join(name), content)))
+    }
+}
+
+fn json<T: Serialize>(value: &T, write: fn(&T) -> serde_json::Result<Vec<u8>>) -> Vec<u8> {
+    let mut bytes = write(value).expect("plain data");
+    bytes.push(b'\n');
+    bytes
+}
+
+fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
+    serde_json::from_str(&read_text(path, MAX_JSON_MB)?)
+        .map_err(|cause| Error::in_file(path, format!("{cause}; restore the file or run again")))
+}
+
+fn read_manifest(folder: &Path) -> Result<Manifest> {
+    let path = folder.join(MANIFEST);
+    if !path.exists() {
+        return Err(Error::in_file(folder, format!("holds no {MANIFEST}; name a folder that `aurabench run` wrote")));
+    }
+    let version = read_json::<serde_json::Value>(&path)?["format_version"].take();
+    if version != FORMAT_VERSION {
+        return Err(Error::in_file(
+            &path,
+            format!("this release reads format_version {FORMAT_VERSION}, not {version}; a newer aurabench may"),
+        ));
+    }
+    read_json(&path)
+}
+
+impl Results {
+    pub fn load(folder: &Path) -> Result<Self> {
+        let manifest = read_manifest(folder)?;
+        let mut seen = HashSet::new();
+        let scores = read_rows(folder, &manifest, |row: &Score, condition| {
+            let is_share = [row.accuracy, row.accuracy_low, row.accuracy_high, row.chance_threshold]
+                .iter()
+                .all(|share| (0.0..=1.0).contains(share));
+            let is_possible = is_share
+                && row.n_trials > 0
+                && row.n_classes == condition.classes.len()
+                && row.window_s > 0.0
+                && row.selection_s > 0.0;
+            let is_new = seen.insert((row.work(), row.protocol.clone()));
+            (!is_possible).then(|| "a value is impossible".into()).or((!is_new).then(|| "this row stands twice".into()))
+        })?;
+        if scores.is_empty() {
+            return Err(Error::in_file(&folder.join(Score::FILE), "holds no rows; restore the file or run again"));
+        }
+        let predictions = read_rows(folder, &manifest, |row: &Prediction, condition| {
+            [&row.truth, &row.predicted]
+                .into_iter()
+                .find(|class| !condition.classes.contains(class))
+                .map(|class| format!("`{class}` is not a class of this run"))
+        })?;
+        let timings = read_rows(folder, &manifest, |row: &Timing, _| {
+            (row.decision_ms < 0.0).then(|| "a time is negative".into())
+        })?;
+        let measures = read_rows(folder, &manifest, |_, _| None)?;
+        Ok(Self {
+            tables: Tables { scores, predictions, timings, measures },
+            signals: read_json(&folder.join(SIGNALS))?,
+            manifest,
+        })
+    }
+}
+
+/// Reads a table whose every row belongs to a run in the manifest.
+fn read_rows<R: Row>(
+    folder: &Path,
+    manifest: &Manifest,
+    mut check: impl FnMut(&R, &ConditionRecord) -> Option<String>,
+) -> Result<Vec<R>> {
+    csv_file::read(folder, |row: &R| {
+        let (scenario, condition, _, pipeline) = row.work();
+        let record = manifest
+            .scenarios
+            .iter()
+            .find(|record| record.name == scenario)
+            .and_then(|record| record.condition(&condition));
+        match record.filter(|record| pipeline.is_empty() || record.pipelines.contains_key(&pipeline)) {
+            Some(record) => check(row, record),
+            None => Some(format!("{MANIFEST} lists no `{scenario}`, `{condition}`, `{pipeline}`")),
+        }
+    })
+}

@@ -1,0 +1,120 @@
+//! The long tables. Fields are columns, in order; new ones go at the end.
+
+use serde::{Deserialize, Serialize};
+
+/// A row of `results.csv`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Score {
+    pub scenario: String,
+    pub condition: String,
+    pub subject: u32,
+    pub pipeline: String,
+    pub protocol: String,
+    pub n_trials: u64,
+    pub n_classes: usize,
+    pub accuracy: f64,
+    pub kappa: f64,
+    pub selection_s: f64,
+    pub itr_bits_per_min: f64,
+    pub window_s: f64,
+    /// The papers' convention: the decision window alone counts as time.
+    pub itr_window_bits_per_min: f64,
+    pub accuracy_low: f64,
+    pub accuracy_high: f64,
+    pub chance_threshold: f64,
+    /// Settings of which the best was kept.
+    pub grid_size: usize,
+    pub best_setting: String,
+}
+
+/// A row of `predictions.csv`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Prediction {
+    pub scenario: String,
+    pub condition: String,
+    pub subject: u32,
+    pub pipeline: String,
+    pub protocol: String,
+    pub trial: usize,
+    pub truth: String,
+    pub predicted: String,
+    pub fold: usize,
+}
+
+/// A row of `timing.csv`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Timing {
+    pub scenario: String,
+    pub condition: String,
+    pub subject: u32,
+    pub pipeline: String,
+    pub protocol: String,
+    /// From the raw recording to a model of all trials, at the best setting.
+    pub training_s: f64,
+    /// From one trial's raw samples to its class.
+    pub decision_ms: f64,
+    /// The whole grid in all folds.
+    pub search_s: f64,
+}
+
+/// A row of `measures.csv`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Measure {
+    pub scenario: String,
+    pub condition: String,
+    pub subject: u32,
+    /// Empty for a measure of the recording itself.
+    pub pipeline: String,
+    pub measure: String,
+    pub value: f64,
+    pub detail: String,
+}
+
+impl Measure {
+    pub const BAND_RATIO: &str = "band_ratio";
+    pub const CLIPPED_SHARE: &str = "clipped_share";
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Tables {
+    pub scores: Vec<Score>,
+    pub predictions: Vec<Prediction>,
+    pub timings: Vec<Timing>,
+    pub measures: Vec<Measure>,
+}
+
+impl Tables {
+    pub(crate) fn append(&mut self, mut other: Self) {
+        self.scores.append(&mut other.scores);
+        self.predictions.append(&mut other.predictions);
+        self.timings.append(&mut other.timings);
+        self.measures.append(&mut other.measures);
+    }
+}
+
+/// Scenario, condition, subject and pipeline: one piece of work.
+pub(super) type Work = (String, String, u32, String);
+
+/// What all rows of a result folder have in common.
+pub(super) trait Row: Serialize + serde::de::DeserializeOwned + Default {
+    const FILE: &str;
+    fn work(&self) -> Work;
+    fn scenario_mut(&mut self) -> &mut String;
+}
+
+macro_rules! rows {
+    ($($row:ident in $file:literal),*) => {$(
+        impl Row for $row {
+            const FILE: &str = $file;
+
+            fn work(&self) -> Work {
+                (self.scenario.clone(), self.condition.clone(), self.subject, self.pipeline.clone())
+            }
+
+            fn scenario_mut(&mut self) -> &mut String {
+                &mut self.scenario
+            }
+        }
+    )*};
+}
+rows!(Score in "results.csv", Prediction in "predictions.csv", Timing in "timing.csv", Measure in "measures.csv");

@@ -1,0 +1,199 @@
+//! Cohort figures and tests, derived from the long tables.
+
+use aurabench_dsp::mean;
+use indexmap::IndexMap;
+use serde::Serialize;
+
+use super::{Measure, Published, Results, ScenarioRecord, Score, Timing};
+use crate::metrics::{Confusion, itr_bits_per_min};
+use crate::protocol::WITHIN;
+use crate::statistics::{mean_interval, median, wilcoxon};
+
+/// All listeners of one scenario, condition, pipeline and protocol.
+pub struct Group<'a> {
+    pub scores: Vec<&'a Score>,
+    pub timings: Vec<&'a Timing>,
+    pub published: Option<&'a Published>,
+    pub classes: &'a [String],
+    pub confusion: Confusion,
+    pub summary: Summary,
+}
+
+/// A row of `summary.csv`.
+#[derive(Debug, Clone, Default, Serialize)]
+pub struct Summary {
+    pub scenario: String,
+    pub condition: String,
+    pub pipeline: String,
+    pub protocol: String,
+    pub subjects: usize,
+    pub accuracy: f64,
+    /// Student's interval over listeners, cut to 0 and 1; for one listener, the binomial one.
+    pub accuracy_low: f64,
+    pub accuracy_high: f64,
+    pub published_accuracy: Option<f64>,
+    /// Whether the scenario was fitted to the published figure.
+    pub fitted: bool,
+    /// Of one listener.
+    pub chance_threshold: f64,
+    pub grid_size: usize,
+    pub kappa: f64,
+    /// The mean of the listeners' rates.
+    pub itr_bits_per_min: f64,
+    /// As the papers do it: the rate at the mean accuracy, counting the window alone.
+    pub itr_window_bits_per_min: f64,
+    /// The same at the published mean accuracy and this run's window.
+    pub published_itr_window_bits_per_min: Option<f64>,
+    pub selection_s: f64,
+    pub window_s: f64,
+    /// Medians over listeners.
+    pub training_s: Option<f64>,
+    pub decision_ms: Option<f64>,
+}
+
+/// A row of `tests.csv`: Wilcoxon's signed-rank test between two conditions, paired by listener.
+#[derive(Debug, Clone, Default, Serialize)]
+pub struct Comparison {
+    pub scenario: String,
+    pub pipeline: String,
+    pub measure: String,
+    pub condition_a: String,
+    pub condition_b: String,
+    pub subjects: usize,
+    pub mean_a: f64,
+    pub mean_b: f64,
+    pub statistic: f64,
+    pub p_value: f64,
+}
+
+impl Results {
+    /// In the order of their first rows.
+    pub fn groups(&self) -> Vec<Group<'_>> {
+        let mut groups: IndexMap<[&str; 4], Group> = IndexMap::new();
+        for score in &self.tables.scores {
+            let key = [&score.scenario, &score.condition, &score.pipeline, &score.protocol].map(String::as_str);
+            groups.entry(key).or_insert_with(|| Group::empty(self.record(&score.scenario), key)).scores.push(score);
+        }
+        for timing in &self.tables.timings {
+            if let Some(group) = groups
+                .get_mut(&[&timing.scenario, &timing.condition, &timing.pipeline, &timing.protocol].map(String::as_str))
+            {
+                group.timings.extend(group.has(timing.subject).then_some(timing));
+            }
+        }
+        for row in &self.tables.predictions {
+            let group =
+                groups.get_mut(&[&row.scenario, &row.condition, &row.pipeline, &row.protocol].map(String::as_str));
+            if let Some(group) = group.filter(|group| group.has(row.subject)) {
+                let [truth, predicted] = [&row.truth, &row.predicted]
+                    .map(|name| group.classes.iter().position(|class| class == name).expect("a class of the run"));
+                group.confusion.0[truth][predicted] += 1;
+            }
+        }
+        groups.into_values().map(Group::summarised).collect()
+    }
+
+    fn record(&self, scenario: &str) -> &ScenarioRecord {
+        self.manifest.scenarios.iter().find(|record| record.name == scenario).expect("a scenario of the manifest")
+    }
+
+    /// Each scenario's first condition against each of its others, on accuracy, κ and band ratio.
+    pub fn comparisons(&self) -> Vec<Comparison> {
+        let mut values: IndexMap<[&str; 3], IndexMap<&str, IndexMap<u32, f64>>> = IndexMap::new();
+        let scores = self.tables.scores.iter().filter(|row| row.protocol == WITHIN);
+        let of_scores = scores.flat_map(|row| {
+            [("accuracy", row.accuracy), ("kappa", row.kappa)]
+                .map(|(name, value)| ([&*row.scenario, &row.pipeline, name], &row.condition, row.subject, value))
+        });
+        let ratios = self.tables.measures.iter().filter(|row| row.measure == Measure::BAND_RATIO);
+        let of_ratios =
+            ratios.map(|row| ([&*row.scenario, &row.pipeline, &row.measure], &row.condition, row.subject, row.value));
+        for (key, condition, subject, value) in of_scores.chain(of_ratios) {
+            values.entry(key).or_default().entry(condition).or_default().insert(subject, value);
+        }
+        let mut comparisons = Vec::new();
+        for ([scenario, pipeline, measure], conditions) in &values {
+            let (first_name, first) = conditions.first().expect("made with its first value");
+            for (name, other) in conditions.iter().skip(1) {
+                let (a, b): (Vec<f64>, Vec<f64>) =
+                    first.iter().filter_map(|(subject, value)| Some((value, other.get(subject)?))).unzip();
+                let test = wilcoxon(&a.iter().zip(&b).map(|(a, b)| a - b).collect::<Vec<_>>());
+                comparisons.extend((a.len() > 1).then(|| Comparison {
+                    scenario: scenario.to_string(),
+                    pipeline: pipeline.to_string(),
+                    measure: measure.to_string(),
+                    condition_a: first_name.to_string(),
+                    condition_b: name.to_string(),
+                    subjects: a.len(),
+                    mean_a: mean(&a),
+                    mean_b: mean(&b),
+                    statistic: test.statistic,
+                    p_value: test.p_value,
+                }));
+            }
+        }
+        comparisons
+    }
+}
+
+impl<'a> Group<'a> {
+    fn empty(record: &'a ScenarioRecord, [_, condition, pipeline, protocol]: [&str; 4]) -> Self {
+        let classes = &record.condition(condition).expect("a condition of the manifest").classes;
+        let is_own =
+            |row: &&Published| (&*row.condition, &*row.pipeline, &*row.protocol) == (condition, pipeline, protocol);
+        // No paper reports what a decoder makes of EEG without an effect.
+        let published =
+            record.published.iter().find(is_own).filter(|row| !record.null && !row.accuracy_percent.is_empty());
+        Self {
+            scores: Vec::new(),
+            timings: Vec::new(),
+            published,
+            classes,
+            confusion: Confusion::count(classes.len(), []),
+            summary: Summary::default(),
+        }
+    }
+
+    fn has(&self, subject: u32) -> bool {
+        self.scores.iter().any(|score| score.subject == subject)
+    }
+
+    pub fn values(&self, value: impl Fn(&Score) -> f64) -> Vec<f64> {
+        self.scores.iter().map(|score| value(score)).collect()
+    }
+
+    fn summarised(mut self) -> Self {
+        let first = self.scores[0];
+        let accuracies = self.values(|score| score.accuracy);
+        let [low, high] = mean_interval(&accuracies).unwrap_or([first.accuracy_low, first.accuracy_high]);
+        let published_accuracy = self.published.map(|row| mean(&row.accuracy_percent) / 100.0);
+        let itr_at = |accuracy: f64| itr_bits_per_min(first.n_classes, accuracy, first.window_s);
+        let typical = |value: fn(&Timing) -> f64| {
+            (!self.timings.is_empty())
+                .then(|| median(&self.timings.iter().map(|timing| value(timing)).collect::<Vec<_>>()))
+        };
+        self.summary = Summary {
+            scenario: first.scenario.clone(),
+            condition: first.condition.clone(),
+            pipeline: first.pipeline.clone(),
+            protocol: first.protocol.clone(),
+            subjects: self.scores.len(),
+            accuracy: mean(&accuracies),
+            accuracy_low: low.max(0.0),
+            accuracy_high: high.min(1.0),
+            published_accuracy,
+            fitted: self.published.is_some_and(|row| row.fitted),
+            chance_threshold: first.chance_threshold,
+            grid_size: first.grid_size,
+            kappa: mean(&self.values(|score| score.kappa)),
+            itr_bits_per_min: mean(&self.values(|score| score.itr_bits_per_min)),
+            itr_window_bits_per_min: itr_at(mean(&accuracies)),
+            published_itr_window_bits_per_min: published_accuracy.map(itr_at),
+            selection_s: first.selection_s,
+            window_s: first.window_s,
+            training_s: typical(|timing| timing.training_s),
+            decision_ms: typical(|timing| timing.decision_ms),
+        };
+        self
+    }
+}

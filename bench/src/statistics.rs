@@ -1,0 +1,69 @@
+//! Statistics over listeners.
+
+use aurabench_dsp::mean;
+use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
+
+use crate::metrics::ALPHA;
+
+/// Student's interval of the mean; `None` for a single value.
+pub fn mean_interval(values: &[f64]) -> Option<[f64; 2]> {
+    let (centre, count) = (mean(values), values.len() as f64);
+    let quantile = StudentsT::new(0.0, 1.0, count - 1.0).ok()?.inverse_cdf(1.0 - ALPHA / 2.0);
+    let variance = values.iter().map(|value| (value - centre).powi(2)).sum::<f64>() / (count - 1.0);
+    Some([-1.0, 1.0].map(|sign| centre + sign * quantile * (variance / count).sqrt()))
+}
+
+pub fn median(values: &[f64]) -> f64 {
+    let mut sorted = values.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    (sorted[(sorted.len() - 1) / 2] + sorted[sorted.len() / 2]) / 2.0
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Wilcoxon {
+    /// The smaller of the two sums of ranks.
+    pub statistic: f64,
+    /// Two-sided; 1 if every difference is zero.
+    pub p_value: f64,
+}
+
+/// The signed-rank test on paired differences, as SciPy's `wilcoxon` does it by default.
+///
+/// Zeros are dropped. The distribution is exact for up to 13 pairs, or up to 50 with no ties and
+/// no zeros; otherwise it is normal, corrected for ties and not for continuity.
+pub fn wilcoxon(differences: &[f64]) -> Wilcoxon {
+    // 8/9 − 7/9 and 1 − 8/9 are a tie, whatever their last bits say.
+    let tolerance = 1e-12 * differences.iter().fold(0.0, |most, value| value.abs().max(most));
+    let mut nonzero: Vec<f64> = differences.iter().copied().filter(|value| value.abs() > tolerance).collect();
+    nonzero.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
+    // Doubled, the mean ranks of ties are whole numbers.
+    let mut ranks: Vec<usize> = Vec::new();
+    let mut has_ties = nonzero.len() < differences.len();
+    for tied in nonzero.chunk_by(|a, b| b.abs() - a.abs() <= tolerance) {
+        has_ties |= tied.len() > 1;
+        ranks.extend(std::iter::repeat_n(2 * ranks.len() + tied.len() + 1, tied.len()));
+    }
+    let total: usize = ranks.iter().sum();
+    let positive: usize = ranks.iter().zip(&nonzero).filter(|(_, value)| **value > 0.0).map(|(rank, _)| rank).sum();
+    let smaller = positive.min(total - positive);
+    let tail = if ranks.is_empty() || differences.len() <= if has_ties { 13 } else { 50 } {
+        exact_tail(&ranks, smaller)
+    } else {
+        let sd = ranks.iter().map(|&rank| (rank as f64).powi(2)).sum::<f64>().sqrt() / 2.0;
+        Normal::standard().cdf((smaller as f64 - total as f64 / 2.0) / sd)
+    };
+    Wilcoxon { statistic: smaller as f64 / 2.0, p_value: (2.0 * tail).min(1.0) }
+}
+
+/// The probability that a random half of the ranks sums to `limit` or less.
+fn exact_tail(ranks: &[usize], limit: usize) -> f64 {
+    let mut probabilities = vec![0.0; limit + 1];
+    probabilities[0] = 1.0;
+    for &rank in ranks {
+        for sum in (0..=limit).rev() {
+            probabilities[sum] =
+                (probabilities[sum] + sum.checked_sub(rank).map_or(0.0, |without| probabilities[without])) / 2.0;
+        }
+    }
+    probabilities.iter().sum()
+}

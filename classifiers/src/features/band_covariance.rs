@@ -1,0 +1,65 @@
+//! Each trial's covariance between channels in several bands: the input of CSP.
+
+use aurabench_dsp::dot;
+use aurabench_recording::{Recording, Trial};
+use aurabench_support::Checked;
+use nalgebra::DMatrix;
+use serde::{Deserialize, Serialize};
+
+use super::{Features, check_count, check_parts, eeg_channels, window};
+use crate::shape::{Data, Shape};
+use crate::signal::{ChannelFilter, check_order};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct BandCovariance {
+    bands_hz: Vec<[f64; 2]>,
+    order: usize,
+    #[serde(default)]
+    zero_phase: bool,
+    /// Filters each window alone. Otherwise the whole recording is filtered, and a narrow band
+    /// carries what came before the window into it.
+    #[serde(default)]
+    filter_each_trial: bool,
+}
+
+impl BandCovariance {
+    pub(crate) fn check(&self, shape: &Shape) -> Checked<Data> {
+        check_count("bands_hz", &self.bands_hz)?;
+        check_order(self.order)?;
+        check_parts(shape, 1, 2.0)?;
+        self.bands_hz.iter().try_for_each(|&[low_hz, high_hz]| shape.check_band("bands_hz", low_hz, high_hz))?;
+        Ok(Data::Covariances { bands: self.bands_hz.len() })
+    }
+
+    pub(crate) fn extract(&self, recording: &Recording, trials: &[Trial]) -> Features {
+        let mut covariances = vec![Vec::new(); trials.len()];
+        for &[low_hz, high_hz] in &self.bands_hz {
+            let filter =
+                ChannelFilter::bandpass(low_hz, high_hz, self.order, self.zero_phase, recording.header.rate_hz);
+            let filtered = |samples: std::ops::Range<usize>| -> Vec<Vec<f64>> {
+                let mut signals: Vec<_> = eeg_channels(recording)
+                    .into_iter()
+                    .map(|channel| recording.read_uv(channel, samples.clone()))
+                    .collect();
+                signals.iter_mut().for_each(|signal| filter.apply(signal));
+                signals
+            };
+            let whole = (!self.filter_each_trial).then(|| filtered(0..recording.sample_count()));
+            for (trial, of_trial) in trials.iter().zip(&mut covariances) {
+                let samples = window(recording, trial);
+                of_trial.push(match &whole {
+                    Some(signals) => covariance(signals, samples),
+                    None => covariance(&filtered(samples.clone()), 0..samples.len()),
+                });
+            }
+        }
+        Features::Covariances(covariances)
+    }
+}
+
+/// The mean product; a band-passed signal has no mean to remove.
+fn covariance(signals: &[Vec<f64>], samples: std::ops::Range<usize>) -> DMatrix<f64> {
+    let product = |a: usize, b: usize| dot(&signals[a][samples.clone()], &signals[b][samples.clone()]);
+    DMatrix::from_fn(signals.len(), signals.len(), product) / samples.len() as f64
+}

@@ -1,0 +1,63 @@
+//! Energy in narrow bands (Higashi et al. 2011, equations 1 to 3).
+
+use aurabench_dsp::dot;
+use aurabench_recording::{Recording, Trial};
+use aurabench_support::Checked;
+use serde::{Deserialize, Serialize};
+
+use super::{Features, check_count, check_parts, eeg_channels, one, part, window};
+use crate::grid::Grid;
+use crate::shape::{Data, Shape};
+use crate::signal::{ChannelFilter, check_order};
+
+/// Each trial is filtered alone. Features run over parts, then bands, then channels.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct BandEnergy {
+    centres_hz: Vec<f64>,
+    pub(crate) half_width_hz: Grid,
+    order: usize,
+    #[serde(default)]
+    zero_phase: bool,
+    /// The window is cut into this many equal parts.
+    #[serde(default = "one")]
+    parts: usize,
+}
+
+impl BandEnergy {
+    pub(crate) fn check(&self, shape: &Shape) -> Checked<Data> {
+        check_count("centres_hz", &self.centres_hz)?;
+        check_order(self.order)?;
+        check_parts(shape, self.parts, 2.0)?;
+        self.half_width_hz.check("half_width_hz", 0.01..=1000.0)?;
+        for centre_hz in &self.centres_hz {
+            for half_width_hz in [self.half_width_hz.most(), self.half_width_hz.least()] {
+                shape.check_band("centres_hz", centre_hz - half_width_hz, centre_hz + half_width_hz)?;
+            }
+        }
+        Ok(Data::Vectors(self.parts * self.centres_hz.len() * shape.eeg_channels))
+    }
+
+    pub(crate) fn extract(&self, recording: &Recording, trials: &[Trial]) -> Features {
+        let (half_hz, rate_hz) = (self.half_width_hz.value(), recording.header.rate_hz);
+        let plan = |centre_hz: &f64| {
+            ChannelFilter::bandpass(centre_hz - half_hz, centre_hz + half_hz, self.order, self.zero_phase, rate_hz)
+        };
+        let filters: Vec<ChannelFilter> = self.centres_hz.iter().map(plan).collect();
+        let channels = eeg_channels(recording);
+        Features::from_trials(trials, |trial| {
+            let mut energies = vec![Vec::new(); self.parts];
+            for filter in &filters {
+                for &channel in &channels {
+                    let mut signal = recording.read_uv(channel, window(recording, trial));
+                    filter.apply(&mut signal);
+                    for (index, of_part) in energies.iter_mut().enumerate() {
+                        let part = part(&signal, index, self.parts);
+                        of_part.push(dot(part, part));
+                    }
+                }
+            }
+            energies.concat()
+        })
+    }
+}

@@ -1,0 +1,65 @@
+//! Power at each modulation rate over the power beside it (Shamsi et al. 2016, equation 2).
+
+use aurabench_dsp::{Periodogram, mean};
+use aurabench_recording::{Recording, Trial};
+use aurabench_support::{Checked, Invalid};
+use serde::{Deserialize, Serialize};
+
+use super::{Features, check_count, eeg_channels, window};
+use crate::shape::{Data, Shape};
+
+/// Every band includes both of its edges. Features run over rates, then channels.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct BandRatio {
+    rates_hz: Vec<f64>,
+    /// The numerator reaches this far to each side of the rate.
+    inner_hz: f64,
+    /// The denominator runs on from there to this.
+    outer_hz: f64,
+    average_channels: bool,
+}
+
+impl BandRatio {
+    pub(crate) fn check(&self, shape: &Shape) -> Checked<Data> {
+        check_count("rates_hz", &self.rates_hz)?;
+        let resolution_hz = 1.0 / shape.window_s();
+        if !(2.0 * self.inner_hz >= resolution_hz && self.outer_hz - self.inner_hz >= resolution_hz) {
+            let message = format!(
+                "each band must hold a bin, and they lie {resolution_hz} Hz apart; widen the bands or lengthen the window"
+            );
+            return Err(Invalid::new("inner_hz", message));
+        }
+        self.rates_hz
+            .iter()
+            .try_for_each(|rate_hz| shape.check_band("rates_hz", rate_hz - self.outer_hz, rate_hz + self.outer_hz))?;
+        Ok(Data::Vectors(self.rates_hz.len() * if self.average_channels { 1 } else { shape.eeg_channels }))
+    }
+
+    pub(crate) fn extract(&self, recording: &Recording, trials: &[Trial]) -> Features {
+        Features::from_trials(trials, |trial| {
+            let samples = window(recording, trial);
+            let periodogram = Periodogram::rectangular(samples.len(), recording.header.rate_hz);
+            let spectrum = |channel| periodogram.density(&recording.read_uv(channel, samples.clone()));
+            let spectra: Vec<Vec<f64>> = eeg_channels(recording).into_iter().map(spectrum).collect();
+            let at_rate = |&rate_hz: &f64| {
+                let ratio = |density: &Vec<f64>| {
+                    let power = |from_hz: f64, to_hz: f64| {
+                        density[periodogram.bins(rate_hz + from_hz, rate_hz + to_hz)].iter().sum::<f64>()
+                    };
+                    let beside = power(-self.outer_hz, -self.inner_hz) + power(self.inner_hz, self.outer_hz);
+                    if beside > 0.0 { power(-self.inner_hz, self.inner_hz) / beside } else { 0.0 }
+                };
+                let ratios: Vec<f64> = spectra.iter().map(ratio).collect();
+                if self.average_channels { vec![mean(&ratios)] } else { ratios }
+            };
+            self.rates_hz.iter().flat_map(at_rate).collect()
+        })
+    }
+
+    pub(crate) fn pick(&self, features: &Features, trial: usize, rate_hz: f64) -> Option<f64> {
+        let index = self.rates_hz.iter().position(|&own_hz| own_hz == rate_hz)?;
+        let per_rate = features.vectors().nrows() / self.rates_hz.len();
+        Some(features.vectors().column(trial).rows(index * per_rate, per_rate).mean())
+    }
+}

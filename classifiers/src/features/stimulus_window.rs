@@ -1,0 +1,96 @@
+//! The EEG after each sound that is named after a class: singly, or averaged by class.
+
+use aurabench_dsp::{add_scaled, mean};
+use aurabench_recording::{Recording, Trial};
+use aurabench_support::{Checked, Invalid};
+use serde::{Deserialize, Serialize};
+
+use super::{Features, Response, eeg_channels, part};
+use crate::shape::Shape;
+
+/// Values of all single responses, which are held in memory together.
+const MAX_VALUES: f64 = 1e8;
+
+/// A response runs over channels, then time.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct StimulusWindow {
+    pub(crate) start_s: f64,
+    pub(crate) end_s: f64,
+    /// Keeps the means of this many equal stretches, in place of every sample.
+    bins: Option<usize>,
+}
+
+impl StimulusWindow {
+    /// Gives the length of one response.
+    pub(crate) fn check(&self, shape: &Shape) -> Checked<usize> {
+        Invalid::unless_within("start_s", self.start_s, -10.0..=10.0)?;
+        Invalid::unless_within("end_s", self.end_s, self.start_s + 1.0 / shape.rate_hz..=20.0)?;
+        let samples = ((self.end_s - self.start_s) * shape.rate_hz).round() as usize;
+        Invalid::unless_within("bins", self.bins.unwrap_or(1), 1..=samples)?;
+        let mut sounds = 0;
+        for trial in &shape.trials {
+            if let Some(class) =
+                shape.classes.iter().find(|&class| !trial.stimuli.iter().any(|(name, _)| name == class))
+            {
+                let message = format!(
+                    "a trial holds no sound named `{class}`; this step needs a sequence of the classes' sounds"
+                );
+                return Err(Invalid::new("step", message));
+            }
+            if trial
+                .stimuli
+                .iter()
+                .any(|(_, onset_s)| onset_s + self.start_s < 0.0 || onset_s + self.end_s > shape.duration_s)
+            {
+                return Err(Invalid::new(
+                    "end_s",
+                    "a response would reach outside the recording; shorten it, or raise paradigm.margin_s",
+                ));
+            }
+            sounds += trial.stimuli.len();
+        }
+        let length = shape.eeg_channels * self.bins.unwrap_or(samples);
+        if length as f64 * sounds as f64 > MAX_VALUES {
+            return Err(Invalid::new(
+                "bins",
+                format!("the responses would hold over {MAX_VALUES} values; use fewer bins"),
+            ));
+        }
+        Ok(length)
+    }
+
+    fn responses(&self, recording: &Recording, trial: &Trial, classes: &[String]) -> Vec<Response> {
+        let channels = eeg_channels(recording);
+        let length = recording.header.samples_in(self.end_s - self.start_s);
+        let response = |(name, onset_s): &(String, f64)| {
+            let class = classes.iter().position(|class| class == name)?;
+            // Rounding alone can carry the end one past the last sample.
+            let start = recording.header.samples_in(onset_s + self.start_s).min(recording.sample_count() - length);
+            let of_channel = |&channel: &usize| {
+                let signal = recording.read_uv(channel, start..start + length);
+                self.bins.map(|bins| (0..bins).map(|bin| mean(part(&signal, bin, bins))).collect()).unwrap_or(signal)
+            };
+            Some(Response { class, values: channels.iter().flat_map(of_channel).collect() })
+        };
+        trial.stimuli.iter().filter_map(response).collect()
+    }
+
+    pub(crate) fn epochs(&self, recording: &Recording, trials: &[Trial], classes: &[String]) -> Features {
+        Features::Responses(trials.iter().map(|trial| self.responses(recording, trial, classes)).collect())
+    }
+
+    /// One average for each class, joined in the classes' order (Yoshimoto et al. 2012, section IV).
+    pub(crate) fn averages(&self, recording: &Recording, trials: &[Trial], classes: &[String]) -> Features {
+        Features::from_trials(trials, |trial| {
+            let responses = self.responses(recording, trial, classes);
+            let average = |class: usize| {
+                let own: Vec<&Response> = responses.iter().filter(|response| response.class == class).collect();
+                let mut sum = vec![0.0; own[0].values.len()];
+                own.iter().for_each(|response| add_scaled(&mut sum, 1.0 / own.len() as f64, &response.values));
+                sum
+            };
+            (0..classes.len()).flat_map(average).collect()
+        })
+    }
+}

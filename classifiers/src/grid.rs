@@ -1,0 +1,88 @@
+//! A numeric setting that may take several values, of which a protocol picks one.
+
+use std::ops::RangeInclusive;
+
+use aurabench_support::{Checked, Invalid};
+use serde::{Deserialize, Serialize};
+
+const MAX_VALUES: usize = 1000;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(
+    untagged,
+    deny_unknown_fields,
+    expecting = "use a number, a list of numbers, or { from = 1, to = 10, step = 1 }"
+)]
+pub enum Grid {
+    One(f64),
+    List(Vec<f64>),
+    Range { from: f64, to: f64, step: f64 },
+}
+
+impl Grid {
+    pub fn values(&self) -> Vec<f64> {
+        match *self {
+            Self::One(value) => vec![value],
+            Self::List(ref values) => values.clone(),
+            Self::Range { from, to, step } if step > 0.0 => {
+                // 1 + 3 × 0.2 should read as 1.6, and reach an end of 1.6.
+                let tidy = |value: f64| format!("{value:.11e}").parse().unwrap_or(value);
+                (0..=MAX_VALUES)
+                    .map(|index| tidy(from + index as f64 * step))
+                    .take_while(|&value| value <= to)
+                    .collect()
+            }
+            Self::Range { .. } => Vec::new(),
+        }
+    }
+
+    /// The value of a grid that has been narrowed to one.
+    pub fn value(&self) -> f64 {
+        match *self {
+            Self::One(value) => value,
+            _ => unreachable!("steps run with one value of each grid"),
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.value() as usize
+    }
+
+    pub fn least(&self) -> f64 {
+        self.values().into_iter().fold(f64::INFINITY, f64::min)
+    }
+
+    pub fn most(&self) -> f64 {
+        self.values().into_iter().fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    pub fn check(&self, key: &str, range: RangeInclusive<f64>) -> Checked {
+        let values = self.values();
+        if !(1..=MAX_VALUES).contains(&values.len()) {
+            return Err(Invalid::new(
+                key,
+                format!("a grid holds 1 to {MAX_VALUES} values; a range rises by a positive step"),
+            ));
+        }
+        values.into_iter().try_for_each(|value| Invalid::unless_within(key, value, range.clone()))
+    }
+
+    pub fn check_whole(&self, key: &str, range: RangeInclusive<f64>) -> Checked {
+        self.check(key, range)?;
+        match self.values().into_iter().find(|value| value.fract() != 0.0) {
+            Some(value) => Err(Invalid::new(key, format!("{value} is not a whole number; use one"))),
+            None => Ok(()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_range_reaches_its_end_in_round_numbers() {
+        let values = Grid::Range { from: 1.0, to: 5.0, step: 0.2 }.values();
+        assert_eq!((values.len(), values[3], values[20]), (21, 1.6, 5.0));
+    }
+}

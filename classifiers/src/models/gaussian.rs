@@ -1,0 +1,49 @@
+//! One Gaussian for each class, with equal priors (Yoshimoto et al. 2012, equation 7).
+
+use aurabench_support::Checked;
+use nalgebra::{DMatrix, DVector};
+use serde::{Deserialize, Serialize};
+
+use super::linear::centred;
+use super::scatter::{self, class_moments, default_ridge, regularised_factor, whiten};
+use super::{Classifier, Labelled, best_class};
+use crate::Features;
+use crate::shape::{Data, Shape};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Gaussian {
+    /// Share of each feature's variance that is added to each covariance's diagonal.
+    #[serde(default = "default_ridge")]
+    ridge: f64,
+}
+
+/// Each class with its mean and the Cholesky factor of its covariance.
+pub(crate) struct TrainedGaussian(Vec<(usize, DVector<f64>, DMatrix<f64>)>);
+
+impl Gaussian {
+    pub(crate) fn check(&self, shape: &Shape) -> Checked<Data> {
+        scatter::check(shape, self.ridge).map(|_| Data::Decision)
+    }
+
+    pub(crate) fn train(&self, training: Labelled) -> TrainedGaussian {
+        let classes = class_moments(training).into_iter();
+        TrainedGaussian(
+            classes.map(|it| (it.class, it.mean, regularised_factor(it.covariance, self.ridge, training))).collect(),
+        )
+    }
+}
+
+impl Classifier for TrainedGaussian {
+    fn predict(&self, features: &Features) -> Vec<usize> {
+        let log_densities = self.0.iter().map(|(class, mean, factor)| {
+            let log_volume = factor.diagonal().map(f64::ln).sum();
+            let whitened = whiten(factor, centred(features.vectors(), mean));
+            (*class, whitened.column_iter().map(|vector| -0.5 * vector.norm_squared() - log_volume).collect())
+        });
+        let log_densities: Vec<(usize, Vec<f64>)> = log_densities.collect();
+        let likeliest =
+            |trial: usize| best_class(log_densities.iter().map(|(class, of_trials)| (*class, of_trials[trial])));
+        (0..features.vectors().ncols()).map(likeliest).collect()
+    }
+}

@@ -1,0 +1,57 @@
+//! Principal component analysis.
+
+use aurabench_support::{Checked, Invalid};
+use nalgebra::{DMatrix, DVector};
+use serde::{Deserialize, Serialize};
+
+use super::linear::{Projection, centred, eigen_falling, numerical_rank};
+use crate::Features;
+use crate::grid::Grid;
+use crate::shape::{Data, Shape};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Pca {
+    /// A rank above what the training trials span is cut to that.
+    pub(crate) rank: Grid,
+    /// Removes the mean first. Otherwise the components are those of the mean of `x xᵀ`.
+    centre: bool,
+    /// Cuts the rank to this share of the features.
+    max_share: Option<f64>,
+}
+
+impl Pca {
+    pub(crate) fn check(&self, shape: &Shape) -> Checked<Data> {
+        let features = shape.need_vectors()?;
+        self.rank.check_whole("rank", 1.0..=100_000.0)?;
+        Invalid::unless_within("max_share", self.max_share.unwrap_or(1.0), 0.001..=1.0)?;
+        let possible = features.min(shape.training_trials);
+        if self.rank.least() > possible as f64 {
+            let reason =
+                format!("{features} features and {} training trials allow a rank of {possible}", shape.training_trials);
+            return Err(Invalid::new("rank", format!("{reason}; lower it, or raise paradigm.trials")));
+        }
+        Ok(Data::Vectors(features.min(self.rank.most() as usize)))
+    }
+
+    pub(crate) fn train(&self, features: &Features, rank: usize) -> Projection {
+        let vectors = features.vectors();
+        let centre = if self.centre { vectors.column_mean() } else { DVector::zeros(vectors.nrows()) };
+        let data = centred(vectors, &centre);
+        let transposed = data.transpose();
+        // The smaller of the two products has the same eigenvalues as the larger.
+        let by_trials = data.ncols() < data.nrows();
+        let (variances, axes) = eigen_falling(if by_trials { &transposed * &data } else { &data * &transposed });
+        let allowed = (self.max_share.unwrap_or(1.0) * data.nrows() as f64).ceil() as usize;
+        let rank = rank.min(allowed).min(numerical_rank(&variances, 1e-14));
+        if rank == 0 {
+            return Projection { centre, directions: DMatrix::zeros(1, data.nrows()) };
+        }
+        let mut directions = axes.columns(0, rank).transpose();
+        if by_trials {
+            directions.row_iter_mut().zip(variances).for_each(|(mut row, variance)| row /= variance.sqrt());
+            directions *= transposed;
+        }
+        Projection { centre, directions }
+    }
+}

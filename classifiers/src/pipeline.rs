@@ -1,0 +1,131 @@
+//! A pipeline as a file describes it, and its check against a recording's layout.
+
+use aurabench_recording::Header;
+use aurabench_support::{Checked, Invalid};
+use serde::{Deserialize, Serialize};
+
+use crate::shape::{Data, Shape};
+use crate::step::{Step, settings};
+use crate::{BackEnd, FrontEnd};
+
+const MAX_STEPS: usize = 20;
+const MAX_SETTINGS: f64 = 100_000.0;
+/// The models hold matrices of trials by trials.
+const MAX_TRIALS: usize = 5000;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Pipeline {
+    #[serde(default)]
+    pub description: String,
+    #[serde(default)]
+    pub validation: Validation,
+    steps: Vec<Step>,
+}
+
+/// The cross-validation that the pipeline's authors used.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Validation {
+    pub folds: Folds,
+    /// Deals each class's trials to the folds in turn; otherwise they are split at random.
+    pub stratified: bool,
+    pub between_listeners: Between,
+}
+
+impl Default for Validation {
+    fn default() -> Self {
+        Self { folds: Folds::Count(5), stratified: true, between_listeners: Between::None }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", expecting = "use a number of folds or \"leave-one-out\"")]
+pub enum Folds {
+    LeaveOneOut,
+    #[serde(untagged)]
+    Count(usize),
+}
+
+impl Folds {
+    pub fn among(self, trials: usize) -> usize {
+        match self {
+            Self::LeaveOneOut => trials,
+            Self::Count(count) => count,
+        }
+    }
+}
+
+/// A second validation over all listeners' trials together.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Between {
+    None,
+    /// The same folds over the pooled trials.
+    Pooled,
+    LeaveOneListenerOut,
+}
+
+impl Pipeline {
+    fn split(&self) -> (&[Step], &[Step]) {
+        self.steps.split_at(1 + self.steps.iter().position(Step::makes_features).expect("a checked pipeline"))
+    }
+
+    /// The untrained steps at each point of their grids.
+    pub fn front_ends(&self) -> Vec<FrontEnd> {
+        settings(self.split().0).into_iter().map(FrontEnd::new).collect()
+    }
+
+    pub fn back_end(&self) -> BackEnd {
+        BackEnd::new(self.split().1)
+    }
+
+    /// Refuses what cannot work on such a recording. Every other method relies on it.
+    pub fn check(&self, header: &Header, samples: usize, classes: &[String]) -> Checked {
+        let mut shape = Shape::of(header, samples, classes);
+        check_trials(header, classes)?;
+        let trials = shape.trials.len();
+        let folds = self.validation.folds.among(trials);
+        if !(2..=trials).contains(&folds) {
+            let remedy = format!("use 2 to {trials} folds, or raise paradigm.trials");
+            return Err(Invalid::new(
+                "validation.folds",
+                format!("{folds} folds cannot be made of {trials} trials; {remedy}"),
+            ));
+        }
+        shape.training_trials = trials - trials.div_ceil(folds);
+        if self.steps.len() > MAX_STEPS {
+            return Err(Invalid::new("steps", format!("use at most {MAX_STEPS} steps")));
+        }
+        for (number, step) in (1..).zip(&self.steps) {
+            step.check(&mut shape).map_err(|fault| fault.in_item("steps", number))?;
+        }
+        if shape.data != Data::Decision {
+            return Err(Invalid::new("steps", "end with a classifier: lda, svm, naive-bayes, gaussian or target-lda"));
+        }
+        let size: f64 = self.steps.iter().map(Step::grid_size).product();
+        if size > MAX_SETTINGS {
+            return Err(Invalid::new(
+                "steps",
+                format!("the grids make {size} settings; narrow them to {MAX_SETTINGS} or fewer"),
+            ));
+        }
+        Ok(())
+    }
+}
+
+fn check_trials(header: &Header, classes: &[String]) -> Checked {
+    if classes.len() < 2 {
+        return Err(Invalid::new("", "a decoder needs two classes or more; list them in paradigm.classes"));
+    }
+    let labels: Vec<&str> = header.events.iter().filter_map(|event| event.trial_class()).collect();
+    if labels.len() > MAX_TRIALS {
+        return Err(Invalid::new("", format!("a decoder takes at most {MAX_TRIALS} trials; lower paradigm.trials")));
+    }
+    match classes.iter().find(|class| labels.iter().filter(|label| label == class).count() < 2) {
+        Some(class) => {
+            Err(Invalid::new("", format!("class `{class}` has fewer than two trials; raise paradigm.trials")))
+        }
+        None => Ok(()),
+    }
+}

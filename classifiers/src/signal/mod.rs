@@ -1,0 +1,9 @@
+//! Steps from a signal to a signal.
+
+mod emd_clean;
+mod filters;
+mod linkage;
+
+pub use emd_clean::EmdClean;
+pub use filters::{Bandpass, Notch, Resample};
+pub(crate) use filters::{ChannelFilter, check_order};

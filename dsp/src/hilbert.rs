@@ -1,0 +1,33 @@
+//! The amplitude of the analytic signal.
+
+use std::sync::Arc;
+
+use rustfft::num_complex::Complex64;
+use rustfft::{Fft, FftPlanner};
+
+/// `abs(scipy.signal.hilbert(x))` for signals of one length.
+pub struct Hilbert {
+    forward: Arc<dyn Fft<f64>>,
+    inverse: Arc<dyn Fft<f64>>,
+    bins: Vec<Complex64>,
+    scratch: Vec<Complex64>,
+}
+
+impl Hilbert {
+    pub fn new(length: usize) -> Self {
+        let mut planner = FftPlanner::new();
+        let (forward, inverse) = (planner.plan_fft_forward(length), planner.plan_fft_inverse(length));
+        let scratch = vec![Complex64::ZERO; forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len())];
+        Self { forward, inverse, bins: vec![Complex64::ZERO; length], scratch }
+    }
+
+    pub fn amplitude(&mut self, signal: &[f64]) -> Vec<f64> {
+        let length = self.bins.len();
+        self.bins.iter_mut().zip(signal).for_each(|(bin, &value)| *bin = value.into());
+        self.forward.process_with_scratch(&mut self.bins, &mut self.scratch);
+        self.bins[1..length.div_ceil(2)].iter_mut().for_each(|bin| *bin *= 2.0);
+        self.bins[length / 2 + 1..].fill(Complex64::ZERO);
+        self.inverse.process_with_scratch(&mut self.bins, &mut self.scratch);
+        self.bins.iter().map(|bin| bin.norm_sqr().sqrt() / length as f64).collect()
+    }
+}

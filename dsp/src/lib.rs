@@ -1,0 +1,32 @@
+//! Filters, resampling, spectra, autoregressive models and empirical mode decomposition.
+//!
+//! Streaming processors take *frames*: every channel's value at one instant, then at the next.
+//! They allocate when planned, never when run, and their output does not depend on block size.
+//!
+//! Internal to aurabench; its interface may change in any release.
+
+mod analogue;
+mod autoregression;
+mod design;
+mod emd;
+mod hilbert;
+mod interpolate;
+mod kernels;
+mod resample;
+mod sos;
+mod spectrum;
+mod spline;
+mod stream_filter;
+mod window;
+
+pub use analogue::AnalogueLowpass;
+pub use autoregression::yule_walker;
+pub use design::{Band, butterworth, notch, power_law};
+pub use emd::{Decomposition, Emd, Sifting};
+pub use hilbert::Hilbert;
+pub use interpolate::Interpolator;
+pub use kernels::{add_scaled, dot, mean, mix};
+pub use resample::Resampler;
+pub use sos::Sos;
+pub use spectrum::Periodogram;
+pub use stream_filter::StreamFilter;

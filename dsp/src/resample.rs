@@ -1,0 +1,59 @@
+//! Resampling of a whole signal by a rational factor.
+
+use crate::window::kaiser_sinc;
+use crate::{dot, mean};
+
+const HALF_LOBES: usize = 10;
+const KAISER_BETA: f64 = 5.0;
+
+/// SciPy's `resample_poly(x, up, down, padtype="mean")`. It has no delay, so it is not causal.
+pub struct Resampler {
+    up: usize,
+    down: usize,
+    /// The taps of each phase, oldest input first.
+    phases: Vec<Vec<f64>>,
+}
+
+impl Resampler {
+    /// Largest numerator or denominator of the ratio of the rates.
+    pub const MAX_FACTOR: usize = 50_000;
+
+    /// `None` if the ratio is no fraction within [`Self::MAX_FACTOR`].
+    pub fn new(from_hz: f64, to_hz: f64) -> Option<Self> {
+        let (up, down) = (1..=Self::MAX_FACTOR).find_map(|down| {
+            let up = down as f64 * to_hz / from_hz;
+            let fits = (up - up.round()).abs() < 1e-9 && (1.0..=Self::MAX_FACTOR as f64).contains(&up.round());
+            fits.then_some((up.round() as usize, down))
+        })?;
+        let half = HALF_LOBES * up.max(down);
+        let tap = |index: usize| {
+            let position = index as f64 / half as f64 - 1.0;
+            kaiser_sinc(position * HALF_LOBES as f64, position, KAISER_BETA)
+        };
+        let taps: Vec<f64> = (0..=2 * half).map(tap).collect();
+        let scale = up as f64 / taps.iter().sum::<f64>();
+        let phase = |first: usize| taps[first..].iter().step_by(up).rev().map(|tap| tap * scale).collect();
+        Some(Self { up, down, phases: (0..up).map(phase).collect() })
+    }
+
+    pub fn output_length(&self, input_length: usize) -> usize {
+        (input_length * self.up).div_ceil(self.down)
+    }
+
+    pub fn resample(&self, signal: &[f64]) -> Vec<f64> {
+        if self.up == self.down {
+            return signal.to_vec();
+        }
+        let level = mean(signal);
+        let pad = self.phases[0].len();
+        let mut padded = vec![0.0; signal.len() + 2 * pad];
+        padded[pad..].iter_mut().zip(signal).for_each(|(slot, value)| *slot = value - level);
+        let half = HALF_LOBES * self.up.max(self.down);
+        let sample = |index: usize| {
+            let position = index * self.down + half;
+            let taps = &self.phases[position % self.up];
+            level + dot(taps, &padded[pad + position / self.up + 1 - taps.len()..])
+        };
+        (0..self.output_length(signal.len())).map(sample).collect()
+    }
+}

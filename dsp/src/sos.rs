@@ -1,0 +1,91 @@
+//! IIR filters as second-order sections, applied to one whole signal.
+
+use std::f64::consts::TAU;
+
+use rustfft::num_complex::Complex64;
+
+/// `(b[0] + b[1]/z + b[2]/z²) / (1 + a[0]/z + a[1]/z²)`
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Section {
+    pub b: [f64; 3],
+    pub a: [f64; 2],
+}
+
+impl Section {
+    /// One step of the transposed direct form II.
+    #[inline(always)]
+    pub fn step(&self, input: f64, first: &mut f64, second: &mut f64) -> f64 {
+        let output = self.b[0] * input + *first;
+        *first = (self.b[1] * input + *second) - self.a[0] * output;
+        *second = self.b[2] * input - self.a[1] * output;
+        output
+    }
+
+    /// The state and the output after `input` has been held for ever.
+    pub fn settled(&self, input: f64) -> ([f64; 2], f64) {
+        let output = input * self.b.iter().sum::<f64>() / (1.0 + self.a[0] + self.a[1]);
+        ([output - self.b[0] * input, self.b[2] * input - self.a[1] * output], output)
+    }
+}
+
+/// A cascade of sections. The default passes its input unchanged.
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Sos {
+    pub(crate) sections: Vec<Section>,
+}
+
+impl Sos {
+    pub fn response(&self, frequency_hz: f64, rate_hz: f64) -> Complex64 {
+        let delay = Complex64::cis(-TAU * frequency_hz / rate_hz);
+        let section =
+            |s: &Section| (s.b[0] + delay * (s.b[1] + delay * s.b[2])) / (1.0 + delay * (s.a[0] + delay * s.a[1]));
+        self.sections.iter().map(section).product()
+    }
+
+    /// The same filter with unit gain at `frequency_hz`.
+    pub fn normalised_at(mut self, frequency_hz: f64, rate_hz: f64) -> Self {
+        let gain = self.response(frequency_hz, rate_hz).norm();
+        if let Some(first) = self.sections.first_mut() {
+            first.b = first.b.map(|b| b / gain);
+        }
+        self
+    }
+
+    /// Filters in place, as if the first value had always been there: an offset causes no ringing.
+    pub fn filter(&self, signal: &mut [f64]) {
+        // Two sections in one pass overlap their chains of dependent operations.
+        let (pairs, rest) = self.sections.as_chunks::<2>();
+        pairs.iter().for_each(|pair| run_settled(pair, signal));
+        rest.iter().for_each(|&single| run_settled(&[single], signal));
+    }
+
+    /// Filters forwards, then backwards, like SciPy's `sosfiltfilt` with its default odd padding.
+    pub fn filter_zero_phase(&self, signal: &mut [f64]) {
+        let Some(last) = signal.len().checked_sub(1) else { return };
+        let first_order = self.sections.iter().filter(|s| s.b[2] == 0.0 && s.a[1] == 0.0).count();
+        let pad = (3 * (2 * self.sections.len() + 1 - first_order)).min(last);
+        let mut padded = Vec::with_capacity(signal.len() + 2 * pad);
+        padded.extend((1..=pad).rev().map(|i| 2.0 * signal[0] - signal[i]));
+        padded.extend_from_slice(signal);
+        padded.extend((1..=pad).map(|i| 2.0 * signal[last] - signal[last - i]));
+        for _ in 0..2 {
+            self.filter(&mut padded);
+            padded.reverse();
+        }
+        signal.copy_from_slice(&padded[pad..=pad + last]);
+    }
+}
+
+fn run_settled<const N: usize>(sections: &[Section; N], signal: &mut [f64]) {
+    let Some(&(mut level)) = signal.first() else { return };
+    let mut states = sections.map(|section| {
+        let state;
+        (state, level) = section.settled(level);
+        state
+    });
+    for value in signal {
+        for (section, [first, second]) in sections.iter().zip(&mut states) {
+            *value = section.step(*value, first, second);
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! The report as one HTML page that needs no other file.
+
+use aurabench_bench::results::{Comparison, Group, Results, ScenarioRecord};
+use aurabench_support::{Result, file_name_for};
+
+use crate::plot::Figure;
+use crate::table::escape_html;
+use crate::{figures, tables};
+
+#[derive(Default)]
+struct Page {
+    html: String,
+    figures: Vec<Figure>,
+}
+
+/// The page, and the figures on it.
+pub(crate) fn render(results: &Results, groups: &[Group]) -> Result<(String, Vec<Figure>)> {
+    let mut page = Page::default();
+    page.html += "<h1>aurabench report</h1>\n";
+    page.paragraph("", "Simulated listeners heard each experiment's sounds, their EEG went through a model of its hardware, and each pipeline decoded it. \
+        Every figure marked simulated comes from that model, not from people.");
+    crate::warnings(results).iter().for_each(|warning| page.paragraph("warning", warning));
+    for record in results.manifest.scenarios.iter().filter(|record| record.null) {
+        page.paragraph("warning", &format!("{} ran with --null: its EEG does not depend on the class, so any accuracy above chance is an artefact.", record.name));
+    }
+    let link = |(number, record): (usize, &ScenarioRecord)| {
+        format!("<a href=\"#scenario-{number}\">{}</a>", escape_html(&record.name))
+    };
+    let links: String = (1..).zip(&results.manifest.scenarios).map(link).collect();
+    page.html += &format!("<nav>{links}<a href=\"#across\">side by side</a></nav>\n");
+    page.html += &tables::overview(groups).html();
+
+    let comparisons = results.comparisons();
+    for (number, record) in (1..).zip(&results.manifest.scenarios) {
+        let own: Vec<&Group> = groups.iter().filter(|group| group.summary.scenario == record.name).collect();
+        page.scenario(number, record, &own, results, &comparisons)?;
+    }
+
+    let all: Vec<&Group> = groups.iter().collect();
+    page.html += "<h2 id=\"across\">Side by side</h2>\n";
+    page.figure(figures::accuracy("accuracy".into(), &all)?);
+    page.figure(figures::information(&all)?);
+    page.figure(figures::latency(&all)?);
+    let html = format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <title>aurabench report</title>\n<style>\n{}</style>\n</head>\n<body>\n{}</body>\n</html>\n",
+        include_str!("style.css"),
+        page.html
+    );
+    Ok((html, page.figures))
+}
+
+impl Page {
+    fn paragraph(&mut self, class: &str, text: &str) {
+        self.html += &format!("<p class=\"{class}\">{}</p>\n", escape_html(text));
+    }
+
+    fn figure(&mut self, figure: Figure) {
+        self.html +=
+            &format!("<figure>\n{}<figcaption>{}</figcaption>\n</figure>\n", figure.svg, escape_html(&figure.caption));
+        self.figures.push(figure);
+    }
+
+    /// A file name that no figure has yet: two users' names may differ only in what it leaves out.
+    fn file_name(&self, parts: &[&str]) -> String {
+        let mut name = parts.iter().map(|part| file_name_for(part)).collect::<Vec<_>>().join("-");
+        if self.figures.iter().any(|figure| figure.name == name) {
+            name += &format!("-{}", self.figures.len());
+        }
+        name
+    }
+
+    fn scenario(
+        &mut self,
+        number: usize,
+        record: &ScenarioRecord,
+        groups: &[&Group],
+        results: &Results,
+        comparisons: &[Comparison],
+    ) -> Result<()> {
+        let name = record.name.as_str();
+        self.html += &format!("<h2 id=\"scenario-{number}\">{}</h2>\n", escape_html(name));
+        self.paragraph("", &record.title);
+        self.pipelines(record);
+        if groups.iter().any(|group| group.published.is_some()) {
+            self.provenance(record);
+        }
+        self.figure(figures::accuracy(self.file_name(&[name, "accuracy"]), groups)?);
+        for table in
+            [tables::cleaning(results, Some(name)), tables::comparisons(comparisons, Some(name))].into_iter().flatten()
+        {
+            self.html += &table.html();
+        }
+        for (index, signals) in results.signals.iter().filter(|signals| signals.scenario == name).enumerate() {
+            if index == 0 {
+                self.figure(figures::raw_eeg(self.file_name(&[name, "eeg"]), signals)?);
+            }
+            self.figure(figures::response(self.file_name(&[name, &signals.condition, "response"]), signals)?);
+        }
+        let matrices: String = groups.iter().map(|group| tables::confusion(group).html()).collect();
+        self.html += &format!(
+            "<details><summary>Confusion matrices, all listeners together</summary>\n<div class=\"side-by-side\">\n{matrices}</div></details>\n"
+        );
+        self.paragraph(
+            "note",
+            &format!(
+                "Made by aurabench {} with seed {}, timed on {}:",
+                record.program_version, record.seed, record.cpu
+            ),
+        );
+        self.html += &format!("<pre>{}</pre>\n", escape_html(&record.command));
+        Ok(())
+    }
+
+    fn pipelines(&mut self, record: &ScenarioRecord) {
+        let mut items: Vec<String> = Vec::new();
+        for (name, description) in record.conditions.iter().flat_map(|condition| &condition.pipelines) {
+            let item = format!("<li><b>{}</b> {}</li>\n", escape_html(name), escape_html(description));
+            if !items.contains(&item) {
+                items.push(item);
+            }
+        }
+        self.html += &format!("<ul>\n{}</ul>\n", items.concat());
+    }
+
+    /// What a reader must know before comparing with the paper.
+    fn provenance(&mut self, record: &ScenarioRecord) {
+        if !record.fitted.is_empty() {
+            self.paragraph(
+                "",
+                &format!("Fitted to the figures marked †, and no measure of physiology: {}.", record.fitted.join(", ")),
+            );
+        }
+        if !record.changes.is_empty() {
+            self.paragraph(
+                "warning",
+                &format!(
+                    "The published figures are the paper's own, while this run has settings from: {}.",
+                    record.changes.join("; ")
+                ),
+            );
+        }
+    }
+}

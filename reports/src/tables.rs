@@ -1,0 +1,171 @@
+//! What the tables say.
+
+use aurabench_bench::results::{Comparison, Group, Results, Summary};
+
+use crate::table::Table;
+
+const MISSING: &str = "–";
+
+fn strings<const N: usize>(texts: [&str; N]) -> Vec<String> {
+    texts.map(String::from).to_vec()
+}
+
+fn percent(share: f64) -> String {
+    // Adding zero turns −0 into 0.
+    format!("{:.1}", (1000.0 * share).round() / 10.0 + 0.0)
+}
+
+/// Three significant digits, without an exponent.
+pub(crate) fn rounded(value: f64) -> String {
+    let decimals = if value == 0.0 { 0.0 } else { (2.0 - value.abs().log10().floor()).clamp(0.0, 6.0) };
+    format!("{value:.*}", decimals as usize)
+}
+
+/// The pipeline, and the protocol where it is not the plain one.
+pub(crate) fn decoder_name(summary: &Summary) -> String {
+    match summary.protocol.as_str() {
+        "published" => summary.pipeline.clone(),
+        "published-between" => format!("{} (between)", summary.pipeline),
+        other => format!("{} ({other})", summary.pipeline),
+    }
+}
+
+pub(crate) fn overview(groups: &[Group]) -> Table {
+    let mark = |applies: bool, mark: &'static str| if applies { mark } else { "\u{a0}" };
+    let row = |summary: &Summary| {
+        let optional = |value: Option<f64>, format: &dyn Fn(f64) -> String| value.map_or(MISSING.into(), format);
+        vec![
+            summary.scenario.clone(),
+            summary.condition.clone(),
+            decoder_name(summary),
+            summary.subjects.to_string(),
+            percent(summary.accuracy) + mark(summary.grid_size > 1, "*"),
+            format!("{}–{}", percent(summary.accuracy_low), percent(summary.accuracy_high)),
+            optional(summary.published_accuracy, &percent) + mark(summary.fitted, "†"),
+            percent(summary.chance_threshold),
+            format!("{:.2}", summary.kappa),
+            format!("{:.2}", summary.itr_bits_per_min),
+            format!("{:.2}", summary.itr_window_bits_per_min),
+            optional(summary.published_itr_window_bits_per_min, &|itr| format!("{itr:.2}")),
+            rounded(summary.window_s),
+            optional(summary.decision_ms, &rounded),
+            optional(summary.training_s, &rounded),
+        ]
+    };
+    let any = |test: fn(&Summary) -> bool| groups.iter().any(|group| test(&group.summary));
+    let notes = [
+        (
+            true,
+            "Means over n listeners. One listener's accuracy must exceed the chance level to beat guessing at p < 0.05.",
+        ),
+        (
+            true,
+            "ITR is in bits/min. \"Whole\" counts cue and pause; \"window\" is the papers' way: the decision window alone, at the mean accuracy.",
+        ),
+        (true, "Latency is the window plus the time to decide. Times are medians, from raw samples, on this machine."),
+        (
+            any(|it| it.grid_size > 1),
+            "* The best of a grid, chosen on the test trials as in the paper: optimistic, and above the chance level even on noise.",
+        ),
+        (
+            any(|it| it.fitted),
+            "† The simulated effect sizes were fitted to this figure, so agreement with it is no evidence.",
+        ),
+        (any(|it| it.protocol == "published-between"), "(between) One model for all listeners' trials together."),
+    ];
+    Table {
+        title: "Accuracy, information transfer rate and latency".into(),
+        headings: strings([
+            "scenario",
+            "condition",
+            "pipeline",
+            "n",
+            "accuracy\n%",
+            "95 %\ninterval",
+            "paper\n%",
+            "chance\n%",
+            "κ",
+            "ITR\nwhole",
+            "ITR\nwindow",
+            "ITR\npaper",
+            "window\ns",
+            "decide\nms",
+            "train\ns",
+        ]),
+        name_columns: 3,
+        rows: groups.iter().map(|group| row(&group.summary)).collect(),
+        notes: notes.into_iter().filter(|note| note.0).map(|note| note.1.into()).collect(),
+    }
+}
+
+/// Of one scenario, or of all.
+pub(crate) fn comparisons(comparisons: &[Comparison], scenario: Option<&str>) -> Option<Table> {
+    let row = |it: &Comparison| {
+        let p_value = if it.p_value < 1e-4 { format!("{:.1e}", it.p_value) } else { format!("{:.4}", it.p_value) };
+        let names = strings([&it.scenario, &it.pipeline, &it.measure, &it.condition_a, &it.condition_b]);
+        [names, vec![it.subjects.to_string(), format!("{:.3}", it.mean_a), format!("{:.3}", it.mean_b), p_value]]
+            .concat()
+    };
+    let rows: Vec<_> =
+        comparisons.iter().filter(|it| scenario.is_none_or(|name| name == it.scenario)).map(row).collect();
+    (!rows.is_empty()).then(|| Table {
+        title: "Conditions compared".into(),
+        headings: strings(["scenario", "pipeline", "measure", "A", "B", "n", "mean A", "mean B", "p"]),
+        name_columns: 5,
+        rows,
+        notes: strings([
+            "Wilcoxon's signed-rank test, paired by listener, two-sided, not corrected for the number of tests.",
+        ]),
+    })
+}
+
+/// Of one scenario, or of all.
+pub(crate) fn cleaning(results: &Results, scenario: Option<&str>) -> Option<Table> {
+    let mut rows = Vec::new();
+    for record in results.manifest.scenarios.iter().filter(|record| scenario.is_none_or(|name| name == record.name)) {
+        for (condition, pipeline) in
+            record.conditions.iter().flat_map(|it| it.pipelines.keys().map(move |pipeline| (&it.name, pipeline)))
+        {
+            let mean = |measure: &str| {
+                let own = results.tables.measures.iter().filter(|row| {
+                    [&row.scenario, &row.condition, &row.pipeline] == [&record.name, condition, pipeline]
+                        && row.measure == measure
+                });
+                let (sum, count) = own.fold((0.0, 0.0), |(sum, count), row| (sum + row.value, count + 1.0));
+                (count > 0.0).then(|| sum / count)
+            };
+            let mut cells = ["eog_removed", "erp_preserved", "background_preserved"]
+                .map(|measure| mean(measure).map(percent))
+                .to_vec();
+            cells.push(mean("error_reduction_db").map(|level_db| format!("{level_db:.1}")));
+            if cells.iter().any(Option::is_some) {
+                rows.push(
+                    strings([&record.name, condition, pipeline])
+                        .into_iter()
+                        .chain(cells.into_iter().map(|cell| cell.unwrap_or(MISSING.into())))
+                        .collect(),
+                );
+            }
+        }
+    }
+    (!rows.is_empty()).then(|| Table {
+        title: "Cleaning, scored against the truth".into(),
+        headings: strings(["scenario", "condition", "pipeline", "EOG\nremoved %", "ERP\npreserved %", "background\npreserved %", "error\nreduced dB"]),
+        name_columns: 3,
+        rows,
+        notes: strings(["Shares of amplitude, over all EEG channels. The error is the distance from the EEG without EOG; below 0 dB, cleaning did harm."]),
+    })
+}
+
+pub(crate) fn confusion(group: &Group) -> Table {
+    let row = |(class, counts): (&String, &Vec<u64>)| {
+        [class.clone()].into_iter().chain(counts.iter().map(u64::to_string)).collect()
+    };
+    Table {
+        title: format!("{}, {}", group.summary.condition, decoder_name(&group.summary)),
+        headings: ["true ↓ predicted →".to_string()].into_iter().chain(group.classes.iter().cloned()).collect(),
+        name_columns: 1,
+        rows: group.classes.iter().zip(&group.confusion.0).map(row).collect(),
+        notes: Vec::new(),
+    }
+}

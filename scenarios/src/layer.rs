@@ -1,0 +1,118 @@
+//! One source of settings, which remembers where each key was written.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use aurabench_support::{Error, Invalid, Result};
+use toml::de::{DeTable, DeValue};
+use toml::{Table, Value};
+
+/// The keys by which a table in a list can be addressed, besides its position.
+pub(crate) const NAMING_KEYS: [&str; 2] = ["name", "step"];
+
+#[derive(Debug, Clone)]
+pub(crate) struct Layer {
+    /// A path, the name of a built-in file, or a flag.
+    pub origin: String,
+    text: Arc<str>,
+    is_flag: bool,
+    /// Where in the text the table stands.
+    prefix: Vec<String>,
+    /// The one condition that it applies to.
+    pub condition: Option<String>,
+    pub table: Table,
+}
+
+/// One step along a key. A list's item may have been written by its position or by its name.
+pub(crate) struct KeyPart {
+    pub key: String,
+    pub name: Option<String>,
+}
+
+impl Layer {
+    pub fn parse(origin: String, text: &str) -> Result<Self> {
+        let mut layer = Self {
+            origin,
+            text: text.into(),
+            is_flag: false,
+            prefix: Vec::new(),
+            condition: None,
+            table: Table::new(),
+        };
+        match text.parse() {
+            Ok(table) => layer.table = table,
+            Err::<_, toml::de::Error>(fault) => {
+                let hint = "correct the TOML; text goes in straight quotes, a path with \\ in single ones, and decimals take a point";
+                return Err(layer.error_at(fault.span(), &format!("{}; {hint}", fault.message())));
+            }
+        }
+        Ok(layer)
+    }
+
+    /// `KEY=VALUE`. A value that is not TOML is a number if it reads as one, and text otherwise.
+    pub fn from_flag(assignment: &str) -> Result<Self> {
+        let origin = format!("--set {assignment}");
+        let malformed = || Error::Input(format!("{origin}: write it as KEY=VALUE, such as paradigm.trials=40"));
+        let (key, value) = assignment.split_once('=').ok_or_else(malformed)?;
+        let value = value.trim();
+        let typed = value.parse::<Value>().or_else(|_| value.parse::<f64>().map(Value::Float));
+        let text = format!("{key} = {}", typed.unwrap_or_else(|_| value.into()));
+        Ok(Self { is_flag: true, ..Self::parse(origin.clone(), &text).map_err(|_| malformed())? })
+    }
+
+    /// The part of this layer that holds for one condition.
+    pub fn for_condition(&self, name: &str, table: Table) -> Self {
+        Self { prefix: vec!["conditions".into(), name.into()], condition: Some(name.into()), table, ..self.clone() }
+    }
+
+    pub fn get(&self, key: &[&str]) -> Option<&Value> {
+        key[1..].iter().try_fold(self.table.get(key[0])?, |value, part| value.get(part))
+    }
+
+    /// How many parts of the key this layer spells out, and where the last of them stands.
+    pub fn find(&self, key: &[KeyPart]) -> (usize, Option<Range<usize>>) {
+        let Ok(document) = DeTable::parse(&self.text) else { return (0, None) };
+        let root = DeValue::Table(document.into_inner());
+        let prefix: Vec<KeyPart> = self.prefix.iter().map(|key| KeyPart { key: key.clone(), name: None }).collect();
+        let (mut value, mut depth, mut span) = (&root, 0usize, None);
+        for part in prefix.iter().chain(key) {
+            let next = match value {
+                DeValue::Table(table) => {
+                    let matches = |written: &str| written == part.key || Some(written) == part.name.as_deref();
+                    table
+                        .iter()
+                        .find(|(written, _)| matches(written.get_ref()))
+                        .map(|(written, value)| (written.span(), value))
+                }
+                DeValue::Array(items) => part
+                    .key
+                    .parse::<usize>()
+                    .ok()
+                    .and_then(|number| items.get(number.checked_sub(1)?))
+                    .map(|item| (item.span(), item)),
+                // A plain value stands for the whole of a table or a list.
+                _ => return (key.len(), span),
+            };
+            let Some((place, inner)) = next else { break };
+            (value, depth, span) = (inner.get_ref(), depth + 1, Some(place));
+        }
+        (depth.saturating_sub(prefix.len()), span)
+    }
+
+    /// A fault in a key of this very layer.
+    pub fn error(&self, fault: &Invalid) -> Error {
+        let key: Vec<KeyPart> = fault.key.iter().map(|key| KeyPart { key: key.clone(), name: None }).collect();
+        self.error_at(self.find(&key).1, &fault.to_string())
+    }
+
+    /// `origin:line:column: message`, and the line itself.
+    pub fn error_at(&self, span: Option<Range<usize>>, message: &str) -> Error {
+        let Some(before) = span.filter(|_| !self.is_flag).and_then(|span| self.text.get(..span.start)) else {
+            return Error::Input(format!("{}: {message}", self.origin));
+        };
+        let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
+        let (line, column) = (1 + before.matches('\n').count(), 1 + before[line_start..].chars().count());
+        let shown: String = self.text[line_start..].chars().take_while(|&c| c != '\n').take(160).collect();
+        Error::Input(format!("{}:{line}:{column}: {message}\n  {line} | {shown}", self.origin))
+    }
+}

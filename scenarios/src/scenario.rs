@@ -1,0 +1,101 @@
+//! A scenario, resolved and checked.
+
+use aurabench_classifiers::Pipeline;
+use aurabench_sim::{Options, Setup, Simulation, Streams};
+use aurabench_support::{Error, Invalid, Result, unknown_name};
+use indexmap::IndexMap;
+
+use crate::builtin::PIPELINES;
+use crate::document::Document;
+use crate::stack::Stack;
+use crate::{Published, Request};
+
+/// The condition of a scenario that names none.
+const ONLY_CONDITION: &str = "default";
+
+#[derive(Debug, Clone)]
+pub struct Scenario {
+    pub name: String,
+    pub title: String,
+    pub subjects: u32,
+    pub conditions: Vec<Condition>,
+    pub published: Vec<Published>,
+    /// The keys whose values were chosen to match published figures.
+    pub fitted: Vec<String>,
+    pub(crate) stack: Stack,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Condition {
+    pub name: String,
+    pub setup: Setup,
+    pub pipelines: IndexMap<String, Pipeline>,
+}
+
+impl Condition {
+    /// `subject` counts from 1.
+    pub fn simulation(&self, seed: u64, subject: u32, options: Options) -> Result<Simulation> {
+        Invalid::unless_within("--subject", subject, 1..=Scenario::MAX_SUBJECTS)?;
+        Simulation::new(&self.setup, Streams::new(seed, subject, &self.name), options)
+    }
+}
+
+impl Scenario {
+    pub const MAX_SUBJECTS: u32 = 10_000;
+
+    /// Checks all but the pipelines, which only matter to decoding: see [`Self::check_pipelines`].
+    pub fn load(request: &Request) -> Result<Self> {
+        let mut stack = Stack::gather(request)?;
+        if stack.conditions.is_empty() {
+            stack.conditions.push(ONLY_CONDITION.into());
+        }
+        let read = |name: &String| {
+            let document =
+                Document::read(&stack.merged(Some(name))?).and_then(|it| it.check(&stack.conditions).map(|()| it));
+            document.map_err(|fault| stack.blame(name, &fault))
+        };
+        let documents = stack.conditions.iter().map(read).collect::<Result<Vec<Document>>>()?;
+        let condition = |(name, document): (&String, &Document)| Condition {
+            name: name.clone(),
+            setup: document.setup(),
+            pipelines: document.pipelines.clone(),
+        };
+        let conditions = stack.conditions.iter().zip(&documents).map(condition).collect();
+        let Document { name, title, subjects, published, fitted, .. } = documents[0].clone();
+        Ok(Self { name, title, subjects, conditions, published, fitted, stack })
+    }
+
+    /// The users' files and flags that went into it.
+    pub fn changes(&self) -> &[String] {
+        &self.stack.changes
+    }
+
+    /// The condition of that name, or the first.
+    pub fn condition(&self, name: Option<&str>) -> Result<&Condition> {
+        let Some(name) = name else { return Ok(&self.conditions[0]) };
+        let names = self.conditions.iter().map(|condition| &condition.name);
+        let found = self.conditions.iter().find(|condition| condition.name == name);
+        found.ok_or_else(|| Error::Input(unknown_name("condition", name, names)))
+    }
+
+    pub fn has_pipeline(&self, name: &str) -> bool {
+        self.conditions.iter().any(|condition| condition.pipelines.contains_key(name))
+    }
+
+    pub fn builtin_pipelines() -> impl Iterator<Item = &'static str> {
+        PIPELINES.names()
+    }
+
+    /// Refuses a pipeline that cannot work on the recordings of its condition.
+    pub fn check_pipelines(&self) -> Result<()> {
+        for condition in &self.conditions {
+            let simulation = condition.simulation(0, 1, Options::default())?;
+            for (name, pipeline) in &condition.pipelines {
+                let checked =
+                    pipeline.check(simulation.header(), simulation.sample_count(), &condition.setup.paradigm.classes);
+                checked.map_err(|fault| self.stack.blame(&condition.name, &fault.in_item("pipelines", name)))?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,203 @@
+//! Gathers the layers of a scenario, and finds the one that is to blame for a fault.
+
+use std::path::{Path, PathBuf};
+
+use aurabench_support::{Error, Invalid, Result, read_text};
+use toml::{Table, Value};
+
+use crate::FORMAT_VERSION;
+use crate::builtin::{DEFAULTS, PIPELINES, PRESETS, SCENARIOS};
+use crate::layer::{KeyPart, Layer};
+use crate::merge::{VARIED_KEYS, item_name, merge};
+
+const MAX_FILE_MB: u64 = 1;
+const MAX_EXTENDS: usize = 16;
+const MAX_CONDITIONS: usize = 100;
+/// What a condition cannot change.
+const WHOLE_SCENARIO_KEYS: [&str; 8] =
+    ["format_version", "name", "title", "subjects", "extends", "conditions", "published", "fitted"];
+
+#[derive(Debug, Clone, Default)]
+pub struct Request {
+    /// A built-in name or the path of a TOML file.
+    pub scenario: String,
+    /// `KEY=VALUE`, applied last.
+    pub sets: Vec<String>,
+    /// Built-in pipelines to add.
+    pub pipelines: Vec<String>,
+}
+
+impl Request {
+    pub fn named(scenario: &str) -> Self {
+        Self { scenario: scenario.into(), ..Self::default() }
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Stack {
+    layers: Vec<Layer>,
+    pub conditions: Vec<String>,
+    /// The users' files and flags among the layers.
+    pub changes: Vec<String>,
+}
+
+impl Stack {
+    pub fn gather(request: &Request) -> Result<Self> {
+        let mut stack = Self::default();
+        stack.push(DEFAULTS.find("defaults").map_err(Error::Failure)?.1, Path::new(""))?;
+        stack.push_scenario(&request.scenario, Path::new(""), 0, &Error::Input)?;
+        for name in &request.pipelines {
+            stack.layers.push(PIPELINES.find(name).map_err(Error::Input)?.1);
+        }
+        let mut flags =
+            request.sets.iter().map(|assignment| Layer::from_flag(assignment)).collect::<Result<Vec<_>>>()?;
+        stack.changes.extend(flags.iter().map(|flag| flag.origin.clone()));
+        // A preset would undo the flags before it.
+        flags.sort_by_key(|flag| flag.get(&["hardware", "preset"]).is_none());
+        flags.into_iter().try_for_each(|flag| stack.push(flag, Path::new("")))?;
+        Ok(stack)
+    }
+
+    /// `blame` places a fault in the name itself.
+    fn push_scenario(
+        &mut self,
+        name: &str,
+        folder: &Path,
+        depth: usize,
+        blame: &dyn Fn(String) -> Error,
+    ) -> Result<()> {
+        if depth > MAX_EXTENDS {
+            return Err(blame(format!("more than {MAX_EXTENDS} files extend one another; look for a loop")));
+        }
+        let path = folder.join(name);
+        let (own_name, mut layer) = match SCENARIOS.find(name) {
+            Ok((name, layer)) => (name.to_string(), layer),
+            Err(_) if path.exists() && !path.is_dir() => {
+                let layer = Layer::parse(path.display().to_string(), &read_text(&path, MAX_FILE_MB)?)?;
+                self.changes.push(layer.origin.clone());
+                (path.file_stem().unwrap_or_default().to_string_lossy().into_owned(), layer)
+            }
+            Err(_) if name.contains(['.', '/', '\\']) => {
+                return Err(blame(format!("there is no file {}; check the path", path.display())));
+            }
+            Err(message) => return Err(blame(message)),
+        };
+        let folder = path.parent().unwrap_or(folder);
+        check_version(&layer)?;
+        if layer.table.is_empty() {
+            return Err(layer.error_at(None, "the file sets nothing; begin with a line such as extends = \"higashi\""));
+        }
+        if let Some(base) = layer.table.remove("extends") {
+            let blame = |message: String| layer.error(&Invalid::new("extends", message));
+            let base = base.as_str().ok_or_else(|| blame("use the name of one scenario or file, in quotes".into()))?;
+            self.push_scenario(base, folder, depth + 1, &blame)?;
+        }
+        layer.table.entry("name").or_insert(own_name.into());
+        self.push(layer, folder)
+    }
+
+    /// Adds a layer, after what it names and before its conditions.
+    fn push(&mut self, mut layer: Layer, folder: &Path) -> Result<()> {
+        check_version(&layer)?;
+        let mut named = Vec::new();
+        if let Some(preset) = layer.get(&["hardware", "preset"]).and_then(Value::as_str) {
+            named.push(
+                PRESETS.find(preset).map_err(|message| layer.error(&Invalid::new("hardware.preset", message)))?.1,
+            );
+        }
+        if let Some(names) = layer.table.remove("use_pipelines") {
+            let fault = |message: String| layer.error(&Invalid::new("use_pipelines", message));
+            for name in
+                names.try_into::<Vec<String>>().map_err(|_| fault("use a list of built-in pipelines' names".into()))?
+            {
+                named.push(PIPELINES.find(&name).map_err(fault)?.1);
+            }
+        }
+        self.layers.extend(named.into_iter().map(|mut beneath| {
+            beneath.condition = layer.condition.clone();
+            beneath
+        }));
+        anchor_files(&mut layer.table, folder);
+        let conditions = match layer.table.remove("conditions") {
+            None => Table::new(),
+            Some(Value::Table(conditions)) => conditions,
+            Some(_) => {
+                return Err(layer.error(&Invalid::new("conditions", "write each one as a table: [conditions.NAME]")));
+            }
+        };
+        self.layers.push(layer.clone());
+        conditions.into_iter().try_for_each(|(name, changes)| self.push_condition(&layer, name, changes, folder))
+    }
+
+    fn push_condition(&mut self, layer: &Layer, name: String, changes: Value, folder: &Path) -> Result<()> {
+        let blame = |fault: Invalid| layer.error(&fault.in_item("conditions", &name));
+        Invalid::unless_printable("", &name).map_err(blame)?;
+        let Value::Table(changes) = changes else {
+            return Err(blame(Invalid::new("", "use a table of the keys that it changes")));
+        };
+        if let Some(key) = WHOLE_SCENARIO_KEYS.iter().find(|&&key| changes.contains_key(key)) {
+            return Err(blame(Invalid::new(key, "this holds for the whole scenario; move it to the top of the file")));
+        }
+        if !self.conditions.contains(&name) {
+            self.conditions.push(name.clone());
+        }
+        if self.conditions.len() > MAX_CONDITIONS {
+            return Err(blame(Invalid::new("", format!("use at most {MAX_CONDITIONS} conditions"))));
+        }
+        self.push(layer.for_condition(&name, changes), folder)
+    }
+
+    fn layers_of<'a>(&'a self, condition: Option<&'a str>) -> impl Iterator<Item = &'a Layer> {
+        self.layers.iter().filter(move |layer| layer.condition.is_none() || layer.condition.as_deref() == condition)
+    }
+
+    /// The settings of one condition, or those outside any.
+    pub fn merged(&self, condition: Option<&str>) -> Result<Table> {
+        let mut merged = Table::new();
+        for layer in self.layers_of(condition) {
+            merge(&mut merged, &layer.table, &[]).map_err(|fault| layer.error(&fault))?;
+        }
+        Ok(merged)
+    }
+
+    /// Places a fault in the last layer that spells out most of its key.
+    pub fn blame(&self, condition: &str, fault: &Invalid) -> Error {
+        let merged = Value::Table(self.merged(Some(condition)).unwrap_or_default());
+        let mut value = Some(&merged);
+        let mut key = Vec::new();
+        for part in &fault.key {
+            let item = value
+                .and_then(Value::as_array)
+                .and_then(|items| items.get(part.parse::<usize>().ok()?.checked_sub(1)?));
+            key.push(KeyPart { key: part.clone(), name: item.and_then(item_name).map(String::from) });
+            value = item.or_else(|| value?.get(part));
+        }
+        // A parameter written as a plain number has no key `value`.
+        key.pop_if(|part| value.is_none() && part.key == VARIED_KEYS[0]);
+        let shown: Vec<&str> = key.iter().map(|part| part.name.as_deref().unwrap_or(&part.key)).collect();
+        let found = self.layers_of(Some(condition)).map(|layer| (layer, layer.find(&key)));
+        let (layer, (_, span)) = found.max_by_key(|(_, (depth, _))| *depth).expect("the defaults are a layer");
+        layer.error_at(span, &format!("{}: {}", shown.join("."), fault.message))
+    }
+}
+
+fn check_version(layer: &Layer) -> Result<()> {
+    match layer.table.get("format_version") {
+        Some(version) if version.as_integer() != Some(FORMAT_VERSION) => {
+            let message = format!("this release reads format {FORMAT_VERSION}, not {version}; a newer aurabench may");
+            Err(layer.error(&Invalid::new("format_version", message)))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// A sound's file is found from the folder of the scenario that names it.
+fn anchor_files(table: &mut Table, folder: &Path) {
+    let sounds = table.get_mut("sounds").and_then(Value::as_table_mut);
+    for file in sounds.into_iter().flatten().filter_map(|(_, sound)| sound.get_mut("file")) {
+        let absolute: Option<PathBuf> = file.as_str().and_then(|path| std::path::absolute(folder.join(path)).ok());
+        if let Some(path) = absolute.as_deref().and_then(Path::to_str) {
+            *file = path.into();
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! The amplifier: input noise, high-pass, gain up to its rails, low-pass.
+
+use aurabench_dsp::{AnalogueLowpass, Band, StreamFilter, butterworth};
+use aurabench_support::{Checked, Invalid};
+use serde::{Deserialize, Serialize};
+
+use super::{Fidelity, Stage, check_optional_hz};
+use crate::Simulation;
+use crate::random::{Rng, normal};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {
+    pub gain: f64,
+    /// White, referred to the input.
+    pub noise_nv_per_root_hz: f64,
+    pub cmrr_db: f64,
+    pub input_impedance_mohm: f64,
+    /// Butterworth; 0 for none.
+    pub highpass_hz: f64,
+    pub highpass_order: usize,
+    pub lowpass_hz: f64,
+    pub lowpass_order: usize,
+    /// The output swings from minus to plus this.
+    pub saturation_v: f64,
+}
+
+impl Settings {
+    pub(super) fn check(&self) -> Checked {
+        Invalid::unless_within("gain", self.gain, 0.01..=1e7)?;
+        Invalid::unless_within("noise_nv_per_root_hz", self.noise_nv_per_root_hz, 0.0..=1e6)?;
+        Invalid::unless_within("cmrr_db", self.cmrr_db, 0.0..=400.0)?;
+        Invalid::unless_within("input_impedance_mohm", self.input_impedance_mohm, 0.1..=1e9)?;
+        check_optional_hz("highpass_hz", self.highpass_hz, 0.005..=200.0)?;
+        check_optional_hz("lowpass_hz", self.lowpass_hz, self.highpass_hz.max(5.0)..=20_000.0)?;
+        Invalid::unless_within("highpass_order", self.highpass_order, 1..=8)?;
+        Invalid::unless_within("lowpass_order", self.lowpass_order, 1..=8)?;
+        Invalid::unless_within("saturation_v", self.saturation_v, 1e-6..=1000.0)
+    }
+
+    pub(super) fn stages(&self, simulation: &Simulation, fidelity: Fidelity) -> Vec<Box<dyn Stage>> {
+        let (channels, rate_hz) = (&simulation.header().channels, simulation.analogue_rate_hz());
+        let mut stages: Vec<Box<dyn Stage>> = Vec::new();
+        if fidelity == Fidelity::Real && self.noise_nv_per_root_hz > 0.0 {
+            let rngs = channels.iter().map(|channel| simulation.streams.named(&format!("amplifier/{}", channel.label)));
+            let sd_uv = self.noise_nv_per_root_hz / 1000.0 * (rate_hz / 2.0).sqrt();
+            stages.push(Box::new(InputNoise { rngs: rngs.collect(), sd_uv }));
+        }
+        // The filters start settled, as if the amplifier had been on with its offsets for long.
+        if self.highpass_hz > 0.0 {
+            let highpass = butterworth(self.highpass_order, Band::Above(self.highpass_hz), rate_hz);
+            stages.push(Box::new(StreamFilter::settled(&highpass, channels.len())));
+        }
+        if fidelity == Fidelity::Real {
+            stages.push(Box::new(Saturation { limit_uv: self.saturation_v * 1e6 / self.gain, clipped: 0 }));
+        }
+        if self.lowpass_hz > 0.0 {
+            let lowpass = AnalogueLowpass { order: self.lowpass_order, cutoff_hz: self.lowpass_hz }.at_rate(rate_hz);
+            stages.push(Box::new(StreamFilter::settled(&lowpass, channels.len())));
+        }
+        stages
+    }
+}
+
+struct InputNoise {
+    rngs: Vec<Rng>,
+    sd_uv: f64,
+}
+
+impl Stage for InputNoise {
+    fn process(&mut self, frames_uv: &mut [f64]) {
+        for frame_uv in frames_uv.chunks_exact_mut(self.rngs.len()) {
+            frame_uv.iter_mut().zip(&mut self.rngs).for_each(|(value, rng)| *value += self.sd_uv * normal(rng));
+        }
+    }
+}
+
+struct Saturation {
+    limit_uv: f64,
+    clipped: u64,
+}
+
+impl Stage for Saturation {
+    fn process(&mut self, frames_uv: &mut [f64]) {
+        let limit_uv = self.limit_uv;
+        self.clipped += frames_uv.iter().filter(|value| value.abs() > limit_uv).count() as u64;
+        frames_uv.iter_mut().for_each(|value| *value = value.clamp(-limit_uv, limit_uv));
+    }
+
+    fn clipped(&self) -> u64 {
+        self.clipped
+    }
+}

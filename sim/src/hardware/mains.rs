@@ -1,0 +1,78 @@
+//! Mains hum: a common-mode voltage on the body, of which a little becomes differential.
+
+use std::f64::consts::TAU;
+
+use aurabench_dsp::add_scaled;
+use aurabench_support::{Checked, Invalid};
+use rand::RngExt;
+use serde::{Deserialize, Serialize};
+
+use crate::Simulation;
+use crate::source::Source;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {
+    pub frequency_hz: f64,
+    /// Peak of the fundamental on the body.
+    pub common_mode_mv: f64,
+    /// Amplitudes of the second, third and further harmonics, relative to the fundamental.
+    pub harmonics: Vec<f64>,
+}
+
+impl Settings {
+    pub(super) fn check(&self) -> Checked {
+        Invalid::unless_within("frequency_hz", self.frequency_hz, 1.0..=20_000.0)?;
+        Invalid::unless_within("common_mode_mv", self.common_mode_mv, 0.0..=1e5)?;
+        if self.harmonics.len() > 50 || self.highest_hz() > 20_000.0 {
+            return Err(Invalid::new("harmonics", "list at most 50 harmonics, the last at 20 kHz or below"));
+        }
+        self.harmonics.iter().try_for_each(|&share| Invalid::unless_within("harmonics", share, 0.0..=10.0))
+    }
+
+    pub(super) fn highest_hz(&self) -> f64 {
+        self.frequency_hz * (1 + self.harmonics.len()) as f64
+    }
+}
+
+pub(crate) struct Mains {
+    frequency_hz: f64,
+    start_cycles: f64,
+    /// Of the fundamental and each harmonic.
+    shares: Vec<f64>,
+    peaks_uv: Vec<f64>,
+}
+
+impl Mains {
+    /// A channel's share is `10^(−CMRR/20) + (Z₊ − Z₋) / Z_in`: the amplifier's own fault, and the
+    /// dividers that unequal electrodes form with its inputs.
+    pub fn new(simulation: &Simulation) -> Self {
+        let (hardware, streams) = (&simulation.setup.hardware, &simulation.streams);
+        let mismatches_kohm =
+            simulation.scalp.wiring.derive(|electrode| hardware.electrodes.impedance_kohm(electrode, streams));
+        let leak = 10f64.powf(-hardware.amplifier.cmrr_db / 20.0);
+        let share = |mismatch_kohm: &f64| leak + mismatch_kohm / (1000.0 * hardware.amplifier.input_impedance_mohm);
+        Self {
+            frequency_hz: hardware.mains.frequency_hz,
+            start_cycles: streams.named("mains").random(),
+            shares: [&[1.0], &hardware.mains.harmonics[..]].concat(),
+            peaks_uv: mismatches_kohm
+                .iter()
+                .map(|mismatch| 1000.0 * hardware.mains.common_mode_mv * share(mismatch))
+                .collect(),
+        }
+    }
+}
+
+impl Source for Mains {
+    fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
+        let (sin, cos) = (TAU * (self.frequency_hz * time_s + self.start_cycles).fract()).sin_cos();
+        // sin((k + 1)x) = 2 cos(x) sin(kx) − sin((k − 1)x)
+        let (mut wave, mut before, mut harmonic) = (0.0, 0.0, sin);
+        for share in &self.shares {
+            wave += share * harmonic;
+            (before, harmonic) = (harmonic, 2.0 * cos * harmonic - before);
+        }
+        add_scaled(frame_uv, wave, &self.peaks_uv);
+    }
+}

@@ -1,0 +1,126 @@
+//! Which electrodes are worn, and how channels are derived from them.
+
+use aurabench_recording::{Channel, ChannelKind};
+use aurabench_support::{Checked, Invalid};
+use serde::{Deserialize, Serialize};
+
+use super::electrodes::{Electrode, Layout};
+
+/// Bipolar EOG, assumed: above and below the left eye, and at the right and left outer canthi.
+const EOG: [(&str, [(&str, [f64; 3]); 2]); 2] = [
+    ("VEOG", [("above-eye", [-0.33, 0.93, -0.17]), ("below-eye", [-0.30, 0.70, -0.65])]),
+    ("HEOG", [("right-canthus", [0.62, 0.66, -0.42]), ("left-canthus", [-0.62, 0.66, -0.42])]),
+];
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Montage {
+    pub layout: Layout,
+    /// Labels, or `"all"` for the whole layout.
+    pub channels: Labels,
+    /// A label, several to be averaged, `"average"` of the channels, or `"infinity"`.
+    pub reference: Labels,
+    /// Adds the channels VEOG and HEOG.
+    pub eog: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, expecting = "use a label or a list of labels")]
+pub enum Labels {
+    /// One label, or several with commas between.
+    Text(String),
+    List(Vec<String>),
+}
+
+impl Labels {
+    fn is(&self, word: &str) -> bool {
+        matches!(self, Self::Text(text) if text.eq_ignore_ascii_case(word))
+    }
+
+    fn find(&self, layout: Layout, key: &str) -> Checked<Vec<Electrode>> {
+        let labels: Vec<&str> = match self {
+            Self::Text(text) => text.split(',').collect(),
+            Self::List(labels) => labels.iter().map(String::as_str).collect(),
+        };
+        let mut electrodes = Vec::new();
+        for (number, label) in (1..).zip(labels) {
+            let fault = |message: String| Invalid::new("", message).in_item(key, number);
+            let electrode = layout.find(label.trim()).map_err(fault)?;
+            if electrodes.contains(&electrode) {
+                return Err(fault(format!("`{}` is listed twice; remove one", electrode.label)));
+            }
+            electrodes.push(electrode);
+        }
+        if electrodes.is_empty() { Err(Invalid::new(key, "list at least one electrode")) } else { Ok(electrodes) }
+    }
+}
+
+/// A montage resolved. The electrodes of the EEG channels come first, in the channels' order.
+#[derive(Debug, Clone)]
+pub(crate) struct Wiring {
+    pub electrodes: Vec<Electrode>,
+    pub channels: Vec<Channel>,
+    reference: Vec<usize>,
+    bipolar: Vec<[usize; 2]>,
+}
+
+impl Montage {
+    pub(crate) fn wiring(&self) -> Checked<Wiring> {
+        let eeg = if self.channels.is("all") {
+            self.layout.cap().collect()
+        } else {
+            self.channels.find(self.layout, "channels")?
+        };
+        let channel = |label: &str, kind, at: &Electrode| Channel {
+            label: label.into(),
+            kind,
+            position: Some(at.position.into()),
+        };
+        let channels = eeg.iter().map(|electrode| channel(electrode.label, ChannelKind::Eeg, electrode)).collect();
+        let mut wiring = Wiring { electrodes: eeg, channels, reference: Vec::new(), bipolar: Vec::new() };
+        if self.reference.is("average") {
+            wiring.reference = (0..wiring.electrodes.len()).collect();
+        } else if !self.reference.is("infinity") {
+            wiring.reference =
+                self.reference.find(self.layout, "reference")?.into_iter().map(|it| wiring.attach(it)).collect();
+        }
+        for (label, pair) in EOG.iter().filter(|_| self.eog) {
+            let pair = pair.map(|(label, direction)| wiring.attach(Electrode::at(label, direction)));
+            wiring.channels.push(channel(label, ChannelKind::Eog, &wiring.electrodes[pair[0]]));
+            wiring.bipolar.push(pair);
+        }
+        Ok(wiring)
+    }
+}
+
+impl Wiring {
+    /// The two electrodes of VEOG and of HEOG, worn or not.
+    pub fn eog_pairs() -> [[Electrode; 2]; 2] {
+        EOG.map(|(_, pair)| pair.map(|(label, direction)| Electrode::at(label, direction)))
+    }
+
+    fn attach(&mut self, electrode: Electrode) -> usize {
+        self.electrodes.iter().position(|worn| *worn == electrode).unwrap_or_else(|| {
+            self.electrodes.push(electrode);
+            self.electrodes.len() - 1
+        })
+    }
+
+    /// Adds to each channel its difference of the electrodes' values.
+    pub fn add_derived(&self, at_electrodes: &[f64], frame: &mut [f64]) {
+        let reference =
+            self.reference.iter().map(|&index| at_electrodes[index]).sum::<f64>() / self.reference.len().max(1) as f64;
+        let (eeg, eog) = frame.split_at_mut(self.channels.len() - self.bipolar.len());
+        eeg.iter_mut().zip(at_electrodes).for_each(|(channel, value)| *channel += value - reference);
+        eog.iter_mut()
+            .zip(&self.bipolar)
+            .for_each(|(channel, &[plus, minus])| *channel += at_electrodes[plus] - at_electrodes[minus]);
+    }
+
+    /// What each channel shows of a quantity that every electrode has.
+    pub fn derive(&self, at_electrode: impl FnMut(&Electrode) -> f64) -> Vec<f64> {
+        let mut frame = vec![0.0; self.channels.len()];
+        self.add_derived(&self.electrodes.iter().map(at_electrode).collect::<Vec<_>>(), &mut frame);
+        frame
+    }
+}

@@ -1,0 +1,87 @@
+//! The potential of a current dipole on the surface of concentric spheres.
+
+use std::f64::consts::PI;
+
+use nalgebra::Vector3;
+
+/// Enough for a dipole at 0.9 of the radius.
+const MAX_TERMS: usize = 250;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Dipole {
+    /// In units of the outer radius: x right, y front, z up.
+    pub position: Vector3<f64>,
+    pub moment: Vector3<f64>,
+}
+
+/// The exact Legendre series, for dipoles in the innermost shell.
+pub struct Sphere {
+    /// Surface potential for a unit source term of each degree, from 1.
+    transfer: Vec<f64>,
+}
+
+impl Sphere {
+    /// Shells from the inside out; the last radius is 1.
+    pub fn new(relative_radii: &[f64], conductivities_s_per_m: &[f64]) -> Self {
+        let transfer = (1..=MAX_TERMS).map(|degree| {
+            let n = degree as f64;
+            // In a shell the potential is a part rising as rⁿ and one falling as r⁻ⁿ⁻¹. Carry
+            // potential and radial current inwards from the surface, where no current leaves.
+            let (mut potential, mut current) = (1.0, 0.0);
+            let mut falling = 0.0;
+            for shell in (0..relative_radii.len()).rev() {
+                let conductivity = conductivities_s_per_m[shell];
+                falling = (n * potential - current / conductivity) / (2.0 * n + 1.0);
+                if shell > 0 {
+                    let ratio = relative_radii[shell - 1] / relative_radii[shell];
+                    let (rising, falling) = ((potential - falling) * ratio.powf(n), falling / ratio.powf(n + 1.0));
+                    (potential, current) = (rising + falling, conductivity * (n * rising - (n + 1.0) * falling));
+                }
+            }
+            1.0 / (4.0 * PI * conductivities_s_per_m[0] * falling * relative_radii[0].powf(n + 1.0))
+        });
+        Self { transfer: transfer.collect() }
+    }
+
+    /// Volts against infinity at a unit vector, for a moment in A·m and an outer radius of 1 m.
+    /// Divide by the square of another radius.
+    pub fn potential(&self, dipole: &Dipole, electrode: &Vector3<f64>) -> f64 {
+        let eccentricity = dipole.position.norm();
+        let axis = dipole.position.try_normalize(1e-12).unwrap_or(Vector3::z());
+        let x = axis.dot(electrode);
+        let radial = dipole.moment.dot(&axis);
+        let tangential = dipole.moment.dot(electrode) - radial * x;
+        let (mut legendre_before, mut legendre, mut slope) = (1.0, x, 1.0);
+        let (mut sum, mut power) = (0.0, 1.0);
+        for (index, transfer) in self.transfer.iter().enumerate() {
+            let n = (index + 1) as f64;
+            sum += transfer * power * (n * radial * legendre + tangential * slope);
+            power *= eccentricity;
+            if power * n * n < 1e-9 {
+                break;
+            }
+            slope = x * slope + (n + 1.0) * legendre;
+            (legendre_before, legendre) =
+                (legendre, ((2.0 * n + 1.0) * x * legendre - n * legendre_before) / (n + 1.0));
+        }
+        sum
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn equal_shells_give_the_closed_form_of_a_homogeneous_sphere() {
+        let sphere = Sphere::new(&[0.9, 0.92, 0.97, 1.0], &[0.33; 4]);
+        let dipole = Dipole { position: Vector3::new(0.3, -0.5, 0.6), moment: Vector3::new(1.0, 2.0, -0.5) };
+        for electrode in [Vector3::z(), Vector3::new(0.6, -0.8, 0.0), -Vector3::x()] {
+            let d = electrode - dipole.position;
+            let field =
+                2.0 * d / d.norm().powi(3) + (electrode * d.norm() + d) / (d.norm() * (d.norm() + electrode.dot(&d)));
+            let expected = dipole.moment.dot(&field) / (4.0 * PI * 0.33);
+            assert!((sphere.potential(&dipole, &electrode) / expected - 1.0).abs() < 1e-7);
+        }
+    }
+}

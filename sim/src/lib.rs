@@ -1,0 +1,33 @@
+//! The simulator: a paradigm plays sounds to a listener, whose EEG goes through recording hardware.
+//!
+//! It knows no paper. A [`Setup`] describes an experiment; a [`Simulation`] is one listener in it.
+//!
+//! Internal to aurabench; its interface may change in any release.
+
+mod drift;
+mod export;
+mod hardware;
+mod head;
+mod listener;
+mod paradigm;
+mod random;
+mod schedule;
+mod setup;
+mod simulation;
+mod sound;
+mod source;
+mod stream;
+mod timeline;
+mod varied;
+
+pub use export::Export;
+pub use hardware::Hardware;
+pub use head::{Dipole, Head, Montage, Sphere};
+pub use listener::Listener;
+pub use paradigm::Paradigm;
+pub use random::Streams;
+pub use setup::Setup;
+pub use simulation::{Options, Simulation};
+pub use sound::{Playback, Sound};
+pub use source::Component;
+pub use stream::{Stream, Tap};

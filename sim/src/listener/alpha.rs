@@ -1,0 +1,96 @@
+//! The alpha rhythm: narrow-band noise from six dipoles, under a common slow envelope.
+
+use aurabench_dsp::{Band, StreamFilter, butterworth, mix};
+
+use super::Attention;
+use crate::Simulation;
+use crate::drift::Drift;
+use crate::head::{SIDES, Site};
+use crate::paradigm::Eyes;
+use crate::random::{Rng, normal};
+use crate::source::{SLOW_RATE_HZ, Source};
+use crate::varied::parameters;
+
+parameters! {
+    Parameters {
+        frequency_hz: Size(4.0..=30.0),
+        /// Between the peak's −3 dB points.
+        bandwidth_hz: Size(0.1..=6.0),
+        /// Root mean square at Oz with closed eyes.
+        amplitude_uv: Size(0.0..=10_000.0),
+        closed_open_ratio: Gain(0.1..=100.0),
+        /// SD of the log of the slow envelope, and its time scale.
+        waxing_depth: Size(0.0..=1.5),
+        waxing_s: Size(0.1..=600.0),
+    }
+}
+
+/// Pairs of stand-ins for a spread-out source, each with its assumed strength.
+const SITES: [(Site, f64); 3] = [
+    (Site { name: "occipital-alpha", position: [0.24, -0.63, 0.15], direction: [0.2, -0.95, 0.25] }, 1.0),
+    (Site { name: "parietal-alpha", position: [0.30, -0.45, 0.42], direction: [0.35, -0.6, 0.7] }, 0.6),
+    (Site { name: "temporal-alpha", position: [0.55, -0.12, 0.28], direction: [0.7, 0.0, 0.7] }, 0.35),
+];
+const SOURCES: usize = 2 * SITES.len();
+
+pub(crate) struct Alpha {
+    rng: Rng,
+    band: StreamFilter,
+    envelope: Drift,
+    waxing_depth: f64,
+    scale_uv: f64,
+    attention: Attention,
+    /// Left and right of each site in turn.
+    maps: Vec<f64>,
+}
+
+impl Alpha {
+    pub fn new(simulation: &Simulation, attention: Attention) -> Self {
+        let Simulation { listener, scalp, streams, setup, .. } = simulation;
+        let parameters = &listener.alpha;
+        let (peak_hz, width_hz) = (parameters.frequency_hz.value, parameters.bandwidth_hz.value);
+        // The response peaks at the geometric mean of its edges.
+        let middle_hz = peak_hz.hypot(width_hz / 2.0);
+        let band = butterworth(2, Band::Between(middle_hz - width_hz / 2.0, middle_hz + width_hz / 2.0), SLOW_RATE_HZ);
+        let noise_bandwidth_hz = width_hz * std::f64::consts::PI / 8f64.sqrt();
+        let eyes_ratio = if setup.paradigm.eyes == Eyes::Open { parameters.closed_open_ratio.value } else { 1.0 };
+        let dipoles = SITES.map(|(site, strength)| {
+            SIDES.map(|side| {
+                let mut dipole = scalp.dipole(site, side);
+                dipole.moment *= strength;
+                dipole
+            })
+        });
+        let mut alpha = Self {
+            rng: streams.named("alpha"),
+            band: StreamFilter::at_rest(&band, SOURCES),
+            envelope: Drift::new(streams.named("alpha/envelope"), parameters.waxing_s.value),
+            waxing_depth: parameters.waxing_depth.value,
+            scale_uv: parameters.amplitude_uv.value / eyes_ratio * (SLOW_RATE_HZ / 2.0 / noise_bandwidth_hz).sqrt(),
+            attention,
+            maps: scalp.unit_power_maps(dipoles.as_flattened(), "Oz"),
+        };
+        // Run until the filter has rung up, for as long whatever its width.
+        (0..(30.0 * SLOW_RATE_HZ) as usize).for_each(|_| _ = alpha.next_sources());
+        alpha
+    }
+
+    fn next_sources(&mut self) -> [f64; SOURCES] {
+        let mut sources = std::array::from_fn(|_| normal(&mut self.rng));
+        self.band.process(&mut sources);
+        sources
+    }
+}
+
+impl Source for Alpha {
+    fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
+        // Less its variance, the log-normal envelope has a mean square of 1.
+        let waxing = (self.waxing_depth * (self.envelope.at(time_s) - self.waxing_depth)).exp();
+        let size_uv = self.scale_uv * waxing * (1.0 + self.attention.effect(time_s, |focus| focus.alpha_gain - 1.0));
+        let rightward = self.attention.effect(time_s, |focus| focus.alpha_rightward);
+        let sizes_uv = SIDES.map(|side| size_uv * (1.0 + side * rightward).sqrt());
+        let mut sources_uv = self.next_sources();
+        sources_uv.iter_mut().zip(sizes_uv.iter().cycle()).for_each(|(source, size)| *source *= size);
+        mix(frame_uv, &sources_uv, &self.maps);
+    }
+}

@@ -1,0 +1,120 @@
+//! The auditory steady-state response in time.
+
+use std::f64::consts::TAU;
+
+use aurabench_dsp::mix;
+
+use super::Attention;
+use crate::Simulation;
+use crate::drift::Drift;
+use crate::head::{SIDES, Site};
+use crate::schedule::{Schedule, Span, ramp};
+use crate::source::Source;
+use crate::varied::parameters;
+
+parameters! {
+    Parameters {
+        /// Amplitude goes as the carrier to this power.
+        carrier_exponent: Size(-2.0..=2.0),
+        /// Group delay at 40 Hz.
+        latency_ms: Size(0.0..=200.0),
+        /// From the sound's start or end to the response's.
+        onset_ms: Size(0.0..=500.0),
+        build_up_ms: Size(0.001..=5000.0),
+        decay_ms: Size(0.001..=5000.0),
+        /// Relative to the fundamental.
+        second_harmonic: Size(0.0..=2.0),
+        /// SD of the phase's slow wandering, and its time scale.
+        phase_drift_rad: Size(0.0..=20.0),
+        phase_drift_s: Size(0.1..=3600.0),
+        /// What is left of a response when an equal sound joins it in the same ear, or the other.
+        same_ear_gain: Gain(0.01..=1.0),
+        other_ear_gain: Gain(0.01..=1.0),
+        right_hemisphere_ratio: Gain(0.1..=10.0),
+    } per_trial {
+        /// Peak at Cz for a 1 kHz carrier, fully modulated at 40 Hz, at 65 dB SPL in one ear.
+        amplitude_uv: Size(0.0..=100_000.0),
+    }
+}
+
+const BRAINSTEM: Site = Site { name: "brainstem", position: [0.0, -0.17, -0.13], direction: [0.0, 0.2, 0.98] };
+
+struct Response {
+    sound: usize,
+    rate_hz: f64,
+    origin_s: f64,
+    lag_cycles: f64,
+    amplitudes_uv: [f64; 3],
+}
+
+/// Every note builds up from nothing while the last one decays, so a change of carrier resets it.
+pub(crate) struct Assr {
+    responses: Schedule<Response>,
+    trial_gains: Schedule<f64>,
+    attention: Attention,
+    phase_drift: Drift,
+    parameters: Parameters,
+    /// Left cortex, right cortex, brainstem.
+    maps: Vec<f64>,
+}
+
+impl Assr {
+    pub fn new(simulation: &Simulation, attention: Attention) -> Self {
+        let Simulation { listener, notes, scalp, streams, timeline, .. } = simulation;
+        let parameters = listener.assr.clone();
+        let (onset_s, decay_s) = (parameters.onset_ms.value / 1000.0, parameters.decay_ms.value / 1000.0);
+        let responses = notes.iter().zip(parameters.rivalries(notes)).filter_map(|(note, rivalry)| {
+            let tuned = parameters.tune(&listener.hearing, note, rivalry)?;
+            let item = Response {
+                sound: note.sound,
+                rate_hz: note.modulation?.rate_hz,
+                origin_s: note.origin_s,
+                lag_cycles: tuned.lag_cycles,
+                amplitudes_uv: tuned.amplitudes_uv,
+            };
+            Some(Span { start_s: note.start_s + onset_s, end_s: note.end_s + onset_s + decay_s, item })
+        });
+        let mut rng = streams.named("assr/amplitude");
+        let ends_s = timeline.trials.iter().skip(1).map(|trial| trial.start_s).chain([f64::INFINITY]);
+        let trial_gains = timeline.trials.iter().zip(ends_s).map(|(trial, end_s)| {
+            let item = parameters.amplitude_uv().draw(&mut rng) / parameters.amplitude_uv.value.max(f64::MIN_POSITIVE);
+            Span { start_s: trial.start_s, end_s, item }
+        });
+        let [left, right] = SIDES.map(|side| scalp.unit_map(Site::AUDITORY_CORTEX, side, "Cz"));
+        Self {
+            responses: Schedule::new(responses.collect()),
+            trial_gains: Schedule::new(trial_gains.collect()),
+            attention,
+            phase_drift: Drift::new(streams.named("assr/phase"), parameters.phase_drift_s.value),
+            maps: [left, right, scalp.unit_map(BRAINSTEM, 1.0, "Cz")].concat(),
+            parameters,
+        }
+    }
+}
+
+impl Source for Assr {
+    fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
+        let parameters = &self.parameters;
+        let mut sources_uv = [0.0; 3];
+        for Span { start_s, end_s, item: response } in self.responses.at(time_s) {
+            let envelope = ramp(1000.0 * (time_s - start_s) / parameters.build_up_ms.value)
+                * ramp(1000.0 * (end_s - time_s) / parameters.decay_ms.value);
+            let attended = self
+                .attention
+                .effect(time_s, |focus| if focus.sound == response.sound { focus.assr_gain - 1.0 } else { 0.0 });
+            let trial_gain = self.trial_gains.at(time_s).next().map_or(1.0, |span| span.item);
+            // The phase comes from the time itself, never from a sum of steps, so it is exact.
+            let cycles = (response.rate_hz * (time_s - response.origin_s) - response.lag_cycles).fract();
+            let (sin, cos) = (TAU * cycles + parameters.phase_drift_rad.value * self.phase_drift.at(time_s)).sin_cos();
+            let wave =
+                envelope * trial_gain * (1.0 + attended) * sin * (1.0 + 2.0 * parameters.second_harmonic.value * cos);
+            sources_uv
+                .iter_mut()
+                .zip(response.amplitudes_uv)
+                .for_each(|(source, amplitude)| *source += amplitude * wave);
+        }
+        if sources_uv != [0.0; 3] {
+            mix(frame_uv, &sources_uv, &self.maps);
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! How the steady-state response depends on the sound: its size, its delay and its generators.
+
+use super::Hearing;
+use super::assr::Parameters;
+use crate::schedule::piecewise_linear;
+use crate::sound::Note;
+
+/// Amplitude against modulation rate in hertz, relative to 40 Hz. The shape from 20 to 100 Hz is
+/// recalled from Picton et al. 2003; the ends are assumed.
+#[rustfmt::skip]
+const AMPLITUDE_BY_RATE: [(f64, f64); 14] = [
+    (0.0, 0.5), (20.0, 0.5), (30.0, 0.6), (35.0, 0.85), (40.0, 1.0), (45.0, 0.95), (50.0, 0.7),
+    (60.0, 0.35), (70.0, 0.15), (80.0, 0.2), (90.0, 0.2), (100.0, 0.15), (200.0, 0.08), (1000.0, 0.01),
+];
+/// Group delay against rate, relative to 40 Hz: 72, 48 and 26 ms in Ross et al. 2000.
+const DELAY_BY_RATE: [(f64, f64); 3] = [(20.0, 1.5), (40.0, 1.0), (80.0, 26.0 / 48.0)];
+/// The brainstem's share of the response at Cz; assumed, after Herdman et al. 2002.
+const BRAINSTEM_SHARE_BY_RATE: [(f64, f64); 2] = [(40.0, 0.2), (88.0, 0.8)];
+/// Cochlear delay against carrier, relative to 1 kHz: 4.6 ms between 750 Hz and 3 kHz.
+const DELAY_PER_OCTAVE_S: f64 = -0.0023;
+/// Assumed, within the 0 to 6 ms that level and depth add in Ross et al. 2000.
+const DELAY_PER_DB_S: f64 = -0.00008;
+const DELAY_PER_DECADE_OF_DEPTH_S: f64 = -0.001;
+/// The response is linear in log depth, and assumed to vanish at this depth.
+const THRESHOLD_DEPTH: f64 = 0.05;
+
+/// The response to one note, before attention.
+pub(super) struct Tuned {
+    /// At Cz, from the left cortex, the right cortex and the brainstem.
+    pub amplitudes_uv: [f64; 3],
+    /// How far the response lags the modulation.
+    pub lag_cycles: f64,
+}
+
+impl Parameters {
+    /// `None` for an unmodulated note. `rivalry` comes from [`Self::rivalries`].
+    pub(super) fn tune(&self, hearing: &Hearing, note: &Note, rivalry: [f64; 2]) -> Option<Tuned> {
+        let modulation = note.modulation?;
+        let carrier_khz = note.frequency_hz / 1000.0;
+        let size_uv = self.amplitude_uv.value
+            * piecewise_linear(AMPLITUDE_BY_RATE, modulation.rate_hz)
+            * carrier_khz.max(0.25).powf(self.carrier_exponent.value)
+            * (1.0 - modulation.depth.ln() / THRESHOLD_DEPTH.ln()).max(0.0);
+        let ears_uv = [0, 1].map(|ear| size_uv * hearing.growth(note.levels_db_spl[ear]) / (1.0 + rivalry[ear]));
+        let [left_uv, right_uv] = hearing.hemispheres(ears_uv);
+        let brainstem = piecewise_linear(BRAINSTEM_SHARE_BY_RATE, modulation.rate_hz);
+        let left_gain = 2.0 / (1.0 + self.right_hemisphere_ratio.value);
+        let [left, right] = [left_gain * left_uv, (2.0 - left_gain) * right_uv].map(|size| size * (1.0 - brainstem));
+
+        let level_db_spl = note.levels_db_spl[0].max(note.levels_db_spl[1]);
+        let extra_delay_s = DELAY_PER_OCTAVE_S * carrier_khz.min(3.0).log2()
+            + DELAY_PER_DB_S * (level_db_spl - Hearing::REFERENCE_DB_SPL)
+            + DELAY_PER_DECADE_OF_DEPTH_S * modulation.depth.log10();
+        let lag_cycles =
+            self.latency_ms.value / 1000.0 * relative_lag(modulation.rate_hz) + extra_delay_s * modulation.rate_hz;
+        Some(Tuned { amplitudes_uv: [left, right, brainstem * (left_uv + right_uv)], lag_cycles })
+    }
+
+    /// For each note and ear, the suppression by all else that sounds: the response is divided by
+    /// one plus this. Notes are in order of onset.
+    pub(super) fn rivalries(&self, notes: &[Note]) -> Vec<[f64; 2]> {
+        let mut rivalries = vec![[0.0; 2]; notes.len()];
+        let mut sounding: Vec<usize> = Vec::new();
+        for (index, note) in notes.iter().enumerate() {
+            sounding.retain(|&earlier| notes[earlier].end_s > note.start_s);
+            let pairs = sounding.iter().flat_map(|&earlier| [(index, earlier), (earlier, index)]);
+            for (victim, rival) in pairs.chain([(index, index)]) {
+                for ear in 0..2 {
+                    rivalries[victim][ear] += self.rivalry(&notes[victim], ear, &notes[rival], victim == rival);
+                }
+            }
+            sounding.push(index);
+        }
+        rivalries
+    }
+
+    /// A louder and a higher rival suppresses more; both exponents are assumed. A sound in both
+    /// ears is its own rival, which keeps the binaural response below the sum of the two.
+    fn rivalry(&self, note: &Note, ear: usize, rival: &Note, is_itself: bool) -> f64 {
+        if note.levels_db_spl[ear] == f64::NEG_INFINITY {
+            return 0.0;
+        }
+        let overlap = (note.end_s.min(rival.end_s) - note.start_s.max(rival.start_s)) / (note.end_s - note.start_s);
+        let from = |rival_ear: usize, gain: f64| {
+            (1.0 / gain - 1.0) * 10f64.powf((rival.levels_db_spl[rival_ear] - note.levels_db_spl[ear]) / 40.0)
+        };
+        let same_ear = if is_itself { 0.0 } else { from(ear, self.same_ear_gain.value) };
+        overlap
+            * (rival.frequency_hz / note.frequency_hz).powf(0.25)
+            * (same_ear + from(1 - ear, self.other_ear_gain.value))
+    }
+}
+
+/// The integral of the relative group delay up to a rate, so that the slope of the phase, which is
+/// what experiments measure as latency, follows the table.
+fn relative_lag(rate_hz: f64) -> f64 {
+    let mut edges_hz = vec![0.0];
+    edges_hz.extend(DELAY_BY_RATE.iter().map(|point| point.0).filter(|&edge_hz| edge_hz < rate_hz));
+    edges_hz.push(rate_hz);
+    edges_hz
+        .windows(2)
+        .map(|pair| (pair[1] - pair[0]) * piecewise_linear(DELAY_BY_RATE, (pair[0] + pair[1]) / 2.0))
+        .sum()
+}

@@ -1,0 +1,96 @@
+//! What the listener really attends to, and how strongly: the instructions, less lapses.
+
+use crate::Simulation;
+use crate::random::wait_s;
+use crate::schedule::{Schedule, Span, ramp};
+use crate::varied::parameters;
+
+parameters! {
+    Parameters {
+        /// Time that attention takes to arrive and to leave.
+        shift_s: Size(0.001..=10.0),
+        /// Rate at which lapses begin, outside lapses.
+        lapses_per_min: Size(0.0..=60.0),
+    } per_trial {
+        /// (ipsilateral − contralateral) / their sum, in alpha power, for a sound fully to one side.
+        alpha_lateralisation: Size(-0.95..=0.95),
+        /// Alpha amplitude while attending to any sound, over that while not.
+        alpha_gain: Gain(0.05..=20.0),
+        /// The same for the background above 20 Hz.
+        broadband_gain: Gain(0.05..=20.0),
+        lapse_s: Size(0.1..=600.0),
+    }
+}
+
+/// Attention to one sound, with one trial's draws of its effects.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Focus {
+    pub sound: usize,
+    pub assr_gain: f64,
+    pub alpha_gain: f64,
+    pub broadband_gain: f64,
+    /// (right − left) / their sum, in alpha power.
+    pub alpha_rightward: f64,
+}
+
+pub(crate) struct Attention {
+    /// Each span runs on for `shift_s` while attention leaves.
+    spans: Schedule<Focus>,
+    shift_s: f64,
+}
+
+impl Attention {
+    pub fn plan(simulation: &Simulation) -> Self {
+        let Simulation { listener, timeline, setup, streams, .. } = simulation;
+        let parameters = &listener.attention;
+        let mut rng = streams.named("attention");
+        let effects = [
+            listener.attention_gain(),
+            parameters.alpha_gain(),
+            parameters.broadband_gain(),
+            parameters.alpha_lateralisation(),
+        ];
+        let draws: Vec<[f64; 4]> =
+            timeline.trials.iter().map(|_| effects.each_ref().map(|effect| effect.draw(&mut rng))).collect();
+
+        let mut rng = streams.named("lapses");
+        let mut lapse_after = |time_s: f64| {
+            let start_s = time_s + wait_s(&mut rng, parameters.lapses_per_min.value);
+            start_s..start_s + parameters.lapse_s().draw(&mut rng)
+        };
+        let mut lapse = lapse_after(0.0);
+        let shift_s = parameters.shift_s.value;
+        let mut spans = Vec::new();
+        for instruction in &timeline.instructions {
+            let (sound, mut start_s) = (instruction.sound, instruction.start_s);
+            while start_s < instruction.end_s {
+                while lapse.end <= start_s {
+                    lapse = lapse_after(lapse.end);
+                }
+                if lapse.start <= start_s {
+                    start_s = lapse.end;
+                    continue;
+                }
+                let trial = timeline.trial_at(start_s);
+                let next_trial_s = timeline.trials.get(trial + 1).map_or(f64::INFINITY, |next| next.start_s);
+                let end_s = instruction.end_s.min(lapse.start).min(next_trial_s);
+                let [assr_gain, alpha_gain, broadband_gain, lateralisation] = draws[trial];
+                let alpha_rightward = lateralisation * setup.playback.side(setup.sounds[sound].from);
+                let item = Focus { sound, assr_gain, alpha_gain, broadband_gain, alpha_rightward };
+                spans.push(Span { start_s, end_s: end_s + shift_s, item });
+                start_s = end_s;
+            }
+        }
+        Self { spans: Schedule::new(spans), shift_s }
+    }
+
+    /// The sum of `effect` over what is attended, each weighted by its strength from 0 to 1.
+    ///
+    /// Times must not decrease from call to call.
+    pub fn effect(&mut self, time_s: f64, effect: impl Fn(&Focus) -> f64) -> f64 {
+        let shift_s = self.shift_s;
+        let strength =
+            |span: &Span<Focus>| ramp((time_s - span.start_s) / shift_s) - ramp((time_s - span.end_s) / shift_s + 1.0);
+        self.spans.at(time_s).map(|span| strength(span) * effect(&span.item)).sum()
+    }
+}

@@ -1,0 +1,96 @@
+//! The 1/f background: independent dipoles all over the cortex, which correlate at the scalp.
+
+use std::f64::consts::PI;
+
+use aurabench_dsp::{Band, StreamFilter, add_scaled, butterworth, mix, power_law};
+use nalgebra::Vector3;
+use rand::RngExt;
+
+use super::Attention;
+use crate::head::MAX_ECCENTRICITY;
+use crate::random::{Rng, normal};
+use crate::source::{SLOW_RATE_HZ, Source};
+use crate::varied::parameters;
+use crate::{Dipole, Simulation};
+
+parameters! {
+    Parameters {
+        /// One-sided power density at Cz and 10 Hz.
+        density_uv2_per_hz: Size(0.0..=1e6),
+        /// Power goes as frequency to minus this.
+        exponent: Size(0.0..=3.0),
+        /// The spectrum is flat below this.
+        knee_hz: Size(0.05..=5.0),
+    }
+}
+
+const DENSITY_AT_HZ: f64 = 10.0;
+/// Engagement changes the background above this; assumed.
+const BROADBAND_CORNER_HZ: f64 = 20.0;
+/// The cortex, assumed: a shell that ends a little below the ears.
+const MIN_ECCENTRICITY: f64 = 0.55;
+const LOWEST_Z: f64 = -0.35;
+/// Time for the lowest knee's filter to fill.
+const WARM_UP_S: f64 = 12.0;
+
+pub(crate) struct Background {
+    rng: Rng,
+    maps: Vec<f64>,
+    /// All sources share one spectrum, so the channels are filtered in their stead.
+    spectrum: StreamFilter,
+    broadband: StreamFilter,
+    attention: Attention,
+    sources: Vec<f64>,
+    channels_uv: Vec<f64>,
+}
+
+impl Background {
+    pub fn new(simulation: &Simulation, attention: Attention) -> Self {
+        let Simulation { listener, scalp, streams, setup, .. } = simulation;
+        let parameters = &listener.background;
+        let channels = scalp.wiring.channels.len();
+        let dipoles = cortex(setup.head.background_sources, &mut streams.of_listener("anatomy/background"));
+        let spectrum = power_law(parameters.exponent.value, parameters.knee_hz.value, SLOW_RATE_HZ)
+            .normalised_at(DENSITY_AT_HZ, SLOW_RATE_HZ);
+        let white_sd_uv = (parameters.density_uv2_per_hz.value * SLOW_RATE_HZ / 2.0).sqrt();
+        let mut background = Self {
+            rng: streams.named("background"),
+            maps: scalp.unit_power_maps(&dipoles, "Cz").into_iter().map(|gain| gain * white_sd_uv).collect(),
+            spectrum: StreamFilter::at_rest(&spectrum, channels),
+            broadband: StreamFilter::at_rest(&butterworth(1, Band::Above(BROADBAND_CORNER_HZ), SLOW_RATE_HZ), channels),
+            attention,
+            sources: vec![0.0; dipoles.len()],
+            channels_uv: vec![0.0; channels],
+        };
+        (0..(WARM_UP_S * SLOW_RATE_HZ) as usize).for_each(|_| background.advance());
+        background
+    }
+
+    fn advance(&mut self) {
+        self.sources.fill_with(|| normal(&mut self.rng));
+        self.channels_uv.fill(0.0);
+        mix(&mut self.channels_uv, &self.sources, &self.maps);
+        self.spectrum.process(&mut self.channels_uv);
+    }
+}
+
+impl Source for Background {
+    fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
+        self.advance();
+        add_scaled(frame_uv, 1.0, &self.channels_uv);
+        self.broadband.process(&mut self.channels_uv);
+        add_scaled(frame_uv, self.attention.effect(time_s, |focus| focus.broadband_gain - 1.0), &self.channels_uv);
+    }
+}
+
+/// Dipoles spread evenly on a golden spiral, at random depths, pointing outwards on average.
+fn cortex(count: usize, rng: &mut Rng) -> Vec<Dipole> {
+    let dipole = |index: usize| {
+        let z = 1.0 - (1.0 - LOWEST_Z) * (index as f64 + 0.5) / count as f64;
+        let (sin, cos) = (index as f64 * PI * (3.0 - 5f64.sqrt())).sin_cos();
+        let outwards = Vector3::new(cos * (1.0 - z * z).sqrt(), sin * (1.0 - z * z).sqrt(), z);
+        let position = outwards * rng.random_range(MIN_ECCENTRICITY..MAX_ECCENTRICITY);
+        Dipole { position, moment: (outwards + Vector3::from_fn(|_, _| 0.6 * normal(rng))).normalize() }
+    };
+    (0..count).map(dipole).collect()
+}

@@ -1,0 +1,91 @@
+//! Everything that describes an experiment, checked as a whole.
+
+use aurabench_dsp::AnalogueLowpass;
+use aurabench_support::{Checked, Invalid};
+use indexmap::IndexMap;
+
+use crate::paradigm::CLASS_SOUND;
+use crate::source::SLOW_RATE_HZ;
+use crate::{Hardware, Head, Listener, Montage, Paradigm, Playback, Sound};
+
+/// Most sound onsets in one recording.
+const MAX_ONSETS: f64 = 1e6;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Setup {
+    pub paradigm: Paradigm,
+    pub sounds: IndexMap<String, Sound>,
+    pub playback: Playback,
+    /// The population that listeners are drawn from.
+    pub listener: Listener,
+    pub head: Head,
+    pub montage: Montage,
+    pub hardware: Hardware,
+}
+
+impl Setup {
+    pub fn check(&self) -> Checked {
+        let names: Vec<&str> = self.sounds.keys().map(String::as_str).collect();
+        self.paradigm.check(&names).map_err(|fault| fault.under("paradigm"))?;
+        self.playback.check().map_err(|fault| fault.under("playback"))?;
+        for (name, sound) in &self.sounds {
+            let checked = Invalid::unless_printable("", name)
+                .and_then(|()| sound.check(&self.playback, self.shortest_slot_s(name)));
+            checked.map_err(|fault| fault.in_item("sounds", name))?;
+        }
+        self.listener.check().map_err(|fault| fault.under("listener"))?;
+        self.head.check().map_err(|fault| fault.under("head"))?;
+        self.montage.wiring().map_err(|fault| fault.under("montage"))?;
+        self.hardware.check().map_err(|fault| fault.under("hardware"))?;
+        self.check_onsets(1)
+    }
+
+    pub(crate) fn check_onsets(&self, passes: usize) -> Checked {
+        let steps_s = self.sounds.values().filter_map(|sound| sound.tone.as_ref()?.carrier_step_s);
+        let step_s = steps_s.fold(f64::INFINITY, f64::min);
+        let onsets_in = |duration_s: f64| 1.0 + (duration_s / step_s).floor();
+        let in_block = self.paradigm.phases.iter().map(|phase| {
+            let sequence = phase.sequence.as_ref().map_or(0.0, |it| it.length() as f64 * onsets_in(it.sound_s));
+            1.0 + sequence + phase.play.len() as f64 * onsets_in(phase.length_s())
+        });
+        if in_block.sum::<f64>() * (passes * self.paradigm.blocks()) as f64 > MAX_ONSETS {
+            let message = format!("a recording may hold {MAX_ONSETS} phases and sound onsets; shorten it");
+            return Err(Invalid::new("paradigm.trials", message));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn sound_name(&self, index: usize) -> &str {
+        self.sounds.get_index(index).expect("an index into the sounds").0
+    }
+
+    /// The least time that the paradigm gives a sound; infinite if it is never played.
+    fn shortest_slot_s(&self, name: &str) -> f64 {
+        let is_class = self.paradigm.classes.iter().any(|class| class == name);
+        let lists = |names: &[String]| names.iter().any(|listed| listed == name || (is_class && listed == CLASS_SOUND));
+        let slots = self.paradigm.phases.iter().flat_map(|phase| {
+            let in_sequence = phase.sequence.as_ref().filter(|sequence| lists(&sequence.sounds));
+            [lists(&phase.play).then(|| phase.length_s()), in_sequence.map(|sequence| sequence.sound_s)]
+        });
+        slots.flatten().filter(|&slot_s| slot_s > 0.0).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The distinct modulation rates of the sounds, rising.
+    pub fn modulation_rates_hz(&self) -> Vec<f64> {
+        let mut rates_hz: Vec<f64> = self.sounds.values().filter_map(Sound::modulation_hz).collect();
+        rates_hz.sort_by(f64::total_cmp);
+        rates_hz.dedup();
+        rates_hz
+    }
+
+    /// Steps of analogue time in one sample of the converter.
+    ///
+    /// There are enough that every tone, with its second harmonic, passes the analogue filters
+    /// accurately, and so aliases at the converter alone.
+    pub(crate) fn oversampling(&self) -> usize {
+        let response_hz = 2.0 * self.modulation_rates_hz().last().unwrap_or(&0.0);
+        let highest_hz = self.hardware.highest_hz().max(response_hz).max(SLOW_RATE_HZ / 2.0);
+        let needed = highest_hz / AnalogueLowpass::ACCURATE_SHARE / self.hardware.adc.rate_hz;
+        self.hardware.oversampling.max(needed.ceil() as usize)
+    }
+}

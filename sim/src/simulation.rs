@@ -1,0 +1,160 @@
+//! One listener in one experiment: planned once, then streamed from any tap.
+
+use std::path::Path as FilePath;
+
+use aurabench_recording::{Header, Recording};
+use aurabench_support::{Error, Invalid, Result};
+
+use crate::hardware::{Fidelity, Mains, SkinContact, ThermalNoise};
+use crate::head::Scalp;
+use crate::listener::{Alpha, Assr, Attention, Background, Erp, EyeMovements};
+use crate::paradigm::MAX_DURATION_S;
+use crate::sound::{self, Note};
+use crate::stream::Path;
+use crate::timeline::Timeline;
+use crate::{Component, Listener, Setup, Stream, Streams, Tap};
+
+const MAX_RECORDING_BYTES: f64 = 4e9;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Options {
+    /// Removes every dependence of the EEG on the class.
+    pub null: bool,
+    /// Cuts the recording short, or lengthens it with further runs of the paradigm.
+    pub seconds: Option<f64>,
+}
+
+pub struct Simulation {
+    pub(crate) setup: Setup,
+    pub(crate) streams: Streams,
+    pub(crate) listener: Listener,
+    pub(crate) scalp: Scalp,
+    pub(crate) timeline: Timeline,
+    /// The sounds as they reach the ears, in order of onset.
+    pub(crate) notes: Vec<Note>,
+    header: Header,
+    samples: usize,
+}
+
+impl Simulation {
+    pub fn new(setup: &Setup, streams: Streams, options: Options) -> Result<Self> {
+        setup.check()?;
+        let rate_hz = setup.hardware.adc.rate_hz;
+        let duration_s = options.seconds.unwrap_or(setup.paradigm.duration_s());
+        Invalid::unless_within("--seconds", duration_s, 1.0 / rate_hz..=MAX_DURATION_S)?;
+        let passes = (duration_s / setup.paradigm.duration_s()).ceil() as usize;
+        setup.check_onsets(passes)?;
+        let timeline = Timeline::plan(setup, &streams, passes, options.null);
+        let samples = (duration_s * rate_hz).round() as usize;
+        let scalp = Scalp::new(&setup.head, setup.montage.wiring()?, streams.clone());
+        Ok(Self {
+            listener: setup.listener.draw(&streams),
+            notes: sound::hear(setup, &timeline)?,
+            header: Header {
+                rate_hz,
+                channels: scalp.wiring.channels.clone(),
+                events: timeline.events(setup, samples),
+            },
+            setup: setup.clone(),
+            streams,
+            scalp,
+            timeline,
+            samples,
+        })
+    }
+
+    pub fn header(&self) -> &Header {
+        &self.header
+    }
+
+    pub fn sample_count(&self) -> usize {
+        self.samples
+    }
+
+    /// The values drawn for this listener.
+    pub fn listener(&self) -> &Listener {
+        &self.listener
+    }
+
+    pub(crate) fn analogue_rate_hz(&self) -> f64 {
+        self.header.rate_hz * self.setup.oversampling() as f64
+    }
+
+    pub fn stream(&self, tap: Tap) -> Stream {
+        let mut path = Path::default();
+        match tap {
+            Tap::Recorded | Tap::AmplifierInput => {
+                Component::ALL.iter().for_each(|&part| self.add_sources(part, &mut path))
+            }
+            Tap::Truth(part) | Tap::Filtered(part) => self.add_sources(part, &mut path),
+        }
+        let hardware = &self.setup.hardware;
+        match tap {
+            Tap::Recorded => {
+                (path.stages, path.adc) = (hardware.stages(self, Fidelity::Real), Some(hardware.converter()))
+            }
+            Tap::Filtered(_) => path.stages = hardware.stages(self, Fidelity::Linear),
+            Tap::AmplifierInput | Tap::Truth(_) => {}
+        }
+        Stream::new(path, self.header.channels.len(), self.header.rate_hz, self.setup.oversampling(), self.samples)
+    }
+
+    fn add_sources(&self, component: Component, path: &mut Path) {
+        let Path { slow_sources: slow, fast_sources: fast, .. } = path;
+        match component {
+            Component::Assr => fast.push(Box::new(Assr::new(self, Attention::plan(self)))),
+            Component::Erp => slow.push(Box::new(Erp::new(self, Attention::plan(self)))),
+            Component::Alpha => slow.push(Box::new(Alpha::new(self, Attention::plan(self)))),
+            Component::Background => slow.push(Box::new(Background::new(self, Attention::plan(self)))),
+            Component::Eog => slow.push(Box::new(EyeMovements::new(self))),
+            Component::Electrodes => {
+                slow.push(Box::new(SkinContact::new(self)));
+                fast.push(Box::new(ThermalNoise::new(self)));
+            }
+            Component::Mains => fast.push(Box::new(Mains::new(self))),
+        }
+    }
+
+    /// The memory that [`Self::record`] takes; an error past the limit.
+    pub fn recording_bytes(&self) -> Result<f64> {
+        let bytes = (self.header.channels.len() * size_of::<f32>()) as f64 * self.samples as f64;
+        if bytes > MAX_RECORDING_BYTES {
+            let remedy = "lower paradigm.trials, hardware.adc.rate_hz or the number of channels";
+            return Err(Error::Input(format!(
+                "one recording would take {:.1} GB, and the limit is {} GB; {remedy}",
+                bytes / 1e9,
+                MAX_RECORDING_BYTES / 1e9
+            )));
+        }
+        Ok(bytes)
+    }
+
+    /// The whole signal in memory, with the share of its values that clipped.
+    pub fn record(&self, tap: Tap) -> Result<(Recording, f64)> {
+        const BLOCK_FRAMES: usize = 256;
+        self.recording_bytes()?;
+        let channels = self.header.channels.len();
+        let mut recording = Recording::zeros(self.header.clone(), self.samples);
+        let mut stream = self.stream(tap);
+        let mut buffer = vec![0.0; BLOCK_FRAMES * channels];
+        for start in (0..self.samples).step_by(BLOCK_FRAMES) {
+            let block = stream.next_block(&mut buffer);
+            for channel in 0..channels {
+                let values = block[channel..].iter().step_by(channels);
+                recording.channel_uv_mut(channel)[start..]
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(slot, value)| *slot = *value);
+            }
+        }
+        Ok((recording, stream.clipped_share()))
+    }
+
+    /// Writes the sound of the block that holds `trial`, counted from 1, as a WAV file.
+    pub fn write_stimulus(&self, trial: usize, path: &FilePath) -> Result<()> {
+        Invalid::unless_within("--trial", trial, 1..=self.setup.paradigm.trials)?;
+        let per_block = self.setup.paradigm.trials_per_block;
+        let start_s = self.timeline.trials[(trial - 1) / per_block * per_block].start_s;
+        sound::write_block(&self.setup, &self.timeline, start_s, path)
+    }
+}

@@ -1,0 +1,110 @@
+//! A sound held as samples, synthesised or read from a file, and what the ear makes of it.
+
+use std::f64::consts::PI;
+use std::path::Path;
+
+use aurabench_dsp::{dot, mean};
+use hound::{SampleFormat, WavReader};
+
+pub(super) const SYNTHESIS_RATE_HZ: f64 = 44_100.0;
+pub(super) const MIN_DURATION_S: f64 = 0.02;
+/// A syllable or a knock does not stretch over a long phase.
+const MAX_SYNTHESISED_S: f64 = 1.0;
+const MAX_FILE_S: f64 = 120.0;
+/// A sound begins and ends where it crosses this share of its peak (−20 dB).
+const AUDIBLE_SHARE: f64 = 0.1;
+
+pub(super) struct Clip {
+    /// Scaled to a root mean square of 1 between onset and end.
+    pub samples: Vec<f64>,
+    pub rate_hz: f64,
+    pub onset_s: f64,
+    pub end_s: f64,
+    /// The frequency of the sine that changes as fast for its size.
+    pub typical_hz: f64,
+}
+
+impl Clip {
+    pub fn synthesise(duration_s: f64, render: impl FnOnce(usize) -> Vec<f64>) -> Self {
+        let samples = (duration_s.min(MAX_SYNTHESISED_S) * SYNTHESIS_RATE_HZ).round() as usize;
+        Self::measure(render(samples), SYNTHESIS_RATE_HZ).expect("synthesised sounds are audible")
+    }
+
+    pub fn read(path: &Path) -> Result<Self, String> {
+        let unreadable =
+            |cause| format!("cannot be read as WAV ({cause}); check the path, and save it as PCM or 32-bit float");
+        let mut reader = WavReader::open(path).map_err(unreadable)?;
+        let spec = reader.spec();
+        let rate_hz = f64::from(spec.sample_rate);
+        if !(1000.0..=192_000.0).contains(&rate_hz)
+            || spec.channels > 8
+            || f64::from(reader.duration()) > MAX_FILE_S * rate_hz
+        {
+            return Err(format!("is past the limits of {MAX_FILE_S} s, 8 channels and 1 to 192 kHz; convert it"));
+        }
+        let values: hound::Result<Vec<f64>> = match spec.sample_format {
+            SampleFormat::Float => reader.samples::<f32>().map(|value| value.map(f64::from)).collect(),
+            SampleFormat::Int => reader.samples::<i32>().map(|value| value.map(f64::from)).collect(),
+        };
+        let mut mono: Vec<f64> = values.map_err(unreadable)?.chunks(spec.channels.into()).map(mean).collect();
+        if mono.iter().any(|value| !value.is_finite()) {
+            return Err("holds values that are not numbers; export it again".into());
+        }
+        let offset = mean(&mono);
+        mono.iter_mut().for_each(|value| *value -= offset);
+        Self::measure(mono, rate_hz).ok_or_else(|| "is silent; name a file with sound in it".into())
+    }
+
+    fn measure(mut samples: Vec<f64>, rate_hz: f64) -> Option<Self> {
+        let peak = samples.iter().fold(0.0, |peak, value| value.abs().max(peak));
+        let audible = |value: &f64| value.abs() > AUDIBLE_SHARE * peak;
+        let (first, last) = (samples.iter().position(audible)?, samples.iter().rposition(audible)?);
+        let part = &samples[first..=last];
+        let energy = dot(part, part);
+        let change: f64 = part.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum();
+        let typical_hz = (rate_hz / PI * (0.5 * (change / energy).sqrt()).min(1.0).asin()).max(20.0);
+        let rms = (energy / part.len() as f64).sqrt();
+        samples.iter_mut().for_each(|value| *value /= rms);
+        Some(Self { samples, rate_hz, onset_s: first as f64 / rate_hz, end_s: (last + 1) as f64 / rate_hz, typical_hz })
+    }
+
+    pub fn duration_s(&self) -> f64 {
+        self.samples.len() as f64 / self.rate_hz
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sound::Syllable;
+
+    #[test]
+    fn a_late_sine_is_found_with_its_onset_and_frequency() {
+        let sine =
+            (0..8000).map(|n| if n < 800 { 0.0 } else { 3.0 * (2.0 * PI * 500.0 * f64::from(n) / 8000.0).sin() });
+        let clip = Clip::measure(sine.collect(), 8000.0).unwrap();
+        assert!((clip.onset_s - 0.1).abs() < 0.001 && (clip.typical_hz - 500.0).abs() < 1.0);
+        assert!((clip.samples[804] - 2f64.sqrt()).abs() < 0.001);
+    }
+
+    #[test]
+    fn the_syllables_differ_in_their_formants() {
+        // Bands of the second formant of o, e and a, and the first of u.
+        let bands_hz = [(700.0, 900.0), (1750.0, 2050.0), (1100.0, 1300.0), (280.0, 380.0)];
+        let shares = [Syllable::Jou, Syllable::Ge, Syllable::Sa, Syllable::Yu].map(|syllable| {
+            let vowel = &syllable.render(22_050)[11_025..17_640];
+            let periodogram = aurabench_dsp::Periodogram::hann(vowel.len(), SYNTHESIS_RATE_HZ);
+            let density = periodogram.density(vowel);
+            bands_hz.map(|(low, high)| {
+                density[periodogram.bins(low, high)].iter().sum::<f64>() / density.iter().sum::<f64>()
+            })
+        });
+        let strongest = |band: usize, among: &[usize]| {
+            among.iter().copied().max_by(|&a, &b| shares[a][band].total_cmp(&shares[b][band]))
+        };
+        assert_eq!(strongest(0, &[0, 1, 3]), Some(0));
+        for band in 1..4 {
+            assert_eq!(strongest(band, &[0, 1, 2, 3]), Some(band));
+        }
+    }
+}

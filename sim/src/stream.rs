@@ -1,0 +1,105 @@
+//! Runs the sources and the hardware, block by block.
+
+use aurabench_dsp::Interpolator;
+
+use crate::hardware::{Adc, Stage};
+use crate::source::{Component, SLOW_RATE_HZ, Source};
+
+/// Analogue frames worked on at a time: few enough to stay in cache with 130 channels.
+const CHUNK_FRAMES: usize = 128;
+
+/// Where a stream is taken from. All give microvolts at the converter's sampling instants.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Tap {
+    /// What the converter delivers.
+    Recorded,
+    /// The sum of all components, as it enters the amplifier.
+    AmplifierInput,
+    /// One component, as it enters the amplifier.
+    Truth(Component),
+    /// One component through the hardware's filters, without its noise, clipping and rounding.
+    Filtered(Component),
+}
+
+/// The parts of a signal path, in the order in which they act.
+#[derive(Default)]
+pub(crate) struct Path {
+    pub slow_sources: Vec<Box<dyn Source>>,
+    pub fast_sources: Vec<Box<dyn Source>>,
+    pub stages: Vec<Box<dyn Stage>>,
+    pub adc: Option<Adc>,
+}
+
+/// A signal in the making. Its samples do not depend on how many are asked for at a time.
+pub struct Stream {
+    path: Path,
+    channels: usize,
+    oversampling: usize,
+    analogue_rate_hz: f64,
+    interpolator: Interpolator,
+    analogue_uv: Vec<f64>,
+    slow_frames_done: u64,
+    analogue_frames_done: u64,
+    frames_left: usize,
+}
+
+impl Stream {
+    pub(crate) fn new(path: Path, channels: usize, rate_hz: f64, oversampling: usize, frames: usize) -> Self {
+        let analogue_rate_hz = rate_hz * oversampling as f64;
+        Self {
+            path,
+            channels,
+            oversampling,
+            analogue_rate_hz,
+            interpolator: Interpolator::new(channels, SLOW_RATE_HZ, analogue_rate_hz),
+            analogue_uv: vec![0.0; CHUNK_FRAMES.next_multiple_of(oversampling) * channels],
+            slow_frames_done: 0,
+            analogue_frames_done: 0,
+            frames_left: frames,
+        }
+    }
+
+    /// Fills `block_uv` with as many whole frames as fit and are left, and returns that part.
+    pub fn next_block<'a>(&mut self, block_uv: &'a mut [f32]) -> &'a [f32] {
+        let frames = (block_uv.len() / self.channels).min(self.frames_left);
+        self.frames_left -= frames;
+        let block_uv = &mut block_uv[..frames * self.channels];
+        for chunk_uv in block_uv.chunks_mut(self.analogue_uv.len() / self.oversampling) {
+            self.fill_chunk(chunk_uv);
+        }
+        block_uv
+    }
+
+    /// The share of values so far that met the amplifier's or the converter's limit, at worst.
+    pub fn clipped_share(&self) -> f64 {
+        let analogue_values = (self.analogue_frames_done as f64 * self.channels as f64).max(1.0);
+        let by_converter = self.path.adc.as_ref().map_or(0, |adc| adc.clipped() * self.oversampling as u64);
+        self.path.stages.iter().map(|stage| stage.clipped()).fold(by_converter, u64::max) as f64 / analogue_values
+    }
+
+    fn fill_chunk(&mut self, chunk_uv: &mut [f32]) {
+        let Path { slow_sources, fast_sources, stages, adc } = &mut self.path;
+        let analogue_uv = &mut self.analogue_uv[..chunk_uv.len() * self.oversampling];
+        analogue_uv.fill(0.0);
+        self.interpolator.add_to(analogue_uv, |frame_uv| {
+            let time_s = (self.slow_frames_done as f64 - Interpolator::LEAD_FRAMES as f64) / SLOW_RATE_HZ;
+            slow_sources.iter_mut().for_each(|source| source.add_frame(time_s, frame_uv));
+            self.slow_frames_done += 1;
+        });
+        for frame_uv in analogue_uv.chunks_exact_mut(self.channels) {
+            let time_s = self.analogue_frames_done as f64 / self.analogue_rate_hz;
+            fast_sources.iter_mut().for_each(|source| source.add_frame(time_s, frame_uv));
+            self.analogue_frames_done += 1;
+        }
+        stages.iter_mut().for_each(|stage| stage.process(analogue_uv));
+        // Sampling is plain picking: what lies above half the rate aliases.
+        let sampled = analogue_uv.chunks_exact_mut(self.channels).step_by(self.oversampling);
+        for (frame_uv, out_uv) in sampled.zip(chunk_uv.chunks_exact_mut(self.channels)) {
+            if let Some(adc) = adc {
+                adc.process(frame_uv);
+            }
+            out_uv.iter_mut().zip(frame_uv).for_each(|(out, value)| *out = *value as f32);
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! What happens when in one recording: a paradigm with its random orders drawn.
+
+use aurabench_recording::Event;
+use rand::seq::SliceRandom;
+
+use crate::Setup;
+use crate::paradigm::{CLASS_SOUND, Order, Phase};
+use crate::random::{Rng, Streams};
+
+/// One playing of a sound.
+#[derive(Debug, Clone)]
+pub(crate) struct Presentation {
+    /// Index into the setup's sounds.
+    pub sound: usize,
+    pub start_s: f64,
+    pub duration_s: f64,
+    pub in_sequence: bool,
+}
+
+/// A stretch in which the listener is asked to attend to a sound.
+#[derive(Debug, Clone)]
+pub(crate) struct Instruction {
+    pub sound: usize,
+    pub start_s: f64,
+    pub end_s: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct TrialSlot {
+    pub class: usize,
+    pub window_start_s: f64,
+    /// Start of the block, for its first trial; otherwise of the window.
+    pub start_s: f64,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Timeline {
+    pub presentations: Vec<Presentation>,
+    pub instructions: Vec<Instruction>,
+    pub trials: Vec<TrialSlot>,
+}
+
+impl Timeline {
+    /// Plans `passes` whole runs of the paradigm, one after another.
+    ///
+    /// Under `null` the labels are drawn as usual, but nothing is attended and a sound chosen by
+    /// class is always the first class's: the EEG is the same whatever the labels are.
+    pub fn plan(setup: &Setup, streams: &Streams, passes: usize, null: bool) -> Self {
+        let paradigm = &setup.paradigm;
+        let (mut class_rng, mut order_rng) = (streams.named("classes"), streams.named("sequences"));
+        let before_window = paradigm.phases.iter().take_while(|phase| !phase.decode);
+        let window_offset_s: f64 = before_window.map(Phase::length_s).sum();
+        let mut timeline = Self::default();
+        for pass in 0..passes {
+            let mut classes: Vec<usize> =
+                (0..paradigm.blocks()).map(|block| block % paradigm.classes.len().max(1)).collect();
+            classes.shuffle(&mut class_rng);
+            for (block, class) in classes.into_iter().enumerate() {
+                let start_s =
+                    pass as f64 * paradigm.duration_s() + paradigm.margin_s + block as f64 * paradigm.block_s();
+                let trials_left = paradigm.trials - block * paradigm.trials_per_block;
+                for part in 0..paradigm.trials_per_block.min(trials_left) {
+                    let window_start_s = start_s + window_offset_s + part as f64 * paradigm.window_s();
+                    let start_s = if part == 0 { start_s } else { window_start_s };
+                    timeline.trials.push(TrialSlot { class, window_start_s, start_s });
+                }
+                timeline.add_block(setup, if null { 0 } else { class }, start_s, &mut order_rng);
+            }
+        }
+        if null {
+            timeline.instructions.clear();
+        }
+        timeline
+    }
+
+    fn add_block(&mut self, setup: &Setup, class: usize, mut start_s: f64, rng: &mut Rng) {
+        let index_of = |name: &String| {
+            let name = if name == CLASS_SOUND { &setup.paradigm.classes[class] } else { name };
+            setup.sounds.get_index_of(name).expect("checked with the setup")
+        };
+        for phase in setup.paradigm.phases.iter().filter(|phase| phase.length_s() > 0.0) {
+            let (first, duration_s) = (self.presentations.len(), phase.length_s());
+            let lasting = |name| Presentation { sound: index_of(name), start_s, duration_s, in_sequence: false };
+            self.presentations.extend(phase.play.iter().map(lasting));
+            if let Some(sequence) = &phase.sequence {
+                let mut sounds: Vec<usize> =
+                    sequence.sounds.iter().map(index_of).cycle().take(sequence.length()).collect();
+                let together = if sequence.order == Order::Rounds { sequence.sounds.len() } else { sounds.len() };
+                sounds.chunks_mut(together).for_each(|part| part.shuffle(rng));
+                self.presentations.extend(sounds.into_iter().enumerate().map(|(place, sound)| Presentation {
+                    sound,
+                    start_s: start_s + place as f64 * sequence.interval_s,
+                    duration_s: sequence.sound_s,
+                    in_sequence: true,
+                }));
+            }
+            let is_played = |sound: &usize| self.presentations[first..].iter().any(|played| played.sound == *sound);
+            if let Some(sound) = phase.attend.iter().map(index_of).find(is_played) {
+                self.instructions.push(Instruction { sound, start_s, end_s: start_s + duration_s });
+            }
+            start_s += duration_s;
+        }
+    }
+
+    /// The trial that is under way, or the nearest one.
+    pub fn trial_at(&self, time_s: f64) -> usize {
+        self.trials.partition_point(|trial| trial.start_s <= time_s).saturating_sub(1)
+    }
+
+    /// The events that fit into `samples`, each on its nearest sample.
+    pub fn events(&self, setup: &Setup, samples: usize) -> Vec<Event> {
+        let rate_hz = setup.hardware.adc.rate_hz;
+        let nearest = |seconds: f64| (seconds * rate_hz).round() / rate_hz;
+        let end_s = samples as f64 / rate_hz;
+        let window_s = nearest(setup.paradigm.window_s());
+        let trials = self.trials.iter().filter_map(|trial| {
+            let event = Event::trial(setup.paradigm.classes.get(trial.class)?, nearest(trial.window_start_s), window_s);
+            (nearest(event.onset_s + window_s) <= end_s).then_some(event)
+        });
+        let sounds = self.presentations.iter().filter(|played| nearest(played.start_s) < end_s).map(|played| {
+            let onset_s = nearest(played.start_s);
+            Event::stimulus(setup.sound_name(played.sound), onset_s, nearest(played.duration_s.min(end_s - onset_s)))
+        });
+        let mut events: Vec<Event> = trials.chain(sounds).collect();
+        events.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
+        events
+    }
+}

@@ -1,0 +1,155 @@
+//! One vocabulary of variability for every parameter of the listener.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use aurabench_support::{Checked, Invalid};
+use serde::de::{self, value::MapAccessDeserializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::random::{Rng, factor};
+
+/// A value with its spread between listeners and between trials, as coefficients of variation.
+///
+/// In a file it is a table, or a plain number where nothing varies.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(remote = "Self", deny_unknown_fields)]
+pub struct Varied {
+    pub value: f64,
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub listener_cv: f64,
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub trial_cv: f64,
+}
+
+fn is_zero(value: &f64) -> bool {
+    *value == 0.0
+}
+
+/// What a spread acts on.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Scale {
+    /// The value itself, so that its sign never changes and 0 stays 0.
+    Size,
+    /// The logarithm of a ratio, so that a gain of 1 stays 1.
+    Gain,
+}
+
+pub(crate) struct Rule {
+    pub scale: Scale,
+    pub range: RangeInclusive<f64>,
+    pub varies_by_trial: bool,
+}
+
+impl Rule {
+    pub fn check(&self, parameter: &Varied) -> Checked {
+        Invalid::unless_within("value", parameter.value, self.range.clone())?;
+        Invalid::unless_within("listener_cv", parameter.listener_cv, 0.0..=2.0)?;
+        Invalid::unless_within("trial_cv", parameter.trial_cv, 0.0..=2.0)?;
+        if parameter.trial_cv > 0.0 && !self.varies_by_trial {
+            return Err(Invalid::new("trial_cv", "this parameter is fixed within a listener; remove trial_cv"));
+        }
+        Ok(())
+    }
+
+    /// One draw around `value`, kept within the parameter's range.
+    pub fn draw(&self, value: f64, cv: f64, rng: &mut Rng) -> f64 {
+        let factor = factor(rng, cv);
+        let drawn = if self.scale == Scale::Gain { value.powf(factor) } else { value * factor };
+        drawn.clamp(*self.range.start(), *self.range.end())
+    }
+}
+
+/// A parameter that is drawn anew for each trial or event, within its rule.
+pub(crate) struct PerTrial {
+    pub parameter: Varied,
+    pub rule: Rule,
+}
+
+impl PerTrial {
+    pub fn draw(&self, rng: &mut Rng) -> f64 {
+        self.rule.draw(self.parameter.value, self.parameter.trial_cv, rng)
+    }
+}
+
+/// Receives each parameter of a group, with its dotted key and its rule.
+pub(crate) type Visitor<'a> = dyn FnMut(&str, &mut Varied, Rule) + 'a;
+
+/// Declares a table of [`Varied`] parameters, each with its scale and range, and of further tables.
+///
+/// A parameter under `per_trial` also gets a method of its name that draws one trial's value.
+macro_rules! parameters {
+    ($(#[$doc:meta])* $name:ident {
+        $($(#[$field_doc:meta])* $field:ident: $scale:ident($range:expr),)*
+    } $(per_trial {
+        $($(#[$trial_doc:meta])* $trial:ident: $trial_scale:ident($trial_range:expr),)*
+    })? $(tables {
+        $($table:ident: $table_type:ty,)*
+    })?) => {
+        $(#[$doc])*
+        #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
+        #[serde(deny_unknown_fields)]
+        pub struct $name {
+            $($($(#[$trial_doc])* pub $trial: $crate::varied::Varied,)*)?
+            $($(#[$field_doc])* pub $field: $crate::varied::Varied,)*
+            $($(pub $table: $table_type,)*)?
+        }
+
+        impl $name {
+            pub(crate) fn visit(&mut self, prefix: &str, visitor: &mut $crate::varied::Visitor) {
+                $($(let rule = self.$trial().rule;
+                visitor(&format!("{prefix}{}", stringify!($trial)), &mut self.$trial, rule);)*)?
+                $(let rule = $crate::varied::parameters!(@rule $scale, $range, false);
+                visitor(&format!("{prefix}{}", stringify!($field)), &mut self.$field, rule);)*
+                $($(self.$table.visit(&format!("{prefix}{}.", stringify!($table)), visitor);)*)?
+            }
+
+            $($(pub(crate) fn $trial(&self) -> $crate::varied::PerTrial {
+                let rule = $crate::varied::parameters!(@rule $trial_scale, $trial_range, true);
+                $crate::varied::PerTrial { parameter: self.$trial, rule }
+            })*)?
+        }
+    };
+    (@rule $scale:ident, $range:expr, $varies_by_trial:expr) => {
+        $crate::varied::Rule { scale: $crate::varied::Scale::$scale, range: $range, varies_by_trial: $varies_by_trial }
+    };
+}
+pub(crate) use parameters;
+
+impl Serialize for Varied {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if self.listener_cv == 0.0 && self.trial_cv == 0.0 {
+            serializer.serialize_f64(self.value)
+        } else {
+            Varied::serialize(self, serializer)
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Varied {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(NumberOrTable)
+    }
+}
+
+struct NumberOrTable;
+
+impl<'de> de::Visitor<'de> for NumberOrTable {
+    type Value = Varied;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a number, or a table of value, listener_cv and trial_cv")
+    }
+
+    fn visit_f64<E>(self, value: f64) -> Result<Varied, E> {
+        Ok(Varied { value, listener_cv: 0.0, trial_cv: 0.0 })
+    }
+
+    fn visit_i64<E: de::Error>(self, value: i64) -> Result<Varied, E> {
+        self.visit_f64(value as f64)
+    }
+
+    fn visit_map<A: de::MapAccess<'de>>(self, map: A) -> Result<Varied, A::Error> {
+        Varied::deserialize(MapAccessDeserializer::new(map))
+    }
+}

@@ -1,0 +1,106 @@
+//! The commands and the flags that they share.
+
+mod describe;
+mod report;
+mod run;
+mod simulate;
+
+use std::num::NonZeroUsize;
+
+use aurabench_scenarios::{Request, Scenario};
+use aurabench_support::Result;
+use clap::{Args, Parser, Subcommand};
+
+/// A testbed for auditory brain-computer interfaces
+#[derive(Parser)]
+#[command(name = "aurabench", version)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Listeners to work on at once [default: all cores]. Results do not depend on it
+    #[arg(long, global = true, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Simulate, decode, score and report
+    #[command(
+        after_help = "Examples:\n  aurabench run\n  aurabench run namba --subjects 20 --set listener.attention_gain=1.2 --out gain-1.2"
+    )]
+    Run(run::Run),
+    /// Write the EEG that `run` decodes
+    #[command(after_help = "Example:\n  aurabench simulate higashi --subject 3 --out s3.vhdr --truth s3-truth")]
+    Simulate(simulate::Simulate),
+    /// Write the sound of a trial, one channel for each loudspeaker or ear
+    #[command(after_help = "Example:\n  aurabench stimulus shamsi --condition rhythmic --out rhythmic.wav")]
+    Stimulus(simulate::Stimulus),
+    /// List the built-in scenarios, pipelines and hardware presets
+    List,
+    /// Print a scenario with every setting, as a file that loads by itself
+    #[command(after_help = "Example:\n  aurabench show yoshimoto > mine.toml")]
+    Show(describe::Show),
+    /// Make the figures and the page again from saved results
+    #[command(after_help = "Examples:\n  aurabench report results\n  aurabench report results gain-1.2 --out both")]
+    Report(report::Report),
+}
+
+impl Cli {
+    pub fn execute(self) -> Result<()> {
+        match self.command {
+            Command::Run(run) => {
+                run.execute(self.threads.or(std::thread::available_parallelism().ok()).map_or(1, usize::from))
+            }
+            Command::Simulate(simulate) => simulate.execute(),
+            Command::Stimulus(stimulus) => stimulus.execute(),
+            Command::List => describe::list(),
+            Command::Show(show) => show.execute(),
+            Command::Report(report) => report.execute(),
+        }
+    }
+}
+
+#[derive(Args)]
+struct Settings {
+    /// Change a setting; `show` lists the keys. May be repeated
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    sets: Vec<String>,
+}
+
+#[derive(Args)]
+struct Seed {
+    /// Chooses the listeners, the order of trials and all noise
+    #[arg(long, default_value_t = 1, value_name = "N")]
+    seed: u64,
+}
+
+#[derive(Args)]
+struct OneScenario {
+    /// A built-in name or a TOML file
+    scenario: String,
+
+    /// One of the scenario's conditions
+    #[arg(long, value_name = "NAME")]
+    condition: Option<String>,
+
+    #[command(flatten)]
+    settings: Settings,
+}
+
+impl OneScenario {
+    fn load(&self) -> Result<Scenario> {
+        Scenario::load(&Request { sets: self.settings.sets.clone(), ..Request::named(&self.scenario) })
+    }
+}
+
+/// The command as it could be typed into a POSIX shell again.
+fn command_line() -> String {
+    let quoted = std::env::args_os().skip(1).map(|argument| {
+        let argument = argument.to_string_lossy();
+        let is_plain =
+            !argument.is_empty() && argument.chars().all(|c| c.is_alphanumeric() || "-_=./,:+@%".contains(c));
+        if is_plain { format!(" {argument}") } else { format!(" '{}'", argument.replace('\'', r"'\''")) }
+    });
+    format!("aurabench{}", quoted.collect::<String>())
+}

@@ -1,0 +1,77 @@
+//! `run`
+
+use std::path::PathBuf;
+
+use aurabench_bench::results::OutputFolder;
+use aurabench_bench::{Plan, Selection};
+use aurabench_support::Result;
+use clap::Args;
+
+use super::{Seed, Settings, command_line, report};
+use crate::terminal::ScenarioBars;
+
+#[derive(Args)]
+pub struct Run {
+    /// Built-in names or TOML files [default: the five papers]
+    #[arg(value_name = "SCENARIO")]
+    scenarios: Vec<String>,
+
+    /// Listeners in each scenario [default: the scenario's own number]
+    #[arg(long, value_name = "N")]
+    subjects: Option<u32>,
+
+    /// Run this condition only. May be repeated
+    #[arg(long = "condition", value_name = "NAME")]
+    conditions: Vec<String>,
+
+    /// Run this pipeline only. May be repeated
+    #[arg(long = "pipeline", value_name = "NAME")]
+    pipelines: Vec<String>,
+
+    /// How to validate: `published` is each paper's own procedure
+    #[arg(long = "protocol", value_name = "NAME")]
+    protocols: Vec<String>,
+
+    /// Remove every dependence of the EEG on the class
+    #[arg(long)]
+    null: bool,
+
+    #[command(flatten)]
+    seed: Seed,
+
+    #[command(flatten)]
+    settings: Settings,
+
+    /// Folder for the results [default: results, or results-2 and so on if that holds another run]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+
+    /// Replace the results of another run
+    #[arg(long)]
+    force: bool,
+}
+
+impl Run {
+    pub fn execute(self, threads: usize) -> Result<()> {
+        let Self {
+            scenarios,
+            subjects,
+            conditions,
+            pipelines,
+            protocols,
+            null,
+            seed: Seed { seed },
+            settings: Settings { sets },
+            out,
+            force,
+        } = self;
+        let plan = Plan::new(
+            &Selection { scenarios, conditions, pipelines, protocols, sets, subjects, seed, null },
+            command_line(),
+        )?;
+        let folder = OutputFolder::claim(out.as_deref(), plan.manifest(), force)?;
+        let results = plan.run(threads, &ScenarioBars::new())?;
+        folder.save(&results)?;
+        report::present(&results, folder.path())
+    }
+}

@@ -1,0 +1,97 @@
+//! `simulate` and `stimulus`
+
+use std::path::PathBuf;
+
+use aurabench_sim::{Export, Options, Simulation};
+use aurabench_support::Result;
+use clap::Args;
+
+use super::{OneScenario, Seed};
+use crate::terminal;
+
+#[derive(Args)]
+struct OneListener {
+    #[command(flatten)]
+    scenario: OneScenario,
+
+    /// The listener, counted from 1
+    #[arg(long, default_value_t = 1, value_name = "N")]
+    subject: u32,
+
+    #[command(flatten)]
+    seed: Seed,
+}
+
+impl OneListener {
+    fn plan(&self, options: Options) -> Result<Simulation> {
+        self.scenario.load()?.condition(self.scenario.condition.as_deref())?.simulation(
+            self.seed.seed,
+            self.subject,
+            options,
+        )
+    }
+}
+
+#[derive(Args)]
+pub struct Simulate {
+    #[command(flatten)]
+    listener: OneListener,
+
+    /// Cut the recording short, or lengthen it with further trials
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    seconds: Option<f64>,
+
+    /// Remove every dependence of the EEG on the class
+    #[arg(long)]
+    null: bool,
+
+    /// A BrainVision header (.vhdr); its .vmrk and .eeg go beside it
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+
+    /// Also write each component as it enters the amplifier, and the listener's parameters
+    #[arg(long, value_name = "DIR")]
+    truth: Option<PathBuf>,
+}
+
+impl Simulate {
+    pub fn execute(self) -> Result<()> {
+        let simulation = self.listener.plan(Options { null: self.null, seconds: self.seconds })?;
+        let export = Export::open(&simulation, &self.out, self.truth.as_deref())?;
+        let bar = terminal::bar("simulating", export.frames());
+        let clipped_share = export.write(|frames| bar.inc(frames as u64));
+        bar.finish_and_clear();
+        terminal::warn(aurabench_reports::clipping_warning(clipped_share?));
+        let header = simulation.header();
+        let (channels, seconds) = (header.channels.len(), simulation.sample_count() as f64 / header.rate_hz);
+        terminal::print(&format!(
+            "{}: {channels} channels, {seconds:.1} s at {} Hz, {} trials\n",
+            self.out.display(),
+            header.rate_hz,
+            header.trials().len()
+        ))
+    }
+}
+
+#[derive(Args)]
+pub struct Stimulus {
+    #[command(flatten)]
+    listener: OneListener,
+
+    /// The trial, counted from 1; its cue and pause are included
+    #[arg(long, default_value_t = 1, value_name = "N")]
+    trial: usize,
+
+    /// A WAV file
+    #[arg(long, value_name = "FILE.wav")]
+    out: PathBuf,
+}
+
+impl Stimulus {
+    pub fn execute(self) -> Result<()> {
+        let simulation = self.listener.plan(Options::default())?;
+        simulation.write_stimulus(self.trial, &self.out)?;
+        let class = simulation.header().trials().get(self.trial - 1).map(|(_, class)| format!(", class {class}"));
+        terminal::print(&format!("{}: trial {}{}\n", self.out.display(), self.trial, class.unwrap_or_default()))
+    }
+}

@@ -1,0 +1,73 @@
+//! Results go to standard output; progress and warnings go to standard error.
+
+use std::io::{ErrorKind, Write};
+use std::sync::Mutex;
+
+use aurabench_bench::Progress;
+use aurabench_support::{Error, Result};
+use indicatif::{ProgressBar, ProgressStyle};
+
+/// A reader that has seen enough, such as `head`, is no failure.
+pub fn print(text: &str) -> Result<()> {
+    let mut output = std::io::stdout().lock();
+    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::Failure(format!("cannot write to standard output: {cause}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn note(line: &str) {
+    // There is nowhere left to report a failure of this.
+    _ = writeln!(std::io::stderr(), "{line}");
+}
+
+pub fn warn(warnings: impl IntoIterator<Item = String>) {
+    warnings.into_iter().for_each(|warning| note(&format!("warning: {warning}")));
+}
+
+/// Drawn only on a terminal.
+pub fn bar(name: &str, length: usize) -> ProgressBar {
+    let style =
+        ProgressStyle::with_template("{prefix:12} {bar:40} {percent:>3} %  {elapsed}").expect("a valid template");
+    let bar = ProgressBar::new(length as u64).with_style(style).with_prefix(name.to_string());
+    bar.enable_steady_tick(std::time::Duration::from_millis(500));
+    bar
+}
+
+/// A bar for each scenario in turn, which leaves one line behind, in a log as well.
+pub struct ScenarioBars(Mutex<ProgressBar>);
+
+impl ScenarioBars {
+    pub fn new() -> Self {
+        Self(Mutex::new(ProgressBar::hidden()))
+    }
+
+    fn current(&self) -> std::sync::MutexGuard<'_, ProgressBar> {
+        self.0.lock().expect("drawing does not panic")
+    }
+}
+
+impl Progress for ScenarioBars {
+    fn begin(&self, scenario: &str, recordings: usize) {
+        *self.current() = bar(scenario, recordings);
+    }
+
+    fn advance(&self) {
+        self.current().inc(1);
+    }
+
+    fn end(&self) {
+        let bar = self.current();
+        let line = format!(
+            "{}: {} of {} recordings in {:.1} s",
+            bar.prefix(),
+            bar.position(),
+            bar.length().unwrap_or(0),
+            bar.elapsed().as_secs_f64()
+        );
+        bar.finish_and_clear();
+        note(&line);
+    }
+}
