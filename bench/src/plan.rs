@@ -177,7 +177,6 @@ fn record(scenario: &Scenario, selection: &Selection, manifest: &Manifest) -> Re
         subjects: scenario.subjects,
         conditions: scenario.conditions.iter().map(condition).collect(),
         changes: scenario.changes().to_vec(),
-        fitted: scenario.fitted.clone(),
         published: scenario.published.clone(),
         resolved: serde_json::to_value(scenario.resolved(None)?).map_err(|cause| Error::Failure(cause.to_string()))?,
     })

@@ -1,6 +1,6 @@
 //! What the report shows of a recording: a stretch of it, and its spectrum or its ERP.
 
-use aurabench_dsp::{Periodogram, Resampler, add_scaled, mean};
+use aurabench_dsp::{Band, Periodogram, Resampler, add_scaled, butterworth, mean};
 use aurabench_recording::{ChannelKind, Recording};
 use aurabench_sim::Setup;
 
@@ -11,6 +11,8 @@ const RAW_EEG_CHANNELS: usize = 8;
 const MAX_SHOWN_RATE_HZ: f64 = 512.0;
 const SPECTRUM_WINDOW_S: f64 = 4.0;
 const ERP_WINDOW_S: [f64; 2] = [-0.1, 0.7];
+/// Steady mains hum is locked to evenly spaced sounds, and would survive their average.
+const ERP_LOWPASS_HZ: f64 = 30.0;
 /// The floor beside a spectral peak is taken between these distances from it.
 const FLOOR_HZ: [f64; 2] = [1.0, 3.0];
 const CZ: [f64; 3] = [0.0, 0.0, 1.0];
@@ -22,8 +24,9 @@ pub(crate) fn raw(recording: &Recording) -> Curves {
     let start_s = header.trials().first().map_or(0.0, |(trial, _)| trial.onset_s - 1.0);
     let excerpt = recording.excerpt(start_s, start_s + RAW_S);
     let eeg = header.channels_of(ChannelKind::Eeg);
-    let shown =
-        eeg.iter().copied().step_by(eeg.len().div_ceil(RAW_EEG_CHANNELS)).chain(header.channels_of(ChannelKind::Eog));
+    let count = eeg.len().min(RAW_EEG_CHANNELS);
+    let spread = (0..count).map(|place| eeg[place * (eeg.len() - 1) / (count - 1).max(1)]);
+    let shown = spread.chain(header.channels_of(ChannelKind::Eog));
     let thinning = Thinning::new(header.rate_hz);
     let trace = |channel: usize| {
         let values_uv = thinning.apply(&excerpt.read_uv(channel, 0..excerpt.sample_count()));
@@ -84,13 +87,16 @@ fn erp(recording: &Recording, channel: usize) -> Curves {
     let [before, after] = ERP_WINDOW_S.map(|seconds| header.samples_in(seconds.abs()));
     let thinning = Thinning::new(header.rate_hz);
     let trials = header.trials();
+    let mut signal_uv = recording.read_uv(channel, 0..recording.sample_count());
+    if ERP_LOWPASS_HZ < header.rate_hz / 2.0 {
+        butterworth(4, Band::Below(ERP_LOWPASS_HZ), header.rate_hz).filter_zero_phase(&mut signal_uv);
+    }
     let of_kind = |(name, wanted): (&str, bool)| {
         let sounds = trials
             .iter()
             .flat_map(|(trial, class)| trial.stimuli.iter().filter(move |(sound, _)| (sound == class) == wanted));
-        let epochs = sounds.map(|(_, onset_s)| {
-            recording.read_uv(channel, header.samples_in(*onset_s) - before..header.samples_in(*onset_s) + after)
-        });
+        let epochs =
+            sounds.map(|(_, onset_s)| signal_uv[header.samples_in(*onset_s) - before..][..before + after].to_vec());
         let average_uv = average(epochs.collect());
         let baseline_uv = mean(average_uv.get(..before)?);
         Some(Series {

@@ -11,6 +11,8 @@ mod front_end;
 mod grid;
 mod models;
 mod pipeline;
+#[cfg(test)]
+mod reference;
 mod shape;
 mod signal;
 mod step;

@@ -4,21 +4,31 @@
 
 use multiversion::multiversion;
 
-const LANES: usize = 8;
-
 #[multiversion(targets("x86_64+avx2"))]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let length = a.len().min(b.len());
-    let (a_groups, a_rest) = a[..length].as_chunks::<LANES>();
-    let (b_groups, b_rest) = b[..length].as_chunks::<LANES>();
+    let (long, short) = (length - length % 16, length - length % 4);
+    let mut sum: f64 = a[short..length].iter().zip(&b[short..]).map(|(a, b)| a * b).sum();
+    let mut lanes = dot_lanes::<4>(&a[long..short], &b[long..short]);
+    if long > 0 {
+        for group in dot_lanes::<16>(&a[..long], &b[..long]).as_chunks::<4>().0 {
+            lanes = std::array::from_fn(|lane| lanes[lane] + group[lane]);
+        }
+    }
+    sum += (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]);
+    sum
+}
+
+/// Sums that do not wait for each other.
+#[inline(always)]
+fn dot_lanes<const LANES: usize>(a: &[f64], b: &[f64]) -> [f64; LANES] {
     let mut sums = [0.0; LANES];
-    for (a, b) in a_groups.iter().zip(b_groups) {
+    for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
         for lane in 0..LANES {
             sums[lane] += a[lane] * b[lane];
         }
     }
-    let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
-    ((sums[0] + sums[4]) + (sums[1] + sums[5])) + ((sums[2] + sums[6]) + (sums[3] + sums[7])) + rest
+    sums
 }
 
 /// `sum += scale * values`

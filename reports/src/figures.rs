@@ -39,14 +39,14 @@ pub(crate) fn accuracy(name: String, groups: &[&Group]) -> Result<Figure> {
                 interval,
             }
         });
-        let label = label(group, groups) + if summary.fitted { " †" } else { "" };
-        Row { label, lanes: vec![Some(simulated), published], mark: Some(100.0 * summary.chance_threshold) }
+        Row {
+            label: label(group, groups),
+            lanes: vec![Some(simulated), published],
+            mark: Some(100.0 * summary.chance_threshold),
+        }
     };
     let rows = groups.iter().map(row).collect();
-    let mut caption = "Accuracy of each listener (small dots), with the mean and its 95 % interval.".to_string();
-    if groups.iter().any(|group| group.summary.fitted) {
-        caption += " † The simulation was fitted to the published mean.";
-    }
+    let caption = "Accuracy of each listener (small dots), with the mean and its 95 % interval.".to_string();
     let series = vec!["simulated", "published"];
     Dots {
         axis: "Accuracy (%)",
@@ -164,7 +164,7 @@ pub(crate) fn response(name: String, signals: &Signals) -> Result<Figure> {
             "Time from the sound's onset (ms)",
             "Voltage (µV)",
             format!(
-                "ERP at {channel} before any filtering or cleaning, {condition}: {averaged}. Responses to neighbouring sounds overlap."
+                "ERP at {channel} below 30 Hz, with no cleaning, {condition}: {averaged}. Responses to neighbouring sounds overlap."
             ),
             |time_s, voltage_uv| (1000.0 * time_s, voltage_uv),
         ),

@@ -82,8 +82,14 @@ impl Page {
         self.html += &format!("<h2 id=\"scenario-{number}\">{}</h2>\n", escape_html(name));
         self.paragraph("", &record.title);
         self.pipelines(record);
-        if groups.iter().any(|group| group.published.is_some()) {
-            self.provenance(record);
+        if groups.iter().any(|group| group.published.is_some()) && !record.changes.is_empty() {
+            let changes = record.changes.join("; ");
+            self.paragraph(
+                "warning",
+                &format!(
+                    "The published figures are for the paper's own set-up; this run has settings from: {changes}."
+                ),
+            );
         }
         self.figure(figures::accuracy(self.file_name(&[name, "accuracy"]), groups)?);
         for table in
@@ -121,24 +127,5 @@ impl Page {
             }
         }
         self.html += &format!("<ul>\n{}</ul>\n", items.concat());
-    }
-
-    /// What a reader must know before comparing with the paper.
-    fn provenance(&mut self, record: &ScenarioRecord) {
-        if !record.fitted.is_empty() {
-            self.paragraph(
-                "",
-                &format!("Fitted to the figures marked †, and no measure of physiology: {}.", record.fitted.join(", ")),
-            );
-        }
-        if !record.changes.is_empty() {
-            self.paragraph(
-                "warning",
-                &format!(
-                    "The published figures are the paper's own, while this run has settings from: {}.",
-                    record.changes.join("; ")
-                ),
-            );
-        }
     }
 }

@@ -31,7 +31,6 @@ pub(crate) fn decoder_name(summary: &Summary) -> String {
 }
 
 pub(crate) fn overview(groups: &[Group]) -> Table {
-    let mark = |applies: bool, mark: &'static str| if applies { mark } else { "\u{a0}" };
     let row = |summary: &Summary| {
         let optional = |value: Option<f64>, format: &dyn Fn(f64) -> String| value.map_or(MISSING.into(), format);
         vec![
@@ -39,9 +38,9 @@ pub(crate) fn overview(groups: &[Group]) -> Table {
             summary.condition.clone(),
             decoder_name(summary),
             summary.subjects.to_string(),
-            percent(summary.accuracy) + mark(summary.grid_size > 1, "*"),
+            percent(summary.accuracy) + if summary.grid_size > 1 { "*" } else { " " },
             format!("{}–{}", percent(summary.accuracy_low), percent(summary.accuracy_high)),
-            optional(summary.published_accuracy, &percent) + mark(summary.fitted, "†"),
+            optional(summary.published_accuracy, &percent),
             percent(summary.chance_threshold),
             format!("{:.2}", summary.kappa),
             format!("{:.2}", summary.itr_bits_per_min),
@@ -49,7 +48,7 @@ pub(crate) fn overview(groups: &[Group]) -> Table {
             optional(summary.published_itr_window_bits_per_min, &|itr| format!("{itr:.2}")),
             rounded(summary.window_s),
             optional(summary.decision_ms, &rounded),
-            optional(summary.training_s, &rounded),
+            optional(summary.training_s, &|seconds| format!("{seconds:.2}")),
         ]
     };
     let any = |test: fn(&Summary) -> bool| groups.iter().any(|group| test(&group.summary));
@@ -68,8 +67,8 @@ pub(crate) fn overview(groups: &[Group]) -> Table {
             "* The best of a grid, chosen on the test trials as in the paper: optimistic, and above the chance level even on noise.",
         ),
         (
-            any(|it| it.fitted),
-            "† The simulated effect sizes were fitted to this figure, so agreement with it is no evidence.",
+            any(|it| it.published_accuracy.is_some()),
+            "The built-in listeners have effect sizes from the literature or assumed ones; none is fitted to the papers.",
         ),
         (any(|it| it.protocol == "published-between"), "(between) One model for all listeners' trials together."),
     ];

@@ -18,8 +18,6 @@ pub(crate) struct Document {
     pub name: String,
     pub title: String,
     pub subjects: u32,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub fitted: Vec<String>,
     paradigm: Paradigm,
     #[serde(default)]
     sounds: IndexMap<String, Sound>,
@@ -52,9 +50,6 @@ pub struct Published {
     pub protocol: String,
     /// One for each listener, or one for all together.
     pub accuracy_percent: Vec<f64>,
-    /// Whether the scenario's `fitted` keys were chosen to match this figure.
-    #[serde(default)]
-    pub fitted: bool,
 }
 
 fn published() -> String {

@@ -55,8 +55,9 @@ impl Layer {
         let malformed = || Error::Input(format!("{origin}: write it as KEY=VALUE, such as paradigm.trials=40"));
         let (key, value) = assignment.split_once('=').ok_or_else(malformed)?;
         let value = value.trim();
-        let typed = value.parse::<Value>().or_else(|_| value.parse::<f64>().map(Value::Float));
-        let text = format!("{key} = {}", typed.unwrap_or_else(|_| value.into()));
+        let number = || value.parse::<f64>().ok().filter(|number| number.is_finite()).map(Value::Float);
+        let typed = value.parse::<Value>().ok().or_else(number);
+        let text = format!("{key} = {}", typed.unwrap_or_else(|| value.into()));
         Ok(Self { is_flag: true, ..Self::parse(origin.clone(), &text).map_err(|_| malformed())? })
     }
 

@@ -20,8 +20,6 @@ pub struct Scenario {
     pub subjects: u32,
     pub conditions: Vec<Condition>,
     pub published: Vec<Published>,
-    /// The keys whose values were chosen to match published figures.
-    pub fitted: Vec<String>,
     pub(crate) stack: Stack,
 }
 
@@ -61,8 +59,8 @@ impl Scenario {
             pipelines: document.pipelines.clone(),
         };
         let conditions = stack.conditions.iter().zip(&documents).map(condition).collect();
-        let Document { name, title, subjects, published, fitted, .. } = documents[0].clone();
-        Ok(Self { name, title, subjects, conditions, published, fitted, stack })
+        let Document { name, title, subjects, published, .. } = documents[0].clone();
+        Ok(Self { name, title, subjects, conditions, published, stack })
     }
 
     /// The users' files and flags that went into it.

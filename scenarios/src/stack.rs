@@ -14,8 +14,8 @@ const MAX_FILE_MB: u64 = 1;
 const MAX_EXTENDS: usize = 16;
 const MAX_CONDITIONS: usize = 100;
 /// What a condition cannot change.
-const WHOLE_SCENARIO_KEYS: [&str; 8] =
-    ["format_version", "name", "title", "subjects", "extends", "conditions", "published", "fitted"];
+const WHOLE_SCENARIO_KEYS: [&str; 7] =
+    ["format_version", "name", "title", "subjects", "extends", "conditions", "published"];
 
 #[derive(Debug, Clone, Default)]
 pub struct Request {

@@ -16,14 +16,10 @@ use crate::random::{Rng, factor};
 #[serde(remote = "Self", deny_unknown_fields)]
 pub struct Varied {
     pub value: f64,
-    #[serde(default, skip_serializing_if = "is_zero")]
+    #[serde(default)]
     pub listener_cv: f64,
-    #[serde(default, skip_serializing_if = "is_zero")]
+    #[serde(default)]
     pub trial_cv: f64,
-}
-
-fn is_zero(value: &f64) -> bool {
-    *value == 0.0
 }
 
 /// What a spread acts on.

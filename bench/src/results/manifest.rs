@@ -33,7 +33,6 @@ pub struct ScenarioRecord {
     pub conditions: Vec<ConditionRecord>,
     /// The users' files and flags that went into it.
     pub changes: Vec<String>,
-    pub fitted: Vec<String>,
     pub published: Vec<Published>,
     /// What `show` prints.
     pub resolved: serde_json::Value,

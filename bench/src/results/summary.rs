@@ -32,8 +32,6 @@ pub struct Summary {
     pub accuracy_low: f64,
     pub accuracy_high: f64,
     pub published_accuracy: Option<f64>,
-    /// Whether the scenario was fitted to the published figure.
-    pub fitted: bool,
     /// Of one listener.
     pub chance_threshold: f64,
     pub grid_size: usize,
@@ -182,7 +180,6 @@ impl<'a> Group<'a> {
             accuracy_low: low.max(0.0),
             accuracy_high: high.min(1.0),
             published_accuracy,
-            fitted: self.published.is_some_and(|row| row.fitted),
             chance_threshold: first.chance_threshold,
             grid_size: first.grid_size,
             kappa: mean(&self.values(|score| score.kappa)),

@@ -11,6 +11,8 @@ mod scatter;
 mod svm;
 mod svm_solver;
 mod target_lda;
+#[cfg(test)]
+mod tests;
 
 pub use csp::Csp;
 pub use gaussian::Gaussian;

@@ -149,3 +149,38 @@ fn median(mut values: Vec<f32>) -> f32 {
     let mut at = |rank: usize| *values.select_nth_unstable_by(rank, f32::total_cmp).1;
     (at((count - 1) / 2) + at(count / 2)) / 2.0
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::reference::settings;
+
+    #[test]
+    fn each_rule_removes_its_own_clusters() {
+        // Channel and rate of the envelope: one pair with the EOG channel 3, one pair without, one
+        // pair inside a single channel, and three loners.
+        let layout = [(0, 1), (3, 1), (1, 2), (2, 2), (0, 3), (0, 3), (1, 4), (2, 5), (3, 6)];
+        let wave = |cycles: u32, n: u32| (std::f64::consts::TAU * f64::from(cycles * n) / 512.0).sin();
+        let mode = |(index, (channel, cycles)): (u32, (usize, u32))| {
+            // A loner shares a little of the first envelope, so that no two distances tie.
+            let envelope =
+                |n| 2.0 + wave(cycles, n) + if cycles > 3 { 0.1 * f64::from(cycles) * wave(1, n) } else { 0.0 };
+            Mode { channel, samples_uv: (0..512).map(|n| envelope(n) * wave(40 + 10 * index, n)).collect() }
+        };
+        let modes: Vec<Mode> = (0..).zip(layout).map(mode).collect();
+        let removed = |rule: &str| {
+            let step: EmdClean = settings(&format!(
+                "segment_s = 1\nsift_threshold = 0\nmax_sifts = 1\nmax_modes = 1\nmedian_of = 'merges'\nremove = '{rule}'"
+            ));
+            let doomed =
+                step.artifacts(&modes, |channel| if channel == 3 { ChannelKind::Eog } else { ChannelKind::Eeg });
+            doomed
+                .into_iter()
+                .map(|mode| modes.iter().position(|other| std::ptr::eq(other, mode)).unwrap())
+                .collect::<Vec<_>>()
+        };
+        // Of eight merges the lowest four are made: the three pairs, and the nearest loner.
+        assert_eq!(removed("eog-clusters"), [0, 1, 8]);
+        assert_eq!(removed("all-clusters"), [0, 1, 2, 3, 8]);
+    }
+}

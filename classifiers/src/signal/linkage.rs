@@ -37,3 +37,22 @@ pub(super) fn clusters_below(merges: &[Merge], height: f32) -> Vec<usize> {
     }
     clusters
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::reference::{reference, typed};
+
+    #[test]
+    fn heights_and_clusters_match_scipy() {
+        let case = reference("linkage");
+        let distances =
+            ndarray::Array2::from_shape_vec((12, 12), typed::<Vec<Vec<f32>>>(&case["distances"]).concat()).unwrap();
+        let merges = single_linkage(distances.view());
+        assert_eq!(merges.iter().map(|merge| merge.distance).collect::<Vec<_>>(), typed::<Vec<f32>>(&case["heights"]));
+        let theirs: Vec<usize> = typed(&case["clusters_at_0.4"]);
+        let by_lowest_item: Vec<usize> =
+            theirs.iter().map(|name| theirs.iter().position(|other| other == name).unwrap()).collect();
+        assert_eq!(clusters_below(&merges, 0.4), by_lowest_item);
+    }
+}

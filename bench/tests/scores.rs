@@ -1,0 +1,74 @@
+//! Metrics and statistics against closed forms, and values from `checks/reference/make.py`.
+
+use aurabench_bench::metrics::*;
+use aurabench_bench::statistics::*;
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+use serde_json::{Value, from_value};
+
+fn reference(key: &str) -> Value {
+    serde_json::from_str::<Value>(include_str!("reference.json")).unwrap()[key].take()
+}
+
+fn assert_close(ours: f64, theirs: &Value) {
+    assert!((ours / theirs.as_f64().unwrap() - 1.0).abs() < 1e-7 || ours == *theirs, "{ours} against {theirs}");
+}
+
+#[test]
+fn itr_gives_the_known_rates() {
+    assert!((itr_bits_per_min(2, 0.9, 5.0) - 6.372).abs() < 5e-4);
+    assert!((itr_bits_per_min(4, 0.6, 20.0) - 1.185).abs() < 5e-4);
+    assert_eq!([1.0, 0.25, 0.1, 0.0].map(|accuracy| itr_bits_per_min(4, accuracy, 60.0)), [2.0, 0.0, 0.0, 0.0]);
+}
+
+#[test]
+fn the_chance_threshold_is_one_short_of_the_fewest_significant_trials() {
+    for (classes, trials, fewest) in [(2, 20, 15.0), (2, 100, 59.0), (3, 40, 19.0), (4, 50, 19.0), (4, 200, 61.0)] {
+        assert_eq!(chance_threshold(classes, trials), (fewest - 1.0) / trials as f64);
+    }
+}
+
+#[test]
+fn wilcoxon_matches_scipy() {
+    for case in reference("wilcoxon").as_array().unwrap() {
+        let ours = wilcoxon(&from_value::<Vec<f64>>(case["differences"].clone()).unwrap());
+        assert_close(ours.statistic, &case["statistic"]);
+        assert_close(ours.p_value, &case["p_value"]);
+    }
+    assert_eq!(wilcoxon(&[0.0; 19]).p_value, 1.0);
+    assert_eq!(wilcoxon(&[8.0 / 9.0 - 1.0, 3.0 / 9.0 - 2.0 / 9.0, 1.0]).statistic, 1.5);
+}
+
+#[test]
+fn kappa_matches_scikit_learn() {
+    let case = reference("kappa");
+    let [truth, predicted] = ["truth", "predicted"].map(|key| from_value::<Vec<usize>>(case[key].clone()).unwrap());
+    assert_close(Confusion::count(3, truth.into_iter().zip(predicted)).kappa(), &case["value"]);
+}
+
+#[test]
+fn intervals_match_scipy() {
+    for case in reference("proportions").as_array().unwrap() {
+        let [low, high] = accuracy_interval(case[0].as_u64().unwrap(), case[1].as_u64().unwrap());
+        assert_close(low, &case[2]);
+        assert_close(high, &case[3]);
+    }
+    let [low, high] =
+        mean_interval(&from_value::<Vec<f64>>(reference("wilcoxon")[0]["differences"].take()).unwrap()).unwrap();
+    assert_close(low, &reference("mean_interval")[0]);
+    assert_close(high, &reference("mean_interval")[1]);
+    assert_eq!(mean_interval(&[0.7]), None);
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 128, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn any_decisions_give_scores_in_their_ranges(pairs in proptest::collection::vec((0usize..3, 0usize..3), 1..200)) {
+        let confusion = Confusion::count(3, pairs);
+        let [low, high] = accuracy_interval(confusion.correct(), confusion.trials());
+        prop_assert!(0.0 <= low && low <= confusion.accuracy() && confusion.accuracy() <= high && high <= 1.0);
+        prop_assert!((-1.0..=confusion.accuracy()).contains(&confusion.kappa()));
+        prop_assert!((0.0..=3f64.log2()).contains(&itr_bits_per_min(3, confusion.accuracy(), 60.0)));
+    }
+}

@@ -1,0 +1,36 @@
+"""Runs the release build, and reads what it writes with other people's code."""
+
+import csv
+import json
+import subprocess
+from pathlib import Path
+
+import mne
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+mne.set_log_level("ERROR")
+
+
+@pytest.fixture(scope="session")
+def program():
+    command = ["cargo", "build", "--release", "--locked", "--bin", "aurabench", "--message-format=json"]
+    messages = subprocess.run(command, cwd=ROOT, check=True, capture_output=True, text=True).stdout.splitlines()
+    return next(path for message in messages if (path := json.loads(message).get("executable")))
+
+
+@pytest.fixture
+def aurabench(program, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        done = subprocess.run([program, *map(str, arguments)], capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    return call
+
+
+def read_table(path, **wanted):
+    with open(path, newline="", encoding="utf-8") as file:
+        return [row for row in csv.DictReader(file) if all(row[key] == str(value) for key, value in wanted.items())]

@@ -1,0 +1,131 @@
+//! Agreement with scikit-learn, SciPy and MNE, and what must hold for any data.
+
+use nalgebra::{DMatrix, DVector};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+use super::svm_solver::DualSolver;
+use super::*;
+use crate::Pipeline;
+use crate::features::Response;
+use crate::reference::*;
+
+fn predictions<C: Classifier>(train: impl Fn(Labelled) -> C) -> Vec<usize> {
+    train(Labelled { features: &vectors(&reference("x")), labels: &typed::<Vec<usize>>(&reference("y")) })
+        .predict(&vectors(&reference("probes")))
+}
+
+/// Each row equals the other's, but for its sign.
+fn assert_same_axes(ours: &DMatrix<f64>, theirs: &DMatrix<f64>) {
+    assert_eq!(ours.shape(), theirs.shape());
+    for (a, b) in ours.row_iter().zip(theirs.row_iter()) {
+        assert!((a - b).amax().min((a + b).amax()) < 1e-6, "{a} against {b}");
+    }
+}
+
+#[test]
+fn pca_matches_scikit_learn() {
+    for (data, centre, expected) in [("x", true, "pca_centred"), ("wide", false, "pca_uncentred")] {
+        let (features, pca) = (vectors(&reference(data)), settings::<Pca>(&format!("rank = 3\ncentre = {centre}")));
+        assert_same_axes(pca.train(&features, 3).apply(&features).vectors(), &columns(&reference(expected)));
+    }
+}
+
+#[test]
+fn lda_naive_bayes_and_the_gaussians_decide_as_their_peers_do() {
+    assert_eq!(predictions(|training| settings::<Lda>("").train(training)), typed::<Vec<usize>>(&reference("lda")));
+    assert_eq!(
+        predictions(|training| settings::<Gaussian>("").train(training)),
+        typed::<Vec<usize>>(&reference("gaussian"))
+    );
+    assert_eq!(
+        predictions(|training| settings::<NaiveBayes>("variance_floor = 0.2").train(training)),
+        typed::<Vec<usize>>(&reference("naive_bayes"))
+    );
+}
+
+#[test]
+fn mda_matches_scikit_learn() {
+    let case = reference("mda");
+    let features = vectors(&case["x"]);
+    let ours = settings::<Mda>("")
+        .train(Labelled { features: &features, labels: &typed::<Vec<usize>>(&case["y"]) })
+        .apply(&features);
+    // scikit-learn neither centres the result, nor sums the three classes' covariances: it averages them.
+    let theirs = columns(&case["projected"]);
+    assert_same_axes(&(ours.vectors() * 3f64.sqrt()), &linear::centred(&theirs, &theirs.column_mean()));
+}
+
+#[test]
+fn csp_matches_mne() {
+    let case = reference("csp");
+    let features = Features::Covariances(
+        case["covariances"].as_array().unwrap().iter().map(|matrix| vec![columns(matrix)]).collect(),
+    );
+    let csp =
+        settings::<Csp>("pairs = 2").train(Labelled { features: &features, labels: &typed::<Vec<usize>>(&case["y"]) });
+    // MNE divides its covariances by one less than the 200 samples.
+    let difference = (csp.apply(&features).vectors() - columns(&case["features"])).add_scalar((199.0f64 / 200.0).ln());
+    assert!(difference.amax() < 1e-8, "{difference}");
+}
+
+#[test]
+fn the_svm_matches_libsvm() {
+    for case in reference("svm").as_array().unwrap() {
+        let svm = settings::<Svm>(&format!("log10_c = {}", case["log10_c"]));
+        let machines = svm
+            .train_path(Labelled { features: &vectors(&case["x"]), labels: &typed::<Vec<usize>>(&case["y"]) })
+            .unwrap();
+        for (machine, theirs) in machines.into_iter().zip(columns(&case["weights_and_bias"]).column_iter()) {
+            // LIBSVM keeps its kernel in single precision.
+            let ours = machine.weights.push(machine.bias);
+            assert!((&ours - theirs).amax() < 2e-3 * theirs.amax(), "{ours} against {theirs}");
+        }
+    }
+}
+
+#[test]
+fn shrinkage_lda_matches_scikit_learn_with_ledoit_and_wolfs_estimate() {
+    for case in reference("shrinkage").as_array().unwrap() {
+        let rows = typed::<Vec<Vec<f64>>>(&case["x"]).into_iter().zip(typed::<Vec<usize>>(&case["y"]));
+        let features = Features::Responses(vec![rows.map(|(values, class)| Response { class, values }).collect()]);
+        let ours = settings::<TargetLda>("").train(Labelled { features: &features, labels: &[1] }).0.normalize();
+        assert!((ours - DVector::from_vec(typed(&case["direction"]))).amax() < 1e-8);
+    }
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 64, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    /// A gap of zero between the primal and the dual objective proves both optimal. Whole numbers
+    /// make repeated points, contradictions and singular kernels common.
+    #[test]
+    fn the_svm_closes_its_duality_gap(values in vec(-2i8..3, 240), signs in vec(any::<bool>(), 2..30), features in 1usize..9) {
+        let data = DMatrix::from_iterator(features, signs.len(), values[..features * signs.len()].iter().map(|&value| f64::from(value) / 4.0));
+        let signs = DVector::from_iterator(signs.len(), signs.into_iter().map(|sign| if sign { 1.0 } else { -1.0 }));
+        let mut solver = DualSolver::new(data.transpose() * &data, signs.as_slice().to_vec());
+        for cost in [0.01, 10.0, 1e5, 1.0] {
+            let (coefficients, bias) = solver.solve(cost).unwrap();
+            let coefficients = DVector::from_column_slice(coefficients);
+            let weights = &data * &coefficients;
+            let hinge = (data.transpose() * &weights).zip_map(&signs, |score, sign| (1.0 - sign * (score + bias)).max(0.0)).sum();
+            let (primal, dual) = (weights.norm_squared() / 2.0 + cost * hinge, signs.dot(&coefficients) - weights.norm_squared() / 2.0);
+            prop_assert!(coefficients.sum().abs() < 1e-9 * cost && coefficients.component_mul(&signs).iter().all(|alpha| (-1e-9 * cost..=cost * (1.0 + 1e-9)).contains(alpha)));
+            prop_assert!((primal - dual).abs() < 1e-6 * (primal + cost), "cost {}: {} against {}", cost, primal, dual);
+        }
+    }
+
+    #[test]
+    fn the_shared_grid_search_equals_training_each_setting_alone(values in vec(-1.0..1.0, 12 * 24)) {
+        let features = Features::Vectors(DMatrix::from_vec(12, 24, values));
+        let labels: Vec<usize> = (0..24).map(|trial| trial % 2).collect();
+        let (train, test): (Vec<usize>, Vec<usize>) = ((0..18).collect(), (18..24).collect());
+        let pca = "{ step = 'pca', rank = [1, 5, 12, 40], centre = false }";
+        for steps in [format!("{pca}, {{ step = 'lda' }}"), format!("{pca}, {{ step = 'mda' }}, {{ step = 'gaussian' }}"), "{ step = 'unit-norm' }, { step = 'svm', log10_c = [0.5, 1, 3] }".into()] {
+            let back_end = settings::<Pipeline>(&format!("steps = [{{ step = 'autoregression', order = 1 }}, {steps}]")).back_end();
+            let alone = |setting| back_end.train(setting, &features.select(&train), &labels[..18]).unwrap().predict(&features.select(&test));
+            prop_assert_eq!(back_end.predict_grid(&features, &labels, &train, &test).unwrap(), (0..back_end.setting_count()).map(alone).collect::<Vec<_>>());
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! Odd but possible set-ups give finite results; impossible ones an error that names a key.
+
+use super::*;
+
+const PAPERS: [&str; 5] = [
+    "higashi --condition plain --set paradigm.trials=6 --set paradigm.phases.left-ear.duration_s=1 --set paradigm.phases.right-ear.duration_s=1",
+    "namba --condition headphones --set paradigm.trials=4",
+    "shamsi --condition simple --set paradigm.phases.listen.duration_s=3 --set hardware.adc.rate_hz=200 --set hardware.amplifier.lowpass_hz=80",
+    "yoshimoto --set paradigm.trials=8 --set paradigm.phases.listen.sequence.repeats=1 --set pipelines.yoshimoto-pca-mda.steps.pca.rank=[1,6]",
+    "rutkowski --condition tonal --set paradigm.trials=14 --set paradigm.phases.listen.sequence.repeats=1 --set montage.channels=A1,C17 --set hardware.adc.rate_hz=256",
+];
+
+fn assert_finite(folder: &Folder, context: &str) {
+    for file in ["results.csv", "measures.csv", "summary.csv", "signals.json", "report.html"] {
+        let text = folder.read(&format!("out/{file}"));
+        assert!(!["NaN", ",inf", "null,", "null]"].iter().any(|word| text.contains(word)), "{context}: {file}");
+    }
+    // A number that is not finite would have been written as an empty cell, which does not load.
+    folder.succeed("report out");
+}
+
+#[test]
+fn degenerate_recordings_decode() {
+    let folder = Folder::new();
+    let no_noise = "--set hardware.preset=ideal --set listener.background.density_uv2_per_hz=0 --set listener.alpha.amplitude_uv=0 --set listener.eyes.uv_per_deg=0";
+    for change in [
+        no_noise,
+        "--set montage.channels=Cz",
+        "--set montage.channels=Cz,Pz,Fz --set montage.reference=average --set hardware.preset=ideal",
+        "--set montage.channels=Cz --set montage.reference=Cz --set hardware.preset=ideal",
+        "--set hardware.adc.range_v=1e-6 --set hardware.adc.bits=1",
+    ] {
+        for paper in PAPERS {
+            folder.succeed(&format!("run {paper} {change} --subjects 1 --force --out out"));
+            assert_finite(&folder, &format!("{paper} {change}"));
+        }
+    }
+}
+
+#[test]
+fn every_number_of_a_scenario_takes_any_value_without_a_panic() {
+    let folder = Folder::new();
+    let shown = folder.succeed("show namba --condition headphones");
+    let (mut table, mut keys) = ("", Vec::new());
+    for line in shown.lines() {
+        match line.split_once(" = ") {
+            Some((key, value)) if value.parse::<f64>().is_ok() && !table.starts_with('[') && !table.is_empty() => {
+                keys.push(format!("{table}.{key}"))
+            }
+            None if line.starts_with('[') => table = &line[1..line.len() - 1],
+            _ => {}
+        }
+    }
+    assert!(keys.len() > 150);
+    for key in keys {
+        let last = key.rsplit('.').next().unwrap();
+        for value in ["0", "-1", "nan", "1e300", "1e-300"] {
+            let output = folder.call(&format!("simulate namba --seconds 5 --set {key}={value} --out eeg.vhdr"));
+            if output.status.success() {
+                let bytes = fs::read(folder.path("eeg.eeg")).unwrap();
+                assert!(
+                    bytes.as_chunks().0.iter().all(|bytes| f32::from_le_bytes(*bytes).is_finite()),
+                    "{key}={value}"
+                );
+            } else {
+                let message = String::from_utf8_lossy(&output.stderr);
+                assert!(output.status.code() == Some(2) && message.contains(last), "{key}={value}: {message}");
+            }
+        }
+    }
+}
