@@ -5,13 +5,14 @@ import itertools
 import mne
 import numpy as np
 import pytest
-from conftest import read_table
 from scipy import linalg, signal, stats
 from sklearn.covariance import ledoit_wolf
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.naive_bayes import GaussianNB
 from sklearn.preprocessing import normalize
 from sklearn.svm import SVC
+
+from conftest import read_table
 
 
 class Listener:

@@ -7,6 +7,9 @@ use aurabench_support::Result;
 use crate::plot::{Dots, Figure, Lane, Line, Lines, Plot, Row};
 use crate::tables::decoder_name;
 
+/// From a stored point to a plotted one.
+type Placement = fn(f64, f64) -> (f64, f64);
+
 /// A spectrum's floor, for bins that hold nothing.
 const LEAST_DENSITY: f64 = 1e-12;
 
@@ -112,7 +115,7 @@ pub(crate) fn latency(groups: &[&Group]) -> Result<Figure> {
     .figure("latency".into(), caption.into())
 }
 
-fn points(curves: &Curves, series: &Series, place: impl Fn(f64, f64) -> (f64, f64)) -> Vec<(f64, f64)> {
+fn points(curves: &Curves, series: &Series, place: Placement) -> Vec<(f64, f64)> {
     series.values.iter().enumerate().map(|(index, &value)| place(curves.x(index), value)).collect()
 }
 
@@ -149,7 +152,7 @@ pub(crate) fn raw_eeg(name: String, signals: &Signals) -> Result<Figure> {
 pub(crate) fn response(name: String, signals: &Signals) -> Result<Figure> {
     let (condition, listeners) = (&signals.condition, signals.listeners);
     let averaged = if listeners == 1 { "one listener".into() } else { format!("mean of {listeners} listeners") };
-    let (x_axis, y_axis, caption, place): (_, _, _, fn(f64, f64) -> (f64, f64)) = match &signals.response {
+    let (x_axis, y_axis, caption, place): (_, _, _, Placement) = match &signals.response {
         Response::Spectrum { channel, curves } => (
             "Frequency (Hz)",
             "Power (dB re 1 µV²/Hz)",

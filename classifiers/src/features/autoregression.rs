@@ -1,4 +1,4 @@
-//! Autoregressive coefficients (Higashi et al. 2011, equations 4 to 6).
+//! Autoregressive coefficients (Higashi et al., equations 4 to 6).
 
 use aurabench_dsp::yule_walker;
 use aurabench_recording::{Recording, Trial};

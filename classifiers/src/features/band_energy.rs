@@ -1,4 +1,4 @@
-//! Energy in narrow bands (Higashi et al. 2011, equations 1 to 3).
+//! Energy in narrow bands (Higashi et al., equations 1 to 3).
 
 use aurabench_dsp::dot;
 use aurabench_recording::{Recording, Trial};

@@ -1,4 +1,4 @@
-//! Power at each modulation rate over the power beside it (Shamsi et al. 2016, equation 2).
+//! Power at each modulation rate over the power beside it (Shamsi et al., equation 2).
 
 use aurabench_dsp::{Periodogram, mean};
 use aurabench_recording::{Recording, Trial};

@@ -80,7 +80,7 @@ impl StimulusWindow {
         Features::Responses(trials.iter().map(|trial| self.responses(recording, trial, classes)).collect())
     }
 
-    /// One average for each class, joined in the classes' order (Yoshimoto et al. 2012, section IV).
+    /// One average for each class, joined in the classes' order (Yoshimoto et al., section IV).
     pub(crate) fn averages(&self, recording: &Recording, trials: &[Trial], classes: &[String]) -> Features {
         Features::from_trials(trials, |trial| {
             let responses = self.responses(recording, trial, classes);

@@ -1,4 +1,4 @@
-//! One Gaussian for each class, with equal priors (Yoshimoto et al. 2012, equation 7).
+//! One Gaussian for each class, with equal priors (Yoshimoto et al., equation 7).
 
 use aurabench_support::Checked;
 use nalgebra::{DMatrix, DVector};

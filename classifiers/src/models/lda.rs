@@ -1,4 +1,4 @@
-//! Fisher's linear discriminant with equal priors (Higashi et al. 2011, equations 7 to 9).
+//! Fisher's linear discriminant with equal priors (Higashi et al., equations 7 to 9).
 
 use aurabench_support::Checked;
 use nalgebra::{DMatrix, DVector};

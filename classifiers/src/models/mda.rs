@@ -1,4 +1,4 @@
-//! Multiple discriminant analysis (Yoshimoto et al. 2012, equations 1 to 6).
+//! Multiple discriminant analysis (Yoshimoto et al., equations 1 to 6).
 
 use aurabench_support::Checked;
 use nalgebra::DMatrix;

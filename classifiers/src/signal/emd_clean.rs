@@ -1,4 +1,4 @@
-//! Artifact removal by multichannel EMD (Rutkowski et al. 2010).
+//! Artifact removal by multichannel EMD (Rutkowski et al.).
 //!
 //! Every channel is split into modes. Modes whose Hilbert amplitudes run alike across channels are
 //! taken for one strong artifact, and are removed.

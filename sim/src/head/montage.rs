@@ -6,8 +6,11 @@ use serde::{Deserialize, Serialize};
 
 use super::electrodes::{Electrode, Layout};
 
+/// An electrode's name and its direction from the head's centre.
+type Place = (&'static str, [f64; 3]);
+
 /// Bipolar EOG, assumed: above and below the left eye, and at the right and left outer canthi.
-const EOG: [(&str, [(&str, [f64; 3]); 2]); 2] = [
+const EOG: [(&str, [Place; 2]); 2] = [
     ("VEOG", [("above-eye", [-0.33, 0.93, -0.17]), ("below-eye", [-0.30, 0.70, -0.65])]),
     ("HEOG", [("right-canthus", [0.62, 0.66, -0.42]), ("left-canthus", [-0.62, 0.66, -0.42])]),
 ];

@@ -65,8 +65,8 @@ impl Parameters {
             sounding.retain(|&earlier| notes[earlier].end_s > note.start_s);
             let pairs = sounding.iter().flat_map(|&earlier| [(index, earlier), (earlier, index)]);
             for (victim, rival) in pairs.chain([(index, index)]) {
-                for ear in 0..2 {
-                    rivalries[victim][ear] += self.rivalry(&notes[victim], ear, &notes[rival], victim == rival);
+                for (ear, sum) in rivalries[victim].iter_mut().enumerate() {
+                    *sum += self.rivalry(&notes[victim], ear, &notes[rival], victim == rival);
                 }
             }
             sounding.push(index);
