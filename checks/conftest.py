@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import subprocess
 from pathlib import Path
 
@@ -34,3 +35,10 @@ def aurabench(program, tmp_path, monkeypatch):
 def read_table(path, **wanted):
     with open(path, newline="", encoding="utf-8") as file:
         return [row for row in csv.DictReader(file) if all(row[key] == str(value) for key, value in wanted.items())]
+
+
+def data_folder():
+    """The real recordings. Without them their tests are skipped; with some missing, they fail."""
+    if not os.environ.get("AURABENCH_DATA"):
+        pytest.skip("needs real recordings: set AURABENCH_DATA")
+    return ROOT / os.environ["AURABENCH_DATA"]

@@ -63,19 +63,19 @@ impl Simulate {
         let scenario = Scenario::load(&self.request)?;
         let simulation =
             scenario.condition(self.condition.as_deref())?.simulation(self.seed, self.subject, self.options)?;
-        Ok(Recording(simulation.record(Tap::Recorded)?.0))
+        Ok(Recording(simulation.record(Tap::Recorded)?.0, Vec::new()))
     }
 }
 
 /// Samples, channels and events.
 #[derive(Debug, Clone)]
-pub struct Recording(aurabench_recording::Recording);
+pub struct Recording(aurabench_recording::Recording, Vec<String>);
 
 /// Something that happened during a recording.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Event<'a> {
-    /// `trial/<class>` or `stim/<name>`.
+    /// In a simulation, `trial/<class>` or `stim/<name>`.
     pub label: &'a str,
     /// From the first sample.
     pub onset_s: f64,
@@ -84,6 +84,22 @@ pub struct Event<'a> {
 }
 
 impl Recording {
+    /// Loads a file that tells its own rate and units, as `aurabench convert` reads it, up to 4 GB.
+    pub fn read(path: impl AsRef<std::path::Path>) -> Result<Self, Error> {
+        let (recording, warnings) = aurabench_recording::open(path.as_ref(), &Default::default())?.load()?;
+        Ok(Self(recording, warnings))
+    }
+
+    /// What was left out, changed or assumed in reading it.
+    pub fn warnings(&self) -> impl Iterator<Item = &str> {
+        self.1.iter().map(String::as_str)
+    }
+
+    /// The samples before which the recording broke off.
+    pub fn gaps(&self) -> impl Iterator<Item = usize> {
+        self.0.header.gaps.iter().map(|gap| self.0.header.samples_in(gap.at_s))
+    }
+
     /// Samples in one second.
     pub fn rate_hz(&self) -> f64 {
         self.0.header.rate_hz
@@ -94,7 +110,7 @@ impl Recording {
         self.0.header.channels.iter().map(|channel| channel.label.as_str())
     }
 
-    /// One channel's microvolts, by its label in any letter case.
+    /// One channel by its label or electrode; in microvolts if it is a voltage.
     pub fn channel_uv(&self, label: &str) -> Option<&[f32]> {
         Some(self.0.channel_uv(self.0.header.channel_named(label)?))
     }

@@ -1,6 +1,8 @@
 //! Results go to standard output; progress and warnings go to standard error.
 
+use std::cell::Cell;
 use std::io::{ErrorKind, Write};
+use std::path::Path;
 use std::sync::Mutex;
 
 use aurabench_bench::Progress;
@@ -27,8 +29,29 @@ pub fn warn(warnings: impl IntoIterator<Item = String>) {
     warnings.into_iter().for_each(|warning| note(&format!("warning: {warning}")));
 }
 
-/// Drawn only on a terminal.
-pub fn bar(name: &str, length: usize) -> ProgressBar {
+pub fn warn_of(file: &Path, warnings: &[String]) {
+    warn(warnings.iter().map(|warning| format!("{}: {warning}", file.display())));
+}
+
+/// `work` reports each further share of itself that is done.
+pub fn with_bar<T>(name: &str, work: impl FnOnce(&dyn Fn(f64)) -> T) -> T {
+    const STEPS: usize = 1000;
+    let (bar, done) = (bar(name, STEPS), Cell::new(0.0));
+    work(&|share| {
+        done.set(done.get() + share);
+        bar.set_position((done.get() * STEPS as f64) as u64);
+    })
+}
+
+/// For work that cannot tell how far it is.
+pub fn with_spinner<T>(name: &str, work: impl FnOnce() -> T) -> T {
+    let _shown = bar(name, 0)
+        .with_style(ProgressStyle::with_template("{prefix} {spinner} {elapsed}").expect("a valid template"));
+    work()
+}
+
+/// Drawn only on a terminal, and cleared when it is dropped.
+fn bar(name: &str, length: usize) -> ProgressBar {
     let style =
         ProgressStyle::with_template("{prefix:12} {bar:40} {percent:>3} %  {elapsed}").expect("a valid template");
     let bar = ProgressBar::new(length as u64).with_style(style).with_prefix(name.to_string());

@@ -53,8 +53,8 @@ mod tests {
 
     /// A mixture of three tones that stand for EOG, ERP and the rest.
     fn mixture(weights: [f64; 3]) -> Recording {
-        let channels = vec![Channel { label: "Cz".into(), kind: ChannelKind::Eeg, position: None }];
-        let mut recording = Recording::zeros(Header { rate_hz: 100.0, channels, events: vec![] }, 1000);
+        let channels = vec![Channel::in_microvolts("Cz", ChannelKind::Eeg, None)];
+        let mut recording = Recording::zeros(Header::new(100.0, channels, vec![]), 1000);
         let value = |n: i32| (0..3).map(|part| weights[part] * (f64::from(n) * 0.1 * (part + 1) as f64).sin()).sum();
         recording.write_uv(0, 0, &(0..1000).map(value).collect::<Vec<f64>>());
         recording

@@ -5,7 +5,8 @@ use aurabench_scenarios::Scenario;
 use aurabench_support::{Error, Result};
 use rayon::prelude::*;
 
-use crate::listener::{Decisions, Job, Outcome};
+use crate::decoding::Decisions;
+use crate::listener::{Job, Outcome};
 use crate::plan::recording_bytes;
 use crate::protocol::{BETWEEN, cross_validate};
 use crate::results::{Results, Signals};
@@ -39,10 +40,7 @@ pub(crate) fn run(
         .map(recording_bytes)
         .try_fold(1.0, |most, bytes| bytes.map(|bytes| f64::max(most, bytes)))?;
     let threads = threads.min(jobs.len()).min((RECORDINGS_IN_MEMORY_BYTES / largest_bytes) as usize).max(1);
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(threads)
-        .build()
-        .map_err(|cause| Error::Failure(cause.to_string()))?;
+    let pool = pool(threads)?;
     progress.begin(&scenario.name, jobs.len());
     let run_one = |job: &Job| job.run().inspect(|_| progress.advance());
     let outcomes: Result<Vec<Outcome>> = pool.install(|| jobs.par_iter().with_max_len(1).map(run_one).collect());
@@ -61,6 +59,10 @@ pub(crate) fn run(
     Ok(())
 }
 
+pub(crate) fn pool(threads: usize) -> Result<rayon::ThreadPool> {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(|cause| Error::Failure(cause.to_string()))
+}
+
 /// Validates on all listeners' trials together, and gives each listener the score of their own.
 fn validate_between(
     name: &str,
@@ -73,7 +75,7 @@ fn validate_between(
     let trials_each = outcomes[0].labels.len();
     let folds = match pipeline.validation.between_listeners {
         Between::LeaveOneListenerOut => (0..labels.len()).map(|trial| trial / trials_each).collect(),
-        _ => folds::assign(&pipeline.validation, &labels, &jobs[0].streams()),
+        _ => folds::assign(&pipeline.validation, &labels),
     };
     let (front_ends, back_end) = (pipeline.front_ends(), pipeline.back_end());
     let mut best = None;
@@ -96,7 +98,7 @@ fn validate_between(
             grid_size: front_ends.len() * back_end.setting_count(),
             choices: [front_end.choices(), back_end.choices(validated.setting)].concat().join(" "),
         };
-        job.add_scores(&mut outcome.tables, name, decisions);
+        job.task().add_scores(&mut outcome.tables, name, decisions);
     }
     Ok(())
 }

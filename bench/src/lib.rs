@@ -4,6 +4,10 @@
 
 mod cleaning;
 mod cohort;
+mod dataset;
+mod decode;
+mod decoding;
+mod epoching;
 mod folds;
 mod listener;
 pub mod metrics;
@@ -15,5 +19,8 @@ pub mod statistics;
 mod timing;
 
 pub use cohort::Progress;
+pub use dataset::Dataset;
+pub use decode::{Decode, DecodePlan};
+pub use epoching::Epoching;
 pub use plan::{Plan, Selection};
 pub use protocol::PROTOCOLS;

@@ -28,6 +28,25 @@ impl Confusion {
         self.correct() as f64 / self.trials() as f64
     }
 
+    pub fn class_sizes(&self) -> Vec<u64> {
+        self.0.iter().map(|row| row.iter().sum()).collect()
+    }
+
+    /// The mean, over the classes that occur, of the share of each that is decided rightly.
+    pub fn balanced_accuracy(&self) -> f64 {
+        let occurring = self.class_sizes().into_iter().enumerate().filter(|&(_, size)| size > 0);
+        aurabench_dsp::mean(
+            &occurring.map(|(class, size)| self.0[class][class] as f64 / size as f64).collect::<Vec<_>>(),
+        )
+    }
+
+    /// Whether one class has over half as many trials again as another, so that always naming it
+    /// would pass for skill.
+    pub fn is_lopsided(&self) -> bool {
+        let sizes = self.class_sizes();
+        sizes.iter().any(|&large| sizes.iter().any(|&small| 2 * large > 3 * small))
+    }
+
     /// Cohen's κ; 0 where truth and prediction are one and the same class throughout.
     pub fn kappa(&self) -> f64 {
         let margins =
@@ -52,6 +71,18 @@ pub fn itr_bits_per_min(classes: usize, accuracy: f64, selection_s: f64) -> f64 
     (classes.log2() + accuracy * accuracy.log2() + of_errors).max(0.0) * 60.0 / selection_s
 }
 
+/// The probability that a trial of the second class scores above one of the first; ties count half.
+pub fn auc(scores_and_classes: impl IntoIterator<Item = (f64, usize)>) -> Option<f64> {
+    let mut trials: Vec<(f64, usize)> = scores_and_classes.into_iter().collect();
+    trials.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut firsts, mut seconds, mut wins) = (0.0, 0.0, 0.0);
+    for tied in trials.chunk_by(|a, b| a.0 == b.0) {
+        let [first, second] = [0, 1].map(|class| tied.iter().filter(|trial| trial.1 == class).count() as f64);
+        (firsts, seconds, wins) = (firsts + first, seconds + second, wins + second * (firsts + first / 2.0));
+    }
+    (firsts * seconds > 0.0).then(|| wins / (firsts * seconds))
+}
+
 /// The exact (Clopper-Pearson) interval of a proportion.
 pub fn accuracy_interval(correct: u64, trials: u64) -> [f64; 2] {
     let quantile = |a: u64, b: u64, level: f64| Beta::new(a as f64, b as f64).ok().map(|beta| beta.inverse_cdf(level));
@@ -61,8 +92,9 @@ pub fn accuracy_interval(correct: u64, trials: u64) -> [f64; 2] {
     ]
 }
 
-/// The accuracy that must be exceeded to beat guessing, for independent trials and one setting.
-pub fn chance_threshold(classes: usize, trials: u64) -> f64 {
-    let guessing = Binomial::new(1.0 / classes as f64, trials).expect("a probability");
+/// The accuracy that must be exceeded to beat guesses that are right at the rate `chance`, for
+/// independent trials and one setting.
+pub fn chance_threshold(chance: f64, trials: u64) -> f64 {
+    let guessing = Binomial::new(chance, trials).expect("a probability");
     (0..trials).find(|&correct| guessing.sf(correct) < ALPHA).unwrap_or(trials) as f64 / trials as f64
 }

@@ -87,7 +87,7 @@ impl Plan {
 }
 
 /// A pipeline runs in the scenarios that have it; a built-in one that none has is added to all.
-fn load(selection: &Selection) -> Result<Vec<Scenario>> {
+pub(crate) fn load(selection: &Selection) -> Result<Vec<Scenario>> {
     let names =
         if selection.scenarios.is_empty() { PAPERS.map(String::from).to_vec() } else { selection.scenarios.clone() };
     let load_with = |pipelines: &[String]| -> Result<Vec<Scenario>> {
@@ -123,7 +123,7 @@ fn check_names(kind: &str, given: &[String], valid: &[&str]) -> Result<()> {
     }
 }
 
-fn narrow(scenario: &mut Scenario, selection: &Selection) -> Result<()> {
+pub(crate) fn narrow(scenario: &mut Scenario, selection: &Selection) -> Result<()> {
     let selects = |names: &[String], name: &String| names.is_empty() || names.contains(name);
     if let Some(subjects) = selection.subjects {
         Invalid::unless_within("--subjects", subjects, 1..=Scenario::MAX_SUBJECTS)?;
@@ -156,7 +156,7 @@ fn check_size(scenario: &Scenario) -> Result<()> {
     Ok(())
 }
 
-fn record(scenario: &Scenario, selection: &Selection, manifest: &Manifest) -> Result<ScenarioRecord> {
+pub(crate) fn record(scenario: &Scenario, selection: &Selection, manifest: &Manifest) -> Result<ScenarioRecord> {
     let condition = |condition: &Condition| ConditionRecord {
         name: condition.name.clone(),
         classes: condition.setup.paradigm.classes.clone(),
@@ -172,6 +172,7 @@ fn record(scenario: &Scenario, selection: &Selection, manifest: &Manifest) -> Re
         command: manifest.command.clone(),
         program_version: manifest.program_version.clone(),
         cpu: manifest.cpu.clone(),
+        recordings: Vec::new(),
         seed: selection.seed,
         null: selection.null,
         subjects: scenario.subjects,

@@ -1,9 +1,9 @@
 //! What the report shows of a recording: a stretch of it, and its spectrum or its ERP.
 
 use aurabench_dsp::{Band, Periodogram, Resampler, add_scaled, butterworth, mean};
-use aurabench_recording::{ChannelKind, Recording};
-use aurabench_sim::Setup;
+use aurabench_recording::{ChannelKind, Recording, Trial};
 
+use crate::decoding::Part;
 use crate::results::{Curves, Response, Series};
 
 const RAW_S: f64 = 6.0;
@@ -11,6 +11,8 @@ const RAW_EEG_CHANNELS: usize = 8;
 const MAX_SHOWN_RATE_HZ: f64 = 512.0;
 const SPECTRUM_WINDOW_S: f64 = 4.0;
 const ERP_WINDOW_S: [f64; 2] = [-0.1, 0.7];
+/// Sounds further apart than this are long ones, whose steady state is what matters.
+const MAX_ERP_INTERVAL_S: f64 = 3.0;
 /// Steady mains hum is locked to evenly spaced sounds, and would survive their average.
 const ERP_LOWPASS_HZ: f64 = 30.0;
 /// The floor beside a spectral peak is taken between these distances from it.
@@ -19,9 +21,9 @@ const CZ: [f64; 3] = [0.0, 0.0, 1.0];
 const PZ: [f64; 3] = [0.0, -0.72, 0.69];
 
 /// The start of the first trial, on channels spread over the montage, each less its mean.
-pub(crate) fn raw(recording: &Recording) -> Curves {
+pub(crate) fn raw(Part { recording, trials, .. }: &Part) -> Curves {
     let header = &recording.header;
-    let start_s = header.trials().first().map_or(0.0, |(trial, _)| trial.onset_s - 1.0);
+    let start_s = (trials[0].onset_s - 1.0).max(0.0);
     let excerpt = recording.excerpt(start_s, start_s + RAW_S);
     let eeg = header.channels_of(ChannelKind::Eeg);
     let count = eeg.len().min(RAW_EEG_CHANNELS);
@@ -36,20 +38,37 @@ pub(crate) fn raw(recording: &Recording) -> Curves {
             values: values_uv.iter().map(|value| value - level_uv).collect(),
         }
     };
-    Curves { start: -1.0, step: 1.0 / thinning.rate_hz, series: shown.map(trace).collect() }
+    Curves { start: start_s - trials[0].onset_s, step: 1.0 / thinning.rate_hz, series: shown.map(trace).collect() }
 }
 
-/// The ERP where the paradigm plays a sequence, and the spectrum otherwise.
-pub(crate) fn response(recording: &Recording, setup: &Setup) -> Response {
-    if setup.paradigm.phases.iter().any(|phase| phase.decode && phase.sequence.is_some()) {
-        let channel = nearest_channel(recording, PZ);
-        Response::Erp { channel: recording.header.channels[channel].label.clone(), curves: erp(recording, channel) }
-    } else {
-        let channel = nearest_channel(recording, CZ);
-        Response::Spectrum {
-            channel: recording.header.channels[channel].label.clone(),
-            curves: spectra(recording, channel, setup),
+/// The ERP where trials are sequences of short sounds or `wants_erp`, and the spectrum otherwise.
+pub(crate) fn response(parts: &[Part], classes: &[String], rates_hz: &[f64], wants_erp: bool) -> Response {
+    let Part { recording, trials, .. } = &parts[0];
+    let is_sequence =
+        trials[0].is_sequence_of(classes) && trials[0].duration_s < trials[0].stimuli.len() as f64 * MAX_ERP_INTERVAL_S;
+    let index = nearest_channel(recording, if is_sequence || wants_erp { PZ } else { CZ });
+    let channel = recording.header.channels[index].label.clone();
+    if is_sequence {
+        let sounds = |part: &Part, series: usize| {
+            let of_trial = |(trial, &label): (&Trial, &usize)| {
+                trial
+                    .stimuli
+                    .iter()
+                    .filter(|(name, _)| usize::from(*name != classes[label]) == series)
+                    .map(|sound| sound.1)
+                    .collect::<Vec<_>>()
+            };
+            part.trials.iter().zip(&part.labels).flat_map(of_trial).collect()
+        };
+        Response::Erp {
+            channel,
+            curves: erp(parts, index, &["target".into(), "non-target".into()], ERP_WINDOW_S[1], sounds),
         }
+    } else if wants_erp {
+        let onsets = |part: &Part, class| part.trials_of(class).map(|trial| trial.onset_s).collect();
+        Response::Erp { channel, curves: erp(parts, index, classes, trials[0].duration_s, onsets) }
+    } else {
+        Response::Spectrum { channel, curves: spectra(parts, index, classes, rates_hz) }
     }
 }
 
@@ -62,50 +81,63 @@ fn nearest_channel(recording: &Recording, site: [f64; 3]) -> usize {
 }
 
 /// Welch's density in µV²/Hz over each class's windows.
-fn spectra(recording: &Recording, channel: usize, setup: &Setup) -> Curves {
-    let (header, trials) = (&recording.header, recording.header.trials());
-    let length = header.samples_in(trials[0].0.duration_s.min(SPECTRUM_WINDOW_S)).max(1);
-    let periodogram = Periodogram::hann(length, header.rate_hz);
-    let bins =
-        periodogram.bins(1.0, setup.modulation_rates_hz().last().map_or(0.0, |rate_hz| rate_hz + 10.0).max(55.0));
-    let of_class = |class: &String| {
-        let densities = trials.iter().filter(|(_, label)| label == class).map(|(trial, _)| {
-            let start = header.samples_in(trial.onset_s);
-            periodogram.welch(&recording.read_uv(channel, start..start + header.samples_in(trial.duration_s).max(1)))
-                [bins.clone()]
-            .to_vec()
+fn spectra(parts: &[Part], channel: usize, classes: &[String], rates_hz: &[f64]) -> Curves {
+    let header = &parts[0].recording.header;
+    let window = header.samples_in(parts[0].trials[0].duration_s).max(1);
+    let periodogram = Periodogram::hann(window.min(header.samples_in(SPECTRUM_WINDOW_S).max(1)), header.rate_hz);
+    let bins = periodogram.bins(1.0, rates_hz.iter().fold(55.0, |most, rate_hz| f64::max(most, rate_hz + 10.0)));
+    let of_class = |(class, name): (usize, &String)| {
+        let windows = parts
+            .iter()
+            .flat_map(|part| part.trials_of(class).map(|trial| (&part.recording, header.samples_in(trial.onset_s))));
+        let whole = windows.filter(|(recording, start)| start + window <= recording.sample_count());
+        let densities = whole.map(|(recording, start)| {
+            periodogram.welch(&recording.read_uv(channel, start..start + window))[bins.clone()].to_vec()
         });
-        Series { name: class.clone(), values: average(densities.collect()) }
+        Series { name: name.clone(), values: average(densities.collect()) }
     };
     let step = periodogram.resolution_hz();
-    Curves { start: bins.start as f64 * step, step, series: setup.paradigm.classes.iter().map(of_class).collect() }
+    Curves { start: bins.start as f64 * step, step, series: classes.iter().enumerate().map(of_class).collect() }
 }
 
-/// Averages in µV after targets and after other sounds, less the mean before the onset.
-fn erp(recording: &Recording, channel: usize) -> Curves {
-    let header = &recording.header;
-    let [before, after] = ERP_WINDOW_S.map(|seconds| header.samples_in(seconds.abs()));
+/// For each name, the average in µV around the times that `onsets_s` gives, less the mean before them.
+fn erp(
+    parts: &[Part],
+    channel: usize,
+    names: &[String],
+    end_s: f64,
+    onsets_s: impl Fn(&Part, usize) -> Vec<f64>,
+) -> Curves {
+    let header = &parts[0].recording.header;
+    let (before, after) = (header.samples_in(-ERP_WINDOW_S[0]).max(1), header.samples_in(end_s));
+    let smoothed = |part: &Part| {
+        let mut signal_uv = part.recording.read_uv(channel, 0..part.recording.sample_count());
+        if ERP_LOWPASS_HZ < header.rate_hz / 2.0 {
+            butterworth(4, Band::Below(ERP_LOWPASS_HZ), header.rate_hz).filter_zero_phase(&mut signal_uv);
+        }
+        signal_uv
+    };
+    let signals_uv: Vec<Vec<f64>> = parts.iter().map(smoothed).collect();
     let thinning = Thinning::new(header.rate_hz);
-    let trials = header.trials();
-    let mut signal_uv = recording.read_uv(channel, 0..recording.sample_count());
-    if ERP_LOWPASS_HZ < header.rate_hz / 2.0 {
-        butterworth(4, Band::Below(ERP_LOWPASS_HZ), header.rate_hz).filter_zero_phase(&mut signal_uv);
-    }
-    let of_kind = |(name, wanted): (&str, bool)| {
-        let sounds = trials
-            .iter()
-            .flat_map(|(trial, class)| trial.stimuli.iter().filter(move |(sound, _)| (sound == class) == wanted));
-        let epochs =
-            sounds.map(|(_, onset_s)| signal_uv[header.samples_in(*onset_s) - before..][..before + after].to_vec());
+    let of_series = |(series, name): (usize, &String)| {
+        let epoch = |signal_uv: &[f64], onset_s| {
+            Some(signal_uv.get(header.samples_in(onset_s).checked_sub(before)?..)?.get(..before + after)?.to_vec())
+        };
+        let epochs = parts.iter().zip(&signals_uv).flat_map(|(part, signal_uv)| {
+            onsets_s(part, series).into_iter().filter_map(|onset_s| epoch(signal_uv, onset_s))
+        });
         let average_uv = average(epochs.collect());
         let baseline_uv = mean(average_uv.get(..before)?);
         Some(Series {
-            name: name.into(),
+            name: name.clone(),
             values: thinning.apply(&average_uv).iter().map(|value| value - baseline_uv).collect(),
         })
     };
-    let series = [("target", true), ("non-target", false)].into_iter().filter_map(of_kind).collect();
-    Curves { start: -(before as f64) / header.rate_hz, step: 1.0 / thinning.rate_hz, series }
+    Curves {
+        start: -(before as f64) / header.rate_hz,
+        step: 1.0 / thinning.rate_hz,
+        series: names.iter().enumerate().filter_map(of_series).collect(),
+    }
 }
 
 pub(crate) fn average(rows: Vec<Vec<f64>>) -> Vec<f64> {

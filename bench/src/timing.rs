@@ -24,12 +24,12 @@ pub(crate) fn decision_s(
     trials: &[Trial],
     classes: &[String],
 ) -> f64 {
-    let (before_s, after_s) = front_end.reach_s();
     let decide = |trial: &Trial| {
-        let start_s = (trial.onset_s - before_s).max(0.0);
-        let excerpt = recording.excerpt(start_s, trial.onset_s + trial.duration_s + after_s);
-        let stimuli = trial.stimuli.iter().map(|(name, onset_s)| (name.clone(), onset_s - start_s)).collect();
-        let trial = Trial { onset_s: trial.onset_s - start_s, duration_s: trial.duration_s, stimuli };
+        let span_s = front_end.span_s(trial, classes);
+        let (excerpt, trial) = (
+            recording.excerpt(span_s.start, span_s.end + 1.0 / recording.header.rate_hz),
+            trial.timed_from(span_s.start),
+        );
         timed(|| black_box(decoder.predict(&front_end.run(&excerpt, &[trial], classes)))).1
     };
     median(&trials.iter().take(TIMED_TRIALS).map(decide).collect::<Vec<_>>())

@@ -24,7 +24,7 @@ fn itr_gives_the_known_rates() {
 #[test]
 fn the_chance_threshold_is_one_short_of_the_fewest_significant_trials() {
     for (classes, trials, fewest) in [(2, 20, 15.0), (2, 100, 59.0), (3, 40, 19.0), (4, 50, 19.0), (4, 200, 61.0)] {
-        assert_eq!(chance_threshold(classes, trials), (fewest - 1.0) / trials as f64);
+        assert_eq!(chance_threshold(1.0 / f64::from(classes), trials), (fewest - 1.0) / trials as f64);
     }
 }
 
@@ -40,10 +40,17 @@ fn wilcoxon_matches_scipy() {
 }
 
 #[test]
-fn kappa_matches_scikit_learn() {
+fn kappa_balanced_accuracy_and_auc_match_scikit_learn() {
     let case = reference("kappa");
     let [truth, predicted] = ["truth", "predicted"].map(|key| from_value::<Vec<usize>>(case[key].clone()).unwrap());
-    assert_close(Confusion::count(3, truth.into_iter().zip(predicted)).kappa(), &case["value"]);
+    let confusion = Confusion::count(3, truth.iter().copied().zip(predicted));
+    assert_close(confusion.kappa(), &case["value"]);
+    assert_close(confusion.balanced_accuracy(), &reference("balanced_accuracy"));
+    let tied_scores: Vec<f64> = from_value(reference("wilcoxon")[1]["differences"].take()).unwrap();
+    assert_close(
+        auc(tied_scores.into_iter().zip(truth.iter().map(|&class| usize::from(class == 2)))).unwrap(),
+        &reference("auc"),
+    );
 }
 
 #[test]

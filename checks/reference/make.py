@@ -100,7 +100,7 @@ def shrinkage() -> list[Values]:
         means = np.array([x[y == label].mean(axis=0) for label in (0, 1)])
         estimate = covariance.ledoit_wolf(x - means[y], assume_centered=True)[1]
         weights = discriminant_analysis.LinearDiscriminantAnalysis("lsqr", estimate).fit(x, y).coef_[0]
-        cases.append({"x": x, "y": y, "direction": weights / np.linalg.norm(weights)})
+        cases.append({"x": x, "y": y, "weights": weights})
     return cases
 
 
@@ -178,6 +178,8 @@ def bench() -> Values:
             for sample, test in zip(samples, tests, strict=True)
         ],
         "kappa": {"truth": truth, "predicted": predicted, "value": metrics.cohen_kappa_score(truth, predicted)},
+        "balanced_accuracy": metrics.balanced_accuracy_score(truth, predicted),
+        "auc": metrics.roc_auc_score(truth == 2, samples[1]),
         "proportions": [[k, n, *stats.binomtest(k, n).proportion_ci()] for k, n in counts],
         "mean_interval": list(stats.ttest_1samp(samples[0], 0).confidence_interval()),
     }

@@ -3,7 +3,7 @@
 use aurabench_support::Result;
 
 use crate::Features;
-use crate::models::{Classifier, Labelled, Transform, UnitNorm};
+use crate::models::{Classifier, Decision, Labelled, Largest, Transform, UnitNorm};
 use crate::step::{Setting, Step, settings};
 
 pub struct BackEnd {
@@ -18,8 +18,8 @@ pub struct Decoder {
 }
 
 impl Decoder {
-    /// The class of each trial.
-    pub fn predict(&self, features: &Features) -> Vec<usize> {
+    /// One for each trial.
+    pub fn predict(&self, features: &Features) -> Vec<Decision> {
         let transformed =
             self.transforms.iter().fold(None, |so_far, step| Some(step.apply(so_far.as_ref().unwrap_or(features))));
         self.classifier.predict(transformed.as_ref().unwrap_or(features))
@@ -62,7 +62,7 @@ impl BackEnd {
         labels: &[usize],
         train: &[usize],
         test: &[usize],
-    ) -> Result<Vec<Vec<usize>>> {
+    ) -> Result<Vec<Vec<Decision>>> {
         let train_labels: Vec<usize> = train.iter().map(|&trial| labels[trial]).collect();
         let mut search = Search { all: Labelled { features, labels }, labels: &train_labels, predictions: Vec::new() };
         search.descend(&self.steps, &features.select(train), &features.select(test))?;
@@ -73,7 +73,7 @@ impl BackEnd {
 struct Search<'a> {
     all: Labelled<'a>,
     labels: &'a [usize],
-    predictions: Vec<Vec<usize>>,
+    predictions: Vec<Vec<Decision>>,
 }
 
 impl Search<'_> {
@@ -131,7 +131,8 @@ fn train_classifier(step: &Step, training: Labelled) -> Result<Box<dyn Classifie
         Step::Svm(step) => Box::new(step.train_path(training)?.remove(0)),
         Step::NaiveBayes(step) => Box::new(step.train(training)),
         Step::Gaussian(step) => Box::new(step.train(training)),
-        Step::TargetLda(step) => Box::new(step.train(training)),
+        Step::ShrinkageLda(step) => Box::new(step.train(training)),
+        Step::Largest {} => Box::new(Largest),
         _ => unreachable!("a checked pipeline ends with a classifier"),
     })
 }

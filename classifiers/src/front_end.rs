@@ -1,6 +1,7 @@
 //! The untrained part of a pipeline: filters, cleaning, features.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use aurabench_recording::{Header, Recording, Trial};
 
@@ -62,7 +63,8 @@ impl FrontEnd {
             Step::BandCovariance(step) => step.extract(prepared, trials),
             Step::BandRatio(step) => step.extract(prepared, trials),
             Step::StimulusAverage(step) => step.averages(prepared, trials, classes),
-            Step::StimulusEpochs(step) => step.epochs(prepared, trials, classes),
+            Step::Epochs(step) => step.epochs(prepared, trials, classes),
+            Step::RatePower(step) => step.extract(prepared, trials),
             _ => unreachable!("a front end ends with features"),
         }
     }
@@ -78,11 +80,15 @@ impl FrontEnd {
         if let Step::BandRatio(step) = self.feature_step() { step.pick(features, trial, rate_hz) } else { None }
     }
 
-    /// How far before a trial's window and after it the features reach, in seconds.
-    pub fn reach_s(&self) -> (f64, f64) {
+    /// The seconds of the recording that a trial's features are taken from.
+    pub fn span_s(&self, trial: &Trial, classes: &[String]) -> Range<f64> {
+        let window = trial.onset_s..trial.onset_s + trial.duration_s;
         match self.feature_step() {
-            Step::StimulusAverage(step) | Step::StimulusEpochs(step) => ((-step.start_s).max(0.0), step.end_s.max(0.0)),
-            _ => (0.0, 0.0),
+            Step::StimulusAverage(step) | Step::Epochs(step) if trial.is_sequence_of(classes) => {
+                let (first_s, last_s) = (trial.stimuli[0].1, trial.stimuli[trial.stimuli.len() - 1].1);
+                window.start.min(first_s + step.start_s)..window.end.max(last_s + step.end_s)
+            }
+            _ => window,
         }
     }
 

@@ -20,4 +20,6 @@ mod step;
 pub use back_end::{BackEnd, Decoder};
 pub use features::Features;
 pub use front_end::FrontEnd;
+pub use models::Decision;
 pub use pipeline::{Between, Folds, Pipeline, Validation};
+pub use shape::Material;

@@ -1,10 +1,9 @@
 //! A pipeline as a file describes it, and its check against a recording's layout.
 
-use aurabench_recording::Header;
 use aurabench_support::{Checked, Invalid};
 use serde::{Deserialize, Serialize};
 
-use crate::shape::{Data, Shape};
+use crate::shape::{Data, Material, Shape};
 use crate::step::{Step, settings};
 use crate::{BackEnd, FrontEnd};
 
@@ -80,14 +79,30 @@ impl Pipeline {
         BackEnd::new(self.split().1)
     }
 
-    /// Refuses what cannot work on such a recording. Every other method relies on it.
-    pub fn check(&self, header: &Header, samples: usize, classes: &[String]) -> Checked {
-        let mut shape = Shape::of(header, samples, classes);
-        check_trials(header, classes)?;
+    /// Tells the steps that need it the modulation rate of each class, where it has one.
+    pub fn set_class_rates(&mut self, rates_hz: &[Option<f64>]) {
+        for step in &mut self.steps {
+            if let Step::RatePower(step) = step {
+                step.class_rates_hz = rates_hz.to_vec();
+            }
+        }
+    }
+
+    /// The stretch after an event that the pipeline is made for, if it names one.
+    pub fn epoch_s(&self) -> Option<[f64; 2]> {
+        self.steps
+            .iter()
+            .find_map(|step| if let Step::Epochs(step) = step { Some([step.start_s, step.end_s]) } else { None })
+    }
+
+    /// Refuses what cannot work on this material. The front and back ends rely on it.
+    pub fn check(&self, material: &Material) -> Checked {
+        let mut shape = Shape::of(material);
+        check_material(material, &shape)?;
         let trials = shape.trials.len();
         let folds = self.validation.folds.among(trials);
         if !(2..=trials).contains(&folds) {
-            let remedy = format!("use 2 to {trials} folds, or raise paradigm.trials");
+            let remedy = format!("use 2 to {trials} folds, or more trials");
             return Err(Invalid::new(
                 "validation.folds",
                 format!("{folds} folds cannot be made of {trials} trials; {remedy}"),
@@ -101,7 +116,10 @@ impl Pipeline {
             step.check(&mut shape).map_err(|fault| fault.in_item("steps", number))?;
         }
         if shape.data != Data::Decision {
-            return Err(Invalid::new("steps", "end with a classifier: lda, svm, naive-bayes, gaussian or target-lda"));
+            return Err(Invalid::new(
+                "steps",
+                "end with a classifier: lda, svm, naive-bayes, gaussian, shrinkage-lda or largest",
+            ));
         }
         let size: f64 = self.steps.iter().map(Step::grid_size).product();
         if size > MAX_SETTINGS {
@@ -114,18 +132,19 @@ impl Pipeline {
     }
 }
 
-fn check_trials(header: &Header, classes: &[String]) -> Checked {
-    if classes.len() < 2 {
-        return Err(Invalid::new("", "a decoder needs two classes or more; list them in paradigm.classes"));
-    }
-    let labels: Vec<&str> = header.events.iter().filter_map(|event| event.trial_class()).collect();
-    if labels.len() > MAX_TRIALS {
-        return Err(Invalid::new("", format!("a decoder takes at most {MAX_TRIALS} trials; lower paradigm.trials")));
-    }
-    match classes.iter().find(|class| labels.iter().filter(|label| label == class).count() < 2) {
-        Some(class) => {
-            Err(Invalid::new("", format!("class `{class}` has fewer than two trials; raise paradigm.trials")))
+fn check_material(material: &Material, shape: &Shape) -> Checked {
+    let Material { labels, classes, .. } = *material;
+    let scarce = (0..classes.len()).find(|class| labels.iter().filter(|&label| label == class).count() < 2);
+    let fault = match scarce {
+        _ if classes.len() < 2 => {
+            "a decoder needs two classes or more; name them in paradigm.classes, or with decode's --event".into()
         }
-        None => Ok(()),
-    }
+        _ if shape.eeg_channels == 0 => "there is no EEG channel; name some with --channels".into(),
+        _ if labels.len() > MAX_TRIALS => format!("a decoder takes at most {MAX_TRIALS} trials; use fewer"),
+        Some(class) => {
+            format!("class `{}` has fewer than two trials; use more, as with paradigm.trials", classes[class])
+        }
+        None => return Ok(()),
+    };
+    Err(Invalid::new("", fault))
 }

@@ -17,24 +17,36 @@ pub(crate) enum Data {
     Decision,
 }
 
+/// What a pipeline is to be run on.
+pub struct Material<'a> {
+    pub header: &'a Header,
+    /// Of the recording that the trials lie in.
+    pub duration_s: f64,
+    /// All of one length.
+    pub trials: &'a [Trial],
+    /// The index of each trial's class.
+    pub labels: &'a [usize],
+    pub classes: &'a [String],
+}
+
 pub(crate) struct Shape<'a> {
     pub data: Data,
     pub rate_hz: f64,
     pub duration_s: f64,
     pub eeg_channels: usize,
     pub eog_channels: usize,
-    pub trials: Vec<Trial>,
+    pub trials: &'a [Trial],
     pub classes: &'a [String],
     pub training_trials: usize,
 }
 
 impl<'a> Shape<'a> {
-    pub fn of(header: &Header, samples: usize, classes: &'a [String]) -> Self {
-        let trials: Vec<Trial> = header.trials().into_iter().map(|(trial, _)| trial).collect();
+    pub fn of(material: &Material<'a>) -> Self {
+        let Material { header, duration_s, trials, classes, .. } = *material;
         Self {
             data: Data::Signal,
             rate_hz: header.rate_hz,
-            duration_s: samples as f64 / header.rate_hz,
+            duration_s,
             eeg_channels: header.channels_of(ChannelKind::Eeg).len(),
             eog_channels: header.channels_of(ChannelKind::Eog).len(),
             training_trials: trials.len(),
@@ -54,7 +66,7 @@ impl<'a> Shape<'a> {
             Data::Cleaned => "the cleaned signal",
             Data::Vectors(_) => "feature vectors",
             Data::Covariances { .. } => "covariances, which csp takes",
-            Data::Responses => "single responses, which target-lda takes",
+            Data::Responses => "single responses, which shrinkage-lda takes",
             Data::Decision => "a decision",
         };
         Invalid::new("step", format!("this step needs {wanted}, but here it would get {found}; reorder the steps"))

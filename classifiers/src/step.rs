@@ -3,9 +3,9 @@
 use aurabench_support::{Checked, Invalid};
 use serde::{Deserialize, Serialize};
 
-use crate::features::{Autoregression, BandCovariance, BandEnergy, BandRatio, StimulusWindow};
+use crate::features::{Autoregression, BandCovariance, BandEnergy, BandRatio, RatePower, StimulusWindow};
 use crate::grid::Grid;
-use crate::models::{Csp, Gaussian, Lda, Mda, NaiveBayes, Pca, Svm, TargetLda};
+use crate::models::{Csp, Gaussian, Lda, Mda, NaiveBayes, Pca, ShrinkageLda, Svm};
 use crate::shape::{Data, Shape};
 use crate::signal::{Bandpass, EmdClean, Notch, Resample};
 
@@ -24,7 +24,8 @@ pub enum Step {
     BandCovariance(BandCovariance),
     BandRatio(BandRatio),
     StimulusAverage(StimulusWindow),
-    StimulusEpochs(StimulusWindow),
+    Epochs(StimulusWindow),
+    RatePower(RatePower),
 
     UnitNorm {},
     Csp(Csp),
@@ -35,7 +36,8 @@ pub enum Step {
     Svm(Svm),
     NaiveBayes(NaiveBayes),
     Gaussian(Gaussian),
-    TargetLda(TargetLda),
+    ShrinkageLda(ShrinkageLda),
+    Largest {},
 }
 
 impl Step {
@@ -48,7 +50,8 @@ impl Step {
                 | BandCovariance(_)
                 | BandRatio(_)
                 | StimulusAverage(_)
-                | StimulusEpochs(_)
+                | Epochs(_)
+                | RatePower(_)
         )
     }
 
@@ -85,7 +88,8 @@ impl Step {
             Self::BandCovariance(step) => step.check(shape),
             Self::BandRatio(step) => step.check(shape),
             Self::StimulusAverage(step) => step.check(shape).map(|length| Data::Vectors(length * shape.classes.len())),
-            Self::StimulusEpochs(step) => step.check(shape).map(|_| Data::Responses),
+            Self::Epochs(step) => step.check_epochs(shape),
+            Self::RatePower(step) => step.check(shape),
             Self::UnitNorm {} => shape.need_vectors().map(Data::Vectors),
             Self::Csp(step) => step.check(shape),
             Self::Pca(step) => step.check(shape),
@@ -94,7 +98,9 @@ impl Step {
             Self::Svm(step) => step.check(shape),
             Self::NaiveBayes(step) => step.check(shape),
             Self::Gaussian(step) => step.check(shape),
-            Self::TargetLda(step) => step.check(shape),
+            Self::ShrinkageLda(step) => step.check(shape),
+            Self::Largest {} if shape.data == Data::Vectors(shape.classes.len()) => Ok(Data::Decision),
+            Self::Largest {} => Err(shape.misplaced("one feature for each class")),
         }?;
         match shape.data {
             Data::Vectors(length) if length > MAX_FEATURES => Err(Invalid::new(

@@ -1,5 +1,7 @@
 //! Streaming band-limited interpolation to a higher rate.
 
+use std::sync::LazyLock;
+
 use crate::mix;
 use crate::window::kaiser_sinc;
 
@@ -9,13 +11,26 @@ const KAISER_BETA: f64 = 7.0;
 /// Input frames that the history takes before its newest ones move back to the front.
 const SPARE_FRAMES: usize = 104;
 
+static TAPS_BY_PHASE: LazyLock<Vec<[f64; TAPS]>> = LazyLock::new(|| {
+    let phase = |index: usize| {
+        let taps: [f64; TAPS] = std::array::from_fn(|tap| {
+            let lobes = tap as f64 - Interpolator::LEAD_FRAMES as f64 - index as f64 / PHASES as f64;
+            kaiser_sinc(lobes, lobes / (TAPS / 2) as f64, KAISER_BETA)
+        });
+        // Equal sums keep a large offset from turning into a ripple.
+        let sum: f64 = taps.iter().sum();
+        taps.map(|tap| tap / sum)
+    };
+    (0..=PHASES).map(phase).collect()
+});
+
 /// Flat to 0.1 % up to 0.4 of the input rate, with images below −60 dB.
 ///
 /// It has no delay: it asks for its input [`Self::LEAD_FRAMES`] ahead of the output.
 pub struct Interpolator {
     channels: usize,
     input_frames_per_output: f64,
-    taps: Vec<[f64; TAPS]>,
+    taps: &'static [[f64; TAPS]],
     history: Vec<f64>,
     history_frames: usize,
     frames_in: usize,
@@ -27,19 +42,10 @@ impl Interpolator {
     pub const LEAD_FRAMES: usize = TAPS / 2 - 1;
 
     pub fn new(channels: usize, from_hz: f64, to_hz: f64) -> Self {
-        let phase = |index: usize| {
-            let taps: [f64; TAPS] = std::array::from_fn(|tap| {
-                let lobes = tap as f64 - Self::LEAD_FRAMES as f64 - index as f64 / PHASES as f64;
-                kaiser_sinc(lobes, lobes / (TAPS / 2) as f64, KAISER_BETA)
-            });
-            // Equal sums keep a large offset from turning into a ripple.
-            let sum: f64 = taps.iter().sum();
-            taps.map(|tap| tap / sum)
-        };
         Self {
             channels,
             input_frames_per_output: from_hz / to_hz,
-            taps: (0..=PHASES).map(phase).collect(),
+            taps: &TAPS_BY_PHASE,
             history: vec![0.0; (TAPS + SPARE_FRAMES) * channels],
             history_frames: 0,
             frames_in: 0,

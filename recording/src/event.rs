@@ -10,16 +10,35 @@ pub struct Event {
     pub onset_s: f64,
     pub duration_s: f64,
     pub label: String,
+    /// BrainVision's type of marker, such as `Stimulus`; otherwise empty.
+    pub marker_type: String,
+    /// The `value` beside the label in a BIDS table; otherwise empty.
+    pub code: String,
 }
 
 impl Event {
+    pub fn new(label: &str, onset_s: f64, duration_s: f64) -> Self {
+        Self { onset_s, duration_s, label: label.into(), marker_type: String::new(), code: String::new() }
+    }
+
     /// A trial, whose duration is the decision window.
     pub fn trial(class: &str, onset_s: f64, duration_s: f64) -> Self {
-        Self { onset_s, duration_s, label: format!("{TRIAL_PREFIX}{class}") }
+        Self::new(&format!("{TRIAL_PREFIX}{class}"), onset_s, duration_s)
     }
 
     pub fn stimulus(name: &str, onset_s: f64, duration_s: f64) -> Self {
-        Self { onset_s, duration_s, label: format!("{STIMULUS_PREFIX}{name}") }
+        Self::new(&format!("{STIMULUS_PREFIX}{name}"), onset_s, duration_s)
+    }
+
+    /// Whether a user may mean this event by `name`: its label, in any case and spacing, with or
+    /// without its marker type; its code; or the number of BrainVision's `S  1`.
+    pub fn answers_to(&self, name: &str) -> bool {
+        let plain = |text: &str| text.replace(' ', "").to_lowercase();
+        let (name, label) = (plain(name), plain(&self.label));
+        let is_its_number = name.parse::<u32>().is_ok() && label.strip_prefix('s') == Some(&name);
+        !name.is_empty()
+            && (is_its_number
+                || [format!("{}/{label}", plain(&self.marker_type)), plain(&self.code), label].contains(&name))
     }
 
     pub fn trial_class(&self) -> Option<&str> {
@@ -40,7 +59,29 @@ pub struct Trial {
     pub stimuli: Vec<(String, f64)>,
 }
 
+impl Trial {
+    /// Whether it plays a sound of every class, one after another.
+    pub fn is_sequence_of(&self, classes: &[String]) -> bool {
+        let is_spread = self.stimuli.first().zip(self.stimuli.last()).is_some_and(|(first, last)| first.1 < last.1);
+        is_spread && classes.iter().all(|class| self.stimuli.iter().any(|(name, _)| name == class))
+    }
+
+    /// The same trial in a recording that starts at `start_s` of this one.
+    pub fn timed_from(&self, start_s: f64) -> Self {
+        let stimuli = self.stimuli.iter().map(|(name, onset_s)| (name.clone(), onset_s - start_s)).collect();
+        Self { onset_s: self.onset_s - start_s, duration_s: self.duration_s, stimuli }
+    }
+}
+
 impl Header {
+    /// The trials of these classes in order of time, and the index of each one's class.
+    pub fn labelled_trials(&self, classes: &[String]) -> (Vec<Trial>, Vec<usize>) {
+        self.trials()
+            .into_iter()
+            .filter_map(|(trial, label)| Some((trial, classes.iter().position(|class| class == label)?)))
+            .unzip()
+    }
+
     /// Every trial in order of time, with its class.
     pub fn trials(&self) -> Vec<(Trial, &str)> {
         let half_sample_s = 0.5 / self.rate_hz;
@@ -67,7 +108,7 @@ mod tests {
             Event::trial("left", 0.1, 0.2),
             Event::stimulus("late", 0.3, 0.1),
         ];
-        let header = Header { rate_hz: 100.0, channels: vec![], events };
+        let header = Header::new(100.0, vec![], events);
         let trials = header.trials();
         assert_eq!(trials.len(), 1);
         assert_eq!((&trials[0].0.stimuli, trials[0].1), (&vec![("first".to_string(), 0.1)], "left"));

@@ -50,7 +50,12 @@ pub(crate) fn accuracy(name: String, groups: &[&Group]) -> Result<Figure> {
     };
     let rows = groups.iter().map(row).collect();
     let caption = "Accuracy of each listener (small dots), with the mean and its 95 % interval.".to_string();
-    let series = vec!["simulated", "published"];
+    let own = match groups.iter().filter(|group| group.is_recorded).count() {
+        0 => "simulated",
+        recorded if recorded == groups.len() => "from files",
+        _ => "simulated or from files",
+    };
+    let series = vec![own, "published"];
     Dots {
         axis: "Accuracy (%)",
         range: Some(0.0..100.0),
@@ -135,10 +140,8 @@ pub(crate) fn raw_eeg(name: String, signals: &Signals) -> Result<Figure> {
         .find(|&round| round >= 1.5 * typical_uv)
         .unwrap_or(10.0 * decade);
     let lines = signals.raw.series.iter().map(line).collect();
-    let caption = format!(
-        "Listener 1, {}, as the converter delivers it; each channel's offset is removed. Positive is up.",
-        signals.condition
-    );
+    let caption =
+        format!("Listener 1, {}, as recorded; each channel's offset is removed. Positive is up.", signals.condition);
     Lines {
         x_axis: "Time from the first decision window (s)".into(),
         y_axis: "Voltage (µV)".into(),
@@ -164,7 +167,7 @@ pub(crate) fn response(name: String, signals: &Signals) -> Result<Figure> {
             |frequency_hz, density| (frequency_hz, 10.0 * density.max(LEAST_DENSITY).log10()),
         ),
         Response::Erp { channel, .. } => (
-            "Time from the sound's onset (ms)",
+            "Time from the onset (ms)",
             "Voltage (µV)",
             format!(
                 "ERP at {channel} below 30 Hz, with no cleaning, {condition}: {averaged}. Responses to neighbouring sounds overlap."

@@ -24,7 +24,13 @@ pub fn text(results: &Results) -> String {
     let groups = results.groups();
     let mut tables = vec![tables::overview(&groups)];
     tables.extend(
-        [tables::comparisons(&results.comparisons(), None), tables::cleaning(results, None)].into_iter().flatten(),
+        [
+            tables::unequal_classes(&groups),
+            tables::comparisons(&results.comparisons(), None),
+            tables::cleaning(results, None),
+        ]
+        .into_iter()
+        .flatten(),
     );
     tables.iter().map(table::Table::text).collect::<Vec<_>>().join("\n")
 }

@@ -17,8 +17,16 @@ struct Page {
 pub(crate) fn render(results: &Results, groups: &[Group]) -> Result<(String, Vec<Figure>)> {
     let mut page = Page::default();
     page.html += "<h1>aurabench report</h1>\n";
-    page.paragraph("", "Simulated listeners heard each experiment's sounds, their EEG went through a model of its hardware, and each pipeline decoded it. \
+    if groups.iter().any(|group| !group.is_recorded) {
+        page.paragraph("", "Simulated listeners heard each experiment's sounds, their EEG went through a model of its hardware, and each pipeline decoded it. \
         Every figure marked simulated comes from that model, not from people.");
+    }
+    for record in results.manifest.scenarios.iter().filter(|record| !record.recordings.is_empty()) {
+        page.paragraph(
+            "",
+            &format!("The figures for {} come from the files {}.", record.name, record.recordings.join(", ")),
+        );
+    }
     crate::warnings(results).iter().for_each(|warning| page.paragraph("warning", warning));
     for record in results.manifest.scenarios.iter().filter(|record| record.null) {
         page.paragraph("warning", &format!("{} ran with --null: its EEG does not depend on the class, so any accuracy above chance is an artefact.", record.name));
@@ -29,6 +37,7 @@ pub(crate) fn render(results: &Results, groups: &[Group]) -> Result<(String, Vec
     let links: String = (1..).zip(&results.manifest.scenarios).map(link).collect();
     page.html += &format!("<nav>{links}<a href=\"#across\">side by side</a></nav>\n");
     page.html += &tables::overview(groups).html();
+    page.html.extend(tables::unequal_classes(groups).map(|table| table.html()));
 
     let comparisons = results.comparisons();
     for (number, record) in (1..).zip(&results.manifest.scenarios) {
@@ -107,12 +116,10 @@ impl Page {
         self.html += &format!(
             "<details><summary>Confusion matrices, all listeners together</summary>\n<div class=\"side-by-side\">\n{matrices}</div></details>\n"
         );
+        let seed = if record.recordings.is_empty() { format!(" with seed {}", record.seed) } else { String::new() };
         self.paragraph(
             "note",
-            &format!(
-                "Made by aurabench {} with seed {}, timed on {}:",
-                record.program_version, record.seed, record.cpu
-            ),
+            &format!("Made by aurabench {}{seed}, timed on {}:", record.program_version, record.cpu),
         );
         self.html += &format!("<pre>{}</pre>\n", escape_html(&record.command));
         Ok(())

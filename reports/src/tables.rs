@@ -25,6 +25,7 @@ pub(crate) fn rounded(value: f64) -> String {
 pub(crate) fn decoder_name(summary: &Summary) -> String {
     match summary.protocol.as_str() {
         "published" => summary.pipeline.clone(),
+        "leave-one-file-out" => format!("{} (across files)", summary.pipeline),
         "published-between" => format!("{} (between)", summary.pipeline),
         other => format!("{} ({other})", summary.pipeline),
     }
@@ -67,8 +68,12 @@ pub(crate) fn overview(groups: &[Group]) -> Table {
             "* The best of a grid, chosen on the test trials as in the paper: optimistic, and above the chance level even on noise.",
         ),
         (
-            any(|it| it.published_accuracy.is_some()),
+            groups.iter().any(|group| group.published.is_some() && !group.is_recorded),
             "The built-in listeners have effect sizes from the literature or assumed ones; none is fitted to the papers.",
+        ),
+        (
+            any(|it| it.protocol == "leave-one-file-out"),
+            "(across files) Each file is decided by a model of the others.",
         ),
         (any(|it| it.protocol == "published-between"), "(between) One model for all listeners' trials together."),
     ];
@@ -153,6 +158,34 @@ pub(crate) fn cleaning(results: &Results, scenario: Option<&str>) -> Option<Tabl
         name_columns: 3,
         rows,
         notes: strings(["Shares of amplitude, over all EEG channels. The error is the distance from the EEG without EOG; below 0 dB, cleaning did harm."]),
+    })
+}
+
+/// Of the groups whose classes are not of one size.
+pub(crate) fn unequal_classes(groups: &[Group]) -> Option<Table> {
+    let row = |group: &Group| {
+        let (summary, sizes) = (&group.summary, group.confusion.class_sizes());
+        // A simulation deals its classes evenly, but for one trial more or less.
+        let slack = if group.is_recorded { 0 } else { summary.subjects as u64 };
+        let trials = sizes.iter().map(u64::to_string).collect::<Vec<_>>().join(" : ");
+        let auc = summary.auc.map_or(MISSING.into(), |auc| format!("{auc:.3}"));
+        let cells = strings([
+            &summary.scenario,
+            &summary.condition,
+            &decoder_name(summary),
+            &trials,
+            &percent(summary.balanced_accuracy),
+            &auc,
+        ]);
+        (sizes.iter().max()? - sizes.iter().min()? > slack).then_some(cells)
+    };
+    let rows: Vec<_> = groups.iter().filter_map(row).collect();
+    (!rows.is_empty()).then(|| Table {
+        title: "Unequal classes".into(),
+        headings: strings(["scenario", "condition", "pipeline", "trials of\neach class", "balanced\naccuracy %", "AUC"]),
+        name_columns: 3,
+        rows,
+        notes: strings(["Where one class has over 1.5 times another's trials, ITR is taken at the balanced accuracy, and the chance level is for naming the largest class."]),
     })
 }
 

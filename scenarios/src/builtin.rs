@@ -26,7 +26,8 @@ pub(crate) const PRESETS: Shelf =
     shelf!("preset" in "hardware/": "higashi", "namba", "shamsi", "yoshimoto", "rutkowski", "ideal");
 pub(crate) const PIPELINES: Shelf = shelf!("pipeline" in "pipelines/":
     "higashi-bandpass-lda", "higashi-bandpass-svm", "higashi-ar-lda", "higashi-ar-svm", "namba-csp-lda",
-    "shamsi-psd-bayes", "yoshimoto-pca-mda", "rutkowski-emd", "rutkowski-emd-literal", "rutkowski-uncleaned");
+    "shamsi-psd-bayes", "yoshimoto-pca-mda", "rutkowski-emd", "rutkowski-emd-literal", "rutkowski-uncleaned",
+    "assr-power", "erp-lda");
 
 impl Shelf {
     pub fn names(&self) -> impl Iterator<Item = &'static str> + use<> {

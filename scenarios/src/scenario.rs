@@ -1,6 +1,6 @@
 //! A scenario, resolved and checked.
 
-use aurabench_classifiers::Pipeline;
+use aurabench_classifiers::{Material, Pipeline};
 use aurabench_sim::{Options, Setup, Simulation, Streams};
 use aurabench_support::{Error, Invalid, Result, unknown_name};
 use indexmap::IndexMap;
@@ -53,10 +53,12 @@ impl Scenario {
             document.map_err(|fault| stack.blame(name, &fault))
         };
         let documents = stack.conditions.iter().map(read).collect::<Result<Vec<Document>>>()?;
-        let condition = |(name, document): (&String, &Document)| Condition {
-            name: name.clone(),
-            setup: document.setup(),
-            pipelines: document.pipelines.clone(),
+        let condition = |(name, document): (&String, &Document)| {
+            let (setup, mut pipelines) = (document.setup(), document.pipelines.clone());
+            pipelines
+                .values_mut()
+                .for_each(|pipeline| pipeline.set_class_rates(&setup.rates_of(&setup.paradigm.classes)));
+            Condition { name: name.clone(), setup, pipelines }
         };
         let conditions = stack.conditions.iter().zip(&documents).map(condition).collect();
         let Document { name, title, subjects, published, .. } = documents[0].clone();
@@ -88,12 +90,20 @@ impl Scenario {
     pub fn check_pipelines(&self) -> Result<()> {
         for condition in &self.conditions {
             let simulation = condition.simulation(0, 1, Options::default())?;
-            for (name, pipeline) in &condition.pipelines {
-                let checked =
-                    pipeline.check(simulation.header(), simulation.sample_count(), &condition.setup.paradigm.classes);
-                checked.map_err(|fault| self.stack.blame(&condition.name, &fault.in_item("pipelines", name)))?;
-            }
+            let (header, classes) = (simulation.header(), &condition.setup.paradigm.classes);
+            let ((trials, labels), duration_s) =
+                (header.labelled_trials(classes), condition.setup.paradigm.duration_s());
+            self.check_on(condition, &Material { header, duration_s, trials: &trials, labels: &labels, classes })?;
         }
         Ok(())
+    }
+
+    /// Refuses a pipeline of the condition that cannot work on this material.
+    pub fn check_on(&self, condition: &Condition, material: &Material) -> Result<()> {
+        let blame = |name, fault: Invalid| self.stack.blame(&condition.name, &fault.in_item("pipelines", name));
+        condition
+            .pipelines
+            .iter()
+            .try_for_each(|(name, pipeline)| pipeline.check(material).map_err(|fault| blame(name, fault)))
     }
 }

@@ -19,7 +19,7 @@ const WHOLE_SCENARIO_KEYS: [&str; 7] =
 
 #[derive(Debug, Clone, Default)]
 pub struct Request {
-    /// A built-in name or the path of a TOML file.
+    /// A built-in name or the path of a TOML file; empty for the defaults alone.
     pub scenario: String,
     /// `KEY=VALUE`, applied last.
     pub sets: Vec<String>,
@@ -45,7 +45,11 @@ impl Stack {
     pub fn gather(request: &Request) -> Result<Self> {
         let mut stack = Self::default();
         stack.push(DEFAULTS.find("defaults").map_err(Error::Failure)?.1, Path::new(""))?;
-        stack.push_scenario(&request.scenario, Path::new(""), 0, &Error::Input)?;
+        if request.scenario.is_empty() {
+            stack.layers.push(Layer::from_flag("name=recordings")?);
+        } else {
+            stack.push_scenario(&request.scenario, Path::new(""), 0, &Error::Input)?;
+        }
         for name in &request.pipelines {
             stack.layers.push(PIPELINES.find(name).map_err(Error::Input)?.1);
         }

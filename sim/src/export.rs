@@ -1,70 +1,109 @@
 //! Streams a simulation, and its ground truth, to files.
 
+use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
-use aurabench_recording::BrainVisionWriter;
-use aurabench_support::{AtomicFile, Error, Result};
+use aurabench_recording::{Input, Output, Source, Written};
+use aurabench_support::{AtomicFile, Error, Result, same_file};
 
-use crate::{Component, Simulation, Tap};
+use crate::{Component, Simulation, Stream, Tap};
 
-const BLOCK_FRAMES: usize = 1024;
-/// The sum lies a folder down, so that every recording in the truth's folder is one component.
-const SUM: &str = "sum/amplifier-input.vhdr";
-const LISTENER: &str = "listener.toml";
+const BLOCK_FRAMES: usize = 512;
 
 /// Files that are open but not yet written. None takes its name until all are complete.
 pub struct Export<'a> {
     simulation: &'a Simulation,
-    writers: Vec<(Tap, BrainVisionWriter)>,
+    outputs: Vec<(Tap, Output)>,
     listener: Option<AtomicFile>,
 }
 
 impl<'a> Export<'a> {
-    pub fn open(simulation: &'a Simulation, path: &Path, truth_folder: Option<&Path>) -> Result<Self> {
-        let mut writers = vec![(Tap::Recorded, BrainVisionWriter::create(path, simulation.header())?)];
-        let Some(folder) = truth_folder else { return Ok(Self { simulation, writers, listener: None }) };
-        let components = Component::ALL.map(|component| (Tap::Truth(component), format!("{}.vhdr", component.name())));
-        for (tap, name) in components.into_iter().chain([(Tap::AmplifierInput, SUM.into())]) {
-            let truth_path = folder.join(name);
-            writers.push((tap, BrainVisionWriter::create(&truth_path, simulation.header())?));
-            if place(&truth_path) == place(path) {
-                return Err(Error::in_file(path, "is also a file of the truth; give --out another name"));
-            }
-        }
-        let mut listener = AtomicFile::create(&folder.join(LISTENER))?;
-        let values = toml::Table::try_from(simulation.listener()).expect("plain numbers");
+    /// The recording alone, in the format of its extension.
+    pub fn open(simulation: &'a Simulation, path: &Path) -> Result<Self> {
+        Ok(Self { simulation, outputs: vec![(Tap::Recorded, Output::create(path)?)], listener: None })
+    }
+
+    /// Adds the truth as a folder, with each component in the recording's format. Their sum lies a
+    /// folder down, so that every recording at the top is one component.
+    pub fn with_truth_in(self, folder: &Path) -> Result<Self> {
+        let extension = self.outputs[0].1.paths()[0].extension().unwrap_or_default().to_ascii_lowercase();
+        let place = |name: &str| folder.join(name).with_extension(&extension);
+        self.with_truth(place, &folder.join("listener.toml"))?
+            .with_tap(Tap::AmplifierInput, &place("sum/amplifier-input"))
+    }
+
+    /// Adds each component where `place` puts its name, and the listener's parameters.
+    pub fn with_truth(mut self, place: impl Fn(&str) -> PathBuf, listener_path: &Path) -> Result<Self> {
+        let values = toml::Table::try_from(self.simulation.listener()).expect("plain numbers");
+        let listener = self.listener.insert(AtomicFile::create(listener_path)?);
         listener.append(
             format!("format_version = 1\n\n{}", toml::Table::from_iter([("listener".into(), values.into())]))
                 .as_bytes(),
         )?;
-        Ok(Self { simulation, writers, listener: Some(listener) })
+        Component::ALL
+            .into_iter()
+            .try_fold(self, |export, component| export.with_tap(Tap::Truth(component), &place(component.name())))
     }
 
-    /// The frames of all files together.
-    pub fn frames(&self) -> usize {
-        self.writers.len() * self.simulation.sample_count()
-    }
-
-    /// Gives the share of the recording that clipped. `progress` is told of the frames written.
-    pub fn write(self, progress: impl Fn(usize)) -> Result<f64> {
-        let channels = self.simulation.header().channels.len();
-        let mut buffer = vec![0.0; BLOCK_FRAMES * channels];
-        let (mut files, mut clipped_share) = (Vec::from_iter(self.listener), 0.0);
-        for (tap, mut writer) in self.writers {
-            let mut stream = self.simulation.stream(tap);
-            while let block @ [_, ..] = stream.next_block(&mut buffer) {
-                writer.append(block)?;
-                progress(block.len() / channels);
-            }
-            clipped_share = stream.clipped_share().max(clipped_share);
-            files.extend(writer.into_files());
+    fn with_tap(mut self, tap: Tap, path: &Path) -> Result<Self> {
+        self.outputs.push((tap, Output::create(path)?));
+        let recording = &self.outputs[0].1.paths()[0];
+        if same_file(recording, path) {
+            return Err(Error::in_file(recording, "is also a file of the truth; give --out another name"));
         }
-        AtomicFile::finish_together(files).map(|()| clipped_share)
+        Ok(self)
+    }
+
+    /// Gives the share of the recording that clipped, and what its format could not hold.
+    /// `progress` is told each further share of the work that is done.
+    pub fn write(self, progress: &dyn Fn(f64)) -> Result<(f64, Vec<String>)> {
+        let (simulation, count) = (self.simulation, self.outputs.len() as f64);
+        let (mut files, mut all_warnings, clipped_share) = (Vec::from_iter(self.listener), Vec::new(), Cell::new(0.0));
+        for (tap, output) in self.outputs {
+            let mut header = simulation.header().clone();
+            let codes = simulation.setup.hardware.converter().codes().filter(|_| tap == Tap::Recorded);
+            header.channels.iter_mut().for_each(|channel| channel.codes = codes);
+            let source = Tapped {
+                simulation,
+                tap,
+                stream: None,
+                buffer: vec![0.0; BLOCK_FRAMES * header.channels.len()],
+                clipped_share: &clipped_share,
+            };
+            let path = output.paths().remove(0);
+            let input = Input::new(&path, "simulation", header, simulation.sample_count(), source);
+            let Written { files: written, warnings } = output.write(input, &|share| progress(share / count))?;
+            files.extend(written);
+            all_warnings.extend(warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
+        }
+        AtomicFile::finish_together(files).map(|()| (clipped_share.get(), all_warnings))
     }
 }
 
-/// Where a header's three files would lie, however the path is spelt.
-fn place(path: &Path) -> Option<(PathBuf, String)> {
-    let folder = std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?;
-    Some((folder, path.file_stem()?.to_string_lossy().to_lowercase()))
+/// One tap of a simulation, as a source for the writers.
+struct Tapped<'a> {
+    simulation: &'a Simulation,
+    tap: Tap,
+    stream: Option<Stream>,
+    buffer: Vec<f32>,
+    clipped_share: &'a Cell<f64>,
+}
+
+impl Source for Tapped<'_> {
+    fn rewind(&mut self) -> Result<()> {
+        self.stream = None;
+        Ok(())
+    }
+
+    fn read(&mut self, block: &mut [Vec<f64>]) -> Result<bool> {
+        let stream = self.stream.get_or_insert_with(|| self.simulation.stream(self.tap));
+        let (frames, channels) = (stream.next_block(&mut self.buffer), block.len());
+        for (channel, values) in block.iter_mut().enumerate() {
+            values.extend(frames.chunks_exact(channels).map(|frame| f64::from(frame[channel])));
+        }
+        if self.tap == Tap::Recorded {
+            self.clipped_share.set(stream.clipped_share());
+        }
+        Ok(!frames.is_empty())
+    }
 }

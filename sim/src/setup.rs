@@ -70,6 +70,11 @@ impl Setup {
         slots.flatten().filter(|&slot_s| slot_s > 0.0).fold(f64::INFINITY, f64::min)
     }
 
+    /// For each name, the modulation rate of the sound that bears it.
+    pub fn rates_of(&self, names: &[String]) -> Vec<Option<f64>> {
+        names.iter().map(|name| self.sounds.get(name)?.modulation_hz()).collect()
+    }
+
     /// The distinct modulation rates of the sounds, rising.
     pub fn modulation_rates_hz(&self) -> Vec<f64> {
         let mut rates_hz: Vec<f64> = self.sounds.values().filter_map(Sound::modulation_hz).collect();

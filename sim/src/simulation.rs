@@ -3,7 +3,7 @@
 use std::path::Path as FilePath;
 
 use aurabench_recording::{Header, Recording};
-use aurabench_support::{Error, Invalid, Result};
+use aurabench_support::{Invalid, Result};
 
 use crate::hardware::{Fidelity, Mains, SkinContact, ThermalNoise};
 use crate::head::Scalp;
@@ -13,8 +13,6 @@ use crate::sound::{self, Note};
 use crate::stream::Path;
 use crate::timeline::Timeline;
 use crate::{Component, Listener, Setup, Stream, Streams, Tap};
-
-const MAX_RECORDING_BYTES: f64 = 4e9;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Options {
@@ -50,11 +48,7 @@ impl Simulation {
         Ok(Self {
             listener: setup.listener.draw(&streams),
             notes: sound::hear(setup, &timeline)?,
-            header: Header {
-                rate_hz,
-                channels: scalp.wiring.channels.clone(),
-                events: timeline.events(setup, samples),
-            },
+            header: Header::new(rate_hz, scalp.wiring.channels.clone(), timeline.events(setup, samples)),
             setup: setup.clone(),
             streams,
             scalp,
@@ -117,16 +111,8 @@ impl Simulation {
 
     /// The memory that [`Self::record`] takes; an error past the limit.
     pub fn recording_bytes(&self) -> Result<f64> {
-        let bytes = (self.header.channels.len() * size_of::<f32>()) as f64 * self.samples as f64;
-        if bytes > MAX_RECORDING_BYTES {
-            let remedy = "lower paradigm.trials, hardware.adc.rate_hz or the number of channels";
-            return Err(Error::Input(format!(
-                "one recording would take {:.1} GB, and the limit is {} GB; {remedy}",
-                bytes / 1e9,
-                MAX_RECORDING_BYTES / 1e9
-            )));
-        }
-        Ok(bytes)
+        let remedy = "lower paradigm.trials, hardware.adc.rate_hz or the number of channels";
+        Recording::bytes_for(self.header.channels.len() as f64 * self.samples as f64, remedy)
     }
 
     /// The whole signal in memory, with the share of its values that clipped.

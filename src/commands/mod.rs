@@ -1,12 +1,17 @@
 //! The commands and the flags that they share.
 
+mod bids;
+mod decode;
 mod describe;
+mod files;
 mod report;
 mod run;
 mod simulate;
 
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 
+use aurabench_bench::results::{Manifest, OutputFolder};
 use aurabench_scenarios::{Request, Scenario};
 use aurabench_support::Result;
 use clap::{Args, Parser, Subcommand};
@@ -36,6 +41,23 @@ enum Command {
     /// Write the sound of a trial, one channel for each loudspeaker or ear
     #[command(after_help = "Example:\n  aurabench stimulus shamsi --condition rhythmic --out rhythmic.wav")]
     Stimulus(simulate::Stimulus),
+    /// Write a simulated cohort as a BIDS-EEG dataset, with the truth under derivatives/
+    #[command(after_help = "Example:\n  aurabench bids namba --subjects 4 --out namba-bids")]
+    Bids(bids::Bids),
+    /// Describe a recording: its channels, rate, events and gaps
+    #[command(after_help = "Example:\n  aurabench inspect night.edf --json")]
+    Inspect(files::Inspect),
+    /// Write a recording in another format
+    #[command(
+        after_help = "Examples:\n  aurabench convert session.xdf session.vhdr\n  aurabench convert plain.csv plain.bdf --sample-rate 250 --unit uV"
+    )]
+    Convert(files::Convert),
+    /// Score pipelines on recordings
+    #[command(
+        after_help = "Examples:\n  aurabench decode s3.vhdr --scenario higashi\n  aurabench decode run*.csv --pipeline erp-lda --event 1=standard --event 2=target\n  \
+        aurabench decode run*.csv --pipeline assr-power --event 1=a --event 2=b --rate a=45 --rate b=40 --window 0.5:2.5"
+    )]
+    Decode(decode::Decode),
     /// List the built-in scenarios, pipelines and hardware presets
     List,
     /// Print a scenario with every setting, as a file that loads by itself
@@ -48,12 +70,15 @@ enum Command {
 
 impl Cli {
     pub fn execute(self) -> Result<()> {
+        let threads = self.threads.or(std::thread::available_parallelism().ok()).map_or(1, usize::from);
         match self.command {
-            Command::Run(run) => {
-                run.execute(self.threads.or(std::thread::available_parallelism().ok()).map_or(1, usize::from))
-            }
+            Command::Run(run) => run.execute(threads),
             Command::Simulate(simulate) => simulate.execute(),
             Command::Stimulus(stimulus) => stimulus.execute(),
+            Command::Bids(bids) => bids.execute(threads),
+            Command::Inspect(inspect) => inspect.execute(),
+            Command::Convert(convert) => convert.execute(),
+            Command::Decode(decode) => decode.execute(),
             Command::List => describe::list(),
             Command::Show(show) => show.execute(),
             Command::Report(report) => report.execute(),
@@ -66,6 +91,23 @@ struct Settings {
     /// Change a setting; `show` lists the keys. May be repeated
     #[arg(long = "set", value_name = "KEY=VALUE")]
     sets: Vec<String>,
+}
+
+#[derive(Args)]
+struct Destination {
+    /// Folder for the results [default: results, or results-2 and so on if that holds another run]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+
+    /// Replace the results of another run
+    #[arg(long)]
+    force: bool,
+}
+
+impl Destination {
+    fn claim(&self, manifest: &Manifest) -> Result<OutputFolder> {
+        OutputFolder::claim(self.out.as_deref(), manifest, self.force)
+    }
 }
 
 #[derive(Args)]

@@ -1,13 +1,10 @@
 //! `run`
 
-use std::path::PathBuf;
-
-use aurabench_bench::results::OutputFolder;
 use aurabench_bench::{Plan, Selection};
 use aurabench_support::Result;
 use clap::Args;
 
-use super::{Seed, Settings, command_line, report};
+use super::{Destination, Seed, Settings, command_line, report};
 use crate::terminal::ScenarioBars;
 
 #[derive(Args)]
@@ -42,13 +39,8 @@ pub struct Run {
     #[command(flatten)]
     settings: Settings,
 
-    /// Folder for the results [default: results, or results-2 and so on if that holds another run]
-    #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
-
-    /// Replace the results of another run
-    #[arg(long)]
-    force: bool,
+    #[command(flatten)]
+    destination: Destination,
 }
 
 impl Run {
@@ -62,16 +54,13 @@ impl Run {
             null,
             seed: Seed { seed },
             settings: Settings { sets },
-            out,
-            force,
+            destination,
         } = self;
         let plan = Plan::new(
             &Selection { scenarios, conditions, pipelines, protocols, sets, subjects, seed, null },
             command_line(),
         )?;
-        let folder = OutputFolder::claim(out.as_deref(), plan.manifest(), force)?;
-        let results = plan.run(threads, &ScenarioBars::new())?;
-        folder.save(&results)?;
-        report::present(&results, folder.path())
+        let folder = destination.claim(plan.manifest())?;
+        report::save_and_present(&plan.run(threads, &ScenarioBars::new())?, &folder)
     }
 }

@@ -45,7 +45,7 @@ pub struct Simulate {
     #[arg(long)]
     null: bool,
 
-    /// A BrainVision header (.vhdr); its .vmrk and .eeg go beside it
+    /// .vhdr (with .vmrk and .eeg beside it), .edf, .bdf, .csv or .tsv
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
 
@@ -57,11 +57,12 @@ pub struct Simulate {
 impl Simulate {
     pub fn execute(self) -> Result<()> {
         let simulation = self.listener.plan(Options { null: self.null, seconds: self.seconds })?;
-        let export = Export::open(&simulation, &self.out, self.truth.as_deref())?;
-        let bar = terminal::bar("simulating", export.frames());
-        let clipped_share = export.write(|frames| bar.inc(frames as u64));
-        bar.finish_and_clear();
-        terminal::warn(aurabench_reports::clipping_warning(clipped_share?));
+        let mut export = Export::open(&simulation, &self.out)?;
+        if let Some(folder) = &self.truth {
+            export = export.with_truth_in(folder)?;
+        }
+        let (clipped_share, warnings) = terminal::with_bar("simulating", |progress| export.write(progress))?;
+        terminal::warn(aurabench_reports::clipping_warning(clipped_share).into_iter().chain(warnings));
         let header = simulation.header();
         let (channels, seconds) = (header.channels.len(), simulation.sample_count() as f64 / header.rate_hz);
         terminal::print(&format!(

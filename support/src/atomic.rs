@@ -90,6 +90,16 @@ pub fn create_folder(path: &Path) -> Result<()> {
     fs::create_dir_all(path).map_err(|cause| Error::cannot_write(path, cause))
 }
 
+/// Whether two paths lead to one file, which need not exist yet, however they are spelt.
+pub fn same_file(a: &Path, b: &Path) -> bool {
+    let resolved = |path: &Path| {
+        let in_folder = || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
+        // Some file systems ignore case.
+        path.canonicalize().ok().or_else(in_folder).map(|path| path.into_os_string().to_ascii_lowercase())
+    };
+    resolved(a).is_some_and(|place| Some(place) == resolved(b))
+}
+
 /// A user's name as part of a file name: it cannot leave the folder or upset a file system.
 pub fn file_name_for(name: &str) -> String {
     let safe = |c: char| if c.is_alphanumeric() { c } else { '-' };

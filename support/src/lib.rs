@@ -3,11 +3,15 @@
 //! Internal to aurabench; its interface may change in any release.
 
 mod atomic;
+mod cells;
 mod error;
+mod lines;
 mod setting;
 mod text;
 
-pub use atomic::{AtomicFile, create_folder, file_name_for, write_atomically};
+pub use atomic::{AtomicFile, create_folder, file_name_for, same_file, write_atomically};
+pub use cells::{guard_cell, parse_number, quote_cell, split_cells, unguard_cell};
 pub use error::{Error, Result};
+pub use lines::Lines;
 pub use setting::{Checked, Invalid, nearest, unknown_name};
-pub use text::read_text;
+pub use text::{read_text, unreadable};

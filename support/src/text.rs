@@ -1,4 +1,4 @@
-//! The one place where users' text files are decoded.
+//! The encodings of users' text files.
 
 use std::fs::File;
 use std::io::Read;
@@ -10,7 +10,7 @@ use crate::{Error, Result};
 pub fn read_text(path: &Path, limit_mb: u64) -> Result<String> {
     let limit_bytes = limit_mb << 20;
     let too_large = || Error::in_file(path, format!("larger than the limit of {limit_mb} MB for this kind of file"));
-    let unreadable = |cause| Error::in_file(path, format!("cannot be read ({cause}); check the path"));
+    let unreadable = unreadable(path);
     let file = File::open(path).map_err(unreadable)?;
     if file.metadata().map_err(unreadable)?.len() > limit_bytes {
         return Err(too_large());
@@ -21,18 +21,43 @@ pub fn read_text(path: &Path, limit_mb: u64) -> Result<String> {
     if bytes.len() as u64 > limit_bytes {
         return Err(too_large());
     }
-    let text = decode(&bytes).map_err(|fault| Error::in_file(path, format!("{fault}; save the file as UTF-8")))?;
+    let text = Encoding::of(&bytes)
+        .decode(&bytes)
+        .map_err(|fault| Error::in_file(path, format!("{fault}; save the file as UTF-8")))?;
     Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-fn decode(bytes: &[u8]) -> std::result::Result<String, String> {
-    match bytes {
-        [0xff, 0xfe, ..] | [1..=0xff, 0, ..] => decode_utf16(bytes, u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=0xff, ..] => decode_utf16(bytes, u16::from_be_bytes),
-        _ => std::str::from_utf8(bytes).map(String::from).map_err(|fault| {
-            let line = 1 + bytes[..fault.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
-            format!("line {line} is neither UTF-8 nor UTF-16")
-        }),
+/// The error for a user's file that the system will not give us.
+pub fn unreadable(path: &Path) -> impl Fn(std::io::Error) -> Error + Copy {
+    move |cause| Error::in_file(path, format!("cannot be read ({cause}); check the path"))
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Encoding {
+    Utf8,
+    Utf16Little,
+    Utf16Big,
+}
+
+impl Encoding {
+    /// By the byte-order mark, or by the zero half of a first character.
+    pub fn of(start: &[u8]) -> Self {
+        match start {
+            [0xff, 0xfe, ..] | [1..=0xff, 0, ..] => Self::Utf16Little,
+            [0xfe, 0xff, ..] | [0, 1..=0xff, ..] => Self::Utf16Big,
+            _ => Self::Utf8,
+        }
+    }
+
+    pub fn decode(self, bytes: &[u8]) -> std::result::Result<String, String> {
+        match self {
+            Self::Utf16Little => decode_utf16(bytes, u16::from_le_bytes),
+            Self::Utf16Big => decode_utf16(bytes, u16::from_be_bytes),
+            Self::Utf8 => std::str::from_utf8(bytes).map(String::from).map_err(|fault| {
+                let line = 1 + bytes[..fault.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
+                format!("line {line} is neither UTF-8 nor UTF-16")
+            }),
+        }
     }
 }
 

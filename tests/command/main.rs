@@ -1,5 +1,6 @@
 //! The program as a user runs it.
 
+mod decode;
 mod extremes;
 mod report;
 mod run;

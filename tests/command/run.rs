@@ -114,7 +114,7 @@ fn bad_requests_are_refused_before_any_work() {
         ("run namba --pipeline yoshimoto-pca-mda --set hardware.adc.rate_hz=90", "Nyquist"),
         ("run rutkowski --set paradigm.trials=700", "GB"),
         ("run namba --out file/inside", "is a file"),
-        ("simulate namba --out x.txt", ".vhdr"),
+        ("simulate namba --out x.fif", ".vhdr"),
         ("simulate namba --subject 0 --out x.vhdr", "--subject"),
         ("simulate namba --seconds -1 --out x.vhdr", "--seconds"),
         ("simulate namba --out eog.vhdr --truth .", "also a file of the truth"),

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use aurabench_support::{Error, Result, read_text};
+use aurabench_support::{Error, Result, guard_cell, parse_number, read_text, unguard_cell};
 use csv::StringRecord;
 use serde::Serialize;
 use serde_json::{Map, Value};
@@ -10,9 +10,6 @@ use serde_json::{Map, Value};
 use super::rows::Row;
 
 const MAX_FILE_MB: u64 = 2048;
-/// A spreadsheet would run text that starts with one of these. An apostrophe goes before it, and
-/// before an apostrophe, so that reading can always take one away.
-const GUARDED_STARTS: [char; 5] = ['=', '+', '-', '@', '\''];
 
 fn fields(row: &impl Serialize) -> Map<String, Value> {
     let Ok(Value::Object(fields)) = serde_json::to_value(row) else { unreachable!("a row is a plain struct") };
@@ -30,8 +27,7 @@ pub fn csv_of_cells<C: Into<Value>>(rows: impl IntoIterator<Item = Vec<C>>) -> V
     let mut writer = csv::Writer::from_writer(Vec::new());
     for row in rows {
         let cells = row.into_iter().map(|cell| match cell.into() {
-            Value::String(text) if text.starts_with(GUARDED_STARTS) => format!("'{text}"),
-            Value::String(text) => text,
+            Value::String(text) => guard_cell(&text),
             Value::Null => String::new(),
             other => other.to_string(),
         });
@@ -93,13 +89,16 @@ pub(super) fn read<R: Row>(folder: &Path, mut check: impl FnMut(&R) -> Option<St
     rows.collect()
 }
 
-/// Reads a cell as the kind of value that `example` is.
+/// Reads a cell as the kind of value that `example` is; a null stands for a number that may be missing.
 fn parse_cell(cell: &str, example: &Value) -> Option<Value> {
     if example.is_string() {
-        return Some(cell.strip_prefix('\'').filter(|rest| rest.starts_with(GUARDED_STARTS)).unwrap_or(cell).into());
+        return Some(unguard_cell(cell).into());
     }
-    let number = cell.replace(',', ".").parse::<f64>().ok().filter(|number| number.is_finite())?;
-    if example.is_f64() {
+    if example.is_null() && cell.is_empty() {
+        return Some(Value::Null);
+    }
+    let number = parse_number(cell)?;
+    if !example.is_u64() {
         return Some(number.into());
     }
     // In a count, 1,000 and 1.000 may be a thousand.

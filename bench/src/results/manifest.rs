@@ -27,6 +27,8 @@ pub struct ScenarioRecord {
     pub command: String,
     pub program_version: String,
     pub cpu: String,
+    /// The files that were decoded; empty for a simulation.
+    pub recordings: Vec<String>,
     pub seed: u64,
     pub null: bool,
     pub subjects: u32,
@@ -34,7 +36,7 @@ pub struct ScenarioRecord {
     /// The users' files and flags that went into it.
     pub changes: Vec<String>,
     pub published: Vec<Published>,
-    /// What `show` prints.
+    /// What `show` prints; for recordings, the pipelines and all that chose the trials.
     pub resolved: serde_json::Value,
 }
 

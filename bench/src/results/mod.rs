@@ -46,7 +46,7 @@ pub struct Signals {
 pub enum Response {
     /// µV²/Hz against hertz, for each class.
     Spectrum { channel: String, curves: Curves },
-    /// µV against seconds from a sound's onset.
+    /// µV against seconds from a sound's onset, or from the start of a trial's window.
     Erp { channel: String, curves: Curves },
 }
 

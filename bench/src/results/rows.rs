@@ -25,6 +25,9 @@ pub struct Score {
     /// Settings of which the best was kept.
     pub grid_size: usize,
     pub best_setting: String,
+    pub balanced_accuracy: f64,
+    /// For two classes.
+    pub auc: Option<f64>,
 }
 
 /// A row of `predictions.csv`.
@@ -39,6 +42,8 @@ pub struct Prediction {
     pub truth: String,
     pub predicted: String,
     pub fold: usize,
+    /// For two classes: how much more speaks for the second.
+    pub score: Option<f64>,
 }
 
 /// A row of `timing.csv`.

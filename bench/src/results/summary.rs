@@ -16,6 +16,8 @@ pub struct Group<'a> {
     pub published: Option<&'a Published>,
     pub classes: &'a [String],
     pub confusion: Confusion,
+    /// From real recordings, not simulated.
+    pub is_recorded: bool,
     pub summary: Summary,
 }
 
@@ -47,6 +49,8 @@ pub struct Summary {
     /// Medians over listeners.
     pub training_s: Option<f64>,
     pub decision_ms: Option<f64>,
+    pub balanced_accuracy: f64,
+    pub auc: Option<f64>,
 }
 
 /// A row of `tests.csv`: Wilcoxon's signed-rank test between two conditions, paired by listener.
@@ -148,6 +152,7 @@ impl<'a> Group<'a> {
             published,
             classes,
             confusion: Confusion::count(classes.len(), []),
+            is_recorded: !record.recordings.is_empty(),
             summary: Summary::default(),
         }
     }
@@ -165,6 +170,7 @@ impl<'a> Group<'a> {
         let accuracies = self.values(|score| score.accuracy);
         let [low, high] = mean_interval(&accuracies).unwrap_or([first.accuracy_low, first.accuracy_high]);
         let published_accuracy = self.published.map(|row| mean(&row.accuracy_percent) / 100.0);
+        let balanced_accuracy = mean(&self.values(|score| score.balanced_accuracy));
         let itr_at = |accuracy: f64| itr_bits_per_min(first.n_classes, accuracy, first.window_s);
         let typical = |value: fn(&Timing) -> f64| {
             (!self.timings.is_empty())
@@ -184,7 +190,13 @@ impl<'a> Group<'a> {
             grid_size: first.grid_size,
             kappa: mean(&self.values(|score| score.kappa)),
             itr_bits_per_min: mean(&self.values(|score| score.itr_bits_per_min)),
-            itr_window_bits_per_min: itr_at(mean(&accuracies)),
+            itr_window_bits_per_min: itr_at(if self.confusion.is_lopsided() {
+                balanced_accuracy
+            } else {
+                mean(&accuracies)
+            }),
+            balanced_accuracy,
+            auc: self.scores.iter().map(|score| score.auc).collect::<Option<Vec<f64>>>().map(|all| mean(&all)),
             published_itr_window_bits_per_min: published_accuracy.map(itr_at),
             selection_s: first.selection_s,
             window_s: first.window_s,

@@ -4,6 +4,7 @@ mod autoregression;
 mod band_covariance;
 mod band_energy;
 mod band_ratio;
+mod rate_power;
 mod stimulus_window;
 
 use std::ops::Range;
@@ -16,6 +17,7 @@ pub use autoregression::Autoregression;
 pub use band_covariance::BandCovariance;
 pub use band_energy::BandEnergy;
 pub use band_ratio::BandRatio;
+pub use rate_power::RatePower;
 pub use stimulus_window::StimulusWindow;
 
 use crate::shape::Shape;

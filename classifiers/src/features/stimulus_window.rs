@@ -1,12 +1,13 @@
-//! The EEG after each sound that is named after a class: singly, or averaged by class.
+//! The EEG itself: after each sound that is named after a class, singly or averaged by class, or,
+//! where a trial is no such sequence, in the trial's own window.
 
 use aurabench_dsp::{add_scaled, mean};
 use aurabench_recording::{Recording, Trial};
 use aurabench_support::{Checked, Invalid};
 use serde::{Deserialize, Serialize};
 
-use super::{Features, Response, eeg_channels, part};
-use crate::shape::Shape;
+use super::{Features, Response, eeg_channels, part, window};
+use crate::shape::{Data, Shape};
 
 /// Values of all single responses, which are held in memory together.
 const MAX_VALUES: f64 = 1e8;
@@ -29,13 +30,10 @@ impl StimulusWindow {
         let samples = ((self.end_s - self.start_s) * shape.rate_hz).round() as usize;
         Invalid::unless_within("bins", self.bins.unwrap_or(1), 1..=samples)?;
         let mut sounds = 0;
-        for trial in &shape.trials {
-            if let Some(class) =
-                shape.classes.iter().find(|&class| !trial.stimuli.iter().any(|(name, _)| name == class))
-            {
-                let message = format!(
-                    "a trial holds no sound named `{class}`; this step needs a sequence of the classes' sounds"
-                );
+        for trial in shape.trials {
+            if !trial.is_sequence_of(shape.classes) {
+                let message =
+                    "a trial lacks a sound of some class; this step needs a sequence of the classes' sounds in each";
                 return Err(Invalid::new("step", message));
             }
             if trial
@@ -60,23 +58,38 @@ impl StimulusWindow {
         Ok(length)
     }
 
+    pub(crate) fn check_epochs(&self, shape: &Shape) -> Checked<Data> {
+        if shape.trials.iter().any(|trial| trial.is_sequence_of(shape.classes)) {
+            return self.check(shape).map(|_| Data::Responses);
+        }
+        let samples = (shape.window_s() * shape.rate_hz).round() as usize;
+        Invalid::unless_within("bins", self.bins.unwrap_or(1), 1..=samples)?;
+        Ok(Data::Vectors(shape.eeg_channels * self.bins.unwrap_or(samples)))
+    }
+
+    fn values(&self, recording: &Recording, samples: std::ops::Range<usize>) -> Vec<f64> {
+        let of_channel = |channel: usize| {
+            let signal = recording.read_uv(channel, samples.clone());
+            self.bins.map(|bins| (0..bins).map(|bin| mean(part(&signal, bin, bins))).collect()).unwrap_or(signal)
+        };
+        eeg_channels(recording).into_iter().flat_map(of_channel).collect()
+    }
+
     fn responses(&self, recording: &Recording, trial: &Trial, classes: &[String]) -> Vec<Response> {
-        let channels = eeg_channels(recording);
         let length = recording.header.samples_in(self.end_s - self.start_s);
         let response = |(name, onset_s): &(String, f64)| {
             let class = classes.iter().position(|class| class == name)?;
             // Rounding alone can carry the end one past the last sample.
             let start = recording.header.samples_in(onset_s + self.start_s).min(recording.sample_count() - length);
-            let of_channel = |&channel: &usize| {
-                let signal = recording.read_uv(channel, start..start + length);
-                self.bins.map(|bins| (0..bins).map(|bin| mean(part(&signal, bin, bins))).collect()).unwrap_or(signal)
-            };
-            Some(Response { class, values: channels.iter().flat_map(of_channel).collect() })
+            Some(Response { class, values: self.values(recording, start..start + length) })
         };
         trial.stimuli.iter().filter_map(response).collect()
     }
 
     pub(crate) fn epochs(&self, recording: &Recording, trials: &[Trial], classes: &[String]) -> Features {
+        if !trials[0].is_sequence_of(classes) {
+            return Features::from_trials(trials, |trial| self.values(recording, window(recording, trial)));
+        }
         Features::Responses(trials.iter().map(|trial| self.responses(recording, trial, classes)).collect())
     }
 

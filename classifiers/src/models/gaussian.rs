@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::linear::centred;
 use super::scatter::{self, class_moments, default_ridge, regularised_factor, whiten};
-use super::{Classifier, Labelled, best_class};
+use super::{Classifier, Decision, Labelled};
 use crate::Features;
 use crate::shape::{Data, Shape};
 
@@ -35,7 +35,7 @@ impl Gaussian {
 }
 
 impl Classifier for TrainedGaussian {
-    fn predict(&self, features: &Features) -> Vec<usize> {
+    fn predict(&self, features: &Features) -> Vec<Decision> {
         let log_densities = self.0.iter().map(|(class, mean, factor)| {
             let log_volume = factor.diagonal().map(f64::ln).sum();
             let whitened = whiten(factor, centred(features.vectors(), mean));
@@ -43,7 +43,7 @@ impl Classifier for TrainedGaussian {
         });
         let log_densities: Vec<(usize, Vec<f64>)> = log_densities.collect();
         let likeliest =
-            |trial: usize| best_class(log_densities.iter().map(|(class, of_trials)| (*class, of_trials[trial])));
+            |trial: usize| Decision::among(log_densities.iter().map(|(class, of_trials)| (*class, of_trials[trial])));
         (0..features.vectors().ncols()).map(likeliest).collect()
     }
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::linear::centred;
 use super::scatter::{self, class_moments, default_ridge, whiten, within_factor};
-use super::{Classifier, Labelled, best_class};
+use super::{Classifier, Decision, Labelled};
 use crate::Features;
 use crate::shape::{Data, Shape};
 
@@ -40,7 +40,7 @@ impl TrainedLda {
     /// What an LDA of the first feature, the first two, and so on, would predict.
     ///
     /// The Cholesky factor of a leading block is the leading block of the factor, so one serves all.
-    pub(crate) fn predict_by_prefix(&self, features: &Features) -> Vec<Vec<usize>> {
+    pub(crate) fn predict_by_prefix(&self, features: &Features) -> Vec<Vec<Decision>> {
         let vectors = features.vectors();
         let mut distances: Vec<_> =
             self.means.iter().map(|(_, mean)| whiten(&self.factor, centred(vectors, mean))).collect();
@@ -52,14 +52,14 @@ impl TrainedLda {
             });
         }
         let nearest = |at: (usize, usize)| {
-            best_class(self.means.iter().zip(&distances).map(|((class, _), of_class)| (*class, -of_class[at])))
+            Decision::among(self.means.iter().zip(&distances).map(|((class, _), of_class)| (*class, -of_class[at])))
         };
         (0..vectors.nrows()).map(|last| (0..vectors.ncols()).map(|trial| nearest((last, trial))).collect()).collect()
     }
 }
 
 impl Classifier for TrainedLda {
-    fn predict(&self, features: &Features) -> Vec<usize> {
+    fn predict(&self, features: &Features) -> Vec<Decision> {
         self.predict_by_prefix(features).pop().unwrap_or_default()
     }
 }

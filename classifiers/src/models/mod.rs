@@ -8,9 +8,9 @@ mod mda;
 mod naive_bayes;
 mod pca;
 mod scatter;
+mod shrinkage_lda;
 mod svm;
 mod svm_solver;
-mod target_lda;
 #[cfg(test)]
 mod tests;
 
@@ -20,8 +20,8 @@ pub use lda::Lda;
 pub use mda::Mda;
 pub use naive_bayes::NaiveBayes;
 pub use pca::Pca;
+pub use shrinkage_lda::ShrinkageLda;
 pub use svm::Svm;
-pub use target_lda::TargetLda;
 
 use crate::Features;
 
@@ -46,8 +46,8 @@ pub(crate) trait Transform {
 }
 
 pub(crate) trait Classifier {
-    /// The class of each trial.
-    fn predict(&self, features: &Features) -> Vec<usize>;
+    /// One for each trial.
+    fn predict(&self, features: &Features) -> Vec<Decision>;
 }
 
 /// Scales each trial's vector to length 1; a zero vector stays.
@@ -61,7 +61,30 @@ impl Transform for UnitNorm {
     }
 }
 
-/// The class with the highest score; of equals, the first.
-fn best_class(scores: impl Iterator<Item = (usize, f64)>) -> usize {
-    scores.reduce(|best, next| if next.1 > best.1 { next } else { best }).map_or(0, |(class, _)| class)
+/// Takes each trial's features for its classes' scores.
+pub(crate) struct Largest;
+
+impl Classifier for Largest {
+    fn predict(&self, features: &Features) -> Vec<Decision> {
+        features.vectors().column_iter().map(|scores| Decision::among(scores.iter().copied().enumerate())).collect()
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Decision {
+    pub class: usize,
+    /// How much more speaks for the second class than for the first; 0 if one was not trained on.
+    pub score: f64,
+}
+
+impl Decision {
+    /// The class with the highest score; of equals, the first.
+    fn among(scores: impl Iterator<Item = (usize, f64)>) -> Self {
+        let mut first_two = [f64::NAN; 2];
+        let noted =
+            scores.inspect(|&(class, score)| first_two.get_mut(class).into_iter().for_each(|slot| *slot = score));
+        let class = noted.reduce(|best, next| if next.1 > best.1 { next } else { best }).map_or(0, |(class, _)| class);
+        let score = first_two[1] - first_two[0];
+        Self { class, score: if score.is_nan() { 0.0 } else { score.clamp(f64::MIN, f64::MAX) } }
+    }
 }

@@ -5,7 +5,7 @@ use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
 use super::linear::centred;
-use super::{Classifier, Labelled, best_class};
+use super::{Classifier, Decision, Labelled};
 use crate::Features;
 use crate::grid::Grid;
 use crate::shape::{Data, Shape};
@@ -44,9 +44,9 @@ fn variances(vectors: &DMatrix<f64>) -> DVector<f64> {
 }
 
 impl Classifier for TrainedNaiveBayes {
-    fn predict(&self, features: &Features) -> Vec<usize> {
+    fn predict(&self, features: &Features) -> Vec<Decision> {
         let likeliest = features.vectors().column_iter().map(|vector| {
-            best_class(self.0.iter().map(|(class, means, variances)| {
+            Decision::among(self.0.iter().map(|(class, means, variances)| {
                 let terms = (vector - means)
                     .zip_map(variances, |deviation, variance| deviation * deviation / variance + variance.ln());
                 (*class, -terms.sum())

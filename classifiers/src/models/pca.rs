@@ -29,7 +29,7 @@ impl Pca {
         if self.rank.least() > possible as f64 {
             let reason =
                 format!("{features} features and {} training trials allow a rank of {possible}", shape.training_trials);
-            return Err(Invalid::new("rank", format!("{reason}; lower it, or raise paradigm.trials")));
+            return Err(Invalid::new("rank", format!("{reason}; lower it, or use more trials")));
         }
         Ok(Data::Vectors(features.min(self.rank.most() as usize)))
     }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::linear::centred;
 use super::svm_solver::DualSolver;
-use super::{Classifier, Labelled};
+use super::{Classifier, Decision, Labelled};
 use crate::Features;
 use crate::grid::Grid;
 use crate::shape::{Data, Shape};
@@ -54,11 +54,11 @@ impl Svm {
 }
 
 impl Classifier for Hyperplane {
-    fn predict(&self, features: &Features) -> Vec<usize> {
+    fn predict(&self, features: &Features) -> Vec<Decision> {
         features
             .vectors()
             .column_iter()
-            .map(|vector| usize::from(vector.dot(&self.weights) + self.bias < 0.0))
+            .map(|vector| Decision::among([(0, vector.dot(&self.weights) + self.bias), (1, 0.0)].into_iter()))
             .collect()
     }
 }

@@ -14,6 +14,9 @@ use crate::reference::*;
 fn predictions<C: Classifier>(train: impl Fn(Labelled) -> C) -> Vec<usize> {
     train(Labelled { features: &vectors(&reference("x")), labels: &typed::<Vec<usize>>(&reference("y")) })
         .predict(&vectors(&reference("probes")))
+        .iter()
+        .map(|decision| decision.class)
+        .collect()
 }
 
 /// Each row equals the other's, but for its sign.
@@ -90,8 +93,8 @@ fn shrinkage_lda_matches_scikit_learn_with_ledoit_and_wolfs_estimate() {
     for case in reference("shrinkage").as_array().unwrap() {
         let rows = typed::<Vec<Vec<f64>>>(&case["x"]).into_iter().zip(typed::<Vec<usize>>(&case["y"]));
         let features = Features::Responses(vec![rows.map(|(values, class)| Response { class, values }).collect()]);
-        let ours = settings::<TargetLda>("").train(Labelled { features: &features, labels: &[1] }).0.normalize();
-        assert!((ours - DVector::from_vec(typed(&case["direction"]))).amax() < 1e-8);
+        let weights = settings::<ShrinkageLda>("").train(Labelled { features: &features, labels: &[1] }).weights;
+        assert!((weights.column(1) - weights.column(0) - DVector::from_vec(typed(&case["weights"]))).amax() < 1e-8);
     }
 }
 
@@ -125,7 +128,9 @@ proptest! {
         for steps in [format!("{pca}, {{ step = 'lda' }}"), format!("{pca}, {{ step = 'mda' }}, {{ step = 'gaussian' }}"), "{ step = 'unit-norm' }, { step = 'svm', log10_c = [0.5, 1, 3] }".into()] {
             let back_end = settings::<Pipeline>(&format!("steps = [{{ step = 'autoregression', order = 1 }}, {steps}]")).back_end();
             let alone = |setting| back_end.train(setting, &features.select(&train), &labels[..18]).unwrap().predict(&features.select(&test));
-            prop_assert_eq!(back_end.predict_grid(&features, &labels, &train, &test).unwrap(), (0..back_end.setting_count()).map(alone).collect::<Vec<_>>());
+            for (setting, shared) in back_end.predict_grid(&features, &labels, &train, &test).unwrap().into_iter().enumerate() {
+                prop_assert!(shared.iter().zip(alone(setting)).all(|(a, b)| a.class == b.class && (a.score - b.score).abs() < 1e-4 * (1.0 + b.score.abs())));
+            }
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The converter's range and steps. Sampling itself is done by the stream.
 
+use aurabench_recording::Codes;
 use aurabench_support::{Checked, Invalid};
 use serde::{Deserialize, Serialize};
 
@@ -27,6 +28,7 @@ impl Settings {
 pub(crate) struct Adc {
     range_uv: f64,
     step_uv: f64,
+    bits: u32,
     clipped: u64,
 }
 
@@ -34,7 +36,11 @@ impl Adc {
     pub(super) fn new(settings: &Settings, gain: f64) -> Self {
         let range_uv = settings.range_v * 1e6 / gain;
         let step_uv = if settings.bits == 0 { 0.0 } else { range_uv / f64::from(1u32 << (settings.bits - 1)) };
-        Self { range_uv, step_uv, clipped: 0 }
+        Self { range_uv, step_uv, bits: settings.bits, clipped: 0 }
+    }
+
+    pub fn codes(&self) -> Option<Codes> {
+        (self.bits > 0).then(|| Codes::of_bits(self.bits, self.step_uv))
     }
 }
 

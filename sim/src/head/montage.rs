@@ -35,6 +35,15 @@ pub enum Labels {
     List(Vec<String>),
 }
 
+impl std::fmt::Display for Labels {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Text(text) => f.write_str(text),
+            Self::List(labels) => f.write_str(&labels.join(", ")),
+        }
+    }
+}
+
 impl Labels {
     fn is(&self, word: &str) -> bool {
         matches!(self, Self::Text(text) if text.eq_ignore_ascii_case(word))
@@ -74,11 +83,7 @@ impl Montage {
         } else {
             self.channels.find(self.layout, "channels")?
         };
-        let channel = |label: &str, kind, at: &Electrode| Channel {
-            label: label.into(),
-            kind,
-            position: Some(at.position.into()),
-        };
+        let channel = |label: &str, kind, at: &Electrode| Channel::in_microvolts(label, kind, Some(at.position.into()));
         let channels = eeg.iter().map(|electrode| channel(electrode.label, ChannelKind::Eeg, electrode)).collect();
         let mut wiring = Wiring { electrodes: eeg, channels, reference: Vec::new(), bipolar: Vec::new() };
         if self.reference.is("average") {

@@ -1,0 +1,347 @@
+//! Scores pipelines on recordings from files, as one listener's.
+
+use std::path::PathBuf;
+
+use aurabench_classifiers::{Folds, Material};
+use aurabench_recording::{ChannelKind, Header, Input, ReadOptions, Recording, Trial, open};
+use aurabench_scenarios::{Condition, Scenario};
+use aurabench_support::{Error, Result, unknown_name};
+use indexmap::IndexSet;
+use sha2::{Digest, Sha256};
+
+use crate::decoding::{Part, Task};
+use crate::epoching::{Epoching, cut};
+use crate::protocol::{ACROSS_FILES, WITHIN};
+use crate::results::{Manifest, Results, ScenarioRecord, Signals};
+use crate::statistics::median;
+use crate::{Selection, folds, plan, signals};
+
+#[derive(Debug, Clone, Default)]
+pub struct Decode {
+    pub files: Vec<PathBuf>,
+    pub reading: ReadOptions,
+    pub epoching: Epoching,
+    /// A class and its modulation rate.
+    pub rates_hz: Vec<(String, f64)>,
+    /// Gives pipelines, classes, their rates, and the time of a selection.
+    pub scenario: Option<String>,
+    pub condition: Option<String>,
+    /// Empty for the scenario's own.
+    pub pipelines: Vec<String>,
+    pub sets: Vec<String>,
+}
+
+/// Recordings that are loaded, cut into trials, and found fit for the pipelines.
+pub struct DecodePlan {
+    manifest: Manifest,
+    condition: Condition,
+    classes: Vec<String>,
+    class_rates_hz: Vec<Option<f64>>,
+    selection_s: f64,
+    parts: Vec<Part>,
+    /// For each trial, its file among those that have trials.
+    trial_files: Vec<usize>,
+    pub warnings: Vec<String>,
+}
+
+impl DecodePlan {
+    /// `command` is kept in the manifest.
+    pub fn new(request: &Decode, command: String) -> Result<Self> {
+        let (scenario, selection) = scenario(request)?;
+        let mut condition = scenario.conditions[0].clone();
+        let mut inputs = open_alike(request)?;
+        let epoching = epoching(request, &inputs);
+        epoching.check(&inputs.iter().map(|input| &input.header).collect::<Vec<_>>())?;
+        let paradigm = Some(&condition.setup.paradigm).filter(|paradigm| !paradigm.classes.is_empty()).cloned();
+        let default_s = paradigm
+            .as_ref()
+            .map(|paradigm| [0.0, paradigm.window_s()])
+            .or(condition.pipelines.values().find_map(|pipeline| pipeline.epoch_s()));
+        inputs.iter_mut().try_for_each(|input| epoching.apply(&mut input.header, default_s))?;
+        let mut warnings = Vec::new();
+        let window_s = equalise_windows(&mut inputs, &mut warnings)?;
+        let classes = classes(&inputs, &epoching, paradigm.as_ref().map_or(&[], |paradigm| &paradigm.classes));
+        let class_rates_hz = class_rates(request, &condition, &classes)?;
+        condition.pipelines.values_mut().for_each(|pipeline| pipeline.set_class_rates(&class_rates_hz));
+        // Another window changes a selection by as much.
+        let selection_s = paradigm.map_or_else(
+            || usual_interval_s(&inputs),
+            |paradigm| paradigm.selection_s() + excess_s(window_s, paradigm.window_s(), inputs[0].header.rate_hz),
+        );
+
+        let manifest = Manifest::new(command, None);
+        let mut plan = Self {
+            manifest,
+            condition,
+            classes,
+            class_rates_hz,
+            selection_s: selection_s.max(window_s),
+            parts: Vec::new(),
+            trial_files: Vec::new(),
+            warnings,
+        };
+        // The check of all trials comes first, because finding their spans relies on it.
+        let header = inputs[0].header.clone();
+        let (trials, labels): (Vec<Vec<Trial>>, Vec<Vec<usize>>) =
+            inputs.iter().map(|input| input.header.labelled_trials(&plan.classes)).unzip();
+        plan.check(&scenario, &header, &trials.concat(), &labels.concat(), inputs.len())?;
+        let digests = plan.load(inputs)?;
+        let (trials, labels): (Vec<Vec<Trial>>, Vec<Vec<usize>>) =
+            plan.parts.iter().map(|part| (part.trials.clone(), part.labels.clone())).unzip();
+        let checked = plan.check(&scenario, &header, &trials.concat(), &labels.concat(), plan.file_count());
+        checked.map_err(|fault| Error::Input(format!("{fault}\n{}", plan.warnings.join("\n")).trim_end().into()))?;
+
+        let mut record = plan::record(&scenario, &selection, &plan.manifest)?;
+        record.conditions[0].classes = plan.classes.clone();
+        let resolved = serde_json::json!({ "pipelines": plan.condition.pipelines, "classes": plan.classes, "rates_hz": plan.class_rates_hz,
+            "epoching": epoching, "selection_s": plan.selection_s, "sha256_of_samples_and_trials": digests });
+        let recordings = request.files.iter().map(|path| path.display().to_string()).collect();
+        plan.manifest.scenarios.push(ScenarioRecord { subjects: 1, recordings, resolved, ..record });
+        Ok(plan)
+    }
+
+    pub fn manifest(&self) -> &Manifest {
+        &self.manifest
+    }
+
+    fn file_count(&self) -> usize {
+        self.trial_files.last().map_or(0, |last| last + 1)
+    }
+
+    fn check(
+        &self,
+        scenario: &Scenario,
+        header: &Header,
+        trials: &[Trial],
+        labels: &[usize],
+        files: usize,
+    ) -> Result<()> {
+        let mut condition = self.condition.clone();
+        if files > 1 {
+            condition
+                .pipelines
+                .values_mut()
+                .for_each(|pipeline| pipeline.validation.folds = Folds::Count(files.min(trials.len())));
+        }
+        // A trial that reaches outside its recording is dropped, not refused.
+        let trials: Vec<Trial> = trials.iter().map(|trial| trial.timed_from(-1e7)).collect();
+        scenario.check_on(
+            &condition,
+            &Material { header, duration_s: f64::INFINITY, trials: &trials, labels, classes: &self.classes },
+        )
+    }
+
+    /// Gives a digest of each file's samples and trials.
+    fn load(&mut self, inputs: Vec<Input>) -> Result<Vec<String>> {
+        let front_ends: Vec<_> =
+            self.condition.pipelines.values().map(|pipeline| pipeline.front_ends().remove(0)).collect();
+        let mut digests: Vec<String> = Vec::new();
+        for input in inputs {
+            let path = input.path.clone();
+            let (recording, mut warnings) = input.load()?;
+            let (samples_digest, digest) = digests_of(&recording);
+            if digests.iter().any(|earlier| earlier.starts_with(&samples_digest)) {
+                return Err(Error::in_file(
+                    &path,
+                    "holds the same samples as an earlier file, so it would be tested on itself; leave one out",
+                ));
+            }
+            digests.push(digest);
+            let span_s = |trial: &Trial| {
+                let spans = front_ends.iter().map(|front_end| front_end.span_s(trial, &self.classes));
+                spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).expect("at least one pipeline")
+            };
+            let (parts, dropped) = cut(recording, &self.classes, span_s);
+            let (file, trials) = (self.file_count(), parts.iter().map(|part| part.trials.len()).sum());
+            warnings
+                .extend((dropped > 0).then(|| format!("trials that cross a gap or an end are left out: {dropped}")));
+            warnings.extend((trials == 0).then(|| "it has no trial, and is not used".into()));
+            self.warnings.extend(warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
+            self.trial_files.extend(std::iter::repeat_n(file, trials));
+            self.parts.extend(parts);
+        }
+        Ok(digests)
+    }
+
+    pub fn run(&self) -> Result<Results> {
+        let mut results = Results::new(self.manifest.clone());
+        let task = Task {
+            scenario: &self.manifest.scenarios[0].name,
+            condition: &self.condition.name,
+            subject: 1,
+            classes: &self.classes,
+            class_rates_hz: self.class_rates_hz.clone(),
+            selection_s: self.selection_s,
+            window_s: self.parts[0].trials[0].duration_s,
+        };
+        let labels: Vec<usize> = self.parts.iter().flat_map(|part| part.labels.clone()).collect();
+        for (name, pipeline) in &self.condition.pipelines {
+            let (protocol, folds) = if self.file_count() > 1 {
+                (ACROSS_FILES, self.trial_files.clone())
+            } else {
+                (WITHIN, folds::assign(&pipeline.validation, &labels))
+            };
+            task.decode((name, pipeline), &self.parts, (protocol, &folds), &mut results.tables)?;
+        }
+        let rates_hz: Vec<f64> = self.class_rates_hz.iter().flatten().copied().collect();
+        let wants_erp = self.condition.pipelines.values().all(|pipeline| pipeline.epoch_s().is_some());
+        let response = task.response(&self.parts, &rates_hz, wants_erp, &mut results.tables);
+        results.signals.push(Signals {
+            scenario: task.scenario.into(),
+            condition: task.condition.into(),
+            listeners: 1,
+            raw: signals::raw(&self.parts[0]),
+            response,
+        });
+        Ok(results)
+    }
+}
+
+/// The scenario, narrowed to one condition and the pipelines asked for.
+fn scenario(request: &Decode) -> Result<(Scenario, Selection)> {
+    let mut selection = Selection {
+        scenarios: vec![request.scenario.clone().unwrap_or_default()],
+        pipelines: request.pipelines.clone(),
+        sets: request.sets.clone(),
+        ..Selection::default()
+    };
+    let mut scenario = plan::load(&selection)?.remove(0);
+    selection.conditions = vec![scenario.condition(request.condition.as_deref())?.name.clone()];
+    plan::narrow(&mut scenario, &selection)?;
+    if scenario.conditions.is_empty() {
+        return Err(Error::Input(
+            "there is no pipeline to run; name one with --pipeline, such as assr-power or erp-lda".into(),
+        ));
+    }
+    Ok((scenario, selection))
+}
+
+/// Opens each file with the first one's EEG and EOG channels, in that order.
+fn open_alike(request: &Decode) -> Result<Vec<Input<'static>>> {
+    let mut reading = request.reading.clone();
+    let mut inputs: Vec<Input> = Vec::new();
+    for path in &request.files {
+        let mut input = open(path, &reading)?;
+        if reading.channels.is_empty() {
+            let used = [ChannelKind::Eeg, ChannelKind::Eog].map(|kind| input.header.channels_of(kind)).concat();
+            if input.header.channels_of(ChannelKind::Eeg).is_empty() {
+                return Err(Error::in_file(path, "has no channel that is known to be EEG; name some with --channels"));
+            }
+            input = input.select(&used);
+            reading.channels = input.header.channels.iter().map(|channel| channel.label.clone()).collect();
+        }
+        // A channel that is asked for by name is meant to be decoded.
+        input
+            .header
+            .channels
+            .iter_mut()
+            .filter(|channel| channel.kind != ChannelKind::Eog)
+            .for_each(|channel| channel.kind = ChannelKind::Eeg);
+        if let Some(first) = inputs.first() {
+            let (own_hz, first_hz) = (input.header.rate_hz, first.header.rate_hz);
+            if (own_hz / first_hz - 1.0).abs() > 1e-6 {
+                return Err(Error::in_file(
+                    path,
+                    format!("its rate is {own_hz} Hz and the first file's {first_hz} Hz; decode them apart"),
+                ));
+            }
+            input.header.rate_hz = first_hz;
+            input.header.channels.iter_mut().zip(&first.header.channels).for_each(|(own, first)| own.kind = first.kind);
+        }
+        inputs.push(input);
+    }
+    Recording::bytes_for(
+        inputs.iter().map(|input| input.samples as f64 * input.header.channels.len() as f64).sum(),
+        "use fewer files, or --channels",
+    )?;
+    Ok(inputs)
+}
+
+/// Where nothing else names the trials, the classes of `--rate` are the events' own codes.
+fn epoching(request: &Decode, inputs: &[Input]) -> Epoching {
+    let mut epoching = request.epoching.clone();
+    let has_trials = inputs.iter().flat_map(|input| &input.header.events).any(|event| event.trial_class().is_some());
+    if !has_trials && epoching.classes().is_empty() {
+        epoching.events.extend(request.rates_hz.iter().map(|(class, _)| (class.clone(), class.clone())));
+    }
+    epoching
+}
+
+/// Features must be of one length, so every trial is cut to the shortest. Gives that length.
+fn equalise_windows(inputs: &mut [Input], warnings: &mut Vec<String>) -> Result<f64> {
+    let sample_s = 1.0 / inputs[0].header.rate_hz;
+    let trials: Vec<_> = inputs
+        .iter_mut()
+        .flat_map(|input| &mut input.header.events)
+        .filter(|event| event.trial_class().is_some())
+        .collect();
+    let no_trials = || {
+        Error::Input("there is no `trial/<class>` event; name the classes' events with --event CODE=CLASS (`inspect` lists the codes)".into())
+    };
+    let shortest_s = trials.iter().map(|trial| trial.duration_s).reduce(f64::min).ok_or_else(no_trials)?;
+    if trials.iter().any(|trial| trial.duration_s > shortest_s + sample_s) {
+        warnings.push(format!(
+            "the trials differ in length, so all are cut to the shortest, {shortest_s} s; --window sets it"
+        ));
+    }
+    trials.into_iter().for_each(|trial| trial.duration_s = shortest_s);
+    Ok(shortest_s)
+}
+
+/// In the scenario's order if they are its classes, else in the flags', else sorted.
+fn classes(inputs: &[Input], epoching: &Epoching, of_scenario: &[String]) -> Vec<String> {
+    let mut found: IndexSet<String> = inputs
+        .iter()
+        .flat_map(|input| &input.header.events)
+        .filter_map(|event| event.trial_class().map(String::from))
+        .collect();
+    found.sort();
+    if found.len() == of_scenario.len() && of_scenario.iter().all(|class| found.contains(class)) {
+        return of_scenario.to_vec();
+    }
+    epoching.classes().into_iter().chain(found).collect::<IndexSet<_>>().into_iter().collect()
+}
+
+fn class_rates(request: &Decode, condition: &Condition, classes: &[String]) -> Result<Vec<Option<f64>>> {
+    let mut rates_hz = condition.setup.rates_of(classes);
+    for (class, rate_hz) in &request.rates_hz {
+        let unknown = || Error::Input(format!("--rate {class}={rate_hz}: {}", unknown_name("class", class, classes)));
+        rates_hz[classes.iter().position(|known| known == class).ok_or_else(unknown)?] = Some(*rate_hz);
+    }
+    Ok(rates_hz)
+}
+
+/// How much longer one window is than another, where that is more than rounding to samples.
+fn excess_s(window_s: f64, other_s: f64, rate_hz: f64) -> f64 {
+    Some(window_s - other_s).filter(|excess_s| excess_s.abs() * rate_hz > 1.0).unwrap_or(0.0)
+}
+
+/// The median time from one trial to the next.
+fn usual_interval_s(inputs: &[Input]) -> f64 {
+    let onsets_s = inputs.iter().map(|input| {
+        input
+            .header
+            .events
+            .iter()
+            .filter(|event| event.trial_class().is_some())
+            .map(|event| event.onset_s)
+            .collect::<Vec<_>>()
+    });
+    let intervals_s: Vec<f64> =
+        onsets_s.flat_map(|onsets_s| onsets_s.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>()).collect();
+    if intervals_s.is_empty() { 0.0 } else { median(&intervals_s) }
+}
+
+/// Of the samples; and that followed by one of the events.
+fn digests_of(recording: &Recording) -> (String, String) {
+    let hex = |digest: Sha256| digest.finalize()[..12].iter().map(|byte| format!("{byte:02x}")).collect::<String>();
+    let (mut samples, mut events) = (Sha256::new(), Sha256::new());
+    (0..recording.header.channels.len())
+        .flat_map(|channel| recording.channel_uv(channel))
+        .for_each(|value| samples.update(value.to_le_bytes()));
+    for event in &recording.header.events {
+        events.update(format!("{} {} {}\n", event.onset_s, event.duration_s, event.label));
+    }
+    let samples = hex(samples);
+    (samples.clone(), format!("{samples}-{}", hex(events)))
+}

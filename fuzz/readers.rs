@@ -1,0 +1,8 @@
+//! Feeds every reader of recordings, and every writer behind it. See docs/architecture.md.
+
+#![no_main]
+
+#[path = "../recording/tests/formats/exercise.rs"]
+mod exercise;
+
+libfuzzer_sys::fuzz_target!(|case: &[u8]| _ = exercise::exercise(case));

@@ -1,0 +1,191 @@
+//! Reads a BrainVision header and its markers.
+
+use std::path::{Path, PathBuf};
+
+use aurabench_support::{Error, Result, parse_number};
+use chrono::NaiveDateTime;
+
+use super::ascii::Ascii;
+use super::binary::Binary;
+use super::ini::{Ini, fields, for_each_entry};
+use super::{DATE_PATTERN, NEW_SEGMENT};
+use crate::byte_file::ByteFile;
+use crate::open::{MAX_CHANNELS, push_limited};
+use crate::{Channel, Codes, Event, Gap, Header, Input, MICROVOLTS, ReadOptions};
+
+const COMMON: &str = "Common Infos";
+
+/// What both kinds of data file need to know.
+pub(super) struct Data {
+    pub file: ByteFile,
+    /// From a stored number to a channel's value.
+    pub factors: Vec<f64>,
+    /// All of one channel comes before the next.
+    pub is_vectorized: bool,
+    pub stated_samples: Option<u64>,
+}
+
+pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>> {
+    let ini = Ini::read(path)?;
+    let choice = |key, no: &str, yes: &str| {
+        ini.optional(COMMON, key, &format!("{no} or {yes}"), |value| [no, yes].iter().position(|&word| word == value))
+    };
+    let count = ini.required(COMMON, "NumberOfChannels", &format!("1 to {MAX_CHANNELS}"), |value| {
+        value.parse().ok().filter(|count| (1..=MAX_CHANNELS).contains(count))
+    })?;
+    let interval_us = ini.required(COMMON, "SamplingInterval", "microseconds above 0", |value| {
+        parse_number(value).filter(|&interval| interval > 0.0)
+    })?;
+    ini.optional(COMMON, "DataType", "TIMEDOMAIN", |value| (value == "TIMEDOMAIN").then_some(()))?;
+    let (channels, factors): (Vec<Channel>, Vec<f64>) =
+        (1..=count).map(|number| channel(&ini, number, options)).collect::<Result<_>>()?;
+    // 4800 Hz has no exact interval.
+    let rate_hz = Some((1e6 / interval_us).round())
+        .filter(|whole_hz| (whole_hz * interval_us / 1e6 - 1.0).abs() < 1e-8)
+        .unwrap_or(1e6 / interval_us);
+    let mut header = Header::new(rate_hz, channels, Vec::new());
+
+    let mut warnings = Vec::new();
+    let data_path = companion(&ini, "DataFile", &["eeg", "dat"], &mut warnings);
+    let data_path = data_path.ok_or_else(|| {
+        Error::in_file(
+            path,
+            format!(
+                "its DataFile `{}` is not beside it; put it there",
+                ini.get(COMMON, "DataFile").unwrap_or_default()
+            ),
+        )
+    })?;
+    let marker_path = companion(&ini, "MarkerFile", &["vmrk"], &mut warnings);
+    match &marker_path {
+        Some(markers) => read_markers(markers, &mut header)?,
+        None => warnings.extend(
+            ini.get(COMMON, "MarkerFile")
+                .map(|name| format!("its MarkerFile `{name}` is not beside it, so there are no events")),
+        ),
+    }
+    let stated_samples = Some(ini.count(COMMON, "DataPoints")?).filter(|&samples| samples > 0);
+    let data = Data {
+        file: ByteFile::open(&data_path)?,
+        factors,
+        is_vectorized: choice("DataOrientation", "MULTIPLEXED", "VECTORIZED")? == Some(1),
+        stated_samples,
+    };
+    // The format's default is ASCII, but a header with binary details means those.
+    let is_ascii = choice("DataFormat", "BINARY", "ASCII")?
+        .map_or(ini.get("Binary Infos", "BinaryFormat").is_none(), |choice| choice == 1);
+    let input = if is_ascii {
+        let (source, samples) = Ascii::open(data, &ini, &mut warnings)?;
+        Input::new(path, "BrainVision", header, samples, source)
+    } else {
+        let factors = data.factors.clone();
+        let (source, samples) = Binary::open(data, &ini, &mut warnings)?;
+        for (channel, factor) in header.channels.iter_mut().zip(factors) {
+            channel.codes = source.number.range().map(|range| Codes::new(factor, 0.0, range));
+        }
+        Input::new(path, "BrainVision", header, samples, source)
+    };
+    if let Some(stated) = stated_samples.filter(|&stated| stated != input.samples as u64) {
+        let verdict = if stated > input.samples as u64 { "it is truncated: " } else { "" };
+        warnings
+            .push(format!("{verdict}the header states {stated} samples, and the data file holds {}", input.samples));
+    }
+    Ok(Input { warnings, files: marker_path.into_iter().chain([data_path]).collect(), ..input })
+}
+
+fn channel(ini: &Ini, number: usize, options: &ReadOptions) -> Result<(Channel, f64)> {
+    let key = format!("Ch{number}");
+    let resolution = ini.required(
+        "Channel Infos",
+        &key,
+        "NAME,REFERENCE,RESOLUTION,UNIT with a resolution other than 0",
+        |value| match fields(value) {
+            [_, _, resolution] if resolution.is_empty() => Some(1.0),
+            [_, _, resolution] => parse_number(&resolution).filter(|resolution| resolution.is_normal()),
+        },
+    )?;
+    let [label, _, _, unit] = fields(ini.get("Channel Infos", &key).unwrap_or_default());
+    let (mut channel, factor) = options.channel(&label, if unit.is_empty() { MICROVOLTS } else { &unit });
+    // A radius of 0 stands for no position.
+    if let [Some(0.001..), Some(theta_deg), Some(phi_deg)] =
+        fields(ini.get("Coordinates", &key).unwrap_or_default()).map(|field| parse_number(&field))
+    {
+        let (theta, phi) = (theta_deg.to_radians(), phi_deg.to_radians());
+        channel.position = Some([theta.sin() * phi.cos(), theta.sin() * phi.sin(), theta.cos()]);
+    }
+    Ok((channel, resolution * factor))
+}
+
+/// The file that the header names, in any letter case. People rename recordings without editing
+/// them, so failing that it is the one with the header's own name.
+fn companion(ini: &Ini, key: &str, extensions: &[&str], warnings: &mut Vec<String>) -> Option<PathBuf> {
+    let stem = ini.path.file_stem()?.to_string_lossy();
+    let find = |name: &str| {
+        let exact = ini.path.with_file_name(name);
+        let in_other_case = || {
+            std::path::absolute(&exact)
+                .ok()?
+                .parent()?
+                .read_dir()
+                .ok()?
+                .flatten()
+                .find(|entry| entry.file_name().eq_ignore_ascii_case(name))
+        };
+        if exact.is_file() {
+            Some(exact)
+        } else {
+            in_other_case().map(|entry| entry.path()).filter(|path| path.is_file())
+        }
+    };
+    let stated = ini.get(COMMON, key)?.rsplit(['/', '\\']).next()?;
+    find(stated).or_else(|| find(&stated.replace("$b", &stem))).or_else(|| {
+        let own = extensions.iter().find_map(|extension| find(&format!("{stem}.{extension}")))?;
+        warnings.push(format!("its {key} `{stated}` is not beside it, so {} is read", own.display()));
+        Some(own)
+    })
+}
+
+/// Each `New Segment` after the first sample is a gap; their dates tell how long.
+fn read_markers(path: &Path, header: &mut Header) -> Result<()> {
+    let mut segments: Vec<(f64, Option<NaiveDateTime>)> = Vec::new();
+    for_each_entry(path, |lines, section, key, value| {
+        if section != "marker infos" || !key.starts_with("mk") {
+            return Ok(());
+        }
+        let [marker_type, description, position, size, _, date] = fields(value);
+        let (Some(position), Some(size)) =
+            (parse_number(&position), if size.is_empty() { Some(0.0) } else { parse_number(&size) })
+        else {
+            return Err(lines.error(format!("`{value}` is no marker; write it as TYPE,DESCRIPTION,POSITION,SIZE")));
+        };
+        // Positions count from 1, but some writers start at 0.
+        let onset_s = (if position == 0.0 { 0.0 } else { position - 1.0 }) / header.rate_hz;
+        if marker_type.eq_ignore_ascii_case(NEW_SEGMENT) {
+            return push_limited(
+                path,
+                &mut segments,
+                (onset_s, NaiveDateTime::parse_from_str(&date, DATE_PATTERN).ok()),
+            );
+        }
+        let event = Event::new(
+            if description.is_empty() { &marker_type } else { &description },
+            onset_s,
+            size / header.rate_hz,
+        );
+        push_limited(path, &mut header.events, Event { marker_type, ..event })
+    })?;
+    segments.sort_by(|a, b| a.0.total_cmp(&b.0));
+    header.start = segments.first().filter(|segment| segment.0 == 0.0).and_then(|segment| segment.1);
+    let mut before = (0.0, None);
+    for (at_s, date) in segments {
+        let passed_s = date.zip(before.1).map(|(date, earlier): (_, NaiveDateTime)| (date - earlier).as_seconds_f64());
+        header.gaps.push(Gap {
+            at_s,
+            duration_s: passed_s
+                .map(|seconds| seconds - (at_s - before.0))
+                .filter(|&seconds| seconds > 0.5 / header.rate_hz),
+        });
+        before = (at_s, date);
+    }
+    Ok(())
+}

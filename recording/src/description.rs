@@ -1,0 +1,105 @@
+//! What `inspect` says of a recording.
+
+use std::collections::BTreeMap;
+
+use serde_json::json;
+
+use crate::{Channel, ChannelKind, Input, electrodes};
+
+/// Kinds of event that the text lists.
+const MAX_EVENT_KINDS: usize = 40;
+
+pub struct Description<'a>(pub &'a Input<'a>);
+
+fn kind(channel: &Channel) -> &'static str {
+    match channel.kind {
+        ChannelKind::Eeg => "eeg",
+        ChannelKind::Eog => "eog",
+        ChannelKind::Trigger => "trigger",
+        ChannelKind::Other => "other",
+    }
+}
+
+impl Description<'_> {
+    fn rate_hz(&self, channel: &Channel) -> f64 {
+        crate::input::tidy_rate(self.0.header.rate_hz * channel.rate_share)
+    }
+
+    fn electrode(&self, channel: &Channel) -> Option<&'static str> {
+        channel
+            .position
+            .and(electrodes::find(&channel.label, false).or(electrodes::find(&channel.label, true)))
+            .map(|site| site.label)
+    }
+
+    fn event_counts(&self) -> BTreeMap<&str, usize> {
+        let mut counts = BTreeMap::new();
+        self.0.header.events.iter().for_each(|event| *counts.entry(event.label.as_str()).or_default() += 1);
+        counts
+    }
+
+    pub fn line(&self) -> String {
+        let Input { header, samples, .. } = self.0;
+        let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+        let [channels, events, gaps] =
+            [(header.channels.len(), "channel"), (header.events.len(), "event"), (header.gaps.len(), "gap")]
+                .map(|(count, noun)| counted(count, noun));
+        format!(
+            "{channels}, {} at {} Hz ({:.3} s), {events}, {gaps}",
+            counted(*samples, "sample"),
+            header.rate_hz,
+            self.0.duration_s()
+        )
+    }
+
+    pub fn text(&self) -> String {
+        let Input { header, format, path, .. } = self.0;
+        let mut text = format!("{}: {format}\n{}\n", path.display(), self.line());
+        text.extend(header.start.map(|start| format!("Started {start}\n")));
+        let width = header.channels.iter().map(|channel| channel.label.chars().count()).fold(7, usize::max).min(80);
+        text += &format!("\n{:width$}  {:8} {:10} {:8} rate, Hz\n", "channel", "kind", "electrode", "unit");
+        for it in &header.channels {
+            text += &format!(
+                "{:width$}  {:8} {:10} {:8} {}\n",
+                it.label,
+                kind(it),
+                self.electrode(it).unwrap_or("–"),
+                it.unit,
+                self.rate_hz(it)
+            );
+        }
+        let counts = self.event_counts();
+        text.extend((!counts.is_empty()).then_some("\n count  event\n"));
+        text.extend(counts.iter().take(MAX_EVENT_KINDS).map(|(label, count)| format!("{count:6}  {label:.100}\n")));
+        text.extend(
+            (counts.len() > MAX_EVENT_KINDS)
+                .then(|| format!("and {} more kinds; --json lists them all\n", counts.len() - MAX_EVENT_KINDS)),
+        );
+        text
+    }
+
+    pub fn json(&self) -> String {
+        let Input { header, format, samples, warnings, .. } = self.0;
+        let channels = header.channels.iter().enumerate().map(|(index, it)| {
+            json!({ "label": it.label, "kind": kind(it), "electrode": self.electrode(it), "unit": it.unit, "rate_hz": self.rate_hz(it), "samples": self.0.samples_of(index) })
+        });
+        // One event a line: a tree of them all would take many times their memory.
+        let events = header.events.iter().map(|it| {
+            format!("\n    {}", json!({ "label": it.label, "onset_s": it.onset_s, "duration_s": it.duration_s, "sample": header.samples_in(it.onset_s) }))
+        });
+        let gaps = header
+            .gaps
+            .iter()
+            .map(|it| json!({ "at_s": it.at_s, "sample": header.samples_in(it.at_s), "duration_s": it.duration_s }));
+        let rest = json!({
+            "format": format, "rate_hz": header.rate_hz, "samples": samples, "duration_s": self.0.duration_s(),
+            "start": header.start.map(|start| start.format("%Y-%m-%dT%H:%M:%S%.f").to_string()),
+            "channels": channels.collect::<Vec<_>>(), "gaps": gaps.collect::<Vec<_>>(), "warnings": warnings, "event_counts": self.event_counts(),
+        });
+        format!(
+            "{},\n  \"events\": [{}\n  ]\n}}\n",
+            format!("{rest:#}").trim_end_matches('}').trim_end(),
+            events.collect::<Vec<_>>().join(",")
+        )
+    }
+}

@@ -1,0 +1,263 @@
+//! Writes EDF+ and BDF+, in two passes: one finds each signal's range, the next writes records.
+
+use std::collections::VecDeque;
+
+use aurabench_support::{AtomicFile, Error, Result};
+use chrono::Datelike;
+
+use super::scale::{Scale, print, printable};
+use super::{EQUIPMENT, HEADER_BYTES, PADDING, SIGNAL_FIELDS, annotations};
+use crate::byte_file::Number;
+use crate::header::GapClock;
+use crate::input::some_of;
+use crate::open::BOUNDARY;
+use crate::output::Advance;
+use crate::{Gap, Header, Input};
+
+/// Values of all channels in one record, which is held in memory.
+const MAX_RECORD_VALUES: f64 = 2e6;
+/// Room for the list that keeps a record's time.
+const TIME_KEEPING_BYTES: usize = 32;
+const MAX_RECORDS: usize = 99_999_999;
+
+/// How the recording is cut into records.
+struct Plan {
+    number: Number,
+    record_s: f64,
+    /// Of the fastest channel, in one record.
+    samples: usize,
+    records: usize,
+    /// Those that the records' own times show.
+    timed_gaps: Vec<Gap>,
+}
+
+pub(crate) fn write(
+    mut file: AtomicFile,
+    number: Number,
+    input: &mut Input,
+    advance: Advance,
+) -> Result<Vec<AtomicFile>> {
+    let plan = Plan::new(number, input)?;
+    let scales = scales(input, number, advance)?;
+    let clock = GapClock::new(&plan.timed_gaps);
+    let mut lists = event_lists(input, &plan, &clock);
+    // Filled in order, records of this size hold every list.
+    let longest = lists.iter().map(Vec::len).max().unwrap_or(0);
+    let annotation_bytes = (TIME_KEEPING_BYTES + longest + lists.iter().map(Vec::len).sum::<usize>() / plan.records)
+        .next_multiple_of(number.bytes());
+    let counts: Vec<usize> = input
+        .header
+        .channels
+        .iter()
+        .map(|channel| (plan.samples as f64 * channel.rate_share).round() as usize)
+        .collect();
+    file.append(header_text(input, &plan, &scales, &counts, annotation_bytes / number.bytes()).as_slice())?;
+
+    let (mut written, mut bytes) = (0, Vec::new());
+    let mut write_record = |queues: &mut [VecDeque<f64>]| {
+        bytes.clear();
+        for ((queue, scale), &count) in queues.iter_mut().zip(&scales).zip(&counts) {
+            // The last value fills a short record without a step.
+            queue.resize(queue.len().max(count), queue.back().copied().unwrap_or(0.0));
+            queue
+                .drain(..count)
+                .for_each(|value| bytes.extend_from_slice(&scale.encode(value).to_le_bytes()[..number.bytes()]));
+        }
+        let end = bytes.len() + annotation_bytes;
+        bytes.extend(annotations::list(clock.clock_s(written as f64 * plan.record_s), 0.0, ""));
+        while let Some(list) = lists.pop_front_if(|list| bytes.len() + list.len() <= end) {
+            bytes.extend(list);
+        }
+        bytes.resize(end, 0);
+        written += 1;
+        file.append(&bytes)
+    };
+    let mut queues = vec![VecDeque::new(); counts.len()];
+    input.for_each_block(|block| {
+        queues.iter_mut().zip(block).for_each(|(queue, values)| queue.extend(values));
+        while queues.iter().zip(&counts).all(|(queue, &count)| queue.len() >= count) {
+            write_record(&mut queues)?;
+        }
+        advance(block);
+        Ok(())
+    })?;
+    if !queues[0].is_empty() {
+        write_record(&mut queues)?;
+    }
+    Ok(vec![file])
+}
+
+impl Plan {
+    fn new(number: Number, input: &mut Input) -> Result<Self> {
+        let header = &input.header;
+        let is_mixed = header.channels.iter().any(|channel| channel.rate_share < 1.0);
+        let most_samples = MAX_RECORD_VALUES / header.channels.len() as f64;
+        let own = header.record_s.filter(|&record_s| is_mixed || record_s * header.rate_hz <= most_samples);
+        let (samples, record_s) = own.map_or_else(
+            || choose_record(header.rate_hz, input.samples, most_samples),
+            |record_s| (header.samples_in(record_s), record_s),
+        );
+        let records = input.samples.div_ceil(samples);
+        if records > MAX_RECORDS || printable(record_s, f64::round) <= 0.0 {
+            return Err(Error::in_file(&input.path, "EDF cannot state such a length or rate; write .vhdr instead"));
+        }
+        let record_s = printable(record_s, f64::round);
+        if (samples as f64 / record_s / header.rate_hz - 1.0).abs() > 1e-9 {
+            input.warnings.push(format!(
+                "the format cannot state {} Hz, so the file has {} Hz",
+                header.rate_hz,
+                samples as f64 / record_s
+            ));
+        }
+        let is_timed = |gap: &&Gap| {
+            own.is_some()
+                && gap.duration_s.is_some_and(|seconds| seconds < 1e9)
+                && header.samples_in(gap.at_s).is_multiple_of(samples)
+        };
+        Ok(Self {
+            number,
+            record_s,
+            samples,
+            records,
+            timed_gaps: header.gaps.iter().filter(is_timed).copied().collect(),
+        })
+    }
+}
+
+/// Samples and seconds of a record: first a length that prints exactly, then one that leaves no
+/// part of a record over and is not tiny, then the one nearest to a second.
+fn choose_record(rate_hz: f64, total: usize, most_samples: f64) -> (usize, f64) {
+    let rank = |&samples: &usize| {
+        let record_s = samples as f64 / rate_hz;
+        let error = (printable(record_s, f64::round) / record_s - 1.0).abs();
+        let divides = total.is_multiple_of(samples) && (record_s >= 0.05 || total / samples <= 100);
+        (if error < 1e-10 { 0.0 } else { error }, !divides, record_s.ln().abs())
+    };
+    let candidates = 1..=(10.0 * rate_hz).min(most_samples).max(1.0) as usize;
+    let samples = candidates.min_by(|a, b| rank(a).partial_cmp(&rank(b)).expect("finite ranks")).expect("at least one");
+    (samples, samples as f64 / rate_hz)
+}
+
+fn scales(input: &mut Input, number: Number, advance: Advance) -> Result<Vec<Scale>> {
+    let mut extents = vec![[f64::INFINITY, f64::NEG_INFINITY]; input.header.channels.len()];
+    input.for_each_block(|block| {
+        for (extent, values) in extents.iter_mut().zip(block) {
+            *extent = values.iter().fold(*extent, |[low, high], &value| [low.min(value), high.max(value)]);
+        }
+        advance(block);
+        Ok(())
+    })?;
+    let (channels, room) = (&input.header.channels, number.range().expect("a whole number"));
+    let scales: Vec<Scale> =
+        extents.into_iter().zip(channels).map(|(extent, channel)| Scale::choose(extent, channel.codes, room)).collect();
+    let mut lossy: Vec<_> =
+        scales.iter().zip(channels).filter_map(|(scale, channel)| Some((scale.loss?, channel))).collect();
+    lossy.sort_by(|a, b| b.0.total_cmp(&a.0));
+    if let Some((loss, worst)) = lossy.first() {
+        let labels = some_of(&lossy.iter().map(|(_, channel)| channel.label.as_str()).collect::<Vec<_>>());
+        let remedy = if number == Number::I16 { ".bdf or .vhdr" } else { ".csv" };
+        input.warnings.push(format!(
+            "{labels} rounded to {} bits, by up to {loss:.1e} {}; {remedy} keeps more",
+            8 * number.bytes(),
+            worst.unit
+        ));
+    }
+    Ok(scales)
+}
+
+/// The events, then a mark for each gap that the records' times do not show, and for the padding.
+fn event_lists(input: &mut Input, plan: &Plan, clock: &GapClock) -> VecDeque<Vec<u8>> {
+    let header = &input.header;
+    // Where the file's rate is a hair off, events stay on their samples.
+    let stretch = plan.record_s * header.rate_hz / plan.samples as f64;
+    let list = |onset_s: f64, duration_s: f64, text: &str| {
+        annotations::list(clock.clock_s(onset_s * stretch), duration_s * stretch, text)
+    };
+    let mut lists: VecDeque<Vec<u8>> =
+        header.events.iter().map(|event| list(event.onset_s, event.duration_s, &event.label)).collect();
+    let mut timed = plan.timed_gaps.iter().peekable();
+    let marked: Vec<&Gap> = header.gaps.iter().filter(|gap| timed.next_if_eq(gap).is_none()).collect();
+    lists.extend(marked.iter().map(|gap| list(gap.at_s, 0.0, BOUNDARY)));
+    if marked.iter().any(|gap| gap.duration_s.is_some()) {
+        input.warnings.push(format!("gaps are marked `{BOUNDARY}`, but their lengths are lost"));
+    }
+    let padding = plan.records * plan.samples - input.samples;
+    if padding > 0 {
+        lists.push_back(list(input.samples as f64 / header.rate_hz, padding as f64 / header.rate_hz, PADDING));
+        input.warnings.push(format!(
+            "the last value is repeated {padding} times to fill the last record, and marked `{PADDING}`"
+        ));
+    }
+    lists
+}
+
+fn header_text(
+    input: &mut Input,
+    plan: &Plan,
+    scales: &[Scale],
+    counts: &[usize],
+    annotation_samples: usize,
+) -> Vec<u8> {
+    let field = |text: &str, width: usize| format!("{:width$.width$}", text.replace(|c: char| !c.is_ascii(), "_"));
+    let Header { channels, start, .. } = &input.header;
+    let changed: Vec<&str> = channels
+        .iter()
+        .map(|channel| channel.label.as_str())
+        .filter(|label| field(label, 16).trim_end() != *label)
+        .collect();
+    if !changed.is_empty() {
+        input.warnings.push(format!("{} cut to the 16 ASCII characters of a label", some_of(&changed)));
+    }
+    let (version, family) =
+        if plan.number == Number::I24 { (&b"\xffBIOSEMI"[..], "BDF") } else { (&b"0       "[..], "EDF") };
+    let start = start.filter(|start| (1985..=2084).contains(&start.year()));
+    let [full_date, date, time] =
+        [("%d-%b-%Y", "X"), ("%d.%m.%y", "01.01.85"), ("%H.%M.%S", "00.00.00")].map(|(pattern, unknown)| {
+            start.map_or(unknown.into(), |start| start.format(pattern).to_string().to_uppercase())
+        });
+    let main = [
+        ("X X X X".into(), 80),
+        (format!("Startdate {full_date} X X {EQUIPMENT}"), 80),
+        (date, 8),
+        (time, 8),
+        ((HEADER_BYTES * (channels.len() + 2)).to_string(), 8),
+        (format!("{family}+{}", if plan.timed_gaps.is_empty() { 'C' } else { 'D' }), 44),
+        (plan.records.to_string(), 8),
+        (print(plan.record_s), 8),
+        ((channels.len() + 1).to_string(), 4),
+    ];
+    let signal = |label: &str, unit: &str, physical: [f64; 2], digital: [i64; 2], samples: usize| -> [String; 10] {
+        let ([low, high], [digital_low, digital_high]) = (physical.map(print), digital.map(|limit| limit.to_string()));
+        [
+            label.into(),
+            "".into(),
+            unit.into(),
+            low,
+            high,
+            digital_low,
+            digital_high,
+            "".into(),
+            samples.to_string(),
+            "".into(),
+        ]
+    };
+    let mut signals: Vec<_> = channels
+        .iter()
+        .zip(scales)
+        .zip(counts)
+        .map(|((it, scale), &count)| signal(&it.label, &it.ascii_unit(), scale.physical, scale.digital, count))
+        .collect();
+    signals.push(signal(
+        &format!("{family} Annotations"),
+        "",
+        [-1.0, 1.0],
+        plan.number.range().expect("a whole number"),
+        annotation_samples,
+    ));
+    let of_signals = SIGNAL_FIELDS
+        .into_iter()
+        .enumerate()
+        .flat_map(|(place, width)| signals.iter().map(move |fields| field(&fields[place], width)));
+    let text: String = main.iter().map(|(text, width)| field(text, *width)).chain(of_signals).collect();
+    [version, text.as_bytes()].concat()
+}

@@ -1,0 +1,181 @@
+//! A recording that is read block by block, from a file or a simulator.
+
+use std::path::PathBuf;
+
+use aurabench_support::{Error, Result};
+
+use crate::uniform::Uniform;
+use crate::{Header, Recording};
+
+/// About how many values a source delivers at a time.
+pub(crate) const BLOCK_VALUES: usize = 1 << 17;
+/// No measurement is larger, and its square still fits every sum.
+const MAX_MAGNITUDE: f64 = 1e15;
+
+pub trait Source {
+    /// Goes back to the first sample.
+    fn rewind(&mut self) -> Result<()>;
+
+    /// Appends each channel's next values, at its own rate. False once there are no more.
+    fn read(&mut self, block: &mut [Vec<f64>]) -> Result<bool>;
+}
+
+pub struct Input<'a> {
+    /// For messages.
+    pub path: PathBuf,
+    /// The files that it is read from.
+    pub files: Vec<PathBuf>,
+    pub format: String,
+    pub header: Header,
+    /// Of the fastest channel.
+    pub samples: usize,
+    pub warnings: Vec<String>,
+    pub(crate) source: Box<dyn Source + 'a>,
+}
+
+impl<'a> Input<'a> {
+    pub fn new(
+        path: impl Into<PathBuf>,
+        format: &str,
+        header: Header,
+        samples: usize,
+        source: impl Source + 'a,
+    ) -> Self {
+        let path = path.into();
+        Self {
+            files: Vec::new(),
+            path,
+            format: format.into(),
+            header,
+            samples,
+            warnings: Vec::new(),
+            source: Box::new(source),
+        }
+    }
+
+    pub fn duration_s(&self) -> f64 {
+        self.samples as f64 / self.header.rate_hz
+    }
+
+    pub fn samples_of(&self, channel: usize) -> usize {
+        (self.samples as f64 * self.header.channels[channel].rate_share).round() as usize
+    }
+
+    /// Keeps these distinct channels, in this order. The rate becomes that of the fastest of them.
+    pub fn select(mut self, channels: &[usize]) -> Self {
+        let all = vec![Vec::new(); self.header.channels.len()];
+        self.header.channels = channels.iter().map(|&channel| self.header.channels[channel].clone()).collect();
+        let fastest = self.header.channels.iter().map(|channel| channel.rate_share).fold(0.0, f64::max);
+        if fastest < 1.0 {
+            self.header.channels.iter_mut().for_each(|channel| channel.rate_share /= fastest);
+            self.header.rate_hz = tidy_rate(self.header.rate_hz * fastest);
+            self.samples = (self.samples as f64 * fastest).round() as usize;
+        }
+        Self { source: Box::new(Selection { inner: self.source, channels: channels.to_vec(), all }), ..self }
+    }
+
+    /// Raises the slower channels to the rate of the fastest, with a warning.
+    pub(crate) fn at_one_rate(mut self) -> Self {
+        let slower: Vec<&str> = self
+            .header
+            .channels
+            .iter()
+            .filter(|channel| channel.rate_share < 1.0)
+            .map(|channel| channel.label.as_str())
+            .collect();
+        if slower.is_empty() {
+            return self;
+        }
+        self.warnings.push(format!(
+            "{} interpolated to {} Hz, the rate of the fastest channel",
+            some_of(&slower),
+            self.header.rate_hz
+        ));
+        let source = Uniform::new(self.source, &self.header.channels, self.samples);
+        for channel in self.header.channels.iter_mut().filter(|channel| channel.rate_share < 1.0) {
+            (channel.rate_share, channel.codes) = (1.0, None);
+        }
+        Self { source: Box::new(source), ..self }
+    }
+
+    /// One pass over the samples, every one of which is a finite number.
+    pub fn for_each_block(&mut self, mut visit: impl FnMut(&[Vec<f64>]) -> Result<()>) -> Result<()> {
+        let mut block = vec![Vec::new(); self.header.channels.len()];
+        let mut left: Vec<usize> = (0..block.len()).map(|channel| self.samples_of(channel)).collect();
+        self.source.rewind()?;
+        while left.iter().any(|&count| count > 0) {
+            block.iter_mut().for_each(Vec::clear);
+            if !self.source.read(&mut block)? {
+                return Err(Error::in_file(
+                    &self.path,
+                    "holds fewer samples than it did a moment ago; wait until it is written",
+                ));
+            }
+            for (channel, (values, left)) in block.iter_mut().zip(&mut left).enumerate() {
+                values.truncate(*left);
+                if let Some(index) = values.iter().position(|value| value.is_nan() || value.abs() > MAX_MAGNITUDE) {
+                    let (label, sample) =
+                        (&self.header.channels[channel].label, self.samples_of(channel) - *left + index + 1);
+                    let fault = format!("sample {sample} of `{label}` is {:e}, which is no measurement", values[index]);
+                    return Err(Error::in_file(&self.path, format!("{fault}; leave the channel out with --channels")));
+                }
+                *left -= values.len();
+            }
+            visit(&block)?;
+        }
+        Ok(())
+    }
+
+    /// All of it in memory and at one rate, with the warnings of its reading.
+    pub fn load(self) -> Result<(Recording, Vec<String>)> {
+        let mut input = self.at_one_rate();
+        let values = input.samples as f64 * input.header.channels.len() as f64;
+        Recording::bytes_for(values, "choose fewer with --channels")
+            .map_err(|fault| Error::in_file(&input.path, fault))?;
+        let mut recording = Recording::zeros(input.header.clone(), input.samples);
+        let mut start = 0;
+        input.for_each_block(|block| {
+            block.iter().enumerate().for_each(|(channel, values)| recording.write_uv(channel, start, values));
+            start += block[0].len();
+            Ok(())
+        })?;
+        Ok((recording, input.warnings))
+    }
+}
+
+/// A share times a rate is a round number but for its last bit.
+pub(crate) fn tidy_rate(rate_hz: f64) -> f64 {
+    format!("{rate_hz:.11e}").parse().expect("a number")
+}
+
+/// "`a` is", or "`a`, `b`, `c` and 5 more are".
+pub(crate) fn some_of(names: &[&str]) -> String {
+    let shown = names.iter().take(3).map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
+    match names.len() {
+        1 => format!("{shown} is"),
+        ..=3 => format!("{shown} are"),
+        count => format!("{shown} and {} more are", count - 3),
+    }
+}
+
+struct Selection<'a> {
+    inner: Box<dyn Source + 'a>,
+    channels: Vec<usize>,
+    all: Vec<Vec<f64>>,
+}
+
+impl Source for Selection<'_> {
+    fn rewind(&mut self) -> Result<()> {
+        self.inner.rewind()
+    }
+
+    fn read(&mut self, block: &mut [Vec<f64>]) -> Result<bool> {
+        self.all.iter_mut().for_each(Vec::clear);
+        let is_more = self.inner.read(&mut self.all)?;
+        block
+            .iter_mut()
+            .zip(&self.channels)
+            .for_each(|(values, &channel)| values.extend_from_slice(&self.all[channel]));
+        Ok(is_more)
+    }
+}

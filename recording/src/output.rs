@@ -1,0 +1,88 @@
+//! Writes a recording in the format of a file's extension.
+
+use std::path::{Path, PathBuf};
+
+use aurabench_support::{AtomicFile, Error, Result, same_file};
+
+use crate::byte_file::Number;
+use crate::open::extension_of;
+use crate::{Input, brainvision, edf, text};
+
+#[derive(Clone, Copy)]
+enum Format {
+    Edf(Number),
+    BrainVision,
+    Text { delimiter: char },
+}
+
+/// A file that can be written, so that a bad path fails before the long work.
+pub struct Output {
+    path: PathBuf,
+    format: Format,
+    file: AtomicFile,
+}
+
+/// Complete files that have not yet taken their names: see [`AtomicFile::finish_together`].
+pub struct Written {
+    pub files: Vec<AtomicFile>,
+    /// What the format could not hold, after the warnings of the reading.
+    pub warnings: Vec<String>,
+}
+
+impl Written {
+    /// Gives the files their names, and returns the warnings.
+    pub fn finish(self) -> Result<Vec<String>> {
+        AtomicFile::finish_together(self.files).map(|()| self.warnings)
+    }
+}
+
+impl Output {
+    pub fn create(path: &Path) -> Result<Self> {
+        let format = match extension_of(path).as_str() {
+            "edf" => Format::Edf(Number::I16),
+            "bdf" => Format::Edf(Number::I24),
+            "vhdr" => Format::BrainVision,
+            "csv" => Format::Text { delimiter: ',' },
+            "tsv" => Format::Text { delimiter: '\t' },
+            _ => {
+                return Err(Error::in_file(
+                    path,
+                    "the extension chooses the format; use .vhdr, .edf, .bdf, .csv or .tsv",
+                ));
+            }
+        };
+        Ok(Self { path: path.into(), format, file: AtomicFile::create(path)? })
+    }
+
+    /// Every file that it will write.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        let companions = if matches!(self.format, Format::BrainVision) { &["vmrk", "eeg"][..] } else { &[] };
+        [self.path.clone()]
+            .into_iter()
+            .chain(companions.iter().map(|extension| self.path.with_extension(extension)))
+            .collect()
+    }
+
+    /// `progress` is told each further share of the work that is done.
+    pub fn write(self, input: Input, progress: &dyn Fn(f64)) -> Result<Written> {
+        if let Some(own) = self.paths().iter().find(|own| input.files.iter().any(|read| same_file(own, read))) {
+            return Err(Error::in_file(
+                own,
+                "is a file of the recording that is being read; give the output another name",
+            ));
+        }
+        let mut input = if matches!(self.format, Format::Edf(_)) { input } else { input.at_one_rate() };
+        let passes = if matches!(self.format, Format::Edf(_)) { 2.0 } else { 1.0 };
+        let total = passes * input.samples_of(0) as f64;
+        let advance = |block: &[Vec<f64>]| progress(block[0].len() as f64 / total);
+        let files = match self.format {
+            Format::Edf(number) => edf::write(self.file, number, &mut input, &advance),
+            Format::BrainVision => brainvision::write(self.file, &self.path, &mut input, &advance),
+            Format::Text { delimiter } => text::write(self.file, delimiter, &mut input, &advance),
+        }?;
+        Ok(Written { files, warnings: input.warnings })
+    }
+}
+
+/// Told of each block that a writer has dealt with.
+pub(crate) type Advance<'a> = &'a dyn Fn(&[Vec<f64>]);

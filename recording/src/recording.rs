@@ -1,0 +1,75 @@
+//! A recording in memory.
+
+use std::ops::Range;
+
+use aurabench_support::{Error, Result};
+use ndarray::Array2;
+
+use crate::{Event, Header};
+
+const MAX_BYTES: f64 = 4e9;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Recording {
+    pub header: Header,
+    /// Channels × samples. An `f32` holds every code of a 24-bit converter.
+    samples_uv: Array2<f32>,
+}
+
+impl Recording {
+    pub fn zeros(header: Header, samples: usize) -> Self {
+        let samples_uv = Array2::zeros((header.channels.len(), samples));
+        Self { header, samples_uv }
+    }
+
+    /// The memory that so many values take; past the limit, an error that ends with `remedy`.
+    pub fn bytes_for(values: f64, remedy: &str) -> Result<f64> {
+        let bytes = values * size_of::<f32>() as f64;
+        if bytes > MAX_BYTES {
+            return Err(Error::Input(format!(
+                "the samples would take {:.1} GB of memory, and the limit is {} GB; {remedy}",
+                bytes / 1e9,
+                MAX_BYTES / 1e9
+            )));
+        }
+        Ok(bytes)
+    }
+
+    pub fn sample_count(&self) -> usize {
+        self.samples_uv.ncols()
+    }
+
+    pub fn channel_uv(&self, channel: usize) -> &[f32] {
+        self.samples_uv.row(channel).to_slice().expect("rows are contiguous")
+    }
+
+    pub fn channel_uv_mut(&mut self, channel: usize) -> &mut [f32] {
+        self.samples_uv.row_mut(channel).into_slice().expect("rows are contiguous")
+    }
+
+    /// A stretch of one channel, in the precision that filters need.
+    pub fn read_uv(&self, channel: usize, samples: Range<usize>) -> Vec<f64> {
+        self.channel_uv(channel)[samples].iter().copied().map(f64::from).collect()
+    }
+
+    /// Overwrites one channel from sample `start` on.
+    pub fn write_uv(&mut self, channel: usize, start: usize, values_uv: &[f64]) {
+        for (stored, &value) in self.channel_uv_mut(channel)[start..].iter_mut().zip(values_uv) {
+            *stored = value as f32;
+        }
+    }
+
+    /// The stretch from `start_s` to `end_s`, cut to what exists, with the events that begin in it.
+    /// It must hold no gap.
+    pub fn excerpt(&self, start_s: f64, end_s: f64) -> Self {
+        let Header { rate_hz, channels, events, .. } = &self.header;
+        let end = self.header.samples_in(end_s).min(self.sample_count());
+        let start = self.header.samples_in(start_s).min(end);
+        let first_from = |sample: usize| events.partition_point(|event| self.header.samples_in(event.onset_s) < sample);
+        let shifted = |event: &Event| Event { onset_s: event.onset_s - start as f64 / rate_hz, ..event.clone() };
+        let events = events[first_from(start)..first_from(end)].iter().map(shifted).collect();
+        let mut excerpt = Self::zeros(Header::new(*rate_hz, channels.clone(), events), end - start);
+        excerpt.samples_uv.assign(&self.samples_uv.slice(ndarray::s![.., start..end]));
+        excerpt
+    }
+}

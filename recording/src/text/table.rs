@@ -1,0 +1,129 @@
+//! Finds the table in a text file: its delimiter, its header and its first row.
+
+use std::path::Path;
+
+use aurabench_support::{Error, Lines, Result, parse_number, split_cells, unguard_cell};
+
+/// Lines with something on them that are looked at.
+const SAMPLED_LINES: usize = 200;
+
+pub(super) struct Table {
+    pub delimiter: char,
+    /// Empty where there is no header row.
+    pub headings: Vec<String>,
+    /// From a row of units beneath the header; empty where there is none.
+    pub units: Vec<String>,
+    /// For each column, whether it holds numbers.
+    pub is_numeric: Vec<bool>,
+    /// Counted from 1.
+    pub first_line: usize,
+    /// What stands above the first row, in lower case.
+    pub preamble: Vec<String>,
+}
+
+fn is_comment(line: &str) -> bool {
+    line.trim_start_matches(['"', ' ']).starts_with(['%', '#'])
+}
+
+/// A row of a spreadsheet that holds nothing is a run of delimiters.
+pub(super) fn holds_no_data(line: &str) -> bool {
+    is_comment(line) || line.chars().all(|c| c.is_whitespace() || ",;\"\u{1a}".contains(c))
+}
+
+impl Table {
+    pub fn find(path: &Path) -> Result<Self> {
+        let mut lines = Lines::open(path)?;
+        let (mut sampled, mut preamble) = (Vec::new(), Vec::new());
+        while let Some(line) = lines.next_line()?.filter(|_| sampled.len() < SAMPLED_LINES) {
+            if !holds_no_data(&line) {
+                sampled.push((lines.number, line));
+            } else if is_comment(&line) && preamble.len() < SAMPLED_LINES {
+                preamble.push((lines.number, line));
+            }
+        }
+        let no_table =
+            || Error::in_file(path, "holds no rows of numbers; it needs one sample a row and one channel a column");
+        // The last line may be cut short, so the one before it serves as the model of a row.
+        let has_number = |line: &str| line.split([',', ';', '\t', ' ', '"']).any(|cell| parse_number(cell).is_some());
+        let models: Vec<&str> =
+            sampled.iter().rev().map(|line| line.1.as_str()).filter(|line| has_number(line)).take(20).collect();
+        let model = models.get(usize::from(models.len() > 2)).ok_or_else(no_table)?;
+        let delimiter = ['\t', ';', '|', ',']
+            .into_iter()
+            .find(|&delimiter| models.iter().take(2).all(|line| split_cells(line, delimiter).len() > 1))
+            .unwrap_or(' ');
+        let numeric = |line: &str| {
+            split_cells(line, delimiter).iter().map(|cell| parse_number(cell).is_some()).collect::<Vec<_>>()
+        };
+        let mut is_numeric = numeric(model);
+        // A column is not text for one bad cell.
+        for other in models.iter().skip(2).map(|line| numeric(line)).filter(|other| other.len() == numeric(model).len())
+        {
+            is_numeric.iter_mut().zip(other).for_each(|(is_numeric, other)| *is_numeric |= other);
+        }
+        let needed = is_numeric.iter().filter(|&&is_numeric| is_numeric).count() / 2 + 1;
+        let is_row = |line: &str| {
+            numeric(line).iter().zip(&is_numeric).filter(|&(&found, &expected)| found && expected).count() >= needed
+        };
+        let mut first = sampled.iter().position(|line| is_row(&line.1)).ok_or_else(no_table)?;
+
+        let cells = |line: &str| {
+            split_cells(line, delimiter).iter().map(|cell| unguard_cell(cell).to_string()).collect::<Vec<_>>()
+        };
+        // pandas names columns 0, 1, 2 and so on.
+        let named: Vec<String> = cells(&sampled[first].1).into_iter().filter(|cell| !cell.is_empty()).collect();
+        if first == 0
+            && named.len() > 1
+            && sampled.len() > 1
+            && (0..).zip(&named).all(|(number, cell)| *cell == number.to_string())
+        {
+            first += 1;
+        }
+        // NumPy writes its header as a comment.
+        let last_comment = preamble
+            .iter()
+            .rfind(|line| line.0 < sampled[first].0 && line.1.starts_with('#'))
+            .map(|line| line.1.trim_start_matches('#'));
+        let above = sampled[..first].iter().rev().map(|line| line.1.as_str()).chain(last_comment);
+        let filled = is_numeric.iter().rposition(|&is_numeric| is_numeric).unwrap_or(0);
+        let mut above = above.map(|line| (cells(line), line)).filter(|(cells, _)| {
+            cells.len() > filled && cells.iter().filter(|cell| !cell.is_empty()).count() >= needed
+        });
+        let (mut headings, mut units) = (above.next().map(|line| line.0).unwrap_or_default(), Vec::new());
+        if headings
+            .iter()
+            .filter(|cell| crate::channel::microvolts_in(cell.trim_matches(['(', ')', '[', ']'])).is_some())
+            .count()
+            >= needed
+        {
+            units = headings.iter().map(|cell| cell.trim_matches(['(', ')', '[', ']']).to_string()).collect();
+            headings = above.next().map(|line| line.0).unwrap_or_default();
+        }
+        if delimiter == ' ' && headings.len() > is_numeric.len() {
+            // Names with spaces in them can only be told apart where there is one.
+            headings = if is_numeric.len() == 1 { vec![headings.join(" ")] } else { Vec::new() };
+        }
+        if first > 0 && headings.is_empty() && delimiter == ',' && is_numeric.len() == 2 {
+            return Err(Error::in_file(
+                path,
+                "this is either two unnamed columns or one with decimal commas; name both, or use decimal points",
+            ));
+        }
+        let preamble = preamble.iter().chain(&sampled[..first]).map(|line| line.1.to_lowercase()).collect();
+        Ok(Self { delimiter, headings, units, is_numeric, first_line: sampled[first].0, preamble })
+    }
+
+    /// The number that a line above the table gives for `name`, as in `%Sample Rate = 250 Hz`.
+    pub fn stated(&self, names: &[&str]) -> Option<f64> {
+        self.preamble.iter().find_map(|line| {
+            let (key, value) = line.split_once(['=', ':'])?;
+            let key = key.trim_matches(|c: char| !c.is_alphanumeric());
+            let value = value.trim_matches(|c: char| !c.is_alphanumeric());
+            // 1,000 may be a thousand.
+            let is_ambiguous = value
+                .split_once(',')
+                .is_some_and(|(_, after)| after.chars().take_while(char::is_ascii_digit).count() == 3);
+            parse_number(value.trim_end_matches("hz").trim()).filter(|_| names.contains(&key) && !is_ambiguous)
+        })
+    }
+}

@@ -1,0 +1,81 @@
+use super::*;
+
+pub const MARKERS: &str = "[Marker Infos]\nMk1=New Segment,,1,1,0,20200101000000000000\nMk2=Stimulus,S  1,2,1,0\n\
+    Mk3=New Segment,,3,1,0,20200101000001020000\nMk4=Comment,a\\1b,3,1,0\n";
+
+pub fn header(common: &str, details: &str) -> String {
+    format!(
+        "Brain Vision Data Exchange Header File Version 1.0\n[Common Infos]\nDataFile=$b.eeg\nMarkerFile=a.vmrk\nNumberOfChannels=2\n\
+         SamplingInterval=10000\n{common}\n{details}\n[Channel Infos]\nCh1=Cz,,0.5,µV\nCh2=é\\1x,,2,mV\n[Comment]\nCh1=ignored\n"
+    )
+}
+
+fn with_data(header: impl AsRef<[u8]>, data: &[u8]) -> Folder {
+    Folder::with(&[("a.vhdr", header.as_ref()), ("a.vmrk", MARKERS.as_bytes()), ("A.EEG", data)])
+}
+
+#[track_caller]
+fn assert_is_the_recording(read: &Read) {
+    assert_eq!(
+        (read.labels(), &read.values),
+        (vec!["Cz", "é,x"], &vec![vec![0.5, 1.5, 150.0], vec![4000.0, 8000.0, 12_000.0]])
+    );
+    assert_eq!((read.events(), read.gaps()), (vec![(1, "S  1"), (2, "a,b")], vec![(2, Some(1000.0))]));
+}
+
+#[test]
+fn every_layout_and_number_type_gives_the_same_recording() {
+    type Encode = fn(i16) -> Vec<u8>;
+    let types: [(&str, Encode); 6] = [
+        ("INT_16", |n| n.to_le_bytes().into()),
+        ("INT_16\nUseBigEndianOrder=YES", |n| n.to_be_bytes().into()),
+        ("uint_16", |n| n.to_le_bytes().into()),
+        ("INT_32", |n| i32::from(n).to_le_bytes().into()),
+        ("INT_32\nUseBigEndianOrder=YES", |n| i32::from(n).to_be_bytes().into()),
+        ("IEEE_FLOAT_32", |n| f32::from(n).to_le_bytes().into()),
+    ];
+    for (orientation, numbers) in [("MULTIPLEXED", [1, 2, 3, 4, 300, 6]), ("VECTORIZED", [1, 3, 300, 2, 4, 6])] {
+        for (name, encode) in types {
+            let header = header(
+                &format!("DataFormat=BINARY\nDataOrientation={orientation}"),
+                &format!("[Binary Infos]\nBinaryFormat={name}"),
+            );
+            assert_is_the_recording(&with_data(header, &numbers.map(encode).concat()).read("a.vhdr"));
+        }
+    }
+    for (orientation, details, data) in [
+        ("MULTIPLEXED", "SkipLines=1", "Cz x\r\n1 2\r\n\r\n3.0\t4 \r\n300 6"),
+        ("VECTORIZED", "SkipColumns=1\nDecimalSymbol=,", "Cz 1,0 3 300\nx 2 4,0 6\n"),
+    ] {
+        let header =
+            header(&format!("DataFormat=ASCII\nDataOrientation={orientation}"), &format!("[ASCII Infos]\n{details}"));
+        assert_is_the_recording(&with_data(header, data.as_bytes()).read("a.vhdr"));
+    }
+}
+
+#[test]
+fn a_latin1_header_reads_and_markers_keep_their_types_in_a_copy() {
+    let latin1: Vec<u8> = header("DataFormat=ASCII", "").chars().map(|c| c as u8).collect();
+    let folder = with_data(latin1, b"1 2\n3 4\n300 6\n");
+    let (copy, _) = folder.convert("a.vhdr", "b c.vhdr");
+    assert_is_the_recording(&copy);
+    assert!(["1", "S1", "s  1", "Stimulus/S  1"].iter().all(|name| copy.input.header.events[0].answers_to(name)));
+    assert!(!copy.input.header.events[0].answers_to("11"));
+    let onto_itself = Output::create(&folder.path("a.VHDR")).unwrap().write(folder.read("a.vhdr").input, &|_| ());
+    assert!(onto_itself.is_err_and(|fault| fault.to_string().contains("being read")));
+}
+
+#[test]
+fn a_truncated_file_gives_its_whole_samples_or_says_why_it_cannot() {
+    let binary = |common: &str| header(&format!("DataFormat=BINARY\n{common}"), "");
+    let read = with_data(binary("DataPoints=99999999999"), &[1, 0, 2, 0, 3, 0]).read("a.vhdr");
+    assert!(read.values == [[0.5], [4000.0]] && read.warns("truncated"));
+    let read =
+        with_data(binary("DataOrientation=VECTORIZED\nDataPoints=3"), &[1, 0, 3, 0, 5, 0, 2, 0, 4]).read("a.vhdr");
+    assert!(read.values == [[0.5], [4000.0]] && read.warns("truncated"));
+    with_data(binary("DataOrientation=VECTORIZED"), &[1, 0, 3, 0, 5, 0]).refuses("a.vhdr", "state DataPoints");
+    with_data(binary("DataType=FREQUENCYDOMAIN"), &[0; 4]).refuses("a.vhdr", "TIMEDOMAIN");
+    with_data(header("", "[Binary Infos]\nBinaryFormat=IEEE_FLOAT_32"), &[0xff; 8])
+        .refuses("a.vhdr", "sample 1 of `Cz` is NaN");
+    Folder::with(&[("a.vhdr", binary(""))]).refuses("a.vhdr", "is not beside it");
+}

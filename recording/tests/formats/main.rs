@@ -1,0 +1,92 @@
+//! The formats, on small files that are built here by their specifications.
+
+mod brainvision;
+mod damage;
+mod edf;
+mod exercise;
+mod text;
+mod xdf;
+
+use std::path::PathBuf;
+
+use aurabench_recording::{Input, Output, ReadOptions, open};
+use aurabench_support::{Error, Result};
+
+struct Folder(tempfile::TempDir);
+
+/// All that a file gave, with each channel at its own rate.
+struct Read {
+    input: Input<'static>,
+    values: Vec<Vec<f64>>,
+}
+
+impl Folder {
+    fn with<C: AsRef<[u8]>>(files: &[(&str, C)]) -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        files.iter().for_each(|(name, content)| std::fs::write(folder.path(name), content).unwrap());
+        folder
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn try_read(&self, name: &str, options: &ReadOptions) -> Result<Read> {
+        let mut input = open(&self.path(name), options)?;
+        let mut values = vec![Vec::new(); input.header.channels.len()];
+        input.for_each_block(|block| {
+            values.iter_mut().zip(block).for_each(|(all, more)| all.extend(more));
+            Ok(())
+        })?;
+        Ok(Read { input, values })
+    }
+
+    #[track_caller]
+    fn read(&self, name: &str) -> Read {
+        self.try_read(name, &ReadOptions::default()).unwrap()
+    }
+
+    #[track_caller]
+    fn refuses(&self, name: &str, reason: &str) {
+        let Err(Error::Input(message)) = self.try_read(name, &ReadOptions::default()) else {
+            panic!("not refused for: {reason}")
+        };
+        assert!(message.contains(reason), "{message}");
+    }
+
+    /// Gives the copy as it reads, and the warnings of its writing.
+    fn convert(&self, from: &str, to: &str) -> (Read, String) {
+        let written = Output::create(&self.path(to)).unwrap().write(self.read(from).input, &|_| ()).unwrap();
+        let warnings = written.finish().unwrap().join("\n");
+        (self.read(to), warnings)
+    }
+}
+
+impl Read {
+    fn labels(&self) -> Vec<&str> {
+        self.input.header.channels.iter().map(|channel| channel.label.as_str()).collect()
+    }
+
+    fn events(&self) -> Vec<(usize, &str)> {
+        self.input
+            .header
+            .events
+            .iter()
+            .map(|event| (self.input.header.samples_in(event.onset_s), event.label.as_str()))
+            .collect()
+    }
+
+    /// Their samples, and lengths in milliseconds.
+    fn gaps(&self) -> Vec<(usize, Option<f64>)> {
+        let header = &self.input.header;
+        header
+            .gaps
+            .iter()
+            .map(|gap| (header.samples_in(gap.at_s), gap.duration_s.map(|seconds| (1000.0 * seconds).round())))
+            .collect()
+    }
+
+    fn warns(&self, text: &str) -> bool {
+        self.input.warnings.iter().any(|warning| warning.contains(text))
+    }
+}

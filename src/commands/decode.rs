@@ -1,0 +1,100 @@
+//! `decode`
+
+use std::path::PathBuf;
+
+use aurabench_bench::{DecodePlan, Epoching};
+use aurabench_support::{Result, parse_number};
+use clap::Args;
+
+use super::files::Reading;
+use super::{Destination, Settings, command_line, report};
+use crate::terminal;
+
+#[derive(Args)]
+pub struct Decode {
+    /// Recordings of one listener; with several, one is left out at a time
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+
+    /// The pipeline to score [default: the scenario's]. May be repeated
+    #[arg(long = "pipeline", value_name = "NAME")]
+    pipelines: Vec<String>,
+
+    /// Take pipelines, classes, rates and the time of a selection from this scenario
+    #[arg(long)]
+    scenario: Option<String>,
+
+    /// One of the scenario's conditions
+    #[arg(long, value_name = "NAME")]
+    condition: Option<String>,
+
+    /// The event that starts a trial of a class, or CODE=stim/NAME for a sound. May be repeated
+    #[arg(long = "event", value_name = "CODE=CLASS", value_parser = pair)]
+    events: Vec<(String, String)>,
+
+    /// The modulation rate of a class. May be repeated
+    #[arg(long = "rate", value_name = "CLASS=HZ", value_parser = rate)]
+    rates_hz: Vec<(String, f64)>,
+
+    /// The decision window, in seconds from each event
+    #[arg(long, value_name = "START:END", value_parser = window, allow_hyphen_values = true)]
+    window: Option<[f64; 2]>,
+
+    #[command(flatten)]
+    reading: Reading,
+
+    #[command(flatten)]
+    settings: Settings,
+
+    #[command(flatten)]
+    destination: Destination,
+}
+
+fn pair(text: &str) -> std::result::Result<(String, String), &'static str> {
+    text.rsplit_once('=')
+        .map(|(key, value)| (key.trim().into(), value.trim().into()))
+        .ok_or("join its two parts with =")
+}
+
+fn rate(text: &str) -> std::result::Result<(String, f64), &'static str> {
+    let (class, rate_hz) = pair(text)?;
+    Ok((class, parse_number(&rate_hz).filter(|&rate_hz| rate_hz > 0.0).ok_or("the rate is a number of hertz above 0")?))
+}
+
+fn window(text: &str) -> std::result::Result<[f64; 2], &'static str> {
+    text.split_once(':')
+        .and_then(|(start, end)| Some([parse_number(start)?, parse_number(end)?]))
+        .ok_or("write it as START:END, such as 0.5:2.5")
+}
+
+impl Decode {
+    pub fn execute(self) -> Result<()> {
+        let Self {
+            files,
+            pipelines,
+            scenario,
+            condition,
+            events,
+            rates_hz,
+            window,
+            reading,
+            settings: Settings { sets },
+            destination,
+        } = self;
+        let epoching = Epoching { events, window_s: window };
+        let request = aurabench_bench::Decode {
+            files,
+            reading: reading.into(),
+            epoching,
+            rates_hz,
+            scenario,
+            condition,
+            pipelines,
+            sets,
+        };
+        let plan = DecodePlan::new(&request, command_line())?;
+        terminal::warn(plan.warnings.clone());
+        let folder = destination.claim(plan.manifest())?;
+        report::save_and_present(&terminal::with_spinner("decoding", || plan.run())?, &folder)
+    }
+}
