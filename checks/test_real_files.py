@@ -14,10 +14,19 @@ EEGUANA = ["multi", "multi_16bit", "multi_32bit", "vector", "vector_16bit"]
 OLD_LAYOUT = "test_old_layout_latin1_software_filter"
 ONE_RATE = [
     *[f"formats/eeguana/bv_export_bv_txt_bin_{name}.vhdr" for name in EEGUANA],
-    *[f"formats/eeguana/{name}.vhdr" for name in ["asalab_export_bv", "bv_export_bv_txt_txt_multi", "bv_segexport_bin"]],
+    *[
+        f"formats/eeguana/{name}.vhdr"
+        for name in ["asalab_export_bv", "bv_export_bv_txt_txt_multi", "bv_segexport_bin"]
+    ],
     *[f"formats/eeguana/{name}" for name in ["Newtest17-256.bdf", "bv_export_edf.edf", "bv_export_edf+.edf"]],
-    *[f"formats/mne-python-brainvision/{name}.vhdr" for name in ["test", "testv2", "test_units", OLD_LAYOUT, f"{OLD_LAYOUT}_longname"]],
-    *[f"formats/mne-python-edf/{name}.edf" for name in ["duplicate_channel_labels", "test_edf_stim_channel", "test_stim_channel"]],
+    *[
+        f"formats/mne-python-brainvision/{name}.vhdr"
+        for name in ["test", "testv2", "test_units", OLD_LAYOUT, f"{OLD_LAYOUT}_longname"]
+    ],
+    *[
+        f"formats/mne-python-edf/{name}.edf"
+        for name in ["duplicate_channel_labels", "test_edf_stim_channel", "test_stim_channel"]
+    ],
     *[f"formats/mne-python-edf/{name}.bdf" for name in ["test", "test_bdf_stim_channel"]],
     *[f"formats/pyedflib/{name}.edf" for name in ["test_subsecond", "test_utf8"]],
     *[f"rest/{name}.edf" for name in ["S001R01", "S001R02", "S002R01", "S002R02", "Subject00_1"]],
@@ -76,7 +85,9 @@ def test_a_file_reads_as_in_mne_and_mne_reads_each_conversion(aurabench, name):
     assert assert_mne_sees(path, about, values, [1e-6] * len(values)).n_times == about["samples"]
     for extension, bits in [("vhdr", 48), ("bdf", 24), ("edf", 16)]:
         aurabench("convert", path, f"copy.{extension}")
-        assert_mne_sees(f"copy.{extension}", about, values, np.ptp(values, axis=1) / 2**bits + (0.01 if bits < 48 else 1e-6))
+        assert_mne_sees(
+            f"copy.{extension}", about, values, np.ptp(values, axis=1) / 2**bits + (0.01 if bits < 48 else 1e-6)
+        )
         again = json.loads(aurabench("inspect", f"copy.{extension}", "--json"))
         assert (again["samples"], events_of(again)) == (about["samples"], events_of(about))
         assert [gap["sample"] for gap in again["gaps"]] == [gap["sample"] for gap in about["gaps"]]
@@ -92,7 +103,10 @@ def test_mixed_rates_keep_their_own_samples(aurabench, name):
     with pyedflib.EdfReader(str(path)) as theirs, pyedflib.EdfReader("copy.bdf") as copy:
         for index, channel in enumerate(about["channels"]):
             own = theirs.readSignal(index) * TO_MICROVOLTS.get(theirs.getPhysicalDimension(index), 1)
-            assert (channel["rate_hz"], channel["samples"]) == (pytest.approx(theirs.getSampleFrequency(index)), len(own))
+            assert (channel["rate_hz"], channel["samples"]) == (
+                pytest.approx(theirs.getSampleFrequency(index)),
+                len(own),
+            )
             if channel["kind"] != "trigger":
                 np.testing.assert_allclose(copy.readSignal(index), own, atol=1e-4, rtol=1e-7)
                 shared = np.gcd(len(own), about["samples"])
@@ -111,7 +125,10 @@ def test_xdf_reads_as_in_pyxdf(aurabench, name):
     np.testing.assert_allclose(values, eeg["time_series"].T, rtol=1e-7)
     stamps, step_s = eeg["time_stamps"], np.median(np.diff(eeg["time_stamps"]))
     [markers] = [stream for stream in streams if stream is not eeg]
-    nearest = [(np.abs(stamps - at).argmin(), at, text) for at, [text] in zip(markers["time_stamps"], markers["time_series"], strict=True)]
+    nearest = [
+        (np.abs(stamps - at).argmin(), at, text)
+        for at, [text] in zip(markers["time_stamps"], markers["time_series"], strict=True)
+    ]
     expected = [(sample, text.strip()) for sample, at, text in nearest if abs(stamps[sample] - at) < 0.51 * step_s]
     assert events_of(about) == expected
     assert [gap["sample"] for gap in about["gaps"]] == list(1 + np.flatnonzero(np.diff(stamps) > 5 * step_s))
@@ -123,10 +140,14 @@ def test_both_openbci_layouts_give_one_recording(aurabench):
         path = folder / f"{name}-blinks-jawClench-alpha.txt"
         about, values = as_read(aurabench, path)
         assert (about["rate_hz"], about["gaps"], about["channels"][7]["label"]) == (250, [], "EXG Channel 7")
-        np.testing.assert_allclose(values.T, np.loadtxt(path, delimiter=",", skiprows=rows_above, usecols=range(1, 9)), rtol=1e-7)
+        np.testing.assert_allclose(
+            values.T, np.loadtxt(path, delimiter=",", skiprows=rows_above, usecols=range(1, 9)), rtol=1e-7
+        )
 
 
-@pytest.mark.parametrize("name", [f"{kind}-muse/run{run}.csv" for kind, runs in [("assr", 4), ("oddball", 6)] for run in range(1, runs + 1)])
+@pytest.mark.parametrize(
+    "name", [f"{kind}-muse/run{run}.csv" for kind, runs in [("assr", 4), ("oddball", 6)] for run in range(1, runs + 1)]
+)
 def test_muse_rows_are_the_clock(aurabench, name):
     about, values = as_read(aurabench, data_folder() / name)
     table = np.loadtxt(data_folder() / name, delimiter=",", skiprows=1)

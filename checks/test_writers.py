@@ -44,7 +44,14 @@ def test_the_converters_codes_survive(aurabench, paper, extension, step_uv):
 
 
 def test_flat_channels_and_silent_components_survive(aurabench):
-    flags = ["rest", "--seconds", 3, "--set=hardware.preset=ideal", "--set=montage.channels=Cz,Pz", "--set=montage.reference=Cz"]
+    flags = [
+        "rest",
+        "--seconds",
+        3,
+        "--set=hardware.preset=ideal",
+        "--set=montage.channels=Cz,Pz",
+        "--set=montage.reference=Cz",
+    ]
     aurabench("simulate", *flags, "--out", "eeg.edf", "--truth", "truth")
     flat, lively = 1e6 * mne.io.read_raw("eeg.edf").get_data()
     assert np.abs(flat).max() < 1e-9 and lively.std() > 1

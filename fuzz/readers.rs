@@ -5,4 +5,6 @@
 #[path = "../recording/tests/formats/exercise.rs"]
 mod exercise;
 
-libfuzzer_sys::fuzz_target!(|case: &[u8]| _ = exercise::exercise(case));
+libfuzzer_sys::fuzz_target!(|case: &[u8]| {
+    exercise::exercise(case);
+});

@@ -76,7 +76,7 @@ impl Channel {
 /// `None` for what is not a voltage.
 pub(crate) fn microvolts_in(unit: &str) -> Option<f64> {
     // Both micro signs, and Shift JIS's read as Latin-1.
-    let unit = unit.trim().replace(['µ', 'μ'], "u").replace("\u{83}Ê", "u").to_lowercase();
+    let unit = unit.replace(char::is_whitespace, "").replace(['µ', 'μ'], "u").replace("\u{83}Ê", "u").to_lowercase();
     match unit.trim_end_matches('s') {
         "v" | "volt" => Some(1e6),
         "mv" | "millivolt" => Some(1e3),

@@ -126,9 +126,10 @@ fn tidy_channels(input: &mut Input) {
     // BioSemi numbers its caps by bank, and only that of 128 is known here.
     let (is_numbered, is_biosemi_128) = (has("A3"), has("A3") && has("D32") && !has("E1"));
     for (number, channel) in (1..).zip(channels.iter_mut()) {
-        channel.label = Some(channel.label.replace(char::is_control, " ").trim().to_string())
-            .filter(|label| !label.is_empty())
-            .unwrap_or(format!("Ch{number}"));
+        channel.label =
+            Some(channel.label.replace(|c: char| c.is_control() || c.is_whitespace(), " ").trim().to_string())
+                .filter(|label| !label.is_empty())
+                .unwrap_or(format!("Ch{number}"));
         channel.unit = channel.unit.replace(char::is_control, " ");
         let site = electrodes::find(&channel.label, is_biosemi_128).filter(|_| is_biosemi_128 || !is_numbered);
         channel.position = channel.position.or(site.map(|site| site.position));

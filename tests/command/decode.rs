@@ -73,7 +73,7 @@ fn no_trial_crosses_a_gap_and_several_files_are_left_out_in_turn() {
 #[test]
 fn naming_the_largest_class_every_time_earns_nothing() {
     let folder = Folder::new();
-    let markers = |n: u32| if n % 10 > 0 { 0 } else { 1 + u32::from(n.is_multiple_of(50)) };
+    let markers = |n: u32| u32::from(n.is_multiple_of(10)) + u32::from(n.is_multiple_of(50));
     folder.write(
         "flat.csv",
         (0..1000).map(|n| format!("0,{}\n", markers(n))).fold("Cz,marker\n".to_string(), |text, row| text + &row),

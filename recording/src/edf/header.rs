@@ -3,7 +3,7 @@
 use aurabench_support::{Result, parse_number};
 use chrono::{NaiveDate, NaiveDateTime};
 
-use super::{EQUIPMENT, HEADER_BYTES, SIGNAL_FIELDS};
+use super::{ANNOTATION_LABELS, EQUIPMENT, HEADER_BYTES, SIGNAL_FIELDS, is_among};
 use crate::byte_file::{ByteFile, Number, text_of};
 use crate::open::MAX_CHANNELS;
 
@@ -41,7 +41,7 @@ pub(super) struct Calibration {
 
 impl Signal {
     pub fn is_annotations(&self) -> bool {
-        ["EDF Annotations", "BDF Annotations"].iter().any(|label| label.eq_ignore_ascii_case(&self.label))
+        is_among(&self.label, ANNOTATION_LABELS)
     }
 }
 

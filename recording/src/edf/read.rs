@@ -6,7 +6,7 @@ use std::path::Path;
 use aurabench_support::Result;
 
 use super::header::{Calibration, FileHeader, Signal};
-use super::{PADDING, annotations};
+use super::{PADDING, TRIGGER_LABELS, annotations, is_among};
 use crate::byte_file::{ByteFile, Number};
 use crate::header::GapClock;
 use crate::input::{BLOCK_VALUES, some_of};
@@ -113,7 +113,7 @@ fn count_records(file: &ByteFile, layout: &FileHeader, warnings: &mut Vec<String
 }
 
 fn describe(signal: &Signal, fastest: usize, number: Number, options: &ReadOptions) -> (Channel, Lane) {
-    let is_trigger = ["status", "trigger"].iter().any(|label| label.eq_ignore_ascii_case(&signal.label));
+    let is_trigger = is_among(&signal.label, TRIGGER_LABELS);
     let stored = Calibration { step: 1.0, zero: 0.0, digital: number.range().expect("a whole number") };
     // In BDF the trigger is a field of bits, whatever range the header gives it.
     let Calibration { step, zero, digital } =

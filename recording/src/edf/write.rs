@@ -6,13 +6,15 @@ use aurabench_support::{AtomicFile, Error, Result};
 use chrono::Datelike;
 
 use super::scale::{Scale, print, printable};
-use super::{EQUIPMENT, HEADER_BYTES, PADDING, SIGNAL_FIELDS, annotations};
+use super::{
+    ANNOTATION_LABELS, EQUIPMENT, HEADER_BYTES, PADDING, SIGNAL_FIELDS, TRIGGER_LABELS, annotations, is_among,
+};
 use crate::byte_file::Number;
 use crate::header::GapClock;
 use crate::input::some_of;
 use crate::open::BOUNDARY;
 use crate::output::Advance;
-use crate::{Gap, Header, Input};
+use crate::{Channel, ChannelKind, Gap, Header, Input};
 
 /// Values of all channels in one record, which is held in memory.
 const MAX_RECORD_VALUES: f64 = 2e6;
@@ -191,6 +193,19 @@ fn event_lists(input: &mut Input, plan: &Plan, clock: &GapClock) -> VecDeque<Vec
     lists
 }
 
+/// ASCII, cut or filled to its width.
+fn field(text: &str, width: usize) -> String {
+    format!("{:width$.width$}", text.replace(|c: char| !c.is_ascii(), "_"))
+}
+
+/// Readers give some labels a meaning, which an ordinary signal must not get.
+fn label_for(channel: &Channel) -> String {
+    let label = field(&channel.label, SIGNAL_FIELDS[0]).trim_end().to_string();
+    let is_reserved = is_among(&label, ANNOTATION_LABELS)
+        || (is_among(&label, TRIGGER_LABELS) && channel.kind != ChannelKind::Trigger);
+    if is_reserved { label + "_" } else { label }
+}
+
 fn header_text(
     input: &mut Input,
     plan: &Plan,
@@ -198,15 +213,14 @@ fn header_text(
     counts: &[usize],
     annotation_samples: usize,
 ) -> Vec<u8> {
-    let field = |text: &str, width: usize| format!("{:width$.width$}", text.replace(|c: char| !c.is_ascii(), "_"));
     let Header { channels, start, .. } = &input.header;
-    let changed: Vec<&str> = channels
-        .iter()
-        .map(|channel| channel.label.as_str())
-        .filter(|label| field(label, 16).trim_end() != *label)
-        .collect();
+    let changed: Vec<&str> =
+        channels.iter().filter(|it| label_for(it) != it.label).map(|it| it.label.as_str()).collect();
     if !changed.is_empty() {
-        input.warnings.push(format!("{} cut to the 16 ASCII characters of a label", some_of(&changed)));
+        input.warnings.push(format!(
+            "{} renamed, because a label has 16 ASCII characters and some are reserved",
+            some_of(&changed)
+        ));
     }
     let (version, family) =
         if plan.number == Number::I24 { (&b"\xffBIOSEMI"[..], "BDF") } else { (&b"0       "[..], "EDF") };
@@ -245,7 +259,7 @@ fn header_text(
         .iter()
         .zip(scales)
         .zip(counts)
-        .map(|((it, scale), &count)| signal(&it.label, &it.ascii_unit(), scale.physical, scale.digital, count))
+        .map(|((it, scale), &count)| signal(&label_for(it), &it.ascii_unit(), scale.physical, scale.digital, count))
         .collect();
     signals.push(signal(
         &format!("{family} Annotations"),

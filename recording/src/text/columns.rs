@@ -44,9 +44,10 @@ pub(super) fn identify(table: &Table) -> (Dialect, Vec<Column>) {
     let column = |index: usize| match (dialect, table.headings.get(index)) {
         (Dialect::OpenBci, heading) => open_bci(table, index, heading),
         (_, Some(heading)) => named(table, index, heading, dialect),
-        (_, None) if table.headings.is_empty() && table.is_numeric[index] => {
-            Column::Signal { label: format!("Ch{}", index + 1), unit: table.units.get(index).cloned() }
-        }
+        (_, None) if table.headings.is_empty() && table.is_numeric[index] => Column::Signal {
+            label: format!("Ch{}", index + 1),
+            unit: table.units.get(index).filter(|unit| !unit.is_empty()).cloned(),
+        },
         (_, None) => Column::Unused(None),
     };
     let mut columns: Vec<Column> = (0..table.is_numeric.len().max(table.headings.len())).map(column).collect();
@@ -76,6 +77,10 @@ fn open_bci(table: &Table, index: usize, heading: Option<&String>) -> Column {
 fn named(table: &Table, index: usize, heading: &str, dialect: Dialect) -> Column {
     let (label, unit) = split_unit(heading);
     let unit = unit.or(table.units.get(index).map(String::as_str).filter(|unit| !unit.is_empty()));
+    let signal = Column::Signal {
+        label: label.into(),
+        unit: unit.or((dialect == Dialect::Muse).then_some(MICROVOLTS)).map(String::from),
+    };
     let name = label.to_lowercase().replace([' ', '_', '-'], "");
     match name.trim_end_matches(|c: char| c.is_ascii_digit()) {
         _ if heading.eq_ignore_ascii_case(DURATION_COLUMN) => Column::Durations,
@@ -85,6 +90,10 @@ fn named(table: &Table, index: usize, heading: &str, dialect: Dialect) -> Column
         {
             Column::Marker
         }
+        // Whatever it is called, a column in any unit but time's is a signal.
+        _ if unit.is_some_and(|unit| seconds_in(unit).is_none()) && table.is_numeric.get(index) == Some(&true) => {
+            signal
+        }
         _ if ["", "index", "sample", "samples", "sampleindex", "unnamed:0"].contains(&name.as_str()) => {
             Column::Unused(None)
         }
@@ -93,10 +102,7 @@ fn named(table: &Table, index: usize, heading: &str, dialect: Dialect) -> Column
             Column::Time(unit.and_then(seconds_in))
         }
         "seconds" => Column::Time(Some(1.0)),
-        _ => Column::Signal {
-            label: label.into(),
-            unit: unit.or((dialect == Dialect::Muse).then_some(MICROVOLTS)).map(String::from),
-        },
+        _ => signal,
     }
 }
 
@@ -110,7 +116,7 @@ fn split_unit(heading: &str) -> (&str, Option<&str>) {
     split.map_or((heading, None), |(label, unit)| (label.trim(), Some(unit.trim())))
 }
 
-fn seconds_in(unit: &str) -> Option<f64> {
+pub(super) fn seconds_in(unit: &str) -> Option<f64> {
     match unit.to_lowercase().as_str() {
         "s" | "sec" | "secs" | "seconds" => Some(1.0),
         "ms" | "msec" | "milliseconds" => Some(1e-3),

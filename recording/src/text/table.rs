@@ -4,6 +4,9 @@ use std::path::Path;
 
 use aurabench_support::{Error, Lines, Result, parse_number, split_cells, unguard_cell};
 
+use super::columns::seconds_in;
+use crate::channel::microvolts_in;
+
 /// Lines with something on them that are looked at.
 const SAMPLED_LINES: usize = 200;
 
@@ -21,8 +24,11 @@ pub(super) struct Table {
     pub preamble: Vec<String>,
 }
 
+/// A spreadsheet's errors begin like comments, but stand for samples.
 fn is_comment(line: &str) -> bool {
-    line.trim_start_matches(['"', ' ']).starts_with(['%', '#'])
+    const ERRORS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
+    let line = line.trim_start_matches(['"', ' ']);
+    line.starts_with(['%', '#']) && !ERRORS.iter().any(|error| line.starts_with(error))
 }
 
 /// A row of a spreadsheet that holds nothing is a run of delimiters.
@@ -90,13 +96,10 @@ impl Table {
             cells.len() > filled && cells.iter().filter(|cell| !cell.is_empty()).count() >= needed
         });
         let (mut headings, mut units) = (above.next().map(|line| line.0).unwrap_or_default(), Vec::new());
-        if headings
-            .iter()
-            .filter(|cell| crate::channel::microvolts_in(cell.trim_matches(['(', ')', '[', ']'])).is_some())
-            .count()
-            >= needed
-        {
-            units = headings.iter().map(|cell| cell.trim_matches(['(', ')', '[', ']']).to_string()).collect();
+        let as_units: Vec<&str> = headings.iter().map(|cell| cell.trim_matches(['(', ')', '[', ']', '-'])).collect();
+        let is_unit = |cell: &str| cell.is_empty() || microvolts_in(cell).is_some() || seconds_in(cell).is_some();
+        if !as_units.is_empty() && as_units.iter().filter(|cell| is_unit(cell)).count() >= needed {
+            units = as_units.into_iter().map(String::from).collect();
             headings = above.next().map(|line| line.0).unwrap_or_default();
         }
         if delimiter == ' ' && headings.len() > is_numeric.len() {

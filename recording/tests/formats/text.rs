@@ -104,6 +104,7 @@ fn a_bad_row_is_refused_with_its_line_unless_it_is_a_last_one_cut_short() {
     for (middle, reason) in [
         ("0.01,NaN,2", "line 3: `NaN`"),
         ("0.01,,2", "line 3"),
+        ("#N/A,1,2", "line 3"),
         ("0.01,1", "line 3: it has 2"),
         ("0.01,1,2,3", "line 3: it has more"),
         ("0.01,\"1,234\",2", "thousands"),
@@ -111,6 +112,23 @@ fn a_bad_row_is_refused_with_its_line_unless_it_is_a_last_one_cut_short() {
         rows(middle).refuses("a.csv", reason);
     }
     Folder::with(&[("a.csv", "Cz_uV\n1,5\n2,5\n")]).refuses("a.csv", "decimal commas");
+}
+
+#[test]
+fn units_may_stand_in_a_row_of_their_own() {
+    let read = Folder::with(&[("a.csv", "time,t,marker\n(ms),(mV),-\n0,1,0\n4,2,5\n")]).read("a.csv");
+    assert_eq!(
+        (read.input.header.rate_hz, read.events(), &read.values[0][..]),
+        (250.0, vec![(1, "5")], &[1000.0, 2000.0][..])
+    );
+}
+
+#[test]
+fn a_signal_keeps_clear_of_the_labels_that_edf_reserves() {
+    let folder = Folder::with(&[("a.csv", "time_s,Status_uV,EDF Annotations_uV\n0,1,2\n0.5,3,4\n")]);
+    let (copy, warnings) = folder.convert("a.csv", "b.bdf");
+    assert_eq!((copy.labels(), copy.events()), (vec!["Status_", "EDF Annotations_"], vec![]));
+    assert!(warnings.contains("renamed"));
 }
 
 #[test]
