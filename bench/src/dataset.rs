@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use aurabench_recording::{ChannelKind, Header};
 use aurabench_scenarios::{Condition, Scenario};
-use aurabench_sim::{Component, Export, Options, Simulation};
+use aurabench_sim::{Export, Options, Simulation};
 use aurabench_support::{Error, Invalid, Result, create_folder, write_atomically};
 use rayon::prelude::*;
 use serde_json::{Value, json};
@@ -51,12 +51,14 @@ impl Dataset<'_> {
     /// The size of the samples on disk.
     pub fn bytes(&self) -> Result<f64> {
         Invalid::unless_within("--subjects", self.subjects, 1..=Scenario::MAX_SUBJECTS)?;
-        let files = f64::from(self.subjects) * if self.with_truth { 1 + Component::ALL.len() } else { 1 } as f64;
-        let of_one = |condition: &Condition| {
-            self.simulation(condition, 1)
-                .map(|it| (it.header().channels.len() * size_of::<f32>()) as f64 * it.sample_count() as f64)
+        let of_task = |(condition, _)| {
+            let simulation = self.simulation(condition, 1)?;
+            let files = 1 + if self.with_truth { simulation.components().len() } else { 0 };
+            Ok(f64::from(self.subjects)
+                * (files * simulation.header().channels.len() * size_of::<f32>()) as f64
+                * simulation.sample_count() as f64)
         };
-        self.tasks()?.into_iter().map(|(condition, _)| Ok(files * of_one(condition)?)).sum()
+        self.tasks()?.into_iter().map(of_task).sum()
     }
 
     fn simulation(&self, condition: &Condition, subject: u32) -> Result<Simulation> {
@@ -143,7 +145,12 @@ impl Dataset<'_> {
             )?;
             let mut unfiltered = sidecar.clone();
             unfiltered["HardwareFilters"] = "n/a".into();
-            files.extend(Component::ALL.map(|component| (of_component(component.name(), "json"), pretty(&unfiltered))));
+            files.extend(
+                simulation
+                    .components()
+                    .into_iter()
+                    .map(|component| (of_component(component.name(), "json"), pretty(&unfiltered))),
+            );
         }
         write_atomically(&files)?;
         Ok(export.write(&|_| ())?.0)

@@ -217,7 +217,7 @@ fn scenario(request: &Decode) -> Result<(Scenario, Selection)> {
 }
 
 /// Opens each file with the first one's EEG and EOG channels, in that order.
-fn open_alike(request: &Decode) -> Result<Vec<Input<'static>>> {
+pub(crate) fn open_alike(request: &Decode) -> Result<Vec<Input<'static>>> {
     let mut reading = request.reading.clone();
     let mut inputs: Vec<Input> = Vec::new();
     for path in &request.files {
@@ -258,7 +258,7 @@ fn open_alike(request: &Decode) -> Result<Vec<Input<'static>>> {
 }
 
 /// Where nothing else names the trials, the classes of `--rate` are the events' own codes.
-fn epoching(request: &Decode, inputs: &[Input]) -> Epoching {
+pub(crate) fn epoching(request: &Decode, inputs: &[Input]) -> Epoching {
     let mut epoching = request.epoching.clone();
     let has_trials = inputs.iter().flat_map(|input| &input.header.events).any(|event| event.trial_class().is_some());
     if !has_trials && epoching.classes().is_empty() {
@@ -268,7 +268,7 @@ fn epoching(request: &Decode, inputs: &[Input]) -> Epoching {
 }
 
 /// Features must be of one length, so every trial is cut to the shortest. Gives that length.
-fn equalise_windows(inputs: &mut [Input], warnings: &mut Vec<String>) -> Result<f64> {
+pub(crate) fn equalise_windows(inputs: &mut [Input], warnings: &mut Vec<String>) -> Result<f64> {
     let sample_s = 1.0 / inputs[0].header.rate_hz;
     let trials: Vec<_> = inputs
         .iter_mut()
@@ -289,7 +289,7 @@ fn equalise_windows(inputs: &mut [Input], warnings: &mut Vec<String>) -> Result<
 }
 
 /// In the scenario's order if they are its classes, else in the flags', else sorted.
-fn classes(inputs: &[Input], epoching: &Epoching, of_scenario: &[String]) -> Vec<String> {
+pub(crate) fn classes(inputs: &[Input], epoching: &Epoching, of_scenario: &[String]) -> Vec<String> {
     let mut found: IndexSet<String> = inputs
         .iter()
         .flat_map(|input| &input.header.events)
@@ -302,7 +302,7 @@ fn classes(inputs: &[Input], epoching: &Epoching, of_scenario: &[String]) -> Vec
     epoching.classes().into_iter().chain(found).collect::<IndexSet<_>>().into_iter().collect()
 }
 
-fn class_rates(request: &Decode, condition: &Condition, classes: &[String]) -> Result<Vec<Option<f64>>> {
+pub(crate) fn class_rates(request: &Decode, condition: &Condition, classes: &[String]) -> Result<Vec<Option<f64>>> {
     let mut rates_hz = condition.setup.rates_of(classes);
     for (class, rate_hz) in &request.rates_hz {
         let unknown = || Error::Input(format!("--rate {class}={rate_hz}: {}", unknown_name("class", class, classes)));
@@ -317,7 +317,7 @@ fn excess_s(window_s: f64, other_s: f64, rate_hz: f64) -> f64 {
 }
 
 /// The median time from one trial to the next.
-fn usual_interval_s(inputs: &[Input]) -> f64 {
+pub(crate) fn usual_interval_s(inputs: &[Input]) -> f64 {
     let onsets_s = inputs.iter().map(|input| {
         input
             .header

@@ -9,8 +9,13 @@ use crate::metrics::ALPHA;
 pub fn mean_interval(values: &[f64]) -> Option<[f64; 2]> {
     let (centre, count) = (mean(values), values.len() as f64);
     let quantile = StudentsT::new(0.0, 1.0, count - 1.0).ok()?.inverse_cdf(1.0 - ALPHA / 2.0);
-    let variance = values.iter().map(|value| (value - centre).powi(2)).sum::<f64>() / (count - 1.0);
-    Some([-1.0, 1.0].map(|sign| centre + sign * quantile * (variance / count).sqrt()))
+    Some([-1.0, 1.0].map(|sign| centre + sign * quantile * sd(values) / count.sqrt()))
+}
+
+/// The sample standard deviation, of two values or more.
+pub fn sd(values: &[f64]) -> f64 {
+    let centre = mean(values);
+    (values.iter().map(|value| (value - centre).powi(2)).sum::<f64>() / (values.len() - 1) as f64).sqrt()
 }
 
 pub fn median(values: &[f64]) -> f64 {

@@ -17,6 +17,7 @@ mod sos;
 mod spectrum;
 mod spline;
 mod stream_filter;
+mod synthesis;
 mod window;
 
 pub use analogue::AnalogueLowpass;
@@ -30,3 +31,4 @@ pub use resample::Resampler;
 pub use sos::Sos;
 pub use spectrum::Periodogram;
 pub use stream_filter::StreamFilter;
+pub use synthesis::Synthesiser;

@@ -42,6 +42,14 @@ impl Sos {
         self.sections.iter().map(section).product()
     }
 
+    /// The root mean square of its output for white noise of variance 1.
+    pub fn noise_gain(&self) -> f64 {
+        const POINTS: usize = 8192;
+        ((0..POINTS).map(|point| self.response(point as f64 + 0.5, 2.0 * POINTS as f64).norm_sqr()).sum::<f64>()
+            / POINTS as f64)
+            .sqrt()
+    }
+
     /// The same filter with unit gain at `frequency_hz`.
     pub fn normalised_at(mut self, frequency_hz: f64, rate_hz: f64) -> Self {
         let gain = self.response(frequency_hz, rate_hz).norm();

@@ -40,13 +40,22 @@ impl Periodogram {
 
     /// `signal` has the planned length.
     pub fn density(&self, signal: &[f64]) -> Vec<f64> {
+        self.bins_as(signal, |bin, scale| scale * bin.norm_sqr())
+    }
+
+    /// The bins whose squared sizes are the density.
+    pub fn spectrum(&self, signal: &[f64]) -> Vec<Complex64> {
+        self.bins_as(signal, |bin, scale| bin * scale.sqrt())
+    }
+
+    fn bins_as<T>(&self, signal: &[f64], scaled: impl Fn(Complex64, f64) -> T) -> Vec<T> {
         let level = mean(signal);
         let mut bins: Vec<Complex64> = signal.iter().zip(&self.window).map(|(x, w)| ((x - level) * w).into()).collect();
         self.fft.process(&mut bins);
         let length = bins.len();
         let scale = 1.0 / (self.rate_hz * self.window.iter().map(|w| w * w).sum::<f64>());
         let sides = |bin: usize| if bin == 0 || 2 * bin == length { 1.0 } else { 2.0 };
-        (0..=length / 2).map(|bin| sides(bin) * scale * bins[bin].norm_sqr()).collect()
+        (0..=length / 2).map(|bin| scaled(bins[bin], sides(bin) * scale)).collect()
     }
 
     /// Welch's method: the mean density of half-overlapping windows. `signal` holds at least one.

@@ -43,7 +43,7 @@ pub(crate) fn accuracy(name: String, groups: &[&Group]) -> Result<Figure> {
             }
         });
         Row {
-            label: label(group, groups),
+            label: label(group, groups) + &summary.published_role.map_or(String::new(), |role| format!(" ({role})")),
             lanes: vec![Some(simulated), published],
             mark: Some(100.0 * summary.chance_threshold),
         }

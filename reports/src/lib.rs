@@ -5,6 +5,7 @@
 mod figures;
 mod page;
 mod plot;
+mod sheet;
 mod table;
 mod tables;
 
@@ -13,6 +14,8 @@ use std::path::{Path, PathBuf};
 
 use aurabench_bench::results::{Measure, Results, csv_of_rows};
 use aurabench_support::{Result, write_atomically};
+
+pub use sheet::{sheet_text, write_sheet};
 
 /// Lists the figure files, so that the next report can take away those that it does not make.
 const FIGURE_LIST: &str = ".written";
@@ -25,6 +28,7 @@ pub fn text(results: &Results) -> String {
     let mut tables = vec![tables::overview(&groups)];
     tables.extend(
         [
+            tables::fitted(results),
             tables::unequal_classes(&groups),
             tables::comparisons(&results.comparisons(), None),
             tables::cleaning(results, None),

@@ -8,8 +8,8 @@ use crate::table::escape_html;
 use crate::{figures, tables};
 
 #[derive(Default)]
-struct Page {
-    html: String,
+pub(crate) struct Page {
+    pub html: String,
     figures: Vec<Figure>,
 }
 
@@ -37,6 +37,7 @@ pub(crate) fn render(results: &Results, groups: &[Group]) -> Result<(String, Vec
     let links: String = (1..).zip(&results.manifest.scenarios).map(link).collect();
     page.html += &format!("<nav>{links}<a href=\"#across\">side by side</a></nav>\n");
     page.html += &tables::overview(groups).html();
+    page.html.extend(tables::fitted(results).map(|table| table.html()));
     page.html.extend(tables::unequal_classes(groups).map(|table| table.html()));
 
     let comparisons = results.comparisons();
@@ -50,21 +51,25 @@ pub(crate) fn render(results: &Results, groups: &[Group]) -> Result<(String, Vec
     page.figure(figures::accuracy("accuracy".into(), &all)?);
     page.figure(figures::information(&all)?);
     page.figure(figures::latency(&all)?);
-    let html = format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>aurabench report</title>\n<style>\n{}</style>\n</head>\n<body>\n{}</body>\n</html>\n",
-        include_str!("style.css"),
-        page.html
-    );
-    Ok((html, page.figures))
+    Ok((page.document("aurabench report"), page.figures))
 }
 
 impl Page {
-    fn paragraph(&mut self, class: &str, text: &str) {
+    pub fn document(&self, title: &str) -> String {
+        format!(
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <title>{}</title>\n<style>\n{}</style>\n</head>\n<body>\n{}</body>\n</html>\n",
+            escape_html(title),
+            include_str!("style.css"),
+            self.html
+        )
+    }
+
+    pub fn paragraph(&mut self, class: &str, text: &str) {
         self.html += &format!("<p class=\"{class}\">{}</p>\n", escape_html(text));
     }
 
-    fn figure(&mut self, figure: Figure) {
+    pub fn figure(&mut self, figure: Figure) {
         self.html +=
             &format!("<figure>\n{}<figcaption>{}</figcaption>\n</figure>\n", figure.svg, escape_html(&figure.caption));
         self.figures.push(figure);

@@ -15,7 +15,27 @@ pub(crate) fn escape_html(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
+pub(crate) fn escape_markdown(text: &str) -> String {
+    text.chars()
+        .flat_map(|c| ("\\*[]<>|&`".contains(c).then_some('\\')).into_iter().chain([if c == '\n' { ' ' } else { c }]))
+        .collect()
+}
+
 impl Table {
+    pub fn markdown(&self) -> String {
+        let row = |cells: &Vec<String>| {
+            format!("| {} |\n", cells.iter().map(|cell| escape_markdown(cell)).collect::<Vec<_>>().join(" | "))
+        };
+        let rule: String =
+            (0..self.headings.len()).map(|column| if column < self.name_columns { "---|" } else { "--:|" }).collect();
+        format!(
+            "**{}**\n\n{}|{rule}\n{}",
+            escape_markdown(&self.title),
+            row(&self.headings),
+            self.rows.iter().map(row).collect::<String>()
+        )
+    }
+
     pub fn text(&self) -> String {
         let heading_line = |line: usize| -> Vec<String> {
             self.headings.iter().map(|heading| heading.lines().nth(line).unwrap_or_default().into()).collect()

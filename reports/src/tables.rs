@@ -1,6 +1,6 @@
 //! What the tables say.
 
-use aurabench_bench::results::{Comparison, Group, Results, Summary};
+use aurabench_bench::results::{Comparison, FittedEffect, Group, Results, Summary};
 
 use crate::table::Table;
 
@@ -41,7 +41,12 @@ pub(crate) fn overview(groups: &[Group]) -> Table {
             summary.subjects.to_string(),
             percent(summary.accuracy) + if summary.grid_size > 1 { "*" } else { " " },
             format!("{}–{}", percent(summary.accuracy_low), percent(summary.accuracy_high)),
-            optional(summary.published_accuracy, &percent),
+            optional(summary.published_accuracy, &percent)
+                + match summary.published_role {
+                    Some("fitted") => " F",
+                    Some(_) => " P",
+                    None => "  ",
+                },
             percent(summary.chance_threshold),
             format!("{:.2}", summary.kappa),
             format!("{:.2}", summary.itr_bits_per_min),
@@ -69,7 +74,7 @@ pub(crate) fn overview(groups: &[Group]) -> Table {
         ),
         (
             groups.iter().any(|group| group.published.is_some() && !group.is_recorded),
-            "The built-in listeners have effect sizes from the literature or assumed ones; none is fitted to the papers.",
+            "F: the listeners' effects were fitted to this figure, so agreement is no evidence. P: a prediction.",
         ),
         (
             any(|it| it.protocol == "leave-one-file-out"),
@@ -100,6 +105,19 @@ pub(crate) fn overview(groups: &[Group]) -> Table {
         rows: groups.iter().map(|group| row(&group.summary)).collect(),
         notes: notes.into_iter().filter(|note| note.0).map(|note| note.1.into()).collect(),
     }
+}
+
+pub(crate) fn fitted(results: &Results) -> Option<Table> {
+    let simulated = results.manifest.scenarios.iter().filter(|record| record.recordings.is_empty());
+    let rows: Vec<_> =
+        simulated.flat_map(|record| record.fitted_effects().into_iter().map(|it| it.cells(&record.name))).collect();
+    (!rows.is_empty()).then(|| Table {
+        title: "Effects fitted to the papers".into(),
+        headings: strings(FittedEffect::HEADINGS),
+        name_columns: 4,
+        rows,
+        notes: strings(["--population literature runs without them; `aurabench validate` compares the two."]),
+    })
 }
 
 /// Of one scenario, or of all.

@@ -19,11 +19,14 @@ macro_rules! shelf {
     };
 }
 
-pub(crate) const DEFAULTS: Shelf = shelf!("file" in "": "defaults");
+pub(crate) const DEFAULTS: Shelf = shelf!("file" in "": "defaults", "faultless");
 pub(crate) const SCENARIOS: Shelf =
     shelf!("scenario" in "scenarios/": "higashi", "namba", "shamsi", "yoshimoto", "rutkowski", "rest");
-pub(crate) const PRESETS: Shelf =
-    shelf!("preset" in "hardware/": "higashi", "namba", "shamsi", "yoshimoto", "rutkowski", "ideal");
+pub(crate) const POPULATIONS: Shelf = shelf!("population" in "populations/": "higashi", "namba", "shamsi", "yoshimoto");
+pub(crate) const PRESETS: Shelf = shelf!("preset" in "hardware/":
+    "ideal", "ads1299", "cyton", "cyton-daisy", "biosemi", "gusbamp", "actichamp", "muse",
+    "higashi", "namba", "shamsi", "yoshimoto");
+pub(crate) const ELECTRODES: Shelf = shelf!("kind of electrode" in "electrodes/": "wet", "dry");
 pub(crate) const PIPELINES: Shelf = shelf!("pipeline" in "pipelines/":
     "higashi-bandpass-lda", "higashi-bandpass-svm", "higashi-ar-lda", "higashi-ar-svm", "namba-csp-lda",
     "shamsi-psd-bayes", "yoshimoto-pca-mda", "rutkowski-emd", "rutkowski-emd-literal", "rutkowski-uncleaned",

@@ -1,7 +1,7 @@
 //! The typed form of one condition's settings, and the wording of what does not fit it.
 
 use aurabench_classifiers::Pipeline;
-use aurabench_sim::{Hardware, Head, Listener, Montage, Paradigm, Playback, Setup, Sound};
+use aurabench_sim::{Hardware, Head, Listener, Montage, Paradigm, Playback, Setup, Sound, Twin};
 use aurabench_support::{Checked, Invalid, nearest, unknown_name};
 use indexmap::IndexMap;
 use serde::de::IgnoredAny;
@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_path_to_error::Segment;
 use toml::{Table, Value};
 
-use crate::Scenario;
+use crate::{Calibration, Scenario};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -18,6 +18,9 @@ pub(crate) struct Document {
     pub name: String,
     pub title: String,
     pub subjects: u32,
+    /// Whether the effects that `calibration` names hold fitted values.
+    #[serde(default)]
+    pub calibrated: bool,
     paradigm: Paradigm,
     #[serde(default)]
     sounds: IndexMap<String, Sound>,
@@ -26,10 +29,13 @@ pub(crate) struct Document {
     head: Head,
     montage: Montage,
     hardware: Hardware,
+    twin: Option<Twin>,
     #[serde(default)]
     pub pipelines: IndexMap<String, Pipeline>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub published: Vec<Published>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub calibration: Vec<Calibration>,
 
     // Used up while the layers are gathered; named here so that a slip is led to them.
     #[serde(default, skip_serializing)]
@@ -38,6 +44,8 @@ pub(crate) struct Document {
     _use_pipelines: Option<IgnoredAny>,
     #[serde(default, skip_serializing, rename = "conditions")]
     _conditions: Option<IgnoredAny>,
+    #[serde(default, skip_serializing, rename = "population")]
+    _population: Option<IgnoredAny>,
 }
 
 /// Accuracies from a paper's table.
@@ -69,8 +77,8 @@ impl Document {
     }
 
     pub fn setup(&self) -> Setup {
-        let Self { paradigm, sounds, playback, listener, head, montage, hardware, .. } = self.clone();
-        Setup { paradigm, sounds, playback, listener, head, montage, hardware }
+        let Self { paradigm, sounds, playback, listener, head, montage, hardware, twin, .. } = self.clone();
+        Setup { paradigm, sounds, playback, listener, head, montage, hardware, twin }
     }
 
     pub fn check(&self, conditions: &[String]) -> Checked {
@@ -85,6 +93,7 @@ impl Document {
         for (number, row) in (1..).zip(&self.published) {
             row.check(conditions).map_err(|fault| fault.in_item("published", number))?;
         }
+        Calibration::check_all(&self.calibration, &self.published, &self.listener)?;
         self.setup().check()
     }
 }

@@ -7,6 +7,7 @@
 //! Internal to aurabench; its interface may change in any release.
 
 mod builtin;
+mod calibration;
 mod document;
 mod layer;
 mod merge;
@@ -15,6 +16,7 @@ mod show;
 mod stack;
 
 pub use builtin::{Catalogue, PAPERS, catalogue};
+pub use calibration::{Calibration, Effect};
 pub use document::Published;
 pub use scenario::{Condition, Scenario};
 pub use stack::Request;

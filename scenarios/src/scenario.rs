@@ -1,14 +1,16 @@
 //! A scenario, resolved and checked.
 
+use std::path::Path;
+
 use aurabench_classifiers::{Material, Pipeline};
 use aurabench_sim::{Options, Setup, Simulation, Streams};
-use aurabench_support::{Error, Invalid, Result, unknown_name};
+use aurabench_support::{Error, Invalid, Result, same_file, unknown_name, unreadable};
 use indexmap::IndexMap;
 
-use crate::builtin::PIPELINES;
+use crate::builtin::{PIPELINES, SCENARIOS};
 use crate::document::Document;
 use crate::stack::Stack;
-use crate::{Published, Request};
+use crate::{Calibration, Published, Request};
 
 /// The condition of a scenario that names none.
 const ONLY_CONDITION: &str = "default";
@@ -20,6 +22,9 @@ pub struct Scenario {
     pub subjects: u32,
     pub conditions: Vec<Condition>,
     pub published: Vec<Published>,
+    pub calibration: Vec<Calibration>,
+    /// Whether the effects that `calibration` names hold fitted values.
+    pub calibrated: bool,
     pub(crate) stack: Stack,
 }
 
@@ -61,8 +66,8 @@ impl Scenario {
             Condition { name: name.clone(), setup, pipelines }
         };
         let conditions = stack.conditions.iter().zip(&documents).map(condition).collect();
-        let Document { name, title, subjects, published, .. } = documents[0].clone();
-        Ok(Self { name, title, subjects, conditions, published, stack })
+        let Document { name, title, subjects, published, calibration, calibrated, .. } = documents[0].clone();
+        Ok(Self { name, title, subjects, conditions, published, calibration, calibrated, stack })
     }
 
     /// The users' files and flags that went into it.
@@ -78,6 +83,17 @@ impl Scenario {
         found.ok_or_else(|| Error::Input(unknown_name("condition", name, names)))
     }
 
+    /// How a new file at `path` names the scenario `name` in its `extends`.
+    pub fn name_to_extend(name: &str, path: &Path) -> Result<String> {
+        if SCENARIOS.find(name).is_ok() {
+            return Ok(name.into());
+        }
+        if same_file(Path::new(name), path) {
+            return Err(Error::in_file(path, "is the scenario that it would extend; give --out another name"));
+        }
+        Ok(std::path::absolute(name).map_err(unreadable(Path::new(name)))?.display().to_string())
+    }
+
     pub fn has_pipeline(&self, name: &str) -> bool {
         self.conditions.iter().any(|condition| condition.pipelines.contains_key(name))
     }
@@ -91,8 +107,7 @@ impl Scenario {
         for condition in &self.conditions {
             let simulation = condition.simulation(0, 1, Options::default())?;
             let (header, classes) = (simulation.header(), &condition.setup.paradigm.classes);
-            let ((trials, labels), duration_s) =
-                (header.labelled_trials(classes), condition.setup.paradigm.duration_s());
+            let ((trials, labels), duration_s) = (header.labelled_trials(classes), condition.setup.recorded_s());
             self.check_on(condition, &Material { header, duration_s, trials: &trials, labels: &labels, classes })?;
         }
         Ok(())

@@ -26,6 +26,7 @@ impl Scenario {
         let mut resolved = match Document::read(&base) {
             Ok(mut document) => {
                 document.published.retain(|row| conditions.contains_key(&row.condition));
+                document.calibration.retain(|group| conditions.contains_key(&group.condition));
                 Table::try_from(document).map_err(|cause| Error::Failure(cause.to_string()))?
             }
             Err(_) => base,

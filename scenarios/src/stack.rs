@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use aurabench_support::{Error, Invalid, Result, read_text};
+use aurabench_support::{Error, Invalid, Result, read_text, unknown_name};
 use toml::{Table, Value};
 
 use crate::FORMAT_VERSION;
-use crate::builtin::{DEFAULTS, PIPELINES, PRESETS, SCENARIOS};
+use crate::builtin::{DEFAULTS, ELECTRODES, PIPELINES, POPULATIONS, PRESETS, SCENARIOS};
 use crate::layer::{KeyPart, Layer};
 use crate::merge::{VARIED_KEYS, item_name, merge};
 
@@ -14,8 +14,18 @@ const MAX_FILE_MB: u64 = 1;
 const MAX_EXTENDS: usize = 16;
 const MAX_CONDITIONS: usize = 100;
 /// What a condition cannot change.
-const WHOLE_SCENARIO_KEYS: [&str; 7] =
-    ["format_version", "name", "title", "subjects", "extends", "conditions", "published"];
+const WHOLE_SCENARIO_KEYS: [&str; 10] = [
+    "format_version",
+    "name",
+    "title",
+    "subjects",
+    "extends",
+    "conditions",
+    "published",
+    "calibration",
+    "calibrated",
+    "population",
+];
 
 #[derive(Debug, Clone, Default)]
 pub struct Request {
@@ -39,6 +49,10 @@ pub(crate) struct Stack {
     pub conditions: Vec<String>,
     /// The users' files and flags among the layers.
     pub changes: Vec<String>,
+    /// The layers that hold a built-in scenario's fitted values.
+    fitted: Vec<usize>,
+    /// The last layer to ask for the literature's population, and its place, unless a later one took that back.
+    literature: Option<(usize, Layer)>,
 }
 
 impl Stack {
@@ -56,9 +70,20 @@ impl Stack {
         let mut flags =
             request.sets.iter().map(|assignment| Layer::from_flag(assignment)).collect::<Result<Vec<_>>>()?;
         stack.changes.extend(flags.iter().map(|flag| flag.origin.clone()));
-        // A preset would undo the flags before it.
-        flags.sort_by_key(|flag| flag.get(&["hardware", "preset"]).is_none());
+        // A preset or a kind of electrode would undo the flags before it.
+        flags.sort_by_key(|flag| {
+            [&["hardware", "preset"][..], &["hardware", "electrodes", "kind"]].map(|key| flag.get(key).is_none())
+        });
         flags.into_iter().try_for_each(|flag| stack.push(flag, Path::new("")))?;
+        if let Some((place, asking)) = stack.literature.take() {
+            stack.fitted.iter().for_each(|&index| stack.layers[index].table.clear());
+            if stack.layers[..place].iter().any(|layer| layer.table.get("calibrated") == Some(&Value::Boolean(true))) {
+                return Err(asking.error(&Invalid::new(
+                    "population",
+                    "a file has its fitted values written into it; name the scenario that it came from",
+                )));
+            }
+        }
         Ok(stack)
     }
 
@@ -96,18 +121,46 @@ impl Stack {
             let base = base.as_str().ok_or_else(|| blame("use the name of one scenario or file, in quotes".into()))?;
             self.push_scenario(base, folder, depth + 1, &blame)?;
         }
+        let population = POPULATIONS.find(name).ok();
         layer.table.entry("name").or_insert(own_name.into());
-        self.push(layer, folder)
+        self.push(layer, folder)?;
+        if let Some((_, mut population)) = population {
+            population.table.remove("extends");
+            self.fitted.push(self.layers.len());
+            self.layers.push(population);
+        }
+        Ok(())
     }
 
     /// Adds a layer, after what it names and before its conditions.
     fn push(&mut self, mut layer: Layer, folder: &Path) -> Result<()> {
         check_version(&layer)?;
+        match layer.table.remove("population").as_ref().map(|name| name.as_str().unwrap_or_default()) {
+            None => {}
+            Some("paper") => self.literature = None,
+            Some("literature") => self.literature = Some((self.layers.len(), layer.clone())),
+            Some(other) => {
+                return Err(layer
+                    .error(&Invalid::new("population", unknown_name("population", other, ["paper", "literature"]))));
+            }
+        }
         let mut named = Vec::new();
-        if let Some(preset) = layer.get(&["hardware", "preset"]).and_then(Value::as_str) {
+        let preset = layer.get(&["hardware", "preset"]).and_then(Value::as_str).map(String::from);
+        if let Some(file) = preset.as_deref().filter(|name| is_file_name(name)) {
+            named.push(read_preset(&folder.join(file))?);
+            // What is left is the built-in one that the file starts from, so `show` needs no file.
+            layer.table["hardware"].as_table_mut().map(|hardware| hardware.remove("preset"));
+        } else if let Some(preset) = preset {
+            named.push(DEFAULTS.find("faultless").map_err(Error::Failure)?.1);
             named.push(
-                PRESETS.find(preset).map_err(|message| layer.error(&Invalid::new("hardware.preset", message)))?.1,
+                PRESETS.find(&preset).map_err(|message| layer.error(&Invalid::new("hardware.preset", message)))?.1,
             );
+        }
+        let electrodes =
+            layer.table.get_mut("hardware").and_then(|hardware| hardware.get_mut("electrodes")?.as_table_mut());
+        if let Some(kind) = electrodes.and_then(|electrodes| electrodes.remove("kind")) {
+            let blame = |message| layer.error(&Invalid::new("hardware.electrodes.kind", message));
+            named.push(ELECTRODES.find(kind.as_str().unwrap_or_default()).map_err(blame)?.1);
         }
         if let Some(names) = layer.table.remove("use_pipelines") {
             let fault = |message: String| layer.error(&Invalid::new("use_pipelines", message));
@@ -117,10 +170,10 @@ impl Stack {
                 named.push(PIPELINES.find(&name).map_err(fault)?.1);
             }
         }
-        self.layers.extend(named.into_iter().map(|mut beneath| {
+        for mut beneath in named {
             beneath.condition = layer.condition.clone();
-            beneath
-        }));
+            self.push(beneath, folder)?;
+        }
         anchor_files(&mut layer.table, folder);
         let conditions = match layer.table.remove("conditions") {
             None => Table::new(),
@@ -183,6 +236,29 @@ impl Stack {
         let (layer, (_, span)) = found.max_by_key(|(_, (depth, _))| *depth).expect("the defaults are a layer");
         layer.error_at(span, &format!("{}: {}", shown.join("."), fault.message))
     }
+}
+
+fn is_file_name(preset: &str) -> bool {
+    preset.to_lowercase().ends_with(".toml")
+}
+
+/// A user's device: a `[hardware]` table over a built-in preset, or over the ideal one.
+fn read_preset(path: &Path) -> Result<Layer> {
+    let mut layer = Layer::parse(path.display().to_string(), &read_text(path, MAX_FILE_MB)?)?;
+    if let Some(key) = layer.table.keys().find(|&key| key != "hardware" && key != "format_version") {
+        return Err(layer.error(&Invalid::new(key, "a preset holds [hardware] alone; move this to a scenario")));
+    }
+    let Some(hardware) = layer.table.get_mut("hardware").and_then(Value::as_table_mut) else {
+        return Err(layer.error_at(None, "there is no [hardware] table; add one"));
+    };
+    hardware.entry("description").or_insert(path.file_stem().unwrap_or_default().to_string_lossy().as_ref().into());
+    hardware.entry("datasheet").or_insert(Value::Array(Vec::new()));
+    if hardware.entry("preset").or_insert("ideal".into()).as_str().is_some_and(is_file_name) {
+        return Err(
+            layer.error(&Invalid::new("hardware.preset", "start from a built-in preset, not from another file"))
+        );
+    }
+    Ok(layer)
 }
 
 fn check_version(layer: &Layer) -> Result<()> {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use aurabench_recording::{Input, Output, Source, Written};
 use aurabench_support::{AtomicFile, Error, Result, same_file};
 
-use crate::{Component, Simulation, Stream, Tap};
+use crate::{Simulation, Stream, Tap};
 
 const BLOCK_FRAMES: usize = 512;
 
@@ -40,7 +40,8 @@ impl<'a> Export<'a> {
             format!("format_version = 1\n\n{}", toml::Table::from_iter([("listener".into(), values.into())]))
                 .as_bytes(),
         )?;
-        Component::ALL
+        self.simulation
+            .components()
             .into_iter()
             .try_fold(self, |export, component| export.with_tap(Tap::Truth(component), &place(component.name())))
     }
@@ -61,7 +62,7 @@ impl<'a> Export<'a> {
         let (mut files, mut all_warnings, clipped_share) = (Vec::from_iter(self.listener), Vec::new(), Cell::new(0.0));
         for (tap, output) in self.outputs {
             let mut header = simulation.header().clone();
-            let codes = simulation.setup.hardware.converter().codes().filter(|_| tap == Tap::Recorded);
+            let codes = simulation.setup.hardware.codes().filter(|_| tap == Tap::Recorded);
             header.channels.iter_mut().for_each(|channel| channel.codes = codes);
             let source = Tapped {
                 simulation,

@@ -18,6 +18,7 @@ mod sound;
 mod source;
 mod stream;
 mod timeline;
+mod twin;
 mod varied;
 
 pub use export::Export;
@@ -31,3 +32,5 @@ pub use simulation::{Options, Simulation};
 pub use sound::{Playback, Sound};
 pub use source::Component;
 pub use stream::{Stream, Tap};
+pub use twin::{Events, Fitted, Piece, Twin};
+pub use varied::Varied;

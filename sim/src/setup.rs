@@ -4,9 +4,10 @@ use aurabench_dsp::AnalogueLowpass;
 use aurabench_support::{Checked, Invalid};
 use indexmap::IndexMap;
 
+use crate::head::Wiring;
 use crate::paradigm::CLASS_SOUND;
 use crate::source::SLOW_RATE_HZ;
-use crate::{Hardware, Head, Listener, Montage, Paradigm, Playback, Sound};
+use crate::{Hardware, Head, Listener, Montage, Paradigm, Playback, Sound, Twin};
 
 /// Most sound onsets in one recording.
 const MAX_ONSETS: f64 = 1e6;
@@ -21,6 +22,8 @@ pub struct Setup {
     pub head: Head,
     pub montage: Montage,
     pub hardware: Hardware,
+    /// It takes the place of the montage, and of the listener's brain.
+    pub twin: Option<Twin>,
 }
 
 impl Setup {
@@ -35,9 +38,21 @@ impl Setup {
         }
         self.listener.check().map_err(|fault| fault.under("listener"))?;
         self.head.check().map_err(|fault| fault.under("head"))?;
-        self.montage.wiring().map_err(|fault| fault.under("montage"))?;
+        self.twin
+            .iter()
+            .try_for_each(|twin| twin.check(&self.paradigm.classes))
+            .map_err(|fault| fault.under("twin"))?;
+        let wiring = self.wiring()?;
+        self.hardware.faults.dead(&wiring).map_err(|fault| fault.in_item("hardware", "faults"))?;
         self.hardware.check().map_err(|fault| fault.under("hardware"))?;
         self.check_onsets(1)
+    }
+
+    pub(crate) fn wiring(&self) -> Checked<Wiring> {
+        match &self.twin {
+            Some(twin) => Ok(Wiring::as_recorded(&twin.channels, &twin.eog)),
+            None => self.montage.wiring().map_err(|fault| fault.under("montage")),
+        }
     }
 
     pub(crate) fn check_onsets(&self, passes: usize) -> Checked {
@@ -53,6 +68,11 @@ impl Setup {
             return Err(Invalid::new("paradigm.trials", message));
         }
         Ok(())
+    }
+
+    /// The length of one run of the paradigm by the converter's clock.
+    pub fn recorded_s(&self) -> f64 {
+        self.paradigm.duration_s() / self.hardware.timing.pace()
     }
 
     pub(crate) fn sound_name(&self, index: usize) -> &str {
@@ -91,6 +111,6 @@ impl Setup {
         let response_hz = 2.0 * self.modulation_rates_hz().last().unwrap_or(&0.0);
         let highest_hz = self.hardware.highest_hz().max(response_hz).max(SLOW_RATE_HZ / 2.0);
         let needed = highest_hz / AnalogueLowpass::ACCURATE_SHARE / self.hardware.adc.rate_hz;
-        self.hardware.oversampling.max(needed.ceil() as usize)
+        self.hardware.oversampling.max(self.hardware.adc.least_oversampling()).max(needed.ceil() as usize)
     }
 }

@@ -2,17 +2,21 @@
 
 use std::path::Path as FilePath;
 
-use aurabench_recording::{Header, Recording};
+use aurabench_recording::{Event, Header, Recording};
 use aurabench_support::{Invalid, Result};
 
-use crate::hardware::{Fidelity, Mains, SkinContact, ThermalNoise};
+use crate::hardware::{Fidelity, Mains, Pickup, Pops, SkinContact, ThermalNoise};
 use crate::head::Scalp;
-use crate::listener::{Alpha, Assr, Attention, Background, Erp, EyeMovements};
+use crate::listener::{Alpha, Assr, Attention, Background, Erp, EyeMovements, Heart, Muscle};
 use crate::paradigm::MAX_DURATION_S;
 use crate::sound::{self, Note};
 use crate::stream::Path;
 use crate::timeline::Timeline;
+use crate::twin::{BandNoise, Evoked, Sines};
 use crate::{Component, Listener, Setup, Stream, Streams, Tap};
+
+/// Marks lost samples; MNE leaves out what an annotation calls bad.
+const LOST: &str = "BAD_lost";
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Options {
@@ -30,6 +34,8 @@ pub struct Simulation {
     pub(crate) timeline: Timeline,
     /// The sounds as they reach the ears, in order of onset.
     pub(crate) notes: Vec<Note>,
+    /// The samples that the link loses.
+    pub(crate) losses: Vec<std::ops::Range<usize>>,
     header: Header,
     samples: usize,
 }
@@ -38,17 +44,24 @@ impl Simulation {
     pub fn new(setup: &Setup, streams: Streams, options: Options) -> Result<Self> {
         setup.check()?;
         let rate_hz = setup.hardware.adc.rate_hz;
-        let duration_s = options.seconds.unwrap_or(setup.paradigm.duration_s());
+        let duration_s = options.seconds.unwrap_or(setup.recorded_s());
         Invalid::unless_within("--seconds", duration_s, 1.0 / rate_hz..=MAX_DURATION_S)?;
-        let passes = (duration_s / setup.paradigm.duration_s()).ceil() as usize;
+        let passes = (duration_s / setup.recorded_s()).ceil() as usize;
         setup.check_onsets(passes)?;
         let timeline = Timeline::plan(setup, &streams, passes, options.null);
         let samples = (duration_s * rate_hz).round() as usize;
-        let scalp = Scalp::new(&setup.head, setup.montage.wiring()?, streams.clone());
+        let scalp = Scalp::new(&setup.head, setup.wiring()?, streams.clone());
+        let losses = setup.hardware.link.losses(samples, &streams)?;
+        let mut events = timeline.events(setup, samples, &streams);
+        events.extend(
+            losses.iter().map(|lost| Event::new(LOST, lost.start as f64 / rate_hz, lost.len() as f64 / rate_hz)),
+        );
+        events.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
         Ok(Self {
             listener: setup.listener.draw(&streams),
             notes: sound::hear(setup, &timeline)?,
-            header: Header::new(rate_hz, scalp.wiring.channels.clone(), timeline.events(setup, samples)),
+            header: Header::new(rate_hz, scalp.wiring.channels.clone(), events),
+            losses,
             setup: setup.clone(),
             streams,
             scalp,
@@ -74,18 +87,30 @@ impl Simulation {
         self.header.rate_hz * self.setup.oversampling() as f64
     }
 
+    /// The parts of the truth, less those that are switched off as a whole.
+    pub fn components(&self) -> Vec<Component> {
+        let is_on = |component: &Component| match component {
+            Component::Emg => self.listener.muscle.is_active(),
+            Component::Ecg => self.listener.heart.amplitude_uv.value > 0.0,
+            Component::Pickup => self.setup.hardware.faults.pickup_uv > 0.0,
+            _ => true,
+        };
+        Component::ALL.into_iter().filter(is_on).collect()
+    }
+
     pub fn stream(&self, tap: Tap) -> Stream {
-        let mut path = Path::default();
-        match tap {
-            Tap::Recorded | Tap::AmplifierInput => {
-                Component::ALL.iter().for_each(|&part| self.add_sources(part, &mut path))
-            }
-            Tap::Truth(part) | Tap::Filtered(part) => self.add_sources(part, &mut path),
-        }
         let hardware = &self.setup.hardware;
+        let mut path = Path { pace: hardware.timing.pace(), ..Path::default() };
+        let components = match tap {
+            Tap::Recorded | Tap::AmplifierInput => self.components(),
+            Tap::Truth(component) | Tap::Filtered(component) => vec![component],
+            Tap::Bench => vec![Component::Mains],
+        };
+        components.into_iter().for_each(|component| self.add_sources(component, &mut path));
         match tap {
-            Tap::Recorded => {
-                (path.stages, path.adc) = (hardware.stages(self, Fidelity::Real), Some(hardware.converter()))
+            Tap::Recorded | Tap::Bench => {
+                (path.stages, path.digital_stages) =
+                    (hardware.stages(self, Fidelity::Real), hardware.digital_stages(self))
             }
             Tap::Filtered(_) => path.stages = hardware.stages(self, Fidelity::Linear),
             Tap::AmplifierInput | Tap::Truth(_) => {}
@@ -95,17 +120,34 @@ impl Simulation {
 
     fn add_sources(&self, component: Component, path: &mut Path) {
         let Path { slow_sources: slow, fast_sources: fast, .. } = path;
+        if let Some(twin) = &self.setup.twin {
+            match component {
+                Component::Assr => return fast.push(Box::new(Sines::new(self, &twin.assr, "twin/assr"))),
+                Component::Erp => return slow.push(Box::new(Evoked::new(self, &twin.erp))),
+                Component::Alpha | Component::Background => {
+                    let own = (0..twin.bands.len())
+                        .filter(|&index| twin.bands[index].is_alpha() == (component == Component::Alpha));
+                    return slow.extend(own.map(|index| Box::new(BandNoise::new(twin, index, &self.streams)) as _));
+                }
+                Component::Mains => fast.push(Box::new(Sines::new(self, &twin.mains, "twin/mains"))),
+                _ => {}
+            }
+        }
         match component {
             Component::Assr => fast.push(Box::new(Assr::new(self, Attention::plan(self)))),
             Component::Erp => slow.push(Box::new(Erp::new(self, Attention::plan(self)))),
             Component::Alpha => slow.push(Box::new(Alpha::new(self, Attention::plan(self)))),
             Component::Background => slow.push(Box::new(Background::new(self, Attention::plan(self)))),
             Component::Eog => slow.push(Box::new(EyeMovements::new(self))),
+            Component::Emg => slow.push(Box::new(Muscle::new(self))),
+            Component::Ecg => slow.push(Box::new(Heart::new(self))),
             Component::Electrodes => {
                 slow.push(Box::new(SkinContact::new(self)));
+                slow.extend((self.setup.hardware.faults.pops_per_min > 0.0).then(|| Box::new(Pops::new(self)) as _));
                 fast.push(Box::new(ThermalNoise::new(self)));
             }
             Component::Mains => fast.push(Box::new(Mains::new(self))),
+            Component::Pickup => fast.push(Box::new(Pickup::new(self))),
         }
     }
 

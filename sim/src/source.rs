@@ -15,11 +15,24 @@ pub enum Component {
     Eog,
     Electrodes,
     Mains,
+    Emg,
+    Ecg,
+    Pickup,
 }
 
 impl Component {
-    pub const ALL: [Self; 7] =
-        [Self::Assr, Self::Erp, Self::Alpha, Self::Background, Self::Eog, Self::Electrodes, Self::Mains];
+    pub const ALL: [Self; 10] = [
+        Self::Assr,
+        Self::Erp,
+        Self::Alpha,
+        Self::Background,
+        Self::Eog,
+        Self::Electrodes,
+        Self::Mains,
+        Self::Emg,
+        Self::Ecg,
+        Self::Pickup,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -30,6 +43,9 @@ impl Component {
             Self::Eog => "eog",
             Self::Electrodes => "electrodes",
             Self::Mains => "mains",
+            Self::Emg => "emg",
+            Self::Ecg => "ecg",
+            Self::Pickup => "pickup",
         }
     }
 }

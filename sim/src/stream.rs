@@ -2,7 +2,7 @@
 
 use aurabench_dsp::Interpolator;
 
-use crate::hardware::{Adc, Stage};
+use crate::hardware::Stage;
 use crate::source::{Component, SLOW_RATE_HZ, Source};
 
 /// Analogue frames worked on at a time: few enough to stay in cache with 130 channels.
@@ -20,6 +20,8 @@ pub enum Tap {
     Truth(Component),
     /// One component through the hardware's filters, without its noise, clipping and rounding.
     Filtered(Component),
+    /// What the converter delivers with the mains alone at the input, as a signal generator.
+    Bench,
 }
 
 /// The parts of a signal path, in the order in which they act.
@@ -28,7 +30,10 @@ pub(crate) struct Path {
     pub slow_sources: Vec<Box<dyn Source>>,
     pub fast_sources: Vec<Box<dyn Source>>,
     pub stages: Vec<Box<dyn Stage>>,
-    pub adc: Option<Adc>,
+    /// These act on the frames that are sampled.
+    pub digital_stages: Vec<Box<dyn Stage>>,
+    /// Seconds of the experiment in one second of the recording.
+    pub pace: f64,
 }
 
 /// A signal in the making. Its samples do not depend on how many are asked for at a time.
@@ -74,21 +79,22 @@ impl Stream {
     /// The share of values so far that met the amplifier's or the converter's limit, at worst.
     pub fn clipped_share(&self) -> f64 {
         let analogue_values = (self.analogue_frames_done as f64 * self.channels as f64).max(1.0);
-        let by_converter = self.path.adc.as_ref().map_or(0, |adc| adc.clipped() * self.oversampling as u64);
+        let by_converter =
+            self.path.digital_stages.iter().map(|stage| stage.clipped()).sum::<u64>() * self.oversampling as u64;
         self.path.stages.iter().map(|stage| stage.clipped()).fold(by_converter, u64::max) as f64 / analogue_values
     }
 
     fn fill_chunk(&mut self, chunk_uv: &mut [f32]) {
-        let Path { slow_sources, fast_sources, stages, adc } = &mut self.path;
+        let Path { slow_sources, fast_sources, stages, digital_stages, pace } = &mut self.path;
         let analogue_uv = &mut self.analogue_uv[..chunk_uv.len() * self.oversampling];
         analogue_uv.fill(0.0);
         self.interpolator.add_to(analogue_uv, |frame_uv| {
-            let time_s = (self.slow_frames_done as f64 - Interpolator::LEAD_FRAMES as f64) / SLOW_RATE_HZ;
+            let time_s = (self.slow_frames_done as f64 - Interpolator::LEAD_FRAMES as f64) / SLOW_RATE_HZ * *pace;
             slow_sources.iter_mut().for_each(|source| source.add_frame(time_s, frame_uv));
             self.slow_frames_done += 1;
         });
         for frame_uv in analogue_uv.chunks_exact_mut(self.channels) {
-            let time_s = self.analogue_frames_done as f64 / self.analogue_rate_hz;
+            let time_s = self.analogue_frames_done as f64 / self.analogue_rate_hz * *pace;
             fast_sources.iter_mut().for_each(|source| source.add_frame(time_s, frame_uv));
             self.analogue_frames_done += 1;
         }
@@ -96,9 +102,7 @@ impl Stream {
         // Sampling is plain picking: what lies above half the rate aliases.
         let sampled = analogue_uv.chunks_exact_mut(self.channels).step_by(self.oversampling);
         for (frame_uv, out_uv) in sampled.zip(chunk_uv.chunks_exact_mut(self.channels)) {
-            if let Some(adc) = adc {
-                adc.process(frame_uv);
-            }
+            digital_stages.iter_mut().for_each(|stage| stage.process(frame_uv));
             out_uv.iter_mut().zip(frame_uv).for_each(|(out, value)| *out = *value as f32);
         }
     }

@@ -107,22 +107,21 @@ impl Timeline {
         self.trials.partition_point(|trial| trial.start_s <= time_s).saturating_sub(1)
     }
 
-    /// The events that fit into `samples`, each on its nearest sample.
-    pub fn events(&self, setup: &Setup, samples: usize) -> Vec<Event> {
+    /// The events that fit into `samples`, each on the sample nearest to its marker.
+    pub fn events(&self, setup: &Setup, samples: usize, streams: &Streams) -> Vec<Event> {
         let rate_hz = setup.hardware.adc.rate_hz;
         let nearest = |seconds: f64| (seconds * rate_hz).round() / rate_hz;
+        let marked = |onset_s: f64| nearest(setup.hardware.timing.marked_s(onset_s, streams));
         let end_s = samples as f64 / rate_hz;
         let window_s = nearest(setup.paradigm.window_s());
         let trials = self.trials.iter().filter_map(|trial| {
-            let event = Event::trial(setup.paradigm.classes.get(trial.class)?, nearest(trial.window_start_s), window_s);
+            let event = Event::trial(setup.paradigm.classes.get(trial.class)?, marked(trial.window_start_s), window_s);
             (nearest(event.onset_s + window_s) <= end_s).then_some(event)
         });
-        let sounds = self.presentations.iter().filter(|played| nearest(played.start_s) < end_s).map(|played| {
-            let onset_s = nearest(played.start_s);
+        let sounds = self.presentations.iter().filter(|played| marked(played.start_s) < end_s).map(|played| {
+            let onset_s = marked(played.start_s);
             Event::stimulus(setup.sound_name(played.sound), onset_s, nearest(played.duration_s.min(end_s - onset_s)))
         });
-        let mut events: Vec<Event> = trials.chain(sounds).collect();
-        events.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
-        events
+        trials.chain(sounds).collect()
     }
 }

@@ -50,7 +50,10 @@ impl Rule {
 
     /// One draw around `value`, kept within the parameter's range.
     pub fn draw(&self, value: f64, cv: f64, rng: &mut Rng) -> f64 {
-        let factor = factor(rng, cv);
+        self.scaled(value, factor(rng, cv))
+    }
+
+    pub fn scaled(&self, value: f64, factor: f64) -> f64 {
         let drawn = if self.scale == Scale::Gain { value.powf(factor) } else { value * factor };
         drawn.clamp(*self.range.start(), *self.range.end())
     }

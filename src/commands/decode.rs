@@ -28,6 +28,19 @@ pub struct Decode {
     #[arg(long, value_name = "NAME")]
     condition: Option<String>,
 
+    #[command(flatten)]
+    trials: Trials,
+
+    #[command(flatten)]
+    settings: Settings,
+
+    #[command(flatten)]
+    destination: Destination,
+}
+
+/// How recordings are read and cut into trials.
+#[derive(Args)]
+pub(super) struct Trials {
     /// The event that starts a trial of a class, or CODE=stim/NAME for a sound. May be repeated
     #[arg(long = "event", value_name = "CODE=CLASS", value_parser = pair)]
     events: Vec<(String, String)>,
@@ -42,12 +55,19 @@ pub struct Decode {
 
     #[command(flatten)]
     reading: Reading,
+}
 
-    #[command(flatten)]
-    settings: Settings,
-
-    #[command(flatten)]
-    destination: Destination,
+impl Trials {
+    pub fn of(self, files: Vec<PathBuf>) -> aurabench_bench::Decode {
+        let epoching = Epoching { events: self.events, window_s: self.window };
+        aurabench_bench::Decode {
+            files,
+            reading: self.reading.into(),
+            epoching,
+            rates_hz: self.rates_hz,
+            ..Default::default()
+        }
+    }
 }
 
 fn pair(text: &str) -> std::result::Result<(String, String), &'static str> {
@@ -69,29 +89,9 @@ fn window(text: &str) -> std::result::Result<[f64; 2], &'static str> {
 
 impl Decode {
     pub fn execute(self) -> Result<()> {
-        let Self {
-            files,
-            pipelines,
-            scenario,
-            condition,
-            events,
-            rates_hz,
-            window,
-            reading,
-            settings: Settings { sets },
-            destination,
-        } = self;
-        let epoching = Epoching { events, window_s: window };
-        let request = aurabench_bench::Decode {
-            files,
-            reading: reading.into(),
-            epoching,
-            rates_hz,
-            scenario,
-            condition,
-            pipelines,
-            sets,
-        };
+        let Self { files, pipelines, scenario, condition, trials, settings, destination } = self;
+        let request =
+            aurabench_bench::Decode { scenario, condition, pipelines, sets: settings.sets(), ..trials.of(files) };
         let plan = DecodePlan::new(&request, command_line())?;
         terminal::warn(plan.warnings.clone());
         let folder = destination.claim(plan.manifest())?;

@@ -1,12 +1,16 @@
 //! The commands and the flags that they share.
 
 mod bids;
+mod calibrate;
 mod decode;
 mod describe;
 mod files;
+mod fit;
+mod hardware;
 mod report;
 mod run;
 mod simulate;
+mod validate;
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -58,6 +62,20 @@ enum Command {
         aurabench decode run*.csv --pipeline assr-power --event 1=a --event 2=b --rate a=45 --rate b=40 --window 0.5:2.5"
     )]
     Decode(decode::Decode),
+    /// Make a twin: a scenario that mimics recordings
+    #[command(
+        after_help = "Examples:\n  aurabench fit rest.edf --out twin.toml\n  aurabench fit run*.csv --event 1=a --event 2=b --rate a=45 --rate b=40 --window 0.5:2.5 --out twin.toml"
+    )]
+    Fit(fit::Fit),
+    /// Fit a scenario's effect sizes to its paper's table
+    #[command(after_help = "Example:\n  aurabench calibrate namba --population literature --out namba-fitted.toml")]
+    Calibrate(calibrate::Calibrate),
+    /// Measure a simulated device, beside its datasheet
+    #[command(after_help = "Example:\n  aurabench hardware cyton --set hardware.notch.frequency_hz=60")]
+    Hardware(hardware::Hardware),
+    /// Compare the simulator with papers, real recordings and datasheets
+    #[command(after_help = "Example:\n  aurabench validate --part devices")]
+    Validate(validate::Validate),
     /// List the built-in scenarios, pipelines and hardware presets
     List,
     /// Print a scenario with every setting, as a file that loads by itself
@@ -79,6 +97,10 @@ impl Cli {
             Command::Inspect(inspect) => inspect.execute(),
             Command::Convert(convert) => convert.execute(),
             Command::Decode(decode) => decode.execute(),
+            Command::Calibrate(calibrate) => calibrate.execute(threads),
+            Command::Hardware(hardware) => hardware.execute(),
+            Command::Fit(fit) => fit.execute(),
+            Command::Validate(validate) => validate.execute(threads),
             Command::List => describe::list(),
             Command::Show(show) => show.execute(),
             Command::Report(report) => report.execute(),
@@ -91,6 +113,16 @@ struct Settings {
     /// Change a setting; `show` lists the keys. May be repeated
     #[arg(long = "set", value_name = "KEY=VALUE")]
     sets: Vec<String>,
+
+    /// `paper`: effects fitted to each paper's table. `literature`: as other studies find them [default: paper]
+    #[arg(long, value_name = "NAME")]
+    population: Option<String>,
+}
+
+impl Settings {
+    fn sets(&self) -> Vec<String> {
+        self.population.iter().map(|name| format!("population={name}")).chain(self.sets.iter().cloned()).collect()
+    }
 }
 
 #[derive(Args)]
@@ -132,7 +164,7 @@ struct OneScenario {
 
 impl OneScenario {
     fn load(&self) -> Result<Scenario> {
-        Scenario::load(&Request { sets: self.settings.sets.clone(), ..Request::named(&self.scenario) })
+        Scenario::load(&Request { sets: self.settings.sets(), ..Request::named(&self.scenario) })
     }
 }
 

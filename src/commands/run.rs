@@ -53,9 +53,10 @@ impl Run {
             protocols,
             null,
             seed: Seed { seed },
-            settings: Settings { sets },
+            settings,
             destination,
         } = self;
+        let sets = settings.sets();
         let plan = Plan::new(
             &Selection { scenarios, conditions, pipelines, protocols, sets, subjects, seed, null },
             command_line(),

@@ -1,10 +1,13 @@
 //! The program as a user runs it.
 
+mod calibrate;
 mod decode;
 mod extremes;
+mod hardware;
 mod report;
 mod run;
 mod sound;
+mod twin;
 
 use std::fs;
 use std::path::PathBuf;

@@ -1,6 +1,7 @@
 //! What a run leaves behind, and all that a report is made from.
 
 mod csv_file;
+mod fitted;
 mod folder;
 mod manifest;
 mod merge;
@@ -11,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 pub use aurabench_scenarios::Published;
 pub use csv_file::{csv_of_cells, csv_of_rows};
+pub use fitted::FittedEffect;
 pub use folder::OutputFolder;
 pub use manifest::{ConditionRecord, Manifest, ScenarioRecord};
 pub use rows::{Measure, Prediction, Score, Tables, Timing};

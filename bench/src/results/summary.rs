@@ -51,6 +51,8 @@ pub struct Summary {
     pub decision_ms: Option<f64>,
     pub balanced_accuracy: f64,
     pub auc: Option<f64>,
+    /// `fitted` where the population was fitted to the published accuracy, and else `predicted`.
+    pub published_role: Option<&'static str>,
 }
 
 /// A row of `tests.csv`: Wilcoxon's signed-rank test between two conditions, paired by listener.
@@ -146,6 +148,9 @@ impl<'a> Group<'a> {
         // No paper reports what a decoder makes of EEG without an effect.
         let published =
             record.published.iter().find(is_own).filter(|row| !record.null && !row.accuracy_percent.is_empty());
+        let role = |row: &Published| {
+            if record.calibrations().iter().any(|it| it.is_fitted_to(row)) { "fitted" } else { "predicted" }
+        };
         Self {
             scores: Vec::new(),
             timings: Vec::new(),
@@ -153,7 +158,10 @@ impl<'a> Group<'a> {
             classes,
             confusion: Confusion::count(classes.len(), []),
             is_recorded: !record.recordings.is_empty(),
-            summary: Summary::default(),
+            summary: Summary {
+                published_role: published.filter(|_| record.recordings.is_empty()).map(role),
+                ..Summary::default()
+            },
         }
     }
 
@@ -186,6 +194,7 @@ impl<'a> Group<'a> {
             accuracy_low: low.max(0.0),
             accuracy_high: high.min(1.0),
             published_accuracy,
+            published_role: self.summary.published_role,
             chance_threshold: first.chance_threshold,
             grid_size: first.grid_size,
             kappa: mean(&self.values(|score| score.kappa)),

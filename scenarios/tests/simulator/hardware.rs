@@ -1,9 +1,9 @@
 use super::*;
 
-const SPAN_S: Range<f64> = 5.0..25.0;
+pub const SPAN_S: Range<f64> = 5.0..25.0;
 
 /// No listener, on ideal hardware at 512 Hz.
-fn bench(sets: &[&str]) -> Simulation {
+pub fn bench(sets: &[&str]) -> Simulation {
     let silent = [
         "listener.alpha.amplitude_uv=0",
         "listener.background.density_uv2_per_hz=0",
@@ -14,12 +14,12 @@ fn bench(sets: &[&str]) -> Simulation {
 }
 
 /// A generator of 100 µV: 100 mV of common mode through 60 dB of rejection.
-fn with_tone(frequency_hz: f64, sets: &[&str]) -> Simulation {
+pub fn with_tone(frequency_hz: f64, sets: &[&str]) -> Simulation {
     let frequency = format!("hardware.mains.frequency_hz={frequency_hz}");
     bench(&[&[frequency.as_str(), "hardware.mains.common_mode_mv=100", "hardware.amplifier.cmrr_db=60"], sets].concat())
 }
 
-fn recorded(simulation: &Simulation) -> Signal {
+pub fn recorded(simulation: &Simulation) -> Signal {
     Signal::of(simulation, Tap::Recorded)
 }
 

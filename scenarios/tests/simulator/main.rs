@@ -3,6 +3,7 @@
 
 mod assr;
 mod erp;
+mod faults;
 mod hardware;
 mod ongoing;
 mod streams;

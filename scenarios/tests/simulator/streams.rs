@@ -8,7 +8,7 @@ fn seconds(seconds: f64) -> Options {
     Options { seconds: Some(seconds), ..Options::default() }
 }
 
-fn in_blocks(simulation: &Simulation, tap: Tap, frames: usize) -> Vec<f32> {
+pub fn in_blocks(simulation: &Simulation, tap: Tap, frames: usize) -> Vec<f32> {
     let (mut stream, mut samples) = (simulation.stream(tap), Vec::new());
     let mut buffer = vec![0.0; frames * simulation.header().channels.len()];
     while let block @ [_, ..] = stream.next_block(&mut buffer) {

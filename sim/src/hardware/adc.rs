@@ -14,13 +14,32 @@ pub struct Settings {
     pub range_v: f64,
     /// 0 for no rounding.
     pub bits: u32,
+    /// Of a delta-sigma converter's decimation filter; 0 for a converter that takes instants.
+    pub sinc_order: usize,
+    /// It converts this many times faster than `rate_hz`, and delivers their mean.
+    pub averaged_samples: usize,
+    /// From one channel's turn at a multiplexer to the next's.
+    pub skew_us: f64,
+    /// The largest departure from a straight line, as a cubic, in millionths of `range_v`.
+    pub nonlinearity_ppm: f64,
 }
 
 impl Settings {
     pub(super) fn check(&self) -> Checked {
         Invalid::unless_within("rate_hz", self.rate_hz, 16.0..=50_000.0)?;
         Invalid::unless_within("range_v", self.range_v, 1e-6..=1000.0)?;
-        Invalid::unless_within("bits", self.bits, 0..=24)
+        Invalid::unless_within("bits", self.bits, 0..=24)?;
+        if !matches!(self.sinc_order, 0 | 2..=6) {
+            return Err(Invalid::new("sinc_order", "use 2 to 6, or 0 for no decimation filter"));
+        }
+        Invalid::unless_within("averaged_samples", self.averaged_samples, 1..=if self.sinc_order > 0 { 8 } else { 1 })?;
+        Invalid::unless_within("skew_us", self.skew_us, 0.0..=100.0)?;
+        Invalid::unless_within("nonlinearity_ppm", self.nonlinearity_ppm, 0.0..=1e5)
+    }
+
+    /// Steps of analogue time that the decimation filter needs in one sample to be within 0.5 %.
+    pub(crate) fn least_oversampling(&self) -> usize {
+        self.averaged_samples * [1, 0, 8, 4, 2, 2, 2][self.sinc_order]
     }
 }
 
@@ -29,6 +48,8 @@ pub(crate) struct Adc {
     range_uv: f64,
     step_uv: f64,
     bits: u32,
+    /// The transfer curve is `x + bend × x (1 − x²)`, in shares of the range.
+    bend: f64,
     clipped: u64,
 }
 
@@ -36,7 +57,13 @@ impl Adc {
     pub(super) fn new(settings: &Settings, gain: f64) -> Self {
         let range_uv = settings.range_v * 1e6 / gain;
         let step_uv = if settings.bits == 0 { 0.0 } else { range_uv / f64::from(1u32 << (settings.bits - 1)) };
-        Self { range_uv, step_uv, bits: settings.bits, clipped: 0 }
+        Self {
+            range_uv,
+            step_uv,
+            bits: settings.bits,
+            bend: settings.nonlinearity_ppm * 1e-6 * 27f64.sqrt() / 2.0,
+            clipped: 0,
+        }
     }
 
     pub fn codes(&self) -> Option<Codes> {
@@ -50,6 +77,7 @@ impl Stage for Adc {
         const ROUNDER: f64 = 6_755_399_441_055_744.0;
         for value in frames_uv {
             self.clipped += u64::from(value.abs() > self.range_uv);
+            *value += self.bend * *value * (1.0 - (*value / self.range_uv).powi(2)).max(0.0);
             *value = value.clamp(-self.range_uv, self.range_uv - self.step_uv);
             if self.step_uv > 0.0 {
                 *value = (*value / self.step_uv + ROUNDER - ROUNDER) * self.step_uv;
@@ -68,7 +96,18 @@ mod tests {
 
     #[test]
     fn values_go_to_the_nearest_code_within_the_range() {
-        let mut adc = Adc::new(&Settings { rate_hz: 100.0, range_v: 8.0, bits: 4 }, 1e6);
+        let mut adc = Adc::new(
+            &Settings {
+                rate_hz: 100.0,
+                range_v: 8.0,
+                bits: 4,
+                sinc_order: 0,
+                averaged_samples: 1,
+                skew_us: 0.0,
+                nonlinearity_ppm: 0.0,
+            },
+            1e6,
+        );
         let mut values = [0.4, 0.6, -2.6, 7.6, 100.0, -100.0];
         adc.process(&mut values);
         assert_eq!((values, adc.clipped()), ([0.0, 1.0, -3.0, 7.0, 7.0, -8.0], 2));

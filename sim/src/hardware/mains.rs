@@ -8,12 +8,18 @@ use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use crate::Simulation;
+use crate::drift::Drift;
 use crate::source::Source;
+
+/// Time scale of the wandering; assumed.
+const WANDER_S: f64 = 30.0;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
     pub frequency_hz: f64,
+    /// SD of the frequency's slow wandering.
+    pub wander_hz: f64,
     /// Peak of the fundamental on the body.
     pub common_mode_mv: f64,
     /// Amplitudes of the second, third and further harmonics, relative to the fundamental.
@@ -23,6 +29,7 @@ pub struct Settings {
 impl Settings {
     pub(super) fn check(&self) -> Checked {
         Invalid::unless_within("frequency_hz", self.frequency_hz, 1.0..=20_000.0)?;
+        Invalid::unless_within("wander_hz", self.wander_hz, 0.0..=1.0)?;
         Invalid::unless_within("common_mode_mv", self.common_mode_mv, 0.0..=1e5)?;
         if self.harmonics.len() > 50 || self.highest_hz() > 20_000.0 {
             return Err(Invalid::new("harmonics", "list at most 50 harmonics, the last at 20 kHz or below"));
@@ -37,7 +44,10 @@ impl Settings {
 
 pub(crate) struct Mains {
     frequency_hz: f64,
-    start_cycles: f64,
+    /// The phase at the start, plus what the wandering has added since.
+    extra_cycles: f64,
+    wander: Drift,
+    wander_cycles_per_step: f64,
     /// Of the fundamental and each harmonic.
     shares: Vec<f64>,
     peaks_uv: Vec<f64>,
@@ -54,7 +64,9 @@ impl Mains {
         let share = |mismatch_kohm: &f64| leak + mismatch_kohm / (1000.0 * hardware.amplifier.input_impedance_mohm);
         Self {
             frequency_hz: hardware.mains.frequency_hz,
-            start_cycles: streams.named("mains").random(),
+            extra_cycles: streams.named("mains").random(),
+            wander: Drift::new(streams.named("mains/wander"), WANDER_S),
+            wander_cycles_per_step: hardware.mains.wander_hz / simulation.analogue_rate_hz(),
             shares: [&[1.0], &hardware.mains.harmonics[..]].concat(),
             peaks_uv: mismatches_kohm
                 .iter()
@@ -66,7 +78,10 @@ impl Mains {
 
 impl Source for Mains {
     fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
-        let (sin, cos) = (TAU * (self.frequency_hz * time_s + self.start_cycles).fract()).sin_cos();
+        if self.wander_cycles_per_step > 0.0 {
+            self.extra_cycles += self.wander_cycles_per_step * self.wander.at(time_s);
+        }
+        let (sin, cos) = (TAU * (self.frequency_hz * time_s + self.extra_cycles).fract()).sin_cos();
         // sin((k + 1)x) = 2 cos(x) sin(kx) − sin((k − 1)x)
         let (mut wave, mut before, mut harmonic) = (0.0, 0.0, sin);
         for share in &self.shares {

@@ -5,15 +5,20 @@
 mod adc;
 mod amplifier;
 mod electrodes;
+mod faults;
+mod link;
 mod mains;
 mod notch;
+mod sampler;
+mod timing;
 
 use aurabench_dsp::StreamFilter;
 use aurabench_support::{Checked, Invalid};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use adc::Adc;
+use adc::Adc;
 pub(crate) use electrodes::{SkinContact, ThermalNoise};
+pub(crate) use faults::{Pickup, Pops};
 pub(crate) use mains::Mains;
 
 use crate::Simulation;
@@ -27,6 +32,7 @@ pub struct Hardware {
     pub description: String,
     /// The preset's keys for which its source gives no value.
     pub assumed: Vec<String>,
+    pub datasheet: Vec<Stated>,
     /// Least number of steps of analogue time in one sample.
     pub oversampling: usize,
     pub electrodes: electrodes::Settings,
@@ -34,6 +40,17 @@ pub struct Hardware {
     pub amplifier: amplifier::Settings,
     pub notch: notch::Settings,
     pub adc: adc::Settings,
+    pub link: link::Settings,
+    pub timing: timing::Settings,
+    pub faults: faults::Settings,
+}
+
+/// A figure of the maker's, for the `hardware` command to show beside its own.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Stated {
+    pub quantity: String,
+    pub value: f64,
 }
 
 /// A step of the signal path. It works in place on whole frames and must not allocate.
@@ -66,6 +83,9 @@ impl Hardware {
         self.mains.check().map_err(|fault| fault.under("mains"))?;
         self.amplifier.check().map_err(|fault| fault.under("amplifier"))?;
         self.notch.check().map_err(|fault| fault.under("notch"))?;
+        self.link.check().map_err(|fault| fault.under("link"))?;
+        self.timing.check().map_err(|fault| fault.under("timing"))?;
+        self.faults.check().map_err(|fault| fault.under("faults"))?;
         self.adc.check().map_err(|fault| fault.under("adc"))
     }
 
@@ -76,12 +96,30 @@ impl Hardware {
 
     /// The analogue stages, in order.
     pub(crate) fn stages(&self, simulation: &Simulation, fidelity: Fidelity) -> Vec<Box<dyn Stage>> {
-        let mut stages = self.amplifier.stages(simulation, fidelity);
+        let mut stages: Vec<Box<dyn Stage>> =
+            vec![Box::new(self.faults.dead(&simulation.scalp.wiring).expect("checked with the setup"))];
+        stages.extend(self.amplifier.stages(simulation, fidelity));
         stages.extend(self.notch.stage(simulation));
+        let sampler =
+            sampler::Sampler::new(&self.adc, simulation.header().channels.len(), simulation.setup.oversampling());
+        stages.extend(sampler.map(|sampler| Box::new(sampler) as _));
         stages
     }
 
-    pub(crate) fn converter(&self) -> Adc {
+    /// The stages that act on the samples once they are taken.
+    pub(crate) fn digital_stages(&self, simulation: &Simulation) -> Vec<Box<dyn Stage>> {
+        vec![
+            Box::new(self.converter()),
+            Box::new(link::Hold::new(simulation.losses.clone(), simulation.header().channels.len())),
+        ]
+    }
+
+    /// The converter's steps and range, referred to the input; `None` if it does not round.
+    pub fn codes(&self) -> Option<aurabench_recording::Codes> {
+        self.converter().codes()
+    }
+
+    fn converter(&self) -> Adc {
         Adc::new(&self.adc, self.amplifier.gain)
     }
 }

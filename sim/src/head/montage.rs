@@ -102,6 +102,29 @@ impl Montage {
 }
 
 impl Wiring {
+    /// Channels that are referenced already. One whose label names no site borrows a free electrode.
+    pub fn as_recorded(labels: &[String], eog: &[String]) -> Self {
+        let sites = labels.iter().map(|label| Layout::TenFive.find(label.trim_end_matches('.')).ok());
+        let taken: Vec<Option<Electrode>> = sites.collect();
+        let mut free = Layout::TenFive.cap().filter(|electrode| !taken.contains(&Some(electrode.clone())));
+        let channel = |label: &String| {
+            let kind = if eog.contains(label) { ChannelKind::Eog } else { ChannelKind::Eeg };
+            Channel::in_microvolts(
+                label,
+                kind,
+                aurabench_recording::electrodes::find(label, false).map(|site| site.position),
+            )
+        };
+        let electrodes =
+            taken.iter().map(|site| site.clone().or_else(|| free.next()).expect("the cap has more sites than a twin"));
+        Self {
+            electrodes: electrodes.collect(),
+            channels: labels.iter().map(channel).collect(),
+            reference: Vec::new(),
+            bipolar: Vec::new(),
+        }
+    }
+
     /// The two electrodes of VEOG and of HEOG, worn or not.
     pub fn eog_pairs() -> [[Electrode; 2]; 2] {
         EOG.map(|(_, pair)| pair.map(|(label, direction)| Electrode::at(label, direction)))

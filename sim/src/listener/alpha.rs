@@ -39,6 +39,7 @@ pub(crate) struct Alpha {
     envelope: Drift,
     waxing_depth: f64,
     scale_uv: f64,
+    gain_per_hour: f64,
     attention: Attention,
     /// Left and right of each site in turn.
     maps: Vec<f64>,
@@ -52,7 +53,6 @@ impl Alpha {
         // The response peaks at the geometric mean of its edges.
         let middle_hz = peak_hz.hypot(width_hz / 2.0);
         let band = butterworth(2, Band::Between(middle_hz - width_hz / 2.0, middle_hz + width_hz / 2.0), SLOW_RATE_HZ);
-        let noise_bandwidth_hz = width_hz * std::f64::consts::PI / 8f64.sqrt();
         let eyes_ratio = if setup.paradigm.eyes == Eyes::Open { parameters.closed_open_ratio.value } else { 1.0 };
         let dipoles = SITES.map(|(site, strength)| {
             SIDES.map(|side| {
@@ -66,7 +66,8 @@ impl Alpha {
             band: StreamFilter::at_rest(&band, SOURCES),
             envelope: Drift::new(streams.named("alpha/envelope"), parameters.waxing_s.value),
             waxing_depth: parameters.waxing_depth.value,
-            scale_uv: parameters.amplitude_uv.value / eyes_ratio * (SLOW_RATE_HZ / 2.0 / noise_bandwidth_hz).sqrt(),
+            scale_uv: parameters.amplitude_uv.value / eyes_ratio / band.noise_gain(),
+            gain_per_hour: listener.fatigue.alpha_per_hour.value,
             attention,
             maps: scalp.unit_power_maps(dipoles.as_flattened(), "Oz"),
         };
@@ -86,7 +87,10 @@ impl Source for Alpha {
     fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
         // Less its variance, the log-normal envelope has a mean square of 1.
         let waxing = (self.waxing_depth * (self.envelope.at(time_s) - self.waxing_depth)).exp();
-        let size_uv = self.scale_uv * waxing * (1.0 + self.attention.effect(time_s, |focus| focus.alpha_gain - 1.0));
+        let size_uv = self.scale_uv
+            * super::tired(self.gain_per_hour, time_s)
+            * waxing
+            * (1.0 + self.attention.effect(time_s, |focus| focus.alpha_gain - 1.0));
         let rightward = self.attention.effect(time_s, |focus| focus.alpha_rightward);
         let sizes_uv = SIDES.map(|side| size_uv * (1.0 + side * rightward).sqrt());
         let mut sources_uv = self.next_sources();

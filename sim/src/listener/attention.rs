@@ -37,6 +37,7 @@ pub(crate) struct Attention {
     /// Each span runs on for `shift_s` while attention leaves.
     spans: Schedule<Focus>,
     shift_s: f64,
+    kept_per_hour: f64,
 }
 
 impl Attention {
@@ -81,7 +82,7 @@ impl Attention {
                 start_s = end_s;
             }
         }
-        Self { spans: Schedule::new(spans), shift_s }
+        Self { spans: Schedule::new(spans), shift_s, kept_per_hour: listener.fatigue.attention_per_hour.value }
     }
 
     /// The sum of `effect` over what is attended, each weighted by its strength from 0 to 1.
@@ -91,6 +92,7 @@ impl Attention {
         let shift_s = self.shift_s;
         let strength =
             |span: &Span<Focus>| ramp((time_s - span.start_s) / shift_s) - ramp((time_s - span.end_s) / shift_s + 1.0);
-        self.spans.at(time_s).map(|span| strength(span) * effect(&span.item)).sum()
+        self.spans.at(time_s).map(|span| strength(span) * effect(&span.item)).sum::<f64>()
+            * super::tired(self.kept_per_hour, time_s)
     }
 }

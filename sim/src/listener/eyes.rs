@@ -10,7 +10,7 @@ use crate::random::{Rng, normal, wait_s};
 use crate::schedule::{pulse, ramp};
 use crate::source::Source;
 use crate::varied::parameters;
-use crate::{Dipole, Simulation, Sphere};
+use crate::{Dipole, Simulation, Sphere, Twin};
 
 parameters! {
     Parameters {
@@ -84,7 +84,13 @@ impl EyeMovements {
             let in_eog = potential(&plus.position) - potential(&minus.position);
             scalp.wiring.derive(|electrode| potential(&electrode.position) / in_eog)
         });
-        Self { behaviour, uv_per_deg: parameters.uv_per_deg.value, maps: maps.concat() }
+        // A twin's eye movements are part of its spectrum.
+        let of_twin = |twin: &Twin| [twin.blink_map.clone(), vec![0.0; 2 * twin.blink_map.len()]].concat();
+        Self {
+            behaviour,
+            uv_per_deg: parameters.uv_per_deg.value,
+            maps: setup.twin.as_ref().map_or(maps.concat(), of_twin),
+        }
     }
 }
 
@@ -125,9 +131,13 @@ impl Blinks {
             self.duration_s = self.parameters.blink_ms().draw(&mut self.rng) / 1000.0;
             self.peak_uv = self.parameters.blink_uv().draw(&mut self.rng);
         }
-        let from_peak = (time_s - self.start_s) / self.duration_s - CLOSING_SHARE;
-        self.peak_uv * pulse(0.5 + 0.5 * from_peak / if from_peak < 0.0 { CLOSING_SHARE } else { 1.0 - CLOSING_SHARE })
+        self.peak_uv * blink_shape((time_s - self.start_s) / self.duration_s - CLOSING_SHARE)
     }
+}
+
+/// Against the time from the peak, in durations of the blink.
+pub(crate) fn blink_shape(from_peak: f64) -> f64 {
+    pulse(0.5 + 0.5 * from_peak / if from_peak < 0.0 { CLOSING_SHARE } else { 1.0 - CLOSING_SHARE })
 }
 
 struct Saccades {

@@ -7,18 +7,22 @@ mod attention;
 mod background;
 mod erp;
 mod eyes;
+mod heart;
+mod muscle;
 
-use aurabench_support::{Checked, Invalid};
+use aurabench_support::{Checked, Invalid, unknown_name};
 
 pub(crate) use alpha::Alpha;
 pub(crate) use assr::Assr;
 pub(crate) use attention::Attention;
 pub(crate) use background::Background;
 pub(crate) use erp::Erp;
-pub(crate) use eyes::EyeMovements;
+pub(crate) use eyes::{EyeMovements, blink_shape};
+pub(crate) use heart::Heart;
+pub(crate) use muscle::Muscle;
 
 use crate::Streams;
-use crate::varied::parameters;
+use crate::varied::{Varied, parameters};
 
 parameters! {
     /// A population or, once drawn, one of its members.
@@ -33,7 +37,24 @@ parameters! {
         background: background::Parameters,
         erp: erp::Parameters,
         eyes: eyes::Parameters,
+        muscle: muscle::Parameters,
+        heart: heart::Parameters,
+        fatigue: Fatigue,
     }
+}
+
+parameters! {
+    /// Factors that each hour of a recording brings, for its first four hours.
+    Fatigue {
+        /// On the strength of attention, and so on all its effects.
+        attention_per_hour: Gain(0.01..=1.0),
+        alpha_per_hour: Gain(0.1..=10.0),
+    }
+}
+
+/// A factor of [`Fatigue`] at a time.
+fn tired(per_hour: f64, time_s: f64) -> f64 {
+    if per_hour == 1.0 { 1.0 } else { per_hour.powf((time_s / 3600.0).clamp(0.0, 4.0)) }
 }
 
 parameters! {
@@ -72,6 +93,24 @@ impl Listener {
             }
         });
         outcome
+    }
+
+    /// The parameter with a scenario's dotted key, or the message that there is none.
+    pub fn effect(&self, key: &str) -> Result<Varied, String> {
+        let mut all = Vec::new();
+        self.clone().visit("listener.", &mut |key, parameter, _| all.push((key.to_string(), *parameter)));
+        let found = all.iter().find(|(known, _)| known == key).map(|(_, parameter)| *parameter);
+        found.ok_or_else(|| unknown_name("key", key, all.iter().map(|(known, _)| known)))
+    }
+
+    /// Multiplies a size, or the logarithm of a gain, and changes its spread between listeners.
+    pub fn scale_effect(&mut self, key: &str, factor: f64, spread: impl Fn(f64) -> f64) {
+        self.visit("listener.", &mut |own_key, parameter, rule| {
+            if own_key == key {
+                (parameter.value, parameter.listener_cv) =
+                    (rule.scaled(parameter.value, factor), spread(parameter.listener_cv));
+            }
+        });
     }
 
     /// One listener. Each parameter has its own stream, so changing one leaves the others' draws.

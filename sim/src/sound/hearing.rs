@@ -39,12 +39,13 @@ pub(crate) fn hear(setup: &Setup, timeline: &Timeline) -> Checked<Vec<Note>> {
                 slot.insert(vec![Step { start_s: clip.onset_s, end_s: clip.end_s, carrier_hz: clip.typical_hz }])
             }
         };
+        let origin_s = played.start_s + setup.playback.delay_ms / 1000.0;
         notes.extend(steps.iter().map(|step| {
             Note {
                 sound: played.sound,
-                start_s: played.start_s + step.start_s,
-                end_s: played.start_s + step.end_s,
-                origin_s: played.start_s,
+                start_s: origin_s + step.start_s,
+                end_s: origin_s + step.end_s,
+                origin_s,
                 in_sequence: played.in_sequence,
                 frequency_hz: step.carrier_hz,
                 modulation: sound.tone.as_ref().and_then(|tone| tone.modulation()),

@@ -15,6 +15,8 @@ pub struct Playback {
     pub rate_hz: u32,
     /// The level of a sine that fills the WAV file's range.
     pub full_scale_db_spl: f64,
+    /// From the signal to its sound at the ear, such as the length of an earphone's tube.
+    pub delay_ms: f64,
     /// Angle of the front left and right loudspeakers from straight ahead.
     pub front_azimuth_deg: f64,
 }
@@ -98,6 +100,7 @@ impl Playback {
     pub(crate) fn check(&self) -> Checked {
         Invalid::unless_within("rate_hz", self.rate_hz, 1000..=192_000)?;
         Invalid::unless_within("full_scale_db_spl", self.full_scale_db_spl, 20.0..=160.0)?;
+        Invalid::unless_within("delay_ms", self.delay_ms, 0.0..=500.0)?;
         Invalid::unless_within("front_azimuth_deg", self.front_azimuth_deg, 0.0..=90.0)
     }
 }
@@ -116,8 +119,13 @@ mod tests {
 
     #[test]
     fn loudspeakers_reach_both_ears_and_high_tones_cast_more_shadow() {
-        let mut playback =
-            Playback { device: Device::Headphones, rate_hz: 8000, full_scale_db_spl: 90.0, front_azimuth_deg: 30.0 };
+        let mut playback = Playback {
+            device: Device::Headphones,
+            rate_hz: 8000,
+            full_scale_db_spl: 90.0,
+            delay_ms: 0.0,
+            front_azimuth_deg: 30.0,
+        };
         assert_eq!(playback.ear_gains_db(Position::Left, 1000.0), [0.0, f64::NEG_INFINITY]);
         playback.device = Device::Stereo;
         let difference_db = |frequency_hz| {

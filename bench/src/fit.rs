@@ -1,0 +1,161 @@
+//! Turns recordings into a scenario file that mimics them.
+
+use aurabench_recording::{Header, Input, Recording};
+use aurabench_scenarios::{Request, Scenario};
+use aurabench_sim::{Events, Fitted, Piece, Twin};
+use aurabench_support::{Error, Result, write_atomically};
+use toml::{Table, Value, toml};
+
+use crate::Decode;
+use crate::decode::{class_rates, classes, epoching, equalise_windows, open_alike, usual_interval_s};
+
+/// Of an event that has no length, where no rate says that it starts a long sound.
+const ERP_WINDOW_S: [f64; 2] = [0.0, 0.8];
+/// The least that a paradigm may have.
+const MARGIN_S: f64 = 1.0;
+/// The fit holds all samples twice over, as f64.
+const MAX_VALUES: f64 = 2e8;
+
+/// The text of the twin's scenario, and warnings. Of `request`, the files and the event flags count.
+pub fn fit(request: &Decode, command: &str) -> Result<(String, Vec<String>)> {
+    let mut inputs = open_alike(request)?;
+    if inputs.iter().map(|input| input.samples as f64 * input.header.channels.len() as f64).sum::<f64>() > MAX_VALUES {
+        return Err(Error::Input(format!(
+            "a twin is fitted to at most {MAX_VALUES} values; use fewer files, or --channels"
+        )));
+    }
+    let (epoching, mut warnings) = (epoching(request, &inputs), Vec::new());
+    epoching.check(&inputs.iter().map(|input| &input.header).collect::<Vec<_>>())?;
+    let default_s = request.rates_hz.is_empty().then_some(ERP_WINDOW_S);
+    inputs.iter_mut().try_for_each(|input| epoching.apply(&mut input.header, default_s))?;
+    let mut design = Design { interval_s: usual_interval_s(&inputs), ..Design::default() };
+    design.events.classes = classes(&inputs, &epoching, &[]);
+    if !design.events.classes.is_empty() || epoching.window_s.is_some() {
+        design.events.window_s = equalise_windows(&mut inputs, &mut warnings)?;
+    }
+    let blank = Scenario::load(&Request::default())?;
+    design.class_rates_hz = class_rates(request, &blank.conditions[0], &design.events.classes)?;
+    design.events.rates_hz = design.class_rates_hz.iter().flatten().copied().collect();
+    design.events.rates_hz.sort_by(f64::total_cmp);
+    design.events.rates_hz.dedup();
+    let highest_hz = f64::min(200.0, 0.49 * inputs[0].header.rate_hz);
+    if let Some(rate_hz) = design.events.rates_hz.iter().find(|hz| !(1.0..=highest_hz).contains(hz)) {
+        return Err(Error::Input(format!(
+            "--rate {rate_hz}: a twin of this recording holds rates from 1 to {highest_hz} Hz"
+        )));
+    }
+    let load = |input: Input| {
+        let path = input.path.clone();
+        let (recording, own) = input.load()?;
+        warnings.extend(own.iter().map(|warning| format!("{}: {warning}", path.display())));
+        Ok(recording)
+    };
+    let recordings = inputs.into_iter().map(load).collect::<Result<Vec<_>>>()?;
+    let (text, twin) = design.fit(&recordings)?;
+    load_twin(&text).map_err(|fault| {
+        Error::Input(format!("these events give no usable twin; check --event and --window.\n{fault}"))
+    })?;
+    for (class, _) in design.events.classes.iter().zip(&design.class_rates_hz).filter(|(_, rate_hz)| rate_hz.is_some())
+    {
+        if !twin.assr.iter().any(|sine| sine.class.as_ref() == Some(class)) {
+            warnings.push(format!(
+                "class `{class}` shows no response above the noise, so the twin has none; check --rate and --window"
+            ));
+        }
+    }
+    Ok((format!("# Fitted by: {}\n{text}", command.replace(char::is_control, " ")), warnings))
+}
+
+pub(crate) fn load_twin(text: &str) -> Result<Scenario> {
+    with_file(text, |path| Scenario::load(&Request::named(path)))
+}
+
+/// Lends the path of a temporary file that holds the text.
+pub(crate) fn with_file<T>(text: &str, work: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+    let folder =
+        tempfile::tempdir().map_err(|cause| Error::Failure(format!("cannot make a temporary folder: {cause}")))?;
+    let path = folder.path().join("twin.toml");
+    write_atomically(&[(path.clone(), text)])?;
+    work(&path.to_string_lossy())
+}
+
+/// The experiment that the recordings come from; by default, rest.
+#[derive(Default)]
+pub(crate) struct Design {
+    events: Events,
+    class_rates_hz: Vec<Option<f64>>,
+    interval_s: f64,
+}
+
+impl Design {
+    pub fn fit(&self, recordings: &[Recording]) -> Result<(String, Twin)> {
+        let header = &recordings[0].header;
+        let pieces = recordings.iter().flat_map(|recording| self.pieces(recording)).collect();
+        let Fitted { twin, blinks } = Twin::fit(header, pieces, &self.events)?;
+        let (rate_hz, samples) = (header.rate_hz, recordings.iter().map(Recording::sample_count).sum::<usize>());
+        let mut scenario = toml! {
+            format_version = 1
+            title = "A twin: every value is fitted to a recording, but for the sounds' carriers and levels"
+            subjects = 1
+            [hardware]
+            preset = "ideal"
+            adc.rate_hz = rate_hz
+            [listener.eyes]
+            blinks_per_min = (blinks.per_min)
+            blink_uv = { value = (blinks.peak_uv), listener_cv = 0.0, trial_cv = (blinks.peak_cv) }
+            blink_ms = (blinks.duration_ms)
+        };
+        scenario.extend(self.experiment(header, samples as f64 / rate_hz));
+        scenario.insert("twin".into(), Value::try_from(&twin).map_err(|cause| Error::Failure(cause.to_string()))?);
+        Ok((scenario.to_string(), twin))
+    }
+
+    fn pieces(&self, recording: &Recording) -> Vec<Piece> {
+        let header = &recording.header;
+        let (trials, labels) = header.labelled_trials(&self.events.classes);
+        let piece = |segment: std::ops::Range<usize>| {
+            let starts = trials
+                .iter()
+                .zip(&labels)
+                .filter(|(trial, _)| trial.onset_s >= 0.0)
+                .map(|(trial, &label)| (header.samples_in(trial.onset_s), label));
+            let inside = starts.filter(|&(start, _)| {
+                start >= segment.start && start + header.samples_in(self.events.window_s) <= segment.end
+            });
+            Piece {
+                channels_uv: (0..header.channels.len())
+                    .map(|channel| recording.read_uv(channel, segment.clone()))
+                    .collect(),
+                trials: inside.map(|(start, label)| (start - segment.start, label)).collect(),
+            }
+        };
+        header.segments(recording.sample_count()).into_iter().map(piece).collect()
+    }
+
+    /// As many trials as fit into the recordings' length, at their usual interval.
+    fn experiment(&self, header: &Header, duration_s: f64) -> Table {
+        if self.events.classes.is_empty() {
+            return toml! { paradigm = { margin_s = MARGIN_S, phases = [{ name = "rest", duration_s = (duration_s - 2.0 * MARGIN_S) }] } };
+        }
+        let on_sample = |seconds: f64| header.samples_in(seconds) as f64 / header.rate_hz;
+        let (classes, window_s) = (self.events.classes.clone(), on_sample(self.events.window_s));
+        let pause_s = on_sample((self.interval_s - window_s).max(0.0));
+        let trials = ((duration_s - 2.0 * MARGIN_S) / (window_s + pause_s)).floor().max(1.0);
+        let margin_s = ((duration_s - trials * (window_s + pause_s)) / 2.0).max(MARGIN_S);
+        let sound = |(class, rate_hz): (&String, &Option<f64>)| {
+            let tone = toml! { from = "both" level_db_spl = 65.0 tone = { carrier_hz = 1000.0, modulation_hz = (rate_hz.unwrap_or(0.0)) } };
+            (class.clone(), Value::from(tone))
+        };
+        let sounds: Table = classes.iter().zip(&self.class_rates_hz).map(sound).collect();
+        let pipeline = if self.class_rates_hz.iter().all(Option::is_some) { "assr-power" } else { "erp-lda" };
+        toml! {
+            use_pipelines = [pipeline]
+            sounds = sounds
+            [paradigm]
+            classes = classes
+            trials = (trials as i64)
+            margin_s = margin_s
+            phases = [{ name = "window", duration_s = window_s, play = ["{class}"], decode = true }, { name = "pause", duration_s = pause_s }]
+        }
+    }
+}

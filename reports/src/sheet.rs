@@ -1,0 +1,65 @@
+//! Renders a sheet of measurements for the terminal, as a page and as Markdown.
+
+use std::path::{Path, PathBuf};
+
+use aurabench_bench::sheet::{Block, Sheet, Trace};
+use aurabench_support::{Result, write_atomically};
+
+use crate::page::Page;
+use crate::plot::{Line, Lines, Plot};
+use crate::table::{Table, escape_html, escape_markdown};
+
+fn table(block: &Block) -> Option<Table> {
+    let Block::Table { title, headings, name_columns, rows } = block.clone() else { return None };
+    Some(Table { title, headings, name_columns, rows, notes: Vec::new() })
+}
+
+/// The tables, for a terminal.
+pub fn sheet_text(sheet: &Sheet) -> String {
+    sheet
+        .blocks
+        .iter()
+        .filter_map(table)
+        .fold(format!("{}\n", sheet.title), |text, table| format!("{text}\n{}", table.text()))
+}
+
+/// Writes `STEM.html`, `STEM.md` and the figures under `STEM/`, and gives the page's path.
+pub fn write_sheet(sheet: &Sheet, folder: &Path, stem: &str) -> Result<PathBuf> {
+    let mut page = Page::default();
+    page.html += &format!("<h1>{}</h1>\n", escape_html(&sheet.title));
+    let mut markdown = format!("# {}\n", escape_markdown(&sheet.title));
+    let mut files: Vec<(PathBuf, Vec<u8>)> = Vec::new();
+    for block in &sheet.blocks {
+        markdown += "\n";
+        match block {
+            Block::Heading(text) => {
+                page.html += &format!("<h2>{}</h2>\n", escape_html(text));
+                markdown += &format!("## {}\n", escape_markdown(text));
+            }
+            Block::Text(text) => {
+                page.paragraph("", text);
+                markdown += &format!("{}\n", escape_markdown(text));
+            }
+            Block::Table { .. } => table(block).into_iter().for_each(|table| {
+                page.html += &table.html();
+                markdown += &table.markdown();
+            }),
+            Block::Plot { name, caption, axes, traces } => {
+                let line = |Trace { name, colour, dashed, points }| Line { name, colour, dashed, points };
+                let ([x_axis, y_axis], lines) = (axes.clone(), traces.iter().cloned().map(line).collect());
+                let figure = Lines { x_axis, y_axis, stacked: None, lines }.figure(name.clone(), caption.clone())?;
+                markdown += &format!("![{name}]({stem}/{name}.svg)\n\n{}\n", escape_markdown(caption));
+                files.push((folder.join(stem).join(format!("{name}.svg")), figure.svg.clone().into()));
+                files.push((folder.join(stem).join(format!("{name}.csv")), figure.csv.clone()));
+                page.figure(figure);
+            }
+        }
+    }
+    let page_path = folder.join(format!("{stem}.html"));
+    files.extend([
+        (folder.join(format!("{stem}.md")), markdown.into()),
+        (page_path.clone(), page.document(&sheet.title).into()),
+    ]);
+    write_atomically(&files)?;
+    Ok(page_path)
+}

@@ -1,0 +1,80 @@
+//! The link to the computer, which loses packets in bursts.
+
+use std::ops::Range;
+
+use aurabench_support::{Checked, Invalid};
+use rand::RngExt;
+use serde::{Deserialize, Serialize};
+
+use super::Stage;
+use crate::Streams;
+
+const MAX_BURSTS: f64 = 4e5;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {
+    pub packet_samples: usize,
+    /// Of all packets.
+    pub loss_share: f64,
+    /// Mean number of packets that are lost in a row.
+    pub burst_packets: f64,
+}
+
+impl Settings {
+    pub(super) fn check(&self) -> Checked {
+        Invalid::unless_within("packet_samples", self.packet_samples, 1..=10_000)?;
+        Invalid::unless_within("loss_share", self.loss_share, 0.0..=0.5)?;
+        Invalid::unless_within("burst_packets", self.burst_packets, 1.0..=10_000.0)
+    }
+
+    /// The lost samples. Runs of lost and of delivered packets both have geometric lengths.
+    pub(crate) fn losses(&self, samples: usize, streams: &Streams) -> Checked<Vec<Range<usize>>> {
+        if self.loss_share * samples as f64 / (self.packet_samples as f64 * self.burst_packets) > MAX_BURSTS {
+            return Err(Invalid::new(
+                "hardware.link.loss_share",
+                format!("a recording may lose {MAX_BURSTS} bursts; lower it, or lengthen the packets"),
+            ));
+        }
+        let mut rng = streams.named("link");
+        let mut run = |mean_packets: f64| {
+            let packets = 1.0 + ((1.0 - rng.random::<f64>()).ln() / (-1.0 / mean_packets).ln_1p()).floor();
+            (packets * self.packet_samples as f64).min(samples as f64) as usize
+        };
+        let (mut losses, mut end) = (Vec::new(), 0);
+        while self.loss_share > 0.0 && end < samples {
+            let start = end + run(self.burst_packets * (1.0 / self.loss_share - 1.0));
+            end = samples.min(start + run(self.burst_packets));
+            losses.extend((start < end).then_some(start..end));
+        }
+        Ok(losses)
+    }
+}
+
+/// Repeats the last frame that arrived, as a receiver that keeps its count of samples does.
+pub(super) struct Hold {
+    losses: Vec<Range<usize>>,
+    passed: usize,
+    sample: usize,
+    last_uv: Vec<f64>,
+}
+
+impl Hold {
+    pub fn new(losses: Vec<Range<usize>>, channels: usize) -> Self {
+        Self { losses, passed: 0, sample: 0, last_uv: vec![0.0; channels] }
+    }
+}
+
+impl Stage for Hold {
+    fn process(&mut self, frames_uv: &mut [f64]) {
+        for frame_uv in frames_uv.chunks_exact_mut(self.last_uv.len()) {
+            self.passed += usize::from(self.losses.get(self.passed).is_some_and(|lost| lost.end == self.sample));
+            if self.losses.get(self.passed).is_some_and(|lost| lost.contains(&self.sample)) {
+                frame_uv.copy_from_slice(&self.last_uv);
+            } else {
+                self.last_uv.copy_from_slice(frame_uv);
+            }
+            self.sample += 1;
+        }
+    }
+}

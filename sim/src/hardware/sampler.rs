@@ -1,0 +1,119 @@
+//! What a converter does before it rounds: decimation filter, averaging, and the multiplexer's skew.
+
+use super::Stage;
+use super::adc::Settings;
+
+/// Points of the Lagrange interpolation that delays a channel by part of a step.
+const SKEW_TAPS: usize = 6;
+
+/// A filter for each channel, worked out only for the frames that the converter takes.
+pub(super) struct Sampler {
+    channels: usize,
+    oversampling: usize,
+    length: usize,
+    /// Frames of weights, oldest first.
+    weights: Vec<f64>,
+    /// The last frames, stored twice over so that they can be read without a wrap.
+    history: Vec<f64>,
+    frames_done: usize,
+}
+
+impl Sampler {
+    /// `None` for a converter that takes all channels at one instant.
+    pub fn new(settings: &Settings, channels: usize, oversampling: usize) -> Option<Self> {
+        let common = decimation_taps(settings, oversampling);
+        // The last channel is taken at the nominal instant, and each other one that much before.
+        let skew_steps = settings.skew_us * 1e-6 * settings.rate_hz * oversampling as f64;
+        let filters: Vec<Vec<f64>> = (0..channels)
+            .map(|channel| convolve(&common, &delay_taps(skew_steps * (channels - 1 - channel) as f64)))
+            .collect();
+        let length = filters.iter().map(Vec::len).max().filter(|&length| length > 1)?;
+        let weights = (0..length)
+            .rev()
+            .flat_map(|age| filters.iter().map(move |taps| taps.get(age).copied().unwrap_or(0.0)))
+            .collect();
+        Some(Self {
+            channels,
+            oversampling,
+            length,
+            weights,
+            history: vec![0.0; 2 * length * channels],
+            frames_done: 0,
+        })
+    }
+}
+
+/// A sincᵏ filter is k boxes of one conversion's length in a row, which is a B-spline. Its samples
+/// have the gain and the delay of the real filter even with few steps to a conversion.
+fn decimation_taps(settings: &Settings, oversampling: usize) -> Vec<f64> {
+    let (order, averaged) = (settings.sinc_order, settings.averaged_samples);
+    if order == 0 {
+        return vec![1.0];
+    }
+    let conversions_per_step = averaged as f64 / oversampling as f64;
+    let steps = 0..=((order + averaged - 1) as f64 / conversions_per_step) as usize;
+    let taps: Vec<f64> = steps
+        .map(|step| (0..averaged).map(|back| b_spline(order, step as f64 * conversions_per_step - back as f64)).sum())
+        .collect();
+    let sum: f64 = taps.iter().sum();
+    taps.into_iter().map(|tap| tap / sum).collect()
+}
+
+fn b_spline(order: usize, x: f64) -> f64 {
+    if order == 1 {
+        return f64::from((0.0..1.0).contains(&x));
+    }
+    (x * b_spline(order - 1, x) + (order as f64 - x) * b_spline(order - 1, x - 1.0)) / (order - 1) as f64
+}
+
+fn delay_taps(steps: f64) -> Vec<f64> {
+    if steps == 0.0 {
+        return vec![1.0];
+    }
+    let first = (steps as usize).saturating_sub(SKEW_TAPS / 2 - 1);
+    let points = first..first + SKEW_TAPS;
+    let lagrange = |tap: usize| {
+        points
+            .clone()
+            .filter(|&other| other != tap)
+            .map(|other| (steps - other as f64) / (tap as f64 - other as f64))
+            .product()
+    };
+    (0..points.end).map(|tap| if tap < first { 0.0 } else { lagrange(tap) }).collect()
+}
+
+fn convolve(a: &[f64], b: &[f64]) -> Vec<f64> {
+    let mut sum = vec![0.0; a.len() + b.len() - 1];
+    a.iter().enumerate().for_each(|(shift, &weight)| aurabench_dsp::add_scaled(&mut sum[shift..], weight, b));
+    sum
+}
+
+impl Stage for Sampler {
+    fn process(&mut self, frames_uv: &mut [f64]) {
+        let (channels, length) = (self.channels, self.length);
+        for frame_uv in frames_uv.chunks_exact_mut(channels) {
+            if self.frames_done == 0 {
+                // Settled, like the analogue filters.
+                self.history.chunks_exact_mut(channels).for_each(|slot| slot.copy_from_slice(frame_uv));
+            }
+            let newest = self.frames_done % length;
+            for slot in [newest, newest + length] {
+                self.history[slot * channels..][..channels].copy_from_slice(frame_uv);
+            }
+            if self.frames_done.is_multiple_of(self.oversampling) {
+                frame_uv.fill(0.0);
+                for (weights, past_uv) in self
+                    .weights
+                    .chunks_exact(channels)
+                    .zip(self.history[(newest + 1) * channels..].chunks_exact(channels))
+                {
+                    frame_uv
+                        .iter_mut()
+                        .zip(weights.iter().zip(past_uv))
+                        .for_each(|(sum, (weight, value))| *sum += weight * value);
+                }
+            }
+            self.frames_done += 1;
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! The electrocardiogram, as the far field of the heart across the head.
+
+use aurabench_dsp::add_scaled;
+use nalgebra::Vector3;
+
+use crate::Simulation;
+use crate::random::Rng;
+use crate::schedule::pulse;
+use crate::source::Source;
+use crate::varied::parameters;
+
+parameters! {
+    Parameters {
+        /// The R wave at the left earlobe against the right.
+        amplitude_uv: Size(0.0..=10_000.0),
+    } per_trial {
+        /// What varies by trial is drawn anew for each beat.
+        beats_per_min: Size(30.0..=100.0),
+    }
+}
+
+/// Q, R, S and T: start and length in seconds, and height; assumed.
+const WAVES: [[f64; 3]; 4] = [[0.0, 0.03, -0.12], [0.02, 0.05, 1.0], [0.06, 0.035, -0.25], [0.2, 0.2, 0.25]];
+/// The potential rises towards the left, the back and downwards; assumed.
+const AXIS: [f64; 3] = [-1.0, -0.4, -0.6];
+const BETWEEN_EARLOBES: f64 = 1.63;
+
+pub(crate) struct Heart {
+    parameters: Parameters,
+    rng: Rng,
+    beat_s: f64,
+    next_s: f64,
+    map: Vec<f64>,
+}
+
+impl Heart {
+    pub fn new(simulation: &Simulation) -> Self {
+        let parameters = simulation.listener.heart.clone();
+        let map = simulation
+            .scalp
+            .wiring
+            .derive(|it| parameters.amplitude_uv.value * it.position.dot(&Vector3::from(AXIS)) / BETWEEN_EARLOBES);
+        Self { parameters, rng: simulation.streams.named("heart"), beat_s: -1.0, next_s: -0.5, map }
+    }
+}
+
+impl Source for Heart {
+    fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
+        while self.next_s <= time_s {
+            (self.beat_s, self.next_s) =
+                (self.next_s, self.next_s + 60.0 / self.parameters.beats_per_min().draw(&mut self.rng));
+        }
+        add_scaled(
+            frame_uv,
+            WAVES
+                .iter()
+                .map(|[start_s, length_s, height]| height * pulse((time_s - self.beat_s - start_s) / length_s))
+                .sum(),
+            &self.map,
+        );
+    }
+}

@@ -1,0 +1,101 @@
+//! Finds blinks, measures them, and subtracts them.
+
+use aurabench_dsp::{Band, add_scaled, butterworth, dot, mean};
+use aurabench_recording::{ChannelKind, Header};
+
+use super::{Piece, median, round, rounded, strongest};
+use crate::listener::blink_shape;
+
+/// A blink stands out by this many robust SDs, and by this much.
+const LEAST_SDS: f64 = 4.0;
+const LEAST_UV: f64 = 40.0;
+const DURATIONS_S: [f64; 7] = [0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.65];
+/// A blink is looked at for this long on either side of its peak.
+const REACH_S: f64 = 0.5;
+
+/// As `listener.eyes` has them.
+#[derive(Default)]
+pub struct Blinks {
+    pub per_min: f64,
+    pub peak_uv: f64,
+    pub peak_cv: f64,
+    pub duration_ms: f64,
+}
+
+/// The sign of the blinks, and the piece and sample of each one's peak.
+fn detect(pieces: &[Piece], channel: usize, rate_hz: f64) -> (f64, Vec<(usize, usize)>) {
+    let (filter, reach) = (butterworth(2, Band::Between(0.5, 6.0), rate_hz), (REACH_S * rate_hz) as usize);
+    let mut signals: Vec<Vec<f64>> = pieces.iter().map(|piece| piece.channels_uv[channel].clone()).collect();
+    signals.iter_mut().for_each(|signal| filter.filter_zero_phase(signal));
+    let sign = signals.iter().flatten().map(|value| value.powi(3)).sum::<f64>().signum();
+    let threshold = LEAST_UV.max(LEAST_SDS * 1.4826 * median(signals.iter().flatten().map(|value| value.abs())));
+    let mut peaks = Vec::new();
+    for (piece, signal) in signals.iter().enumerate() {
+        let is_peak = |&at: &usize| {
+            sign * signal[at] > threshold
+                && signal[at - reach / 2..at + reach / 2].iter().all(|near| near.abs() <= signal[at].abs())
+        };
+        peaks.extend((reach..signal.len() - reach).filter(is_peak).map(|at| (piece, at)));
+    }
+    (peaks.iter().map(|&(piece, at)| sign * signals[piece][at]).sum(), peaks)
+}
+
+/// Also gives each channel's share of a blink.
+pub(super) fn take_out(header: &Header, pieces: &mut [Piece]) -> (Blinks, Vec<f64>) {
+    let (rate_hz, channels) = (header.rate_hz, header.channels.len());
+    let reach = (REACH_S * rate_hz) as usize;
+    // Against a reference on the forehead, blinks show behind the ears; so any channel may be the one.
+    let is_front = |channel: &usize| {
+        header.channels[*channel].kind == ChannelKind::Eog
+            || header.channels[*channel].position.is_some_and(|at| at[1] > 0.85)
+    };
+    let front: Vec<usize> = (0..channels).filter(|channel| is_front(channel) || channels <= 8).collect();
+    let candidates = if front.is_empty() { (0..channels).collect() } else { front };
+    let found: Vec<_> = candidates.iter().map(|&channel| detect(pieces, channel, rate_hz)).collect();
+    let best = strongest(found.iter().map(|(sum_uv, _)| *sum_uv));
+    let (channel, peaks) = (candidates[best], &found[best].1);
+    let none = || (Blinks { duration_ms: 300.0, ..Blinks::default() }, vec![0.0; channels]);
+    if peaks.len() < 3 {
+        return none();
+    }
+    // The size of a shape in a channel at each blink, by least squares beside a level.
+    let sizes = |shape: &[f64], channel: usize| -> Vec<f64> {
+        let level = mean(shape);
+        let centred: Vec<f64> = shape.iter().map(|value| value - level).collect();
+        peaks
+            .iter()
+            .map(|&(piece, at)| {
+                dot(&centred, &pieces[piece].channels_uv[channel][at - reach..at + reach]) / dot(&centred, &centred)
+            })
+            .collect()
+    };
+    let shapes = DURATIONS_S.map(|duration_s| {
+        (0..2 * reach).map(|n| blink_shape((n as f64 - reach as f64) / rate_hz / duration_s)).collect::<Vec<f64>>()
+    });
+    let fitness = |shape: &Vec<f64>| {
+        mean(&sizes(shape, channel)).powi(2) * (dot(shape, shape) - mean(shape).powi(2) * shape.len() as f64)
+    };
+    let duration = strongest(shapes.iter().map(fitness));
+    let (shape, own) = (&shapes[duration], sizes(&shapes[duration], channel));
+    let (size, square) = (mean(&own), dot(&own, &own));
+    // What is as slow as the longest shape is a movement of the eyes.
+    if size.abs() < LEAST_UV || duration == DURATIONS_S.len() - 1 {
+        return none();
+    }
+    let map: Vec<f64> = (0..channels).map(|other| dot(&sizes(shape, other), &own) / square).collect();
+    for (&(piece, at), size) in peaks.iter().zip(&own) {
+        pieces[piece]
+            .channels_uv
+            .iter_mut()
+            .zip(&map)
+            .for_each(|(values, share)| add_scaled(&mut values[at - reach..at + reach], -size * share, shape));
+    }
+    let blinks = Blinks {
+        per_min: round(60.0 * rate_hz * peaks.len() as f64 / pieces.iter().map(Piece::len).sum::<usize>() as f64, 2)
+            .min(120.0),
+        peak_uv: round(size.abs(), 1),
+        peak_cv: round((square / own.len() as f64 / (size * size) - 1.0).clamp(0.0, 1.0).sqrt(), 2),
+        duration_ms: 1000.0 * DURATIONS_S[duration],
+    };
+    (blinks, rounded(map.iter().map(|share| share * size.signum()), 3))
+}
