@@ -61,7 +61,7 @@ impl DecodePlan {
         let mut warnings = Vec::new();
         let window_s = equalise_windows(&mut inputs, &mut warnings)?;
         let classes = classes(&inputs, &epoching, paradigm.as_ref().map_or(&[], |paradigm| &paradigm.classes));
-        let class_rates_hz = class_rates(request, &condition, &classes)?;
+        let class_rates_hz = class_rates(request, condition.setup.rates_of(&classes), &classes)?;
         condition.pipelines.values_mut().for_each(|pipeline| pipeline.set_class_rates(&class_rates_hz));
         // Another window changes a selection by as much.
         let selection_s = paradigm.map_or_else(
@@ -302,8 +302,12 @@ pub(crate) fn classes(inputs: &[Input], epoching: &Epoching, of_scenario: &[Stri
     epoching.classes().into_iter().chain(found).collect::<IndexSet<_>>().into_iter().collect()
 }
 
-pub(crate) fn class_rates(request: &Decode, condition: &Condition, classes: &[String]) -> Result<Vec<Option<f64>>> {
-    let mut rates_hz = condition.setup.rates_of(classes);
+/// `rates_hz` has one entry for each class; `--rate` overrides it.
+pub(crate) fn class_rates(
+    request: &Decode,
+    mut rates_hz: Vec<Option<f64>>,
+    classes: &[String],
+) -> Result<Vec<Option<f64>>> {
     for (class, rate_hz) in &request.rates_hz {
         let unknown = || Error::Input(format!("--rate {class}={rate_hz}: {}", unknown_name("class", class, classes)));
         rates_hz[classes.iter().position(|known| known == class).ok_or_else(unknown)?] = Some(*rate_hz);

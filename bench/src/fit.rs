@@ -33,8 +33,7 @@ pub fn fit(request: &Decode, command: &str) -> Result<(String, Vec<String>)> {
     if !design.events.classes.is_empty() || epoching.window_s.is_some() {
         design.events.window_s = equalise_windows(&mut inputs, &mut warnings)?;
     }
-    let blank = Scenario::load(&Request::default())?;
-    design.class_rates_hz = class_rates(request, &blank.conditions[0], &design.events.classes)?;
+    design.class_rates_hz = class_rates(request, vec![None; design.events.classes.len()], &design.events.classes)?;
     design.events.rates_hz = design.class_rates_hz.iter().flatten().copied().collect();
     design.events.rates_hz.sort_by(f64::total_cmp);
     design.events.rates_hz.dedup();

@@ -22,7 +22,7 @@ pub struct Blinks {
     pub duration_ms: f64,
 }
 
-/// The sign of the blinks, and the piece and sample of each one's peak.
+/// The summed height of the blinks, and the piece and sample of each one's peak.
 fn detect(pieces: &[Piece], channel: usize, rate_hz: f64) -> (f64, Vec<(usize, usize)>) {
     let (filter, reach) = (butterworth(2, Band::Between(0.5, 6.0), rate_hz), (REACH_S * rate_hz) as usize);
     let mut signals: Vec<Vec<f64>> = pieces.iter().map(|piece| piece.channels_uv[channel].clone()).collect();
