@@ -158,6 +158,10 @@ impl Device {
     }
 
     pub fn readings(&self) -> Result<Vec<Reading>> {
+        self.readings_with(&self.sweep()?)
+    }
+
+    fn readings_with(&self, sweep: &[(f64, f64)]) -> Result<Vec<Reading>> {
         let hardware = &self.0.hardware;
         // Far from any filter's corner, and no simple fraction of the rate.
         let test_hz = f64::min(10.0, hardware.adc.rate_hz / 8.0) * 1.0137;
@@ -173,7 +177,7 @@ impl Device {
         let measured = [
             self.step_uv(test_hz)?,
             Some(sd(&self.driven(test_hz, 0.0).settled_uv(Tap::Bench, NOISE_TEST_S)?)),
-            self.cutoff_hz(&self.sweep()?)?,
+            self.cutoff_hz(sweep)?,
             Some(self.gain(40.0)?.norm()),
             Some(self.delay_ms(10.0)?),
             Some((2.0 * self.full_scale_uv() / (distortion_uv * 12f64.sqrt())).log2())
@@ -195,7 +199,8 @@ impl Device {
     pub fn sheet(&self) -> Result<Sheet> {
         let hardware = &self.0.hardware;
         let mut sheet = Sheet { title: hardware.description.clone(), ..Sheet::default() };
-        let readings = self.readings()?;
+        let sweep = self.sweep()?;
+        let readings = self.readings_with(&sweep)?;
         let row = |it: &Reading| vec![it.wording.into(), shown(it.measured), shown(it.stated)];
         sheet.table(
             &format!("Measured at {} Hz", hardware.adc.rate_hz),
@@ -207,7 +212,6 @@ impl Device {
         if !hardware.assumed.is_empty() {
             sheet.text(&format!("Assumed, for want of a source: {}.", hardware.assumed.join(", ")));
         }
-        let sweep = self.sweep()?;
         let mut gains = vec![Trace::new(
             "simulated",
             0,

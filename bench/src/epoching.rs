@@ -98,16 +98,20 @@ impl Epoching {
     }
 }
 
+/// A stretch between gaps, with its trials timed from its start, and their classes.
+pub(crate) type Stretch = (Range<usize>, Vec<Trial>, Vec<usize>);
+
 /// The stretches between gaps, each with the trials whose `span_s` lies wholly in it; and the
 /// number of trials that lie in none.
-pub(crate) fn cut(
-    recording: Recording,
+pub(crate) fn place(
+    recording: &Recording,
     classes: &[String],
     span_s: impl Fn(&Trial) -> Range<f64>,
-) -> (Vec<Part>, usize) {
+) -> (Vec<Stretch>, usize) {
     let (trials, labels) = recording.header.labelled_trials(classes);
     let (rate_hz, segments) = (recording.header.rate_hz, recording.header.segments(recording.sample_count()));
-    let mut own: Vec<(Vec<Trial>, Vec<usize>)> = vec![Default::default(); segments.len()];
+    let mut stretches: Vec<Stretch> =
+        segments.iter().map(|segment| (segment.clone(), Vec::new(), Vec::new())).collect();
     let mut dropped = 0;
     for (trial, label) in trials.into_iter().zip(labels) {
         let span_s = span_s(&trial);
@@ -116,21 +120,36 @@ pub(crate) fn cut(
         let index = segments.partition_point(|segment| segment.end as f64 <= start);
         match segments.get(index).filter(|segment| start >= 0.0 && end <= segment.end as f64) {
             Some(segment) => {
-                own[index].0.push(trial.timed_from(segment.start as f64 / rate_hz));
-                own[index].1.push(label);
+                stretches[index].1.push(trial.timed_from(segment.start as f64 / rate_hz));
+                stretches[index].2.push(label);
             }
             None => dropped += 1,
         }
     }
-    let mut used: Vec<_> = segments.iter().zip(own).filter(|(_, (trials, _))| !trials.is_empty()).collect();
+    (stretches, dropped)
+}
+
+pub(crate) fn dropped_warning(dropped: usize) -> Option<String> {
+    (dropped > 0).then(|| format!("trials that cross a gap or an end are left out: {dropped}"))
+}
+
+/// As [`place`], but the stretches that hold trials become recordings of their own.
+pub(crate) fn cut(
+    recording: Recording,
+    classes: &[String],
+    span_s: impl Fn(&Trial) -> Range<f64>,
+) -> (Vec<Part>, usize) {
+    let (mut stretches, dropped) = place(&recording, classes, span_s);
+    let (has_gaps, rate_hz) = (stretches.len() > 1, recording.header.rate_hz);
+    stretches.retain(|(_, trials, _)| !trials.is_empty());
     // With no gap there is nothing to copy.
-    if let Some((_, (trials, labels))) = used.pop_if(|_| segments.len() == 1) {
+    if let Some((_, trials, labels)) = stretches.pop_if(|_| !has_gaps) {
         return (vec![Part { recording, trials, labels }], dropped);
     }
-    let part = |(segment, (trials, labels)): (&Range<usize>, _)| Part {
+    let part = |(segment, trials, labels): Stretch| Part {
         recording: recording.excerpt(segment.start as f64 / rate_hz, segment.end as f64 / rate_hz),
         trials,
         labels,
     };
-    (used.into_iter().map(part).collect(), dropped)
+    (stretches.into_iter().map(part).collect(), dropped)
 }

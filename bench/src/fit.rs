@@ -7,7 +7,8 @@ use aurabench_support::{Error, Result, write_atomically};
 use toml::{Table, Value, toml};
 
 use crate::Decode;
-use crate::decode::{class_rates, classes, epoching, equalise_windows, open_alike, usual_interval_s};
+use crate::epoching::{Stretch, dropped_warning, place};
+use crate::intake::{class_rates, classes, epoching, equalise_windows, open_alike, usual_interval_s};
 
 /// Of an event that has no length, where no rate says that it starts a long sound.
 const ERP_WINDOW_S: [f64; 2] = [0.0, 0.8];
@@ -37,7 +38,7 @@ pub fn fit(request: &Decode, command: &str) -> Result<(String, Vec<String>)> {
     design.events.rates_hz = design.class_rates_hz.iter().flatten().copied().collect();
     design.events.rates_hz.sort_by(f64::total_cmp);
     design.events.rates_hz.dedup();
-    let highest_hz = f64::min(200.0, 0.49 * inputs[0].header.rate_hz);
+    let highest_hz = f64::min(Twin::HIGHEST_HZ, 0.49 * inputs[0].header.rate_hz);
     if let Some(rate_hz) = design.events.rates_hz.iter().find(|hz| !(1.0..=highest_hz).contains(hz)) {
         return Err(Error::Input(format!(
             "--rate {rate_hz}: a twin of this recording holds rates from 1 to {highest_hz} Hz"
@@ -45,7 +46,8 @@ pub fn fit(request: &Decode, command: &str) -> Result<(String, Vec<String>)> {
     }
     let load = |input: Input| {
         let path = input.path.clone();
-        let (recording, own) = input.load()?;
+        let (recording, mut own) = input.load()?;
+        own.extend(dropped_warning(design.stretches(&recording).1));
         warnings.extend(own.iter().map(|warning| format!("{}: {warning}", path.display())));
         Ok(recording)
     };
@@ -109,26 +111,27 @@ impl Design {
         Ok((scenario.to_string(), twin))
     }
 
+    fn stretches(&self, recording: &Recording) -> (Vec<Stretch>, usize) {
+        place(recording, &self.events.classes, |trial| trial.onset_s..trial.onset_s + self.events.window_s)
+    }
+
     fn pieces(&self, recording: &Recording) -> Vec<Piece> {
         let header = &recording.header;
-        let (trials, labels) = header.labelled_trials(&self.events.classes);
-        let piece = |segment: std::ops::Range<usize>| {
-            let starts = trials
-                .iter()
-                .zip(&labels)
-                .filter(|(trial, _)| trial.onset_s >= 0.0)
-                .map(|(trial, &label)| (header.samples_in(trial.onset_s), label));
-            let inside = starts.filter(|&(start, _)| {
-                start >= segment.start && start + header.samples_in(self.events.window_s) <= segment.end
-            });
+        let piece = |(segment, trials, labels): Stretch| {
+            // Rounding alone can carry a window's end one past the last sample.
+            let last_start = segment.len().saturating_sub(header.samples_in(self.events.window_s));
             Piece {
                 channels_uv: (0..header.channels.len())
                     .map(|channel| recording.read_uv(channel, segment.clone()))
                     .collect(),
-                trials: inside.map(|(start, label)| (start - segment.start, label)).collect(),
+                trials: trials
+                    .iter()
+                    .map(|trial| header.samples_in(trial.onset_s).min(last_start))
+                    .zip(labels)
+                    .collect(),
             }
         };
-        header.segments(recording.sample_count()).into_iter().map(piece).collect()
+        self.stretches(recording).0.into_iter().map(piece).collect()
     }
 
     /// As many trials as fit into the recordings' length, at their usual interval.

@@ -12,6 +12,7 @@ mod device;
 mod epoching;
 mod fit;
 mod folds;
+mod intake;
 mod listener;
 pub mod metrics;
 mod plan;

@@ -1,6 +1,7 @@
 //! Statistics over listeners.
 
 use aurabench_dsp::mean;
+pub use aurabench_dsp::median;
 use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 
 use crate::metrics::ALPHA;
@@ -16,12 +17,6 @@ pub fn mean_interval(values: &[f64]) -> Option<[f64; 2]> {
 pub fn sd(values: &[f64]) -> f64 {
     let centre = mean(values);
     (values.iter().map(|value| (value - centre).powi(2)).sum::<f64>() / (values.len() - 1) as f64).sqrt()
-}
-
-pub fn median(values: &[f64]) -> f64 {
-    let mut sorted = values.to_vec();
-    sorted.sort_by(f64::total_cmp);
-    (sorted[(sorted.len() - 1) / 2] + sorted[sorted.len() / 2]) / 2.0
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

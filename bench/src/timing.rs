@@ -32,5 +32,5 @@ pub(crate) fn decision_s(
         );
         timed(|| black_box(decoder.predict(&front_end.run(&excerpt, &[trial], classes)))).1
     };
-    median(&trials.iter().take(TIMED_TRIALS).map(decide).collect::<Vec<_>>())
+    median(trials.iter().take(TIMED_TRIALS).map(decide))
 }

@@ -132,7 +132,7 @@ pub(crate) fn raw_eeg(name: String, signals: &Signals) -> Result<Figure> {
         points: points(&signals.raw, series, |x, y| (x, y)),
     };
     let spread = |series: &Series| series.values.iter().fold(0.0, |most, value| value.abs().max(most));
-    let typical_uv = median(&signals.raw.series.iter().map(spread).chain([1e-3]).collect::<Vec<_>>()).max(1e-3);
+    let typical_uv = median(signals.raw.series.iter().map(spread).chain([1e-3])).max(1e-3);
     let decade = 10f64.powf((1.5 * typical_uv).log10().floor());
     let distance_uv = [1.0, 2.0, 5.0]
         .into_iter()

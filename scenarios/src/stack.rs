@@ -69,7 +69,9 @@ impl Stack {
         }
         let mut flags =
             request.sets.iter().map(|assignment| Layer::from_flag(assignment)).collect::<Result<Vec<_>>>()?;
-        stack.changes.extend(flags.iter().map(|flag| flag.origin.clone()));
+        // Either population runs the paper's own set-up.
+        let changing = flags.iter().filter(|flag| flag.get(&["population"]).is_none());
+        stack.changes.extend(changing.map(|flag| flag.origin.clone()));
         // A preset or a kind of electrode would undo the flags before it.
         flags.sort_by_key(|flag| {
             [&["hardware", "preset"][..], &["hardware", "electrodes", "kind"]].map(|key| flag.get(key).is_none())

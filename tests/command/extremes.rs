@@ -56,16 +56,62 @@ fn every_number_of_a_scenario_takes_any_value_without_a_panic() {
         let last = key.rsplit('.').next().unwrap();
         for value in ["0", "-1", "nan", "1e300", "1e-300"] {
             let output = folder.call(&format!("simulate namba --seconds 5 --set {key}={value} --out eeg.vhdr"));
-            if output.status.success() {
-                let bytes = fs::read(folder.path("eeg.eeg")).unwrap();
-                assert!(
-                    bytes.as_chunks().0.iter().all(|bytes| f32::from_le_bytes(*bytes).is_finite()),
-                    "{key}={value}"
-                );
-            } else {
-                let message = String::from_utf8_lossy(&output.stderr);
-                assert!(output.status.code() == Some(2) && message.contains(last), "{key}={value}: {message}");
-            }
+            assert_finite_or_refused(&folder, &output, last, &format!("{key}={value}"));
         }
+    }
+}
+
+fn assert_finite_or_refused(folder: &Folder, output: &Output, key: &str, context: &str) {
+    if output.status.success() {
+        let bytes = fs::read(folder.path("eeg.eeg")).unwrap();
+        assert!(bytes.as_chunks().0.iter().all(|bytes| f32::from_le_bytes(*bytes).is_finite()), "{context}");
+    } else {
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(2) && message.contains(key), "{context}: {message}");
+    }
+}
+
+/// Copies of a value, each with one of its numbers replaced or one of its lists emptied.
+fn spoilt(value: &toml::Value) -> Vec<toml::Value> {
+    use toml::Value::{Array, Float, Integer, Table};
+    let with = |place: &dyn Fn(&mut toml::Value) -> &mut toml::Value, inner: &toml::Value| -> Vec<toml::Value> {
+        let copy = |new| {
+            let mut copy = value.clone();
+            *place(&mut copy) = new;
+            copy
+        };
+        spoilt(inner).into_iter().map(copy).collect()
+    };
+    match value {
+        Integer(_) | Float(_) => vec![Integer(0), Integer(-1), Float(f64::NAN), Float(1e300), Float(1e-300)],
+        Array(items) => {
+            let changed = items.iter().enumerate().flat_map(|(index, item)| with(&|it| &mut it[index], item));
+            changed.chain([Array(Vec::new())]).collect()
+        }
+        Table(table) => table.iter().flat_map(|(key, inner)| with(&|it| &mut it[key.clone()], inner)).collect(),
+        _ => Vec::new(),
+    }
+}
+
+#[test]
+fn a_twin_and_a_preset_file_take_any_value_without_a_panic() {
+    let folder = Folder::new();
+    let mut scenario: toml::Table = twin::TRUTH
+        .replace("erp = []", "erp = [{ class = 'b', step_s = 0.1, course_uv = [0, 4], map = [0.3, 1] }]")
+        .parse()
+        .unwrap();
+    scenario["paradigm"]["trials"] = 4.into();
+    for twin in spoilt(&scenario["twin"].clone()) {
+        scenario["twin"] = twin;
+        folder.write("twin.toml", scenario.to_string());
+        let output = folder.call("simulate twin.toml --seconds 5 --out eeg.vhdr");
+        assert_finite_or_refused(&folder, &output, "twin.", &scenario["twin"].to_string());
+    }
+    let shown: toml::Table = folder.succeed("show namba --set hardware.preset=cyton-daisy").parse().unwrap();
+    for hardware in spoilt(&shown["hardware"]) {
+        let text = toml::Table::from_iter([("hardware".into(), hardware)]).to_string();
+        folder.write("mine.toml", &text);
+        let output = folder.call("simulate namba --seconds 2 --set hardware.preset=mine.toml --out eeg.vhdr");
+        assert_finite_or_refused(&folder, &output, "mine.toml", &text);
     }
 }

@@ -12,7 +12,7 @@ fn assert_near(value: &toml::Value, expected: f64, distance: f64) {
     assert!((value.as_float().unwrap() - expected).abs() <= distance, "{value} is not {expected}");
 }
 
-const TRUTH: &str = "
+pub const TRUTH: &str = "
 hardware = { preset = 'ideal', adc.rate_hz = 250 }
 listener.eyes = { blinks_per_min = 12, blink_uv = 200, blink_ms = 300 }
 sounds.a = { from = 'both', level_db_spl = 65, tone = { carrier_hz = 1000, modulation_hz = 41 } }
@@ -110,5 +110,8 @@ fn flat_channels_are_fitted_and_what_cannot_be_is_refused() {
     folder.refuse("fit flat.csv --sample-rate 20 --unit uV --out t.toml", "rate of 32");
     folder.refuse("fit flat.csv --sample-rate 200 --unit uV --out flat.csv", "another name");
     folder.succeed("simulate namba --set paradigm.trials=4 --out few.vhdr");
+    folder.succeed("simulate namba --set paradigm.trials=12 --out more.vhdr");
+    let warnings = folder.call("fit more.vhdr --window=-5:1 --out t.toml").stderr;
+    assert!(String::from_utf8_lossy(&warnings).contains("left out: 1"));
     folder.refuse("fit few.vhdr --out t.toml", "fewer than 4");
 }

@@ -181,8 +181,7 @@ impl<'a> Group<'a> {
         let balanced_accuracy = mean(&self.values(|score| score.balanced_accuracy));
         let itr_at = |accuracy: f64| itr_bits_per_min(first.n_classes, accuracy, first.window_s);
         let typical = |value: fn(&Timing) -> f64| {
-            (!self.timings.is_empty())
-                .then(|| median(&self.timings.iter().map(|timing| value(timing)).collect::<Vec<_>>()))
+            (!self.timings.is_empty()).then(|| median(self.timings.iter().map(|timing| value(timing))))
         };
         self.summary = Summary {
             scenario: first.scenario.clone(),

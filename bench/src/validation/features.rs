@@ -7,7 +7,7 @@ use aurabench_recording::Recording;
 use aurabench_support::{Error, Result};
 
 use crate::Decode;
-use crate::decode::open_alike;
+use crate::intake::open_alike;
 use crate::statistics::{median, sd};
 
 const RANGE_HZ: [f64; 2] = [1.0, 45.0];
@@ -77,7 +77,7 @@ impl Features {
         Self {
             spectra_db: channels_uv.iter().map(spectrum_db).collect(),
             correlations: pairs.collect(),
-            kurtosis: median(&scores.iter().map(kurtosis).collect::<Vec<_>>()),
+            kurtosis: median(scores.iter().map(kurtosis)),
         }
     }
 

@@ -38,9 +38,7 @@ pub(super) fn add(sheet: &mut Sheet, request: &Validation, threads: usize, progr
             return Plan::new(&selection, String::new())?.run(threads, progress);
         };
         let saved = Results::load(folder)?;
-        let is_plain = |record: &crate::results::ScenarioRecord| {
-            !record.null && record.changes.iter().all(|change| change.contains("population="))
-        };
+        let is_plain = |record: &crate::results::ScenarioRecord| !record.null && record.changes.is_empty();
         let has =
             |name: &&str| {
                 saved.manifest.scenarios.iter().any(|it| {
@@ -86,7 +84,8 @@ pub(super) fn add(sheet: &mut Sheet, request: &Validation, threads: usize, progr
         "literature\npopulation",
     ];
     sheet.table("Accuracy, %", &headings, 3, groups.iter().filter_map(|group| row(group, &others)).collect());
-    sheet.text("The SE is that of the simulated mean alone; the papers' own cohorts are smaller. A between row is one model for all listeners, and the paper gives no SD for it.");
+    sheet.text("The SE is that of the simulated mean alone; the papers' own cohorts are smaller. A between row is one model for all listeners, and the paper gives no SD for it. \
+        The through-bass rows are no blind test: that a rival sound counts by its level above the threshold of hearing was decided with them in view.");
     let fitted = paper
         .manifest
         .scenarios
@@ -100,7 +99,7 @@ pub(super) fn add(sheet: &mut Sheet, request: &Validation, threads: usize, progr
                 .iter()
                 .find(|it| [&*it.summary.condition, &it.summary.pipeline] == side && it.summary.protocol == WITHIN)
         });
-        ordering_row(claim, percents(high?).iter().zip(percents(low?)).map(|(high, low)| high - low).collect())
+        ordering_row(claim, 1, percents(high?).iter().zip(percents(low?)).map(|(high, low)| high - low).collect())
     };
     let mut rows: Vec<_> = ORDERINGS.into_iter().filter_map(ordering).collect();
     let ratios = |condition: &'static str| {
@@ -112,6 +111,7 @@ pub(super) fn add(sheet: &mut Sheet, request: &Validation, threads: usize, progr
     };
     rows.extend(ordering_row(
         "Simple above rhythmic: response over its floor",
+        3,
         ratios("simple").zip(ratios("rhythmic")).map(|(high, low)| high.value - low.value).collect(),
     ));
     sheet.table(
@@ -158,12 +158,12 @@ fn row(group: &Group, others: &[Group]) -> Option<Vec<String>> {
     ])
 }
 
-fn ordering_row(claim: &str, differences: Vec<f64>) -> Option<Vec<String>> {
+fn ordering_row(claim: &str, decimals: usize, differences: Vec<f64>) -> Option<Vec<String>> {
     let [low, high] = mean_interval(&differences)?;
     Some(vec![
         claim.into(),
-        format!("{:+.1}", mean(&differences)),
-        format!("{low:+.1} to {high:+.1}"),
+        format!("{:+.decimals$}", mean(&differences)),
+        format!("{low:+.decimals$} to {high:+.decimals$}"),
         verdict(low > 0.0),
     ])
 }

@@ -43,7 +43,7 @@ pub(super) fn add(sheet: &mut Sheet, subjects: u32) -> Result<()> {
         let in_window: Vec<f64> =
             of_listeners.iter().map(|course| mean(&course[from_ms / STEP_MS..to_ms / STEP_MS])).collect();
         let course = average(of_listeners);
-        let peak_ms = STEP_MS * (0..STEPS).max_by(|&a, &b| course[a].abs().total_cmp(&course[b].abs())).unwrap_or(0);
+        let peak_ms = STEP_MS * aurabench_dsp::place_of_largest(course.iter().map(|value| value.abs()));
         let differs = mean_interval(&in_window).is_some_and(|[low, high]| low * high > 0.0);
         let cells = [
             label.into(),

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use aurabench_dsp::mean;
+use aurabench_dsp::{mean, place_of_largest};
 use aurabench_recording::{ReadOptions, Recording};
 use aurabench_sim::{Options, Tap};
 use aurabench_support::{Error, Result};
@@ -51,7 +51,7 @@ fn at_rest(sheet: &mut Sheet, data: &Path) -> Result<()> {
         distances.push(row);
 
         let alpha_db = features[0].alpha_db();
-        let channel = (0..alpha_db.len()).max_by(|&a, &b| alpha_db[a].total_cmp(&alpha_db[b])).unwrap_or(0);
+        let channel = place_of_largest(alpha_db.iter().copied());
         let alphas: Vec<Envelope> = all.iter().map(|it: &Recording| Envelope::new(it, channel)).collect();
         let three = |values: Vec<f64>| format!("{:.2} / {:.2} / {:.2}", values[0], values[1], mean(&values[2..]));
         let columns = [

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use aurabench_dsp::{Emd, Hilbert, Sifting, add_scaled, dot, mean};
+use aurabench_dsp::{Emd, Hilbert, Sifting, add_scaled, dot, mean, median};
 use aurabench_recording::{ChannelKind, Recording};
 use aurabench_support::{Checked, Invalid};
 use ndarray::Array2;
@@ -107,13 +107,13 @@ impl EmdClean {
         }
         let distances = amplitude_distances(modes);
         let merges = single_linkage(distances.view());
-        let height = median(match self.median_of {
-            MedianOf::Merges => merges.iter().map(|merge| merge.distance).collect(),
+        let height = match self.median_of {
+            MedianOf::Merges => median(merges.iter().map(|merge| merge.distance.into())),
             MedianOf::Pairs => {
-                distances.indexed_iter().filter(|((row, column), _)| row < column).map(|(_, &it)| it).collect()
+                median(distances.indexed_iter().filter(|((row, column), _)| row < column).map(|(_, &it)| it.into()))
             }
-        });
-        let clusters = clusters_below(&merges, height);
+        };
+        let clusters = clusters_below(&merges, height as f32);
         let mut spans_channels = vec![false; modes.len()];
         let mut qualifies = vec![self.remove == Remove::AllClusters; modes.len()];
         for (mode, &cluster) in modes.iter().zip(&clusters) {
@@ -142,12 +142,6 @@ fn amplitude_distances(modes: &[Mode]) -> Array2<f32> {
         row.iter_mut().zip(amplitude).for_each(|(slot, value)| *slot = (value / norm) as f32);
     }
     1.0 - standardised.dot(&standardised.t())
-}
-
-fn median(mut values: Vec<f32>) -> f32 {
-    let count = values.len();
-    let mut at = |rank: usize| *values.select_nth_unstable_by(rank, f32::total_cmp).1;
-    (at((count - 1) / 2) + at(count / 2)) / 2.0
 }
 
 #[cfg(test)]

@@ -74,15 +74,15 @@ impl Parameters {
         rivalries
     }
 
-    /// A louder and a higher rival suppresses more; both exponents are assumed. A sound in both
-    /// ears is its own rival, which keeps the binaural response below the sum of the two.
+    /// A rival suppresses more the further it is above the threshold of hearing, and the higher it
+    /// is; both exponents are assumed. A sound in both ears is its own rival, which keeps the binaural response below the sum of the two.
     fn rivalry(&self, note: &Note, ear: usize, rival: &Note, is_itself: bool) -> f64 {
         if note.levels_db_spl[ear] == f64::NEG_INFINITY {
             return 0.0;
         }
         let overlap = (note.end_s.min(rival.end_s) - note.start_s.max(rival.start_s)) / (note.end_s - note.start_s);
         let from = |rival_ear: usize, gain: f64| {
-            (1.0 / gain - 1.0) * 10f64.powf((rival.levels_db_spl[rival_ear] - note.levels_db_spl[ear]) / 40.0)
+            (1.0 / gain - 1.0) * 10f64.powf((rival.sensation_db(rival_ear) - note.sensation_db(ear)) / 40.0)
         };
         let same_ear = if is_itself { 0.0 } else { from(ear, self.same_ear_gain.value) };
         overlap

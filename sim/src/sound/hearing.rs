@@ -25,6 +25,13 @@ pub(crate) struct Note {
     pub levels_db_spl: [f64; 2],
 }
 
+impl Note {
+    /// The level at an ear over the threshold of hearing at the note's frequency.
+    pub fn sensation_db(&self, ear: usize) -> f64 {
+        self.levels_db_spl[ear] - super::loudness::threshold_db_spl(self.frequency_hz)
+    }
+}
+
 /// Every note, in order of onset.
 pub(crate) fn hear(setup: &Setup, timeline: &Timeline) -> Checked<Vec<Note>> {
     let mut steps_of: HashMap<(usize, u64), Vec<Step>> = HashMap::new();

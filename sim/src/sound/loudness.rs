@@ -27,6 +27,11 @@ pub(super) fn level_db_spl(phon: f64, frequency_hz: f64) -> f64 {
     piecewise_linear(contour, frequency_hz.ln())
 }
 
+/// The quietest level that is heard at a frequency.
+pub(super) fn threshold_db_spl(frequency_hz: f64) -> f64 {
+    piecewise_linear(TABLE.map(|[at_hz, .., threshold_db]| (at_hz.ln(), threshold_db)), frequency_hz.ln())
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

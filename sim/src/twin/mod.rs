@@ -119,6 +119,9 @@ fn check_items<T>(key: &str, items: &[T], most: usize, check: impl Fn(&T) -> Che
 }
 
 impl Twin {
+    /// The highest frequency that a twin holds.
+    pub const HIGHEST_HZ: f64 = MAX_HZ;
+
     pub const MAX_CHANNELS: usize = 256;
 
     fn density(&self, channel: usize, frequency_hz: f64) -> f64 {

@@ -2,10 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use aurabench_dsp::{Band as Pass, Hilbert, Periodogram, butterworth, dot, mean};
+use aurabench_dsp::{Band as Pass, Hilbert, Periodogram, butterworth, dot, mean, median, place_of_largest};
 use nalgebra::{Complex, DMatrix};
 
-use super::{Piece, Window, components, median, round, rounded, strongest};
+use super::{Piece, Window, components, round, rounded};
 use crate::twin::{Band, MAX_HZ, Twin};
 
 const EDGES_HZ: [f64; 8] = [0.1, 1.0, 4.0, 7.0, 14.0, 30.0, 55.0, MAX_HZ];
@@ -73,7 +73,7 @@ impl Spectra {
             let mut channels: Vec<usize> =
                 (0..covariance.nrows()).filter(|&channel| covariance[(channel, channel)] > 0.0).collect();
             if band.is_alpha() && !channels.is_empty() {
-                channels = vec![strongest(covariance.diagonal().iter().copied())];
+                channels = vec![place_of_largest(covariance.diagonal().iter().copied())];
             }
             if range_hz[0] >= LEAST_WAXING_HZ && !channels.is_empty() {
                 let some = channels.iter().step_by(channels.len().div_ceil(8));

@@ -1,9 +1,9 @@
 //! Finds blinks, measures them, and subtracts them.
 
-use aurabench_dsp::{Band, add_scaled, butterworth, dot, mean};
+use aurabench_dsp::{Band, add_scaled, butterworth, dot, mean, median, place_of_largest};
 use aurabench_recording::{ChannelKind, Header};
 
-use super::{Piece, median, round, rounded, strongest};
+use super::{Piece, round, rounded};
 use crate::listener::blink_shape;
 
 /// A blink stands out by this many robust SDs, and by this much.
@@ -52,7 +52,7 @@ pub(super) fn take_out(header: &Header, pieces: &mut [Piece]) -> (Blinks, Vec<f6
     let front: Vec<usize> = (0..channels).filter(|channel| is_front(channel) || channels <= 8).collect();
     let candidates = if front.is_empty() { (0..channels).collect() } else { front };
     let found: Vec<_> = candidates.iter().map(|&channel| detect(pieces, channel, rate_hz)).collect();
-    let best = strongest(found.iter().map(|(sum_uv, _)| *sum_uv));
+    let best = place_of_largest(found.iter().map(|(sum_uv, _)| *sum_uv));
     let (channel, peaks) = (candidates[best], &found[best].1);
     let none = || (Blinks { duration_ms: 300.0, ..Blinks::default() }, vec![0.0; channels]);
     if peaks.len() < 3 {
@@ -75,7 +75,7 @@ pub(super) fn take_out(header: &Header, pieces: &mut [Piece]) -> (Blinks, Vec<f6
     let fitness = |shape: &Vec<f64>| {
         mean(&sizes(shape, channel)).powi(2) * (dot(shape, shape) - mean(shape).powi(2) * shape.len() as f64)
     };
-    let duration = strongest(shapes.iter().map(fitness));
+    let duration = place_of_largest(shapes.iter().map(fitness));
     let (shape, own) = (&shapes[duration], sizes(&shapes[duration], channel));
     let (size, square) = (mean(&own), dot(&own, &own));
     // What is as slow as the longest shape is a movement of the eyes.

@@ -84,17 +84,6 @@ fn round(value: f64, decimals: i32) -> f64 {
     (value * 10f64.powi(decimals)).round() / 10f64.powi(decimals) + 0.0
 }
 
-fn median(values: impl IntoIterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.into_iter().collect();
-    let middle = values.len() / 2;
-    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
-}
-
-/// The place of the largest value; 0 if there is none.
-fn strongest(values: impl IntoIterator<Item = f64>) -> usize {
-    values.into_iter().enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index)
-}
-
 /// The largest eigenvalues of a symmetric matrix, with their vectors.
 fn components(matrix: DMatrix<f64>, most: usize) -> Vec<(f64, DVector<f64>)> {
     let eigen = matrix.symmetric_eigen();

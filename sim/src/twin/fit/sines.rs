@@ -2,10 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use aurabench_dsp::mean;
+use aurabench_dsp::{mean, place_of_largest};
 use nalgebra::Complex;
 
-use super::{Window, round, rounded, strongest};
+use super::{Window, round, rounded};
 use crate::twin::{MAX_HZ, Sine};
 
 /// In standard errors over windows. Below it a sine is left out, as noise would give the twin one.
@@ -58,7 +58,7 @@ fn sine(windows: &[Window], rate_hz: f64, frequency_hz: f64, others_hz: &[f64]) 
         (at - near) / (at + near).max(1e-20)
     };
     let (centre, square) = (over_windows(&contrast), over_windows(&|window| contrast(window).powi(2)));
-    let best = strongest(powers.iter().zip(&floors).map(|(power, floor)| power / floor));
+    let best = place_of_largest(powers.iter().zip(&floors).map(|(power, floor)| power / floor));
     let (power, noise) = (powers[best], floors[best]);
     if beside.is_empty()
         || power <= 0.0

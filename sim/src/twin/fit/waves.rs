@@ -1,9 +1,9 @@
 //! The ERP that all classes share, and how each class departs from it.
 
-use aurabench_dsp::mean;
+use aurabench_dsp::{mean, median};
 use nalgebra::{DMatrix, DVector};
 
-use super::{Window, components, median, rounded};
+use super::{Window, components, rounded};
 use crate::twin::Wave;
 
 const STEP_S: f64 = 0.03125;
