@@ -8,6 +8,7 @@ import pytest
 from scipy import linalg, signal, stats
 from sklearn.covariance import ledoit_wolf
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.model_selection import PredefinedSplit, cross_val_predict
 from sklearn.naive_bayes import GaussianNB
 from sklearn.preprocessing import normalize
 from sklearn.svm import SVC
@@ -49,6 +50,7 @@ def band(low_hz, high_hz, rate_hz):
 
 def assert_same_decisions(pipeline, labels, candidates, **where):
     """`candidates` yields a function from training and test indices to classes, for each setting in order."""
+    where = {"protocol": "published", **where}
     rows = read_table("out/predictions.csv", pipeline=pipeline, **where)
     assert [row["truth"] for row in rows] == labels.tolist()
     folds = np.array([row["fold"] for row in rows])
@@ -212,3 +214,27 @@ def test_rutkowskis_added_decoder(aurabench):
         return directions[np.argmax([(scores * (names[test] == name)).sum(1) for name in directions], axis=0)]
 
     assert_same_decisions("rutkowski-uncleaned", listener.labels, [decide])
+
+
+def test_nested_is_scikit_learns_grid_search_inside_the_folds(aurabench):
+    steps = "[{ step = 'rate-power' }, { step = 'naive-bayes', variance_floor = [1e-9, 0.3, 30] }]"
+    flags = ["namba", "--condition=headphones", f"--set=pipelines.mine.steps={steps}"]
+    aurabench("run", *flags, "--pipeline=mine", "--protocol=nested", "--subjects=1", "--out=out")
+    listener = Listener(aurabench, flags)
+    waves = np.exp(-2j * np.pi * np.outer(np.arange(2500) / 500, [37, 43]))
+    x, y = (np.abs(signal.detrend(listener.windows()) @ waves) ** 2).sum(1), listener.labels
+
+    def dealt(labels, count):
+        return PredefinedSplit(np.argsort(np.argsort(labels, kind="stable")) % count)
+
+    predicted = np.empty_like(y)
+    for train, test in dealt(y, 10).split():
+        inner = list(dealt(y[train], 5).split())
+
+        def right(floor, train=train, inner=inner):
+            model = GaussianNB(priors=[0.5, 0.5], var_smoothing=floor)
+            return (cross_val_predict(model, x[train], y[train], cv=inner) == y[train]).sum()
+
+        best = GaussianNB(priors=[0.5, 0.5], var_smoothing=max([1e-9, 0.3, 30], key=right))
+        predicted[test] = best.fit(x[train], y[train]).predict(x[test])
+    assert [row["predicted"] for row in read_table("out/predictions.csv")] == list(predicted)

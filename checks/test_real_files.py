@@ -172,3 +172,21 @@ def test_erp_lda_on_the_muse(aurabench):
     [row] = read_table("out/results.csv")
     assert float(row["auc"]) >= 0.60 and "852 : 328" in printed
     assert {row["fold"] for row in read_table("out/predictions.csv")} == set("123456")
+
+
+@pytest.mark.parametrize("seconds", [0.5, 1, 2])
+def test_the_coherent_detector_is_within_a_trial_of_assr_power_where_the_phase_is_not_locked(aurabench, seconds):
+    files = [data_folder() / f"assr-muse/run{run}.csv" for run in range(1, 5)]
+    flags = "--event 1=a --event 2=b --rate a=45 --rate b=40.018 --channels TP9,TP10 --out out"
+    rivals = ["--pipeline=assr-power", "--pipeline=assr-coherent"]
+    aurabench("decode", *files, *rivals, *flags.split(), "--window", f"0.5:{0.5 + seconds}")
+    power, coherent = [round(float(row["accuracy"]) * int(row["n_trials"])) for row in read_table("out/results.csv")]
+    assert coherent >= power - 1
+
+
+def test_xdawn_and_its_riemannian_forms_are_no_worse_than_erp_lda_on_the_muse(aurabench):
+    files = [data_folder() / f"oddball-muse/run{run}.csv" for run in range(1, 7)]
+    rivals = [f"--pipeline=erp-{name}" for name in ["lda", "xdawn-lda", "mdm", "tangent"]]
+    aurabench("decode", *files, *rivals, *"--event 1=standard --event 2=target --out out".split())
+    aucs = {row["pipeline"]: float(row["auc"]) for row in read_table("out/results.csv")}
+    assert len(aucs) == 4 and min(aucs, key=aucs.get) == "erp-lda"

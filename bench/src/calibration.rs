@@ -10,7 +10,8 @@ use aurabench_scenarios::{Calibration, Scenario};
 use aurabench_support::{Error, Invalid, Result};
 use statrs::distribution::{ContinuousCDF, Normal};
 
-use crate::protocol::WITHIN;
+use crate::plan::Study;
+use crate::protocol::{Protocol, WITHIN};
 use crate::results::{Manifest, Results};
 use crate::statistics::sd;
 use crate::{Progress, cohort};
@@ -109,7 +110,8 @@ fn accuracies_percent(
     progress: &dyn Progress,
 ) -> Result<Vec<Vec<f64>>> {
     let mut results = Results::new(Manifest::new(String::new(), None));
-    cohort::run(scenario, seed, false, threads, progress, &mut results)?;
+    let study = Study { seed, protocols: vec![Protocol::Published], ..Study::default() };
+    cohort::run(scenario, &scenario.name, &study, threads, progress, &mut results)?;
     let of_group = |group: &Calibration| {
         let own = results.tables.scores.iter().filter(|row| {
             (&row.condition, &row.pipeline, &*row.protocol) == (&group.condition, &group.pipeline, WITHIN)

@@ -2,18 +2,19 @@
 
 use std::path::PathBuf;
 
-use aurabench_classifiers::{Folds, Material};
+use aurabench_classifiers::{Folds, Material, Pipeline};
 use aurabench_recording::{Header, Input, ReadOptions, Recording, Trial};
-use aurabench_scenarios::{Condition, Scenario};
+use aurabench_scenarios::{ALL, Condition, Scenario};
 use aurabench_support::{Error, Result};
 use sha2::{Digest, Sha256};
 
-use crate::decoding::{Part, Task};
+use crate::decoding::{Decoding, Part};
 use crate::epoching::{Epoching, cut, dropped_warning};
 use crate::intake::{class_rates, classes, epoching, equalise_windows, open_alike, usual_interval_s};
-use crate::protocol::{ACROSS_FILES, WITHIN};
-use crate::results::{Manifest, Results, ScenarioRecord, Signals};
-use crate::{Selection, folds, plan, signals};
+use crate::plan::Study;
+use crate::results::{Manifest, Results, ScenarioRecord, Signals, short_hex};
+use crate::task::Task;
+use crate::{Protocol, Selection, plan, signals};
 
 #[derive(Debug, Clone, Default)]
 pub struct Decode {
@@ -27,12 +28,16 @@ pub struct Decode {
     pub condition: Option<String>,
     /// Empty for the scenario's own.
     pub pipelines: Vec<String>,
+    /// Empty for the usual.
+    pub protocols: Vec<String>,
+    pub permutations: u32,
     pub sets: Vec<String>,
 }
 
 /// Recordings that are loaded, cut into trials, and found fit for the pipelines.
 pub struct DecodePlan {
     manifest: Manifest,
+    study: Study,
     condition: Condition,
     classes: Vec<String>,
     class_rates_hz: Vec<Option<f64>>,
@@ -47,6 +52,17 @@ impl DecodePlan {
     /// `command` is kept in the manifest.
     pub fn new(request: &Decode, command: String) -> Result<Self> {
         let (scenario, selection) = scenario(request)?;
+        // Across files and with nothing to choose, the two protocols are one.
+        let has_grid = |it: &Pipeline| it.grid_size() > 1.0;
+        let differs = request.files.len() == 1 || scenario.conditions[0].pipelines.values().any(has_grid);
+        let usual = &[Protocol::Published, Protocol::Nested][..1 + usize::from(differs)];
+        let study = Study::new(&selection, usual)?;
+        if study.ideal || study.protocols.iter().any(|it| ![Protocol::Published, Protocol::Nested].contains(it)) {
+            let remedy = "use `published` or `nested` on a pipeline, or `run` a twin from `fit`";
+            return Err(Error::Input(format!(
+                "`ideal`, `fresh` and `cross-subject` need simulated listeners; {remedy}"
+            )));
+        }
         let mut condition = scenario.conditions[0].clone();
         let mut inputs = open_alike(request)?;
         let epoching = epoching(request, &inputs);
@@ -61,7 +77,7 @@ impl DecodePlan {
         let window_s = equalise_windows(&mut inputs, &mut warnings)?;
         let classes = classes(&inputs, &epoching, paradigm.as_ref().map_or(&[], |paradigm| &paradigm.classes));
         let class_rates_hz = class_rates(request, condition.setup.rates_of(&classes), &classes)?;
-        condition.pipelines.values_mut().for_each(|pipeline| pipeline.set_class_rates(&class_rates_hz));
+        condition.pipelines.values_mut().for_each(|pipeline| pipeline.set_classes(&classes, &class_rates_hz));
         // Another window changes a selection by as much.
         let selection_s = paradigm.map_or_else(
             || usual_interval_s(&inputs),
@@ -71,6 +87,7 @@ impl DecodePlan {
         let manifest = Manifest::new(command, None);
         let mut plan = Self {
             manifest,
+            study,
             condition,
             classes,
             class_rates_hz,
@@ -90,7 +107,9 @@ impl DecodePlan {
         let checked = plan.check(&scenario, &header, &trials.concat(), &labels.concat(), plan.file_count());
         checked.map_err(|fault| Error::Input(format!("{fault}\n{}", plan.warnings.join("\n")).trim_end().into()))?;
 
-        let mut record = plan::record(&scenario, &selection, &plan.manifest)?;
+        Part::trim_slight_overlaps(&mut plan.parts);
+
+        let mut record = plan::record(&scenario, &plan.study, &plan.manifest)?;
         record.conditions[0].classes = plan.classes.clone();
         let resolved = serde_json::json!({ "pipelines": plan.condition.pipelines, "classes": plan.classes, "rates_hz": plan.class_rates_hz,
             "epoching": epoching, "selection_s": plan.selection_s, "sha256_of_samples_and_trials": digests });
@@ -147,7 +166,7 @@ impl DecodePlan {
             }
             digests.push(digest);
             let span_s = |trial: &Trial| {
-                let spans = front_ends.iter().map(|front_end| front_end.span_s(trial, &self.classes));
+                let spans = front_ends.iter().map(|front_end| front_end.span_s(trial));
                 spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).expect("at least one pipeline")
             };
             let (parts, dropped) = cut(recording, &self.classes, span_s);
@@ -171,15 +190,16 @@ impl DecodePlan {
             class_rates_hz: self.class_rates_hz.clone(),
             selection_s: self.selection_s,
             window_s: self.parts[0].trials[0].duration_s,
+            permutations: self.study.permutations,
         };
-        let labels: Vec<usize> = self.parts.iter().flat_map(|part| part.labels.clone()).collect();
-        for (name, pipeline) in &self.condition.pipelines {
-            let (protocol, folds) = if self.file_count() > 1 {
-                (ACROSS_FILES, self.trial_files.clone())
-            } else {
-                (WITHIN, folds::assign(&pipeline.validation, &labels))
-            };
-            task.decode((name, pipeline), &self.parts, (protocol, &folds), &mut results.tables)?;
+        let files = (self.file_count() > 1).then_some(&self.trial_files[..]);
+        for pipeline in &self.condition.pipelines {
+            let mut decoding = Decoding::new(&task, pipeline, &self.parts);
+            results.tables.measures.extend(decoding.measures());
+            self.study
+                .protocols
+                .iter()
+                .try_for_each(|&protocol| decoding.validate(protocol, files, &mut results.tables))?;
         }
         let rates_hz: Vec<f64> = self.class_rates_hz.iter().flatten().copied().collect();
         let wants_erp = self.condition.pipelines.values().all(|pipeline| pipeline.epoch_s().is_some());
@@ -197,9 +217,14 @@ impl DecodePlan {
 
 /// The scenario, narrowed to one condition and the pipelines asked for.
 fn scenario(request: &Decode) -> Result<(Scenario, Selection)> {
+    if request.pipelines.iter().any(|name| name == ALL) {
+        return Err(Error::Input("--pipeline all is for `run`; name the pipelines".into()));
+    }
     let mut selection = Selection {
         scenarios: vec![request.scenario.clone().unwrap_or_default()],
         pipelines: request.pipelines.clone(),
+        protocols: request.protocols.clone(),
+        permutations: request.permutations,
         sets: request.sets.clone(),
         ..Selection::default()
     };
@@ -221,7 +246,6 @@ fn excess_s(window_s: f64, other_s: f64, rate_hz: f64) -> f64 {
 
 /// Of the samples; and that followed by one of the events.
 fn digests_of(recording: &Recording) -> (String, String) {
-    let hex = |digest: Sha256| digest.finalize()[..12].iter().map(|byte| format!("{byte:02x}")).collect::<String>();
     let (mut samples, mut events) = (Sha256::new(), Sha256::new());
     (0..recording.header.channels.len())
         .flat_map(|channel| recording.channel_uv(channel))
@@ -229,6 +253,6 @@ fn digests_of(recording: &Recording) -> (String, String) {
     for event in &recording.header.events {
         events.update(format!("{} {} {}\n", event.onset_s, event.duration_s, event.label));
     }
-    let samples = hex(samples);
-    (samples.clone(), format!("{samples}-{}", hex(events)))
+    let samples = short_hex(samples);
+    (samples.clone(), format!("{samples}-{}", short_hex(events)))
 }

@@ -1,14 +1,19 @@
-//! Runs one pipeline on one listener's trials, simulated or recorded, and turns that into rows.
+//! Runs one pipeline on one listener's trials, simulated or recorded.
 
-use aurabench_classifiers::{Between, Decision, Features, FrontEnd, Pipeline};
+use aurabench_classifiers::{Features, FrontEnd, Pipeline};
+use aurabench_dsp::mean;
 use aurabench_recording::{Recording, Trial};
-use aurabench_support::Result;
+use aurabench_support::{Error, Result};
 
-use crate::metrics::{self, Confusion};
-use crate::protocol::{Validated, cross_validate};
-use crate::results::{Measure, Prediction, Response, Score, Tables, Timing};
-use crate::signals;
+use crate::metrics::ALPHA;
+use crate::permutation;
+use crate::protocol::{self, ACROSS_FILES, Candidates, Choice, Overlaps, Protocol, Split, Validated};
+use crate::results::{Measure, Tables, Timing};
+use crate::task::{Decisions, Task};
 use crate::timing::{decision_s, timed};
+
+/// Windows that overlap by less than this share are shortened until they do not.
+const SLIGHT_OVERLAP: f64 = 0.01;
 
 /// A recording with no gap in it, and its trials, of which there is at least one.
 pub(crate) struct Part {
@@ -22,188 +27,177 @@ impl Part {
     pub fn trials_of(&self, class: usize) -> impl Iterator<Item = &Trial> {
         self.trials.iter().zip(&self.labels).filter(move |(_, label)| **label == class).map(|(trial, _)| trial)
     }
+
+    /// Late markers or a drifting clock make trials that lie back to back share a few samples.
+    pub fn trim_slight_overlaps(parts: &mut [Self]) {
+        let (rate_hz, window_s) = (parts[0].recording.header.rate_hz, parts[0].trials[0].duration_s);
+        let steps_s = parts.iter().flat_map(|part| part.trials.windows(2).map(|it| it[1].onset_s - it[0].onset_s));
+        let least_s = (steps_s.fold(f64::INFINITY, f64::min) * rate_hz + 1e-6).floor() / rate_hz;
+        if ((1.0 - SLIGHT_OVERLAP) * window_s..window_s - 0.5 / rate_hz).contains(&least_s) {
+            parts.iter_mut().flat_map(|part| &mut part.trials).for_each(|trial| trial.duration_s = least_s);
+        }
+    }
 }
 
-/// What the rows say of the experiment.
-pub(crate) struct Task<'a> {
-    pub scenario: &'a str,
-    pub condition: &'a str,
-    pub subject: u32,
-    pub classes: &'a [String],
-    pub class_rates_hz: Vec<Option<f64>>,
-    pub selection_s: f64,
-    pub window_s: f64,
-}
-
-/// One listener's part of a cross-validation.
-pub(crate) struct Decisions<'a> {
-    pub protocol: &'a str,
-    pub labels: &'a [usize],
-    pub predicted: &'a [Decision],
-    pub folds: &'a [usize],
-    pub grid_size: usize,
-    pub choices: String,
-}
-
-/// The front end that won, with what it made.
-pub(crate) struct Winner {
-    pub front_end: FrontEnd,
-    /// The last part before and after cleaning, if it cleans.
+/// A pipeline with the features of one listener's trials, ready for any protocol.
+pub(crate) struct Decoding<'a> {
+    task: &'a Task<'a>,
+    name: &'a str,
+    pipeline: &'a Pipeline,
+    parts: &'a [Part],
+    pub labels: Vec<usize>,
+    overlaps: Overlaps,
+    pub candidates: Candidates,
+    /// For each front end.
+    features_s: Vec<f64>,
+    /// The last part before and after the first front end's cleaning, if it cleans.
     pub cleaning: Option<[Recording; 2]>,
-    features: Features,
-    features_s: f64,
-    validated: Validated,
+    /// The times to train and to decide, of the choices that have been timed.
+    timed: Vec<(Choice, [f64; 2])>,
 }
 
-impl Task<'_> {
-    /// Also gives each front end's features, if the pipeline is validated between listeners too.
-    pub fn decode(
-        &self,
-        (name, pipeline): (&String, &Pipeline),
-        parts: &[Part],
-        (protocol, folds): (&str, &[usize]),
-        tables: &mut Tables,
-    ) -> Result<(Winner, Vec<Features>)> {
-        let labels: Vec<usize> = parts.iter().flat_map(|part| part.labels.clone()).collect();
-        let (front_ends, back_end) = (pipeline.front_ends(), pipeline.back_end());
-        let grid_size = front_ends.len() * back_end.setting_count();
-        let (mut winner, mut kept, mut search_s) = (None::<Winner>, Vec::new(), 0.0);
-        for front_end in front_ends {
-            let ((features, cleaning), features_s) = timed(|| self.features(&front_end, parts));
-            let (validated, validation_s) = timed(|| cross_validate(&back_end, &features, &labels, folds));
-            let validated = validated?;
-            search_s += features_s + validation_s;
-            kept.extend((pipeline.validation.between_listeners != Between::None).then(|| features.clone()));
-            if winner.as_ref().is_none_or(|best| validated.beats(&best.validated)) {
-                winner = Some(Winner { front_end, features, features_s, cleaning, validated });
-            }
+impl<'a> Decoding<'a> {
+    pub fn new(task: &'a Task, (name, pipeline): (&'a String, &'a Pipeline), parts: &'a [Part]) -> Self {
+        let front_ends = pipeline.front_ends();
+        let (mut all, mut features_s, mut first_cleaning) = (Vec::new(), Vec::new(), None);
+        for front_end in &front_ends {
+            let ((features, cleaning), seconds) = timed(|| features(front_end, parts));
+            first_cleaning = first_cleaning.or(cleaning);
+            all.push(features);
+            features_s.push(seconds);
         }
-        let winner = winner.expect("a grid has a setting");
-        let Validated { setting, predicted, .. } = &winner.validated;
-        let choices = [winner.front_end.choices(), back_end.choices(*setting)].concat().join(" ");
-        self.add_scores(tables, name, Decisions { protocol, labels: &labels, predicted, folds, grid_size, choices });
-        tables.measures.extend(self.band_ratio(name, &winner, &labels));
-
-        let (decoder, fit_s) = timed(|| back_end.train(*setting, &winner.features, &labels));
-        tables.timings.push(Timing {
-            scenario: self.scenario.into(),
-            condition: self.condition.into(),
-            subject: self.subject,
-            pipeline: name.clone(),
-            protocol: protocol.into(),
-            training_s: winner.features_s + fit_s,
-            decision_ms: 1000.0
-                * decision_s(&winner.front_end, &decoder?, &parts[0].recording, &parts[0].trials, self.classes),
-            search_s,
+        let spans = parts.iter().enumerate().flat_map(|(index, part)| {
+            let spans_s = part.trials.iter().map(|trial| front_ends[0].span_s(trial));
+            spans_s.map(move |it| {
+                (index, part.recording.header.samples_in(it.start)..part.recording.header.samples_in(it.end))
+            })
         });
-        Ok((winner, kept))
-    }
-
-    /// Each part is filtered alone, so nothing rings across a gap.
-    fn features(&self, front_end: &FrontEnd, parts: &[Part]) -> (Features, Option<[Recording; 2]>) {
-        let of_part = |part: &Part| {
-            let filtered = front_end.filter(&part.recording);
-            let cleaned = front_end.clean(&filtered);
-            let features = front_end.features(cleaned.as_ref().unwrap_or(&filtered), &part.trials, self.classes);
-            (features, cleaned.map(|cleaned| [filtered.into_owned(), cleaned]))
-        };
-        let join = |(mut features, _): (Features, _), (more, cleaning)| {
-            features.append(&more);
-            (features, cleaning)
-        };
-        parts.iter().map(of_part).reduce(join).expect("at least one part")
-    }
-
-    pub fn add_scores(&self, tables: &mut Tables, pipeline: &str, decisions: Decisions) {
-        let (classes, decided) = (self.classes.len(), decisions.predicted.iter().zip(decisions.labels.iter().copied()));
-        let confusion = Confusion::count(classes, decided.clone().map(|(decision, truth)| (truth, decision.class)));
-        let [accuracy_low, accuracy_high] = metrics::accuracy_interval(confusion.correct(), confusion.trials());
-        // Where one class prevails, naming it every time must earn neither bits nor significance.
-        let (fair_accuracy, chance) = if confusion.is_lopsided() {
-            (
-                confusion.balanced_accuracy(),
-                confusion.class_sizes().into_iter().max().unwrap_or(0) as f64 / confusion.trials() as f64,
-            )
-        } else {
-            (confusion.accuracy(), 1.0 / classes as f64)
-        };
-        let score = Score {
-            scenario: self.scenario.into(),
-            condition: self.condition.into(),
-            subject: self.subject,
-            pipeline: pipeline.into(),
-            protocol: decisions.protocol.into(),
-            n_trials: confusion.trials(),
-            n_classes: classes,
-            accuracy: confusion.accuracy(),
-            kappa: confusion.kappa(),
-            selection_s: self.selection_s,
-            itr_bits_per_min: metrics::itr_bits_per_min(classes, fair_accuracy, self.selection_s),
-            window_s: self.window_s,
-            itr_window_bits_per_min: metrics::itr_bits_per_min(classes, fair_accuracy, self.window_s),
-            accuracy_low,
-            accuracy_high,
-            chance_threshold: metrics::chance_threshold(chance, confusion.trials()),
-            grid_size: decisions.grid_size,
-            best_setting: decisions.choices,
-            balanced_accuracy: confusion.balanced_accuracy(),
-            auc: metrics::auc(decided.clone().map(|(decision, truth)| (decision.score, truth)))
-                .filter(|_| classes == 2),
-        };
-        tables.predictions.extend(decided.zip(decisions.folds).enumerate().map(
-            |(index, ((decision, truth), fold))| Prediction {
-                scenario: score.scenario.clone(),
-                condition: score.condition.clone(),
-                subject: self.subject,
-                pipeline: score.pipeline.clone(),
-                protocol: score.protocol.clone(),
-                trial: index + 1,
-                truth: self.classes[truth].clone(),
-                predicted: self.classes[decision.class].clone(),
-                fold: fold + 1,
-                score: (classes == 2).then_some(decision.score),
-            },
-        ));
-        tables.scores.push(score);
-    }
-
-    /// The mean ratio at the rate of each trial's own class, where the features are such ratios.
-    fn band_ratio(&self, pipeline: &str, winner: &Winner, labels: &[usize]) -> Option<Measure> {
-        let of_trial = |(trial, &class): (usize, &usize)| {
-            winner.front_end.band_ratio(&winner.features, trial, self.class_rates_hz[class]?)
-        };
-        let ratios: Vec<f64> = labels.iter().enumerate().map(of_trial).collect::<Option<_>>()?;
-        Some(self.measure(
+        Self {
+            task,
+            name,
             pipeline,
-            Measure::BAND_RATIO,
-            aurabench_dsp::mean(&ratios),
-            "at the rate of the class's sound; mean of trials and channels",
-        ))
-    }
-
-    /// The spectrum or the ERP; of a spectrum, the peak at each rate is measured.
-    pub fn response(&self, parts: &[Part], rates_hz: &[f64], wants_erp: bool, tables: &mut Tables) -> Response {
-        let response = signals::response(parts, self.classes, rates_hz, wants_erp);
-        if let Response::Spectrum { channel, curves } = &response {
-            for &rate_hz in rates_hz {
-                let measure = |level_db| {
-                    self.measure("", "peak_to_floor_db", level_db, &signals::peak_detail(channel, curves, rate_hz))
-                };
-                tables.measures.extend(signals::peak_to_floor_db(curves, rate_hz).map(measure));
-            }
-        }
-        response
-    }
-
-    pub fn measure(&self, pipeline: &str, measure: &str, value: f64, detail: &str) -> Measure {
-        Measure {
-            scenario: self.scenario.into(),
-            condition: self.condition.into(),
-            subject: self.subject,
-            pipeline: pipeline.into(),
-            measure: measure.into(),
-            value,
-            detail: detail.into(),
+            parts,
+            labels: parts.iter().flat_map(|part| part.labels.clone()).collect(),
+            overlaps: Overlaps::of(&spans.collect::<Vec<_>>()),
+            candidates: Candidates::new(pipeline, all),
+            features_s,
+            cleaning: first_cleaning,
+            timed: Vec::new(),
         }
     }
+
+    /// Adds the rows of `published` or `nested`. With `files`, each trial's file, whole files are
+    /// left out in place of folds.
+    pub fn validate(&mut self, protocol: Protocol, files: Option<&[usize]>, tables: &mut Tables) -> Result<()> {
+        let run = |labels: &[usize]| -> Result<(Validated, Vec<Split>)> {
+            let all: Vec<usize> = (0..labels.len()).collect();
+            let splits = match (files, protocol) {
+                (Some(files), _) => protocol::across(&all, files, usize::MAX),
+                (None, Protocol::Published) => protocol::published(&self.pipeline.validation, labels),
+                (None, _) => self.overlaps.outer(labels),
+            };
+            let validated = match protocol {
+                Protocol::Published => self.candidates.best(labels, &splits),
+                _ => self.candidates.nested(labels, &splits, |train| self.overlaps.inner(train, labels)),
+            };
+            Ok((validated.map_err(blame(self.name))?, splits))
+        };
+        let (outcome, search_s) = timed(|| run(&self.labels));
+        let (Validated { choice, predicted }, splits) = outcome?;
+        let p_permutation =
+            permutation::p_value(self.task, &self.labels, &predicted, |it| run(it).map(|it| it.0.predicted))?;
+        let name = if files.is_some() && protocol == Protocol::Published { ACROSS_FILES } else { protocol.name() };
+        let decisions = Decisions {
+            grid_size: self.candidates.count(),
+            choices: self.candidates.describe(choice),
+            p_permutation,
+            ..Decisions::of(name, &self.labels, &predicted, &splits)
+        };
+        self.task.add_scores(tables, self.name, decisions);
+        self.add_timing(name, choice, search_s, tables)
+    }
+
+    /// The setting that cross-validation on all trials favours, for `fresh`.
+    pub fn choose(&mut self, tables: &mut Tables) -> Result<Choice> {
+        let splits = self.overlaps.inner(&(0..self.labels.len()).collect::<Vec<_>>(), &self.labels);
+        let (choice, search_s) = timed(|| self.candidates.choose(&self.labels, &splits));
+        let choice = choice.map_err(blame(self.name))?;
+        self.add_timing(Protocol::Fresh.name(), choice, search_s, tables)?;
+        Ok(choice)
+    }
+
+    pub fn train(&self, choice: Choice) -> Result<aurabench_classifiers::Decoder> {
+        self.candidates
+            .train(choice, &self.labels, &(0..self.labels.len()).collect::<Vec<_>>())
+            .map_err(blame(self.name))
+    }
+
+    fn add_timing(&mut self, protocol: &str, choice: Choice, search_s: f64, tables: &mut Tables) -> Result<()> {
+        let known = self.timed.iter().find(|(timed, _)| *timed == choice).map(|(_, times_s)| *times_s);
+        let [training_s, decision_s] = if let Some(times_s) = known {
+            times_s
+        } else {
+            let (decoder, fit_s) = timed(|| self.train(choice));
+            let decision_s = decision_s(&self.candidates.front_ends[choice.0], &decoder?, &self.parts[0]);
+            [self.features_s[choice.0] + fit_s, decision_s]
+        };
+        self.timed.push((choice, [training_s, decision_s]));
+        tables.timings.push(Timing {
+            scenario: self.task.scenario.into(),
+            condition: self.task.condition.into(),
+            subject: self.task.subject,
+            pipeline: self.name.into(),
+            protocol: protocol.into(),
+            training_s,
+            decision_ms: 1000.0 * decision_s,
+            search_s: search_s + self.features_s.iter().sum::<f64>(),
+        });
+        Ok(())
+    }
+
+    /// What the first front end's features say by themselves, where they are ratios or tests.
+    pub fn measures(&self) -> Vec<Measure> {
+        let (front_end, features) = (&self.candidates.front_ends[0], &self.candidates.features[0]);
+        let trials = || self.labels.iter().copied().enumerate();
+        let ratios =
+            trials().map(|(trial, class)| front_end.band_ratio(features, trial, self.task.class_rates_hz[class]?));
+        let detected = |is_own: bool| -> Option<Vec<f64>> {
+            let tests =
+                trials().flat_map(|(trial, own)| (0..self.task.classes.len()).map(move |class| (trial, own, class)));
+            let tests = tests.filter(|(_, own, class)| (own == class) == is_own);
+            tests.map(|(trial, _, class)| Some(f64::from(front_end.p_value(features, trial, class)? < ALPHA))).collect()
+        };
+        let measures = [
+            (Measure::BAND_RATIO, ratios.collect(), "at the rate of the class's sound; mean of trials and channels"),
+            ("detected_own_rate", detected(true), "share of tests at the rate of the trial's class with p < 0.05"),
+            ("detected_other_rates", detected(false), "the same at the other classes' rates"),
+        ];
+        let row = |(name, values, detail): (_, Option<Vec<f64>>, _)| {
+            Some(self.task.measure(self.name, name, mean(&values?), detail))
+        };
+        measures.into_iter().filter_map(row).collect()
+    }
+}
+
+/// Names the pipeline in its error.
+pub(crate) fn blame(pipeline: &str) -> impl Fn(Error) -> Error {
+    move |fault| match fault {
+        Error::Input(message) => Error::Input(format!("pipeline `{pipeline}`: {message}")),
+        other => Error::Failure(format!("pipeline `{pipeline}`: {other}")),
+    }
+}
+
+/// Each part is filtered alone, so nothing rings across a gap.
+fn features(front_end: &FrontEnd, parts: &[Part]) -> (Features, Option<[Recording; 2]>) {
+    let of_part = |part: &Part| {
+        let filtered = front_end.filter(&part.recording);
+        let cleaned = front_end.clean(&filtered);
+        let features = front_end.features(cleaned.as_ref().unwrap_or(&filtered), &part.trials);
+        (features, cleaned.map(|cleaned| [filtered.into_owned(), cleaned]))
+    };
+    let join = |(mut features, _): (Features, _), (more, cleaning)| {
+        features.append(&more);
+        (features, cleaning)
+    };
+    parts.iter().map(of_part).reduce(join).expect("at least one part")
 }

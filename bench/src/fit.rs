@@ -149,9 +149,12 @@ impl Design {
             (class.clone(), Value::from(tone))
         };
         let sounds: Table = classes.iter().zip(&self.class_rates_hz).map(sound).collect();
-        let pipeline = if self.class_rates_hz.iter().all(Option::is_some) { "assr-power" } else { "erp-lda" };
+        let has_rates = self.class_rates_hz.iter().all(Option::is_some);
+        let [pipeline, recommended] =
+            if has_rates { ["assr-power", "assr-coherent"] } else { ["erp-lda", "erp-xdawn-lda"] };
         toml! {
             use_pipelines = [pipeline]
+            recommended = recommended
             sounds = sounds
             [paradigm]
             classes = classes

@@ -2,35 +2,41 @@
 //!
 //! Internal to aurabench; its interface may change in any release.
 
+mod between;
 mod calibration;
 mod cleaning;
 mod cohort;
+mod curves;
 mod dataset;
 mod decode;
 mod decoding;
 mod device;
 mod epoching;
 mod fit;
-mod folds;
+mod fresh;
+mod ideal;
 mod intake;
 mod listener;
 pub mod metrics;
+mod permutation;
 mod plan;
 mod protocol;
 pub mod results;
 pub mod sheet;
 mod signals;
 pub mod statistics;
+mod task;
 mod timing;
 mod validation;
 
 pub use calibration::calibrate;
-pub use cohort::Progress;
+pub use cohort::{Progress, Quiet};
+pub use curves::Curve;
 pub use dataset::Dataset;
 pub use decode::{Decode, DecodePlan};
 pub use device::Device;
 pub use epoching::Epoching;
 pub use fit::fit;
 pub use plan::{Plan, Selection};
-pub use protocol::PROTOCOLS;
+pub use protocol::Protocol;
 pub use validation::Validation;

@@ -1,22 +1,25 @@
 //! One listener in one condition: simulated once, then decoded by every pipeline.
 
-use aurabench_classifiers::{Features, FrontEnd};
+use aurabench_classifiers::{Decision, Features, FrontEnd};
 use aurabench_recording::Recording;
-use aurabench_scenarios::Condition;
-use aurabench_sim::{Component, Options, Simulation, Tap};
+use aurabench_scenarios::{Condition, IDEAL};
+use aurabench_sim::{Component, Options, Simulation, Streams, Tap};
 use aurabench_support::Result;
 
-use crate::decoding::{Part, Task};
-use crate::protocol::WITHIN;
+use crate::decoding::{Decoding, Part};
+use crate::fresh::{self, Entrant};
+use crate::ideal::Observer;
+use crate::plan::Study;
+use crate::protocol::Protocol;
 use crate::results::{Curves, Measure, Response, Tables};
-use crate::{cleaning, folds, signals};
+use crate::task::{Decisions, Task};
+use crate::{between, cleaning, signals};
 
 pub(crate) struct Job<'a> {
     pub scenario: &'a str,
     pub condition: &'a Condition,
-    pub seed: u64,
     pub subject: u32,
-    pub null: bool,
+    pub study: &'a Study,
 }
 
 pub(crate) struct Outcome {
@@ -25,7 +28,7 @@ pub(crate) struct Outcome {
     pub raw: Option<Curves>,
     pub response: Response,
     pub labels: Vec<usize>,
-    /// For each pipeline that is also validated between listeners, each front end's features.
+    /// For each pipeline, each front end's features, if it is validated between listeners too.
     pub features: Vec<Vec<Features>>,
 }
 
@@ -43,32 +46,67 @@ impl Job<'_> {
             class_rates_hz: setup.rates_of(&setup.paradigm.classes),
             selection_s: setup.paradigm.selection_s(),
             window_s: setup.paradigm.window_s(),
+            permutations: self.study.permutations,
         }
     }
 
+    /// Session 0 is the recording that `simulate` writes.
+    pub fn simulation(&self, session: u32) -> Result<Simulation> {
+        let streams = Streams::new(self.study.seed, self.subject, &self.condition.name).in_session(session);
+        Simulation::new(&self.condition.setup, streams, Options { null: self.study.null, seconds: None })
+    }
+
     pub fn run(&self) -> Result<Outcome> {
-        let simulation =
-            self.condition.simulation(self.seed, self.subject, Options { null: self.null, seconds: None })?;
+        let (simulation, protocols) = (self.simulation(0)?, &self.study.protocols);
         let (task, (recording, clipped_share)) = (self.task(), simulation.record(Tap::Recorded)?);
         let (trials, labels) = recording.header.labelled_trials(task.classes);
-        let parts = [Part { recording, trials, labels: labels.clone() }];
+        let mut parts = [Part { recording, trials, labels: labels.clone() }];
+        Part::trim_slight_overlaps(&mut parts);
         let mut tables = Tables::default();
         tables.measures.push(task.measure("", Measure::CLIPPED_SHARE, clipped_share, "all channels"));
         let raw = (self.subject == 1).then(|| signals::raw(&parts[0]));
         let response = task.response(&parts, &self.condition.setup.modulation_rates_hz(), false, &mut tables);
-        let (mut cleaners, mut features) = (Vec::new(), Vec::new());
+        let (mut cleaners, mut features, mut entrants) = (Vec::new(), Vec::new(), Vec::new());
         for (name, pipeline) in &self.condition.pipelines {
-            let folds = folds::assign(&pipeline.validation, &labels);
-            let (winner, kept) = task.decode((name, pipeline), &parts, (WITHIN, &folds), &mut tables)?;
-            cleaners.extend(winner.cleaning.map(|signals| (name.as_str(), winner.front_end, signals)));
-            features.push(kept);
+            let mut decoding = Decoding::new(&task, (name, pipeline), &parts);
+            tables.measures.extend(decoding.measures());
+            for &protocol in protocols {
+                match protocol {
+                    Protocol::Published | Protocol::Nested => decoding.validate(protocol, None, &mut tables)?,
+                    Protocol::Fresh => entrants.push(Entrant::trained(name, &mut decoding, &mut tables)?),
+                    Protocol::CrossSubject => {}
+                }
+            }
+            let Decoding { cleaning, mut candidates, .. } = decoding;
+            cleaners.extend(cleaning.map(|signals| (name.as_str(), candidates.front_ends.remove(0), signals)));
+            features.push(if between::needs_features(pipeline, self) { candidates.features } else { Vec::new() });
         }
-        // The truth is as large as the recording.
+        let window_s = parts[0].trials[0].duration_s;
+        // The truth, and each fresh recording, is as large as this one.
         drop(parts);
         if !cleaners.is_empty() {
             tables.measures.extend(score_cleaners(&task, &simulation, &cleaners)?);
         }
+        drop(cleaners);
+        if self.study.ideal {
+            let mut observer = Observer::new(&simulation)?;
+            self.add_ideal(observer.decide(&simulation, &labels)?, &labels, &mut tables);
+            entrants.extend(protocols.contains(&Protocol::Fresh).then(|| Entrant::ideal(observer)));
+        }
+        fresh::test(self, entrants, window_s, &mut tables)?;
         Ok(Outcome { tables, raw, response, labels, features })
+    }
+
+    /// It learns nothing, so its decisions are the same under every protocol that tests these trials.
+    fn add_ideal(&self, decided: Vec<(Decision, f64)>, labels: &[usize], tables: &mut Tables) {
+        let (task, (predicted, distances)): (_, (Vec<_>, Vec<_>)) = (self.task(), decided.into_iter().unzip());
+        let detail = "from the true class to the nearest other; median of trials";
+        tables.measures.push(task.measure(IDEAL, "d_prime", aurabench_dsp::median(distances), detail));
+        for protocol in self.study.protocols.iter().filter(|&&protocol| protocol != Protocol::Fresh) {
+            let decisions =
+                Decisions::of(protocol.name(), labels, &predicted, &[(Vec::new(), (0..labels.len()).collect())]);
+            task.add_held_out(tables, IDEAL, Decisions { grid_size: 1, ..decisions });
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Scores of a set of decisions.
 
-use statrs::distribution::{Beta, Binomial, ContinuousCDF, DiscreteCDF};
+use statrs::distribution::{Beta, Binomial, ContinuousCDF, Discrete, DiscreteCDF, Hypergeometric};
+use statrs::statistics::{Max, Min};
 
 /// The error rate of intervals (two-sided) and of the chance threshold (one-sided).
 pub const ALPHA: f64 = 0.05;
@@ -45,6 +46,39 @@ impl Confusion {
     pub fn is_lopsided(&self) -> bool {
         let sizes = self.class_sizes();
         sizes.iter().any(|&large| sizes.iter().any(|&small| 2 * large > 3 * small))
+    }
+
+    /// The mutual information between truth and prediction, as counted.
+    pub fn information_bits(&self) -> f64 {
+        self.sum_over_cells(|count, truths, predictions| self.bits_of_cell(count, truths, predictions)).max(0.0)
+    }
+
+    /// The same on a scale from what guessing gives in so few trials (Vinh et al. 2010), which
+    /// becomes 0, to the entropy of the truth, which stays.
+    pub fn adjusted_information_bits(&self) -> f64 {
+        let trials = self.trials();
+        let by_chance = self.sum_over_cells(|_, truths, predictions| {
+            let counts = Hypergeometric::new(trials, truths, predictions).expect("parts of the whole");
+            let bits = |count: u64| counts.ln_pmf(count).exp() * self.bits_of_cell(count, truths, predictions);
+            (counts.min()..=counts.max()).map(bits).sum()
+        });
+        let entropy: f64 = self.class_sizes().into_iter().map(|size| self.bits_of_cell(size, size, size)).sum();
+        let gained = self.information_bits() - by_chance;
+        if gained > 1e-12 { entropy * gained / (entropy - by_chance) } else { 0.0 }
+    }
+
+    /// `term` gets a cell's count, and the sums of its row and its column.
+    fn sum_over_cells(&self, term: impl Fn(u64, u64, u64) -> f64) -> f64 {
+        let columns: Vec<u64> = (0..self.0.len()).map(|class| self.0.iter().map(|row| row[class]).sum()).collect();
+        let of_row = |row: &Vec<u64>| {
+            row.iter().zip(&columns).map(|(&count, &column)| term(count, row.iter().sum(), column)).sum::<f64>()
+        };
+        self.0.iter().map(of_row).sum()
+    }
+
+    fn bits_of_cell(&self, count: u64, truths: u64, predictions: u64) -> f64 {
+        let [count, truths, predictions, trials] = [count, truths, predictions, self.trials()].map(|it| it as f64);
+        if count > 0.0 { count / trials * (count * trials / (truths * predictions)).log2() } else { 0.0 }
     }
 
     /// Cohen's κ; 0 where truth and prediction are one and the same class throughout.

@@ -4,8 +4,9 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use aurabench_classifiers::{Decoder, FrontEnd};
-use aurabench_recording::{Recording, Trial};
+use aurabench_recording::Trial;
 
+use crate::decoding::Part;
 use crate::statistics::median;
 
 const TIMED_TRIALS: usize = 3;
@@ -17,20 +18,14 @@ pub(crate) fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
 }
 
 /// The median time from a trial's raw samples to its class: filters, cleaning, features, model.
-pub(crate) fn decision_s(
-    front_end: &FrontEnd,
-    decoder: &Decoder,
-    recording: &Recording,
-    trials: &[Trial],
-    classes: &[String],
-) -> f64 {
+pub(crate) fn decision_s(front_end: &FrontEnd, decoder: &Decoder, Part { recording, trials, .. }: &Part) -> f64 {
     let decide = |trial: &Trial| {
-        let span_s = front_end.span_s(trial, classes);
+        let span_s = front_end.span_s(trial);
         let (excerpt, trial) = (
             recording.excerpt(span_s.start, span_s.end + 1.0 / recording.header.rate_hz),
             trial.timed_from(span_s.start),
         );
-        timed(|| black_box(decoder.predict(&front_end.run(&excerpt, &[trial], classes)))).1
+        timed(|| black_box(decoder.predict(&front_end.run(&excerpt, &[trial])))).1
     };
     median(trials.iter().take(TIMED_TRIALS).map(decide))
 }

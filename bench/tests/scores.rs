@@ -40,12 +40,16 @@ fn wilcoxon_matches_scipy() {
 }
 
 #[test]
-fn kappa_balanced_accuracy_and_auc_match_scikit_learn() {
+fn kappa_balanced_accuracy_information_and_auc_match_scikit_learn() {
     let case = reference("kappa");
     let [truth, predicted] = ["truth", "predicted"].map(|key| from_value::<Vec<usize>>(case[key].clone()).unwrap());
     let confusion = Confusion::count(3, truth.iter().copied().zip(predicted));
     assert_close(confusion.kappa(), &case["value"]);
     assert_close(confusion.balanced_accuracy(), &reference("balanced_accuracy"));
+    assert_close(confusion.information_bits(), &reference("information_bits"));
+    let entropy_bits = Confusion::count(3, truth.iter().map(|&class| (class, class))).adjusted_information_bits();
+    assert!((entropy_bits - (8.0 * (11f64 / 4.0).log2() + 3.0 * (11f64 / 3.0).log2()) / 11.0).abs() < 1e-9);
+    assert_close(confusion.adjusted_information_bits() / entropy_bits, &reference("adjusted_information"));
     let tied_scores: Vec<f64> = from_value(reference("wilcoxon")[1]["differences"].take()).unwrap();
     assert_close(
         auc(tied_scores.into_iter().zip(truth.iter().map(|&class| usize::from(class == 2)))).unwrap(),
@@ -67,6 +71,17 @@ fn intervals_match_scipy() {
     assert_eq!(mean_interval(&[0.7]), None);
 }
 
+#[test]
+fn paired_tests_and_effect_sizes_give_known_values() {
+    let differences: Vec<f64> = from_value(reference("wilcoxon")[0]["differences"].take()).unwrap();
+    let exact = reference("sign_flips").as_f64().unwrap();
+    assert!((sign_flip_p_value(&differences[..12]) - exact).abs() < 3.0 * (exact / 9999.0).sqrt());
+    assert_eq!([sign_flip_p_value(&[1.0; 40]), sign_flip_p_value(&[0.0; 5])], [1e-4, 1.0]);
+    assert_eq!(holm(&[0.25, 0.015625, 0.1875, 0.75]), [0.5625, 0.0625, 0.5625, 0.75]);
+    assert_eq!([[1.0, 2.0, 3.0], [0.0; 3], [0.1; 3]].map(|it| cohens_dz(&it)), [Some(2.0), Some(0.0), None]);
+    assert_eq!(rank_biserial(&[1.0, -2.0, 3.0, 4.0, 0.0]), 2.0 * 0.8 - 1.0);
+}
+
 proptest! {
     #![proptest_config(Config { cases: 128, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
@@ -75,6 +90,7 @@ proptest! {
         let confusion = Confusion::count(3, pairs);
         let [low, high] = accuracy_interval(confusion.correct(), confusion.trials());
         prop_assert!(0.0 <= low && low <= confusion.accuracy() && confusion.accuracy() <= high && high <= 1.0);
+        prop_assert!((0.0..=confusion.information_bits() + 1e-9).contains(&confusion.adjusted_information_bits()));
         prop_assert!((-1.0..=confusion.accuracy()).contains(&confusion.kappa()));
         prop_assert!((0.0..=3f64.log2()).contains(&itr_bits_per_min(3, confusion.accuracy(), 60.0)));
     }

@@ -1,4 +1,4 @@
-"""Writes each crate's tests/reference.json from SciPy, scikit-learn and MNE.
+"""Writes each crate's tests/reference.json from SciPy, scikit-learn, pyRiemann and MNE.
 
 Run it from anywhere: scripts/python checks/reference/make.py
 """
@@ -10,10 +10,11 @@ from typing import Any
 import mne
 import numpy as np
 from numpy.typing import NDArray
+from pyriemann import classification, estimation, spatialfilters, tangentspace
 from scipy import linalg, signal, stats
 from scipy.cluster import hierarchy
 from scipy.spatial import distance
-from sklearn import covariance, decomposition, discriminant_analysis, metrics, naive_bayes, svm
+from sklearn import covariance, cross_decomposition, decomposition, discriminant_analysis, metrics, naive_bayes, svm
 
 Array = NDArray[Any]
 Values = dict[str, Any]
@@ -104,6 +105,46 @@ def shrinkage() -> list[Values]:
     return cases
 
 
+def canonical() -> Values:
+    phases = 2 * np.pi * 0.11 * np.arange(80)
+    sines = np.column_stack([wave(harmonic * phases) for harmonic in (1, 2) for wave in (np.sin, np.cos)])
+    channels = (noise(90, 80, 3) @ noise(91, 3, 3) + 0.4 * sines @ noise(92, 4, 3) + 5).round(3)
+    ours, theirs = cross_decomposition.CCA(1, tol=1e-20, max_iter=10_000).fit_transform(channels, sines)
+    return {"channels": channels.T, "correlation": np.corrcoef(ours.ravel(), theirs.ravel())[0, 1]}
+
+
+def hotelling() -> Values:
+    points = (noise(93, 9, 2) @ [[1, 0.6], [0, 0.5]] + 0.5).round(3)
+    squared = 9 * distance.mahalanobis(points.mean(axis=0), [0, 0], linalg.inv(np.cov(points.T))) ** 2
+    return {"points": points, "p_value": stats.f.sf(squared * 7 / 16, 2, 7)}
+
+
+def independent() -> Values:
+    channels = (noise(94, 300, 3) ** 3 @ noise(95, 3, 3)).round(2)
+    ica = decomposition.FastICA(3, whiten="unit-variance", tol=1e-12, random_state=0).fit(channels)
+    return {"channels": channels.T, "filters": ica.components_}
+
+
+def xdawn() -> Values:
+    labels = np.arange(10) % 2
+    epochs = (noise(97, 4, 4) @ noise(96, 10, 4, 12) + noise(98, 2, 4, 12)[labels]).round(3)
+    return {
+        "epochs": epochs.reshape(10, -1),
+        "y": labels,
+        "first_filtered": spatialfilters.Xdawn(2).fit_transform(epochs, labels)[0].ravel(),
+        "first_covariance": estimation.XdawnCovariances(2).fit_transform(epochs, labels)[0],
+    }
+
+
+def riemann() -> Values:
+    labels = np.arange(10) % 2
+    epochs = noise(100, 3, 3) @ (noise(99, 10, 3, 12) * (1 + np.outer(labels, [1, -0.5, 0]))[:, :, None])
+    matrices = estimation.Covariances().transform(epochs)
+    vectors = tangentspace.TangentSpace().fit_transform(matrices)
+    distances = classification.MDM().fit(matrices, labels).transform(matrices)
+    return {"covariances": matrices, "y": labels, "tangent_products": vectors @ vectors.T, "distances": distances}
+
+
 def classifiers() -> Values:
     x, y = labelled(10, [9, 14, 11], 4, 1.0)
     even_x, even_y = labelled(10, [10, 10, 10], 4, 1.0)
@@ -128,6 +169,11 @@ def classifiers() -> Values:
         "svm": support_vectors(),
         "csp": spatial_patterns(),
         "shrinkage": shrinkage(),
+        "cca": canonical(),
+        "hotelling": hotelling(),
+        "ica": independent(),
+        "xdawn": xdawn(),
+        "riemann": riemann(),
         "linkage": {
             "distances": distance.squareform(distances),
             "heights": tree[:, 2],
@@ -180,6 +226,11 @@ def bench() -> Values:
         "kappa": {"truth": truth, "predicted": predicted, "value": metrics.cohen_kappa_score(truth, predicted)},
         "balanced_accuracy": metrics.balanced_accuracy_score(truth, predicted),
         "auc": metrics.roc_auc_score(truth == 2, samples[1]),
+        "information_bits": metrics.mutual_info_score(truth, predicted) / np.log(2),
+        "adjusted_information": metrics.adjusted_mutual_info_score(truth, predicted, average_method="max"),
+        "sign_flips": stats.permutation_test(
+            [samples[0][:12]], np.mean, permutation_type="samples", n_resamples=np.inf
+        ).pvalue,
         "proportions": [[k, n, *stats.binomtest(k, n).proportion_ci()] for k, n in counts],
         "mean_interval": list(stats.ttest_1samp(samples[0], 0).confidence_interval()),
     }

@@ -2,33 +2,46 @@
 
 use aurabench_support::Result;
 
-use crate::Features;
-use crate::models::{Classifier, Decision, Labelled, Largest, Transform, UnitNorm};
+use crate::custom::{self, Scorer};
+use crate::models::{Classifier, Decision, Labelled, Largest, OnMember, Transform, UnitNorm};
 use crate::step::{Setting, Step, settings};
+use crate::stopping::{Stopper, Stopping};
+use crate::{Features, responses};
 
 pub struct BackEnd {
     steps: Vec<Step>,
     settings: Vec<Setting>,
+    stopping: Option<Stopping>,
 }
 
 /// A back end trained at one setting.
-pub struct Decoder {
-    transforms: Vec<Box<dyn Transform>>,
-    classifier: Box<dyn Classifier>,
+pub struct Decoder(Model);
+
+enum Model {
+    Steps(Vec<Box<dyn Transform>>, Box<dyn Classifier>),
+    Custom(Box<dyn Scorer>),
+    Stopping(Stopper),
 }
 
 impl Decoder {
     /// One for each trial.
-    pub fn predict(&self, features: &Features) -> Vec<Decision> {
-        let transformed =
-            self.transforms.iter().fold(None, |so_far, step| Some(step.apply(so_far.as_ref().unwrap_or(features))));
-        self.classifier.predict(transformed.as_ref().unwrap_or(features))
+    pub fn predict(&self, features: &Features) -> Result<Vec<Decision>> {
+        match &self.0 {
+            Model::Steps(transforms, classifier) => {
+                let singles = responses::singles(features);
+                let transformed =
+                    transforms.iter().fold(None, |so_far, step| Some(step.apply(so_far.as_ref().unwrap_or(singles))));
+                Ok(responses::pool(features, classifier.predict(transformed.as_ref().unwrap_or(singles))))
+            }
+            Model::Custom(scorer) => custom::windows(features).iter().map(|it| custom::decide(&**scorer, it)).collect(),
+            Model::Stopping(stopper) => stopper.predict(features),
+        }
     }
 }
 
 impl BackEnd {
-    pub(crate) fn new(steps: &[Step]) -> Self {
-        Self { steps: steps.to_vec(), settings: settings(steps) }
+    pub(crate) fn new(steps: &[Step], stopping: Option<Stopping>) -> Self {
+        Self { steps: steps.to_vec(), settings: settings(steps), stopping }
     }
 
     pub fn setting_count(&self) -> usize {
@@ -41,60 +54,86 @@ impl BackEnd {
     }
 
     pub fn train(&self, setting: usize, features: &Features, labels: &[usize]) -> Result<Decoder> {
-        let (last, earlier) = self.settings[setting].steps.split_last().expect("a checked pipeline");
-        let mut transforms = Vec::new();
-        let mut features = features.clone();
-        for step in earlier {
-            let transform = train_transform(step, Labelled { features: &features, labels });
-            features = transform.apply(&features);
-            transforms.push(transform);
+        let steps = &self.settings[setting].steps;
+        let train = |features: &Features, labels: &[usize]| train_steps(steps, features, labels);
+        match &self.stopping {
+            Some(stopping) => Ok(Decoder(Model::Stopping(stopping.train(features, labels, train)?))),
+            None => train(features, labels),
         }
-        Ok(Decoder { transforms, classifier: train_classifier(last, Labelled { features: &features, labels })? })
     }
 
     /// Trains on the trials `train` and predicts the trials `test`, at every setting in order.
     ///
     /// The answers are those of [`train`](Self::train) at each setting, but the work is shared.
-    /// Labels outside `train` are read only by a step that asks to be fitted on all trials.
+    /// Labels outside `train` are read only if `may_leak`, by a step that asks to be fitted on all.
     pub fn predict_grid(
         &self,
-        features: &Features,
-        labels: &[usize],
-        train: &[usize],
-        test: &[usize],
+        all: Labelled,
+        (train, test): (&[usize], &[usize]),
+        may_leak: bool,
     ) -> Result<Vec<Vec<Decision>>> {
-        let train_labels: Vec<usize> = train.iter().map(|&trial| labels[trial]).collect();
-        let mut search = Search { all: Labelled { features, labels }, labels: &train_labels, predictions: Vec::new() };
-        search.descend(&self.steps, &features.select(train), &features.select(test))?;
-        Ok(search.predictions)
+        let labels: Vec<usize> = train.iter().map(|&trial| all.labels[trial]).collect();
+        let (train, test) = (all.features.select(train), all.features.select(test));
+        if matches!(train, Features::Looks(_) | Features::Windows(_)) {
+            return (0..self.settings.len())
+                .map(|setting| self.train(setting, &train, &labels)?.predict(&test))
+                .collect();
+        }
+        let mut search = Search { all: may_leak.then_some(all), predictions: Vec::new() };
+        let training = Labelled { features: responses::singles(&train), labels: &responses::labels(&train, &labels) };
+        search.descend(&self.steps, training, responses::singles(&test))?;
+        Ok(search.predictions.into_iter().map(|singles| responses::pool(&test, singles)).collect())
     }
 }
 
+fn train_steps(steps: &[Step], features: &Features, labels: &[usize]) -> Result<Decoder> {
+    let (last, earlier) = steps.split_last().expect("a checked pipeline");
+    if let Step::Custom(step) = last {
+        return Ok(Decoder(Model::Custom(step.0.train(custom::windows(features), labels)?)));
+    }
+    let mut transforms = Vec::new();
+    let (mut changed, mut labels) = (None, responses::labels(features, labels));
+    for step in earlier {
+        let training = Labelled { features: changed.as_ref().unwrap_or(responses::singles(features)), labels: &labels };
+        if let Step::Reject(step) = step {
+            let (features, kept) = step.clean(training);
+            (changed, labels) = (Some(features), kept);
+        } else {
+            transforms.push(train_transform(step, training));
+            changed = transforms.last().map(|transform| transform.apply(training.features));
+        }
+    }
+    let training = Labelled { features: changed.as_ref().unwrap_or(responses::singles(features)), labels: &labels };
+    Ok(Decoder(Model::Steps(transforms, train_classifier(last, training)?)))
+}
+
 struct Search<'a> {
-    all: Labelled<'a>,
-    labels: &'a [usize],
+    all: Option<Labelled<'a>>,
     predictions: Vec<Vec<Decision>>,
 }
 
 impl Search<'_> {
-    fn descend(&mut self, steps: &[Step], train: &Features, test: &Features) -> Result<()> {
-        let training = Labelled { features: train, labels: self.labels };
+    fn descend(&mut self, steps: &[Step], training: Labelled, test: &Features) -> Result<()> {
+        let labels = training.labels;
         match steps {
             [Step::Svm(svm)] => {
                 self.predictions.extend(svm.train_path(training)?.iter().map(|model| model.predict(test)))
             }
+            [Step::Reject(step), rest @ ..] => {
+                let (features, labels) = step.clean(training);
+                self.descend(rest, Labelled { features: &features, labels: &labels }, test)?;
+            }
             [Step::Pca(pca), rest @ ..] => {
                 // Each rank's components are the first ones of the highest rank's.
-                let widest = pca.train(train, pca.rank.most() as usize);
-                let (train, test) = (widest.apply(train), widest.apply(test));
+                let widest = pca.train(training.features, pca.rank.most() as usize);
+                let (train, test) = (widest.apply(training.features), widest.apply(test));
                 let ranks = pca.rank.values().into_iter().map(|rank| (rank as usize).min(train.vectors().nrows()));
                 if let [Step::Lda(lda)] = rest {
-                    let by_rank =
-                        lda.train(Labelled { features: &train, labels: self.labels }).predict_by_prefix(&test);
+                    let by_rank = lda.train(Labelled { features: &train, labels }).predict_by_prefix(&test);
                     self.predictions.extend(ranks.map(|rank| by_rank[rank - 1].clone()));
                 } else {
                     for rank in ranks {
-                        self.descend(rest, &train.first(rank), &test.first(rank))?;
+                        self.descend(rest, Labelled { features: &train.first(rank), labels }, &test.first(rank))?;
                     }
                 }
             }
@@ -103,9 +142,10 @@ impl Search<'_> {
                     if rest.is_empty() {
                         self.predictions.push(train_classifier(&steps[0], training)?.predict(test));
                     } else {
-                        let sees_all = matches!(&steps[0], Step::Csp(csp) if csp.fit_on_all_trials);
-                        let transform = train_transform(&steps[0], if sees_all { self.all } else { training });
-                        self.descend(rest, &transform.apply(train), &transform.apply(test))?;
+                        let leaked = self.all.filter(|_| steps[0].leaks());
+                        let transform = train_transform(&steps[0], leaked.unwrap_or(training));
+                        let features = transform.apply(training.features);
+                        self.descend(rest, Labelled { features: &features, labels }, &transform.apply(test))?;
                     }
                 }
             }
@@ -116,9 +156,22 @@ impl Search<'_> {
 }
 
 fn train_transform(step: &Step, training: Labelled) -> Box<dyn Transform> {
+    if let Features::Joined(members) = training.features {
+        let is_its_kind = |member: &Features| match step {
+            Step::Coherent(_) => matches!(member, Features::Lines(_)),
+            _ => matches!(member, Features::Covariances(_)),
+        };
+        let place = members.iter().position(is_its_kind).expect("a checked pipeline");
+        return Box::new(OnMember(place, train_transform(step, Labelled { features: &members[place], ..training })));
+    }
     match step {
         Step::UnitNorm {} => Box::new(UnitNorm),
+        Step::Standardise(step) => Box::new(step.train(training.features)),
+        Step::Select(step) => Box::new(step.train(training)),
         Step::Csp(step) => Box::new(step.train(training)),
+        Step::Coherent(step) => Box::new(step.train(training.features)),
+        Step::Xdawn(step) => Box::new(step.train(training)),
+        Step::TangentSpace(step) => Box::new(step.train_tangent(training.features)),
         Step::Pca(step) => Box::new(step.train(training.features, step.rank.count())),
         Step::Mda(step) => Box::new(step.train(training)),
         _ => unreachable!("a checked pipeline has transforms here"),
@@ -132,6 +185,8 @@ fn train_classifier(step: &Step, training: Labelled) -> Result<Box<dyn Classifie
         Step::NaiveBayes(step) => Box::new(step.train(training)),
         Step::Gaussian(step) => Box::new(step.train(training)),
         Step::ShrinkageLda(step) => Box::new(step.train(training)),
+        Step::NearestMean(step) => Box::new(step.train(training)),
+        Step::Mdm(step) => Box::new(step.train_mdm(training)),
         Step::Largest {} => Box::new(Largest),
         _ => unreachable!("a checked pipeline ends with a classifier"),
     })

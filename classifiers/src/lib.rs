@@ -6,20 +6,28 @@
 //! Internal to aurabench; its interface may change in any release.
 
 mod back_end;
+mod custom;
+mod data;
 mod features;
+pub mod folds;
 mod front_end;
 mod grid;
+mod linear;
 mod models;
 mod pipeline;
 #[cfg(test)]
 mod reference;
+mod responses;
 mod shape;
 mod signal;
 mod step;
+mod stopping;
 
 pub use back_end::{BackEnd, Decoder};
-pub use features::Features;
+pub use custom::{Learner, Scorer, Window};
+pub use data::Features;
 pub use front_end::FrontEnd;
-pub use models::Decision;
+pub use linear::{eigen_falling, map_eigenvalues};
+pub use models::{Decision, Labelled};
 pub use pipeline::{Between, Folds, Pipeline, Validation};
 pub use shape::Material;

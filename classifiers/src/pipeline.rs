@@ -1,16 +1,22 @@
 //! A pipeline as a file describes it, and its check against a recording's layout.
 
+use std::sync::Arc;
+
+use aurabench_recording::Trial;
 use aurabench_support::{Checked, Invalid};
 use serde::{Deserialize, Serialize};
 
+use crate::custom::Custom;
+use crate::features::Context;
 use crate::shape::{Data, Material, Shape};
 use crate::step::{Step, settings};
-use crate::{BackEnd, FrontEnd};
+use crate::stopping::Stopping;
+use crate::{BackEnd, FrontEnd, Learner};
 
 const MAX_STEPS: usize = 20;
 const MAX_SETTINGS: f64 = 100_000.0;
 /// The models hold matrices of trials by trials.
-const MAX_TRIALS: usize = 5000;
+pub(crate) const MAX_TRIALS: usize = 5000;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -19,7 +25,10 @@ pub struct Pipeline {
     pub description: String,
     #[serde(default)]
     pub validation: Validation,
+    stopping: Option<Stopping>,
     steps: Vec<Step>,
+    #[serde(skip)]
+    context: Context,
 }
 
 /// The cross-validation that the pipeline's authors used.
@@ -66,26 +75,42 @@ pub enum Between {
 }
 
 impl Pipeline {
+    pub const MAX_TRIALS: usize = MAX_TRIALS;
+
+    pub fn custom(description: &str, learner: Arc<dyn Learner>) -> Self {
+        Self {
+            description: description.into(),
+            validation: Validation::default(),
+            stopping: None,
+            steps: vec![Step::Windows, Step::Custom(Custom(learner))],
+            context: Context::default(),
+        }
+    }
+
+    pub fn grid_size(&self) -> f64 {
+        self.steps.iter().map(Step::grid_size).product()
+    }
+
     fn split(&self) -> (&[Step], &[Step]) {
-        self.steps.split_at(1 + self.steps.iter().position(Step::makes_features).expect("a checked pipeline"))
+        self.steps.split_at(1 + self.steps.iter().rposition(Step::makes_features).expect("a checked pipeline"))
     }
 
     /// The untrained steps at each point of their grids.
     pub fn front_ends(&self) -> Vec<FrontEnd> {
-        settings(self.split().0).into_iter().map(FrontEnd::new).collect()
+        let looks = self.stopping.as_ref().map_or(1, |stopping| stopping.looks);
+        settings(self.split().0)
+            .into_iter()
+            .map(|setting| FrontEnd::new(setting, self.context.clone(), looks))
+            .collect()
     }
 
     pub fn back_end(&self) -> BackEnd {
-        BackEnd::new(self.split().1)
+        BackEnd::new(self.split().1, self.stopping.clone())
     }
 
-    /// Tells the steps that need it the modulation rate of each class, where it has one.
-    pub fn set_class_rates(&mut self, rates_hz: &[Option<f64>]) {
-        for step in &mut self.steps {
-            if let Step::RatePower(step) = step {
-                step.class_rates_hz = rates_hz.to_vec();
-            }
-        }
+    /// Tells the steps the classes, and the modulation rate of each that has one.
+    pub fn set_classes(&mut self, classes: &[String], rates_hz: &[Option<f64>]) {
+        self.context = Context { classes: classes.to_vec(), class_rates_hz: rates_hz.to_vec() };
     }
 
     /// The stretch after an event that the pipeline is made for, if it names one.
@@ -97,7 +122,17 @@ impl Pipeline {
 
     /// Refuses what cannot work on this material. The front and back ends rely on it.
     pub fn check(&self, material: &Material) -> Checked {
-        let mut shape = Shape::of(material);
+        self.check_windows(material)?;
+        let Some(stopping) = &self.stopping else { return Ok(()) };
+        stopping.check().map_err(|fault| fault.under("stopping"))?;
+        let starts: Vec<Trial> = material.trials.iter().map(|trial| trial.first(1.0 / stopping.looks as f64)).collect();
+        let too_short =
+            |fault: Invalid| Invalid::new("stopping.looks", format!("use fewer; at the first, {}", fault.message));
+        self.check_windows(&Material { trials: &starts, ..*material }).map_err(too_short)
+    }
+
+    fn check_windows(&self, material: &Material) -> Checked {
+        let mut shape = Shape::of(material, &self.context.class_rates_hz);
         check_material(material, &shape)?;
         let trials = shape.trials.len();
         let folds = self.validation.folds.among(trials);
@@ -118,10 +153,10 @@ impl Pipeline {
         if shape.data != Data::Decision {
             return Err(Invalid::new(
                 "steps",
-                "end with a classifier: lda, svm, naive-bayes, gaussian, shrinkage-lda or largest",
+                "end with a classifier: lda, svm, naive-bayes, gaussian, shrinkage-lda, nearest-mean, mdm or largest",
             ));
         }
-        let size: f64 = self.steps.iter().map(Step::grid_size).product();
+        let size = self.grid_size();
         if size > MAX_SETTINGS {
             return Err(Invalid::new(
                 "steps",

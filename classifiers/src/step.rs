@@ -3,11 +3,12 @@
 use aurabench_support::{Checked, Invalid};
 use serde::{Deserialize, Serialize};
 
-use crate::features::{Autoregression, BandCovariance, BandEnergy, BandRatio, RatePower, StimulusWindow};
+use crate::custom::Custom;
+use crate::features::*;
 use crate::grid::Grid;
-use crate::models::{Csp, Gaussian, Lda, Mda, NaiveBayes, Pca, ShrinkageLda, Svm};
+use crate::models::*;
 use crate::shape::{Data, Shape};
-use crate::signal::{Bandpass, EmdClean, Notch, Resample};
+use crate::signal::{Bandpass, EmdClean, EogRegression, Ica, Notch, Resample};
 
 const MAX_FEATURES: usize = 100_000;
 
@@ -18,6 +19,8 @@ pub enum Step {
     Bandpass(Bandpass),
     Resample(Resample),
     EmdClean(EmdClean),
+    EogRegression(EogRegression),
+    Ica(Ica),
 
     BandEnergy(BandEnergy),
     Autoregression(Autoregression),
@@ -26,8 +29,19 @@ pub enum Step {
     StimulusAverage(StimulusWindow),
     Epochs(StimulusWindow),
     RatePower(RatePower),
+    RateBands(RateBands),
+    RateLines(RateLines),
+    Cca(Cca),
+    Hotelling(Hotelling),
+    FTest(FTest),
 
     UnitNorm {},
+    Standardise(Standardise),
+    Reject(Reject),
+    Select(Select),
+    Coherent(Coherent),
+    Xdawn(Xdawn),
+    TangentSpace(Riemann),
     Csp(Csp),
     Pca(Pca),
     Mda(Mda),
@@ -37,7 +51,15 @@ pub enum Step {
     NaiveBayes(NaiveBayes),
     Gaussian(Gaussian),
     ShrinkageLda(ShrinkageLda),
+    NearestMean(NearestMean),
+    Mdm(Riemann),
     Largest {},
+
+    // A decoder from outside is these two.
+    #[serde(skip)]
+    Windows,
+    #[serde(skip)]
+    Custom(Custom),
 }
 
 impl Step {
@@ -52,7 +74,18 @@ impl Step {
                 | StimulusAverage(_)
                 | Epochs(_)
                 | RatePower(_)
+                | RateBands(_)
+                | RateLines(_)
+                | Cca(_)
+                | Hotelling(_)
+                | FTest(_)
+                | Windows
         )
+    }
+
+    /// Whether it asks to be fitted on the test trials too.
+    pub(crate) fn leaks(&self) -> bool {
+        matches!(self, Self::Csp(csp) if csp.fit_on_all_trials)
     }
 
     /// The settings that may be grids, with their keys.
@@ -62,6 +95,8 @@ impl Step {
             Self::BandEnergy(step) => vec![("half_width_hz", &mut step.half_width_hz)],
             Self::Autoregression(step) => vec![("order", &mut step.order)],
             Self::Csp(step) => vec![("pairs", &mut step.pairs)],
+            Self::Xdawn(step) => vec![("filters", &mut step.filters)],
+            Self::Select(step) => vec![("count", &mut step.count)],
             Self::Pca(step) => vec![("rank", &mut step.rank)],
             Self::Svm(step) => vec![("log10_c", &mut step.log10_c)],
             Self::NaiveBayes(step) => vec![("variance_floor", &mut step.variance_floor)],
@@ -75,14 +110,20 @@ impl Step {
 
     /// Checks the step against what it would be given, and leaves in `shape` what it gives.
     pub(crate) fn check(&self, shape: &mut Shape) -> Checked {
-        if self.makes_features() && !matches!(shape.data, Data::Signal | Data::Cleaned) {
-            return Err(shape.misplaced("the signal"));
+        let has_features = !matches!(shape.data, Data::Signal | Data::Cleaned);
+        if self.makes_features() && has_features {
+            if shape.is_trained {
+                return Err(shape.misplaced("the signal"));
+            }
+            shape.beside.push(shape.data);
         }
         shape.data = match self {
             Self::Notch(step) => step.check(shape),
             Self::Bandpass(step) => step.check(shape),
             Self::Resample(step) => step.check(shape),
             Self::EmdClean(step) => step.check(shape),
+            Self::EogRegression(step) => step.check(shape),
+            Self::Ica(step) => step.check(shape),
             Self::BandEnergy(step) => step.check(shape),
             Self::Autoregression(step) => step.check(shape),
             Self::BandCovariance(step) => step.check(shape),
@@ -90,7 +131,17 @@ impl Step {
             Self::StimulusAverage(step) => step.check(shape).map(|length| Data::Vectors(length * shape.classes.len())),
             Self::Epochs(step) => step.check_epochs(shape),
             Self::RatePower(step) => step.check(shape),
-            Self::UnitNorm {} => shape.need_vectors().map(Data::Vectors),
+            Self::RateBands(step) => step.check(shape),
+            Self::RateLines(step) => step.check(shape),
+            Self::Cca(step) => step.check(shape),
+            Self::Hotelling(step) => step.check(shape),
+            Self::FTest(step) => step.check(shape),
+            Self::Reject(step) => step.check(shape),
+            Self::Select(step) => step.check(shape),
+            Self::Coherent(step) => step.check(shape),
+            Self::Xdawn(step) => step.check(shape),
+            Self::TangentSpace(step) => step.check(shape).map(Data::Vectors),
+            Self::UnitNorm {} | Self::Standardise(_) => shape.need_vectors().map(Data::Vectors),
             Self::Csp(step) => step.check(shape),
             Self::Pca(step) => step.check(shape),
             Self::Mda(step) => step.check(shape),
@@ -99,11 +150,25 @@ impl Step {
             Self::NaiveBayes(step) => step.check(shape),
             Self::Gaussian(step) => step.check(shape),
             Self::ShrinkageLda(step) => step.check(shape),
-            Self::Largest {} if shape.data == Data::Vectors(shape.classes.len()) => Ok(Data::Decision),
+            Self::NearestMean(_) => shape.need_vectors().map(|_| Data::Decision),
+            Self::Mdm(step) => step.check_mdm(shape),
+            Self::Largest {} if shape.need_vectors().ok() == Some(shape.classes.len()) && !shape.has_responses => {
+                Ok(Data::Decision)
+            }
             Self::Largest {} => Err(shape.misplaced("one feature for each class")),
+            Self::Windows => Ok(Data::Windows),
+            Self::Custom(_) => Ok(Data::Decision),
         }?;
-        match shape.data {
-            Data::Vectors(length) if length > MAX_FEATURES => Err(Invalid::new(
+        if shape.has_responses && !shape.beside.is_empty() {
+            return Err(Invalid::new(
+                "step",
+                "single responses cannot be joined with other features; use stimulus-average",
+            ));
+        }
+        shape.is_trained |= has_features && !self.makes_features();
+        shape.settle();
+        match shape.data.length() {
+            Some(length) if length > MAX_FEATURES => Err(Invalid::new(
                 "step",
                 format!(
                     "it would make {length} features; the limit is {MAX_FEATURES}, so use fewer channels or samples"

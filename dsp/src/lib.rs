@@ -7,6 +7,7 @@
 
 mod analogue;
 mod autoregression;
+mod demodulate;
 mod design;
 mod emd;
 mod hilbert;
@@ -23,6 +24,7 @@ mod window;
 
 pub use analogue::AnalogueLowpass;
 pub use autoregression::yule_walker;
+pub use demodulate::Demodulator;
 pub use design::{Band, butterworth, notch, power_law};
 pub use emd::{Decomposition, Emd, Sifting};
 pub use hilbert::Hilbert;

@@ -51,8 +51,12 @@ impl Sos {
     }
 
     /// The same filter with unit gain at `frequency_hz`.
-    pub fn normalised_at(mut self, frequency_hz: f64, rate_hz: f64) -> Self {
+    pub fn normalised_at(self, frequency_hz: f64, rate_hz: f64) -> Self {
         let gain = self.response(frequency_hz, rate_hz).norm();
+        self.divided_by(gain)
+    }
+
+    pub fn divided_by(mut self, gain: f64) -> Self {
         if let Some(first) = self.sections.first_mut() {
             first.b = first.b.map(|b| b / gain);
         }

@@ -66,6 +66,16 @@ impl Trial {
         is_spread && classes.iter().all(|class| self.stimuli.iter().any(|(name, _)| name == class))
     }
 
+    /// The start of the window. It keeps all of `stimuli`, which tell what kind of trial it is.
+    pub fn first(&self, share: f64) -> Self {
+        Self { duration_s: self.duration_s * share, ..self.clone() }
+    }
+
+    /// The sounds that start before the window ends.
+    pub fn stimuli_inside(&self) -> impl Iterator<Item = &(String, f64)> {
+        self.stimuli.iter().filter(|(_, onset_s)| *onset_s < self.onset_s + self.duration_s - 1e-9)
+    }
+
     /// The same trial in a recording that starts at `start_s` of this one.
     pub fn timed_from(&self, start_s: f64) -> Self {
         let stimuli = self.stimuli.iter().map(|(name, onset_s)| (name.clone(), onset_s - start_s)).collect();

@@ -5,6 +5,7 @@
 mod figures;
 mod page;
 mod plot;
+mod rivals;
 mod sheet;
 mod table;
 mod tables;
@@ -12,9 +13,10 @@ mod tables;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use aurabench_bench::results::{Measure, Results, csv_of_rows};
+use aurabench_bench::results::{Measure, Optimism, PipelineComparison, Results, csv_of_rows};
 use aurabench_support::{Result, write_atomically};
 
+use page::Statistics;
 pub use sheet::{sheet_text, write_sheet};
 
 /// Lists the figure files, so that the next report can take away those that it does not make.
@@ -28,10 +30,13 @@ pub fn text(results: &Results) -> String {
     let mut tables = vec![tables::overview(&groups)];
     tables.extend(
         [
+            rivals::protocols(&groups, &Optimism::all(&groups)),
+            rivals::pipelines(&PipelineComparison::all(&groups), None),
             tables::fitted(results),
             tables::unequal_classes(&groups),
             tables::comparisons(&results.comparisons(), None),
             tables::cleaning(results, None),
+            tables::detection(results, None),
         ]
         .into_iter()
         .flatten(),
@@ -57,10 +62,15 @@ pub fn clipping_warning(clipped_share: f64) -> Option<String> {
     })
 }
 
-/// Writes `report.html`, `figures/`, `summary.csv` and `tests.csv`, and gives the page's path.
+/// Writes `report.html`, `figures/`, and the tables that are derived from the results, and gives the page's path.
 pub fn write(results: &Results, folder: &Path) -> Result<PathBuf> {
     let groups = results.groups();
-    let (html, figures) = page::render(results, &groups)?;
+    let statistics = Statistics {
+        conditions: results.comparisons(),
+        pipelines: PipelineComparison::all(&groups),
+        optimism: Optimism::all(&groups),
+    };
+    let (html, figures) = page::render(results, &groups, &statistics)?;
     let (page_path, figure_folder) = (folder.join("report.html"), folder.join("figures"));
     let figure_files: Vec<(String, Vec<u8>)> = figures
         .into_iter()
@@ -79,7 +89,9 @@ pub fn write(results: &Results, folder: &Path) -> Result<PathBuf> {
             folder.join("summary.csv"),
             csv_of_rows(&groups.iter().map(|group| group.summary.clone()).collect::<Vec<_>>()),
         ),
-        (folder.join("tests.csv"), csv_of_rows(&results.comparisons())),
+        (folder.join("tests.csv"), csv_of_rows(&statistics.conditions)),
+        (folder.join("comparisons.csv"), csv_of_rows(&statistics.pipelines)),
+        (folder.join("optimism.csv"), csv_of_rows(&statistics.optimism)),
         (page_path.clone(), html.into()),
     ]);
     write_atomically(&files)?;

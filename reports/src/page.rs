@@ -1,11 +1,18 @@
 //! The report as one HTML page that needs no other file.
 
-use aurabench_bench::results::{Comparison, Group, Results, ScenarioRecord};
+use aurabench_bench::Curve;
+use aurabench_bench::results::{Comparison, Group, Optimism, PipelineComparison, Results, ScenarioRecord};
 use aurabench_support::{Result, file_name_for};
 
 use crate::plot::Figure;
 use crate::table::escape_html;
-use crate::{figures, tables};
+use crate::{figures, rivals, tables};
+
+pub(crate) struct Statistics {
+    pub conditions: Vec<Comparison>,
+    pub pipelines: Vec<PipelineComparison>,
+    pub optimism: Vec<Optimism>,
+}
 
 #[derive(Default)]
 pub(crate) struct Page {
@@ -14,7 +21,7 @@ pub(crate) struct Page {
 }
 
 /// The page, and the figures on it.
-pub(crate) fn render(results: &Results, groups: &[Group]) -> Result<(String, Vec<Figure>)> {
+pub(crate) fn render(results: &Results, groups: &[Group], statistics: &Statistics) -> Result<(String, Vec<Figure>)> {
     let mut page = Page::default();
     page.html += "<h1>aurabench report</h1>\n";
     if groups.iter().any(|group| !group.is_recorded) {
@@ -36,14 +43,14 @@ pub(crate) fn render(results: &Results, groups: &[Group]) -> Result<(String, Vec
     };
     let links: String = (1..).zip(&results.manifest.scenarios).map(link).collect();
     page.html += &format!("<nav>{links}<a href=\"#across\">side by side</a></nav>\n");
+    page.html.extend(rivals::protocols(groups, &statistics.optimism).map(|table| table.html()));
     page.html += &tables::overview(groups).html();
     page.html.extend(tables::fitted(results).map(|table| table.html()));
     page.html.extend(tables::unequal_classes(groups).map(|table| table.html()));
 
-    let comparisons = results.comparisons();
     for (number, record) in (1..).zip(&results.manifest.scenarios) {
         let own: Vec<&Group> = groups.iter().filter(|group| group.summary.scenario == record.name).collect();
-        page.scenario(number, record, &own, results, &comparisons)?;
+        page.scenario(number, record, &own, results, statistics)?;
     }
 
     let all: Vec<&Group> = groups.iter().collect();
@@ -90,7 +97,7 @@ impl Page {
         record: &ScenarioRecord,
         groups: &[&Group],
         results: &Results,
-        comparisons: &[Comparison],
+        statistics: &Statistics,
     ) -> Result<()> {
         let name = record.name.as_str();
         self.html += &format!("<h2 id=\"scenario-{number}\">{}</h2>\n", escape_html(name));
@@ -106,10 +113,22 @@ impl Page {
             );
         }
         self.figure(figures::accuracy(self.file_name(&[name, "accuracy"]), groups)?);
-        for table in
-            [tables::cleaning(results, Some(name)), tables::comparisons(comparisons, Some(name))].into_iter().flatten()
-        {
-            self.html += &table.html();
+        let optimism: Vec<&Optimism> = statistics.optimism.iter().filter(|it| it.scenario == name).collect();
+        if !optimism.is_empty() {
+            self.figure(rivals::optimism(self.file_name(&[name, "optimism"]), &optimism)?);
+        }
+        let tables = [
+            rivals::pipelines(&statistics.pipelines, Some(name)),
+            tables::cleaning(results, Some(name)),
+            tables::detection(results, Some(name)),
+            tables::comparisons(&statistics.conditions, Some(name)),
+        ];
+        self.html.extend(tables.into_iter().flatten().map(|table| table.html()));
+        for (condition, curve) in record.conditions.iter().flat_map(|it| Curve::ALL.map(|curve| (&it.name, curve))) {
+            let file_name = |measure: &str| self.file_name(&[name, condition, measure, "by", curve.name()]);
+            rivals::curves(results, [name, condition], curve, file_name)?
+                .into_iter()
+                .for_each(|figure| self.figure(figure));
         }
         for (index, signals) in results.signals.iter().filter(|signals| signals.scenario == name).enumerate() {
             if index == 0 {

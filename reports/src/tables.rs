@@ -1,18 +1,23 @@
 //! What the tables say.
 
 use aurabench_bench::results::{Comparison, FittedEffect, Group, Results, Summary};
+use indexmap::IndexMap;
 
 use crate::table::Table;
 
-const MISSING: &str = "–";
+pub(crate) const MISSING: &str = "–";
 
-fn strings<const N: usize>(texts: [&str; N]) -> Vec<String> {
+pub(crate) fn strings<const N: usize>(texts: [&str; N]) -> Vec<String> {
     texts.map(String::from).to_vec()
 }
 
-fn percent(share: f64) -> String {
+pub(crate) fn percent(share: f64) -> String {
     // Adding zero turns −0 into 0.
     format!("{:.1}", (1000.0 * share).round() / 10.0 + 0.0)
+}
+
+pub(crate) fn p_value(p: f64) -> String {
+    if p < 1e-4 { format!("{p:.1e}") } else { format!("{p:.4}") }
 }
 
 /// Three significant digits, without an exponent.
@@ -32,14 +37,15 @@ pub(crate) fn decoder_name(summary: &Summary) -> String {
 }
 
 pub(crate) fn overview(groups: &[Group]) -> Table {
-    let row = |summary: &Summary| {
+    let row = |group: &Group| {
+        let summary = &group.summary;
         let optional = |value: Option<f64>, format: &dyn Fn(f64) -> String| value.map_or(MISSING.into(), format);
         vec![
             summary.scenario.clone(),
             summary.condition.clone(),
             decoder_name(summary),
             summary.subjects.to_string(),
-            percent(summary.accuracy) + if summary.grid_size > 1 { "*" } else { " " },
+            percent(summary.accuracy) + if group.is_optimistic() { "*" } else { " " },
             format!("{}–{}", percent(summary.accuracy_low), percent(summary.accuracy_high)),
             optional(summary.published_accuracy, &percent)
                 + match summary.published_role {
@@ -67,9 +73,12 @@ pub(crate) fn overview(groups: &[Group]) -> Table {
             true,
             "ITR is in bits/min. \"Whole\" counts cue and pause; \"window\" is the papers' way: the decision window alone, at the mean accuracy.",
         ),
-        (true, "Latency is the window plus the time to decide. Times are medians, from raw samples, on this machine."),
         (
-            any(|it| it.grid_size > 1),
+            true,
+            "Latency is the window (under dynamic stopping, the mean wait) plus the time to decide. Times are medians, from raw samples, on this machine.",
+        ),
+        (
+            groups.iter().any(Group::is_optimistic),
             "* The best of a grid, chosen on the test trials as in the paper: optimistic, and above the chance level even on noise.",
         ),
         (
@@ -79,6 +88,12 @@ pub(crate) fn overview(groups: &[Group]) -> Table {
         (
             any(|it| it.protocol == "leave-one-file-out"),
             "(across files) Each file is decided by a model of the others.",
+        ),
+        (any(|it| it.protocol == "nested"), "(nested) Every choice is made inside the training folds."),
+        (any(|it| it.protocol == "fresh"), "(fresh) Tested on new recordings of the same listener: the true accuracy."),
+        (
+            any(|it| it.protocol == "cross-subject"),
+            "(cross-subject) Each listener is decided by a model of the others.",
         ),
         (any(|it| it.protocol == "published-between"), "(between) One model for all listeners' trials together."),
     ];
@@ -102,7 +117,7 @@ pub(crate) fn overview(groups: &[Group]) -> Table {
             "train\ns",
         ]),
         name_columns: 3,
-        rows: groups.iter().map(|group| row(&group.summary)).collect(),
+        rows: groups.iter().map(row).collect(),
         notes: notes.into_iter().filter(|note| note.0).map(|note| note.1.into()).collect(),
     }
 }
@@ -123,15 +138,24 @@ pub(crate) fn fitted(results: &Results) -> Option<Table> {
 /// Of one scenario, or of all.
 pub(crate) fn comparisons(comparisons: &[Comparison], scenario: Option<&str>) -> Option<Table> {
     let row = |it: &Comparison| {
-        let p_value = if it.p_value < 1e-4 { format!("{:.1e}", it.p_value) } else { format!("{:.4}", it.p_value) };
         let names = strings([&it.scenario, &it.pipeline, &it.measure, &it.condition_a, &it.condition_b]);
-        [names, vec![it.subjects.to_string(), format!("{:.3}", it.mean_a), format!("{:.3}", it.mean_b), p_value]]
-            .concat()
+        [
+            names,
+            vec![
+                it.subjects.to_string(),
+                format!("{:.3}", it.mean_a),
+                format!("{:.3}", it.mean_b),
+                p_value(it.p_value),
+            ],
+        ]
+        .concat()
     };
-    let rows: Vec<_> =
-        comparisons.iter().filter(|it| scenario.is_none_or(|name| name == it.scenario)).map(row).collect();
+    let protocol = &comparisons.first()?.protocol;
+    let is_shown =
+        |it: &&Comparison| scenario.is_none_or(|name| name == it.scenario) && [protocol, ""].contains(&&*it.protocol);
+    let rows: Vec<_> = comparisons.iter().filter(is_shown).map(row).collect();
     (!rows.is_empty()).then(|| Table {
-        title: "Conditions compared".into(),
+        title: format!("Conditions compared, under {protocol}"),
         headings: strings(["scenario", "pipeline", "measure", "A", "B", "n", "mean A", "mean B", "p"]),
         name_columns: 5,
         rows,
@@ -141,35 +165,48 @@ pub(crate) fn comparisons(comparisons: &[Comparison], scenario: Option<&str>) ->
     })
 }
 
-/// Of one scenario, or of all.
-pub(crate) fn cleaning(results: &Results, scenario: Option<&str>) -> Option<Table> {
-    let mut rows = Vec::new();
-    for record in results.manifest.scenarios.iter().filter(|record| scenario.is_none_or(|name| name == record.name)) {
-        for (condition, pipeline) in
-            record.conditions.iter().flat_map(|it| it.pipelines.keys().map(move |pipeline| (&it.name, pipeline)))
-        {
-            let mean = |measure: &str| {
-                let own = results.tables.measures.iter().filter(|row| {
-                    [&row.scenario, &row.condition, &row.pipeline] == [&record.name, condition, pipeline]
-                        && row.measure == measure
-                });
-                let (sum, count) = own.fold((0.0, 0.0), |(sum, count), row| (sum + row.value, count + 1.0));
-                (count > 0.0).then(|| sum / count)
-            };
-            let mut cells = ["eog_removed", "erp_preserved", "background_preserved"]
-                .map(|measure| mean(measure).map(percent))
-                .to_vec();
-            cells.push(mean("error_reduction_db").map(|level_db| format!("{level_db:.1}")));
-            if cells.iter().any(Option::is_some) {
-                rows.push(
-                    strings([&record.name, condition, pipeline])
-                        .into_iter()
-                        .chain(cells.into_iter().map(|cell| cell.unwrap_or(MISSING.into())))
-                        .collect(),
-                );
-            }
+/// A measure's name, and how its mean is written.
+type Column = (&'static str, fn(f64) -> String);
+
+/// The mean over listeners of some measures, for each pipeline that has any.
+fn measure_rows(results: &Results, scenario: Option<&str>, columns: &[Column]) -> Vec<Vec<String>> {
+    let mut values: IndexMap<[&str; 3], Vec<Vec<f64>>> = IndexMap::new();
+    for row in results.tables.measures.iter().filter(|row| scenario.is_none_or(|name| name == row.scenario)) {
+        if let Some(column) = columns.iter().position(|(name, _)| *name == row.measure) {
+            let own = values.entry([&row.scenario, &row.condition, &row.pipeline]);
+            own.or_insert_with(|| vec![Vec::new(); columns.len()])[column].push(row.value);
         }
     }
+    let cell = |(values, (_, shown)): (Vec<f64>, &Column)| {
+        if values.is_empty() { MISSING.into() } else { shown(values.iter().sum::<f64>() / values.len() as f64) }
+    };
+    values
+        .into_iter()
+        .map(|(key, own)| strings(key).into_iter().chain(own.into_iter().zip(columns).map(cell)).collect())
+        .collect()
+}
+
+/// Of one scenario, or of all.
+pub(crate) fn detection(results: &Results, scenario: Option<&str>) -> Option<Table> {
+    let rows = measure_rows(results, scenario, &[("detected_own_rate", percent), ("detected_other_rates", percent)]);
+    (!rows.is_empty()).then(|| Table {
+        title: "Responses detected at p < 0.05".into(),
+        headings: strings(["scenario", "condition", "pipeline", "at the class's\nrate, %", "at the other\nrates, %"]),
+        name_columns: 3,
+        rows,
+        notes: strings(["Where only the class's sound is played, the last column counts false alarms."]),
+    })
+}
+
+/// Of one scenario, or of all.
+pub(crate) fn cleaning(results: &Results, scenario: Option<&str>) -> Option<Table> {
+    let columns: [Column; 4] = [
+        ("eog_removed", percent),
+        ("erp_preserved", percent),
+        ("background_preserved", percent),
+        ("error_reduction_db", |level_db| format!("{level_db:.1}")),
+    ];
+    let rows = measure_rows(results, scenario, &columns);
     (!rows.is_empty()).then(|| Table {
         title: "Cleaning, scored against the truth".into(),
         headings: strings(["scenario", "condition", "pipeline", "EOG\nremoved %", "ERP\npreserved %", "background\npreserved %", "error\nreduced dB"]),

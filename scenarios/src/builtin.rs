@@ -8,6 +8,12 @@ use crate::{Request, Scenario};
 /// The scenarios of `run` when none is named.
 pub const PAPERS: [&str; 5] = ["higashi", "namba", "shamsi", "yoshimoto", "rutkowski"];
 
+/// The name under which a scenario's recommended pipeline runs.
+pub const RECOMMENDED: &str = "recommended";
+/// Names that no pipeline may have: the ideal observer's, and the one that selects every pipeline.
+pub const IDEAL: &str = "ideal";
+pub const ALL: &str = "all";
+
 pub(crate) struct Shelf {
     kind: &'static str,
     files: &'static [(&'static str, &'static str)],
@@ -30,7 +36,9 @@ pub(crate) const ELECTRODES: Shelf = shelf!("kind of electrode" in "electrodes/"
 pub(crate) const PIPELINES: Shelf = shelf!("pipeline" in "pipelines/":
     "higashi-bandpass-lda", "higashi-bandpass-svm", "higashi-ar-lda", "higashi-ar-svm", "namba-csp-lda",
     "shamsi-psd-bayes", "yoshimoto-pca-mda", "rutkowski-emd", "rutkowski-emd-literal", "rutkowski-uncleaned",
-    "assr-power", "erp-lda");
+    "assr-power", "assr-cca", "assr-fbcca", "assr-hotelling", "assr-f-test", "assr-coherent", "assr-stopping",
+    "assr-alpha-fusion", "assr-alpha-halves", "assr-alpha-stopping", "kim-2011",
+    "erp-lda", "erp-xdawn-lda", "erp-stopping", "erp-mdm", "erp-tangent", "erp-eog-regression", "erp-ica");
 
 impl Shelf {
     pub fn names(&self) -> impl Iterator<Item = &'static str> + use<> {

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_path_to_error::Segment;
 use toml::{Table, Value};
 
-use crate::{Calibration, Scenario};
+use crate::{ALL, Calibration, IDEAL, Scenario};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -21,6 +21,8 @@ pub(crate) struct Document {
     /// Whether the effects that `calibration` names hold fitted values.
     #[serde(default)]
     pub calibrated: bool,
+    /// The name of a pipeline, built in or the scenario's own.
+    pub recommended: Option<String>,
     paradigm: Paradigm,
     #[serde(default)]
     sounds: IndexMap<String, Sound>,
@@ -89,6 +91,18 @@ impl Document {
         Invalid::unless_within("subjects", self.subjects, 1..=Scenario::MAX_SUBJECTS)?;
         for name in self.pipelines.keys() {
             Invalid::unless_printable("", name).map_err(|fault| fault.in_item("pipelines", name))?;
+            if [IDEAL, ALL].contains(&name.as_str()) {
+                return Err(Invalid::new("", "this name is reserved; choose another").in_item("pipelines", name));
+            }
+        }
+        let known: Vec<&str> = self
+            .pipelines
+            .keys()
+            .map(String::as_str)
+            .chain(Scenario::builtin_pipelines().map(|it| it as &str))
+            .collect();
+        if let Some(name) = self.recommended.as_deref().filter(|name| !known.contains(name)) {
+            return Err(Invalid::new("recommended", unknown_name("pipeline", name, known)));
         }
         for (number, row) in (1..).zip(&self.published) {
             row.check(conditions).map_err(|fault| fault.in_item("published", number))?;

@@ -15,7 +15,7 @@ mod scenario;
 mod show;
 mod stack;
 
-pub use builtin::{Catalogue, PAPERS, catalogue};
+pub use builtin::{ALL, Catalogue, IDEAL, PAPERS, RECOMMENDED, catalogue};
 pub use calibration::{Calibration, Effect};
 pub use document::Published;
 pub use scenario::{Condition, Scenario};

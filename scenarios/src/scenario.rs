@@ -23,6 +23,7 @@ pub struct Scenario {
     pub conditions: Vec<Condition>,
     pub published: Vec<Published>,
     pub calibration: Vec<Calibration>,
+    pub recommended: Option<String>,
     /// Whether the effects that `calibration` names hold fitted values.
     pub calibrated: bool,
     pub(crate) stack: Stack,
@@ -60,14 +61,15 @@ impl Scenario {
         let documents = stack.conditions.iter().map(read).collect::<Result<Vec<Document>>>()?;
         let condition = |(name, document): (&String, &Document)| {
             let (setup, mut pipelines) = (document.setup(), document.pipelines.clone());
-            pipelines
-                .values_mut()
-                .for_each(|pipeline| pipeline.set_class_rates(&setup.rates_of(&setup.paradigm.classes)));
+            pipelines.values_mut().for_each(|pipeline| {
+                pipeline.set_classes(&setup.paradigm.classes, &setup.rates_of(&setup.paradigm.classes))
+            });
             Condition { name: name.clone(), setup, pipelines }
         };
         let conditions = stack.conditions.iter().zip(&documents).map(condition).collect();
-        let Document { name, title, subjects, published, calibration, calibrated, .. } = documents[0].clone();
-        Ok(Self { name, title, subjects, conditions, published, calibration, calibrated, stack })
+        let Document { name, title, subjects, published, calibration, calibrated, recommended, .. } =
+            documents[0].clone();
+        Ok(Self { name, title, subjects, conditions, published, calibration, calibrated, recommended, stack })
     }
 
     /// The users' files and flags that went into it.
@@ -104,13 +106,27 @@ impl Scenario {
 
     /// Refuses a pipeline that cannot work on the recordings of its condition.
     pub fn check_pipelines(&self) -> Result<()> {
-        for condition in &self.conditions {
-            let simulation = condition.simulation(0, 1, Options::default())?;
-            let (header, classes) = (simulation.header(), &condition.setup.paradigm.classes);
-            let ((trials, labels), duration_s) = (header.labelled_trials(classes), condition.setup.recorded_s());
-            self.check_on(condition, &Material { header, duration_s, trials: &trials, labels: &labels, classes })?;
-        }
-        Ok(())
+        self.conditions.iter().try_for_each(|condition| self.check_pooled(condition, 1))
+    }
+
+    /// The same for the trials of several listeners together.
+    pub fn check_pooled(&self, condition: &Condition, listeners: usize) -> Result<()> {
+        let simulation = condition.simulation(0, 1, Options::default())?;
+        let (header, classes) = (simulation.header(), &condition.setup.paradigm.classes);
+        let ((trials, labels), duration_s) = (header.labelled_trials(classes), condition.setup.recorded_s());
+        let count = (listeners * trials.len()).min(Pipeline::MAX_TRIALS + 1).max(trials.len());
+        let trials: Vec<_> = trials.iter().cycle().take(count).cloned().collect();
+        let labels: Vec<_> = labels.iter().cycle().take(count).copied().collect();
+        self.check_on(condition, &Material { header, duration_s, trials: &trials, labels: &labels, classes })
+    }
+
+    /// Of the pipelines whose names are `optional`, drops those that cannot work in the condition.
+    pub fn keep_fitting(&self, condition: &mut Condition, optional: impl Fn(&str) -> bool) {
+        let mut alone = Condition { pipelines: IndexMap::new(), ..condition.clone() };
+        condition.pipelines.retain(|name, pipeline| {
+            alone.pipelines = [(name.clone(), pipeline.clone())].into();
+            !optional(name) || self.check_pooled(&alone, 1).is_ok()
+        });
     }
 
     /// Refuses a pipeline of the condition that cannot work on this material.

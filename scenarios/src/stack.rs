@@ -5,16 +5,17 @@ use std::path::{Path, PathBuf};
 use aurabench_support::{Error, Invalid, Result, read_text, unknown_name};
 use toml::{Table, Value};
 
-use crate::FORMAT_VERSION;
 use crate::builtin::{DEFAULTS, ELECTRODES, PIPELINES, POPULATIONS, PRESETS, SCENARIOS};
 use crate::layer::{KeyPart, Layer};
 use crate::merge::{VARIED_KEYS, item_name, merge};
+use crate::{FORMAT_VERSION, RECOMMENDED};
 
 const MAX_FILE_MB: u64 = 1;
 const MAX_EXTENDS: usize = 16;
 const MAX_CONDITIONS: usize = 100;
 /// What a condition cannot change.
-const WHOLE_SCENARIO_KEYS: [&str; 10] = [
+const WHOLE_SCENARIO_KEYS: [&str; 11] = [
+    "recommended",
     "format_version",
     "name",
     "title",
@@ -33,7 +34,7 @@ pub struct Request {
     pub scenario: String,
     /// `KEY=VALUE`, applied last.
     pub sets: Vec<String>,
-    /// Built-in pipelines to add.
+    /// Built-in pipelines to add, or `recommended`.
     pub pipelines: Vec<String>,
 }
 
@@ -64,11 +65,14 @@ impl Stack {
         } else {
             stack.push_scenario(&request.scenario, Path::new(""), 0, &Error::Input)?;
         }
-        for name in &request.pipelines {
+        for name in request.pipelines.iter().filter(|&name| name != RECOMMENDED) {
             stack.layers.push(PIPELINES.find(name).map_err(Error::Input)?.1);
         }
         let mut flags =
             request.sets.iter().map(|assignment| Layer::from_flag(assignment)).collect::<Result<Vec<_>>>()?;
+        if request.pipelines.iter().any(|name| name == RECOMMENDED) {
+            stack.push_recommended(&flags)?;
+        }
         // Either population runs the paper's own set-up.
         let changing = flags.iter().filter(|flag| flag.get(&["population"]).is_none());
         stack.changes.extend(changing.map(|flag| flag.origin.clone()));
@@ -87,6 +91,22 @@ impl Stack {
             }
         }
         Ok(stack)
+    }
+
+    /// Copies the pipeline that the key `recommended` names, so that flags can change the copy.
+    fn push_recommended(&mut self, flags: &[Layer]) -> Result<()> {
+        let merged = Value::Table(self.merged(None)?);
+        let own = |name: &str| merged.get("pipelines")?.get(name).cloned();
+        let named = self.layers.iter().chain(flags).rev().find_map(|layer| layer.get(&[RECOMMENDED])?.as_str());
+        let Some(name) = named.filter(|_| own(RECOMMENDED).is_none()) else { return Ok(()) };
+        let built_in = || PIPELINES.find(name).ok()?.1.get(&["pipelines", name]).cloned();
+        // A name that is neither is refused with the rest of the scenario.
+        let Some(Value::Table(mut pipeline)) = own(name).or_else(built_in) else { return Ok(()) };
+        let description = pipeline.get("description").and_then(Value::as_str).unwrap_or_default();
+        pipeline.insert("description".into(), format!("{name}: {description}").into());
+        let text = toml::toml! { [pipelines] recommended = pipeline }.to_string();
+        self.layers.push(Layer::parse(format!("the recommended pipeline, {name}"), &text)?);
+        Ok(())
     }
 
     /// `blame` places a fault in the name itself.

@@ -29,7 +29,7 @@ fn all_that_is_built_in_loads_and_can_run() {
         scenario.check_pipelines().unwrap();
         assert!(scenario.published.iter().all(|row| scenario.has_pipeline(&row.pipeline)));
     }
-    assert_eq!((catalogue.pipelines.len(), catalogue.presets.len()), (12, 12));
+    assert_eq!((catalogue.pipelines.len(), catalogue.presets.len()), (28, 12));
     for (preset, _) in &catalogue.presets {
         let hardware = load_text("extends = 'rest'", &[&format!("hardware.preset={preset}")])
             .unwrap()

@@ -5,6 +5,7 @@
 //! Internal to aurabench; its interface may change in any release.
 
 mod drift;
+mod evidence;
 mod export;
 mod hardware;
 mod head;
@@ -21,6 +22,7 @@ mod timeline;
 mod twin;
 mod varied;
 
+pub use evidence::{Evidence, Hypothesis, Spectra};
 pub use export::Export;
 pub use hardware::Hardware;
 pub use head::{Dipole, Head, Montage, Sphere};

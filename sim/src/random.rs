@@ -15,16 +15,26 @@ pub struct Streams {
     seed: u64,
     subject: u32,
     condition: String,
+    session: u32,
 }
 
 impl Streams {
     pub fn new(seed: u64, subject: u32, condition: &str) -> Self {
-        Self { seed, subject, condition: condition.into() }
+        Self { seed, subject, condition: condition.into(), session: 0 }
+    }
+
+    /// The same listener in a further recording, counted from 1.
+    pub fn in_session(self, session: u32) -> Self {
+        Self { session, ..self }
     }
 
     /// A stream that differs between conditions.
     pub fn named(&self, name: &str) -> Rng {
-        self.at(&self.condition, name)
+        match self.session {
+            0 => self.at(&self.condition, name),
+            // No condition's name holds a line break.
+            session => self.at(&format!("{}\n{session}", self.condition), name),
+        }
     }
 
     /// A stream for what belongs to the listener, the same in every condition.

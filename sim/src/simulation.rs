@@ -38,17 +38,27 @@ pub struct Simulation {
     pub(crate) losses: Vec<std::ops::Range<usize>>,
     header: Header,
     samples: usize,
+    options: Options,
 }
 
 impl Simulation {
     pub fn new(setup: &Setup, streams: Streams, options: Options) -> Result<Self> {
         setup.check()?;
+        Self::plan(setup, streams, options, None)
+    }
+
+    /// The same recording as it would be if every trial were of one class.
+    pub(crate) fn supposing(&self, class: usize) -> Result<Self> {
+        Self::plan(&self.setup, self.streams.clone(), self.options, Some(class))
+    }
+
+    fn plan(setup: &Setup, streams: Streams, options: Options, supposed: Option<usize>) -> Result<Self> {
         let rate_hz = setup.hardware.adc.rate_hz;
         let duration_s = options.seconds.unwrap_or(setup.recorded_s());
         Invalid::unless_within("--seconds", duration_s, 1.0 / rate_hz..=MAX_DURATION_S)?;
         let passes = (duration_s / setup.recorded_s()).ceil() as usize;
         setup.check_onsets(passes)?;
-        let timeline = Timeline::plan(setup, &streams, passes, options.null);
+        let timeline = Timeline::plan(setup, &streams, passes, options.null, supposed);
         let samples = (duration_s * rate_hz).round() as usize;
         let scalp = Scalp::new(&setup.head, setup.wiring()?, streams.clone());
         let losses = setup.hardware.link.losses(samples, &streams)?;
@@ -67,6 +77,7 @@ impl Simulation {
             scalp,
             timeline,
             samples,
+            options,
         })
     }
 
@@ -76,6 +87,10 @@ impl Simulation {
 
     pub fn sample_count(&self) -> usize {
         self.samples
+    }
+
+    pub fn streams(&self) -> &Streams {
+        &self.streams
     }
 
     /// The values drawn for this listener.

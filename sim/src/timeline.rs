@@ -44,8 +44,9 @@ impl Timeline {
     /// Plans `passes` whole runs of the paradigm, one after another.
     ///
     /// Under `null` the labels are drawn as usual, but nothing is attended and a sound chosen by
-    /// class is always the first class's: the EEG is the same whatever the labels are.
-    pub fn plan(setup: &Setup, streams: &Streams, passes: usize, null: bool) -> Self {
+    /// class is always the first class's: the EEG is the same whatever the labels are. Otherwise
+    /// `supposed` takes the place of every trial's class, but for its label.
+    pub fn plan(setup: &Setup, streams: &Streams, passes: usize, null: bool, supposed: Option<usize>) -> Self {
         let paradigm = &setup.paradigm;
         let (mut class_rng, mut order_rng) = (streams.named("classes"), streams.named("sequences"));
         let before_window = paradigm.phases.iter().take_while(|phase| !phase.decode);
@@ -64,7 +65,7 @@ impl Timeline {
                     let start_s = if part == 0 { start_s } else { window_start_s };
                     timeline.trials.push(TrialSlot { class, window_start_s, start_s });
                 }
-                timeline.add_block(setup, if null { 0 } else { class }, start_s, &mut order_rng);
+                timeline.add_block(setup, if null { 0 } else { supposed.unwrap_or(class) }, start_s, &mut order_rng);
             }
         }
         if null {

@@ -20,6 +20,14 @@ pub struct Decode {
     #[arg(long = "pipeline", value_name = "NAME")]
     pipelines: Vec<String>,
 
+    /// `published` or `nested` [default: both, where they differ]. May be repeated
+    #[arg(long = "protocol", value_name = "NAME")]
+    protocols: Vec<String>,
+
+    /// Repeat each protocol with shuffled labels this many times, for a p-value
+    #[arg(long, default_value_t = 0, value_name = "N")]
+    permutations: u32,
+
     /// Take pipelines, classes, rates and the time of a selection from this scenario
     #[arg(long)]
     scenario: Option<String>,
@@ -89,9 +97,17 @@ fn window(text: &str) -> std::result::Result<[f64; 2], &'static str> {
 
 impl Decode {
     pub fn execute(self) -> Result<()> {
-        let Self { files, pipelines, scenario, condition, trials, settings, destination } = self;
-        let request =
-            aurabench_bench::Decode { scenario, condition, pipelines, sets: settings.sets(), ..trials.of(files) };
+        let Self { files, pipelines, protocols, permutations, scenario, condition, trials, settings, destination } =
+            self;
+        let request = aurabench_bench::Decode {
+            scenario,
+            condition,
+            pipelines,
+            protocols,
+            permutations,
+            sets: settings.sets(),
+            ..trials.of(files)
+        };
         let plan = DecodePlan::new(&request, command_line())?;
         terminal::warn(plan.warnings.clone());
         let folder = destination.claim(plan.manifest())?;

@@ -11,12 +11,22 @@ pub fn list() -> Result<()> {
     let catalogue = catalogue()?;
     let scenario = |scenario: &Scenario| {
         let conditions: Vec<&str> = scenario.conditions.iter().map(|condition| condition.name.as_str()).collect();
-        (scenario.name.clone(), format!("{} (conditions: {})", scenario.title, conditions.join(", ")))
+        let recommended = scenario.recommended.as_ref().map(|name| format!("; recommended: {name}"));
+        (
+            scenario.name.clone(),
+            format!("{} (conditions: {}{})", scenario.title, conditions.join(", "), recommended.unwrap_or_default()),
+        )
     };
-    let protocols = aurabench_bench::PROTOCOLS.map(|(name, description)| (name.into(), description.into())).to_vec();
+    let protocols = aurabench_bench::Protocol::ALL.map(|it| (it.name().into(), it.description().into())).to_vec();
+    let special = [
+        ("recommended", "The one that each scenario recommends"),
+        ("ideal", "The ceiling: an observer who knows the truth"),
+        ("all", "The scenario's own, the two above, and every general one that can work on it"),
+    ];
+    let special = special.map(|(name, description)| (name.into(), description.into())).to_vec();
     let sections = [
         ("Scenarios", catalogue.scenarios.iter().map(scenario).collect()),
-        ("Pipelines", catalogue.pipelines),
+        ("Pipelines", [catalogue.pipelines, special].concat()),
         ("Protocols", protocols),
         ("Hardware presets", catalogue.presets),
     ];

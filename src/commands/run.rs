@@ -21,13 +21,25 @@ pub struct Run {
     #[arg(long = "condition", value_name = "NAME")]
     conditions: Vec<String>,
 
-    /// Run this pipeline only. May be repeated
+    /// A pipeline, `recommended`, `ideal` or `all` [default: the scenario's own]. May be repeated
     #[arg(long = "pipeline", value_name = "NAME")]
     pipelines: Vec<String>,
 
-    /// How to validate: `published` is each paper's own procedure
+    /// `published`, `nested`, `fresh`, `cross-subject` or `all` [default: the first two]. May be repeated
     #[arg(long = "protocol", value_name = "NAME")]
     protocols: Vec<String>,
+
+    /// `fresh` goes on until each listener's 95 % interval is this narrow on either side [default: 2]
+    #[arg(long, value_name = "POINTS")]
+    precision: Option<f64>,
+
+    /// Repeat each protocol with shuffled labels this many times, for each listener's p-value
+    #[arg(long, default_value_t = 0, value_name = "N")]
+    permutations: u32,
+
+    /// Also run with other lengths of `window`, or other amounts of `training`. May be repeated
+    #[arg(long = "curve", value_name = "NAME")]
+    curves: Vec<String>,
 
     /// Remove every dependence of the EEG on the class
     #[arg(long)]
@@ -45,23 +57,22 @@ pub struct Run {
 
 impl Run {
     pub fn execute(self, threads: usize) -> Result<()> {
-        let Self {
-            scenarios,
-            subjects,
-            conditions,
-            pipelines,
-            protocols,
-            null,
-            seed: Seed { seed },
-            settings,
-            destination,
-        } = self;
-        let sets = settings.sets();
-        let plan = Plan::new(
-            &Selection { scenarios, conditions, pipelines, protocols, sets, subjects, seed, null },
-            command_line(),
-        )?;
-        let folder = destination.claim(plan.manifest())?;
+        let selection = Selection {
+            scenarios: self.scenarios,
+            conditions: self.conditions,
+            pipelines: self.pipelines,
+            protocols: self.protocols,
+            sets: self.settings.sets(),
+            subjects: self.subjects,
+            seed: self.seed.seed,
+            null: self.null,
+            custom: Vec::new(),
+            curves: self.curves,
+            precision_points: self.precision,
+            permutations: self.permutations,
+        };
+        let plan = Plan::new(&selection, command_line())?;
+        let folder = self.destination.claim(plan.manifest())?;
         report::save_and_present(&plan.run(threads, &ScenarioBars::new())?, &folder)
     }
 }

@@ -9,7 +9,9 @@ fn a_calibrated_scenario_reaches_its_table_on_new_seeds() {
     folder.write("small.toml", format!("extends = 'namba'\npopulation = 'literature'\n{small}"));
     folder.succeed("calibrate small.toml --subjects 24 --out fitted.toml");
     let accuracy = |scenario: &str| {
-        folder.succeed(&format!("run {scenario} --condition headphones --subjects 40 --force --out out"));
+        folder.succeed(&format!(
+            "run {scenario} --condition headphones --subjects 40 --protocol published --force --out out"
+        ));
         folder.column("out/summary.csv", "accuracy")[0].parse::<f64>().unwrap()
     };
     assert!(accuracy("small.toml") < 0.6 && (accuracy("fitted.toml") - 0.9).abs() < 0.05);
@@ -23,7 +25,7 @@ fn fitted_and_predicted_figures_are_told_apart() {
     let folder = Folder::new();
     let tables = folder.succeed(SMALL);
     assert!(["90.0 F", "84.4 P", "OUTSIDE"].iter().all(|mark| tables.contains(mark)), "{tables}");
-    assert_eq!(folder.column("results/summary.csv", "published_role"), ["fitted", "predicted"]);
+    assert_eq!(folder.column("results/summary.csv", "published_role"), ["fitted", "", "predicted", ""]);
     assert!(folder.read("results/figures/accuracy.svg").contains("headphones (fitted)"));
     let tables = folder.succeed(&format!("{SMALL} --population literature --out plain"));
     assert!(tables.contains("90.0 P") && !tables.contains("OUTSIDE"), "{tables}");

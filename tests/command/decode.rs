@@ -79,7 +79,7 @@ fn naming_the_largest_class_every_time_earns_nothing() {
         (0..1000).map(|n| format!("0,{}\n", markers(n))).fold("Cz,marker\n".to_string(), |text, row| text + &row),
     );
     folder.succeed("decode flat.csv --sample-rate 100 --unit uV --pipeline assr-power --rate 1=20 --rate 2=30 --window 0:0.1 --out out");
-    let column = |name| folder.column("out/results.csv", name).concat();
+    let column = |name| folder.column("out/results.csv", name).remove(0);
     assert_eq!(
         ["accuracy", "balanced_accuracy", "auc", "itr_bits_per_min", "chance_threshold"].map(column),
         ["0.8", "0.5", "0.5", "0.0", "0.86"]
@@ -91,7 +91,7 @@ fn the_general_pipelines_run_on_simulations_too() {
     let folder = Folder::new();
     let strong = "--subjects 1 --set listener.assr.amplitude_uv=2 --set listener.erp.p300.amplitude_uv=40 --set paradigm.trials=12 --force --out out";
     for flags in ["shamsi --condition simple --pipeline assr-power", "yoshimoto --pipeline erp-lda"] {
-        folder.succeed(&format!("run {flags} {strong}"));
+        folder.succeed(&format!("run {flags} {strong} --protocol published"));
         assert_eq!(folder.column("out/results.csv", "accuracy"), ["1.0"], "{flags}");
     }
 }

@@ -11,7 +11,15 @@ const PAPERS: [&str; 5] = [
 ];
 
 fn assert_finite(folder: &Folder, context: &str) {
-    for file in ["results.csv", "measures.csv", "summary.csv", "signals.json", "report.html"] {
+    for file in [
+        "results.csv",
+        "predictions.csv",
+        "comparisons.csv",
+        "measures.csv",
+        "summary.csv",
+        "signals.json",
+        "report.html",
+    ] {
         let text = folder.read(&format!("out/{file}"));
         assert!(!["NaN", ",inf", "null,", "null]"].iter().any(|word| text.contains(word)), "{context}: {file}");
     }
@@ -26,12 +34,15 @@ fn degenerate_recordings_decode() {
     for change in [
         no_noise,
         "--set montage.channels=Cz",
+        "--set montage.channels=Cz,Pz --set hardware.preset=ideal --set hardware.faults.dead_channels=['Pz']",
         "--set montage.channels=Cz,Pz,Fz --set montage.reference=average --set hardware.preset=ideal",
         "--set montage.channels=Cz --set montage.reference=Cz --set hardware.preset=ideal",
         "--set hardware.adc.range_v=1e-6 --set hardware.adc.bits=1",
     ] {
         for paper in PAPERS {
-            folder.succeed(&format!("run {paper} {change} --subjects 1 --force --out out"));
+            folder.succeed(&format!(
+                "run {paper} {change} --pipeline all --protocol all --precision 50 --subjects 2 --force --out out"
+            ));
             assert_finite(&folder, &format!("{paper} {change}"));
         }
     }

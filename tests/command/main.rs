@@ -5,6 +5,7 @@ mod decode;
 mod extremes;
 mod hardware;
 mod report;
+mod rivals;
 mod run;
 mod sound;
 mod twin;

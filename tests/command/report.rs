@@ -27,7 +27,7 @@ fn damaged_results_are_refused_with_their_place() {
     for (file, from, to, reason) in [
         ("results.csv", ",8,2,", ",8,2,NaN,", "results.csv: line 2"),
         ("results.csv", ",8,2,", ",8,3,", "impossible"),
-        ("results.csv", "headphones,2,", "headphones,1,", "line 3: this row stands twice"),
+        ("results.csv", "headphones,2,", "headphones,1,", "line 4: this row stands twice"),
         ("results.csv", "kappa", "k", "`kappa`"),
         ("predictions.csv", ",left,", ",up,", "`up` is not a class"),
         ("timing.csv", "headphones", "phones", "timing.csv: line 2"),
@@ -50,6 +50,6 @@ fn merging_pools_one_experiment_and_keeps_different_ones_apart() {
     folder.succeed("report a b whole --out pooled");
     assert_eq!(folder.read("pooled/results.csv"), folder.read("whole/results.csv"));
     folder.succeed("report pooled other --out apart");
-    assert_eq!(folder.column("apart/summary.csv", "scenario"), ["namba", "namba", "namba (other)", "namba (other)"]);
+    assert_eq!(folder.column("apart/summary.csv", "scenario"), [["namba"; 4], ["namba (other)"; 4]].concat());
     folder.succeed("report apart");
 }

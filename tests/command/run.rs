@@ -7,7 +7,7 @@ fn results_are_identical_for_one_and_two_threads_and_follow_the_contract() {
         let printed = folder.succeed(&format!("run higashi namba shamsi yoshimoto --subjects 2 --set paradigm.trials=12 --threads {threads} --out t{threads}"));
         assert!(printed.contains("higashi-ar-svm") && printed.contains("6.37"), "{printed}");
     }
-    for file in ["results.csv", "predictions.csv", "measures.csv", "tests.csv", "signals.json"] {
+    for file in ["results.csv", "predictions.csv", "measures.csv", "tests.csv", "comparisons.csv", "signals.json"] {
         assert!(folder.read(&format!("t1/{file}")) == folder.read(&format!("t2/{file}")), "{file}");
     }
     let results =
@@ -18,9 +18,9 @@ fn results_are_identical_for_one_and_two_threads_and_follow_the_contract() {
             .read("t1/predictions.csv")
             .starts_with("scenario,condition,subject,pipeline,protocol,trial,truth,predicted,")
     );
-    assert_eq!(folder.column("t1/results.csv", "accuracy").len(), 2 * (2 * 4 + 2 + 2 * 2 + 1));
+    assert_eq!(folder.column("t1/results.csv", "accuracy").len(), 2 * (2 * (2 * 4 + 2 + 2 + 1) + 2));
     assert!(folder.column("t1/timing.csv", "decision_ms").iter().all(|time| time.parse::<f64>().unwrap() > 0.0));
-    assert_eq!(folder.read("t1/report.html").matches("<svg").count(), 4 * 2 + 7 + 3);
+    assert_eq!(folder.read("t1/report.html").matches("<svg").count(), 4 * 3 + 7 + 3);
 }
 
 #[test]

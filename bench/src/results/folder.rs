@@ -9,7 +9,9 @@ use serde::de::DeserializeOwned;
 
 use super::manifest::FORMAT_VERSION;
 use super::rows::Row;
-use super::{ConditionRecord, Manifest, Measure, Prediction, Results, Score, Tables, Timing, csv_file, csv_of_rows};
+use super::{
+    ConditionRecord, CurvePoint, Manifest, Measure, Prediction, Results, Score, Tables, Timing, csv_file, csv_of_rows,
+};
 
 const MANIFEST: &str = "manifest.json";
 const SIGNALS: &str = "signals.json";
@@ -53,12 +55,13 @@ impl OutputFolder {
 
     /// The tables, signals and manifest. None replaces an earlier file unless all could be written.
     pub fn save(&self, results: &Results) -> Result<()> {
-        let Tables { scores, predictions, timings, measures } = &results.tables;
+        let Tables { scores, predictions, timings, measures, curves } = &results.tables;
         let files = [
             (Score::FILE, csv_of_rows(scores)),
             (Prediction::FILE, csv_of_rows(predictions)),
             (Timing::FILE, csv_of_rows(timings)),
             (Measure::FILE, csv_of_rows(measures)),
+            (CurvePoint::FILE, csv_of_rows(curves)),
             (SIGNALS, json(&results.signals, serde_json::to_vec)),
             (MANIFEST, json(&results.manifest, serde_json::to_vec_pretty)),
         ];
@@ -105,7 +108,7 @@ impl Results {
                 && row.n_classes == condition.classes.len()
                 && row.window_s > 0.0
                 && row.selection_s > 0.0;
-            let is_new = seen.insert((row.work(), row.protocol.clone()));
+            let is_new = seen.insert(row.work());
             (!is_possible).then(|| "a value is impossible".into()).or((!is_new).then(|| "this row stands twice".into()))
         })?;
         if scores.is_empty() {
@@ -121,8 +124,11 @@ impl Results {
             (row.decision_ms < 0.0).then(|| "a time is negative".into())
         })?;
         let measures = read_rows(folder, &manifest, |_, _| None)?;
+        let curves = read_rows(folder, &manifest, |row: &CurvePoint, _| {
+            (!(0.0..=1.0).contains(&row.accuracy) || row.size <= 0.0).then(|| "a value is impossible".into())
+        })?;
         Ok(Self {
-            tables: Tables { scores, predictions, timings, measures },
+            tables: Tables { scores, predictions, timings, measures, curves },
             signals: read_json(&folder.join(SIGNALS))?,
             manifest,
         })
@@ -136,7 +142,7 @@ fn read_rows<R: Row>(
     mut check: impl FnMut(&R, &ConditionRecord) -> Option<String>,
 ) -> Result<Vec<R>> {
     csv_file::read(folder, |row: &R| {
-        let (scenario, condition, _, pipeline) = row.work();
+        let (scenario, condition, _, pipeline, _) = row.work();
         let record = manifest
             .scenarios
             .iter()

@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 
 use super::Published;
 
@@ -31,6 +32,11 @@ pub struct ScenarioRecord {
     pub recordings: Vec<String>,
     pub seed: u64,
     pub null: bool,
+    pub protocols: Vec<String>,
+    pub curves: Vec<String>,
+    /// Of `fresh`.
+    pub precision_points: f64,
+    pub permutations: u32,
     pub subjects: u32,
     pub conditions: Vec<ConditionRecord>,
     /// The users' files and flags that went into it.
@@ -57,7 +63,9 @@ impl Manifest {
     /// Whether both describe the same work, so that one's scores are the other's.
     pub(super) fn is_same_run(&self, other: &Self) -> bool {
         let same = |(a, b): (&ScenarioRecord, &ScenarioRecord)| {
-            a.is_same_experiment(b) && (a.subjects, &a.conditions) == (b.subjects, &b.conditions)
+            a.is_same_experiment(b)
+                && (a.subjects, &a.conditions, &a.protocols, &a.curves)
+                    == (b.subjects, &b.conditions, &b.protocols, &b.curves)
         };
         self.scenarios.len() == other.scenarios.len() && self.scenarios.iter().zip(&other.scenarios).all(same)
     }
@@ -66,13 +74,31 @@ impl Manifest {
 impl ScenarioRecord {
     /// Whether both draw from the same listeners and recordings, whichever of them each ran.
     pub(super) fn is_same_experiment(&self, other: &Self) -> bool {
-        (self.seed, self.null, &self.program_version, &self.resolved)
-            == (other.seed, other.null, &other.program_version, &other.resolved)
+        let settings = |record: &Self| {
+            let mut resolved = record.resolved.clone();
+            let pipelines = resolved.as_object_mut().and_then(|it| it.shift_remove("pipelines")).unwrap_or_default();
+            let Self { seed, null, precision_points, permutations, .. } = *record;
+            (pipelines, (seed, null, precision_points, permutations, record.program_version.clone(), resolved))
+        };
+        let ((own_pipelines, own), (other_pipelines, others)) = (settings(self), settings(other));
+        let agrees = |(name, pipeline): (&String, _)| other_pipelines.get(name).is_none_or(|other| other == pipeline);
+        own == others && own_pipelines.as_object().into_iter().flatten().all(agrees)
+    }
+
+    /// Records what determines a pipeline.
+    pub(crate) fn set_pipeline(&mut self, name: &str, settings: serde_json::Value) {
+        let pipelines = self.resolved.as_object_mut().map(|it| it.entry("pipelines").or_insert(serde_json::json!({})));
+        pipelines.and_then(|it| it.as_object_mut()).map(|pipelines| pipelines.insert(name.into(), settings));
     }
 
     pub fn condition(&self, name: &str) -> Option<&ConditionRecord> {
         self.conditions.iter().find(|condition| condition.name == name)
     }
+}
+
+/// Enough of a digest to tell things apart.
+pub(crate) fn short_hex(digest: Sha256) -> String {
+    digest.finalize()[..12].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 fn cpu_name() -> String {

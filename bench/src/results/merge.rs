@@ -1,9 +1,10 @@
 //! Several result folders as one.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::path::PathBuf;
 
 use aurabench_support::Result;
+use indexmap::IndexSet;
 
 use super::rows::Row;
 use super::{Manifest, Results, ScenarioRecord};
@@ -41,6 +42,12 @@ impl Results {
             if !same.cpu.contains(&record.cpu) {
                 same.cpu = format!("{}, {}", same.cpu, record.cpu);
             }
+            for (known, more) in [(&mut same.protocols, record.protocols), (&mut same.curves, record.curves)] {
+                *known = known.iter().cloned().chain(more).collect::<IndexSet<_>>().into_iter().collect();
+            }
+            for (name, pipeline) in record.resolved["pipelines"].as_object().into_iter().flatten() {
+                same.set_pipeline(name, pipeline.clone());
+            }
             for condition in record.conditions {
                 match same.conditions.iter_mut().find(|earlier| earlier.name == condition.name) {
                     Some(earlier) => earlier.pipelines.extend(condition.pipelines),
@@ -58,23 +65,11 @@ impl Results {
 
     fn take_rows(&mut self, other: &mut Self, own_name: &str, name: &str) {
         let (into, from) = (&mut self.tables, &mut other.tables);
-        // A validation between listeners belongs to its whole cohort: the larger one is kept.
-        let listeners = |scores: &[super::Score], scenario: &str, condition: &str, pipeline: &str| {
-            let own = scores
-                .iter()
-                .filter(|row| (&*row.scenario, &*row.condition, &*row.pipeline) == (scenario, condition, pipeline));
-            own.map(|row| row.subject).max()
-        };
-        let groups: HashSet<(String, String)> =
-            from.scores.iter().map(|row| (row.condition.clone(), row.pipeline.clone())).collect();
-        let is_larger = |(condition, pipeline): &(String, String)| {
-            listeners(&from.scores, own_name, condition, pipeline) > listeners(&into.scores, name, condition, pipeline)
-        };
-        let superseded: HashSet<(String, String)> = groups.into_iter().filter(is_larger).collect();
-        take(&mut into.scores, &mut from.scores, own_name, name, &superseded);
-        take(&mut into.predictions, &mut from.predictions, own_name, name, &superseded);
-        take(&mut into.timings, &mut from.timings, own_name, name, &superseded);
-        take(&mut into.measures, &mut from.measures, own_name, name, &superseded);
+        take(&mut into.scores, &mut from.scores, own_name, name);
+        take(&mut into.predictions, &mut from.predictions, own_name, name);
+        take(&mut into.timings, &mut from.timings, own_name, name);
+        take(&mut into.measures, &mut from.measures, own_name, name);
+        take(&mut into.curves, &mut from.curves, own_name, name);
         for mut signals in other.signals.extract_if(.., |signals| signals.scenario == own_name) {
             signals.scenario = name.into();
             match self
@@ -90,23 +85,23 @@ impl Results {
     }
 }
 
-/// Moves one scenario's rows over, in place of the superseded conditions and pipelines.
-fn take<R: Row>(
-    into: &mut Vec<R>,
-    from: &mut Vec<R>,
-    own_name: &str,
-    name: &str,
-    superseded: &HashSet<(String, String)>,
-) {
-    into.retain(|row| {
-        let (scenario, condition, _, pipeline) = row.work();
-        scenario != name || !superseded.contains(&(condition, pipeline))
+/// Moves one scenario's rows over. A validation between listeners belongs to its whole cohort, so
+/// where both have done some work, the rows of the larger cohort are kept.
+fn take<R: Row>(into: &mut Vec<R>, from: &mut Vec<R>, own_name: &str, name: &str) {
+    let mut rows: Vec<R> = from.extract_if(.., |row| row.scenario_mut() == own_name).collect();
+    rows.iter_mut().for_each(|row| *row.scenario_mut() = name.into());
+    let group = |row: &R| {
+        let (scenario, condition, subject, pipeline, kind) = row.work();
+        ([scenario, condition, pipeline, kind], subject)
+    };
+    let [earlier, later] = [&*into, &rows].map(|rows| {
+        let mut cohorts = HashMap::new();
+        rows.iter().map(group).for_each(|(key, subject)| {
+            _ = cohorts.entry(key).and_modify(|most| *most = subject.max(*most)).or_insert(subject)
+        });
+        cohorts
     });
-    let done: HashSet<_> = into.iter().map(Row::work).collect();
-    for mut row in from.extract_if(.., |row| row.scenario_mut() == own_name) {
-        *row.scenario_mut() = name.into();
-        if !done.contains(&row.work()) {
-            into.push(row);
-        }
-    }
+    let is_superseded = |row: &R| later.get(&group(row).0) > earlier.get(&group(row).0);
+    into.retain(|row| !is_superseded(row));
+    into.extend(rows.into_iter().filter(is_superseded));
 }

@@ -5,17 +5,20 @@ mod fitted;
 mod folder;
 mod manifest;
 mod merge;
+mod pipelines_compared;
 mod rows;
 mod summary;
 
 use serde::{Deserialize, Serialize};
 
-pub use aurabench_scenarios::Published;
+pub use aurabench_scenarios::{IDEAL, Published};
 pub use csv_file::{csv_of_cells, csv_of_rows};
 pub use fitted::FittedEffect;
 pub use folder::OutputFolder;
+pub(crate) use manifest::short_hex;
 pub use manifest::{ConditionRecord, Manifest, ScenarioRecord};
-pub use rows::{Measure, Prediction, Score, Tables, Timing};
+pub use pipelines_compared::{Optimism, PipelineComparison};
+pub use rows::{CurvePoint, Measure, Prediction, Score, Tables, Timing};
 pub use summary::{Comparison, Group, Summary};
 
 #[derive(Debug, Clone, PartialEq)]

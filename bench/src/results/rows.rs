@@ -28,6 +28,53 @@ pub struct Score {
     pub balanced_accuracy: f64,
     /// For two classes.
     pub auc: Option<f64>,
+    /// The mean over the folds.
+    pub training_trials: f64,
+    /// Between truth and prediction, in one selection.
+    pub mutual_information_bits: f64,
+    /// The rate of that, less what chance gives in so many trials.
+    pub itr_confusion_bits_per_min: f64,
+    pub p_permutation: Option<f64>,
+}
+
+/// A row of `curves.csv`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct CurvePoint {
+    pub scenario: String,
+    pub condition: String,
+    pub subject: u32,
+    pub pipeline: String,
+    pub protocol: String,
+    /// `window` or `training`.
+    pub curve: String,
+    /// The window in seconds, or the recording's trials.
+    pub size: f64,
+    pub n_trials: u64,
+    pub training_trials: f64,
+    pub accuracy: f64,
+    pub selection_s: f64,
+    pub itr_bits_per_min: f64,
+}
+
+impl CurvePoint {
+    pub(crate) fn of(score: &Score, curve: &str, size: f64) -> Self {
+        let Score { n_trials, training_trials, accuracy, selection_s, itr_bits_per_min, .. } = *score;
+        let (scenario, condition, subject, pipeline, protocol) = score.work();
+        Self {
+            scenario,
+            condition,
+            subject,
+            pipeline,
+            protocol,
+            curve: curve.into(),
+            size,
+            n_trials,
+            training_trials,
+            accuracy,
+            selection_s,
+            itr_bits_per_min,
+        }
+    }
 }
 
 /// A row of `predictions.csv`.
@@ -44,6 +91,8 @@ pub struct Prediction {
     pub fold: usize,
     /// For two classes: how much more speaks for the second.
     pub score: Option<f64>,
+    /// How long it waited.
+    pub window_s: f64,
 }
 
 /// A row of `timing.csv`.
@@ -86,6 +135,7 @@ pub struct Tables {
     pub predictions: Vec<Prediction>,
     pub timings: Vec<Timing>,
     pub measures: Vec<Measure>,
+    pub curves: Vec<CurvePoint>,
 }
 
 impl Tables {
@@ -94,11 +144,12 @@ impl Tables {
         self.predictions.append(&mut other.predictions);
         self.timings.append(&mut other.timings);
         self.measures.append(&mut other.measures);
+        self.curves.append(&mut other.curves);
     }
 }
 
-/// Scenario, condition, subject and pipeline: one piece of work.
-pub(super) type Work = (String, String, u32, String);
+/// Scenario, condition, subject, pipeline, and what was done to them: one piece of work.
+pub(super) type Work = (String, String, u32, String, String);
 
 /// What all rows of a result folder have in common.
 pub(super) trait Row: Serialize + serde::de::DeserializeOwned + Default {
@@ -108,12 +159,12 @@ pub(super) trait Row: Serialize + serde::de::DeserializeOwned + Default {
 }
 
 macro_rules! rows {
-    ($($row:ident in $file:literal),*) => {$(
+    ($($row:ident in $file:literal by $first:ident $(and $second:ident)?),*) => {$(
         impl Row for $row {
             const FILE: &str = $file;
 
             fn work(&self) -> Work {
-                (self.scenario.clone(), self.condition.clone(), self.subject, self.pipeline.clone())
+                (self.scenario.clone(), self.condition.clone(), self.subject, self.pipeline.clone(), self.$first.clone() $(+ &self.$second)?)
             }
 
             fn scenario_mut(&mut self) -> &mut String {
@@ -122,4 +173,10 @@ macro_rules! rows {
         }
     )*};
 }
-rows!(Score in "results.csv", Prediction in "predictions.csv", Timing in "timing.csv", Measure in "measures.csv");
+rows!(
+    Score in "results.csv" by protocol,
+    Prediction in "predictions.csv" by protocol,
+    Timing in "timing.csv" by protocol,
+    Measure in "measures.csv" by measure,
+    CurvePoint in "curves.csv" by protocol and curve
+);

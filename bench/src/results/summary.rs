@@ -1,12 +1,12 @@
 //! Cohort figures and tests, derived from the long tables.
 
 use aurabench_dsp::mean;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use serde::Serialize;
 
 use super::{Measure, Published, Results, ScenarioRecord, Score, Timing};
 use crate::metrics::{Confusion, itr_bits_per_min};
-use crate::protocol::WITHIN;
+use crate::protocol::{ACROSS_FILES, BETWEEN, WITHIN};
 use crate::statistics::{mean_interval, median, wilcoxon};
 
 /// All listeners of one scenario, condition, pipeline and protocol.
@@ -34,7 +34,7 @@ pub struct Summary {
     pub accuracy_low: f64,
     pub accuracy_high: f64,
     pub published_accuracy: Option<f64>,
-    /// Of one listener.
+    /// Of one listener; under `fresh`, of the one with fewest trials.
     pub chance_threshold: f64,
     pub grid_size: usize,
     pub kappa: f64,
@@ -53,6 +53,7 @@ pub struct Summary {
     pub auc: Option<f64>,
     /// `fitted` where the population was fitted to the published accuracy, and else `predicted`.
     pub published_role: Option<&'static str>,
+    pub itr_confusion_bits_per_min: f64,
 }
 
 /// A row of `tests.csv`: Wilcoxon's signed-rank test between two conditions, paired by listener.
@@ -68,6 +69,8 @@ pub struct Comparison {
     pub mean_b: f64,
     pub statistic: f64,
     pub p_value: f64,
+    /// Empty for a measure that needs none.
+    pub protocol: String,
 }
 
 impl Results {
@@ -94,6 +97,9 @@ impl Results {
                 group.confusion.0[truth][predicted] += 1;
             }
         }
+        // A pipeline's protocols stand together.
+        let pipelines: IndexSet<[&str; 3]> = groups.keys().map(|key| [key[0], key[1], key[2]]).collect();
+        groups.sort_by_cached_key(|key, _| pipelines.get_index_of(&[key[0], key[1], key[2]]));
         groups.into_values().map(Group::summarised).collect()
     }
 
@@ -103,20 +109,21 @@ impl Results {
 
     /// Each scenario's first condition against each of its others, on accuracy, κ and band ratio.
     pub fn comparisons(&self) -> Vec<Comparison> {
-        let mut values: IndexMap<[&str; 3], IndexMap<&str, IndexMap<u32, f64>>> = IndexMap::new();
-        let scores = self.tables.scores.iter().filter(|row| row.protocol == WITHIN);
+        let mut values: IndexMap<[&str; 4], IndexMap<&str, IndexMap<u32, f64>>> = IndexMap::new();
+        let scores = self.tables.scores.iter().filter(|row| row.protocol != BETWEEN);
         let of_scores = scores.flat_map(|row| {
-            [("accuracy", row.accuracy), ("kappa", row.kappa)]
-                .map(|(name, value)| ([&*row.scenario, &row.pipeline, name], &row.condition, row.subject, value))
+            [("accuracy", row.accuracy), ("kappa", row.kappa)].map(|(name, value)| {
+                ([&*row.scenario, &row.pipeline, name, &row.protocol], &row.condition, row.subject, value)
+            })
         });
         let ratios = self.tables.measures.iter().filter(|row| row.measure == Measure::BAND_RATIO);
-        let of_ratios =
-            ratios.map(|row| ([&*row.scenario, &row.pipeline, &row.measure], &row.condition, row.subject, row.value));
+        let of_ratios = ratios
+            .map(|row| ([&*row.scenario, &row.pipeline, &row.measure, ""], &row.condition, row.subject, row.value));
         for (key, condition, subject, value) in of_scores.chain(of_ratios) {
             values.entry(key).or_default().entry(condition).or_default().insert(subject, value);
         }
         let mut comparisons = Vec::new();
-        for ([scenario, pipeline, measure], conditions) in &values {
+        for ([scenario, pipeline, measure, protocol], conditions) in &values {
             let (first_name, first) = conditions.first().expect("made with its first value");
             for (name, other) in conditions.iter().skip(1) {
                 let (a, b): (Vec<f64>, Vec<f64>) =
@@ -133,6 +140,7 @@ impl Results {
                     mean_b: mean(&b),
                     statistic: test.statistic,
                     p_value: test.p_value,
+                    protocol: protocol.to_string(),
                 }));
             }
         }
@@ -169,6 +177,11 @@ impl<'a> Group<'a> {
         self.scores.iter().any(|score| score.subject == subject)
     }
 
+    /// Whether its setting was chosen on the trials that score it.
+    pub fn is_optimistic(&self) -> bool {
+        self.summary.grid_size > 1 && [WITHIN, BETWEEN, ACROSS_FILES].contains(&self.summary.protocol.as_str())
+    }
+
     pub fn values(&self, value: impl Fn(&Score) -> f64) -> Vec<f64> {
         self.scores.iter().map(|score| value(score)).collect()
     }
@@ -179,7 +192,11 @@ impl<'a> Group<'a> {
         let [low, high] = mean_interval(&accuracies).unwrap_or([first.accuracy_low, first.accuracy_high]);
         let published_accuracy = self.published.map(|row| mean(&row.accuracy_percent) / 100.0);
         let balanced_accuracy = mean(&self.values(|score| score.balanced_accuracy));
-        let itr_at = |accuracy: f64| itr_bits_per_min(first.n_classes, accuracy, first.window_s);
+        // They differ between listeners only under dynamic stopping; equal ones must stay exact.
+        let usual =
+            |time_s: fn(&Score) -> f64| time_s(first) + mean(&self.values(|score| time_s(score) - time_s(first)));
+        let (selection_s, window_s) = (usual(|score| score.selection_s), usual(|score| score.window_s));
+        let itr_at = |accuracy: f64| itr_bits_per_min(first.n_classes, accuracy, window_s);
         let typical = |value: fn(&Timing) -> f64| {
             (!self.timings.is_empty()).then(|| median(self.timings.iter().map(|timing| value(timing))))
         };
@@ -194,7 +211,7 @@ impl<'a> Group<'a> {
             accuracy_high: high.min(1.0),
             published_accuracy,
             published_role: self.summary.published_role,
-            chance_threshold: first.chance_threshold,
+            chance_threshold: self.values(|score| score.chance_threshold).into_iter().fold(0.0, f64::max),
             grid_size: first.grid_size,
             kappa: mean(&self.values(|score| score.kappa)),
             itr_bits_per_min: mean(&self.values(|score| score.itr_bits_per_min)),
@@ -206,8 +223,9 @@ impl<'a> Group<'a> {
             balanced_accuracy,
             auc: self.scores.iter().map(|score| score.auc).collect::<Option<Vec<f64>>>().map(|all| mean(&all)),
             published_itr_window_bits_per_min: published_accuracy.map(itr_at),
-            selection_s: first.selection_s,
-            window_s: first.window_s,
+            selection_s,
+            window_s,
+            itr_confusion_bits_per_min: mean(&self.values(|score| score.itr_confusion_bits_per_min)),
             training_s: typical(|timing| timing.training_s),
             decision_ms: typical(|timing| timing.decision_ms),
         };

@@ -61,12 +61,3 @@ impl Validation {
 fn verdict(is_met: bool) -> String {
     if is_met { "met" } else { "MISS" }.into()
 }
-
-/// For work that is too short for a bar.
-struct Quiet;
-
-impl Progress for Quiet {
-    fn begin(&self, _: &str, _: usize) {}
-    fn advance(&self) {}
-    fn end(&self) {}
-}

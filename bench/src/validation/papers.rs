@@ -34,7 +34,8 @@ pub(super) fn add(sheet: &mut Sheet, request: &Validation, threads: usize, progr
     let results = |place: usize, population: &str, subjects: Option<u32>, seed: u64| {
         let Some(folder) = request.runs.get(place) else {
             let (scenarios, sets) = (WITH_TABLES.map(String::from).into(), vec![format!("population={population}")]);
-            let selection = Selection { scenarios, sets, subjects, seed, ..Selection::default() };
+            let selection =
+                Selection { scenarios, sets, subjects, seed, protocols: vec![WITHIN.into()], ..Selection::default() };
             return Plan::new(&selection, String::new())?.run(threads, progress);
         };
         let saved = Results::load(folder)?;

@@ -8,7 +8,7 @@ use aurabench_sim::{Options, Tap};
 use aurabench_support::{Error, Result};
 
 use super::features::{Envelope, Features, channels_uv, read, rms_difference};
-use super::{Quiet, SEED, verdict};
+use super::{SEED, verdict};
 use crate::fit::{Design, load_twin, with_file};
 use crate::sheet::{Sheet, Trace};
 use crate::signals::average;
@@ -109,11 +109,17 @@ fn steady_state(sheet: &mut Sheet, data: &Path, threads: usize) -> Result<()> {
         let (text, _) = crate::fit(&request(fitted, 2.0), "")?;
         for window_s in [0.5, 1.0, 2.0] {
             let sets = vec![format!("paradigm.phases.window.duration_s={window_s:.1}")];
-            let selection = Selection { sets, subjects: Some(DRAWS), seed: SEED, ..Selection::default() };
+            let selection = Selection {
+                sets,
+                subjects: Some(DRAWS),
+                seed: SEED,
+                protocols: vec![crate::protocol::WITHIN.into()],
+                ..Selection::default()
+            };
             let plan = with_file(&text, |path| {
                 Plan::new(&Selection { scenarios: vec![path.into()], ..selection }, String::new())
             })?;
-            let twin = 100.0 * plan.run(threads, &Quiet)?.groups()[0].summary.accuracy;
+            let twin = 100.0 * plan.run(threads, &crate::Quiet)?.groups()[0].summary.accuracy;
             let (own, other) = (real(fitted, window_s)?, real(held_out, window_s)?);
             let figures = [window_s, own, twin, other].map(|value| format!("{value:.1}"));
             rows.push(

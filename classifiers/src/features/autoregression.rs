@@ -5,7 +5,8 @@ use aurabench_recording::{Recording, Trial};
 use aurabench_support::Checked;
 use serde::{Deserialize, Serialize};
 
-use super::{Features, check_parts, eeg_channels, one, part, window};
+use super::{check_parts, eeg_channels, one, part, window};
+use crate::Features;
 use crate::grid::Grid;
 use crate::shape::{Data, Shape};
 
@@ -28,13 +29,13 @@ impl Autoregression {
 
     pub(crate) fn extract(&self, recording: &Recording, trials: &[Trial]) -> Features {
         let channels = eeg_channels(recording);
-        Features::from_trials(trials, |trial| {
+        Features::from_columns(trials.iter().map(|trial| {
             let signals: Vec<Vec<f64>> =
                 channels.iter().map(|&channel| recording.read_uv(channel, window(recording, trial))).collect();
             let of_part = |index| {
                 signals.iter().flat_map(move |signal| yule_walker(part(signal, index, self.parts), self.order.count()))
             };
             (0..self.parts).flat_map(of_part).collect()
-        })
+        }))
     }
 }

@@ -1,4 +1,4 @@
-//! Each trial's covariance between channels in several bands: the input of CSP.
+//! Each trial's covariance between channels in several bands.
 
 use aurabench_dsp::dot;
 use aurabench_recording::{Recording, Trial};
@@ -6,7 +6,8 @@ use aurabench_support::Checked;
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
-use super::{Features, check_count, check_parts, eeg_channels, window};
+use super::{check_count, check_parts, eeg_channels, one, part_of, window};
+use crate::Features;
 use crate::shape::{Data, Shape};
 use crate::signal::{ChannelFilter, check_order};
 
@@ -21,15 +22,19 @@ pub struct BandCovariance {
     /// carries what came before the window into it.
     #[serde(default)]
     filter_each_trial: bool,
+    /// The window is cut into this many equal parts, each of which counts as a band.
+    #[serde(default = "one")]
+    parts: usize,
 }
 
 impl BandCovariance {
     pub(crate) fn check(&self, shape: &Shape) -> Checked<Data> {
         check_count("bands_hz", &self.bands_hz)?;
         check_order(self.order)?;
-        check_parts(shape, 1, 2.0)?;
+        check_parts(shape, self.parts, 2.0)?;
+        shape.check_matrices("bands_hz", self.bands_hz.len() * self.parts)?;
         self.bands_hz.iter().try_for_each(|&[low_hz, high_hz]| shape.check_band("bands_hz", low_hz, high_hz))?;
-        Ok(Data::Covariances { bands: self.bands_hz.len() })
+        Ok(Data::Covariances { bands: self.bands_hz.len() * self.parts, size: shape.eeg_channels })
     }
 
     pub(crate) fn extract(&self, recording: &Recording, trials: &[Trial]) -> Features {
@@ -48,9 +53,14 @@ impl BandCovariance {
             let whole = (!self.filter_each_trial).then(|| filtered(0..recording.sample_count()));
             for (trial, of_trial) in trials.iter().zip(&mut covariances) {
                 let samples = window(recording, trial);
-                of_trial.push(match &whole {
-                    Some(signals) => covariance(signals, samples),
-                    None => covariance(&filtered(samples.clone()), 0..samples.len()),
+                let parts = |signals: &[Vec<f64>], samples: std::ops::Range<usize>| -> Vec<DMatrix<f64>> {
+                    (0..self.parts)
+                        .map(|part| covariance(signals, part_of(samples.clone(), part, self.parts)))
+                        .collect()
+                };
+                of_trial.extend(match &whole {
+                    Some(signals) => parts(signals, samples),
+                    None => parts(&filtered(samples.clone()), 0..samples.len()),
                 });
             }
         }

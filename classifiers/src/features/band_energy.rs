@@ -5,7 +5,8 @@ use aurabench_recording::{Recording, Trial};
 use aurabench_support::Checked;
 use serde::{Deserialize, Serialize};
 
-use super::{Features, check_count, check_parts, eeg_channels, one, part, window};
+use super::{check_count, check_parts, eeg_channels, one, part, window};
+use crate::Features;
 use crate::grid::Grid;
 use crate::shape::{Data, Shape};
 use crate::signal::{ChannelFilter, check_order};
@@ -45,7 +46,7 @@ impl BandEnergy {
         };
         let filters: Vec<ChannelFilter> = self.centres_hz.iter().map(plan).collect();
         let channels = eeg_channels(recording);
-        Features::from_trials(trials, |trial| {
+        Features::from_columns(trials.iter().map(|trial| {
             let mut energies = vec![Vec::new(); self.parts];
             for filter in &filters {
                 for &channel in &channels {
@@ -58,6 +59,6 @@ impl BandEnergy {
                 }
             }
             energies.concat()
-        })
+        }))
     }
 }

@@ -5,7 +5,8 @@ use aurabench_recording::{Recording, Trial};
 use aurabench_support::{Checked, Invalid};
 use serde::{Deserialize, Serialize};
 
-use super::{Features, check_count, eeg_channels, window};
+use super::{check_count, eeg_channels, window};
+use crate::Features;
 use crate::shape::{Data, Shape};
 
 /// Every band includes both of its edges. Features run over rates, then channels.
@@ -37,7 +38,7 @@ impl BandRatio {
     }
 
     pub(crate) fn extract(&self, recording: &Recording, trials: &[Trial]) -> Features {
-        Features::from_trials(trials, |trial| {
+        Features::from_columns(trials.iter().map(|trial| {
             let samples = window(recording, trial);
             let periodogram = Periodogram::rectangular(samples.len(), recording.header.rate_hz);
             let spectrum = |channel| periodogram.density(&recording.read_uv(channel, samples.clone()));
@@ -54,7 +55,7 @@ impl BandRatio {
                 if self.average_channels { vec![mean(&ratios)] } else { ratios }
             };
             self.rates_hz.iter().flat_map(at_rate).collect()
-        })
+        }))
     }
 
     pub(crate) fn pick(&self, features: &Features, trial: usize, rate_hz: f64) -> Option<f64> {

@@ -4,74 +4,43 @@ mod autoregression;
 mod band_covariance;
 mod band_energy;
 mod band_ratio;
+mod cca;
+mod detection;
+mod rate_bands;
+mod rate_lines;
 mod rate_power;
 mod stimulus_window;
 
 use std::ops::Range;
 
+use aurabench_dsp::{add_scaled, dot, mean};
 use aurabench_recording::{ChannelKind, Recording, Trial};
 use aurabench_support::{Checked, Invalid};
-use nalgebra::DMatrix;
 
 pub use autoregression::Autoregression;
 pub use band_covariance::BandCovariance;
 pub use band_energy::BandEnergy;
 pub use band_ratio::BandRatio;
+pub use cca::Cca;
+pub use detection::{FTest, Hotelling};
+pub use rate_bands::RateBands;
+pub use rate_lines::RateLines;
 pub use rate_power::RatePower;
 pub use stimulus_window::StimulusWindow;
 
 use crate::shape::Shape;
 
-/// The features of a set of trials.
-#[derive(Debug, Clone, PartialEq)]
-pub enum Features {
-    /// Features × trials.
-    Vectors(DMatrix<f64>),
-    /// For each trial and band, channels × channels.
-    Covariances(Vec<Vec<DMatrix<f64>>>),
-    /// For each trial, its responses to single sounds.
-    Responses(Vec<Vec<Response>>),
+/// What the steps may know of the experiment.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Context {
+    pub classes: Vec<String>,
+    /// The modulation rate of each class, where it has one.
+    pub class_rates_hz: Vec<Option<f64>>,
 }
 
-#[derive(Debug, Clone, PartialEq)]
-pub struct Response {
-    /// The class whose sound this answers.
-    pub class: usize,
-    pub values: Vec<f64>,
-}
-
-impl Features {
-    pub(crate) fn from_trials(trials: &[Trial], of_trial: impl FnMut(&Trial) -> Vec<f64>) -> Self {
-        let values: Vec<f64> = trials.iter().flat_map(of_trial).collect();
-        Self::Vectors(DMatrix::from_vec(values.len() / trials.len(), trials.len(), values))
-    }
-
-    pub(crate) fn select(&self, trials: &[usize]) -> Self {
-        match self {
-            Self::Vectors(vectors) => Self::Vectors(vectors.select_columns(trials)),
-            Self::Covariances(all) => Self::Covariances(trials.iter().map(|&trial| all[trial].clone()).collect()),
-            Self::Responses(all) => Self::Responses(trials.iter().map(|&trial| all[trial].clone()).collect()),
-        }
-    }
-
-    /// Appends the trials of another recording, taken by the same front end.
-    pub fn append(&mut self, other: &Self) {
-        match (self, other) {
-            (Self::Vectors(own), Self::Vectors(other)) => own.extend(other.iter().copied()),
-            (Self::Covariances(own), Self::Covariances(other)) => own.extend_from_slice(other),
-            (Self::Responses(own), Self::Responses(other)) => own.extend_from_slice(other),
-            _ => unreachable!("one front end makes one kind of features"),
-        }
-    }
-
-    pub(crate) fn vectors(&self) -> &DMatrix<f64> {
-        let Self::Vectors(vectors) = self else { unreachable!("a checked pipeline has vectors here") };
-        vectors
-    }
-
-    /// The first `count` features of each trial.
-    pub(crate) fn first(&self, count: usize) -> Self {
-        Self::Vectors(self.vectors().rows(0, count).into_owned())
+impl Context {
+    pub fn rates_hz(&self) -> Vec<f64> {
+        self.class_rates_hz.iter().flatten().copied().collect()
     }
 }
 
@@ -80,15 +49,33 @@ fn eeg_channels(recording: &Recording) -> Vec<usize> {
 }
 
 /// The samples of a trial's window. After resampling its rounded end may lie one past the last.
-fn window(recording: &Recording, trial: &Trial) -> Range<usize> {
+pub(crate) fn window(recording: &Recording, trial: &Trial) -> Range<usize> {
     let length = recording.header.samples_in(trial.duration_s).min(recording.sample_count());
     let start = recording.header.samples_in(trial.onset_s).min(recording.sample_count() - length);
     start..start + length
 }
 
 /// Part `index` of `count` equal parts.
+fn part_of(samples: Range<usize>, index: usize, count: usize) -> Range<usize> {
+    samples.start + index * samples.len() / count..samples.start + (index + 1) * samples.len() / count
+}
+
 fn part(signal: &[f64], index: usize, count: usize) -> &[f64] {
-    &signal[index * signal.len() / count..(index + 1) * signal.len() / count]
+    &signal[part_of(0..signal.len(), index, count)]
+}
+
+/// Each EEG channel's samples, less their straight line.
+fn detrended_channels(recording: &Recording, samples: Range<usize>) -> Vec<Vec<f64>> {
+    let ramp: Vec<f64> = (0..samples.len()).map(|n| n as f64 - (samples.len() - 1) as f64 / 2.0).collect();
+    let detrended = |channel: usize| {
+        let mut signal = recording.read_uv(channel, samples.clone());
+        let level = mean(&signal);
+        signal.iter_mut().for_each(|value| *value -= level);
+        let slope = dot(&signal, &ramp) / dot(&ramp, &ramp);
+        add_scaled(&mut signal, -slope, &ramp);
+        signal
+    };
+    eeg_channels(recording).into_iter().map(detrended).collect()
 }
 
 fn one() -> usize {

@@ -4,9 +4,11 @@
 use aurabench_dsp::{add_scaled, mean};
 use aurabench_recording::{Recording, Trial};
 use aurabench_support::{Checked, Invalid};
+use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
-use super::{Features, Response, eeg_channels, part, window};
+use super::{eeg_channels, part, window};
+use crate::Features;
 use crate::shape::{Data, Shape};
 
 /// Values of all single responses, which are held in memory together.
@@ -58,13 +60,17 @@ impl StimulusWindow {
         Ok(length)
     }
 
-    pub(crate) fn check_epochs(&self, shape: &Shape) -> Checked<Data> {
+    pub(crate) fn check_epochs(&self, shape: &mut Shape) -> Checked<Data> {
+        let channels = shape.eeg_channels;
         if shape.trials.iter().any(|trial| trial.is_sequence_of(shape.classes)) {
-            return self.check(shape).map(|_| Data::Responses);
+            let samples = self.check(shape)? / channels;
+            shape.training_trials *= shape.trials[0].stimuli.len();
+            shape.has_responses = true;
+            return Ok(Data::Epochs { channels, samples });
         }
         let samples = (shape.window_s() * shape.rate_hz).round() as usize;
         Invalid::unless_within("bins", self.bins.unwrap_or(1), 1..=samples)?;
-        Ok(Data::Vectors(shape.eeg_channels * self.bins.unwrap_or(samples)))
+        Ok(Data::Epochs { channels, samples: self.bins.unwrap_or(samples) })
     }
 
     fn values(&self, recording: &Recording, samples: std::ops::Range<usize>) -> Vec<f64> {
@@ -75,35 +81,54 @@ impl StimulusWindow {
         eeg_channels(recording).into_iter().flat_map(of_channel).collect()
     }
 
-    fn responses(&self, recording: &Recording, trial: &Trial, classes: &[String]) -> Vec<Response> {
+    /// The number of values in one response.
+    fn length(&self, recording: &Recording) -> usize {
+        eeg_channels(recording).len() * self.bins.unwrap_or(recording.header.samples_in(self.end_s - self.start_s))
+    }
+
+    /// Each sound's class, and the response to it.
+    fn responses(&self, recording: &Recording, trial: &Trial, classes: &[String]) -> Vec<(usize, Vec<f64>)> {
         let length = recording.header.samples_in(self.end_s - self.start_s);
         let response = |(name, onset_s): &(String, f64)| {
             let class = classes.iter().position(|class| class == name)?;
             // Rounding alone can carry the end one past the last sample.
             let start = recording.header.samples_in(onset_s + self.start_s).min(recording.sample_count() - length);
-            Some(Response { class, values: self.values(recording, start..start + length) })
+            Some((class, self.values(recording, start..start + length)))
         };
-        trial.stimuli.iter().filter_map(response).collect()
+        trial.stimuli_inside().filter_map(response).collect()
     }
 
     pub(crate) fn epochs(&self, recording: &Recording, trials: &[Trial], classes: &[String]) -> Features {
+        let epochs = |values: Vec<f64>, length: usize| Features::Epochs {
+            channels: eeg_channels(recording).len(),
+            vectors: DMatrix::from_vec(length, values.len() / length, values),
+        };
         if !trials[0].is_sequence_of(classes) {
-            return Features::from_trials(trials, |trial| self.values(recording, window(recording, trial)));
+            let values: Vec<f64> = trials.iter().flat_map(|it| self.values(recording, window(recording, it))).collect();
+            let length = values.len() / trials.len();
+            return epochs(values, length);
         }
-        Features::Responses(trials.iter().map(|trial| self.responses(recording, trial, classes)).collect())
+        let (mut sounds, mut values) = (Vec::new(), Vec::new());
+        for trial in trials {
+            let (own, responses): (Vec<usize>, Vec<Vec<f64>>) =
+                self.responses(recording, trial, classes).into_iter().unzip();
+            sounds.push(own);
+            values.extend(responses.into_iter().flatten());
+        }
+        Features::Responses { sounds, classes: classes.len(), singles: epochs(values, self.length(recording)).into() }
     }
 
     /// One average for each class, joined in the classes' order (Yoshimoto et al., section IV).
     pub(crate) fn averages(&self, recording: &Recording, trials: &[Trial], classes: &[String]) -> Features {
-        Features::from_trials(trials, |trial| {
+        Features::from_columns(trials.iter().map(|trial| {
             let responses = self.responses(recording, trial, classes);
             let average = |class: usize| {
-                let own: Vec<&Response> = responses.iter().filter(|response| response.class == class).collect();
-                let mut sum = vec![0.0; own[0].values.len()];
-                own.iter().for_each(|response| add_scaled(&mut sum, 1.0 / own.len() as f64, &response.values));
+                let own: Vec<_> = responses.iter().filter(|response| response.0 == class).collect();
+                let mut sum = vec![0.0; self.length(recording)];
+                own.iter().for_each(|response| add_scaled(&mut sum, 1.0 / own.len() as f64, &response.1));
                 sum
             };
             (0..classes.len()).flat_map(average).collect()
-        })
+        }))
     }
 }

@@ -1,13 +1,13 @@
 //! Common spatial patterns in each band, with log variance as the feature (Blankertz et al. 2008).
 
-use aurabench_support::Checked;
+use aurabench_support::{Checked, Invalid};
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
-use super::linear::{eigen_falling, numerical_rank};
 use super::{Labelled, Transform};
 use crate::Features;
 use crate::grid::Grid;
+use crate::linear::{eigen_falling, whitening};
 use crate::shape::{Data, Shape};
 
 /// Keeps the logarithm finite for a filter that passes nothing.
@@ -19,8 +19,8 @@ const LEAST_VARIANCE: f64 = 1e-30;
 pub struct Csp {
     /// Filters kept from each end of the spectrum of λ.
     pub(crate) pairs: Grid,
-    /// Lets the test trials and their labels into the fit. This inflates accuracy; it is here to
-    /// show by how much.
+    /// Lets the test trials and their labels into the fit, under the protocol `published`. This inflates accuracy;
+    /// it is here to show by how much.
     #[serde(default)]
     pub(crate) fit_on_all_trials: bool,
 }
@@ -29,15 +29,21 @@ pub struct Csp {
 pub(crate) struct TrainedCsp(Vec<DMatrix<f64>>);
 
 impl Csp {
-    pub(crate) fn check(&self, shape: &Shape) -> Checked<Data> {
-        let Data::Covariances { bands } = shape.data else { return Err(shape.misplaced("band-covariance before it")) };
+    pub(crate) fn check(&self, shape: &mut Shape) -> Checked<Data> {
+        let (bands, size) = shape.need_covariances()?;
+        if self.fit_on_all_trials && shape.is_trained {
+            return Err(Invalid::new(
+                "fit_on_all_trials",
+                "this needs csp to be the first trained step; move it there",
+            ));
+        }
         shape.need_two_classes()?;
-        self.pairs.check_whole("pairs", 1.0..=shape.eeg_channels.div_ceil(2) as f64)?;
+        self.pairs.check_whole("pairs", 1.0..=size.div_ceil(2) as f64)?;
         Ok(Data::Vectors(bands * 2 * self.pairs.most() as usize))
     }
 
     pub(crate) fn train(&self, training: Labelled) -> TrainedCsp {
-        let trials = covariances(training.features);
+        let trials = training.features.covariances();
         let classes = training.by_class();
         let filters = (0..trials[0].len()).map(|band| {
             let class_mean = |(_, own): &(usize, Vec<usize>)| {
@@ -50,33 +56,20 @@ impl Csp {
     }
 }
 
-/// Works in the subspace that the data span, so an average reference or a dead channel is fine.
 fn spatial_filters(first: &DMatrix<f64>, both: DMatrix<f64>, pairs: usize) -> DMatrix<f64> {
-    let (variances, axes) = eigen_falling(both);
-    // Single-precision samples leave a trace in a direction that should be empty.
-    let rank = numerical_rank(&variances, 1e-10);
-    if rank == 0 {
-        return DMatrix::zeros(axes.nrows(), 1);
-    }
-    let whitening =
-        DMatrix::from_fn(axes.nrows(), rank, |channel, axis| axes[(channel, axis)] / variances[axis].sqrt());
+    let whitening = whitening(both);
+    let rank = whitening.ncols();
     let (_, rotation) = eigen_falling(whitening.transpose() * first * &whitening);
     let ends: Vec<usize> = (0..rank).filter(|&index| index < pairs || index + pairs >= rank).collect();
     whitening * rotation.select_columns(&ends)
 }
 
-fn covariances(features: &Features) -> &[Vec<DMatrix<f64>>] {
-    let Features::Covariances(trials) = features else { unreachable!("a checked pipeline has covariances here") };
-    trials
-}
-
 impl Transform for TrainedCsp {
     fn apply(&self, features: &Features) -> Features {
-        let trials = covariances(features);
+        let trials = features.covariances();
         let of_band = |(covariance, filters): (&DMatrix<f64>, &DMatrix<f64>)| -> Vec<f64> {
             filters.column_iter().map(|filter| (covariance * filter).dot(&filter).max(LEAST_VARIANCE).ln()).collect()
         };
-        let values: Vec<f64> = trials.iter().flat_map(|bands| bands.iter().zip(&self.0).flat_map(of_band)).collect();
-        Features::Vectors(DMatrix::from_vec(values.len() / trials.len(), trials.len(), values))
+        Features::from_columns(trials.iter().map(|bands| bands.iter().zip(&self.0).flat_map(of_band).collect()))
     }
 }

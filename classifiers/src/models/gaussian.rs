@@ -4,10 +4,10 @@ use aurabench_support::Checked;
 use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
-use super::linear::centred;
 use super::scatter::{self, class_moments, default_ridge, regularised_factor, whiten};
 use super::{Classifier, Decision, Labelled};
 use crate::Features;
+use crate::linear::centred;
 use crate::shape::{Data, Shape};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -5,8 +5,8 @@ use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
 use super::Labelled;
-use super::linear::{Projection, centred, eigen_falling};
 use super::scatter::{self, class_moments, default_ridge, whiten, within_factor};
+use crate::linear::{Projection, centred, eigen_falling};
 use crate::shape::{Data, Shape};
 
 /// Keeps the solutions of `S_b w = λ S_w w` with the largest λ, one fewer than there are classes.
@@ -20,7 +20,7 @@ pub struct Mda {
 
 impl Mda {
     pub(crate) fn check(&self, shape: &Shape) -> Checked<Data> {
-        scatter::check(shape, self.ridge).map(|features| Data::Vectors(features.min(shape.classes.len() - 1)))
+        scatter::check(shape, self.ridge).map(|features| Data::Vectors(features.min(shape.class_count() - 1)))
     }
 
     pub(crate) fn train(&self, training: Labelled) -> Projection {

@@ -1,33 +1,43 @@
 //! Trained steps. Vectors are matrices of features × trials throughout.
 
+mod coherent;
+mod conditioning;
 mod csp;
 mod gaussian;
 mod lda;
-mod linear;
 mod mda;
 mod naive_bayes;
+mod nearest_mean;
 mod pca;
+mod riemann;
 mod scatter;
 mod shrinkage_lda;
 mod svm;
 mod svm_solver;
 #[cfg(test)]
 mod tests;
+mod xdawn;
 
+pub use coherent::Coherent;
+pub(crate) use conditioning::UnitNorm;
+pub use conditioning::{Reject, Standardise};
 pub use csp::Csp;
 pub use gaussian::Gaussian;
 pub use lda::Lda;
 pub use mda::Mda;
 pub use naive_bayes::NaiveBayes;
+pub use nearest_mean::{NearestMean, Select};
 pub use pca::Pca;
+pub use riemann::Riemann;
 pub use shrinkage_lda::ShrinkageLda;
 pub use svm::Svm;
+pub use xdawn::Xdawn;
 
 use crate::Features;
 
 /// Trials with the index of each one's class.
 #[derive(Clone, Copy)]
-pub(crate) struct Labelled<'a> {
+pub struct Labelled<'a> {
     pub features: &'a Features,
     pub labels: &'a [usize],
 }
@@ -50,14 +60,15 @@ pub(crate) trait Classifier {
     fn predict(&self, features: &Features) -> Vec<Decision>;
 }
 
-/// Scales each trial's vector to length 1; a zero vector stays.
-pub(crate) struct UnitNorm;
+/// Transforms the member of joined features at a place.
+pub(crate) struct OnMember(pub usize, pub Box<dyn Transform>);
 
-impl Transform for UnitNorm {
+impl Transform for OnMember {
     fn apply(&self, features: &Features) -> Features {
-        let mut vectors = features.vectors().clone();
-        vectors.column_iter_mut().for_each(|mut vector| _ = vector.try_normalize_mut(0.0));
-        Features::Vectors(vectors)
+        let Features::Joined(members) = features else { unreachable!("it was trained on joined features") };
+        let of_member =
+            |(place, member): (usize, &Features)| if place == self.0 { self.1.apply(member) } else { member.clone() };
+        Features::join(members.iter().enumerate().map(of_member).collect())
     }
 }
 
@@ -75,16 +86,27 @@ pub struct Decision {
     pub class: usize,
     /// How much more speaks for the second class than for the first; 0 if one was not trained on.
     pub score: f64,
+    /// The winner's lead over the next class.
+    pub margin: f64,
+    /// How much of the window it waited for.
+    pub window_share: f64,
 }
 
 impl Decision {
     /// The class with the highest score; of equals, the first.
-    fn among(scores: impl Iterator<Item = (usize, f64)>) -> Self {
-        let mut first_two = [f64::NAN; 2];
-        let noted =
-            scores.inspect(|&(class, score)| first_two.get_mut(class).into_iter().for_each(|slot| *slot = score));
-        let class = noted.reduce(|best, next| if next.1 > best.1 { next } else { best }).map_or(0, |(class, _)| class);
-        let score = first_two[1] - first_two[0];
-        Self { class, score: if score.is_nan() { 0.0 } else { score.clamp(f64::MIN, f64::MAX) } }
+    pub fn among(scores: impl Iterator<Item = (usize, f64)>) -> Self {
+        let (mut first_two, mut best, mut next_best) = ([f64::NAN; 2], None::<(usize, f64)>, f64::NAN);
+        for (class, score) in scores {
+            first_two.get_mut(class).into_iter().for_each(|slot| *slot = score);
+            let loser = if best.is_none_or(|(_, most)| score > most) {
+                best.replace((class, score))
+            } else {
+                Some((class, score))
+            };
+            next_best = loser.map_or(next_best, |(_, score)| score.max(next_best));
+        }
+        let (class, most) = best.unwrap_or_default();
+        let finite = |value: f64| if value.is_nan() { 0.0 } else { value.clamp(f64::MIN, f64::MAX) };
+        Self { class, score: finite(first_two[1] - first_two[0]), margin: finite(most - next_best), window_share: 1.0 }
     }
 }

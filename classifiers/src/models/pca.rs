@@ -4,9 +4,9 @@ use aurabench_support::{Checked, Invalid};
 use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
-use super::linear::{Projection, centred, eigen_falling, numerical_rank};
 use crate::Features;
 use crate::grid::Grid;
+use crate::linear::{Projection, centred, eigen_falling, numerical_rank};
 use crate::shape::{Data, Shape};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -4,7 +4,7 @@ use aurabench_support::{Checked, Invalid};
 use nalgebra::{DMatrix, DVector};
 
 use super::Labelled;
-use super::linear::centred;
+use crate::linear::centred;
 use crate::shape::Shape;
 
 /// The matrices here are features by features.

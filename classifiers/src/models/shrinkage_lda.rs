@@ -1,17 +1,12 @@
 //! LDA with a covariance that is shrunk towards a multiple of the identity.
-//!
-//! Given one vector a trial, it chooses among the classes. Given single responses, it tells targets
-//! from the rest, and the class whose sounds score highest on average wins.
 
-use aurabench_dsp::mean;
 use aurabench_support::{Checked, Invalid};
 use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
-use super::linear::centred;
 use super::{Classifier, Decision, Labelled};
 use crate::Features;
-use crate::features::Response;
+use crate::linear::centred;
 use crate::shape::{Data, Shape};
 
 /// Keeps the shrunken covariance invertible and the data in it.
@@ -22,9 +17,6 @@ const SHRINKAGE_MARGIN: f64 = 1e-9;
 pub struct ShrinkageLda {
     /// From 0 to 1. Left out, it is Ledoit and Wolf's estimate.
     shrinkage: Option<f64>,
-    /// Vectors with a value beyond ± this are not trained on, unless that would lose a class.
-    /// They are still decided.
-    train_within: Option<f64>,
 }
 
 /// The log density of each class, up to a constant, is `weightsᵀ (x − centre) + bias`.
@@ -38,30 +30,16 @@ pub(crate) struct TrainedShrinkageLda {
 
 impl ShrinkageLda {
     pub(crate) fn check(&self, shape: &Shape) -> Checked<Data> {
-        if shape.data != Data::Responses {
-            shape.need_vectors()?;
-        }
+        shape.need_vectors()?;
         Invalid::unless_within("shrinkage", self.shrinkage.unwrap_or(0.0), 0.0..=1.0)?;
-        Invalid::unless_within("train_within", self.train_within.unwrap_or(0.0), 0.0..=1e15)?;
         Ok(Data::Decision)
     }
 
     pub(crate) fn train(&self, training: Labelled) -> TrainedShrinkageLda {
-        let Features::Responses(trials) = training.features else { return self.fit(training) };
-        let is_target = trials
-            .iter()
-            .zip(training.labels)
-            .flat_map(|(own, &label)| own.iter().map(move |it| usize::from(it.class == label)));
-        self.fit(Labelled { features: &as_vectors(trials.iter().flatten()), labels: &is_target.collect::<Vec<_>>() })
-    }
-
-    fn fit(&self, training: Labelled) -> TrainedShrinkageLda {
         let vectors = training.features.vectors();
         let (mut classes, mut means, mut deviations) = (Vec::new(), Vec::new(), Vec::new());
         for (class, all) in training.by_class() {
-            let is_clean = |&trial: &usize| self.train_within.is_none_or(|limit| vectors.column(trial).amax() <= limit);
-            let clean: Vec<usize> = all.iter().copied().filter(is_clean).collect();
-            let own = vectors.select_columns(if clean.is_empty() { &all } else { &clean });
+            let own = vectors.select_columns(&all);
             deviations.extend_from_slice(centred(&own, &own.column_mean()).as_slice());
             classes.push(class);
             means.push(own.column_mean());
@@ -114,31 +92,14 @@ fn ledoit_wolf(deviations: &DMatrix<f64>, product: &DMatrix<f64>) -> f64 {
     if from_target > 0.0 { (fourth_moment - squared_norm) / count / from_target } else { 1.0 }
 }
 
-fn as_vectors<'a>(responses: impl Iterator<Item = &'a Response>) -> Features {
-    Features::Vectors(DMatrix::from_columns(
-        &responses.map(|response| DVector::from_column_slice(&response.values)).collect::<Vec<_>>(),
-    ))
-}
-
 impl Classifier for TrainedShrinkageLda {
     fn predict(&self, features: &Features) -> Vec<Decision> {
-        let Features::Responses(trials) = features else {
-            let scores = self.weights.transpose() * centred(features.vectors(), &self.centre);
-            let decide = |trial: usize| {
-                Decision::among(
-                    (0..self.classes.len()).map(|row| (self.classes[row], scores[(row, trial)] + self.biases[row])),
-                )
-            };
-            return (0..scores.ncols()).map(decide).collect();
+        let scores = self.weights.transpose() * centred(features.vectors(), &self.centre);
+        let decide = |trial: usize| {
+            Decision::among(
+                (0..self.classes.len()).map(|row| (self.classes[row], scores[(row, trial)] + self.biases[row])),
+            )
         };
-        let choose = |own: &Vec<Response>| {
-            let as_targets = self.predict(&as_vectors(own.iter()));
-            let score = |class: usize| {
-                let of_class = own.iter().zip(&as_targets).filter(|(response, _)| response.class == class);
-                (class, mean(&of_class.map(|(_, decision)| decision.score).collect::<Vec<_>>()))
-            };
-            Decision::among((0..=own.iter().map(|response| response.class).max().unwrap_or(0)).map(score))
-        };
-        trials.iter().map(choose).collect()
+        (0..scores.ncols()).map(decide).collect()
     }
 }

@@ -1,14 +1,15 @@
 //! The linear soft-margin support vector machine, with a bias that is not penalised.
 
-use aurabench_support::{Checked, Error, Result};
+use aurabench_support::{Checked, Error, Invalid, Result};
 use nalgebra::DVector;
 use serde::{Deserialize, Serialize};
 
-use super::linear::centred;
 use super::svm_solver::DualSolver;
 use super::{Classifier, Decision, Labelled};
 use crate::Features;
 use crate::grid::Grid;
+use crate::linear::centred;
+use crate::pipeline::MAX_TRIALS;
 use crate::shape::{Data, Shape};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -28,6 +29,12 @@ impl Svm {
     pub(crate) fn check(&self, shape: &Shape) -> Checked<Data> {
         shape.need_vectors()?;
         shape.need_two_classes()?;
+        if shape.training_trials > MAX_TRIALS {
+            return Err(Invalid::new(
+                "step",
+                format!("this step takes at most {MAX_TRIALS} responses; use shrinkage-lda"),
+            ));
+        }
         self.log10_c.check("log10_c", -6.0..=6.0)?;
         Ok(Data::Decision)
     }

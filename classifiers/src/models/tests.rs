@@ -8,7 +8,6 @@ use proptest::test_runner::{Config, RngSeed};
 use super::svm_solver::DualSolver;
 use super::*;
 use crate::Pipeline;
-use crate::features::Response;
 use crate::reference::*;
 
 fn predictions<C: Classifier>(train: impl Fn(Labelled) -> C) -> Vec<usize> {
@@ -57,15 +56,13 @@ fn mda_matches_scikit_learn() {
         .apply(&features);
     // scikit-learn neither centres the result, nor sums the three classes' covariances: it averages them.
     let theirs = columns(&case["projected"]);
-    assert_same_axes(&(ours.vectors() * 3f64.sqrt()), &linear::centred(&theirs, &theirs.column_mean()));
+    assert_same_axes(&(ours.vectors() * 3f64.sqrt()), &crate::linear::centred(&theirs, &theirs.column_mean()));
 }
 
 #[test]
 fn csp_matches_mne() {
     let case = reference("csp");
-    let features = Features::Covariances(
-        case["covariances"].as_array().unwrap().iter().map(|matrix| vec![columns(matrix)]).collect(),
-    );
+    let features = covariances(&case["covariances"]);
     let csp =
         settings::<Csp>("pairs = 2").train(Labelled { features: &features, labels: &typed::<Vec<usize>>(&case["y"]) });
     // MNE divides its covariances by one less than the 200 samples.
@@ -91,11 +88,53 @@ fn the_svm_matches_libsvm() {
 #[test]
 fn shrinkage_lda_matches_scikit_learn_with_ledoit_and_wolfs_estimate() {
     for case in reference("shrinkage").as_array().unwrap() {
-        let rows = typed::<Vec<Vec<f64>>>(&case["x"]).into_iter().zip(typed::<Vec<usize>>(&case["y"]));
-        let features = Features::Responses(vec![rows.map(|(values, class)| Response { class, values }).collect()]);
-        let weights = settings::<ShrinkageLda>("").train(Labelled { features: &features, labels: &[1] }).weights;
+        let training = Labelled { features: &vectors(&case["x"]), labels: &typed::<Vec<usize>>(&case["y"]) };
+        let weights = settings::<ShrinkageLda>("").train(training).weights;
         assert!((weights.column(1) - weights.column(0) - DVector::from_vec(typed(&case["weights"]))).amax() < 1e-8);
     }
+}
+
+fn covariances(matrices: &serde_json::Value) -> Features {
+    Features::Covariances(matrices.as_array().unwrap().iter().map(|matrix| vec![columns(matrix)]).collect())
+}
+
+/// The same with a dead channel, and one that is the sum of the others.
+fn with_lost_rank(features: &Features) -> Features {
+    let size = features.covariances()[0][0].nrows();
+    let wiring = DMatrix::from_fn(size + 2, size, |row, column| f64::from(row == column || row == size));
+    Features::Covariances(features.covariances().iter().map(|it| vec![&wiring * &it[0] * wiring.transpose()]).collect())
+}
+
+#[test]
+fn mdm_and_the_tangent_space_match_pyriemann_at_any_rank() {
+    let (case, riemann) = (reference("riemann"), settings::<Riemann>(""));
+    let (full, labels) = (covariances(&case["covariances"]), typed::<Vec<usize>>(&case["y"]));
+    for features in [with_lost_rank(&full), full] {
+        // The two tangent spaces differ by a rotation, which leaves products as they are.
+        let ours = riemann.train_tangent(&features).apply(&features);
+        assert!((ours.vectors().tr_mul(ours.vectors()) - columns(&case["tangent_products"])).amax() < 1e-4);
+        let decisions = riemann.train_mdm(Labelled { features: &features, labels: &labels }).predict(&features);
+        for (decision, distances) in decisions.iter().zip(typed::<Vec<[f64; 2]>>(&case["distances"])) {
+            assert!((decision.score - (distances[0].powi(2) - distances[1].powi(2))).abs() < 1e-4);
+        }
+    }
+}
+
+#[test]
+fn xdawn_and_its_covariances_match_pyriemann() {
+    let case = reference("xdawn");
+    let features = Features::Epochs { channels: 4, vectors: columns(&case["epochs"]) };
+    let training = Labelled { features: &features, labels: &typed::<Vec<usize>>(&case["y"]) };
+    // Each output may differ in sign and scale.
+    let ours = settings::<Xdawn>("filters = 2").train(training).apply(&features);
+    let outputs = |epoch: &[f64]| DMatrix::from_fn(4, 12, |output, n| epoch[12 * output + n] / epoch[12 * output]);
+    assert_same_axes(&outputs(ours.vectors().as_slice()), &outputs(&typed::<Vec<f64>>(&case["first_filtered"])));
+    let ours = settings::<Xdawn>("filters = 2\ncovariance = true").train(training).apply(&features);
+    let correlations =
+        |it: &DMatrix<f64>| it.map_with_location(|a, b, value| value.powi(2) / (it[(a, a)] * it[(b, b)]));
+    assert!(
+        (correlations(&ours.covariances()[0][0]) - correlations(&columns(&case["first_covariance"]))).amax() < 1e-8
+    );
 }
 
 proptest! {
@@ -125,10 +164,10 @@ proptest! {
         let labels: Vec<usize> = (0..24).map(|trial| trial % 2).collect();
         let (train, test): (Vec<usize>, Vec<usize>) = ((0..18).collect(), (18..24).collect());
         let pca = "{ step = 'pca', rank = [1, 5, 12, 40], centre = false }";
-        for steps in [format!("{pca}, {{ step = 'lda' }}"), format!("{pca}, {{ step = 'mda' }}, {{ step = 'gaussian' }}"), "{ step = 'unit-norm' }, { step = 'svm', log10_c = [0.5, 1, 3] }".into()] {
+        for steps in [format!("{pca}, {{ step = 'lda' }}"), format!("{pca}, {{ step = 'mda' }}, {{ step = 'gaussian' }}"), "{ step = 'reject', beyond = 0.97 }, { step = 'select', count = [1, 3] }, { step = 'nearest-mean' }".into(), "{ step = 'unit-norm' }, { step = 'svm', log10_c = [0.5, 1, 3] }".into()] {
             let back_end = settings::<Pipeline>(&format!("steps = [{{ step = 'autoregression', order = 1 }}, {steps}]")).back_end();
-            let alone = |setting| back_end.train(setting, &features.select(&train), &labels[..18]).unwrap().predict(&features.select(&test));
-            for (setting, shared) in back_end.predict_grid(&features, &labels, &train, &test).unwrap().into_iter().enumerate() {
+            let alone = |setting| back_end.train(setting, &features.select(&train), &labels[..18]).unwrap().predict(&features.select(&test)).unwrap();
+            for (setting, shared) in back_end.predict_grid(Labelled { features: &features, labels: &labels }, (&train, &test), true).unwrap().into_iter().enumerate() {
                 prop_assert!(shared.iter().zip(alone(setting)).all(|(a, b)| a.class == b.class && (a.score - b.score).abs() < 1e-4 * (1.0 + b.score.abs())));
             }
         }

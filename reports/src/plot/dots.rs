@@ -13,13 +13,13 @@ const ROW_PADDING: i32 = 11;
 const AXIS_HEIGHT: i32 = 48;
 const MARK_COLOUR: RGBColor = RGBColor(0x77, 0x77, 0x77);
 
-pub(crate) struct Dots {
+pub(crate) struct Dots<'a> {
     /// With its unit.
     pub axis: &'static str,
     /// `None` fits the values, from 0 or by whole decades.
     pub range: Option<Range<f64>>,
     pub logarithmic: bool,
-    pub series: Vec<&'static str>,
+    pub series: Vec<&'a str>,
     /// What the rows' marks stand for.
     pub mark: Option<&'static str>,
     pub rows: Vec<Row>,
@@ -38,7 +38,7 @@ pub(crate) struct Lane {
     pub interval: Option<[f64; 2]>,
 }
 
-impl Dots {
+impl Dots<'_> {
     fn place(&self, value: f64) -> f64 {
         if self.logarithmic { value.max(1e-6).log10() } else { value }
     }
@@ -73,7 +73,7 @@ fn draw_mark(area: &Area, (x, y): (i32, i32), reach: i32) -> Drawn {
     area.draw(&PathElement::new([(x, y - reach), (x, y + reach)], MARK_COLOUR.stroke_width(2 * SCALE as u32)))
 }
 
-impl Plot for Dots {
+impl Plot for Dots<'_> {
     fn height(&self) -> i32 {
         LEGEND_LINE * 3 / 2
             + AXIS_HEIGHT

@@ -94,6 +94,8 @@ fn a_listener_is_the_same_person_in_each_condition_but_the_noise_is_new() {
 fn under_null_the_brain_does_the_same_in_trials_of_every_class() {
     let steady = ["listener.assr.amplitude_uv=1", "listener.assr.phase_drift_rad=0", "listener.attention_gain=3"];
     for paper in ["higashi", "namba", "shamsi"] {
+        // At one level, Namba's two responses are nearly of one size.
+        let steady = [&steady[..], if paper == "namba" { &["sounds.left.level_db_spl=45"] } else { &[] }].concat();
         let spread = |null| {
             let signal = Signal::truth(&plan(paper, &steady, Options { null, seconds: Some(140.0) }), Component::Assr);
             let sizes: Vec<f64> = signal

@@ -1,7 +1,8 @@
 //! What each electrode adds. The reference's share is common to all channels.
 
-use aurabench_dsp::{StreamFilter, power_law};
+use aurabench_dsp::{Sos, StreamFilter, power_law};
 use aurabench_support::{Checked, Invalid};
+use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
 use crate::head::{Electrode, Wiring};
@@ -41,6 +42,32 @@ impl Settings {
         self.impedance_kohm
             * factor(&mut streams.of_listener(&format!("impedance/{}", electrode.address())), self.impedance_cv)
     }
+
+    /// Between channels: the density of the thermal noise; and the covariance of the white noise
+    /// that, with its filter, makes the skin's.
+    pub(crate) fn covariances(&self, simulation: &Simulation) -> (DMatrix<f64>, (DMatrix<f64>, Sos)) {
+        let wiring = &simulation.scalp.wiring;
+        let of = |sd: &dyn Fn(&Electrode) -> f64| {
+            let alone = |own: &Electrode| wiring.derive(|it| if std::ptr::eq(it, own) { sd(own) } else { 0.0 });
+            let maps = DMatrix::from_iterator(
+                wiring.channels.len(),
+                wiring.electrodes.len(),
+                wiring.electrodes.iter().flat_map(alone),
+            );
+            &maps * maps.transpose()
+        };
+        let thermal =
+            of(&|electrode| THERMAL_UV_PER_ROOT_HZ * self.impedance_kohm(electrode, &simulation.streams).sqrt());
+        (thermal, (of(&|_| self.skin_sd_uv()), skin_spectrum()))
+    }
+
+    fn skin_sd_uv(&self) -> f64 {
+        self.noise_uv_per_root_hz * (SLOW_RATE_HZ / 2.0).sqrt()
+    }
+}
+
+fn skin_spectrum() -> Sos {
+    power_law(1.0, SKIN_NOISE_KNEE_HZ, SLOW_RATE_HZ).normalised_at(1.0, SLOW_RATE_HZ)
 }
 
 /// Independent white noise at every electrode.
@@ -108,10 +135,8 @@ impl SkinContact {
                 sd * normal(&mut simulation.streams.named(&format!("{name}/{}", electrode.address())))
             })
         };
-        let mut noise =
-            WhiteNoise::new(simulation, "skin", |_| settings.noise_uv_per_root_hz * (SLOW_RATE_HZ / 2.0).sqrt());
-        let pink = power_law(1.0, SKIN_NOISE_KNEE_HZ, SLOW_RATE_HZ).normalised_at(1.0, SLOW_RATE_HZ);
-        let mut spectrum = StreamFilter::at_rest(&pink, wiring.electrodes.len());
+        let mut noise = WhiteNoise::new(simulation, "skin", |_| settings.skin_sd_uv());
+        let mut spectrum = StreamFilter::at_rest(&skin_spectrum(), wiring.electrodes.len());
         (0..(WARM_UP_S * SLOW_RATE_HZ) as usize).for_each(|_| spectrum.process(noise.next()));
         let (offsets_uv, drifts_uv_per_s) =
             (scatter("offset", 1000.0 * settings.offset_mv), scatter("drift", settings.drift_uv_per_min / 60.0));

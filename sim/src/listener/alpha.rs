@@ -1,6 +1,6 @@
 //! The alpha rhythm: narrow-band noise from six dipoles, under a common slow envelope.
 
-use aurabench_dsp::{Band, StreamFilter, butterworth, mix};
+use aurabench_dsp::{Band, Sos, StreamFilter, butterworth, mix};
 
 use super::Attention;
 use crate::Simulation;
@@ -42,17 +42,26 @@ pub(crate) struct Alpha {
     gain_per_hour: f64,
     attention: Attention,
     /// Left and right of each site in turn.
-    maps: Vec<f64>,
+    pub maps: Vec<f64>,
+}
+
+impl Parameters {
+    /// Makes alpha of white noise, and keeps its variance.
+    pub(crate) fn band(&self) -> Sos {
+        let (peak_hz, width_hz) = (self.frequency_hz.value, self.bandwidth_hz.value);
+        // The response peaks at the geometric mean of its edges.
+        let middle_hz = peak_hz.hypot(width_hz / 2.0);
+        let band = butterworth(2, Band::Between(middle_hz - width_hz / 2.0, middle_hz + width_hz / 2.0), SLOW_RATE_HZ);
+        let gain = band.noise_gain();
+        band.divided_by(gain)
+    }
 }
 
 impl Alpha {
     pub fn new(simulation: &Simulation, attention: Attention) -> Self {
         let Simulation { listener, scalp, streams, setup, .. } = simulation;
         let parameters = &listener.alpha;
-        let (peak_hz, width_hz) = (parameters.frequency_hz.value, parameters.bandwidth_hz.value);
-        // The response peaks at the geometric mean of its edges.
-        let middle_hz = peak_hz.hypot(width_hz / 2.0);
-        let band = butterworth(2, Band::Between(middle_hz - width_hz / 2.0, middle_hz + width_hz / 2.0), SLOW_RATE_HZ);
+        let band = parameters.band();
         let eyes_ratio = if setup.paradigm.eyes == Eyes::Open { parameters.closed_open_ratio.value } else { 1.0 };
         let dipoles = SITES.map(|(site, strength)| {
             SIDES.map(|side| {
@@ -66,7 +75,7 @@ impl Alpha {
             band: StreamFilter::at_rest(&band, SOURCES),
             envelope: Drift::new(streams.named("alpha/envelope"), parameters.waxing_s.value),
             waxing_depth: parameters.waxing_depth.value,
-            scale_uv: parameters.amplitude_uv.value / eyes_ratio / band.noise_gain(),
+            scale_uv: parameters.amplitude_uv.value / eyes_ratio,
             gain_per_hour: listener.fatigue.alpha_per_hour.value,
             attention,
             maps: scalp.unit_power_maps(dipoles.as_flattened(), "Oz"),
@@ -74,6 +83,18 @@ impl Alpha {
         // Run until the filter has rung up, for as long whatever its width.
         (0..(30.0 * SLOW_RATE_HZ) as usize).for_each(|_| _ = alpha.next_sources());
         alpha
+    }
+
+    /// Of the left and the right sources. Times must not decrease from call to call.
+    pub fn sizes_uv(&mut self, time_s: f64) -> [f64; 2] {
+        // Less its variance, the log-normal envelope has a mean square of 1.
+        let waxing = (self.waxing_depth * (self.envelope.at(time_s) - self.waxing_depth)).exp();
+        let size_uv = self.scale_uv
+            * super::tired(self.gain_per_hour, time_s)
+            * waxing
+            * (1.0 + self.attention.effect(time_s, |focus| focus.alpha_gain - 1.0));
+        let rightward = self.attention.effect(time_s, |focus| focus.alpha_rightward);
+        SIDES.map(|side| size_uv * (1.0 + side * rightward).sqrt())
     }
 
     fn next_sources(&mut self) -> [f64; SOURCES] {
@@ -85,14 +106,7 @@ impl Alpha {
 
 impl Source for Alpha {
     fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
-        // Less its variance, the log-normal envelope has a mean square of 1.
-        let waxing = (self.waxing_depth * (self.envelope.at(time_s) - self.waxing_depth)).exp();
-        let size_uv = self.scale_uv
-            * super::tired(self.gain_per_hour, time_s)
-            * waxing
-            * (1.0 + self.attention.effect(time_s, |focus| focus.alpha_gain - 1.0));
-        let rightward = self.attention.effect(time_s, |focus| focus.alpha_rightward);
-        let sizes_uv = SIDES.map(|side| size_uv * (1.0 + side * rightward).sqrt());
+        let sizes_uv = self.sizes_uv(time_s);
         let mut sources_uv = self.next_sources();
         sources_uv.iter_mut().zip(sizes_uv.iter().cycle()).for_each(|(source, size)| *source *= size);
         mix(frame_uv, &sources_uv, &self.maps);

@@ -55,7 +55,7 @@ pub(crate) struct Assr {
     phase_drift: Drift,
     parameters: Parameters,
     /// Left cortex, right cortex, brainstem.
-    maps: Vec<f64>,
+    pub maps: Vec<f64>,
 }
 
 impl Assr {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use aurabench_dsp::{Band, StreamFilter, add_scaled, butterworth, mix, power_law};
+use aurabench_dsp::{Band, Sos, StreamFilter, add_scaled, butterworth, mix, power_law};
 use nalgebra::Vector3;
 use rand::RngExt;
 
@@ -45,22 +45,29 @@ pub(crate) struct Background {
 }
 
 impl Background {
-    pub fn new(simulation: &Simulation, attention: Attention) -> Self {
+    /// The maps of white sources of variance 1, the filter that shapes them, and the filter that
+    /// passes what engagement changes.
+    pub fn model(simulation: &Simulation) -> (Vec<f64>, Sos, Sos) {
         let Simulation { listener, scalp, streams, setup, .. } = simulation;
         let parameters = &listener.background;
-        let channels = scalp.wiring.channels.len();
         let dipoles = cortex(setup.head.background_sources, &mut streams.of_listener("anatomy/background"));
         let spectrum = power_law(parameters.exponent.value, parameters.knee_hz.value, SLOW_RATE_HZ)
             .normalised_at(DENSITY_AT_HZ, SLOW_RATE_HZ);
         let white_sd_uv = (parameters.density_uv2_per_hz.value * SLOW_RATE_HZ / 2.0).sqrt();
+        let maps = scalp.unit_power_maps(&dipoles, "Cz").into_iter().map(|gain| gain * white_sd_uv).collect();
+        (maps, spectrum, butterworth(1, Band::Above(BROADBAND_CORNER_HZ), SLOW_RATE_HZ))
+    }
+
+    pub fn new(simulation: &Simulation, attention: Attention) -> Self {
+        let (channels, (maps, spectrum, broadband)) = (simulation.scalp.wiring.channels.len(), Self::model(simulation));
         let mut background = Self {
-            rng: streams.named("background"),
-            maps: scalp.unit_power_maps(&dipoles, "Cz").into_iter().map(|gain| gain * white_sd_uv).collect(),
+            rng: simulation.streams.named("background"),
             spectrum: StreamFilter::at_rest(&spectrum, channels),
-            broadband: StreamFilter::at_rest(&butterworth(1, Band::Above(BROADBAND_CORNER_HZ), SLOW_RATE_HZ), channels),
+            broadband: StreamFilter::at_rest(&broadband, channels),
             attention,
-            sources: vec![0.0; dipoles.len()],
+            sources: vec![0.0; maps.len() / channels],
             channels_uv: vec![0.0; channels],
+            maps,
         };
         (0..(WARM_UP_S * SLOW_RATE_HZ) as usize).for_each(|_| background.advance());
         background

@@ -57,7 +57,7 @@ struct Pulse {
 
 pub(crate) struct Erp {
     pulses: Schedule<Pulse>,
-    maps: Vec<f64>,
+    pub maps: Vec<f64>,
 }
 
 impl Erp {

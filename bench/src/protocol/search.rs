@@ -1,0 +1,110 @@
+//! Chooses among a pipeline's settings: on the test trials, as the papers do, or honestly.
+
+use aurabench_classifiers::{BackEnd, Decision, Decoder, Features, FrontEnd, Labelled, Pipeline};
+use aurabench_dsp::place_of_largest;
+use aurabench_support::{Error, Result};
+
+use super::Split;
+
+/// A pipeline's settings, with the features that each of its front ends makes of some trials.
+pub(crate) struct Candidates {
+    pub front_ends: Vec<FrontEnd>,
+    back_end: BackEnd,
+    pub features: Vec<Features>,
+}
+
+/// A front end, and a setting of the back end.
+pub(crate) type Choice = (usize, usize);
+
+pub(crate) struct Validated {
+    /// Where the folds chose apart, the commonest choice.
+    pub choice: Choice,
+    /// For each trial.
+    pub predicted: Vec<Decision>,
+}
+
+impl Candidates {
+    pub fn new(pipeline: &Pipeline, features: Vec<Features>) -> Self {
+        Self { front_ends: pipeline.front_ends(), back_end: pipeline.back_end(), features }
+    }
+
+    pub fn count(&self) -> usize {
+        self.front_ends.len() * self.back_end.setting_count()
+    }
+
+    /// `key=value` for each grid that offered a choice.
+    pub fn describe(&self, (front_end, setting): Choice) -> String {
+        [self.front_ends[front_end].choices(), self.back_end.choices(setting)].concat().join(" ")
+    }
+
+    /// The setting with the most trials right; of equals, the first. The choice sees the test
+    /// trials, so with more than one setting the score is optimistic.
+    pub fn best(&self, labels: &[usize], splits: &[Split]) -> Result<Validated> {
+        self.search(labels, splits, true, |_| 1.0)
+    }
+
+    /// The setting that cross-validation within some training trials favours.
+    pub fn choose(&self, labels: &[usize], splits: &[Split]) -> Result<Choice> {
+        if self.count() == 1 || splits.iter().any(|(train, _)| train.is_empty()) {
+            return Ok((0, 0));
+        }
+        // Each class counts alike, or naming the largest would win.
+        let mut sizes = vec![0.0; labels.iter().max().map_or(0, |most| most + 1)];
+        splits.iter().flat_map(|split| &split.1).for_each(|&trial| sizes[labels[trial]] += 1.0);
+        Ok(self.search(labels, splits, false, |class| 1.0 / sizes[class])?.choice)
+    }
+
+    pub fn train(&self, (front_end, setting): Choice, labels: &[usize], trials: &[usize]) -> Result<Decoder> {
+        if trials.is_empty() {
+            let remedy = "shorten the window, or use --protocol published";
+            return Err(Error::Input(format!("every trial shares samples with a tested one; {remedy}")));
+        }
+        let own: Vec<usize> = trials.iter().map(|&trial| labels[trial]).collect();
+        self.back_end.train(setting, &self.features[front_end].select(trials), &own)
+    }
+
+    /// Each fold is decided at the setting that `inner` splits of its training trials favour.
+    pub fn nested(
+        &self,
+        labels: &[usize],
+        outer: &[Split],
+        inner: impl Fn(&[usize]) -> Vec<Split>,
+    ) -> Result<Validated> {
+        let (mut predicted, mut choices) = (vec![Decision::default(); labels.len()], Vec::new());
+        for (train, test) in outer {
+            let choice = self.choose(labels, &inner(train))?;
+            let decisions = self.train(choice, labels, train)?.predict(&self.features[choice.0].select(test))?;
+            test.iter().zip(decisions).for_each(|(&trial, decision)| predicted[trial] = decision);
+            choices.push(choice);
+        }
+        let counts = choices.iter().map(|choice| choices.iter().filter(|&other| other == choice).count() as f64);
+        Ok(Validated { choice: choices[place_of_largest(counts)], predicted })
+    }
+
+    fn search(
+        &self,
+        labels: &[usize],
+        splits: &[Split],
+        may_leak: bool,
+        worth: impl Fn(usize) -> f64,
+    ) -> Result<Validated> {
+        let mut best = None::<(f64, Validated)>;
+        for (front_end, features) in self.features.iter().enumerate() {
+            let mut predicted = vec![vec![Decision::default(); labels.len()]; self.back_end.setting_count()];
+            for (train, test) in splits {
+                let of_fold = self.back_end.predict_grid(Labelled { features, labels }, (train, test), may_leak)?;
+                for (of_setting, of_fold) in predicted.iter_mut().zip(of_fold) {
+                    test.iter().zip(of_fold).for_each(|(&trial, decision)| of_setting[trial] = decision);
+                }
+            }
+            for (setting, predicted) in predicted.into_iter().enumerate() {
+                let right = splits.iter().flat_map(|split| &split.1).filter(|&&it| predicted[it].class == labels[it]);
+                let score: f64 = right.map(|&trial| worth(labels[trial])).sum();
+                if best.as_ref().is_none_or(|(most, _)| score > most + 1e-9) {
+                    best = Some((score, Validated { choice: (front_end, setting), predicted }));
+                }
+            }
+        }
+        Ok(best.expect("a grid has a setting").1)
+    }
+}

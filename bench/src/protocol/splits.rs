@@ -1,0 +1,120 @@
+//! Which trials train, and which are tested.
+
+use std::ops::Range;
+
+use aurabench_classifiers::{Folds, Validation, folds};
+use aurabench_sim::Streams;
+use rand::seq::SliceRandom;
+
+const OUTER_FOLDS: usize = 10;
+const INNER_FOLDS: usize = 5;
+
+/// The trials to train on, and those to test.
+pub(crate) type Split = (Vec<usize>, Vec<usize>);
+
+/// The authors' folds. The random split is always the same one, so a file is validated as the
+/// simulation that wrote it was; the trials' own order is random.
+pub(crate) fn published(validation: &Validation, labels: &[usize]) -> Vec<Split> {
+    let count = validation.folds.among(labels.len());
+    let mut order: Vec<usize> = (0..labels.len()).collect();
+    match (validation.folds, validation.stratified) {
+        (Folds::LeaveOneOut, _) => {}
+        (_, true) => return folds::splits(&folds::deal(labels, count)),
+        (_, false) => order.shuffle(&mut Streams::new(0, 0, "").named("folds")),
+    }
+    let mut folds = vec![0; labels.len()];
+    order.into_iter().enumerate().for_each(|(place, trial)| folds[trial] = place % count);
+    folds::splits(&folds)
+}
+
+/// Of the given trials, whole groups are left out in turn: listeners, or files. Where there are
+/// over `most`, several go together.
+pub(crate) fn across(trials: &[usize], groups: &[usize], most: usize) -> Vec<Split> {
+    let mut present: Vec<usize> = trials.iter().map(|&trial| groups[trial]).collect();
+    present.dedup();
+    let fold = |&trial: &usize| present.partition_point(|&group| group < groups[trial]) % most;
+    among(trials, &trials.iter().map(fold).collect::<Vec<_>>())
+}
+
+fn among(trials: &[usize], folds: &[usize]) -> Vec<Split> {
+    let own = |places: Vec<usize>| places.into_iter().map(|place| trials[place]).collect();
+    folds::splits(folds).into_iter().map(|(train, test)| (own(train), own(test))).collect()
+}
+
+/// For each trial, the others with which it shares samples.
+pub(crate) struct Overlaps(Vec<Vec<usize>>);
+
+impl Overlaps {
+    pub fn none(trials: usize) -> Self {
+        Self(vec![Vec::new(); trials])
+    }
+
+    /// Each trial's recording and its samples there, in order of their starts.
+    pub fn of(spans: &[(usize, Range<usize>)]) -> Self {
+        let mut overlaps = Self::none(spans.len());
+        for (trial, (recording, samples)) in spans.iter().enumerate() {
+            for later in
+                (trial + 1..spans.len()).take_while(|&it| spans[it].0 == *recording && spans[it].1.start < samples.end)
+            {
+                overlaps.0[trial].push(later);
+                overlaps.0[later].push(trial);
+            }
+        }
+        overlaps
+    }
+
+    pub fn outer(&self, labels: &[usize]) -> Vec<Split> {
+        self.balanced(&(0..labels.len()).collect::<Vec<_>>(), labels, OUTER_FOLDS)
+    }
+
+    pub fn inner(&self, trials: &[usize], labels: &[usize]) -> Vec<Split> {
+        self.balanced(trials, labels, INNER_FOLDS)
+    }
+
+    /// A trial that shares samples with a tested one is not trained on.
+    fn balanced(&self, trials: &[usize], labels: &[usize], most: usize) -> Vec<Split> {
+        let own: Vec<usize> = trials.iter().map(|&trial| labels[trial]).collect();
+        let mut splits = among(trials, &folds::balanced(&own, most));
+        for (train, test) in &mut splits {
+            train.retain(|&trial| self.0[trial].iter().all(|other| test.binary_search(other).is_err()));
+        }
+        splits
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::*;
+
+    #[test]
+    fn five_folds_on_three_trials_a_class_keep_two_of_each_class_for_training() {
+        let tested = published(&Validation::default(), &[2, 2, 2, 0, 0, 0, 1, 1, 1]).into_iter().map(|split| split.1);
+        assert_eq!(tested.collect::<Vec<_>>(), [vec![3, 8], vec![0, 4], vec![1, 5], vec![2, 6], vec![7]]);
+    }
+
+    proptest! {
+        #![proptest_config(Config { cases: 64, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+        #[test]
+        fn nested_folds_test_each_trial_once_and_share_no_sample(trials in vec((0usize..3, 1usize..20), 4..60)) {
+            let (labels, steps): (Vec<usize>, Vec<usize>) = trials.into_iter().unzip();
+            let starts: Vec<usize> = (0..steps.len()).map(|trial| steps[..trial].iter().sum()).collect();
+            let overlaps = Overlaps::of(&starts.iter().map(|&start| (0, start..start + 10)).collect::<Vec<_>>());
+            let mut tested = Vec::new();
+            for (train, test) in overlaps.outer(&labels) {
+                let apart = |a: &[usize], b: &[usize]| a.iter().all(|&a| b.iter().all(|&b| starts[a].abs_diff(starts[b]) >= 10));
+                prop_assert!(apart(&train, &test));
+                for (kept, held) in overlaps.inner(&train, &labels) {
+                    prop_assert!(apart(&kept, &held) && kept.iter().chain(&held).all(|trial| train.contains(trial)));
+                }
+                tested.extend(test);
+            }
+            tested.sort();
+            prop_assert_eq!(tested, (0..labels.len()).collect::<Vec<_>>());
+        }
+    }
+}

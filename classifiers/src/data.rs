@@ -1,0 +1,138 @@
+//! What the steps hand each other: the features of a set of trials.
+
+use std::sync::Arc;
+
+use nalgebra::{Complex, DMatrix, DVector};
+
+use crate::Window;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Features {
+    /// Features × trials.
+    Vectors(DMatrix<f64>),
+    /// Vectors that run over channels, then time.
+    Epochs {
+        channels: usize,
+        vectors: DMatrix<f64>,
+    },
+    /// For each trial and band, channels × channels.
+    Covariances(Vec<Vec<DMatrix<f64>>>),
+    /// For each trial, its spectral lines.
+    Lines(Vec<Vec<Line>>),
+    Windows(Vec<Arc<Window>>),
+    /// Several kinds side by side, of which one at least is not yet vectors.
+    Joined(Vec<Features>),
+    /// For each trial, the class of each of its sounds; and the responses to all sounds in order.
+    Responses {
+        sounds: Vec<Vec<usize>>,
+        classes: usize,
+        singles: Box<Features>,
+    },
+    /// The features of ever longer starts of the window, each with the share that it needs.
+    Looks(Vec<(f64, Features)>),
+}
+
+/// One frequency in one trial.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Line {
+    /// Each channel's Fourier coefficient.
+    pub coefficients: DVector<Complex<f64>>,
+    /// The covariance that noise alone would give them, judged by the frequencies beside it.
+    pub noise: DMatrix<f64>,
+}
+
+impl Features {
+    /// One column for each of the vectors, which are of one length.
+    pub(crate) fn from_columns(columns: impl ExactSizeIterator<Item = Vec<f64>>) -> Self {
+        let count = columns.len();
+        let values: Vec<f64> = columns.flatten().collect();
+        Self::Vectors(DMatrix::from_vec(values.len() / count.max(1), count, values))
+    }
+
+    /// Side by side; once all are vectors, as one.
+    pub(crate) fn join(mut members: Vec<Self>) -> Self {
+        if members.len() == 1 {
+            return members.remove(0);
+        }
+        if !members.iter().all(|member| matches!(member, Self::Vectors(_) | Self::Epochs { .. })) {
+            return Self::Joined(members);
+        }
+        let joined = |trial: usize| {
+            let columns = members.iter().map(|member| member.vectors().column(trial));
+            columns.flat_map(|column| column.iter().copied().collect::<Vec<_>>()).collect()
+        };
+        Self::from_columns((0..members[0].vectors().ncols()).map(joined))
+    }
+
+    pub fn select(&self, trials: &[usize]) -> Self {
+        fn pick<T: Clone>(all: &[T], trials: &[usize]) -> Vec<T> {
+            trials.iter().map(|&trial| all[trial].clone()).collect()
+        }
+        match self {
+            Self::Vectors(vectors) => Self::Vectors(vectors.select_columns(trials)),
+            Self::Epochs { channels, vectors } => {
+                Self::Epochs { channels: *channels, vectors: vectors.select_columns(trials) }
+            }
+            Self::Covariances(all) => Self::Covariances(pick(all, trials)),
+            Self::Lines(all) => Self::Lines(pick(all, trials)),
+            Self::Windows(all) => Self::Windows(pick(all, trials)),
+            Self::Joined(members) => Self::Joined(members.iter().map(|member| member.select(trials)).collect()),
+            Self::Responses { sounds, classes, singles } => {
+                let ends: Vec<usize> = sounds
+                    .iter()
+                    .scan(0, |end, own| {
+                        *end += own.len();
+                        Some(*end)
+                    })
+                    .collect();
+                let own: Vec<usize> =
+                    trials.iter().flat_map(|&trial| ends[trial] - sounds[trial].len()..ends[trial]).collect();
+                Self::Responses {
+                    sounds: pick(sounds, trials),
+                    classes: *classes,
+                    singles: singles.select(&own).into(),
+                }
+            }
+            Self::Looks(looks) => Self::Looks(looks.iter().map(|(share, own)| (*share, own.select(trials))).collect()),
+        }
+    }
+
+    /// Appends the trials of another recording, taken by the same front end.
+    pub fn append(&mut self, other: &Self) {
+        match (self, other) {
+            (Self::Vectors(own), Self::Vectors(other))
+            | (Self::Epochs { vectors: own, .. }, Self::Epochs { vectors: other, .. }) => {
+                own.extend(other.iter().copied())
+            }
+            (Self::Covariances(own), Self::Covariances(other)) => own.extend_from_slice(other),
+            (Self::Lines(own), Self::Lines(other)) => own.extend_from_slice(other),
+            (Self::Windows(own), Self::Windows(other)) => own.extend_from_slice(other),
+            (Self::Joined(own), Self::Joined(other)) => own.iter_mut().zip(other).for_each(|(own, it)| own.append(it)),
+            (Self::Responses { sounds, singles, .. }, Self::Responses { sounds: more, singles: other, .. }) => {
+                sounds.extend_from_slice(more);
+                singles.append(other);
+            }
+            (Self::Looks(own), Self::Looks(other)) => {
+                own.iter_mut().zip(other).for_each(|(own, it)| own.1.append(&it.1))
+            }
+            _ => unreachable!("one front end makes one kind of features"),
+        }
+    }
+
+    pub(crate) fn vectors(&self) -> &DMatrix<f64> {
+        let (Self::Vectors(vectors) | Self::Epochs { vectors, .. }) = self else {
+            unreachable!("a checked pipeline has vectors here")
+        };
+        vectors
+    }
+
+    pub(crate) fn covariances(&self) -> &[Vec<DMatrix<f64>>] {
+        let Self::Covariances(trials) = self else { unreachable!("a checked pipeline has covariances here") };
+        trials
+    }
+
+    /// The first `count` features of each trial.
+    pub(crate) fn first(&self, count: usize) -> Self {
+        Self::Vectors(self.vectors().rows(0, count).into_owned())
+    }
+}

@@ -1,0 +1,120 @@
+//! Canonical correlation with sines at each class's rate (Lin et al. 2007), in one band or in a
+//! bank of them (Chen et al. 2015).
+
+use std::f64::consts::TAU;
+use std::ops::RangeInclusive;
+
+use aurabench_recording::{Recording, Trial};
+use aurabench_support::{Checked, Invalid};
+use nalgebra::DMatrix;
+use serde::{Deserialize, Serialize};
+
+use super::{check_parts, eeg_channels, window};
+use crate::Features;
+use crate::linear::{eigen_falling, whitening};
+use crate::shape::{Data, Shape};
+use crate::signal::{ChannelFilter, check_order};
+
+/// One feature for each class: the mean of ρ² over the bands, where band n counts `n^−1.25 + 0.25`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Cca {
+    harmonics: usize,
+    /// One band for each harmonic, in place of one for all.
+    #[serde(default)]
+    filter_bank: bool,
+    /// A band reaches this far beyond the lowest and the highest line in it.
+    margin_hz: f64,
+    /// Each window is filtered alone, causally.
+    order: usize,
+}
+
+impl Cca {
+    /// The harmonics in each band, and its edges.
+    fn bands(&self, rates_hz: &[f64]) -> Vec<(RangeInclusive<usize>, [f64; 2])> {
+        let [lowest_hz, highest_hz] =
+            [f64::min, f64::max].map(|pick| rates_hz.iter().copied().reduce(pick).unwrap_or(0.0));
+        let band = |first: usize, last: usize| {
+            (first..=last, [first as f64 * lowest_hz - self.margin_hz, last as f64 * highest_hz + self.margin_hz])
+        };
+        if self.filter_bank {
+            (1..=self.harmonics).map(|it| band(it, it)).collect()
+        } else {
+            vec![band(1, self.harmonics)]
+        }
+    }
+
+    pub(crate) fn check(&self, shape: &Shape) -> Checked<Data> {
+        Invalid::unless_within("harmonics", self.harmonics, 1..=10)?;
+        Invalid::unless_within("margin_hz", self.margin_hz, 0.1..=1000.0)?;
+        check_order(self.order)?;
+        // With fewer samples every correlation is 1.
+        check_parts(shape, 1, (shape.eeg_channels + 2 * self.harmonics + 2) as f64)?;
+        let classes = shape.need_rates(self.harmonics)?;
+        for (_, [low_hz, high_hz]) in self.bands(&shape.class_rates_hz.iter().flatten().copied().collect::<Vec<_>>()) {
+            shape.check_band("margin_hz", low_hz, high_hz)?;
+        }
+        Ok(Data::Vectors(classes))
+    }
+
+    pub(crate) fn extract(&self, recording: &Recording, trials: &[Trial], rates_hz: &[f64]) -> Features {
+        let (rate_hz, length) = (recording.header.rate_hz, window(recording, &trials[0]).len());
+        let (channels, bands) = (eeg_channels(recording), self.bands(rates_hz));
+        let weight = |band: usize| (band as f64 + 1.0).powf(-1.25) + 0.25;
+        let mut sums = DMatrix::zeros(rates_hz.len(), trials.len());
+        for (band, (harmonics, [low_hz, high_hz])) in bands.iter().enumerate() {
+            let filter = ChannelFilter::bandpass(*low_hz, *high_hz, self.order, false, rate_hz);
+            let sines: Vec<_> =
+                rates_hz.iter().map(|hz| orthonormal(sines(hz / rate_hz, harmonics.clone(), length))).collect();
+            for (trial, mut sums) in trials.iter().zip(sums.column_iter_mut()) {
+                let filtered = channels.iter().flat_map(|&channel| {
+                    let mut signal = recording.read_uv(channel, window(recording, trial));
+                    filter.apply(&mut signal);
+                    signal
+                });
+                let signals = orthonormal(DMatrix::from_vec(length, channels.len(), filtered.collect()));
+                sums.iter_mut()
+                    .zip(&sines)
+                    .for_each(|(sum, sines)| *sum += weight(band) * squared_correlation(&signals, sines));
+            }
+        }
+        Features::Vectors(sums / (0..bands.len()).map(weight).sum::<f64>())
+    }
+}
+
+/// Samples × the sine and cosine of each harmonic.
+fn sines(cycles_per_sample: f64, harmonics: RangeInclusive<usize>, length: usize) -> DMatrix<f64> {
+    DMatrix::from_fn(length, 2 * harmonics.clone().count(), |n, wave| {
+        (TAU * (cycles_per_sample * (n * (harmonics.start() + wave / 2)) as f64 + (wave % 2) as f64 / 4.0)).sin()
+    })
+}
+
+/// Columns of length 1, at right angles, that span the given ones less their means.
+fn orthonormal(mut signals: DMatrix<f64>) -> DMatrix<f64> {
+    signals.column_iter_mut().for_each(|mut signal| signal.add_scalar_mut(-signal.mean()));
+    &signals * whitening(signals.tr_mul(&signals))
+}
+
+fn squared_correlation(a: &DMatrix<f64>, b: &DMatrix<f64>) -> f64 {
+    let products = a.tr_mul(b);
+    eigen_falling(products.tr_mul(&products)).0[0]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::reference::{columns, reference, typed};
+
+    #[test]
+    fn the_correlation_matches_scikit_learn_with_or_without_a_redundant_channel() {
+        let case = reference("cca");
+        let signals = columns(&case["channels"]);
+        let mut redundant = signals.clone().insert_column(0, 0.0);
+        redundant.set_column(0, &signals.column_sum());
+        for signals in [signals, redundant] {
+            let sines = orthonormal(sines(0.11, 1..=2, signals.nrows()));
+            let correlation = squared_correlation(&orthonormal(signals), &sines).sqrt();
+            assert!((correlation - typed::<f64>(&case["correlation"])).abs() < 1e-8);
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! Fourier coefficients at and around one frequency, which need not lie on a bin.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+use std::sync::Arc;
+
+use rustfft::num_complex::Complex64;
+use rustfft::{Fft, FftPlanner};
+
+use crate::dot;
+
+/// The shifted signal is summed down to this rate or more before its neighbours are taken.
+const LEAST_SHIFTED_RATE_HZ: f64 = 256.0;
+
+/// Coefficients are `Σ x[n] exp(−2πi f n / rate)`, with no taper and no scaling.
+pub struct Demodulator {
+    cosines: Vec<f64>,
+    sines: Vec<f64>,
+    fft: Arc<dyn Fft<f64>>,
+}
+
+impl Demodulator {
+    pub fn new(length: usize, frequency_hz: f64, rate_hz: f64) -> Self {
+        let (sines, cosines) = (0..length).map(|n| (TAU * frequency_hz * n as f64 / rate_hz).sin_cos()).unzip();
+        let mut blocks = (1..=(rate_hz / LEAST_SHIFTED_RATE_HZ) as usize).rev();
+        let block = blocks.find(|&block| length.is_multiple_of(block)).unwrap_or(1);
+        Self { cosines, sines, fft: FftPlanner::new().plan_fft_forward(length / block) }
+    }
+
+    /// `signal` has the planned length, here and below.
+    pub fn coefficient(&self, signal: &[f64]) -> Complex64 {
+        self.over(signal, 0..signal.len())
+    }
+
+    /// The coefficient of each of `count` equal stretches, on one clock.
+    pub fn stretches(&self, signal: &[f64], count: usize) -> Vec<Complex64> {
+        let edge = |index: usize| index * signal.len() / count;
+        (0..count).map(|index| self.over(signal, edge(index)..edge(index + 1))).collect()
+    }
+
+    /// The coefficients that lie these numbers of bins from the frequency. Under noise with a
+    /// smooth spectrum they are independent of each other.
+    pub fn around(&self, signal: &[f64], offsets: &[isize]) -> Vec<Complex64> {
+        let mut bins = self.stretches(signal, self.fft.len());
+        self.fft.process(&mut bins);
+        offsets.iter().map(|offset| bins[offset.rem_euclid(bins.len() as isize) as usize]).collect()
+    }
+
+    fn over(&self, signal: &[f64], samples: Range<usize>) -> Complex64 {
+        let with = |wave: &[f64]| match samples.len() {
+            1 => signal[samples.start] * wave[samples.start],
+            _ => dot(&signal[samples.clone()], &wave[samples.clone()]),
+        };
+        Complex64::new(with(&self.cosines), -with(&self.sines))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_tone_between_bins_stays_out_of_its_neighbours() {
+        let tone = |hz: f64| (0..4800).map(|n| (TAU * hz * f64::from(n) / 2400.0 + 1.0).cos()).collect::<Vec<_>>();
+        let demodulator = Demodulator::new(4800, 40.3, 2400.0);
+        let own = demodulator.around(&tone(40.3), &[0, -1, 3]);
+        assert!((own[0] / 2400.0 - Complex64::cis(1.0)).norm() < 0.01 && own[1].norm() + own[2].norm() < 24.0);
+        assert!((demodulator.around(&tone(41.8), &[3])[0].norm() / 2400.0 - 1.0).abs() < 0.01);
+    }
+}
