@@ -17,9 +17,9 @@ use crate::data::Line;
 use crate::linear::{centred, whitening};
 use crate::shape::{Data, Shape};
 
-/// The phase counts as locked where noise would give so large a mean less often than e to minus
-/// this, and less than this share of the response's power is at right angles to the mean. A random
-/// phase puts one half there.
+/// The phase counts as locked where random phases would give so large a mean less often than e to
+/// minus this (Rayleigh's test), and less than this share of the response's power is at right angles
+/// to the mean. A random phase puts one half there.
 const LOCKING_SURPRISE: f64 = 3.0;
 const LOCKING_STRAY_SHARE: f64 = 0.25;
 
@@ -77,7 +77,8 @@ fn spatial_filter(trials: &[&Line]) -> (DVector<Complex<f64>>, bool) {
     let responses = pattern.adjoint() * whitened;
     let (power, stray) =
         (responses.norm_squared() / count - 1.0, responses.map(|it| it.im).norm_squared() / count - 0.5);
-    let is_locked = count * responses.mean().norm_sqr() > LOCKING_SURPRISE && stray < LOCKING_STRAY_SHARE * power;
+    let is_locked =
+        count * responses.mean().norm_sqr() > LOCKING_SURPRISE * (power + 1.0) && stray < LOCKING_STRAY_SHARE * power;
     (whitening * pattern, is_locked)
 }
 
