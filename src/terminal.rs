@@ -73,8 +73,8 @@ impl ScenarioBars {
 }
 
 impl Progress for ScenarioBars {
-    fn begin(&self, scenario: &str, recordings: usize) {
-        *self.current() = bar(scenario, recordings);
+    fn begin(&self, work: &str, count: usize, things: &str) {
+        *self.current() = bar(work, count).with_message(things.to_string());
     }
 
     fn advance(&self) {
@@ -84,10 +84,11 @@ impl Progress for ScenarioBars {
     fn end(&self) {
         let bar = self.current();
         let line = format!(
-            "{}: {} of {} recordings in {:.1} s",
+            "{}: {} of {} {} in {:.1} s",
             bar.prefix(),
             bar.position(),
             bar.length().unwrap_or(0),
+            bar.message(),
             bar.elapsed().as_secs_f64()
         );
         bar.finish_and_clear();

@@ -14,7 +14,8 @@ const RECORDINGS_IN_MEMORY_BYTES: f64 = 3e9;
 
 /// Told how a run goes, from any thread.
 pub trait Progress: Sync {
-    fn begin(&self, scenario: &str, recordings: usize);
+    /// There are `count` of `things` to do.
+    fn begin(&self, work: &str, count: usize, things: &str);
     fn advance(&self);
     fn end(&self);
 }
@@ -23,7 +24,7 @@ pub trait Progress: Sync {
 pub struct Quiet;
 
 impl Progress for Quiet {
-    fn begin(&self, _: &str, _: usize) {}
+    fn begin(&self, _: &str, _: usize, _: &str) {}
     fn advance(&self) {}
     fn end(&self) {}
 }
@@ -48,7 +49,7 @@ pub(crate) fn run(
         .try_fold(1.0, |most, bytes| bytes.map(|bytes| f64::max(most, bytes)))?;
     let threads = threads.min(jobs.len()).min((RECORDINGS_IN_MEMORY_BYTES / largest_bytes) as usize).max(1);
     let pool = pool(threads)?;
-    progress.begin(label, jobs.len());
+    progress.begin(label, jobs.len(), "recordings");
     let run_one = |job: &Job| job.run().inspect(|_| progress.advance());
     let outcomes: Result<Vec<Outcome>> = pool.install(|| jobs.par_iter().with_max_len(1).map(run_one).collect());
     progress.end();

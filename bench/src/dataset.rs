@@ -81,7 +81,7 @@ impl Dataset<'_> {
         let tasks = self.tasks()?;
         let jobs: Vec<_> =
             (1..=self.subjects).flat_map(|subject| tasks.iter().map(move |task| (subject, task))).collect();
-        progress.begin(&self.scenario.name, jobs.len());
+        progress.begin(&self.scenario.name, jobs.len(), "recordings");
         let write_one = |(subject, (condition, task)): &(u32, &(&Condition, String))| {
             self.write_recording(&root, *subject, condition, task).inspect(|_| progress.advance())
         };

@@ -45,18 +45,28 @@ impl Device {
         let naming = format!("hardware.preset={}", serde_json::Value::from(preset));
         let wiring = ["montage.channels=Cz", "montage.reference=infinity"].map(String::from);
         let sets = [&[naming], sets, &wiring, &["hardware.faults.dead_channels=[]".into()]].concat();
-        let mut setup = Scenario::load(&Request { sets, ..Request::default() })?.conditions.remove(0).setup;
+        let setup = Scenario::load(&Request { sets, ..Request::default() })?.conditions.remove(0).setup;
         let keys = QUANTITIES.map(|(key, _)| key);
-        let hardware = &mut setup.hardware;
+        let hardware = &setup.hardware;
         if let Some(stated) = hardware.datasheet.iter().find(|stated| !keys.contains(&&*stated.quantity)) {
             return Err(Error::Input(format!(
                 "{preset}: hardware.datasheet: {}",
                 unknown_name("quantity", &stated.quantity, keys)
             )));
         }
-        (hardware.electrodes.impedance_kohm, hardware.link.loss_share, hardware.timing.clock_ppm) = (0.0, 0.0, 0.0);
-        (hardware.mains.harmonics, hardware.mains.wander_hz) = (Vec::new(), 0.0);
-        Ok(Self(setup))
+        Ok(Self(setup).on_the_bench())
+    }
+
+    pub(crate) fn of(hardware: &Hardware) -> Result<Self> {
+        Ok(Self::load("ideal", &[])?.with(|own| *own = hardware.clone()).on_the_bench())
+    }
+
+    /// Without all that would disturb a measurement.
+    fn on_the_bench(self) -> Self {
+        self.with(|it| {
+            (it.electrodes.impedance_kohm, it.link.loss_share, it.timing.clock_ppm) = (0.0, 0.0, 0.0);
+            (it.mains.harmonics, it.mains.wander_hz, it.faults.dead_channels) = (Vec::new(), 0.0, Vec::new());
+        })
     }
 
     fn with(&self, change: impl FnOnce(&mut Hardware)) -> Self {
@@ -114,7 +124,7 @@ impl Device {
         Ok(driven.sine(Tap::Bench)?.0 / driven.sine(Tap::Truth(Component::Mains))?.0)
     }
 
-    fn delay_ms(&self, frequency_hz: f64) -> Result<f64> {
+    pub(crate) fn delay_ms(&self, frequency_hz: f64) -> Result<f64> {
         const SPAN_HZ: f64 = 0.2;
         let turn = self.gain(frequency_hz - SPAN_HZ / 2.0)? * self.gain(frequency_hz + SPAN_HZ / 2.0)?.conj();
         Ok(1000.0 * turn.arg() / (TAU * SPAN_HZ))

@@ -2,6 +2,7 @@
 //!
 //! Internal to aurabench; its interface may change in any release.
 
+mod arrivals;
 mod between;
 mod calibration;
 mod cleaning;
@@ -16,6 +17,7 @@ mod fit;
 mod fresh;
 mod ideal;
 mod intake;
+mod latency;
 mod listener;
 pub mod metrics;
 mod permutation;
@@ -25,6 +27,8 @@ pub mod results;
 pub mod sheet;
 mod signals;
 pub mod statistics;
+mod stream;
+mod tape;
 mod task;
 mod timing;
 mod validation;
@@ -37,6 +41,8 @@ pub use decode::{Decode, DecodePlan};
 pub use device::Device;
 pub use epoching::Epoching;
 pub use fit::fit;
+pub use latency::{Budget, Latency, LatencyPlan, Load, ModelFile};
 pub use plan::{Plan, Selection};
 pub use protocol::Protocol;
+pub use stream::{Answer, Broadcast, Programme, Scored};
 pub use validation::Validation;

@@ -124,6 +124,14 @@ impl Plan {
         &self.manifest
     }
 
+    pub(crate) fn set_subjects(&mut self, names: &[&str], subjects: u32) {
+        for (scenario, record) in self.scenarios.iter_mut().zip(&mut self.manifest.scenarios) {
+            if names.contains(&scenario.name.as_str()) {
+                (scenario.subjects, record.subjects) = (subjects, subjects);
+            }
+        }
+    }
+
     /// The results do not depend on `threads`, but for the timings.
     pub fn run(&self, threads: usize, progress: &dyn Progress) -> Result<Results> {
         let mut results = Results::new(self.manifest.clone());

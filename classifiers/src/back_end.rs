@@ -4,6 +4,7 @@ use aurabench_support::Result;
 
 use crate::custom::{self, Scorer};
 use crate::models::{Classifier, Decision, Labelled, Largest, OnMember, Transform, UnitNorm};
+use crate::online::Program;
 use crate::step::{Setting, Step, settings};
 use crate::stopping::{Stopper, Stopping};
 use crate::{Features, responses};
@@ -24,6 +25,32 @@ enum Model {
 }
 
 impl Decoder {
+    /// One for each look, to follow so many feature steps; none for a decoder from outside.
+    pub(crate) fn programs(&self, members: usize) -> Vec<Program> {
+        let (transforms, classifier) = match &self.0 {
+            Model::Steps(transforms, classifier) => (transforms, classifier),
+            Model::Custom(_) => return Vec::new(),
+            Model::Stopping(Stopper(looks)) => {
+                let of_look = |(model, threshold): &(Self, f64)| Program {
+                    threshold: *threshold,
+                    ..model.programs(members).remove(0)
+                };
+                return looks.iter().map(of_look).collect();
+            }
+        };
+        let mut program = Program { members: vec![Vec::new(); members], ops: Vec::new(), threshold: 0.0 };
+        for (member, op) in
+            transforms.iter().map(|it| (it.member(), it.op())).chain(classifier.op().map(|op| (None, op)))
+        {
+            let ops = member.map_or(&mut program.ops, |member| &mut program.members[member]);
+            match ops.last().and_then(|last| last.fused(&op)) {
+                Some(fused) => *ops.last_mut().expect("it was fused") = fused,
+                None => ops.push(op),
+            }
+        }
+        vec![program]
+    }
+
     /// One for each trial.
     pub fn predict(&self, features: &Features) -> Result<Vec<Decision>> {
         match &self.0 {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use aurabench_recording::{Header, Recording, Trial};
 
 use crate::features::Context;
-use crate::signal::ChannelFilter;
+use crate::signal::{ChannelFilter, plan_filters};
 use crate::step::{Setting, Step};
 use crate::{Features, custom};
 
@@ -31,21 +31,18 @@ impl FrontEnd {
 
     /// The linear steps. All run on one channel before the next, so no full-rate copy is made.
     pub fn filter<'a>(&self, recording: &'a Recording) -> Cow<'a, Recording> {
-        let (mut rate_hz, mut samples) = (recording.header.rate_hz, recording.sample_count());
-        let plan = |step: &Step| match step {
-            Step::Notch(step) => Some(step.plan(rate_hz)),
-            Step::Bandpass(step) => Some(step.plan(rate_hz)),
-            Step::Resample(step) => Some(step.plan(&mut rate_hz, &mut samples)),
-            _ => None,
-        };
-        let filters: Vec<ChannelFilter> = self.setting.steps.iter().filter_map(plan).collect();
+        let (filters, rate_hz) = plan_filters(&self.setting.steps, recording.header.rate_hz);
+        let samples = filters.iter().fold(recording.sample_count(), |samples, (filter, _)| match filter {
+            ChannelFilter::Resample { resampler, .. } => resampler.output_length(samples),
+            ChannelFilter::Recursive { .. } => samples,
+        });
         if filters.is_empty() {
             return Cow::Borrowed(recording);
         }
         let mut filtered = Recording::zeros(Header { rate_hz, ..recording.header.clone() }, samples);
         for channel in 0..recording.header.channels.len() {
             let mut signal = recording.read_uv(channel, 0..recording.sample_count());
-            filters.iter().for_each(|filter| filter.apply(&mut signal));
+            filters.iter().for_each(|(filter, _)| filter.apply(&mut signal));
             filtered.write_uv(channel, 0, &signal);
         }
         Cow::Owned(filtered)
@@ -76,24 +73,7 @@ impl FrontEnd {
     }
 
     fn of_windows(&self, prepared: &Recording, trials: &[Trial]) -> Features {
-        let (classes, rates_hz) = (&self.context.classes, &self.context.rates_hz());
-        let extract = |step: &Step| match step {
-            Step::BandEnergy(step) => step.extract(prepared, trials),
-            Step::Autoregression(step) => step.extract(prepared, trials),
-            Step::BandCovariance(step) => step.extract(prepared, trials),
-            Step::BandRatio(step) => step.extract(prepared, trials),
-            Step::StimulusAverage(step) => step.averages(prepared, trials, classes),
-            Step::Epochs(step) => step.epochs(prepared, trials, classes),
-            Step::RatePower(step) => step.extract(prepared, trials, rates_hz),
-            Step::RateBands(step) => step.extract(prepared, trials, rates_hz),
-            Step::RateLines(step) => step.extract(prepared, trials, rates_hz),
-            Step::Cca(step) => step.extract(prepared, trials, rates_hz),
-            Step::Hotelling(step) => step.extract(prepared, trials, rates_hz),
-            Step::FTest(step) => step.extract(prepared, trials, rates_hz),
-            Step::Windows => custom::extract(prepared, trials, &self.context),
-            _ => unreachable!("these steps make features"),
-        };
-        Features::join(self.feature_steps().iter().map(extract).collect())
+        Features::join(self.feature_steps().iter().map(|step| extract(step, prepared, trials, &self.context)).collect())
     }
 
     /// All the steps, from the recording as it came.
@@ -131,7 +111,35 @@ impl FrontEnd {
         span_s
     }
 
+    pub(crate) fn steps(&self) -> &[Step] {
+        &self.setting.steps
+    }
+
+    pub(crate) fn context(&self) -> &Context {
+        &self.context
+    }
+
     fn feature_steps(&self) -> &[Step] {
         &self.setting.steps[self.setting.steps.partition_point(|step| !step.makes_features())..]
+    }
+}
+
+pub(crate) fn extract(step: &Step, prepared: &Recording, trials: &[Trial], context: &Context) -> Features {
+    let (classes, rates_hz) = (&context.classes, &context.rates_hz());
+    match step {
+        Step::BandEnergy(step) => step.extract(prepared, trials),
+        Step::Autoregression(step) => step.extract(prepared, trials),
+        Step::BandCovariance(step) => step.extract(prepared, trials),
+        Step::BandRatio(step) => step.extract(prepared, trials),
+        Step::StimulusAverage(step) => step.averages(prepared, trials, classes),
+        Step::Epochs(step) => step.epochs(prepared, trials, classes),
+        Step::RatePower(step) => step.extract(prepared, trials, rates_hz),
+        Step::RateBands(step) => step.extract(prepared, trials, rates_hz),
+        Step::RateLines(step) => step.extract(prepared, trials, rates_hz),
+        Step::Cca(step) => step.extract(prepared, trials, rates_hz),
+        Step::Hotelling(step) => step.extract(prepared, trials, rates_hz),
+        Step::FTest(step) => step.extract(prepared, trials, rates_hz),
+        Step::Windows => custom::extract(prepared, trials, context),
+        _ => unreachable!("these steps make features"),
     }
 }

@@ -14,6 +14,7 @@ mod front_end;
 mod grid;
 mod linear;
 mod models;
+pub mod online;
 mod pipeline;
 #[cfg(test)]
 mod reference;

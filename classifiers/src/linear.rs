@@ -4,6 +4,7 @@ use nalgebra::{ComplexField, DMatrix, DVector};
 
 use crate::Features;
 use crate::models::Transform;
+use crate::online::Op;
 
 /// Eigenvalues of a symmetric matrix, falling, with their vectors as columns.
 pub fn eigen_falling(symmetric: DMatrix<f64>) -> (Vec<f64>, DMatrix<f64>) {
@@ -53,6 +54,10 @@ pub(crate) struct Projection {
 }
 
 impl Transform for Projection {
+    fn op(&self) -> Op {
+        Op::linear(&self.directions, self.centre.as_slice())
+    }
+
     fn apply(&self, features: &Features) -> Features {
         Features::Vectors(&self.directions * centred(features.vectors(), &self.centre))
     }

@@ -25,6 +25,9 @@ pub struct Pipeline {
     pub description: String,
     #[serde(default)]
     pub validation: Validation,
+    /// Runs every step in its causal form, as online.
+    #[serde(default)]
+    pub causal: bool,
     stopping: Option<Stopping>,
     steps: Vec<Step>,
     #[serde(skip)]
@@ -81,6 +84,7 @@ impl Pipeline {
         Self {
             description: description.into(),
             validation: Validation::default(),
+            causal: false,
             stopping: None,
             steps: vec![Step::Windows, Step::Custom(Custom(learner))],
             context: Context::default(),
@@ -95,10 +99,19 @@ impl Pipeline {
         self.steps.split_at(1 + self.steps.iter().rposition(Step::makes_features).expect("a checked pipeline"))
     }
 
+    fn in_form(&self, steps: &[Step]) -> Vec<Step> {
+        steps.iter().map(|step| if self.causal { step.causal() } else { step.clone() }).collect()
+    }
+
+    /// Whether it runs online just as it does offline.
+    pub fn is_causal(&self) -> bool {
+        self.in_form(&self.steps).iter().all(Step::runs_online)
+    }
+
     /// The untrained steps at each point of their grids.
     pub fn front_ends(&self) -> Vec<FrontEnd> {
         let looks = self.stopping.as_ref().map_or(1, |stopping| stopping.looks);
-        settings(self.split().0)
+        settings(&self.in_form(self.split().0))
             .into_iter()
             .map(|setting| FrontEnd::new(setting, self.context.clone(), looks))
             .collect()
@@ -144,11 +157,12 @@ impl Pipeline {
             ));
         }
         shape.training_trials = trials - trials.div_ceil(folds);
-        if self.steps.len() > MAX_STEPS {
-            return Err(Invalid::new("steps", format!("use at most {MAX_STEPS} steps")));
-        }
-        for (number, step) in (1..).zip(&self.steps) {
-            step.check(&mut shape).map_err(|fault| fault.in_item("steps", number))?;
+        check_steps(&self.in_form(&self.steps), &mut shape)?;
+        if self.causal && !self.is_causal() {
+            return Err(Invalid::new(
+                "steps",
+                "eog-regression and ica have no causal form, and so cannot run online; remove that step",
+            ));
         }
         if shape.data != Data::Decision {
             return Err(Invalid::new(
@@ -165,6 +179,13 @@ impl Pipeline {
         }
         Ok(())
     }
+}
+
+pub(crate) fn check_steps(steps: &[Step], shape: &mut Shape) -> Checked {
+    if steps.len() > MAX_STEPS {
+        return Err(Invalid::new("steps", format!("use at most {MAX_STEPS} steps")));
+    }
+    (1..).zip(steps).try_for_each(|(number, step)| step.check(shape).map_err(|fault| fault.in_item("steps", number)))
 }
 
 fn check_material(material: &Material, shape: &Shape) -> Checked {

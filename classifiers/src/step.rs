@@ -83,6 +83,26 @@ impl Step {
         )
     }
 
+    /// The form that needs no later sample, or only a fixed few. Some steps have none.
+    pub(crate) fn causal(&self) -> Self {
+        let mut step = self.clone();
+        match &mut step {
+            Self::Notch(Notch { zero_phase, .. })
+            | Self::Bandpass(Bandpass { zero_phase, .. })
+            | Self::BandEnergy(BandEnergy { zero_phase, .. })
+            | Self::BandCovariance(BandCovariance { zero_phase, .. }) => *zero_phase = false,
+            Self::Resample(step) => step.causal = true,
+            Self::EmdClean(step) => _ = step.window.get_or_insert_default(),
+            _ => {}
+        }
+        step
+    }
+
+    pub(crate) fn runs_online(&self) -> bool {
+        !matches!(self, Self::EogRegression(_) | Self::Ica(_) | Self::Windows | Self::Custom(_))
+            && self.causal() == *self
+    }
+
     /// Whether it asks to be fitted on the test trials too.
     pub(crate) fn leaks(&self) -> bool {
         matches!(self, Self::Csp(csp) if csp.fit_on_all_trials)

@@ -24,7 +24,7 @@ pub struct Stopping {
 }
 
 /// For each look, its model and the margin that ends the trial.
-pub struct Stopper(Vec<(Decoder, f64)>);
+pub struct Stopper(pub(crate) Vec<(Decoder, f64)>);
 
 fn looks_of(features: &Features) -> &[(f64, Features)] {
     let Features::Looks(looks) = features else { unreachable!("a pipeline that stops has looks") };

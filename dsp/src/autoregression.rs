@@ -11,19 +11,25 @@ pub fn yule_walker(signal: &[f64], order: usize) -> Vec<f64> {
     let centred: Vec<f64> = signal.iter().map(|value| value - level).collect();
     let lagged = |lag: usize| centred.get(lag..).map_or(0.0, |later| dot(&centred, later));
     let correlation: Vec<f64> = (0..=order).map(lagged).collect();
-    let mut coefficients = Vec::with_capacity(order);
+    let mut coefficients = vec![0.0; order];
+    levinson(&correlation, &mut coefficients);
+    coefficients
+}
+
+/// The same from the autocorrelation at the lags 0 to the order. `coefficients` start as zeros.
+pub fn levinson(correlation: &[f64], coefficients: &mut [f64]) {
     let mut error = correlation[0];
-    for lag in 1..=order {
+    for lag in 1..=coefficients.len() {
         if error <= correlation[0] * f64::EPSILON {
             break;
         }
-        let predicted: f64 = coefficients.iter().zip(correlation[..lag].iter().rev()).map(|(a, r)| a * r).sum();
+        let known = &mut coefficients[..lag - 1];
+        let predicted: f64 = known.iter().zip(correlation[..lag].iter().rev()).map(|(a, r)| a * r).sum();
         let reflection = -(correlation[lag] + predicted) / error;
-        let mirrored: Vec<f64> = coefficients.iter().rev().copied().collect();
-        crate::add_scaled(&mut coefficients, reflection, &mirrored);
-        coefficients.push(reflection);
+        for (low, high) in (0..lag / 2).map(|low| (low, lag - 2 - low)) {
+            (known[low], known[high]) = (known[low] + reflection * known[high], known[high] + reflection * known[low]);
+        }
+        coefficients[lag - 1] = reflection;
         error *= 1.0 - reflection * reflection;
     }
-    coefficients.resize(order, 0.0);
-    coefficients
 }

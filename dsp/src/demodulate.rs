@@ -5,9 +5,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use rustfft::num_complex::Complex64;
-use rustfft::{Fft, FftPlanner};
+use rustfft::{Fft, FftDirection};
 
 use crate::dot;
+use crate::simd::plan_fft;
 
 /// The shifted signal is summed down to this rate or more before its neighbours are taken.
 const LEAST_SHIFTED_RATE_HZ: f64 = 256.0;
@@ -24,7 +25,7 @@ impl Demodulator {
         let (sines, cosines) = (0..length).map(|n| (TAU * frequency_hz * n as f64 / rate_hz).sin_cos()).unzip();
         let mut blocks = (1..=(rate_hz / LEAST_SHIFTED_RATE_HZ) as usize).rev();
         let block = blocks.find(|&block| length.is_multiple_of(block)).unwrap_or(1);
-        Self { cosines, sines, fft: FftPlanner::new().plan_fft_forward(length / block) }
+        Self { cosines, sines, fft: plan_fft(length / block, FftDirection::Forward) }
     }
 
     /// `signal` has the planned length, here and below.

@@ -27,49 +27,73 @@ pub struct Emd {
     minima: Vec<usize>,
     spline: Spline,
     local_mean: Vec<f64>,
+    residue: Vec<f64>,
 }
 
 impl Emd {
     pub fn new(sifting: Sifting) -> Self {
-        Self { sifting, maxima: Vec::new(), minima: Vec::new(), spline: Spline::default(), local_mean: Vec::new() }
+        Self::for_length(sifting, 0)
+    }
+
+    /// With room for signals of this length, for which [`Self::append_modes`] then allocates nothing.
+    pub fn for_length(sifting: Sifting, length: usize) -> Self {
+        let extrema = length / 2 + 1;
+        Self {
+            sifting,
+            maxima: Vec::with_capacity(extrema),
+            minima: Vec::with_capacity(extrema),
+            spline: Spline::with_capacity(extrema + 2 * MIRRORED_EXTREMA),
+            local_mean: Vec::with_capacity(length),
+            residue: Vec::with_capacity(length),
+        }
     }
 
     pub fn decompose(&mut self, signal: &[f64]) -> Decomposition {
-        // An electrode offset would dwarf the energy by which sifting stops.
-        let level = crate::mean(signal);
-        let mut residue: Vec<f64> = signal.iter().map(|value| value - level).collect();
-        let rounding_energy = dot(&residue, &residue) * 1e-24;
-        let mut modes = Vec::new();
-        while modes.len() < self.sifting.max_modes && dot(&residue, &residue) > rounding_energy {
-            let Some(mode) = self.sift(&residue) else { break };
-            add_scaled(&mut residue, -1.0, &mode);
-            modes.push(mode);
+        let (mut modes, level) = (Vec::new(), crate::mean(signal));
+        self.append_modes(signal, &mut modes);
+        Decomposition {
+            modes: modes.chunks(signal.len().max(1)).map(<[f64]>::to_vec).collect(),
+            residue: self.residue.iter().map(|value| value + level).collect(),
         }
-        residue.iter_mut().for_each(|value| *value += level);
-        Decomposition { modes, residue }
     }
 
-    /// The fastest mode, or `None` if the signal no longer oscillates.
-    fn sift(&mut self, signal: &[f64]) -> Option<Vec<f64>> {
-        let mut mode = signal.to_vec();
+    /// Appends the modes one after another.
+    pub fn append_modes(&mut self, signal: &[f64], modes: &mut Vec<f64>) {
+        // An electrode offset would dwarf the energy by which sifting stops.
+        let level = crate::mean(signal);
+        self.residue.clear();
+        self.residue.extend(signal.iter().map(|value| value - level));
+        let rounding_energy = dot(&self.residue, &self.residue) * 1e-24;
+        for _ in 0..self.sifting.max_modes {
+            let start = modes.len();
+            modes.extend_from_slice(&self.residue);
+            if dot(&self.residue, &self.residue) <= rounding_energy || !self.sift(&mut modes[start..]) {
+                return modes.truncate(start);
+            }
+            add_scaled(&mut self.residue, -1.0, &modes[start..]);
+        }
+    }
+
+    /// Leaves the fastest mode; false if the signal no longer oscillates.
+    fn sift(&mut self, mode: &mut [f64]) -> bool {
         for sifts_done in 0..self.sifting.max_sifts {
-            self.find_extrema(&mode);
+            self.find_extrema(mode);
             if self.maxima.len() < 2 || self.minima.len() < 2 {
-                return (sifts_done > 0).then_some(mode);
+                return sifts_done > 0;
             }
             self.local_mean.clear();
             self.local_mean.resize(mode.len(), 0.0);
             for extrema in [&self.maxima, &self.minima] {
-                place_knots(&mut self.spline.knots, extrema, &mode);
+                place_knots(&mut self.spline.knots, extrema, mode);
                 self.spline.add_to(&mut self.local_mean, 0.5);
             }
-            let finished = dot(&self.local_mean, &self.local_mean) < self.sifting.threshold * dot(&mode, &mode);
-            add_scaled(&mut mode, -1.0, &self.local_mean);
+            let finished = dot(&self.local_mean, &self.local_mean) < self.sifting.threshold * dot(mode, mode);
+            add_scaled(mode, -1.0, &self.local_mean);
             if finished {
                 break;
             }
         }
-        Some(mode)
+        true
     }
 
     /// A flat top, common in quantised data, counts once, at its middle.

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use rustfft::num_complex::Complex64;
-use rustfft::{Fft, FftPlanner};
+use rustfft::{Fft, FftDirection};
+
+use crate::simd::plan_fft;
 
 /// `abs(scipy.signal.hilbert(x))` for signals of one length.
 pub struct Hilbert {
@@ -15,19 +17,24 @@ pub struct Hilbert {
 
 impl Hilbert {
     pub fn new(length: usize) -> Self {
-        let mut planner = FftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(length), planner.plan_fft_inverse(length));
+        let (forward, inverse) = (plan_fft(length, FftDirection::Forward), plan_fft(length, FftDirection::Inverse));
         let scratch = vec![Complex64::ZERO; forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len())];
         Self { forward, inverse, bins: vec![Complex64::ZERO; length], scratch }
     }
 
     pub fn amplitude(&mut self, signal: &[f64]) -> Vec<f64> {
+        let mut amplitude = vec![0.0; self.bins.len()];
+        self.write_amplitude(signal, &mut amplitude);
+        amplitude
+    }
+
+    pub fn write_amplitude(&mut self, signal: &[f64], amplitude: &mut [f64]) {
         let length = self.bins.len();
         self.bins.iter_mut().zip(signal).for_each(|(bin, &value)| *bin = value.into());
         self.forward.process_with_scratch(&mut self.bins, &mut self.scratch);
         self.bins[1..length.div_ceil(2)].iter_mut().for_each(|bin| *bin *= 2.0);
         self.bins[length / 2 + 1..].fill(Complex64::ZERO);
         self.inverse.process_with_scratch(&mut self.bins, &mut self.scratch);
-        self.bins.iter().map(|bin| bin.norm_sqr().sqrt() / length as f64).collect()
+        amplitude.iter_mut().zip(&self.bins).for_each(|(slot, bin)| *slot = bin.norm_sqr().sqrt() / length as f64);
     }
 }

@@ -2,7 +2,11 @@
 
 /// Of an even number, the mean of the middle two; 0 of none.
 pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.into_iter().collect();
+    median_in_place(&mut values.into_iter().collect::<Vec<_>>())
+}
+
+/// The same, which leaves the values in another order.
+pub fn median_in_place(values: &mut [f64]) -> f64 {
     let count = values.len();
     if count == 0 {
         return 0.0;

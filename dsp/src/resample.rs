@@ -1,7 +1,7 @@
-//! Resampling of a whole signal by a rational factor.
+//! Resampling by a rational factor, of a whole signal or of a stream.
 
 use crate::window::kaiser_sinc;
-use crate::{dot, mean};
+use crate::{History, add_scaled, dot, mean, mix};
 
 const HALF_LOBES: usize = 10;
 const KAISER_BETA: f64 = 5.0;
@@ -40,20 +40,79 @@ impl Resampler {
         (input_length * self.up).div_ceil(self.down)
     }
 
+    fn half_length(&self) -> usize {
+        HALF_LOBES * self.up.max(self.down)
+    }
+
     pub fn resample(&self, signal: &[f64]) -> Vec<f64> {
+        self.resample_around(signal, mean(signal))
+    }
+
+    /// Takes the signal to be at `level` beyond its ends.
+    pub fn resample_around(&self, signal: &[f64], level: f64) -> Vec<f64> {
         if self.up == self.down {
             return signal.to_vec();
         }
-        let level = mean(signal);
         let pad = self.phases[0].len();
         let mut padded = vec![0.0; signal.len() + 2 * pad];
         padded[pad..].iter_mut().zip(signal).for_each(|(slot, value)| *slot = value - level);
-        let half = HALF_LOBES * self.up.max(self.down);
+        let half = self.half_length();
         let sample = |index: usize| {
             let position = index * self.down + half;
             let taps = &self.phases[position % self.up];
             level + dot(taps, &padded[pad + position / self.up + 1 - taps.len()..])
         };
         (0..self.output_length(signal.len())).map(sample).collect()
+    }
+}
+
+/// [`Resampler::resample_around`] the first frame, block by block. Each output comes as soon as the
+/// last input that it needs.
+pub struct StreamResampler {
+    resampler: Resampler,
+    history: History,
+    levels: Vec<f64>,
+    centred: Vec<f64>,
+    inputs: usize,
+    outputs: usize,
+}
+
+impl StreamResampler {
+    pub fn new(resampler: Resampler, channels: usize) -> Self {
+        let history = History::new(resampler.phases[0].len(), channels);
+        Self { resampler, history, levels: vec![0.0; channels], centred: vec![0.0; channels], inputs: 0, outputs: 0 }
+    }
+
+    /// How many input frames after its own instant an output comes.
+    pub fn delay_frames(&self) -> f64 {
+        let Resampler { up, down, .. } = self.resampler;
+        if up == down { 0.0 } else { self.resampler.half_length() as f64 / up as f64 }
+    }
+
+    /// Appends to `output`.
+    pub fn process(&mut self, frames: &[f64], output: &mut Vec<f64>) {
+        let (Resampler { up, down, phases }, channels) = (&self.resampler, self.levels.len());
+        if up == down {
+            return output.extend_from_slice(frames);
+        }
+        for frame in frames.chunks_exact(channels) {
+            if self.inputs == 0 {
+                self.levels.copy_from_slice(frame);
+            }
+            self.centred.copy_from_slice(frame);
+            add_scaled(&mut self.centred, -1.0, &self.levels);
+            self.history.push(&self.centred);
+            self.inputs += 1;
+            loop {
+                let position = self.outputs * down + self.resampler.half_length();
+                if position / up >= self.inputs {
+                    break;
+                }
+                let (taps, past, start) = (&phases[position % up], self.history.frames(), output.len());
+                output.extend_from_slice(&self.levels);
+                mix(&mut output[start..], taps, &past[past.len() - taps.len() * channels..]);
+                self.outputs += 1;
+            }
+        }
     }
 }

@@ -42,6 +42,13 @@ impl Sos {
         self.sections.iter().map(section).product()
     }
 
+    /// The group delay.
+    pub fn delay_s(&self, frequency_hz: f64, rate_hz: f64) -> f64 {
+        const SPAN_HZ: f64 = 1e-4;
+        let [below, above] = [-0.5, 0.5].map(|side| self.response(frequency_hz + side * SPAN_HZ, rate_hz));
+        (below * above.conj()).arg() / (TAU * SPAN_HZ)
+    }
+
     /// The root mean square of its output for white noise of variance 1.
     pub fn noise_gain(&self) -> f64 {
         const POINTS: usize = 8192;

@@ -5,9 +5,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use rustfft::num_complex::Complex64;
-use rustfft::{Fft, FftPlanner};
+use rustfft::{Fft, FftDirection};
 
 use crate::mean;
+use crate::simd::plan_fft;
 
 /// SciPy's `periodogram`: the one-sided density of a signal less its mean, in units² per hertz.
 pub struct Periodogram {
@@ -18,7 +19,7 @@ pub struct Periodogram {
 
 impl Periodogram {
     pub fn rectangular(length: usize, rate_hz: f64) -> Self {
-        Self { fft: FftPlanner::new().plan_fft_forward(length), window: vec![1.0; length], rate_hz }
+        Self { fft: plan_fft(length, FftDirection::Forward), window: vec![1.0; length], rate_hz }
     }
 
     pub fn hann(length: usize, rate_hz: f64) -> Self {

@@ -10,6 +10,14 @@ pub(crate) struct Spline {
 }
 
 impl Spline {
+    pub fn with_capacity(knots: usize) -> Self {
+        Self {
+            knots: Vec::with_capacity(knots),
+            curvature: Vec::with_capacity(knots),
+            upper: Vec::with_capacity(knots),
+        }
+    }
+
     /// Adds `weight` times the spline to every sample.
     pub fn add_to(&mut self, signal: &mut [f64], weight: f64) {
         self.solve_curvature();

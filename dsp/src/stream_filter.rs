@@ -1,7 +1,6 @@
 //! A causal IIR filter that runs on blocks of many channels.
 
-use multiversion::multiversion;
-
+use crate::simd::kernel;
 use crate::sos::{Section, Sos};
 
 pub struct StreamFilter {
@@ -24,6 +23,11 @@ impl StreamFilter {
         Self { settle_on_first_frame: true, ..Self::at_rest(sos, channels) }
     }
 
+    /// Forgets the past, and settles on the next frame.
+    pub fn settle_again(&mut self) {
+        self.settle_on_first_frame = true;
+    }
+
     pub fn process(&mut self, frames: &mut [f64]) {
         if self.settle_on_first_frame && !frames.is_empty() {
             self.settle_on_first_frame = false;
@@ -41,12 +45,13 @@ impl StreamFilter {
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn run(sections: &[Section], states: &mut [f64], frames: &mut [f64], channels: usize) {
-    for (section, states) in sections.iter().zip(states.chunks_exact_mut(2 * channels)) {
-        let mut done = run_columns::<12>(*section, states, frames, 0);
-        done = run_columns::<4>(*section, states, frames, done);
-        run_columns::<1>(*section, states, frames, done);
+kernel! {
+    fn run(sections: &[Section], states: &mut [f64], frames: &mut [f64], channels: usize) {
+        for (section, states) in sections.iter().zip(states.chunks_exact_mut(2 * channels)) {
+            let mut done = run_columns::<12>(*section, states, frames, 0);
+            done = run_columns::<4>(*section, states, frames, done);
+            run_columns::<1>(*section, states, frames, done);
+        }
     }
 }
 

@@ -4,7 +4,9 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use rustfft::num_complex::Complex64;
-use rustfft::{Fft, FftPlanner};
+use rustfft::{Fft, FftDirection};
+
+use crate::simd::plan_fft;
 
 /// Overlaps blocks by half under a sine window, which keeps the variance of independent blocks level.
 pub struct Synthesiser {
@@ -21,7 +23,7 @@ pub struct Synthesiser {
 impl Synthesiser {
     /// `length` is even.
     pub fn new(channels: usize, length: usize) -> Self {
-        let fft = FftPlanner::new().plan_fft_inverse(length);
+        let fft = plan_fft(length, FftDirection::Inverse);
         Self {
             window: (0..length).map(|n| (PI * (n as f64 + 0.5) / length as f64).sin()).collect(),
             spectra: vec![Complex64::ZERO; channels * length],

@@ -59,6 +59,24 @@ impl Recording {
         }
     }
 
+    /// Overwrites all channels from sample `start` on, as far as the recording goes.
+    pub fn write_frames(&mut self, start: usize, frames_uv: &[f64]) {
+        let channels = self.header.channels.len();
+        for channel in 0..channels {
+            let values_uv = frames_uv.iter().skip(channel).step_by(channels);
+            self.channel_uv_mut(channel)
+                .iter_mut()
+                .skip(start)
+                .zip(values_uv)
+                .for_each(|(stored, &value)| *stored = value as f32);
+        }
+    }
+
+    /// Every channel's value at one sample.
+    pub fn frame_uv(&self, sample: usize) -> impl Iterator<Item = f32> {
+        self.samples_uv.column(sample).into_iter().copied()
+    }
+
     /// The stretch from `start_s` to `end_s`, cut to what exists, with the events that begin in it.
     /// It must hold no gap.
     pub fn excerpt(&self, start_s: f64, end_s: f64) -> Self {

@@ -146,6 +146,7 @@ pub(crate) fn raw_eeg(name: String, signals: &Signals) -> Result<Figure> {
         x_axis: "Time from the first decision window (s)".into(),
         y_axis: "Voltage (µV)".into(),
         stacked: Some((distance_uv, "µV")),
+        logarithmic: false,
         lines,
     }
     .figure(name, caption)
@@ -186,6 +187,7 @@ pub(crate) fn response(name: String, signals: &Signals) -> Result<Figure> {
         x_axis: x_axis.into(),
         y_axis: y_axis.into(),
         stacked: None,
+        logarithmic: false,
         lines: curves.series.iter().enumerate().map(line).collect(),
     }
     .figure(name, caption)

@@ -3,6 +3,7 @@
 //! Internal to aurabench; its interface may change in any release.
 
 mod figures;
+mod latency;
 mod page;
 mod plot;
 mod rivals;
@@ -10,17 +11,15 @@ mod sheet;
 mod table;
 mod tables;
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use aurabench_bench::results::{Measure, Optimism, PipelineComparison, Results, csv_of_rows};
-use aurabench_support::{Result, write_atomically};
+use aurabench_support::Result;
 
+pub use latency::{latency_text, write_latency};
 use page::Statistics;
 pub use sheet::{sheet_text, write_sheet};
 
-/// Lists the figure files, so that the next report can take away those that it does not make.
-const FIGURE_LIST: &str = ".written";
 /// A recording that clips more of its values than this is worth a warning.
 const CLIPPING_WARNED: f64 = 1e-3;
 
@@ -70,34 +69,13 @@ pub fn write(results: &Results, folder: &Path) -> Result<PathBuf> {
         pipelines: PipelineComparison::all(&groups),
         optimism: Optimism::all(&groups),
     };
-    let (html, figures) = page::render(results, &groups, &statistics)?;
-    let (page_path, figure_folder) = (folder.join("report.html"), folder.join("figures"));
-    let figure_files: Vec<(String, Vec<u8>)> = figures
-        .into_iter()
-        .flat_map(|figure| {
-            [(format!("{}.svg", figure.name), figure.svg.into()), (format!("{}.csv", figure.name), figure.csv)]
-        })
-        .collect();
-    let names: Vec<&str> = figure_files.iter().map(|(name, _)| name.as_str()).collect();
-    let earlier = fs::read_to_string(figure_folder.join(FIGURE_LIST)).unwrap_or_default();
-
-    let mut files: Vec<(PathBuf, Vec<u8>)> =
-        figure_files.iter().map(|(name, content)| (figure_folder.join(name), content.clone())).collect();
-    files.extend([
-        (figure_folder.join(FIGURE_LIST), names.join("\n").into()),
-        (
-            folder.join("summary.csv"),
-            csv_of_rows(&groups.iter().map(|group| group.summary.clone()).collect::<Vec<_>>()),
-        ),
+    let page = page::render(results, &groups, &statistics)?;
+    let summaries: Vec<_> = groups.iter().map(|group| group.summary.clone()).collect();
+    let tables = vec![
+        (folder.join("summary.csv"), csv_of_rows(&summaries)),
         (folder.join("tests.csv"), csv_of_rows(&statistics.conditions)),
         (folder.join("comparisons.csv"), csv_of_rows(&statistics.pipelines)),
         (folder.join("optimism.csv"), csv_of_rows(&statistics.optimism)),
-        (page_path.clone(), html.into()),
-    ]);
-    write_atomically(&files)?;
-    for stale in earlier.lines().filter(|name| !names.contains(name) && !name.contains(['/', '\\'])) {
-        // The user may have removed it already.
-        _ = fs::remove_file(figure_folder.join(stale));
-    }
-    Ok(page_path)
+    ];
+    page.write("aurabench report", folder, tables)
 }

@@ -1,12 +1,18 @@
 //! The report as one HTML page that needs no other file.
 
+use std::fs;
+use std::path::{Path, PathBuf};
+
 use aurabench_bench::Curve;
 use aurabench_bench::results::{Comparison, Group, Optimism, PipelineComparison, Results, ScenarioRecord};
-use aurabench_support::{Result, file_name_for};
+use aurabench_support::{Result, file_name_for, write_atomically};
 
 use crate::plot::Figure;
 use crate::table::escape_html;
 use crate::{figures, rivals, tables};
+
+/// Lists the figure files, so that the next report can take away those that it does not make.
+const FIGURE_LIST: &str = ".written";
 
 pub(crate) struct Statistics {
     pub conditions: Vec<Comparison>,
@@ -20,8 +26,7 @@ pub(crate) struct Page {
     figures: Vec<Figure>,
 }
 
-/// The page, and the figures on it.
-pub(crate) fn render(results: &Results, groups: &[Group], statistics: &Statistics) -> Result<(String, Vec<Figure>)> {
+pub(crate) fn render(results: &Results, groups: &[Group], statistics: &Statistics) -> Result<Page> {
     let mut page = Page::default();
     page.html += "<h1>aurabench report</h1>\n";
     if groups.iter().any(|group| !group.is_recorded) {
@@ -58,7 +63,7 @@ pub(crate) fn render(results: &Results, groups: &[Group], statistics: &Statistic
     page.figure(figures::accuracy("accuracy".into(), &all)?);
     page.figure(figures::information(&all)?);
     page.figure(figures::latency(&all)?);
-    Ok((page.document("aurabench report"), page.figures))
+    Ok(page)
 }
 
 impl Page {
@@ -70,6 +75,30 @@ impl Page {
             include_str!("style.css"),
             self.html
         )
+    }
+
+    /// Writes `report.html` and `figures/` together with further files, and gives the page's path.
+    pub fn write(self, title: &str, folder: &Path, mut files: Vec<(PathBuf, Vec<u8>)>) -> Result<PathBuf> {
+        let html = self.document(title);
+        let (page_path, figure_folder) = (folder.join("report.html"), folder.join("figures"));
+        let figure_files: Vec<(String, Vec<u8>)> = self
+            .figures
+            .into_iter()
+            .flat_map(|figure| {
+                [(format!("{}.svg", figure.name), figure.svg.into()), (format!("{}.csv", figure.name), figure.csv)]
+            })
+            .collect();
+        let names: Vec<&str> = figure_files.iter().map(|(name, _)| name.as_str()).collect();
+        let earlier = fs::read_to_string(figure_folder.join(FIGURE_LIST)).unwrap_or_default();
+
+        files.extend(figure_files.iter().map(|(name, content)| (figure_folder.join(name), content.clone())));
+        files.extend([(figure_folder.join(FIGURE_LIST), names.join("\n").into()), (page_path.clone(), html.into())]);
+        write_atomically(&files)?;
+        for stale in earlier.lines().filter(|name| !names.contains(name) && !name.contains(['/', '\\'])) {
+            // The user may have removed it already.
+            _ = fs::remove_file(figure_folder.join(stale));
+        }
+        Ok(page_path)
     }
 
     pub fn paragraph(&mut self, class: &str, text: &str) {

@@ -92,7 +92,8 @@ pub(crate) fn pipelines(comparisons: &[PipelineComparison], scenario: Option<&st
                 format!("{} to {}", points(it.difference_low), points(it.difference_high)),
                 it.cohens_dz.map_or(MISSING.into(), |size| format!("{size:.2}")),
                 p_value(it.p_holm),
-                if rate.mean_a > 0.0 { format!("{:.2}", rate.mean_b / rate.mean_a) } else { MISSING.into() },
+                format!("{:.2}", rate.mean_a),
+                format!("{:.2}", rate.mean_b),
                 p_value(rate.p_holm),
             ];
             [strings([&it.scenario, &it.condition, protocol, first, &it.pipeline_b]), figures.to_vec()].concat()
@@ -100,7 +101,7 @@ pub(crate) fn pipelines(comparisons: &[PipelineComparison], scenario: Option<&st
     }
     (!rows.is_empty()).then(|| Table {
         title: "Pipelines compared".into(),
-        headings: strings(["scenario", "condition", "protocol", "A", "B", "accuracy\nB − A", "95 %\ninterval", "dz", "p", "ITR\nB / A", "p"]),
+        headings: strings(["scenario", "condition", "protocol", "A", "B", "accuracy\nB − A", "95 %\ninterval", "dz", "p", "ITR\nA", "ITR\nB", "p"]),
         name_columns: 5,
         rows,
         notes: strings(["Permutation tests, paired by listener, with Holm's correction for all pairs. comparisons.csv has every pair and protocol."]),
@@ -168,6 +169,7 @@ pub(crate) fn curves(
             x_axis: x_axis.into(),
             y_axis: y_axis.into(),
             stacked: None,
+            logarithmic: false,
             lines: by_pipeline.iter().enumerate().map(line).collect(),
         }
         .figure(

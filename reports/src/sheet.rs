@@ -47,7 +47,8 @@ pub fn write_sheet(sheet: &Sheet, folder: &Path, stem: &str) -> Result<PathBuf> 
             Block::Plot { name, caption, axes, traces } => {
                 let line = |Trace { name, colour, dashed, points }| Line { name, colour, dashed, points };
                 let ([x_axis, y_axis], lines) = (axes.clone(), traces.iter().cloned().map(line).collect());
-                let figure = Lines { x_axis, y_axis, stacked: None, lines }.figure(name.clone(), caption.clone())?;
+                let figure = Lines { x_axis, y_axis, stacked: None, logarithmic: false, lines }
+                    .figure(name.clone(), caption.clone())?;
                 markdown += &format!("![{name}]({stem}/{name}.svg)\n\n{}\n", escape_markdown(caption));
                 files.push((folder.join(stem).join(format!("{name}.svg")), figure.svg.clone().into()));
                 files.push((folder.join(stem).join(format!("{name}.csv")), figure.csv.clone()));

@@ -7,9 +7,11 @@ mod describe;
 mod files;
 mod fit;
 mod hardware;
+mod latency;
 mod report;
 mod run;
 mod simulate;
+mod stream;
 mod validate;
 
 use std::num::NonZeroUsize;
@@ -39,6 +41,16 @@ enum Command {
         after_help = "Examples:\n  aurabench run\n  aurabench run namba --subjects 20 --set listener.attention_gain=1.2 --out gain-1.2"
     )]
     Run(run::Run),
+    /// Stress-test pipelines in real time on this machine
+    #[command(
+        after_help = "Examples:\n  aurabench latency namba --pipeline recommended --capacity\n  aurabench latency higashi --load cpu --pin 0 --budget p99=2ms"
+    )]
+    Latency(latency::Latency),
+    /// Act as an amplifier on Lab Streaming Layer
+    #[command(
+        after_help = "Examples:\n  aurabench stream namba --wait 60\n  aurabench stream session.vhdr\n  aurabench stream shamsi --seconds 600 --hide-after 9 --decisions my-bci --out decisions.csv"
+    )]
+    Stream(stream::Stream),
     /// Write the EEG that `run` decodes
     #[command(after_help = "Example:\n  aurabench simulate higashi --subject 3 --out s3.vhdr --truth s3-truth")]
     Simulate(simulate::Simulate),
@@ -91,6 +103,8 @@ impl Cli {
         let threads = self.threads.or(std::thread::available_parallelism().ok()).map_or(1, usize::from);
         match self.command {
             Command::Run(run) => run.execute(threads),
+            Command::Latency(latency) => latency.execute(threads),
+            Command::Stream(stream) => stream.execute(),
             Command::Simulate(simulate) => simulate.execute(),
             Command::Stimulus(stimulus) => stimulus.execute(),
             Command::Bids(bids) => bids.execute(threads),

@@ -4,6 +4,7 @@ mod calibrate;
 mod decode;
 mod extremes;
 mod hardware;
+mod latency;
 mod report;
 mod rivals;
 mod run;

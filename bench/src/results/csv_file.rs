@@ -5,9 +5,8 @@ use std::path::Path;
 use aurabench_support::{Error, Result, guard_cell, parse_number, read_text, unguard_cell};
 use csv::StringRecord;
 use serde::Serialize;
+use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
-
-use super::rows::Row;
 
 const MAX_FILE_MB: u64 = 2048;
 
@@ -38,11 +37,13 @@ pub fn csv_of_cells<C: Into<Value>>(rows: impl IntoIterator<Item = Vec<C>>) -> V
 
 /// Takes commas, semicolons or tabs, decimal commas, a title above the header, blank rows, and
 /// columns in any order and letter case. `check` names what is wrong with a row.
-pub(super) fn read<R: Row>(folder: &Path, mut check: impl FnMut(&R) -> Option<String>) -> Result<Vec<R>> {
-    let path = folder.join(R::FILE);
-    let text = read_text(&path, MAX_FILE_MB)?;
+pub(super) fn read<R: Serialize + DeserializeOwned + Default>(
+    path: &Path,
+    mut check: impl FnMut(&R) -> Option<String>,
+) -> Result<Vec<R>> {
+    let text = read_text(path, MAX_FILE_MB)?;
     let fault =
-        |place: String, what: String| Error::in_file(&path, format!("{place}{what}; restore the file or run again"));
+        |place: String, what: String| Error::in_file(path, format!("{place}{what}; restore the file or run again"));
     let columns = fields(&R::default());
     let (header, records) = b",;\t"
         .iter()
@@ -55,7 +56,7 @@ pub(super) fn read<R: Row>(folder: &Path, mut check: impl FnMut(&R) -> Option<St
                 .from_reader(text.as_bytes());
             let mut records = reader.into_records().map_while(std::result::Result::ok);
             let is_header = |names: &StringRecord| {
-                ["scenario", "subject"].iter().all(|wanted| names.iter().any(|name| name == *wanted))
+                ["scenario", "pipeline"].iter().all(|wanted| names.iter().any(|name| name == *wanted))
             };
             let header = records
                 .by_ref()

@@ -10,7 +10,8 @@ use serde::de::DeserializeOwned;
 use super::manifest::FORMAT_VERSION;
 use super::rows::Row;
 use super::{
-    ConditionRecord, CurvePoint, Manifest, Measure, Prediction, Results, Score, Tables, Timing, csv_file, csv_of_rows,
+    ConditionRecord, CurvePoint, Kind, Manifest, Measure, Prediction, Results, Score, Tables, Timing, csv_file,
+    csv_of_rows,
 };
 
 const MANIFEST: &str = "manifest.json";
@@ -26,7 +27,7 @@ impl OutputFolder {
     pub fn claim(path: Option<&Path>, manifest: &Manifest, force: bool) -> Result<Self> {
         let is_free = |path: &Path| {
             let is_used = [MANIFEST, Score::FILE, "report.html"].iter().any(|file| path.join(file).exists());
-            force || !is_used || read_manifest(path).is_ok_and(|earlier| earlier.is_same_run(manifest))
+            force || !is_used || read_manifest(path, None).is_ok_and(|earlier| earlier.is_same_run(manifest))
         };
         let numbered = (2u32..).map(|number| format!("{DEFAULT_FOLDER}-{number}"));
         let path = match path {
@@ -63,9 +64,13 @@ impl OutputFolder {
             (Measure::FILE, csv_of_rows(measures)),
             (CurvePoint::FILE, csv_of_rows(curves)),
             (SIGNALS, json(&results.signals, serde_json::to_vec)),
-            (MANIFEST, json(&results.manifest, serde_json::to_vec_pretty)),
         ];
-        write_atomically(&files.map(|(name, content)| (self.0.join(name), content)))
+        self.write(&results.manifest, files.map(|(name, content)| (name.into(), content)).into())
+    }
+
+    pub(super) fn write(&self, manifest: &Manifest, mut files: Vec<(String, Vec<u8>)>) -> Result<()> {
+        files.push((MANIFEST.into(), json(manifest, serde_json::to_vec_pretty)));
+        write_atomically(&files.into_iter().map(|(name, content)| (self.0.join(name), content)).collect::<Vec<_>>())
     }
 }
 
@@ -80,10 +85,14 @@ fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
         .map_err(|cause| Error::in_file(path, format!("{cause}; restore the file or run again")))
 }
 
-fn read_manifest(folder: &Path) -> Result<Manifest> {
+/// Refuses a folder of another kind than `wanted`.
+pub(super) fn read_manifest(folder: &Path, wanted: Option<Kind>) -> Result<Manifest> {
     let path = folder.join(MANIFEST);
     if !path.exists() {
-        return Err(Error::in_file(folder, format!("holds no {MANIFEST}; name a folder that `aurabench run` wrote")));
+        return Err(Error::in_file(
+            folder,
+            format!("holds no {MANIFEST}; name a folder that `run`, `decode` or `latency` wrote"),
+        ));
     }
     let version = read_json::<serde_json::Value>(&path)?["format_version"].take();
     if version != FORMAT_VERSION {
@@ -92,12 +101,22 @@ fn read_manifest(folder: &Path) -> Result<Manifest> {
             format!("this release reads format_version {FORMAT_VERSION}, not {version}; a newer aurabench may"),
         ));
     }
-    read_json(&path)
+    let manifest: Manifest = read_json(&path)?;
+    if wanted.is_some_and(|wanted| wanted != manifest.kind) {
+        return Err(Error::in_file(folder, "scores and latency tests cannot be mixed; report on them apart"));
+    }
+    Ok(manifest)
+}
+
+impl Kind {
+    pub fn of(folder: &Path) -> Result<Self> {
+        Ok(read_manifest(folder, None)?.kind)
+    }
 }
 
 impl Results {
     pub fn load(folder: &Path) -> Result<Self> {
-        let manifest = read_manifest(folder)?;
+        let manifest = read_manifest(folder, Some(Kind::Scores))?;
         let mut seen = HashSet::new();
         let scores = read_rows(folder, &manifest, |row: &Score, condition| {
             let is_share = [row.accuracy, row.accuracy_low, row.accuracy_high, row.chance_threshold]
@@ -141,7 +160,7 @@ fn read_rows<R: Row>(
     manifest: &Manifest,
     mut check: impl FnMut(&R, &ConditionRecord) -> Option<String>,
 ) -> Result<Vec<R>> {
-    csv_file::read(folder, |row: &R| {
+    csv_file::read(&folder.join(R::FILE), |row: &R| {
         let (scenario, condition, _, pipeline, _) = row.work();
         let record = manifest
             .scenarios

@@ -12,12 +12,21 @@ pub(super) const FORMAT_VERSION: u64 = 1;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Manifest {
     pub format_version: u64,
+    pub kind: Kind,
     pub program_version: String,
     pub command: String,
     /// `None` where runs with different seeds were merged.
     pub seed: Option<u64>,
     pub cpu: String,
     pub scenarios: Vec<ScenarioRecord>,
+}
+
+/// What a folder holds.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Kind {
+    Scores,
+    Latency,
 }
 
 /// Each scenario keeps its own provenance, which a merged folder would otherwise lose.
@@ -57,7 +66,15 @@ pub struct ConditionRecord {
 impl Manifest {
     pub(crate) fn new(command: String, seed: Option<u64>) -> Self {
         let program_version = env!("CARGO_PKG_VERSION").into();
-        Self { format_version: FORMAT_VERSION, program_version, command, seed, cpu: cpu_name(), scenarios: Vec::new() }
+        Self {
+            format_version: FORMAT_VERSION,
+            kind: Kind::Scores,
+            program_version,
+            command,
+            seed,
+            cpu: cpu_name(),
+            scenarios: Vec::new(),
+        }
     }
 
     /// Whether both describe the same work, so that one's scores are the other's.

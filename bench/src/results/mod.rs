@@ -3,6 +3,7 @@
 mod csv_file;
 mod fitted;
 mod folder;
+mod latencies;
 mod manifest;
 mod merge;
 mod pipelines_compared;
@@ -15,8 +16,9 @@ pub use aurabench_scenarios::{IDEAL, Published};
 pub use csv_file::{csv_of_cells, csv_of_rows};
 pub use fitted::FittedEffect;
 pub use folder::OutputFolder;
+pub use latencies::{BlockRow, CapacityRow, Latencies, LatencyRow};
 pub(crate) use manifest::short_hex;
-pub use manifest::{ConditionRecord, Manifest, ScenarioRecord};
+pub use manifest::{ConditionRecord, Kind, Manifest, ScenarioRecord};
 pub use pipelines_compared::{Optimism, PipelineComparison};
 pub use rows::{CurvePoint, Measure, Prediction, Score, Tables, Timing};
 pub use summary::{Comparison, Group, Summary};

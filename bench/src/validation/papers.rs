@@ -1,6 +1,7 @@
 //! Both populations against the papers' tables.
 
 use aurabench_dsp::mean;
+use aurabench_scenarios::Scenario;
 use aurabench_support::{Error, Result};
 
 use super::{SEED, Validation, verdict};
@@ -11,6 +12,10 @@ use crate::statistics::{mean_interval, sd};
 use crate::{Plan, Progress, Selection};
 
 const WITH_TABLES: [&str; 4] = ["higashi", "namba", "shamsi", "yoshimoto"];
+/// These get this many times the listeners. With 40, the standard error of Shamsi's mean would be
+/// as large as the bound on it.
+const QUICK_TO_RUN: [&str; 2] = ["namba", "shamsi"];
+const QUICK_FACTOR: u32 = 5;
 const FITTED_POINTS: f64 = 3.0;
 const PREDICTED_POINTS: f64 = 5.0;
 const SPREAD_FACTOR: f64 = 1.5;
@@ -36,7 +41,11 @@ pub(super) fn add(sheet: &mut Sheet, request: &Validation, threads: usize, progr
             let (scenarios, sets) = (WITH_TABLES.map(String::from).into(), vec![format!("population={population}")]);
             let selection =
                 Selection { scenarios, sets, subjects, seed, protocols: vec![WITHIN.into()], ..Selection::default() };
-            return Plan::new(&selection, String::new())?.run(threads, progress);
+            let mut plan = Plan::new(&selection, String::new())?;
+            if let Some(subjects) = subjects {
+                plan.set_subjects(&QUICK_TO_RUN, (QUICK_FACTOR * subjects).min(Scenario::MAX_SUBJECTS));
+            }
+            return plan.run(threads, progress);
         };
         let saved = Results::load(folder)?;
         let is_plain = |record: &crate::results::ScenarioRecord| !record.null && record.changes.is_empty();
@@ -61,9 +70,8 @@ pub(super) fn add(sheet: &mut Sheet, request: &Validation, threads: usize, progr
     let (groups, others) = (paper.groups(), literature.groups());
     let cohort = |results: &Results| {
         let records = results.manifest.scenarios.iter().filter(|record| WITH_TABLES.contains(&&*record.name));
-        let mut sizes: Vec<String> = records.map(|record| record.subjects.to_string()).collect();
-        sizes.dedup();
-        format!("{} listeners; seed {}", sizes.join(", "), results.manifest.seed.unwrap_or_default())
+        let sizes: Vec<String> = records.map(|record| format!("{} {}", record.name, record.subjects)).collect();
+        format!("listeners: {}; seed {}", sizes.join(", "), results.manifest.seed.unwrap_or_default())
     };
     sheet.heading("The papers' tables");
     sheet.text(&format!(

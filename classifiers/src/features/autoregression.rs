@@ -17,7 +17,7 @@ pub struct Autoregression {
     pub(crate) order: Grid,
     /// The window is cut into this many equal parts.
     #[serde(default = "one")]
-    parts: usize,
+    pub(crate) parts: usize,
 }
 
 impl Autoregression {

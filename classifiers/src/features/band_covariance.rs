@@ -14,17 +14,17 @@ use crate::signal::{ChannelFilter, check_order};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct BandCovariance {
-    bands_hz: Vec<[f64; 2]>,
-    order: usize,
+    pub(crate) bands_hz: Vec<[f64; 2]>,
+    pub(crate) order: usize,
     #[serde(default)]
-    zero_phase: bool,
+    pub(crate) zero_phase: bool,
     /// Filters each window alone. Otherwise the whole recording is filtered, and a narrow band
     /// carries what came before the window into it.
     #[serde(default)]
-    filter_each_trial: bool,
+    pub(crate) filter_each_trial: bool,
     /// The window is cut into this many equal parts, each of which counts as a band.
     #[serde(default = "one")]
-    parts: usize,
+    pub(crate) parts: usize,
 }
 
 impl BandCovariance {

@@ -15,14 +15,14 @@ use crate::signal::{ChannelFilter, check_order};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct BandEnergy {
-    centres_hz: Vec<f64>,
+    pub(crate) centres_hz: Vec<f64>,
     pub(crate) half_width_hz: Grid,
-    order: usize,
+    pub(crate) order: usize,
     #[serde(default)]
-    zero_phase: bool,
+    pub(crate) zero_phase: bool,
     /// The window is cut into this many equal parts.
     #[serde(default = "one")]
-    parts: usize,
+    pub(crate) parts: usize,
 }
 
 impl BandEnergy {

@@ -1,6 +1,8 @@
 //! Power at each modulation rate over the power beside it (Shamsi et al., equation 2).
 
-use aurabench_dsp::{Periodogram, mean};
+use std::ops::Range;
+
+use aurabench_dsp::Periodogram;
 use aurabench_recording::{Recording, Trial};
 use aurabench_support::{Checked, Invalid};
 use serde::{Deserialize, Serialize};
@@ -38,24 +40,49 @@ impl BandRatio {
     }
 
     pub(crate) fn extract(&self, recording: &Recording, trials: &[Trial]) -> Features {
+        let periodogram = Periodogram::rectangular(window(recording, &trials[0]).len(), recording.header.rate_hz);
         Features::from_columns(trials.iter().map(|trial| {
-            let samples = window(recording, trial);
-            let periodogram = Periodogram::rectangular(samples.len(), recording.header.rate_hz);
-            let spectrum = |channel| periodogram.density(&recording.read_uv(channel, samples.clone()));
-            let spectra: Vec<Vec<f64>> = eeg_channels(recording).into_iter().map(spectrum).collect();
-            let at_rate = |&rate_hz: &f64| {
-                let ratio = |density: &Vec<f64>| {
-                    let power = |from_hz: f64, to_hz: f64| {
-                        density[periodogram.bins(rate_hz + from_hz, rate_hz + to_hz)].iter().sum::<f64>()
-                    };
-                    let beside = power(-self.outer_hz, -self.inner_hz) + power(self.inner_hz, self.outer_hz);
-                    if beside > 0.0 { power(-self.inner_hz, self.inner_hz) / beside } else { 0.0 }
-                };
-                let ratios: Vec<f64> = spectra.iter().map(ratio).collect();
-                if self.average_channels { vec![mean(&ratios)] } else { ratios }
-            };
-            self.rates_hz.iter().flat_map(at_rate).collect()
+            let spectrum = |channel| periodogram.density(&recording.read_uv(channel, window(recording, trial)));
+            let (spectra, mut ratios) =
+                (eeg_channels(recording).into_iter().map(spectrum).collect::<Vec<_>>(), Vec::new());
+            self.append_ratios(
+                &periodogram,
+                spectra.len(),
+                |channel, bins| spectra[channel][bins].iter().sum(),
+                &mut ratios,
+            );
+            ratios
         }))
+    }
+
+    /// All that it reads.
+    pub(crate) fn bins(&self, periodogram: &Periodogram) -> Range<usize> {
+        let [lowest_hz, highest_hz] =
+            [f64::min, f64::max].map(|pick| self.rates_hz.iter().copied().reduce(pick).unwrap_or(0.0));
+        periodogram.bins(lowest_hz - self.outer_hz, highest_hz + self.outer_hz)
+    }
+
+    /// `power` sums some bins of a channel.
+    pub(crate) fn append_ratios(
+        &self,
+        periodogram: &Periodogram,
+        channels: usize,
+        power: impl Fn(usize, Range<usize>) -> f64,
+        features: &mut Vec<f64>,
+    ) {
+        for rate_hz in &self.rates_hz {
+            let ratios = (0..channels).map(|channel| {
+                let power =
+                    |from_hz: f64, to_hz: f64| power(channel, periodogram.bins(rate_hz + from_hz, rate_hz + to_hz));
+                let beside = power(-self.outer_hz, -self.inner_hz) + power(self.inner_hz, self.outer_hz);
+                if beside > 0.0 { power(-self.inner_hz, self.inner_hz) / beside } else { 0.0 }
+            });
+            if self.average_channels {
+                features.push(ratios.sum::<f64>() / channels as f64)
+            } else {
+                features.extend(ratios)
+            }
+        }
     }
 
     pub(crate) fn pick(&self, features: &Features, trial: usize, rate_hz: f64) -> Option<f64> {

@@ -56,7 +56,7 @@ pub(crate) fn window(recording: &Recording, trial: &Trial) -> Range<usize> {
 }
 
 /// Part `index` of `count` equal parts.
-fn part_of(samples: Range<usize>, index: usize, count: usize) -> Range<usize> {
+pub(crate) fn part_of(samples: Range<usize>, index: usize, count: usize) -> Range<usize> {
     samples.start + index * samples.len() / count..samples.start + (index + 1) * samples.len() / count
 }
 
@@ -66,16 +66,16 @@ fn part(signal: &[f64], index: usize, count: usize) -> &[f64] {
 
 /// Each EEG channel's samples, less their straight line.
 fn detrended_channels(recording: &Recording, samples: Range<usize>) -> Vec<Vec<f64>> {
-    let ramp: Vec<f64> = (0..samples.len()).map(|n| n as f64 - (samples.len() - 1) as f64 / 2.0).collect();
-    let detrended = |channel: usize| {
-        let mut signal = recording.read_uv(channel, samples.clone());
-        let level = mean(&signal);
-        signal.iter_mut().for_each(|value| *value -= level);
-        let slope = dot(&signal, &ramp) / dot(&ramp, &ramp);
-        add_scaled(&mut signal, -slope, &ramp);
-        signal
-    };
-    eeg_channels(recording).into_iter().map(detrended).collect()
+    eeg_channels(recording).into_iter().map(|channel| detrend(recording.read_uv(channel, samples.clone()))).collect()
+}
+
+pub(crate) fn detrend(mut signal: Vec<f64>) -> Vec<f64> {
+    let (level, middle) = (mean(&signal), (signal.len() - 1) as f64 / 2.0);
+    signal.iter_mut().for_each(|value| *value -= level);
+    let ramp: Vec<f64> = (0..signal.len()).map(|n| n as f64 - middle).collect();
+    let slope = dot(&signal, &ramp) / dot(&ramp, &ramp);
+    add_scaled(&mut signal, -slope, &ramp);
+    signal
 }
 
 fn one() -> usize {

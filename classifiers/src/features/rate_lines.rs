@@ -23,7 +23,7 @@ pub struct RateLines {
     #[serde(default = "one")]
     harmonics: usize,
     #[serde(default = "one")]
-    parts: usize,
+    pub(crate) parts: usize,
 }
 
 impl RateLines {
@@ -37,10 +37,13 @@ impl RateLines {
         Ok(Data::Lines(lines))
     }
 
+    pub(crate) fn lines_hz(&self, rates_hz: &[f64]) -> Vec<f64> {
+        rates_hz.iter().flat_map(|hz| (1..=self.harmonics).map(move |harmonic| hz * harmonic as f64)).collect()
+    }
+
     pub(crate) fn extract(&self, recording: &Recording, trials: &[Trial], rates_hz: &[f64]) -> Features {
         let (rate_hz, length) = (recording.header.rate_hz, window(recording, &trials[0]).len() / self.parts);
-        let lines_hz: Vec<f64> =
-            rates_hz.iter().flat_map(|hz| (1..=self.harmonics).map(move |harmonic| hz * harmonic as f64)).collect();
+        let lines_hz = self.lines_hz(rates_hz);
         let plan = |&line_hz: &f64| {
             let beside = neighbours(line_hz, &lines_hz, self.noise_half_width_hz, rate_hz / length as f64);
             (Demodulator::new(length, line_hz, rate_hz), [vec![0], beside].concat())

@@ -21,7 +21,7 @@ pub struct StimulusWindow {
     pub(crate) start_s: f64,
     pub(crate) end_s: f64,
     /// Keeps the means of this many equal stretches, in place of every sample.
-    bins: Option<usize>,
+    pub(crate) bins: Option<usize>,
 }
 
 impl StimulusWindow {

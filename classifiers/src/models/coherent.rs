@@ -15,6 +15,7 @@ use super::Transform;
 use crate::Features;
 use crate::data::Line;
 use crate::linear::{centred, whitening};
+use crate::online::Op;
 use crate::shape::{Data, Shape};
 
 /// The phase counts as locked where random phases would give so large a mean less often than e to
@@ -83,6 +84,14 @@ fn spatial_filter(trials: &[&Line]) -> (DVector<Complex<f64>>, bool) {
 }
 
 impl Transform for TrainedCoherent {
+    fn op(&self) -> Op {
+        let line = |(filter, is_locked): &(DVector<Complex<f64>>, bool)| {
+            let (re, im) = (filter.iter().map(|it| it.re), filter.iter().map(|it| it.im));
+            ([re.clone().chain(im.clone()).collect(), im.map(|it| -it).chain(re).collect()], *is_locked)
+        };
+        Op::Coherent { lines: self.0.iter().map(line).collect() }
+    }
+
     fn apply(&self, features: &Features) -> Features {
         Features::from_columns(lines(features).iter().map(|trial| {
             let of_line = |(line, (filter, is_locked)): (&Line, &(DVector<_>, bool))| {

@@ -7,12 +7,17 @@ use serde::{Deserialize, Serialize};
 use super::{Labelled, Transform};
 use crate::Features;
 use crate::linear::centred;
+use crate::online::Op;
 use crate::shape::{Data, Shape};
 
 /// Scales each trial's vector to length 1; a zero vector stays.
 pub(crate) struct UnitNorm;
 
 impl Transform for UnitNorm {
+    fn op(&self) -> Op {
+        Op::UnitNorm
+    }
+
     fn apply(&self, features: &Features) -> Features {
         let mut vectors = features.vectors().clone();
         vectors.column_iter_mut().for_each(|mut vector| _ = vector.try_normalize_mut(0.0));
@@ -42,6 +47,10 @@ impl Standardise {
 }
 
 impl Transform for Standardised {
+    fn op(&self) -> Op {
+        Op::Scale { centre: self.centre.as_slice().to_vec(), factors: self.factors.as_slice().to_vec() }
+    }
+
     fn apply(&self, features: &Features) -> Features {
         let mut vectors = centred(features.vectors(), &self.centre);
         vectors.column_iter_mut().for_each(|mut vector| vector.component_mul_assign(&self.factors));

@@ -8,6 +8,7 @@ use super::{Labelled, Transform};
 use crate::Features;
 use crate::grid::Grid;
 use crate::linear::{eigen_falling, whitening};
+use crate::online::{Op, rows_of};
 use crate::shape::{Data, Shape};
 
 /// Keeps the logarithm finite for a filter that passes nothing.
@@ -65,6 +66,10 @@ fn spatial_filters(first: &DMatrix<f64>, both: DMatrix<f64>, pairs: usize) -> DM
 }
 
 impl Transform for TrainedCsp {
+    fn op(&self) -> Op {
+        Op::LogVariance { bands: self.0.iter().map(|filters| rows_of(&filters.transpose())).collect() }
+    }
+
     fn apply(&self, features: &Features) -> Features {
         let trials = features.covariances();
         let of_band = |(covariance, filters): (&DMatrix<f64>, &DMatrix<f64>)| -> Vec<f64> {

@@ -8,6 +8,7 @@ use super::scatter::{self, class_moments, default_ridge, regularised_factor, whi
 use super::{Classifier, Decision, Labelled};
 use crate::Features;
 use crate::linear::centred;
+use crate::online::Op;
 use crate::shape::{Data, Shape};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -35,6 +36,14 @@ impl Gaussian {
 }
 
 impl Classifier for TrainedGaussian {
+    fn op(&self) -> Option<Op> {
+        let of_class = |(_, mean, factor): &(usize, DVector<f64>, DMatrix<f64>)| {
+            let rows = whiten(factor, DMatrix::identity(mean.len(), mean.len())) * std::f64::consts::FRAC_1_SQRT_2;
+            (Op::linear(&rows, mean.as_slice()), -factor.diagonal().map(f64::ln).sum())
+        };
+        Some(Op::Distances { classes: self.0.iter().map(of_class).collect() })
+    }
+
     fn predict(&self, features: &Features) -> Vec<Decision> {
         let log_densities = self.0.iter().map(|(class, mean, factor)| {
             let log_volume = factor.diagonal().map(f64::ln).sum();

@@ -8,6 +8,7 @@ use super::scatter::{self, class_moments, default_ridge, whiten, within_factor};
 use super::{Classifier, Decision, Labelled};
 use crate::Features;
 use crate::linear::centred;
+use crate::online::Op;
 use crate::shape::{Data, Shape};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -59,6 +60,16 @@ impl TrainedLda {
 }
 
 impl Classifier for TrainedLda {
+    fn op(&self) -> Option<Op> {
+        // The squared length of the whitened vector is common to all classes, and drops out.
+        let means = DMatrix::from_columns(&self.means.iter().map(|(_, mean)| mean.clone()).collect::<Vec<_>>());
+        let centre = means.column_mean();
+        let mut weights = whiten(&self.factor, centred(&means, &centre));
+        let offsets: Vec<f64> = weights.column_iter().map(|mean| -mean.norm_squared()).collect();
+        self.factor.tr_solve_lower_triangular_unchecked_mut(&mut weights);
+        Some(Op::linear(&(weights.transpose() * 2.0), centre.as_slice()).plus(&offsets))
+    }
+
     fn predict(&self, features: &Features) -> Vec<Decision> {
         self.predict_by_prefix(features).pop().unwrap_or_default()
     }

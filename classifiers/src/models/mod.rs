@@ -34,6 +34,7 @@ pub use svm::Svm;
 pub use xdawn::Xdawn;
 
 use crate::Features;
+use crate::online::Op;
 
 /// Trials with the index of each one's class.
 #[derive(Clone, Copy)]
@@ -53,17 +54,36 @@ impl Labelled<'_> {
 
 pub(crate) trait Transform {
     fn apply(&self, features: &Features) -> Features;
+
+    /// The same for one trial, online.
+    fn op(&self) -> Op;
+
+    /// Which of the joined features it takes, if not all.
+    fn member(&self) -> Option<usize> {
+        None
+    }
 }
 
 pub(crate) trait Classifier {
     /// One for each trial.
     fn predict(&self, features: &Features) -> Vec<Decision>;
+
+    /// What gives one trial's scores online; `None` if its features are the scores.
+    fn op(&self) -> Option<Op>;
 }
 
 /// Transforms the member of joined features at a place.
 pub(crate) struct OnMember(pub usize, pub Box<dyn Transform>);
 
 impl Transform for OnMember {
+    fn op(&self) -> Op {
+        self.1.op()
+    }
+
+    fn member(&self) -> Option<usize> {
+        Some(self.0)
+    }
+
     fn apply(&self, features: &Features) -> Features {
         let Features::Joined(members) = features else { unreachable!("it was trained on joined features") };
         let of_member =
@@ -76,6 +96,10 @@ impl Transform for OnMember {
 pub(crate) struct Largest;
 
 impl Classifier for Largest {
+    fn op(&self) -> Option<Op> {
+        None
+    }
+
     fn predict(&self, features: &Features) -> Vec<Decision> {
         features.vectors().column_iter().map(|scores| Decision::among(scores.iter().copied().enumerate())).collect()
     }

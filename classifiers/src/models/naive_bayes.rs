@@ -8,6 +8,7 @@ use super::{Classifier, Decision, Labelled};
 use crate::Features;
 use crate::grid::Grid;
 use crate::linear::centred;
+use crate::online::Op;
 use crate::shape::{Data, Shape};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -44,6 +45,14 @@ fn variances(vectors: &DMatrix<f64>) -> DVector<f64> {
 }
 
 impl Classifier for TrainedNaiveBayes {
+    fn op(&self) -> Option<Op> {
+        let of_class = |(_, means, variances): &(usize, DVector<f64>, DVector<f64>)| {
+            let factors = variances.iter().map(|variance| variance.sqrt().recip()).collect();
+            (Op::Scale { centre: means.as_slice().to_vec(), factors }, -variances.map(f64::ln).sum())
+        };
+        Some(Op::Distances { classes: self.0.iter().map(of_class).collect() })
+    }
+
     fn predict(&self, features: &Features) -> Vec<Decision> {
         let likeliest = features.vectors().column_iter().map(|vector| {
             Decision::among(self.0.iter().map(|(class, means, variances)| {

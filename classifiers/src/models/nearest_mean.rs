@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{Classifier, Decision, Labelled, Transform};
 use crate::Features;
 use crate::grid::Grid;
+use crate::online::Op;
 use crate::shape::{Data, Shape};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -25,6 +26,11 @@ impl NearestMean {
 }
 
 impl Classifier for ClassMeans {
+    fn op(&self) -> Option<Op> {
+        let from = |mean: &DVector<f64>| Op::Scale { centre: mean.as_slice().to_vec(), factors: vec![1.0; mean.len()] };
+        Some(Op::Distances { classes: self.0.iter().map(|(_, mean)| (from(mean), 0.0)).collect() })
+    }
+
     fn predict(&self, features: &Features) -> Vec<Decision> {
         let vectors = features.vectors().column_iter();
         vectors
@@ -40,7 +46,8 @@ pub struct Select {
     pub(crate) count: Grid,
 }
 
-pub(crate) struct Selected(Vec<usize>);
+/// The chosen features, and how many there were.
+pub(crate) struct Selected(Vec<usize>, usize);
 
 impl Select {
     pub(crate) fn check(&self, shape: &Shape) -> Checked<Data> {
@@ -57,18 +64,23 @@ impl Select {
                 if chosen.contains(&feature) {
                     return -1.0;
                 }
-                let features = Selected([&chosen[..], &[feature]].concat()).apply(training.features);
+                let features = Selected([&chosen[..], &[feature]].concat(), available).apply(training.features);
                 let decisions = NearestMean {}.train(Labelled { features: &features, ..training }).predict(&features);
                 decisions.iter().zip(training.labels).filter(|(decision, label)| decision.class == **label).count()
                     as f64
             };
             chosen.push(place_of_largest((0..available).map(right_with)));
         }
-        Selected(chosen)
+        Selected(chosen, available)
     }
 }
 
 impl Transform for Selected {
+    fn op(&self) -> Op {
+        let row = |&chosen: &usize| (0..self.1).map(|feature| f64::from(feature == chosen)).collect();
+        Op::Linear { rows: self.0.iter().map(row).collect(), bias: vec![0.0; self.0.len()] }
+    }
+
     fn apply(&self, features: &Features) -> Features {
         Features::Vectors(features.vectors().select_rows(&self.0))
     }

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::{Classifier, Decision, Labelled, Transform};
 use crate::Features;
 use crate::linear::{map_eigenvalues, whitening};
+use crate::online::{self, Op, rows_of};
 use crate::shape::{Data, Shape};
 
 /// Keeps a singular covariance at a finite distance.
@@ -77,6 +78,15 @@ impl Chart {
     }
 }
 
+fn logarithm(charts: &[Chart]) -> Op {
+    let plain = |it: &Chart| online::Chart {
+        axes: rows_of(&it.axes.transpose()),
+        target: rows_of(&it.target),
+        shrinkage: it.shrinkage,
+    };
+    Op::Logarithm { bands: charts.iter().map(plain).collect() }
+}
+
 /// Rounding can leave an eigenvalue at or below 0.
 fn ln(eigenvalue: f64) -> f64 {
     eigenvalue.max(1e-30).ln()
@@ -120,6 +130,10 @@ impl Riemann {
 }
 
 impl Transform for TangentSpace {
+    fn op(&self) -> Op {
+        logarithm(&self.0)
+    }
+
     fn apply(&self, features: &Features) -> Features {
         Features::from_columns(features.covariances().iter().map(|bands| {
             let mut vector = Vec::new();
@@ -134,6 +148,10 @@ impl Transform for TangentSpace {
 }
 
 impl Classifier for Mdm {
+    fn op(&self) -> Option<Op> {
+        Some(Op::Distances { classes: self.0.iter().map(|(_, charts)| (logarithm(charts), 0.0)).collect() })
+    }
+
     fn predict(&self, features: &Features) -> Vec<Decision> {
         let squared_distance = |(chart, covariance): (&Chart, &DMatrix<f64>)| {
             chart.place(covariance).symmetric_eigenvalues().map(ln).norm_squared()

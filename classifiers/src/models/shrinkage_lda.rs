@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{Classifier, Decision, Labelled};
 use crate::Features;
 use crate::linear::centred;
+use crate::online::Op;
 use crate::shape::{Data, Shape};
 
 /// Keeps the shrunken covariance invertible and the data in it.
@@ -93,6 +94,10 @@ fn ledoit_wolf(deviations: &DMatrix<f64>, product: &DMatrix<f64>) -> f64 {
 }
 
 impl Classifier for TrainedShrinkageLda {
+    fn op(&self) -> Option<Op> {
+        Some(Op::linear(&self.weights.transpose(), self.centre.as_slice()).plus(&self.biases))
+    }
+
     fn predict(&self, features: &Features) -> Vec<Decision> {
         let scores = self.weights.transpose() * centred(features.vectors(), &self.centre);
         let decide = |trial: usize| {

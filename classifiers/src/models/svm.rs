@@ -9,6 +9,7 @@ use super::{Classifier, Decision, Labelled};
 use crate::Features;
 use crate::grid::Grid;
 use crate::linear::centred;
+use crate::online::Op;
 use crate::pipeline::MAX_TRIALS;
 use crate::shape::{Data, Shape};
 
@@ -61,6 +62,13 @@ impl Svm {
 }
 
 impl Classifier for Hyperplane {
+    fn op(&self) -> Option<Op> {
+        Some(Op::Linear {
+            rows: vec![self.weights.as_slice().to_vec(), vec![0.0; self.weights.len()]],
+            bias: vec![self.bias, 0.0],
+        })
+    }
+
     fn predict(&self, features: &Features) -> Vec<Decision> {
         features
             .vectors()

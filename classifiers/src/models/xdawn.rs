@@ -8,6 +8,7 @@ use super::{Labelled, Transform};
 use crate::Features;
 use crate::grid::Grid;
 use crate::linear::{eigen_falling, whitening};
+use crate::online::{Op, rows_of};
 use crate::shape::{Data, Shape};
 
 /// Solves `cov(mean epoch) w = λ cov(all epochs) w` for each class. Every output has variance 1.
@@ -106,6 +107,14 @@ impl Xdawn {
 }
 
 impl Transform for TrainedXdawn {
+    fn op(&self) -> Op {
+        let filters = rows_of(&self.filters.transpose());
+        match &self.prototypes {
+            None => Op::Mix { filters },
+            Some(prototypes) => Op::MixedCovariance { filters, prototypes: rows_of(&prototypes.transpose()) },
+        }
+    }
+
     fn apply(&self, features: &Features) -> Features {
         let (channels, filtered) = (self.filters.ncols(), epochs(features).map(|epoch| epoch * &self.filters));
         let Some(prototypes) = &self.prototypes else {

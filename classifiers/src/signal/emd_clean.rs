@@ -3,15 +3,12 @@
 //! Every channel is split into modes. Modes whose Hilbert amplitudes run alike across channels are
 //! taken for one strong artifact, and are removed.
 
-use std::ops::Range;
-
-use aurabench_dsp::{Emd, Hilbert, Sifting, add_scaled, dot, mean, median};
 use aurabench_recording::{ChannelKind, Recording};
 use aurabench_support::{Checked, Invalid};
-use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
-use super::linkage::{clusters_below, single_linkage};
+use super::EmdStream;
+use super::emd_modes::Modes;
 use crate::shape::{Data, Shape};
 
 /// Decomposed on both sides of a segment and thrown away, because envelopes are poor at the ends.
@@ -24,17 +21,34 @@ const MAX_SEGMENT_VALUES: f64 = 8e6;
 pub struct EmdClean {
     segment_s: f64,
     /// A mode is finished when a sift removes less than this share of its energy.
-    sift_threshold: f64,
-    max_sifts: usize,
-    max_modes: usize,
-    median_of: MedianOf,
-    remove: Remove,
+    pub(super) sift_threshold: f64,
+    pub(super) max_sifts: usize,
+    pub(super) max_modes: usize,
+    pub(super) median_of: MedianOf,
+    pub(super) remove: Remove,
+    /// The causal form, in place of the segments.
+    pub(crate) window: Option<EmdWindow>,
+}
+
+/// Every `hop_s`, the latest `length_s` are decomposed, and the hop before the last `ahead_s` is kept.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct EmdWindow {
+    pub length_s: f64,
+    pub hop_s: f64,
+    pub ahead_s: f64,
+}
+
+impl Default for EmdWindow {
+    fn default() -> Self {
+        Self { length_s: 4.0, hop_s: 1.0, ahead_s: 0.5 }
+    }
 }
 
 /// The distances whose median is the height at which the tree is cut.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-enum MedianOf {
+pub(super) enum MedianOf {
     Pairs,
     Merges,
 }
@@ -42,22 +56,25 @@ enum MedianOf {
 /// Which of the clusters that span several channels go.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-enum Remove {
+pub(super) enum Remove {
     AllClusters,
     /// Those that hold a mode of an EOG channel.
     EogClusters,
-}
-
-struct Mode {
-    channel: usize,
-    samples_uv: Vec<f64>,
 }
 
 impl EmdClean {
     pub(crate) fn check(&self, shape: &Shape) -> Checked<Data> {
         shape.need_signal()?;
         let values_per_s = shape.rate_hz * (shape.eeg_channels + shape.eog_channels) as f64;
-        Invalid::unless_within("segment_s", self.segment_s, 1.0..=(MAX_SEGMENT_VALUES / values_per_s).floor())?;
+        let longest_s = (MAX_SEGMENT_VALUES / values_per_s).floor();
+        match &self.window {
+            None => Invalid::unless_within("segment_s", self.segment_s, 1.0..=longest_s)?,
+            Some(window) => {
+                Invalid::unless_within("window.length_s", window.length_s, 1.0..=longest_s)?;
+                Invalid::unless_within("window.hop_s", window.hop_s, 0.05..=window.length_s)?;
+                Invalid::unless_within("window.ahead_s", window.ahead_s, 0.0..=window.length_s - window.hop_s)?;
+            }
+        }
         Invalid::unless_within("sift_threshold", self.sift_threshold, 0.0..=1.0)?;
         Invalid::unless_within("max_sifts", self.max_sifts, 1..=1000)?;
         Invalid::unless_within("max_modes", self.max_modes, 1..=20)?;
@@ -70,111 +87,49 @@ impl EmdClean {
         Ok(Data::Cleaned)
     }
 
+    /// `None` unless it has a window.
+    pub(crate) fn stream(&self, rate_hz: f64, is_eog: Vec<bool>) -> Option<EmdStream> {
+        Some(EmdStream::new(self, self.window.as_ref()?, rate_hz, is_eog))
+    }
+
     pub(crate) fn clean(&self, recording: &Recording) -> Recording {
-        let samples = recording.sample_count();
-        let segments = (samples as f64 / recording.header.rate_hz / self.segment_s).round().max(1.0) as usize;
-        let overlap = recording.header.samples_in(OVERLAP_S);
+        let (samples, header) = (recording.sample_count(), &recording.header);
+        let is_eog: Vec<bool> = header.channels.iter().map(|channel| channel.kind == ChannelKind::Eog).collect();
+        if let Some(stream) = self.stream(header.rate_hz, is_eog.clone()) {
+            return clean_by(stream, recording);
+        }
+        let segments = (samples as f64 / header.rate_hz / self.segment_s).round().max(1.0) as usize;
+        let overlap = header.samples_in(OVERLAP_S);
         let mut cleaned = recording.clone();
         for segment in 0..segments {
             let (start, end) = (segment * samples / segments, (segment + 1) * samples / segments);
             let context = start.saturating_sub(overlap)..(end + overlap).min(samples);
-            let modes = self.decompose(recording, context.clone());
-            let doomed = self.artifacts(&modes, |channel| recording.header.channels[channel].kind);
-            for of_channel in doomed.chunk_by(|a, b| a.channel == b.channel) {
-                let mut kept_uv = recording.read_uv(of_channel[0].channel, start..end);
-                of_channel
-                    .iter()
-                    .for_each(|mode| add_scaled(&mut kept_uv, -1.0, &mode.samples_uv[start - context.start..]));
-                cleaned.write_uv(of_channel[0].channel, start, &kept_uv);
+            let mut modes = Modes::new(self, context.len(), is_eog.clone());
+            (0..is_eog.len())
+                .for_each(|channel| modes.add_channel(channel, &recording.read_uv(channel, context.clone())));
+            modes.compare_all();
+            modes.cluster();
+            for channel in 0..is_eog.len() {
+                let mut kept_uv = recording.read_uv(channel, start..end);
+                modes.subtract_artifacts(channel, start - context.start, &mut kept_uv);
+                cleaned.write_uv(channel, start, &kept_uv);
             }
         }
         cleaned
     }
-
-    fn decompose(&self, recording: &Recording, samples: Range<usize>) -> Vec<Mode> {
-        let mut emd =
-            Emd::new(Sifting { threshold: self.sift_threshold, max_sifts: self.max_sifts, max_modes: self.max_modes });
-        let of_channel = |channel| {
-            let modes = emd.decompose(&recording.read_uv(channel, samples.clone())).modes;
-            modes.into_iter().map(move |samples_uv| Mode { channel, samples_uv })
-        };
-        (0..recording.header.channels.len()).flat_map(of_channel).collect()
-    }
-
-    fn artifacts<'a>(&self, modes: &'a [Mode], kind: impl Fn(usize) -> ChannelKind) -> Vec<&'a Mode> {
-        if modes.len() < 2 {
-            return Vec::new();
-        }
-        let distances = amplitude_distances(modes);
-        let merges = single_linkage(distances.view());
-        let height = match self.median_of {
-            MedianOf::Merges => median(merges.iter().map(|merge| merge.distance.into())),
-            MedianOf::Pairs => {
-                median(distances.indexed_iter().filter(|((row, column), _)| row < column).map(|(_, &it)| it.into()))
-            }
-        };
-        let clusters = clusters_below(&merges, height as f32);
-        let mut spans_channels = vec![false; modes.len()];
-        let mut qualifies = vec![self.remove == Remove::AllClusters; modes.len()];
-        for (mode, &cluster) in modes.iter().zip(&clusters) {
-            spans_channels[cluster] |= mode.channel != modes[cluster].channel;
-            qualifies[cluster] |= kind(mode.channel) == ChannelKind::Eog;
-        }
-        modes
-            .iter()
-            .zip(clusters)
-            .filter(|&(_, cluster)| spans_channels[cluster] && qualifies[cluster])
-            .map(|(mode, _)| mode)
-            .collect()
-    }
 }
 
-/// One less the correlation of each two modes' Hilbert amplitudes.
-fn amplitude_distances(modes: &[Mode]) -> Array2<f32> {
-    let length = modes[0].samples_uv.len();
-    let mut hilbert = Hilbert::new(length);
-    let mut standardised = Array2::<f32>::zeros((modes.len(), length));
-    for (mode, mut row) in modes.iter().zip(standardised.rows_mut()) {
-        let mut amplitude = hilbert.amplitude(&mode.samples_uv);
-        let level = mean(&amplitude);
-        amplitude.iter_mut().for_each(|value| *value -= level);
-        let norm = dot(&amplitude, &amplitude).sqrt().max(f64::MIN_POSITIVE);
-        row.iter_mut().zip(amplitude).for_each(|(slot, value)| *slot = (value / norm) as f32);
+/// The last frame is held until all have come out.
+fn clean_by(mut stream: EmdStream, recording: &Recording) -> Recording {
+    let (mut cleaned, last) = (recording.clone(), recording.sample_count() - 1);
+    let (mut written, mut output_uv) = (0, Vec::new());
+    for sample in 0.. {
+        stream.process(&recording.frame_uv(last.min(sample)).map(f64::from).collect::<Vec<_>>(), &mut output_uv);
+        cleaned.write_frames(written, &output_uv);
+        written += output_uv.drain(..).len() / recording.header.channels.len();
+        if written > last {
+            break;
+        }
     }
-    1.0 - standardised.dot(&standardised.t())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::reference::settings;
-
-    #[test]
-    fn each_rule_removes_its_own_clusters() {
-        // Channel and rate of the envelope: one pair with the EOG channel 3, one pair without, one
-        // pair inside a single channel, and three loners.
-        let layout = [(0, 1), (3, 1), (1, 2), (2, 2), (0, 3), (0, 3), (1, 4), (2, 5), (3, 6)];
-        let wave = |cycles: u32, n: u32| (std::f64::consts::TAU * f64::from(cycles * n) / 512.0).sin();
-        let mode = |(index, (channel, cycles)): (u32, (usize, u32))| {
-            // A loner shares a little of the first envelope, so that no two distances tie.
-            let envelope =
-                |n| 2.0 + wave(cycles, n) + if cycles > 3 { 0.1 * f64::from(cycles) * wave(1, n) } else { 0.0 };
-            Mode { channel, samples_uv: (0..512).map(|n| envelope(n) * wave(40 + 10 * index, n)).collect() }
-        };
-        let modes: Vec<Mode> = (0..).zip(layout).map(mode).collect();
-        let removed = |rule: &str| {
-            let step: EmdClean = settings(&format!(
-                "segment_s = 1\nsift_threshold = 0\nmax_sifts = 1\nmax_modes = 1\nmedian_of = 'merges'\nremove = '{rule}'"
-            ));
-            let doomed =
-                step.artifacts(&modes, |channel| if channel == 3 { ChannelKind::Eog } else { ChannelKind::Eeg });
-            doomed
-                .into_iter()
-                .map(|mode| modes.iter().position(|other| std::ptr::eq(other, mode)).unwrap())
-                .collect::<Vec<_>>()
-        };
-        // Of eight merges the lowest four are made: the three pairs, and the nearest loner.
-        assert_eq!(removed("eog-clusters"), [0, 1, 8]);
-        assert_eq!(removed("all-clusters"), [0, 1, 2, 3, 8]);
-    }
+    cleaned
 }

@@ -6,11 +6,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::grid::Grid;
 use crate::shape::{Data, Shape};
+use crate::step::Step;
 
 /// A filter planned for a sampling rate.
 pub(crate) enum ChannelFilter {
     Recursive { sos: Sos, zero_phase: bool },
-    Resample(Resampler),
+    Resample { resampler: Resampler, causal: bool },
 }
 
 impl ChannelFilter {
@@ -22,9 +23,27 @@ impl ChannelFilter {
         match self {
             Self::Recursive { sos, zero_phase: true } => sos.filter_zero_phase(signal),
             Self::Recursive { sos, zero_phase: false } => sos.filter(signal),
-            Self::Resample(resampler) => *signal = resampler.resample(signal),
+            Self::Resample { resampler, causal: true } => *signal = resampler.resample_around(signal, signal[0]),
+            Self::Resample { resampler, causal: false } => *signal = resampler.resample(signal),
         }
     }
+}
+
+/// The filters among some steps, each with the rate of its input; and the rate after them.
+pub(crate) fn plan_filters(steps: &[Step], mut rate_hz: f64) -> (Vec<(ChannelFilter, f64)>, f64) {
+    let plan = |step: &Step| match step {
+        Step::Notch(step) => Some((step.plan(rate_hz), rate_hz)),
+        Step::Bandpass(step) => Some((step.plan(rate_hz), rate_hz)),
+        Step::Resample(step) => {
+            let resampler = Resampler::new(rate_hz, step.rate_hz).expect("a checked pipeline");
+            Some((
+                ChannelFilter::Resample { resampler, causal: step.causal },
+                std::mem::replace(&mut rate_hz, step.rate_hz),
+            ))
+        }
+        _ => None,
+    };
+    (steps.iter().filter_map(plan).collect(), rate_hz)
 }
 
 pub(crate) fn check_order(order: usize) -> Checked {
@@ -37,7 +56,7 @@ pub struct Notch {
     frequency_hz: f64,
     width_hz: f64,
     #[serde(default)]
-    zero_phase: bool,
+    pub(crate) zero_phase: bool,
 }
 
 impl Notch {
@@ -68,7 +87,7 @@ pub struct Bandpass {
     pub(crate) high_hz: Grid,
     order: usize,
     #[serde(default)]
-    zero_phase: bool,
+    pub(crate) zero_phase: bool,
 }
 
 impl Bandpass {
@@ -91,6 +110,9 @@ impl Bandpass {
 #[serde(deny_unknown_fields)]
 pub struct Resample {
     rate_hz: f64,
+    /// Pads with the first sample, not the mean, so that it can run online with a short wait.
+    #[serde(default)]
+    pub(crate) causal: bool,
 }
 
 impl Resample {
@@ -104,12 +126,5 @@ impl Resample {
         }
         shape.rate_hz = self.rate_hz;
         Ok(Data::Signal)
-    }
-
-    /// Updates the rate and the length to the resampled ones.
-    pub(crate) fn plan(&self, rate_hz: &mut f64, samples: &mut usize) -> ChannelFilter {
-        let resampler = Resampler::new(*rate_hz, self.rate_hz).expect("a checked pipeline");
-        (*rate_hz, *samples) = (self.rate_hz, resampler.output_length(*samples));
-        ChannelFilter::Resample(resampler)
     }
 }

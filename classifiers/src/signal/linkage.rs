@@ -1,41 +1,67 @@
 //! Single-linkage clustering, as the minimum spanning tree that it is.
 
-use ndarray::ArrayView2;
-
 /// Two items whose clusters join at a distance.
-pub(super) struct Merge {
-    pub items: [usize; 2],
-    pub distance: f32,
+struct Merge {
+    items: [usize; 2],
+    distance: f32,
 }
 
-/// Prim's algorithm on a symmetric matrix. The merges come in rising order of distance.
-pub(super) fn single_linkage(distances: ArrayView2<f32>) -> Vec<Merge> {
-    let mut outside: Vec<Merge> =
-        (1..distances.nrows()).map(|item| Merge { items: [0, item], distance: distances[[0, item]] }).collect();
-    let mut merges = Vec::with_capacity(outside.len());
-    while let Some(nearest) = (0..outside.len()).min_by(|&a, &b| outside[a].distance.total_cmp(&outside[b].distance)) {
-        let merge = outside.swap_remove(nearest);
-        let from_newcomer = distances.row(merge.items[1]);
-        for candidate in &mut outside {
-            let distance = from_newcomer[candidate.items[1]];
-            if distance < candidate.distance {
-                (candidate.items[0], candidate.distance) = (merge.items[1], distance);
-            }
+/// It allocates nothing within its capacity.
+pub(super) struct Linkage {
+    outside: Vec<Merge>,
+    merges: Vec<Merge>,
+    clusters: Vec<usize>,
+}
+
+impl Linkage {
+    pub fn with_capacity(items: usize) -> Self {
+        Self {
+            outside: Vec::with_capacity(items),
+            merges: Vec::with_capacity(items),
+            clusters: Vec::with_capacity(items),
         }
-        merges.push(merge);
     }
-    merges.sort_by(|a, b| a.distance.total_cmp(&b.distance));
-    merges
-}
 
-/// Each item's cluster, named by its lowest item, once all merges below `height` are made.
-pub(super) fn clusters_below(merges: &[Merge], height: f32) -> Vec<usize> {
-    let mut clusters: Vec<usize> = (0..=merges.len()).collect();
-    for merge in merges.iter().take_while(|merge| merge.distance < height) {
-        let [a, b] = merge.items.map(|item| clusters[item]);
-        clusters.iter_mut().filter(|cluster| **cluster == a.max(b)).for_each(|cluster| *cluster = a.min(b));
+    /// Prim's algorithm on a symmetric matrix of `count` rows.
+    pub fn join(&mut self, distances: &[f32], count: usize) {
+        let Self { outside, merges, .. } = self;
+        merges.clear();
+        outside.extend((1..count).map(|item| Merge { items: [0, item], distance: distances[item] }));
+        while let Some(nearest) =
+            (0..outside.len()).min_by(|&a, &b| outside[a].distance.total_cmp(&outside[b].distance))
+        {
+            let merge = outside.swap_remove(nearest);
+            let from_newcomer = &distances[merge.items[1] * count..];
+            for candidate in outside.iter_mut() {
+                let distance = from_newcomer[candidate.items[1]];
+                if distance < candidate.distance {
+                    (candidate.items[0], candidate.distance) = (merge.items[1], distance);
+                }
+            }
+            merges.push(merge);
+        }
+        merges.sort_unstable_by(|a, b| a.distance.total_cmp(&b.distance));
     }
-    clusters
+
+    /// Of the merges, rising.
+    pub fn heights(&self) -> impl Iterator<Item = f32> {
+        self.merges.iter().map(|merge| merge.distance)
+    }
+
+    /// Makes all merges below `height`.
+    pub fn cut(&mut self, count: usize, height: f32) {
+        self.clusters.clear();
+        self.clusters.extend(0..count);
+        for merge in self.merges.iter().take_while(|merge| merge.distance < height) {
+            let [a, b] = merge.items.map(|item| self.clusters[item]);
+            self.clusters.iter_mut().filter(|cluster| **cluster == a.max(b)).for_each(|cluster| *cluster = a.min(b));
+        }
+    }
+
+    /// Each item's cluster, named by its lowest item.
+    pub fn clusters(&self) -> &[usize] {
+        &self.clusters
+    }
 }
 
 #[cfg(test)]
@@ -46,13 +72,13 @@ mod tests {
     #[test]
     fn heights_and_clusters_match_scipy() {
         let case = reference("linkage");
-        let distances =
-            ndarray::Array2::from_shape_vec((12, 12), typed::<Vec<Vec<f32>>>(&case["distances"]).concat()).unwrap();
-        let merges = single_linkage(distances.view());
-        assert_eq!(merges.iter().map(|merge| merge.distance).collect::<Vec<_>>(), typed::<Vec<f32>>(&case["heights"]));
+        let mut linkage = Linkage::with_capacity(12);
+        linkage.join(&typed::<Vec<Vec<f32>>>(&case["distances"]).concat(), 12);
+        linkage.cut(12, 0.4);
+        assert_eq!(linkage.heights().collect::<Vec<_>>(), typed::<Vec<f32>>(&case["heights"]));
         let theirs: Vec<usize> = typed(&case["clusters_at_0.4"]);
         let by_lowest_item: Vec<usize> =
             theirs.iter().map(|name| theirs.iter().position(|other| other == name).unwrap()).collect();
-        assert_eq!(clusters_below(&merges, 0.4), by_lowest_item);
+        assert_eq!(linkage.clusters(), by_lowest_item);
     }
 }

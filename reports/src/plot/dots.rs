@@ -46,7 +46,12 @@ impl Dots<'_> {
     fn x_range(&self) -> Range<f64> {
         let lanes = self.rows.iter().flat_map(|row| row.lanes.iter().flatten());
         let fitted = extent(
-            lanes.flat_map(|lane| lane.listeners.iter().copied().chain([lane.centre])).map(|value| self.place(value)),
+            lanes
+                .flat_map(|lane| {
+                    lane.listeners.iter().copied().chain([lane.centre]).chain(lane.interval.into_iter().flatten())
+                })
+                .chain(self.rows.iter().filter_map(|row| row.mark))
+                .map(|value| self.place(value)),
             0.02,
         );
         self.range.clone().unwrap_or(if self.logarithmic {

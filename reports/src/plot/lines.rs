@@ -1,5 +1,7 @@
 //! Curves over one axis: laid over each other, or stacked like an EEG.
 
+use std::ops::Range;
+
 use aurabench_bench::results::csv_of_cells;
 use plotters::prelude::*;
 use serde_json::{Value, json};
@@ -17,6 +19,8 @@ pub(crate) struct Lines {
     pub y_axis: String,
     /// The distance between the baselines of stacked lines, and its unit.
     pub stacked: Option<(f64, &'static str)>,
+    /// Both axes.
+    pub logarithmic: bool,
     pub lines: Vec<Line>,
 }
 
@@ -27,7 +31,21 @@ pub(crate) struct Line {
     pub points: Vec<(f64, f64)>,
 }
 
+impl Line {
+    /// The colour of a line that marks a limit.
+    pub const NEUTRAL: usize = usize::MAX;
+}
+
 impl Lines {
+    pub fn new(x_axis: &str, y_axis: &str, lines: Vec<Line>) -> Self {
+        Self { x_axis: x_axis.into(), y_axis: y_axis.into(), stacked: None, logarithmic: false, lines }
+    }
+
+    /// Where a point of a line lies on the axes.
+    fn place(&self, line: usize, (x, y): (f64, f64)) -> (f64, f64) {
+        if self.logarithmic { (x.max(1e-6).log10(), y.max(1e-6).log10()) } else { (x, y + self.baseline(line)) }
+    }
+
     fn baseline(&self, line: usize) -> f64 {
         self.stacked.map_or(0.0, |(distance, _)| -distance * line as f64)
     }
@@ -60,7 +78,7 @@ impl Plot for Lines {
             self.lines
                 .iter()
                 .enumerate()
-                .flat_map(|(index, line)| line.points.iter().map(move |&(x, y)| (x, y + self.baseline(index))))
+                .flat_map(|(index, line)| line.points.iter().map(move |&point| self.place(index, point)))
         };
         let margins = self
             .stacked
@@ -68,6 +86,13 @@ impl Plot for Lines {
             .flat_map(|(distance, _)| [distance / 2.0, self.baseline(self.lines.len()) + distance / 2.0]);
         let (x_range, y_range) =
             (extent(points().map(|point| point.0), 0.0), extent(points().map(|point| point.1).chain(margins), 0.03));
+        let decades = |range: Range<f64>| range.start.floor()..range.end.ceil();
+        let fitted = |value: fn((f64, f64)) -> f64| decades(extent(points().map(value), 0.0));
+        let (x_range, y_range) =
+            if self.logarithmic { (fitted(|it| it.0), fitted(|it| it.1)) } else { (x_range, y_range) };
+        let [x_labels, y_labels] = [(&x_range, 16), (&y_range, 9)]
+            .map(|(range, most)| if self.logarithmic { (range.end - range.start) as usize + 1 } else { most });
+        let label = |value: &f64| tick(&if self.logarithmic { 10f64.powf(*value) } else { *value });
         let mut chart = ChartBuilder::on(area)
             .margin_top(self.top() * SCALE)
             .margin_right(if self.stacked.is_some() { 76 } else { 24 } * SCALE)
@@ -80,19 +105,21 @@ impl Plot for Lines {
             .bold_line_style(GRID.stroke_width(SCALE as u32))
             .axis_style(INK.stroke_width(SCALE as u32))
             .set_all_tick_mark_size(4 * SCALE)
-            .x_labels(16)
-            .y_labels(9)
-            .x_label_formatter(&tick)
-            .y_label_formatter(&tick)
+            .x_labels(x_labels)
+            .y_labels(y_labels)
+            .x_label_formatter(&label)
+            .y_label_formatter(&label)
             .label_style(font())
             .x_desc(&self.x_axis);
         if self.stacked.is_some() { mesh.disable_y_axis().disable_y_mesh() } else { mesh.y_desc(&self.y_axis) }
             .draw()?;
 
         let width = if self.stacked.is_some() { SCALE * 3 / 4 } else { SCALE * 3 / 2 };
-        let style = |line: &Line| colour(line.colour).stroke_width(width as u32);
+        let style = |line: &Line| {
+            if line.colour == Line::NEUTRAL { INK } else { colour(line.colour) }.stroke_width(width as u32)
+        };
         for (index, line) in self.lines.iter().enumerate() {
-            let pixels = line.points.iter().map(|&(x, y)| chart.backend_coord(&(x, y + self.baseline(index))));
+            let pixels = line.points.iter().map(|&point| chart.backend_coord(&self.place(index, point)));
             draw_line(area, pixels.collect(), style(line), line.dashed)?;
             if self.stacked.is_some() {
                 label_left_of(area, &line.name, chart.backend_coord(&(x_range.start, self.baseline(index))))?;

@@ -1,4 +1,4 @@
-//! The link to the computer, which loses packets in bursts.
+//! The link to the computer, which delays packets and loses them in bursts.
 
 use std::ops::Range;
 
@@ -15,6 +15,9 @@ const MAX_BURSTS: f64 = 4e5;
 #[serde(deny_unknown_fields)]
 pub struct Settings {
     pub packet_samples: usize,
+    /// A packet takes the delay, and up to the jitter more. Only a paced stream shows them.
+    pub delay_ms: f64,
+    pub jitter_ms: f64,
     /// Of all packets.
     pub loss_share: f64,
     /// Mean number of packets that are lost in a row.
@@ -24,6 +27,8 @@ pub struct Settings {
 impl Settings {
     pub(super) fn check(&self) -> Checked {
         Invalid::unless_within("packet_samples", self.packet_samples, 1..=10_000)?;
+        Invalid::unless_within("delay_ms", self.delay_ms, 0.0..=10_000.0)?;
+        Invalid::unless_within("jitter_ms", self.jitter_ms, 0.0..=10_000.0)?;
         Invalid::unless_within("loss_share", self.loss_share, 0.0..=0.5)?;
         Invalid::unless_within("burst_packets", self.burst_packets, 1.0..=10_000.0)
     }

@@ -1,0 +1,279 @@
+//! The operations that trained steps compile to. Each takes one trial's features as a flat list.
+
+use std::f64::consts::SQRT_2;
+use std::ops::Range;
+
+use aurabench_dsp::{add_scaled, dot, mean};
+use nalgebra::DMatrix;
+use serde::{Deserialize, Serialize};
+
+use super::eigen::diagonalise;
+
+type Rows = Vec<Vec<f64>>;
+
+/// Keeps a logarithm finite.
+const LEAST_VARIANCE: f64 = 1e-30;
+
+pub(crate) fn rows_of(matrix: &DMatrix<f64>) -> Rows {
+    matrix.row_iter().map(|row| row.iter().copied().collect()).collect()
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "op", rename_all = "kebab-case", deny_unknown_fields)]
+pub(crate) enum Op {
+    /// `rows × x + bias`
+    Linear {
+        rows: Rows,
+        bias: Vec<f64>,
+    },
+    /// `(x − centre) × factors`, value by value.
+    Scale {
+        centre: Vec<f64>,
+        factors: Vec<f64>,
+    },
+    UnitNorm,
+    /// For each class, its offset less the squared length of what its operation gives.
+    Distances {
+        classes: Vec<(Op, f64)>,
+    },
+    /// Of each band's covariance, the log variance behind each of its filters.
+    LogVariance {
+        bands: Vec<Rows>,
+    },
+    /// Of each line's real and imaginary parts, two rows make a complex number. It gives asinh of
+    /// its size, and of its real part where the line is locked.
+    Coherent {
+        lines: Vec<([Vec<f64>; 2], bool)>,
+    },
+    /// Spatial filters on an epoch that runs over channels, then time.
+    Mix {
+        filters: Rows,
+    },
+    /// The covariance of the prototypes and the filtered epoch together.
+    MixedCovariance {
+        filters: Rows,
+        prototypes: Rows,
+    },
+    /// Each band's covariance as a tangent vector.
+    Logarithm {
+        bands: Vec<Chart>,
+    },
+}
+
+/// A covariance C becomes `(1 − shrinkage) axes C axesᵀ + shrinkage × target`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Chart {
+    pub axes: Rows,
+    pub target: Rows,
+    pub shrinkage: f64,
+}
+
+/// The length of rows that are all alike, and at least one.
+fn width(rows: &[Vec<f64>]) -> Option<usize> {
+    rows.first().map(Vec::len).filter(|&width| width > 0 && rows.iter().all(|row| row.len() == width))
+}
+
+/// `aᵀ matrix b`
+fn between(a: &[f64], matrix: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(matrix.chunks_exact(b.len())).map(|(a, row)| a * dot(row, b)).sum()
+}
+
+impl Op {
+    /// `rows × (x − centre)`
+    pub fn linear(rows: &DMatrix<f64>, centre: &[f64]) -> Self {
+        let rows = rows_of(rows);
+        Self::Linear { bias: rows.iter().map(|row| -dot(row, centre)).collect(), rows }
+    }
+
+    /// A linear map with something added to each output.
+    pub fn plus(mut self, offsets: &[f64]) -> Self {
+        if let Self::Linear { bias, .. } = &mut self {
+            add_scaled(bias, 1.0, offsets);
+        }
+        self
+    }
+
+    /// The number of values that it makes of so many; `None` if they do not fit it.
+    pub fn outputs(&self, inputs: usize) -> Option<usize> {
+        let each = |parts: usize| inputs.checked_div(parts).filter(|each| each * parts == inputs && inputs > 0);
+        let is_square = |rows: &Rows, parts: usize| Some(width(rows)?.pow(2) == each(parts)?);
+        match self {
+            Self::Linear { rows, bias } => (width(rows)? == inputs && bias.len() == rows.len()).then_some(rows.len()),
+            Self::Scale { centre, factors } => ([centre.len(), factors.len()] == [inputs; 2]).then_some(inputs),
+            Self::UnitNorm => Some(inputs),
+            Self::Distances { classes } => classes.iter().map(|(op, _)| op.outputs(inputs).map(|_| 1)).sum(),
+            Self::LogVariance { bands } => bands.iter().map(|it| is_square(it, bands.len())?.then_some(it.len())).sum(),
+            Self::Coherent { lines } => {
+                lines.iter().map(|(rows, _)| (width(rows)? == each(lines.len())?).then_some(2)).sum()
+            }
+            Self::Mix { filters } => Some(each(width(filters)?)? * filters.len()),
+            Self::MixedCovariance { filters, prototypes } => {
+                (width(prototypes)? == each(width(filters)?)?).then_some((filters.len() + prototypes.len()).pow(2))
+            }
+            Self::Logarithm { bands } => {
+                let of_band = |Chart { axes, target, .. }: &Chart| {
+                    let fits = is_square(axes, bands.len())?
+                        && axes.len() <= axes[0].len()
+                        && [width(target)?, target.len()] == [axes.len(); 2];
+                    fits.then_some(axes.len() * (axes.len() + 1) / 2)
+                };
+                bands.iter().map(of_band).sum()
+            }
+        }
+    }
+
+    /// Reads `input` of the arena and appends its output, whose place it gives. The arena always
+    /// grows by the same amounts, so after one use it has all the room that it needs.
+    pub fn apply(&self, arena: &mut Vec<f64>, input: Range<usize>) -> Range<usize> {
+        let (start, inputs) = (arena.len(), input.len());
+        if let Self::Distances { classes } = self {
+            for (op, offset) in classes {
+                let (end, own) = (arena.len(), op.apply(arena, input.clone()));
+                let score = offset - dot(&arena[own.clone()], &arena[own]);
+                arena.truncate(end);
+                arena.push(score);
+            }
+            return start..arena.len();
+        }
+        let outputs = self.outputs(inputs).expect("a checked model");
+        let room = match self {
+            Self::MixedCovariance { filters, prototypes } => (filters.len() + prototypes.len()) * prototypes[0].len(),
+            Self::Logarithm { bands } => {
+                bands.iter().map(|it| 2 * it.axes.len().pow(2) + it.axes[0].len()).max().unwrap_or(0)
+            }
+            _ => 0,
+        };
+        arena.resize(start + outputs + room, 0.0);
+        let (earlier, later) = arena.split_at_mut(start);
+        let (y, scratch) = later.split_at_mut(outputs);
+        self.compute(&earlier[input], y, scratch);
+        arena.truncate(start + outputs);
+        start..arena.len()
+    }
+
+    /// `y` and `scratch` start as zeros.
+    fn compute(&self, x: &[f64], y: &mut [f64], scratch: &mut [f64]) {
+        fn fill(slots: &mut [f64], values: impl Iterator<Item = f64>) {
+            slots.iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
+        }
+        match self {
+            Self::Linear { rows, bias } => fill(y, rows.iter().zip(bias).map(|(row, bias)| dot(row, x) + bias)),
+            Self::Scale { centre, factors } => {
+                fill(y, x.iter().zip(centre).zip(factors).map(|((x, c), factor)| (x - c) * factor))
+            }
+            Self::UnitNorm => add_scaled(y, dot(x, x).sqrt().max(f64::MIN_POSITIVE).recip(), x),
+            Self::Distances { .. } => unreachable!("it needs the arena"),
+            Self::LogVariance { bands } => {
+                let of_bands = bands.iter().zip(x.chunks_exact(x.len() / bands.len()));
+                let variances =
+                    of_bands.flat_map(|(filters, matrix)| filters.iter().map(move |it| between(it, matrix, it)));
+                fill(y, variances.map(|variance| variance.max(LEAST_VARIANCE).ln()));
+            }
+            Self::Coherent { lines } => {
+                let of_lines =
+                    lines.iter().zip(x.chunks_exact(x.len() / lines.len())).flat_map(|((rows, is_locked), line)| {
+                        let [re, im] = [dot(&rows[0], line), dot(&rows[1], line)];
+                        [re.hypot(im), if *is_locked { re } else { 0.0 }]
+                    });
+                fill(y, of_lines.map(f64::asinh));
+            }
+            Self::Mix { filters } => mix(filters, x, y),
+            Self::MixedCovariance { filters, prototypes } => {
+                let samples = prototypes[0].len();
+                fill(scratch, prototypes.iter().flatten().copied());
+                mix(filters, x, &mut scratch[prototypes.len() * samples..]);
+                for signal in scratch.chunks_exact_mut(samples) {
+                    let level = mean(signal);
+                    signal.iter_mut().for_each(|value| *value -= level);
+                }
+                let signals = scratch.chunks_exact(samples);
+                fill(y, signals.clone().flat_map(|a| signals.clone().map(move |b| dot(a, b) / samples as f64)));
+            }
+            Self::Logarithm { bands } => {
+                let mut slots = y.iter_mut();
+                for (chart, covariance) in bands.iter().zip(x.chunks_exact(x.len() / bands.len())) {
+                    chart.logarithm(covariance, scratch, |value| {
+                        slots.next().into_iter().for_each(|slot| *slot = value)
+                    });
+                }
+            }
+        }
+    }
+
+    /// Two linear maps in a row as one, where that is less work.
+    pub fn fused(&self, next: &Self) -> Option<Self> {
+        let (Self::Linear { rows: first, bias: inner }, Self::Linear { rows: second, bias }) = (self, next) else {
+            return None;
+        };
+        let row = |weights: &Vec<f64>| {
+            let mut row = vec![0.0; first[0].len()];
+            weights.iter().zip(first).for_each(|(&weight, first)| add_scaled(&mut row, weight, first));
+            row
+        };
+        let bias = second.iter().zip(bias).map(|(weights, bias)| dot(weights, inner) + bias).collect();
+        (second.len() <= first.len()).then(|| Self::Linear { rows: second.iter().map(row).collect(), bias })
+    }
+
+    /// Repeats or drops weights until it fits other inputs. It then costs what a model of that
+    /// size would, and decides nonsense.
+    pub fn resize(&mut self, inputs: usize, channels: usize) {
+        let stretch = |row: &mut Vec<f64>, length: usize| *row = row.iter().copied().cycle().take(length).collect();
+        let all = |rows: &mut [Vec<f64>], length: usize| rows.iter_mut().for_each(|row| stretch(row, length));
+        match self {
+            Self::Linear { rows, .. } => all(rows, inputs),
+            Self::Scale { centre, factors } => [centre, factors].into_iter().for_each(|row| stretch(row, inputs)),
+            Self::UnitNorm => {}
+            Self::Distances { classes } => classes.iter_mut().for_each(|(op, _)| op.resize(inputs, channels)),
+            Self::LogVariance { bands } => {
+                let size = (inputs / bands.len()).isqrt();
+                bands.iter_mut().for_each(|filters| all(filters, size));
+            }
+            Self::Coherent { lines } => lines.iter_mut().for_each(|(rows, _)| all(rows, 2 * channels)),
+            Self::Mix { filters } => all(filters, channels),
+            Self::MixedCovariance { filters, prototypes } => {
+                all(filters, channels);
+                all(prototypes, inputs / channels);
+            }
+            Self::Logarithm { bands } => {
+                let size = (inputs / bands.len()).isqrt();
+                let identity = rows_of(&DMatrix::identity(size, size));
+                bands.fill(Chart { axes: identity.clone(), target: identity, shrinkage: 0.01 });
+            }
+        }
+    }
+}
+
+fn mix(filters: &Rows, epoch: &[f64], outputs: &mut [f64]) {
+    let samples = epoch.len() / filters[0].len();
+    filters
+        .iter()
+        .zip(outputs.chunks_exact_mut(samples))
+        .for_each(|(filter, output)| aurabench_dsp::mix(output, filter, epoch));
+}
+
+impl Chart {
+    /// Gives the upper triangle, column by column.
+    fn logarithm(&self, covariance: &[f64], scratch: &mut [f64], mut give: impl FnMut(f64)) {
+        let size = self.axes.len();
+        let (placed, rest) = scratch.split_at_mut(size * size);
+        let (axes, rest) = rest.split_at_mut(size * size);
+        for (row, axis) in self.axes.iter().enumerate() {
+            let along = &mut rest[..axis.len()];
+            along.fill(0.0);
+            aurabench_dsp::mix(along, axis, covariance);
+            for column in 0..=row {
+                let value =
+                    (1.0 - self.shrinkage) * dot(along, &self.axes[column]) + self.shrinkage * self.target[row][column];
+                (placed[row * size + column], placed[column * size + row]) = (value, value);
+            }
+        }
+        diagonalise(placed, axes, size);
+        (0..size).for_each(|axis| rest[axis] = placed[axis * (size + 1)].max(LEAST_VARIANCE).ln());
+        for (row, column) in (0..size).flat_map(|column| (0..=column).map(move |row| (row, column))) {
+            let value: f64 =
+                axes.chunks_exact(size).zip(&*rest).map(|(axis, log)| log * axis[row] * axis[column]).sum();
+            give(if row == column { value } else { SQRT_2 * value });
+        }
+    }
+}

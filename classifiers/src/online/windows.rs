@@ -1,0 +1,263 @@
+//! Opens windows on the prepared stream, and decides each when it is full: one for every trial, and
+//! one every hop.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use aurabench_dsp::add_scaled;
+
+use super::decoder::{Sink, Stage};
+use super::extractors::{self, Extractor, Layout};
+use super::sounds::Sounds;
+use super::{Model, Op, Program};
+use crate::Decision;
+use crate::step::Step;
+
+/// Trials that can be under way at once.
+const TRIAL_SLOTS: usize = 8;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Verdict {
+    pub decision: Decision,
+    /// Of its window, in the stream's time.
+    pub onset_s: f64,
+    /// Whether the window is a trial's, or a sliding one.
+    pub is_trial: bool,
+}
+
+struct Look {
+    duration_s: f64,
+    length: usize,
+    /// For each feature step.
+    members: Vec<Vec<Box<dyn Extractor>>>,
+    program: Program,
+}
+
+#[derive(Clone, Copy)]
+struct Open {
+    start: usize,
+    onset_s: f64,
+    /// The next one.
+    look: usize,
+}
+
+pub(super) struct Windows {
+    looks: Vec<Look>,
+    /// For sequences of sounds, in place of the extractors; and whether their responses are averaged.
+    sounds: Option<(Sounds, bool)>,
+    /// The trials' come first.
+    slots: Vec<Option<Open>>,
+    trial_onsets_s: VecDeque<f64>,
+    /// Of the latest trial, from which phases count.
+    anchor_s: f64,
+    rate_hz: f64,
+    channels: usize,
+    hop: usize,
+    position: usize,
+    arena: Vec<f64>,
+    scores: Vec<f64>,
+}
+
+impl Windows {
+    /// `rate_hz` is that of the prepared stream; `lag_s`, the most that it comes after the markers.
+    pub fn new(model: &Model, rate_hz: f64, hop_s: f64, lag_s: f64) -> Self {
+        let (steps, channels, context) = (model.feature_steps(), model.eeg_channels().count(), &model.context());
+        let hop = ((hop_s * rate_hz).round() as usize).max(1);
+        let (sounds, wait_s) = match steps {
+            [step @ (Step::Epochs(cut) | Step::StimulusAverage(cut))] if model.sounds_per_window > 0 => {
+                let span_s = model.window_s + lag_s + cut.end_s.max(0.0);
+                let capacity = (2.0 * model.sounds_per_window as f64 * span_s / model.window_s) as usize + 16;
+                (
+                    Some((Sounds::new(cut, rate_hz, channels, capacity), matches!(step, Step::StimulusAverage(_)))),
+                    cut.end_s.max(0.0),
+                )
+            }
+            _ => (None, 0.0),
+        };
+        let slots = TRIAL_SLOTS + ((model.window_s + wait_s) * rate_hz) as usize / hop + 2;
+        let look = |(index, program): (usize, &Program)| {
+            let duration_s = model.window_s * ((index + 1) as f64 / model.looks.len() as f64);
+            let slots = if index + 1 == model.looks.len() { slots } else { TRIAL_SLOTS };
+            let layout = Layout { rate_hz, channels, length: (duration_s * rate_hz).round() as usize, slots, context };
+            let members =
+                steps.iter().filter(|_| sounds.is_none()).map(|step| extractors::plan(step, &layout)).collect();
+            Look { duration_s, length: layout.length, members, program: program.clone() }
+        };
+        Self {
+            looks: model.looks.iter().enumerate().map(look).collect(),
+            sounds,
+            slots: vec![None; slots],
+            trial_onsets_s: VecDeque::with_capacity(64),
+            anchor_s: 0.0,
+            rate_hz,
+            channels,
+            hop,
+            position: 0,
+            arena: Vec::new(),
+            scores: vec![0.0; model.classes.len()],
+        }
+    }
+
+    /// Whether each program fits its features, after `adapt` has seen each operation with the number
+    /// of its inputs. It also leaves the arena with all the room that it needs.
+    pub fn rehearse(&mut self, adapt: impl Fn(&mut Op, usize)) -> bool {
+        let through = |ops: &mut [Op], inputs: usize| {
+            ops.iter_mut().try_fold(inputs, |inputs, op| {
+                adapt(op, inputs);
+                op.outputs(inputs)
+            })
+        };
+        for index in 0..self.looks.len() {
+            let Look { members, program, .. } = &mut self.looks[index];
+            let (inputs, outputs) = match &self.sounds {
+                Some((sounds, true)) => (Some(sounds.response_length() * self.scores.len()), self.scores.len()),
+                Some((sounds, false)) => (Some(sounds.response_length()), 2),
+                None => {
+                    let of_member = |(extractors, ops): (&mut Vec<Box<dyn Extractor>>, &mut Vec<Op>)| {
+                        self.arena.clear();
+                        extractors.iter_mut().for_each(|extractor| extractor.finish(0, 0.0, &mut self.arena));
+                        through(ops, self.arena.len())
+                    };
+                    (members.iter_mut().zip(&mut program.members).map(of_member).sum(), self.scores.len())
+                }
+            };
+            if inputs.and_then(|inputs| through(&mut program.ops, inputs)) != Some(outputs) {
+                return false;
+            }
+            if let Some((sounds, false)) = &self.sounds {
+                self.arena.resize(sounds.response_length(), 0.0);
+                run(&program.ops, &mut self.arena, 0..sounds.response_length());
+            }
+            self.decide(0, Open { start: 0, onset_s: 0.0, look: index }, &mut ());
+        }
+        true
+    }
+
+    pub fn mark_trial(&mut self, onset_s: f64) -> bool {
+        let is_in_time = self.frame_at(onset_s) >= self.position;
+        let is_taken = is_in_time && self.trial_onsets_s.len() < self.trial_onsets_s.capacity();
+        self.trial_onsets_s.extend(is_taken.then_some(onset_s));
+        is_taken
+    }
+
+    pub fn mark_sound(&mut self, class: usize, onset_s: f64) -> bool {
+        class < self.scores.len() && self.sounds.as_mut().is_none_or(|(sounds, _)| sounds.mark(class, onset_s))
+    }
+
+    fn frame_at(&self, time_s: f64) -> usize {
+        (time_s * self.rate_hz).round() as usize
+    }
+
+    /// The frames are cut wherever something falls due, so the block's size changes nothing.
+    pub fn push(&mut self, mut frames_uv: &[f64], sink: &mut impl Sink) {
+        while !frames_uv.is_empty() {
+            self.open_due();
+            let ends = self.slots.iter().flatten().map(|open| open.start + self.looks[open.look].length);
+            let others = [
+                self.trial_onsets_s.front().map(|&onset_s| self.frame_at(onset_s)),
+                self.sounds.as_ref().and_then(|(sounds, _)| sounds.next_due()),
+                Some((self.position + 1).next_multiple_of(self.hop)),
+            ];
+            let next = ends.chain(others.into_iter().flatten()).filter(|&due| due > self.position).min();
+            let count = next.map_or(usize::MAX, |next| next - self.position).min(frames_uv.len() / self.channels);
+            let (now_uv, later_uv) = frames_uv.split_at(count * self.channels);
+            self.looks.iter_mut().flat_map(|look| look.members.iter_mut().flatten()).for_each(|it| it.push(now_uv));
+            (self.position, frames_uv) = (self.position + count, later_uv);
+            if let Some((sounds, _)) = &mut self.sounds {
+                sounds.push(now_uv);
+                sounds.collect(self.position);
+            }
+            (0..self.slots.len()).for_each(|slot| self.close_due(slot, sink));
+        }
+    }
+
+    fn open_due(&mut self) {
+        while let Some(onset_s) = self.trial_onsets_s.front().copied().filter(|&it| self.frame_at(it) <= self.position)
+        {
+            self.trial_onsets_s.pop_front();
+            self.anchor_s = self.position as f64 / self.rate_hz;
+            self.open(0..TRIAL_SLOTS, onset_s, 0);
+        }
+        if self.position.is_multiple_of(self.hop) {
+            self.open(TRIAL_SLOTS..self.slots.len(), self.position as f64 / self.rate_hz, self.looks.len() - 1);
+        }
+    }
+
+    fn open(&mut self, mut among: Range<usize>, onset_s: f64, look: usize) {
+        if let Some(slot) = among.find(|&slot| self.slots[slot].is_none()) {
+            self.slots[slot] = Some(Open { start: self.position, onset_s, look });
+            self.looks[look..]
+                .iter_mut()
+                .flat_map(|look| look.members.iter_mut().flatten())
+                .for_each(|it| it.open(slot));
+        }
+    }
+
+    fn close_due(&mut self, slot: usize, sink: &mut impl Sink) {
+        while let Some(open) = self.slots[slot] {
+            let look = &self.looks[open.look];
+            let awaits_sound =
+                self.sounds.as_ref().is_some_and(|(sounds, _)| sounds.awaits(open.onset_s + look.duration_s));
+            if self.position < open.start + look.length || awaits_sound {
+                return;
+            }
+            let (threshold, is_last) = (look.program.threshold, open.look + 1 == self.looks.len());
+            let decision = self.decide(slot, open, sink);
+            self.slots[slot] = Some(Open { look: open.look + 1, ..open });
+            if is_last || decision.margin > threshold {
+                self.slots[slot] = None;
+                let waited = (self.position - open.start) as f64 / self.looks[self.looks.len() - 1].length as f64;
+                let decision = Decision { window_share: waited.min(1.0), ..decision };
+                sink.decided(Verdict { decision, onset_s: open.onset_s, is_trial: slot < TRIAL_SLOTS });
+            }
+        }
+    }
+
+    fn decide(&mut self, slot: usize, open: Open, sink: &mut impl Sink) -> Decision {
+        let (Look { duration_s, members, program, .. }, arena) = (&mut self.looks[open.look], &mut self.arena);
+        let window_s = open.onset_s..open.onset_s + *duration_s;
+        arena.clear();
+        match &self.sounds {
+            Some((sounds, false)) => {
+                sink.lap(Stage::Features);
+                self.scores.fill(0.0);
+                for (class, values) in sounds.within(window_s) {
+                    arena.clear();
+                    arena.extend_from_slice(values);
+                    let scores = run(&program.ops, arena, 0..values.len());
+                    self.scores[class] += arena[scores.start + 1] - arena[scores.start];
+                }
+                sink.lap(Stage::Model);
+                return Decision::among(self.scores.iter().copied().enumerate());
+            }
+            Some((sounds, true)) => {
+                arena.resize(self.scores.len() * sounds.response_length(), 0.0);
+                for (class, average) in arena.chunks_exact_mut(sounds.response_length()).enumerate() {
+                    let own = sounds.within(window_s.clone()).filter(|(own, _)| *own == class);
+                    let weight = 1.0 / own.clone().count() as f64;
+                    own.for_each(|(_, values)| add_scaled(average, weight, values));
+                }
+            }
+            None => {
+                let shift_s = if slot < TRIAL_SLOTS { 0.0 } else { open.onset_s - self.anchor_s };
+                for (extractors, ops) in members.iter_mut().zip(&program.members) {
+                    let start = arena.len();
+                    extractors.iter_mut().for_each(|extractor| extractor.finish(slot, shift_s, arena));
+                    sink.lap(Stage::Features);
+                    let own = run(ops, arena, start..arena.len());
+                    arena.drain(start..own.start);
+                    sink.lap(Stage::Model);
+                }
+            }
+        }
+        sink.lap(Stage::Features);
+        let scores = run(&program.ops, arena, 0..arena.len());
+        self.scores.copy_from_slice(&arena[scores]);
+        sink.lap(Stage::Model);
+        Decision::among(self.scores.iter().copied().enumerate())
+    }
+}
+
+fn run(ops: &[Op], arena: &mut Vec<f64>, input: Range<usize>) -> Range<usize> {
+    ops.iter().fold(input, |input, op| op.apply(arena, input))
+}

@@ -1,0 +1,27 @@
+//! The latest frames of a stream, readable in one piece.
+
+/// Starts as silence.
+pub struct History {
+    /// The frames are stored twice over, so that they can be read without a wrap.
+    values: Vec<f64>,
+    oldest: usize,
+}
+
+impl History {
+    pub fn new(frames: usize, channels: usize) -> Self {
+        Self { values: vec![0.0; 2 * frames * channels], oldest: 0 }
+    }
+
+    pub fn push(&mut self, frame: &[f64]) {
+        let half = self.values.len() / 2;
+        for start in [self.oldest, self.oldest + half] {
+            self.values[start..start + frame.len()].copy_from_slice(frame);
+        }
+        self.oldest = (self.oldest + frame.len()) % half;
+    }
+
+    /// Oldest first.
+    pub fn frames(&self) -> &[f64] {
+        &self.values[self.oldest..self.oldest + self.values.len() / 2]
+    }
+}
