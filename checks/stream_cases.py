@@ -7,7 +7,6 @@ import socket
 import struct
 import subprocess
 import sys
-import time
 
 import mne
 import numpy as np
@@ -25,7 +24,9 @@ def pylsl(tmp_path_factory):
     with socket.socket() as handle:
         fcntl.ioctl(handle, set_flags, struct.pack("16sH22x", b"lo", up))
     settings = tmp_path_factory.mktemp("lsl") / "lsl_api.cfg"
-    settings.write_text("[ports]\nIPv6 = disable\n[multicast]\nResolveScope = machine\n[lab]\nKnownPeers = {127.0.0.1}\n")
+    settings.write_text(
+        "[ports]\nIPv6 = disable\n[multicast]\nResolveScope = machine\n[lab]\nKnownPeers = {127.0.0.1}\n"
+    )
     os.environ["LSLAPICFG"] = str(settings)
     import pylsl
 
@@ -82,8 +83,11 @@ def test_a_minute_arrives_whole_at_its_rate_with_its_markers(aurabench, start, p
     np.testing.assert_allclose(np.diff(stamps), 1 / 512, rtol=1e-5)
     assert np.polyfit(*arrivals.T, 1)[0] == pytest.approx(512, rel=0.001)
     texts, onsets = markers.pull_chunk(timeout=0.1)
-    assert [text for [text] in texts] == [note.split("/", 1)[1] for note in raw.annotations.description]
-    np.testing.assert_allclose(onsets, stamps[np.round(raw.annotations.onset * 512).astype(int)], rtol=0, atol=1e-6)
+    sent = sorted(
+        (stamps[round(note["onset"] * 512)], note["description"].split("/", 1)[1]) for note in raw.annotations
+    )
+    got = sorted((onset, text) for onset, [text] in zip(onsets, texts, strict=True))
+    assert len(got) > 100 and got == [(pytest.approx(stamp, abs=1e-6, rel=0), text) for stamp, text in sent]
     assert stream.wait(10) == 0
 
 
@@ -133,7 +137,6 @@ def test_a_file_is_replayed_and_bad_requests_are_refused(aurabench, start, pylsl
     eeg, markers = connect(pylsl, "file"), connect(pylsl, "file-markers")
     frames, stamps, _ = receive(pylsl, eeg, 200)
     assert frames[:, 0].tolist() == list(range(200))
-    assert markers.pull_sample(1) == (["trial/go"], pytest.approx(stamps[50], abs=1e-6))
-    time.sleep(1)
+    assert markers.pull_sample(1) == (["trial/go"], pytest.approx(stamps[50], abs=1e-6, rel=0))
     for bad in ["--block-ms=0", "--seconds=nan", "--decisions=it's", "--event=8=go", "--name="]:
         assert start("aurabench", "stream", *flags, bad).wait(10) == 2, bad

@@ -16,7 +16,8 @@ fn label(row: &LatencyRow, all: &Latencies) -> String {
     let differs = |part: fn(&LatencyRow) -> &String| {
         all.rows.iter().any(|other| part(other) != part(row)).then(|| part(row).as_str())
     };
-    let parts = [differs(|it| &it.machine), differs(|it| &it.scenario), Some(&row.pipeline)];
+    let scenario = differs(|it| &it.scenario).filter(|&name| !row.pipeline.starts_with(name));
+    let parts = [differs(|it| &it.machine), scenario, Some(&row.pipeline)];
     parts.into_iter().flatten().collect::<Vec<_>>().join(": ") + if row.throttle > 1.0 { " (estimate)" } else { "" }
 }
 

@@ -175,21 +175,26 @@ impl Latencies {
         Ok(loaded)
     }
 
-    /// Tests of one machine's name in several folders are told apart by the folders' names.
+    /// Tests of one scenario and one machine's name in several folders are told apart by the folders' names.
     pub fn load_merged(folders: &[PathBuf], command: String) -> Result<Self> {
         let all = folders.iter().map(|folder| Self::load(folder)).collect::<Result<Vec<_>>>()?;
         if let [only] = &all[..] {
             return Ok(only.clone());
         }
         let mut merged = Self::new(Manifest { kind: Kind::Latency, ..Manifest::new(command, None) });
-        let has = |test: &Self, machine: &String| test.rows.iter().any(|row| row.machine == *machine);
+        let has = |test: &Self, machine: &String, scenario: &String| {
+            test.rows.iter().any(|row| (&row.machine, &row.scenario) == (machine, scenario))
+        };
         for (place, (folder, mut next)) in (1..).zip(folders.iter().zip(all.clone())) {
             let rename = |machine: &String| {
+                let is_in = |test: &Self, name: &String| {
+                    next.rows.iter().any(|row| row.machine == *machine && has(test, name, &row.scenario))
+                };
                 let mut name = machine.clone();
-                if all.iter().filter(|test| has(test, machine)).count() > 1 {
+                if all.iter().filter(|test| is_in(test, machine)).count() > 1 {
                     name = format!("{} ({name})", folder.file_name().unwrap_or_default().to_string_lossy());
                 }
-                if has(&merged, &name) { format!("{name} {place}") } else { name }
+                if is_in(&merged, &name) { format!("{name} {place}") } else { name }
             };
             let names: Vec<(String, String)> =
                 next.rows.iter().map(|row| (row.machine.clone(), rename(&row.machine))).collect();

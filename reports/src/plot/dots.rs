@@ -143,7 +143,12 @@ impl Plot for Dots<'_> {
         }
 
         let names: Vec<&str> = shown.iter().map(|&series| self.series[series]).chain(self.mark).collect();
-        for (entry, (name, (x, y))) in names.iter().zip(legend_places(names.iter().copied(), left)).enumerate() {
+        // There is room for one line, which starts further left if it must.
+        let mut places = legend_places(names.iter().copied(), left);
+        if places.first().map(|place| place.1) != places.last().map(|place| place.1) {
+            places = legend_places(names.iter().copied(), 0);
+        }
+        for (entry, (name, (x, y))) in names.iter().zip(places).enumerate() {
             match shown.get(entry) {
                 Some(&series) => draw_centre(area, series, (x + 18 * SCALE, y))?,
                 None => draw_mark(area, (x + 18 * SCALE, y), 7 * SCALE)?,
