@@ -139,7 +139,7 @@ fn tables(all: &Latencies) -> Vec<Table> {
     let notes = [
         (
             true,
-            "These come from the models of device and listener, not from this machine. Switch: the median time from a new class to its first stable right decision.",
+            "These come from the models of device and listener, not from this machine. Switch: the median time from a change of class, with no cue or pause, to its first stable right decision.",
         ),
         (
             true,

@@ -27,7 +27,7 @@ pub use export::Export;
 pub use hardware::Hardware;
 pub use head::{Dipole, Head, Montage, Sphere};
 pub use listener::Listener;
-pub use paradigm::Paradigm;
+pub use paradigm::{Paradigm, Phase};
 pub use random::Streams;
 pub use setup::Setup;
 pub use simulation::{Options, Simulation};

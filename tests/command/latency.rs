@@ -53,6 +53,15 @@ fn a_saved_model_decides_as_it_did_and_two_machines_share_a_report() {
 }
 
 #[test]
+fn a_switch_takes_about_half_a_window_and_is_not_read_from_the_cue() {
+    let folder = Folder::new();
+    let clear = "--set listener.attention_gain=8 --set listener.attention.lapses_per_min=0 --pipeline assr-power";
+    folder.succeed(&format!("{QUICK} {clear} --hop-s 0.25"));
+    let switch_s: f64 = folder.column("results/latency.csv", "switch_s")[0].parse().unwrap();
+    assert!((2.0..3.75).contains(&switch_s), "{switch_s}");
+}
+
+#[test]
 fn an_overload_is_reported_and_breaks_a_budget() {
     let folder = Folder::new();
     // No CPU works through a block in 20 ns.

@@ -58,15 +58,13 @@ impl LatencyPlan {
                     row.pipeline
                 ));
             }
-            let search = Search { model, tape, pacing, hop_s: request.hop_s, blank: CapacityRow::of(&row) };
-            let ((timings, peak_bytes), probes, is_pinned) =
-                request.load.beside(load_threads, request.pin, |is_pinned| {
-                    let play = |block: usize, sink: &mut Stopwatch<WallClock>| {
-                        player.play_until(lead_in + arrivals[block].frames, sink)
-                    };
-                    let timed = machine::with_peak_bytes(|| pacing.run(&WallClock::start(), &dues, play));
-                    (timed, if request.capacity { search.run() } else { Vec::new() }, is_pinned)
-                })?;
+            let ((timings, peak_bytes), is_pinned) = request.load.beside(load_threads, request.pin, |is_pinned| {
+                let play = |block: usize, sink: &mut Stopwatch<WallClock>| {
+                    player.play_until(lead_in + arrivals[block].frames, sink)
+                };
+                let timed = machine::with_peak_bytes(|| pacing.run(&WallClock::start(), &dues, play));
+                (timed, is_pinned)
+            })?;
             if request.pin.is_some() && !is_pinned {
                 warnings.push(format!(
                     "{}: the thread could not be pinned, and ran on any core; check --pin",
@@ -84,11 +82,21 @@ impl LatencyPlan {
             };
             latencies.blocks.extend((1..).zip(&timings.samples).map(|(block, sample)| block_row(&row, block, sample)));
             latencies.rows.push(row);
-            latencies.probes.extend(probes);
             latencies.models.push(entrant.file);
             progress.advance();
         }
         progress.end();
+        if request.capacity {
+            // It comes last, or the memory that it leaves behind would count in the tests above.
+            progress.begin("capacity", latencies.rows.len(), "pipelines");
+            for (row, file) in latencies.rows.iter().zip(&latencies.models) {
+                let search =
+                    Search { model: &file.model, tape, pacing, hop_s: request.hop_s, blank: CapacityRow::of(row) };
+                latencies.probes.extend(request.load.beside(load_threads, request.pin, |_| search.run())?);
+                progress.advance();
+            }
+            progress.end();
+        }
         Ok((latencies, warnings))
     }
 

@@ -260,7 +260,7 @@ impl LatencyPlan {
     /// Scores the entrants on new recordings, and gives the start of the first for the timing.
     fn test(&self, entrants: &mut [Entrant], progress: &dyn Progress) -> Result<Tape> {
         let (job, classes) = (self.job(), &self.scenario.conditions[0].setup.paradigm.classes);
-        let mut first = None;
+        let (mut first, switching) = (None, quality::back_to_back(job.condition));
         progress.begin("testing", self.request.test_recordings as usize, "recordings");
         for session in 1..=self.request.test_recordings.max(1) {
             let recording = job.simulation(session)?.record(Tap::Recorded)?.0;
@@ -273,7 +273,14 @@ impl LatencyPlan {
             if session <= self.request.test_recordings {
                 let whole = Tape::new(&recording, classes, usize::MAX);
                 for Entrant { file, offline, quality, .. } in entrants.iter_mut() {
-                    quality.add((&file.model, self.online(file)?), offline.as_ref(), (&recording, &whole))?;
+                    quality.add_accuracy((&file.model, self.online(file)?), offline.as_ref(), (&recording, &whole))?;
+                }
+                drop((recording, whole));
+                let recording =
+                    Job { condition: &switching, ..self.job() }.simulation(session)?.record(Tap::Recorded)?.0;
+                let whole = Tape::new(&recording, classes, usize::MAX);
+                for Entrant { file, quality, .. } in entrants.iter_mut() {
+                    quality.add_switches((&file.model, self.online(file)?), (&recording, &whole));
                 }
                 progress.advance();
             }

@@ -4,6 +4,8 @@
 use aurabench_classifiers::online::{Model, Online, Verdict};
 use aurabench_classifiers::{Decoder, FrontEnd, Pipeline};
 use aurabench_recording::{Recording, Trial};
+use aurabench_scenarios::Condition;
+use aurabench_sim::Phase;
 use aurabench_support::{Checked, Error, Result};
 
 use crate::decoding::{Decoding, Part};
@@ -49,15 +51,13 @@ pub(super) struct Quality {
 
 impl Quality {
     /// `offline` is the pipeline as it was written, where that is not causal.
-    pub fn add(
+    pub fn add_accuracy(
         &mut self,
         (model, online): (&Model, Online),
         offline: Option<&(FrontEnd, Decoder)>,
         (recording, tape): (&Recording, &Tape),
     ) -> Result<()> {
-        let (mut trials, labels) = recording.header.labelled_trials(&model.classes);
-        trials.iter_mut().for_each(|trial| trial.duration_s = model.window_s);
-        let verdicts = replay(tape, online);
+        let ((trials, labels), verdicts) = (trials_of(recording, model), replay(tape, online));
         let of_trial = |trial: &Trial| verdicts.iter().find(|(_, it)| it.is_trial && it.onset_s == trial.onset_s);
         let right = |classes: Vec<Option<usize>>| {
             classes.iter().zip(&labels).filter(|(it, label)| **it == Some(**label)).count() as u64
@@ -68,13 +68,36 @@ impl Quality {
             self.right_offline +=
                 right(decoder.predict(&front_end.run(recording, &trials))?.iter().map(|it| Some(it.class)).collect());
         }
-        let sliding: Vec<_> = verdicts.iter().filter(|(_, verdict)| !verdict.is_trial).copied().collect();
+        Ok(())
+    }
+
+    /// The recording is one of [`back_to_back`].
+    pub fn add_switches(&mut self, (model, online): (&Model, Online), (recording, tape): (&Recording, &Tape)) {
+        let (trials, labels) = trials_of(recording, model);
+        let sliding: Vec<_> = replay(tape, online).into_iter().filter(|(_, verdict)| !verdict.is_trial).collect();
         for trial in (1..trials.len()).filter(|&trial| labels[trial] != labels[trial - 1]) {
             self.switches += 1;
             self.settled_after_s.extend(settling_s(&sliding, &trials[trial], labels[trial]));
         }
-        Ok(())
     }
+}
+
+fn trials_of(recording: &Recording, model: &Model) -> (Vec<Trial>, Vec<usize>) {
+    let (mut trials, labels) = recording.header.labelled_trials(&model.classes);
+    trials.iter_mut().for_each(|trial| trial.duration_s = model.window_s);
+    (trials, labels)
+}
+
+/// The experiment with nothing between its trials, so that attention switches from one class
+/// straight to another. A sliding window would otherwise read the class from the cue.
+pub(super) fn back_to_back(condition: &Condition) -> Condition {
+    let mut changed = condition.clone();
+    let paradigm = &mut changed.setup.paradigm;
+    paradigm.phases.retain(|phase| phase.decode);
+    if let [Phase { duration_s: Some(duration_s), .. }] = &mut paradigm.phases[..] {
+        *duration_s /= std::mem::replace(&mut paradigm.trials_per_block, 1) as f64;
+    }
+    changed
 }
 
 /// From a trial's start to the first sliding decision that is right, as are all the later ones up
