@@ -13,12 +13,18 @@
 //! To score a decoder of your own, implement [`Algorithm`] and hand it to a [`Run`];
 //! `examples/own_algorithm.rs` shows how.
 
+mod commands;
 mod library {
     pub mod algorithm;
     pub mod recording;
     pub mod run;
     pub mod simulate;
 }
+mod terminal;
+
+/// The command, for the program and the Python package. No part of the stable interface.
+#[doc(hidden)]
+pub use commands::main as __command;
 
 pub use aurabench_support::Error;
 pub use library::algorithm::{Algorithm, Failure, Model, Trial};

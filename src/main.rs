@@ -1,19 +1,5 @@
-//! The `aurabench` command: parse, call, print.
+//! The `aurabench` command.
 
-mod commands;
-mod terminal;
-
-use std::process::ExitCode;
-
-use aurabench::Error;
-use clap::Parser;
-
-fn main() -> ExitCode {
-    match commands::Cli::parse().execute() {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            terminal::note(&format!("error: {error}"));
-            ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
-        }
-    }
+fn main() -> std::process::ExitCode {
+    aurabench::__command(std::env::args_os().collect()).into()
 }

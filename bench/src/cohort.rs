@@ -1,13 +1,13 @@
 //! All listeners of a scenario, in parallel, and what needs them together.
 
 use aurabench_scenarios::Scenario;
-use aurabench_support::{Error, Result};
+use aurabench_support::{Error, Interrupt, Result};
 use rayon::prelude::*;
 
 use crate::listener::{Job, Outcome};
 use crate::plan::{Study, recording_bytes};
 use crate::results::{Results, Signals};
-use crate::{between, signals};
+use crate::{between, signals, views};
 
 /// Fewer listeners run at once where their recordings would take more than this.
 const RECORDINGS_IN_MEMORY_BYTES: f64 = 3e9;
@@ -66,21 +66,25 @@ pub(crate) fn run(
 }
 
 pub(crate) fn pool(threads: usize) -> Result<rayon::ThreadPool> {
-    rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(|cause| Error::Failure(cause.to_string()))
+    let interrupt = Interrupt::current();
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .start_handler(move |_| interrupt.obey())
+        .build()
+        .map_err(|cause| Error::Failure(cause.to_string()))
 }
 
 fn grand_average(first: &Job, outcomes: &mut [Outcome]) -> Signals {
     let mut response = outcomes[0].response.clone();
-    for series in &mut response.curves_mut().series {
-        let of_listeners =
-            outcomes.iter().flat_map(|outcome| &outcome.response.curves().series).filter(|own| own.name == series.name);
-        series.values = signals::average(of_listeners.map(|own| own.values.clone()).collect());
-    }
+    response.curves_mut().series = signals::mean_series(outcomes.iter().flat_map(|it| &it.response.curves().series));
+    let mut views = views::of_cohort(&outcomes.iter().map(|outcome| &outcome.views[..]).collect::<Vec<_>>());
+    views.sort_by_key(|view| first.condition.figures.get_index_of(&view.name));
     Signals {
         scenario: first.scenario.into(),
         condition: first.condition.name.clone(),
         listeners: outcomes.len(),
         raw: outcomes[0].raw.take().expect("the first listener has one"),
         response,
+        views,
     }
 }

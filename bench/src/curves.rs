@@ -75,7 +75,7 @@ pub(crate) fn add(
     progress: &dyn Progress,
     results: &mut Results,
 ) -> Result<()> {
-    let study = &Study { permutations: 0, ..study.clone() };
+    let study = &Study { permutations: 0, figures: false, ..study.clone() };
     for &curve in &study.curves {
         let mut done = Vec::new();
         for factor in curve.factors() {

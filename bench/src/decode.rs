@@ -110,7 +110,7 @@ impl DecodePlan {
         Part::trim_slight_overlaps(&mut plan.parts);
 
         let mut record = plan::record(&scenario, &plan.study, &plan.manifest)?;
-        record.conditions[0].classes = plan.classes.clone();
+        (record.conditions[0].classes, record.conditions[0].apparatus) = (plan.classes.clone(), None);
         let resolved = serde_json::json!({ "pipelines": plan.condition.pipelines, "classes": plan.classes, "rates_hz": plan.class_rates_hz,
             "epoching": epoching, "selection_s": plan.selection_s, "sha256_of_samples_and_trials": digests });
         let recordings = request.files.iter().map(|path| path.display().to_string()).collect();
@@ -210,6 +210,7 @@ impl DecodePlan {
             listeners: 1,
             raw: signals::raw(&self.parts[0]),
             response,
+            views: Vec::new(),
         });
         Ok(results)
     }

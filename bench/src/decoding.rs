@@ -52,6 +52,8 @@ pub(crate) struct Decoding<'a> {
     features_s: Vec<f64>,
     /// The last part before and after the first front end's cleaning, if it cleans.
     pub cleaning: Option<[Recording; 2]>,
+    /// The accuracy of each setting, once `published` has run.
+    pub published_grid: Vec<(Choice, f64)>,
     /// The times to train and to decide, of the choices that have been timed.
     timed: Vec<(Choice, [f64; 2])>,
 }
@@ -82,6 +84,7 @@ impl<'a> Decoding<'a> {
             candidates: Candidates::new(pipeline, all),
             features_s,
             cleaning: first_cleaning,
+            published_grid: Vec::new(),
             timed: Vec::new(),
         }
     }
@@ -103,9 +106,10 @@ impl<'a> Decoding<'a> {
             Ok((validated.map_err(blame(self.name))?, splits))
         };
         let (outcome, search_s) = timed(|| run(&self.labels));
-        let (Validated { choice, predicted }, splits) = outcome?;
+        let (Validated { choice, predicted, grid }, splits) = outcome?;
         let p_permutation =
             permutation::p_value(self.task, &self.labels, &predicted, |it| run(it).map(|it| it.0.predicted))?;
+        self.published_grid.extend(grid);
         let name = if files.is_some() && protocol == Protocol::Published { ACROSS_FILES } else { protocol.name() };
         let decisions = Decisions {
             grid_size: self.candidates.count(),

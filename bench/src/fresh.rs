@@ -4,7 +4,7 @@
 use aurabench_classifiers::{Decoder, FrontEnd};
 use aurabench_scenarios::IDEAL;
 use aurabench_sim::Tap;
-use aurabench_support::Result;
+use aurabench_support::{Interrupt, Result};
 
 use crate::decoding::{Decoding, blame};
 use crate::ideal::Observer;
@@ -67,6 +67,7 @@ pub(crate) fn test(job: &Job, mut entrants: Vec<Entrant>, window_s: f64, tables:
         if open.is_empty() {
             break;
         }
+        Interrupt::check()?;
         let simulation = job.simulation(session)?;
         let (mut trials, labels) = simulation.header().labelled_trials(task.classes);
         trials.iter_mut().for_each(|trial| trial.duration_s = window_s);

@@ -28,10 +28,12 @@ pub mod sheet;
 mod signals;
 pub mod statistics;
 mod stream;
+mod sweep;
 mod tape;
 mod task;
 mod timing;
 mod validation;
+mod views;
 
 pub use calibration::calibrate;
 pub use cohort::{Progress, Quiet};
@@ -45,4 +47,5 @@ pub use latency::{Budget, Latency, LatencyPlan, Load, ModelFile};
 pub use plan::{Plan, Selection};
 pub use protocol::Protocol;
 pub use stream::{Answer, Broadcast, Programme, Scored};
+pub use sweep::{Axis, Progressing, Shard, Sweep, Swept};
 pub use validation::Validation;

@@ -4,16 +4,16 @@ use aurabench_classifiers::{Decision, Features, FrontEnd};
 use aurabench_recording::Recording;
 use aurabench_scenarios::{Condition, IDEAL};
 use aurabench_sim::{Component, Options, Simulation, Streams, Tap};
-use aurabench_support::Result;
+use aurabench_support::{Interrupt, Result};
 
 use crate::decoding::{Decoding, Part};
 use crate::fresh::{self, Entrant};
 use crate::ideal::Observer;
 use crate::plan::Study;
 use crate::protocol::Protocol;
-use crate::results::{Curves, Measure, Response, Tables};
+use crate::results::{Curves, Measure, Response, Tables, View};
 use crate::task::{Decisions, Task};
-use crate::{between, cleaning, signals};
+use crate::{between, cleaning, signals, views};
 
 pub(crate) struct Job<'a> {
     pub scenario: &'a str,
@@ -27,6 +27,7 @@ pub(crate) struct Outcome {
     /// Of the first listener only.
     pub raw: Option<Curves>,
     pub response: Response,
+    pub views: Vec<View>,
     pub labels: Vec<usize>,
     /// For each pipeline, each front end's features, if it is validated between listeners too.
     pub features: Vec<Vec<Features>>,
@@ -66,8 +67,10 @@ impl Job<'_> {
         tables.measures.push(task.measure("", Measure::CLIPPED_SHARE, clipped_share, "all channels"));
         let raw = (self.subject == 1).then(|| signals::raw(&parts[0]));
         let response = task.response(&parts, &self.condition.setup.modulation_rates_hz(), false, &mut tables);
+        let mut views = views::of_listener(self, &parts[0], None);
         let (mut cleaners, mut features, mut entrants) = (Vec::new(), Vec::new(), Vec::new());
         for (name, pipeline) in &self.condition.pipelines {
+            Interrupt::check()?;
             let mut decoding = Decoding::new(&task, (name, pipeline), &parts);
             tables.measures.extend(decoding.measures());
             for &protocol in protocols {
@@ -77,6 +80,7 @@ impl Job<'_> {
                     Protocol::CrossSubject => {}
                 }
             }
+            views.extend(views::of_listener(self, &parts[0], Some((name, &decoding))));
             let Decoding { cleaning, mut candidates, .. } = decoding;
             cleaners.extend(cleaning.map(|signals| (name.as_str(), candidates.front_ends.remove(0), signals)));
             features.push(if between::needs_features(pipeline, self) { candidates.features } else { Vec::new() });
@@ -94,7 +98,7 @@ impl Job<'_> {
             entrants.extend(protocols.contains(&Protocol::Fresh).then(|| Entrant::ideal(observer)));
         }
         fresh::test(self, entrants, window_s, &mut tables)?;
-        Ok(Outcome { tables, raw, response, labels, features })
+        Ok(Outcome { tables, raw, response, views, labels, features })
     }
 
     /// It learns nothing, so its decisions are the same under every protocol that tests these trials.

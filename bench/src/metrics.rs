@@ -132,3 +132,21 @@ pub fn chance_threshold(chance: f64, trials: u64) -> f64 {
     let guessing = Binomial::new(chance, trials).expect("a probability");
     (0..trials).find(|&correct| guessing.sf(correct) < ALPHA).unwrap_or(trials) as f64 / trials as f64
 }
+
+/// The ROC curve at some rates of false alarms, from each trial's score and class, 0 or 1. Tied
+/// scores give a slope. `None` unless both classes occur.
+pub fn hit_rates(scored: &[(f64, usize)], false_rates: &[f64]) -> Option<Vec<f64>> {
+    let mut falling = scored.to_vec();
+    falling.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let (mut counts, mut corners) = ([0.0; 2], vec![[0.0; 2]]);
+    for tied in falling.chunk_by(|a, b| a.0 == b.0) {
+        tied.iter().for_each(|&(_, class)| counts[class] += 1.0);
+        corners.push(counts);
+    }
+    let at = |rate: &f64| {
+        let next = corners.partition_point(|corner| corner[0] <= rate * counts[0] + 1e-9);
+        let ([from, hits], after) = (corners[next - 1], corners.get(next));
+        (hits + after.map_or(0.0, |[to, more]| (more - hits) * (rate * counts[0] - from) / (to - from))) / counts[1]
+    };
+    counts.iter().all(|&count| count > 0.0).then(|| false_rates.iter().map(at).collect())
+}

@@ -7,7 +7,7 @@ use aurabench_support::{Error, Invalid, Result, unknown_name};
 use sha2::{Digest, Sha256};
 
 use crate::cohort::{self, Progress};
-use crate::results::{ConditionRecord, Manifest, Results, ScenarioRecord, short_hex};
+use crate::results::{Apparatus, ConditionRecord, Manifest, Results, ScenarioRecord, short_hex};
 use crate::{Curve, Protocol, curves, ideal};
 
 /// Decisions that one scenario's tables may hold.
@@ -31,6 +31,8 @@ pub struct Selection {
     /// How near to its accuracy the interval of `fresh` must end.
     pub precision_points: Option<f64>,
     pub permutations: u32,
+    /// Whether the figures that a scenario asks for are made.
+    pub figures: bool,
 }
 
 /// How every scenario of a run is treated.
@@ -44,6 +46,8 @@ pub(crate) struct Study {
     pub curves: Vec<Curve>,
     pub precision_points: f64,
     pub permutations: u32,
+    /// Whether the figures that a scenario asks for are made.
+    pub figures: bool,
 }
 
 impl Study {
@@ -59,11 +63,29 @@ impl Study {
             curves: Curve::named(&selection.curves)?,
             precision_points,
             permutations: selection.permutations,
+            figures: selection.figures,
         })
     }
 }
 
 impl Selection {
+    /// For one scenario of several: drops the conditions and the papers' pipelines that are the others'.
+    pub(crate) fn keep_own_names(&mut self) -> Result<()> {
+        let scenario = Scenario::load(&Request::named(&self.scenarios[0]))?;
+        let is_anothers =
+            |name: &String| !scenario.has_pipeline(name) && PAPERS.iter().any(|paper| name.starts_with(paper));
+        let pipelines = self.pipelines.iter().filter(|name| !is_anothers(name)).cloned().collect();
+        let conditions =
+            self.conditions.iter().filter(|name| scenario.condition(Some(name)).is_ok()).cloned().collect();
+        for (names, own) in [(&mut self.pipelines, pipelines), (&mut self.conditions, conditions)] {
+            // With none left, an empty list would select all.
+            if !Vec::is_empty(&own) {
+                *names = own;
+            }
+        }
+        Ok(())
+    }
+
     fn asks_for(&self, pipeline: &str) -> bool {
         self.pipelines.iter().any(|name| name == pipeline)
     }
@@ -115,7 +137,11 @@ impl Plan {
                     scenario.name
                 )));
             }
-            manifest.scenarios.push(record(scenario, &study, &manifest)?);
+            let mut record = record(scenario, &study, &manifest)?;
+            for (name, pipeline) in &selection.custom {
+                record.set_pipeline(name, serde_json::json!({ "identity": pipeline.custom_identity() }));
+            }
+            manifest.scenarios.push(record);
         }
         Ok(Self { scenarios, manifest, study, custom: selection.custom.iter().map(|(name, _)| name.clone()).collect() })
     }
@@ -273,6 +299,7 @@ pub(crate) fn record(scenario: &Scenario, study: &Study, manifest: &Manifest) ->
     let condition = |condition: &Condition| ConditionRecord {
         name: condition.name.clone(),
         classes: condition.setup.paradigm.classes.clone(),
+        apparatus: Apparatus::of(&condition.setup),
         pipelines: condition
             .pipelines
             .iter()

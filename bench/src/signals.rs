@@ -1,16 +1,21 @@
 //! What the report shows of a recording: a stretch of it, and its spectrum or its ERP.
 
 use aurabench_dsp::{Band, Periodogram, Resampler, add_scaled, butterworth, mean};
-use aurabench_recording::{ChannelKind, Recording, Trial};
+use aurabench_recording::{ChannelKind, Recording};
+use aurabench_scenarios::Figure;
+use indexmap::IndexMap;
 
 use crate::decoding::Part;
 use crate::results::{Curves, Response, Series};
+use crate::statistics::{margin_per_sd, sd};
 
 const RAW_S: f64 = 6.0;
 const RAW_EEG_CHANNELS: usize = 8;
 const MAX_SHOWN_RATE_HZ: f64 = 512.0;
 const SPECTRUM_WINDOW_S: f64 = 4.0;
-const ERP_WINDOW_S: [f64; 2] = [-0.1, 0.7];
+const ERP_BASELINE_S: f64 = 0.1;
+const ERP_SETTLING_S: f64 = 0.15;
+pub(crate) const ROLES: [&str; 2] = ["target", "non-target"];
 /// Sounds further apart than this are long ones, whose steady state is what matters.
 const MAX_ERP_INTERVAL_S: f64 = 3.0;
 /// Steady mains hum is locked to evenly spaced sounds, and would survive their average.
@@ -33,10 +38,7 @@ pub(crate) fn raw(Part { recording, trials, .. }: &Part) -> Curves {
     let trace = |channel: usize| {
         let values_uv = thinning.apply(&excerpt.read_uv(channel, 0..excerpt.sample_count()));
         let level_uv = mean(&values_uv);
-        Series {
-            name: header.channels[channel].label.clone(),
-            values: values_uv.iter().map(|value| value - level_uv).collect(),
-        }
+        Series::new(&header.channels[channel].label, values_uv.iter().map(|value| value - level_uv).collect())
     };
     Curves { start: start_s - trials[0].onset_s, step: 1.0 / thinning.rate_hz, series: shown.map(trace).collect() }
 }
@@ -49,24 +51,18 @@ pub(crate) fn response(parts: &[Part], classes: &[String], rates_hz: &[f64], wan
     let index = nearest_channel(recording, if is_sequence || wants_erp { PZ } else { CZ });
     let channel = recording.header.channels[index].label.clone();
     if is_sequence {
-        let sounds = |part: &Part, series: usize| {
-            let of_trial = |(trial, &label): (&Trial, &usize)| {
-                trial
-                    .stimuli
-                    .iter()
-                    .filter(|(name, _)| usize::from(*name != classes[label]) == series)
-                    .map(|sound| sound.1)
-                    .collect::<Vec<_>>()
-            };
-            part.trials.iter().zip(&part.labels).flat_map(of_trial).collect()
+        let onsets_s: Vec<_> = parts.iter().map(|part| onsets_by_role_s(part, classes, None)).collect();
+        let of_role =
+            |role: usize| parts.iter().zip(&onsets_s).map(|(part, own)| (&part.recording, own[role].clone())).collect();
+        Response::Erp { channel, curves: erp(index, ROLES.into_iter().zip([0, 1].map(of_role)), Figure::LATEST_S) }
+    } else if wants_erp {
+        let of_class = |class: usize| {
+            parts.iter().map(|part| (&part.recording, part.trials_of(class).map(|it| it.onset_s).collect())).collect()
         };
         Response::Erp {
             channel,
-            curves: erp(parts, index, &["target".into(), "non-target".into()], ERP_WINDOW_S[1], sounds),
+            curves: erp(index, classes.iter().map(String::as_str).zip((0..).map(of_class)), trials[0].duration_s),
         }
-    } else if wants_erp {
-        let onsets = |part: &Part, class| part.trials_of(class).map(|trial| trial.onset_s).collect();
-        Response::Erp { channel, curves: erp(parts, index, classes, trials[0].duration_s, onsets) }
     } else {
         Response::Spectrum { channel, curves: spectra(parts, index, classes, rates_hz) }
     }
@@ -94,50 +90,76 @@ fn spectra(parts: &[Part], channel: usize, classes: &[String], rates_hz: &[f64])
         let densities = whole.map(|(recording, start)| {
             periodogram.welch(&recording.read_uv(channel, start..start + window))[bins.clone()].to_vec()
         });
-        Series { name: name.clone(), values: average(densities.collect()) }
+        Series::new(name, average(densities.collect()))
     };
     let step = periodogram.resolution_hz();
     Curves { start: bins.start as f64 * step, step, series: classes.iter().enumerate().map(of_class).collect() }
 }
 
-/// For each name, the average in µV around the times that `onsets_s` gives, less the mean before them.
-fn erp(
-    parts: &[Part],
-    channel: usize,
-    names: &[String],
-    end_s: f64,
-    onsets_s: impl Fn(&Part, usize) -> Vec<f64>,
-) -> Curves {
-    let header = &parts[0].recording.header;
-    let (before, after) = (header.samples_in(-ERP_WINDOW_S[0]).max(1), header.samples_in(end_s));
-    let smoothed = |part: &Part| {
-        let mut signal_uv = part.recording.read_uv(channel, 0..part.recording.sample_count());
-        if ERP_LOWPASS_HZ < header.rate_hz / 2.0 {
-            butterworth(4, Band::Below(ERP_LOWPASS_HZ), header.rate_hz).filter_zero_phase(&mut signal_uv);
+/// The onsets of the targets and of the other sounds; of one `sound` alone, if it is named.
+pub(crate) fn onsets_by_role_s(part: &Part, classes: &[String], sound: Option<&str>) -> [Vec<f64>; 2] {
+    let mut onsets_s = [Vec::new(), Vec::new()];
+    for (trial, &label) in part.trials.iter().zip(&part.labels) {
+        for (name, onset_s) in trial.stimuli.iter().filter(|(name, _)| sound.is_none_or(|sound| sound == name)) {
+            onsets_s[usize::from(*name != classes[label])].push(*onset_s);
         }
-        signal_uv
-    };
-    let signals_uv: Vec<Vec<f64>> = parts.iter().map(smoothed).collect();
-    let thinning = Thinning::new(header.rate_hz);
-    let of_series = |(series, name): (usize, &String)| {
-        let epoch = |signal_uv: &[f64], onset_s| {
-            Some(signal_uv.get(header.samples_in(onset_s).checked_sub(before)?..)?.get(..before + after)?.to_vec())
-        };
-        let epochs = parts.iter().zip(&signals_uv).flat_map(|(part, signal_uv)| {
-            onsets_s(part, series).into_iter().filter_map(|onset_s| epoch(signal_uv, onset_s))
-        });
-        let average_uv = average(epochs.collect());
-        let baseline_uv = mean(average_uv.get(..before)?);
-        Some(Series {
-            name: name.clone(),
-            values: thinning.apply(&average_uv).iter().map(|value| value - baseline_uv).collect(),
-        })
+    }
+    onsets_s
+}
+
+pub(crate) fn erp_by_role(recording: &Recording, channel: usize, onsets_s: &[Vec<f64>; 2]) -> Curves {
+    erp(channel, ROLES.into_iter().zip(onsets_s.clone().map(|own| vec![(recording, own)])), Figure::LATEST_S)
+}
+
+/// Recordings at one rate, each with some times.
+type Onsets<'a> = Vec<(&'a Recording, Vec<f64>)>;
+
+/// For each name, the average in µV around its onsets, less the mean before them.
+fn erp<'a>(channel: usize, onsets: impl Iterator<Item = (&'a str, Onsets<'a>)>, end_s: f64) -> Curves {
+    let onsets: Vec<_> = onsets.collect();
+    let header = &onsets[0].1[0].0.header;
+    let (before, after) = (header.samples_in(ERP_BASELINE_S).max(1), header.samples_in(end_s));
+    // The average is filtered, with room on both sides for the filter to settle.
+    let (room, thinning) = (header.samples_in(ERP_SETTLING_S), Thinning::new(header.rate_hz));
+    let of_series = |(name, onsets): &(&str, Onsets)| {
+        let (mut sum_uv, mut count) = (vec![0.0; before + after + 2 * room], 0.0);
+        for (recording, onset_s) in onsets.iter().flat_map(|(recording, own)| own.iter().map(move |it| (recording, it)))
+        {
+            let start = header.samples_in(*onset_s).checked_sub(before + room);
+            if let Some(epoch_uv) =
+                start.and_then(|start| recording.channel_uv(channel).get(start..start + sum_uv.len()))
+            {
+                sum_uv.iter_mut().zip(epoch_uv).for_each(|(sum, &value)| *sum += f64::from(value));
+                count += 1.0;
+            }
+        }
+        if ERP_LOWPASS_HZ < header.rate_hz / 2.0 {
+            butterworth(4, Band::Below(ERP_LOWPASS_HZ), header.rate_hz).filter_zero_phase(&mut sum_uv);
+        }
+        let baseline_uv = mean(&sum_uv[room..][..before]);
+        let average_uv: Vec<f64> =
+            sum_uv[room..][..before + after].iter().map(|sum| (sum - baseline_uv) / count).collect();
+        (count > 0.0).then(|| Series::new(name, thinning.apply(&average_uv)))
     };
     Curves {
         start: -(before as f64) / header.rate_hz,
         step: 1.0 / thinning.rate_hz,
-        series: names.iter().enumerate().filter_map(of_series).collect(),
+        series: onsets.iter().filter_map(of_series).collect(),
     }
+}
+
+/// For each name, the mean of its series, with Student's interval where there are several.
+pub(crate) fn mean_series<'a>(all: impl Iterator<Item = &'a Series>) -> Vec<Series> {
+    let mut by_name: IndexMap<&str, Vec<&[f64]>> = IndexMap::new();
+    all.for_each(|series| by_name.entry(&series.name).or_default().push(&series.values));
+    let of_name = |(name, rows): (&str, Vec<&[f64]>)| {
+        let length = rows.iter().map(|row| row.len()).min().unwrap_or(0);
+        let columns = || (0..length).map(|index| rows.iter().map(|row| row[index]).collect::<Vec<f64>>());
+        let margins =
+            margin_per_sd(rows.len()).map_or(Vec::new(), |factor| columns().map(|it| factor * sd(&it)).collect());
+        Series { margins, ..Series::new(name, columns().map(|column| mean(&column)).collect()) }
+    };
+    by_name.into_iter().map(of_name).collect()
 }
 
 pub(crate) fn average(rows: Vec<Vec<f64>>) -> Vec<f64> {

@@ -10,9 +10,13 @@ use crate::metrics::ALPHA;
 
 /// Student's interval of the mean; `None` for a single value.
 pub fn mean_interval(values: &[f64]) -> Option<[f64; 2]> {
-    let (centre, count) = (mean(values), values.len() as f64);
-    let quantile = StudentsT::new(0.0, 1.0, count - 1.0).ok()?.inverse_cdf(1.0 - ALPHA / 2.0);
-    Some([-1.0, 1.0].map(|sign| centre + sign * quantile * sd(values) / count.sqrt()))
+    let margin = margin_per_sd(values.len())? * sd(values);
+    Some([mean(values) - margin, mean(values) + margin])
+}
+
+/// Half of that interval's width, in standard deviations.
+pub(crate) fn margin_per_sd(count: usize) -> Option<f64> {
+    Some(StudentsT::new(0.0, 1.0, count as f64 - 1.0).ok()?.inverse_cdf(1.0 - ALPHA / 2.0) / (count as f64).sqrt())
 }
 
 /// The sample standard deviation, of two values or more.

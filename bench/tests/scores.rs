@@ -95,3 +95,11 @@ proptest! {
         prop_assert!((0.0..=3f64.log2()).contains(&itr_bits_per_min(3, confusion.accuracy(), 60.0)));
     }
 }
+
+#[test]
+fn the_area_under_the_roc_curve_is_the_auc() {
+    let scored: Vec<(f64, usize)> = (0..50).map(|n| (((n * 7) % 11 + 3 * (n % 2)) as f64, n % 2)).collect();
+    let rates: Vec<f64> = (0..1000).map(|step| (f64::from(step) + 0.5) / 1000.0).collect();
+    let area = aurabench_bench::metrics::hit_rates(&scored, &rates).unwrap().iter().sum::<f64>() / 1000.0;
+    assert!((area - aurabench_bench::metrics::auc(scored.iter().copied()).unwrap()).abs() < 1e-9, "{area}");
+}

@@ -28,6 +28,11 @@ pub struct Window {
 
 pub trait Learner: Send + Sync {
     fn train(&self, windows: &[Arc<Window>], labels: &[usize]) -> Result<Box<dyn Scorer>>;
+
+    /// Changes whenever its code or its settings do; empty if it cannot tell.
+    fn identity(&self) -> String {
+        String::new()
+    }
 }
 
 pub trait Scorer {

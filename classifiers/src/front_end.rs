@@ -6,7 +6,7 @@ use std::ops::Range;
 use aurabench_recording::{Header, Recording, Trial};
 
 use crate::features::Context;
-use crate::signal::{ChannelFilter, plan_filters};
+use crate::signal::{ChannelFilter, Sifted, plan_filters};
 use crate::step::{Setting, Step};
 use crate::{Features, custom};
 
@@ -56,6 +56,14 @@ impl FrontEnd {
             Step::Ica(step) => Some(step.clean(filtered)),
             _ => None,
         })
+    }
+
+    /// How its EMD cleaning, if it has one, sees the start of the filtered signal.
+    pub fn sift_first_segment(&self, filtered: &Recording) -> Option<Sifted> {
+        self.setting
+            .steps
+            .iter()
+            .find_map(|it| if let Step::EmdClean(step) = it { step.sift_first_segment(filtered) } else { None })
     }
 
     /// Features of a signal that has been filtered and cleaned.

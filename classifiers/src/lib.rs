@@ -32,3 +32,4 @@ pub use linear::{eigen_falling, map_eigenvalues};
 pub use models::{Decision, Labelled};
 pub use pipeline::{Between, Folds, Pipeline, Validation};
 pub use shape::Material;
+pub use signal::Sifted;

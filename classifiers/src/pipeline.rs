@@ -91,6 +91,18 @@ impl Pipeline {
         }
     }
 
+    /// Puts steps, written as in a scenario file, before its own.
+    pub fn after<'a, D: serde::Deserializer<'a>>(mut self, steps: D) -> Result<Self, D::Error> {
+        self.steps.splice(..0, Vec::<Step>::deserialize(steps)?);
+        Ok(self)
+    }
+
+    /// What determines a decoder from outside, as far as it tells.
+    pub fn custom_identity(&self) -> Option<String> {
+        let [earlier @ .., Step::Custom(Custom(learner))] = &self.steps[..] else { return None };
+        Some(format!("{} after {earlier:?}", learner.identity()))
+    }
+
     pub fn grid_size(&self) -> f64 {
         self.steps.iter().map(Step::grid_size).product()
     }

@@ -35,6 +35,11 @@ impl Recording {
         Ok(bytes)
     }
 
+    /// The samples are channels × samples.
+    pub fn into_parts(self) -> (Header, Array2<f32>) {
+        (self.header, self.samples_uv)
+    }
+
     pub fn sample_count(&self) -> usize {
         self.samples_uv.ncols()
     }

@@ -6,9 +6,10 @@ use aurabench_bench::results::{BlockRow, CapacityRow, Latencies, LatencyRow};
 use aurabench_bench::statistics::percentile;
 use aurabench_support::Result;
 
+use crate::Style;
 use crate::page::Page;
-use crate::plot::{Dots, Figure, Lane, Line, Lines, Plot, Row};
-use crate::table::{Table, escape_html};
+use crate::plot::{Axis, Dots, Lane, Line, Lines, Pen, Row};
+use crate::table::Table;
 use crate::tables::{MISSING, percent, rounded, strings};
 
 /// Names only what differs between the tests.
@@ -53,7 +54,7 @@ fn capacity(all: &Latencies, row: &LatencyRow, axis: &str, size: fn(&CapacityRow
     }
 }
 
-fn tables(all: &Latencies) -> Vec<Table> {
+fn tables(all: &Latencies) -> Vec<(&'static str, Table)> {
     let any = |test: fn(&LatencyRow) -> bool| all.rows.iter().any(test);
     let notes = [
         (
@@ -186,7 +187,8 @@ fn tables(all: &Latencies) -> Vec<Table> {
     machines.dedup();
     let headings = strings(["machine", "CPU", "SIMD", "governor", "pinned", "load", "throttle"]);
     let machines = Table { title: "Machines".into(), headings, name_columns: 6, rows: machines, notes: Vec::new() };
-    [deadlines, stages, delays].into_iter().chain(capacities).chain([machines]).collect()
+    let first = [("deadlines", deadlines), ("stages", stages), ("delays", delays)];
+    first.into_iter().chain(capacities.map(|it| ("capacity", it))).chain([("machines", machines)]).collect()
 }
 
 /// One line for each test that has points, and one for each deadline, which `deadline` lays out.
@@ -195,25 +197,19 @@ fn lines(
     points: impl Fn(&LatencyRow) -> Vec<(f64, f64)>,
     deadline: impl Fn(f64, &[Line]) -> Vec<(f64, f64)>,
 ) -> Vec<Line> {
-    let line =
-        |(index, row)| Line { name: label(row, all), colour: index, dashed: index / 6 % 2 == 1, points: points(row) };
+    let line = |(index, row)| Line::new(&label(row, all), Pen::curve(index), points(row));
     let mut lines: Vec<Line> = all.rows.iter().enumerate().map(line).filter(|line| !line.points.is_empty()).collect();
     let mut deadlines_ms: Vec<f64> = all.rows.iter().map(|row| row.block_ms).collect();
     deadlines_ms.sort_by(f64::total_cmp);
     deadlines_ms.dedup();
     let marks: Vec<Line> = (deadlines_ms.into_iter())
-        .map(|ms| Line {
-            name: format!("deadline, {ms} ms"),
-            colour: Line::NEUTRAL,
-            dashed: true,
-            points: deadline(1000.0 * ms, &lines),
-        })
+        .map(|ms| Line::new(&format!("deadline, {ms} ms"), Pen::LIMIT, deadline(1000.0 * ms, &lines)))
         .collect();
     lines.extend(marks);
     lines
 }
 
-fn distribution(all: &Latencies) -> Result<Figure> {
+fn add_distribution(page: &mut Page, all: &Latencies) {
     let survival = |row: &LatencyRow| {
         let mut times_us: Vec<f64> = all.blocks_of(row).map(|block| block.latency_us).collect();
         times_us.sort_by(|a, b| b.total_cmp(a));
@@ -225,14 +221,16 @@ fn distribution(all: &Latencies) -> Result<Figure> {
     };
     let least = 100.0 / all.rows.iter().map(|row| row.blocks).max().unwrap_or(1) as f64;
     let lines = lines(all, survival, |deadline_us, _| vec![(deadline_us, least), (deadline_us, 100.0)]);
-    Lines { logarithmic: true, ..Lines::new("Latency (µs)", "Blocks as slow or slower (%)", lines) }.figure(
-        "latency-distribution".into(),
-        "The tail of the time from due to done. A curve that crosses the deadline misses it in that share of blocks."
-            .into(),
-    )
+    let plot =
+        Lines { x: Axis::logarithmic("Latency (µs)"), y: Axis::logarithmic("Blocks as slow or slower (%)"), lines };
+    page.figure(
+        &["latency-distribution"],
+        "The tail of the time from due to done. A curve that crosses the deadline misses it in that share of blocks.",
+        &plot,
+    );
 }
 
-fn stages(all: &Latencies) -> Result<Figure> {
+fn add_stages(page: &mut Page, all: &Latencies) {
     let parts: [fn(&BlockRow) -> f64; 5] =
         [|it| it.wake_us, |it| it.filter_us, |it| it.clean_us, |it| it.features_us, |it| it.model_us];
     let row = |row: &LatencyRow| {
@@ -247,19 +245,13 @@ fn stages(all: &Latencies) -> Result<Figure> {
         };
         Row { label: label(row, all), lanes: parts.map(lane).into(), mark: Some(1000.0 * row.block_ms) }
     };
-    let series = vec!["wake-up", "filter", "clean", "features", "model"];
-    Dots {
-        axis: "Time (µs)",
-        range: None,
-        logarithmic: true,
-        series,
-        mark: Some("deadline"),
-        rows: all.rows.iter().map(row).collect(),
-    }
-    .figure("latency-stages".into(), "Each stage in the blocks where it ran: the median, and from p1 to p99.".into())
+    let (series, rows) =
+        (strings(["wake-up", "filter", "clean", "features", "model"]), all.rows.iter().map(row).collect());
+    let dots = Dots { axis: Axis::logarithmic("Time (µs)"), series, mark: Some("deadline"), rows, ..Dots::default() };
+    page.figure(&["latency-stages"], "Each stage in the blocks where it ran: the median, and from p1 to p99.", &dots);
 }
 
-fn against_channels(all: &Latencies) -> Result<Figure> {
+fn add_against_channels(page: &mut Page, all: &Latencies) {
     let probes = |row: &LatencyRow| {
         let mut points: Vec<_> =
             all.probes_of(row, CapacityRow::CHANNELS).map(|it| (it.channels as f64, it.p99_us)).collect();
@@ -272,34 +264,36 @@ fn against_channels(all: &Latencies) -> Result<Figure> {
             (lines.iter().flat_map(|line| &line.points).fold(2.0, |most, point| point.0.max(most)), deadline_us),
         ]
     };
-    Lines { logarithmic: true, ..Lines::new("EEG channels", "p99 latency (µs)", lines(all, probes, across)) }.figure(
-        "latency-channels".into(),
-        "Each pipeline with its weights repeated to fit more channels; wake-up is left out.".into(),
-    )
+    let plot = Lines {
+        x: Axis::logarithmic("EEG channels"),
+        y: Axis::logarithmic("p99 latency (µs)"),
+        lines: lines(all, probes, across),
+    };
+    page.figure(
+        &["latency-channels"],
+        "Each pipeline with its weights repeated to fit more channels; wake-up is left out.",
+        &plot,
+    );
 }
 
 /// The tables for a terminal.
 pub fn latency_text(all: &Latencies) -> String {
-    tables(all).iter().map(Table::text).collect::<Vec<_>>().join("\n")
+    tables(all).iter().map(|(_, table)| table.text()).collect::<Vec<_>>().join("\n")
 }
 
 /// Writes `report.html` and `figures/`, and gives the page's path.
-pub fn write_latency(all: &Latencies, folder: &Path) -> Result<PathBuf> {
-    let mut page = Page::default();
-    page.html += "<h1>aurabench latency</h1>\n";
+pub fn write_latency(all: &Latencies, folder: &Path, style: &Style) -> Result<PathBuf> {
+    let mut page = Page::new("aurabench latency", style);
     page.paragraph("", "Trained pipelines got simulated EEG block by block, in real time, and made sliding decisions. The simulation was done beforehand.");
-    let tables = tables(all);
-    let figures = [
-        Some(distribution(all)?),
-        Some(stages(all)?),
-        None,
-        (!all.probes.is_empty()).then(|| against_channels(all)).transpose()?,
-    ];
-    for (table, figure) in tables.iter().zip(figures.into_iter().chain([None])) {
-        page.html += &table.html();
-        figure.into_iter().for_each(|figure| page.figure(figure));
+    for (name, table) in tables(all) {
+        page.table(&[name], table);
+        match name {
+            "deadlines" => add_distribution(&mut page, all),
+            "stages" => add_stages(&mut page, all),
+            "capacity" => add_against_channels(&mut page, all),
+            _ => {}
+        }
     }
-    page.html
-        .extend(all.manifest.scenarios.iter().map(|record| format!("<pre>{}</pre>\n", escape_html(&record.command))));
+    all.manifest.scenarios.iter().for_each(|record| page.command(&record.command));
     page.write("aurabench latency", folder, Vec::new())
 }

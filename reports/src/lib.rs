@@ -2,23 +2,30 @@
 //!
 //! Internal to aurabench; its interface may change in any release.
 
-mod figures;
+mod decisions;
 mod latency;
+mod latex;
+mod names;
 mod page;
 mod plot;
+mod prose;
 mod rivals;
+mod run;
+mod scores;
 mod sheet;
+mod signals;
+mod style;
+mod sweep;
 mod table;
 mod tables;
 
-use std::path::{Path, PathBuf};
-
-use aurabench_bench::results::{Measure, Optimism, PipelineComparison, Results, csv_of_rows};
-use aurabench_support::Result;
+use aurabench_bench::results::{Measure, Optimism, PipelineComparison, Results};
 
 pub use latency::{latency_text, write_latency};
-use page::Statistics;
+pub use run::{derived_tables, write};
 pub use sheet::{sheet_text, write_sheet};
+pub use style::{Style, Width};
+pub use sweep::{sweep_text, write_sweep};
 
 /// A recording that clips more of its values than this is worth a warning.
 const CLIPPING_WARNED: f64 = 1e-3;
@@ -59,23 +66,4 @@ pub fn clipping_warning(clipped_share: f64) -> Option<String> {
     (clipped_share > CLIPPING_WARNED).then(|| {
         format!("{:.1} % of a recording met the amplifier's or converter's limit; {remedy}", 100.0 * clipped_share)
     })
-}
-
-/// Writes `report.html`, `figures/`, and the tables that are derived from the results, and gives the page's path.
-pub fn write(results: &Results, folder: &Path) -> Result<PathBuf> {
-    let groups = results.groups();
-    let statistics = Statistics {
-        conditions: results.comparisons(),
-        pipelines: PipelineComparison::all(&groups),
-        optimism: Optimism::all(&groups),
-    };
-    let page = page::render(results, &groups, &statistics)?;
-    let summaries: Vec<_> = groups.iter().map(|group| group.summary.clone()).collect();
-    let tables = vec![
-        (folder.join("summary.csv"), csv_of_rows(&summaries)),
-        (folder.join("tests.csv"), csv_of_rows(&statistics.conditions)),
-        (folder.join("comparisons.csv"), csv_of_rows(&statistics.pipelines)),
-        (folder.join("optimism.csv"), csv_of_rows(&statistics.optimism)),
-    ];
-    page.write("aurabench report", folder, tables)
 }

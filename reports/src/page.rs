@@ -1,72 +1,88 @@
-//! The report as one HTML page that needs no other file.
+//! An HTML page that needs no other file, with its figures and tables as files beside it.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use aurabench_bench::Curve;
-use aurabench_bench::results::{Comparison, Group, Optimism, PipelineComparison, Results, ScenarioRecord};
 use aurabench_support::{Result, file_name_for, write_atomically};
+use rayon::prelude::*;
 
-use crate::plot::Figure;
-use crate::table::escape_html;
-use crate::{figures, rivals, tables};
+use crate::Style;
+use crate::plot::{Figure, Plot, Printer};
+use crate::table::{Table, escape_html};
 
-/// Lists the figure files, so that the next report can take away those that it does not make.
-const FIGURE_LIST: &str = ".written";
+/// Lists a folder's files, so that the next report can take away those that it does not make.
+const FILE_LIST: &str = ".written";
 
-pub(crate) struct Statistics {
-    pub conditions: Vec<Comparison>,
-    pub pipelines: Vec<PipelineComparison>,
-    pub optimism: Vec<Optimism>,
-}
+/// A file's name and content.
+type File = (String, Vec<u8>);
 
-#[derive(Default)]
-pub(crate) struct Page {
+pub(crate) struct Page<'a> {
     pub html: String,
-    figures: Vec<Figure>,
+    style: &'a Style,
+    pub figures: Vec<Figure>,
+    tables: Vec<(String, Table)>,
 }
 
-pub(crate) fn render(results: &Results, groups: &[Group], statistics: &Statistics) -> Result<Page> {
-    let mut page = Page::default();
-    page.html += "<h1>aurabench report</h1>\n";
-    if groups.iter().any(|group| !group.is_recorded) {
-        page.paragraph("", "Simulated listeners heard each experiment's sounds, their EEG went through a model of its hardware, and each pipeline decoded it. \
-        Every figure marked simulated comes from that model, not from people.");
+/// One that is not `taken`: two users' names may differ only in what a file name leaves out.
+fn free_name<'a>(parts: &[&str], taken: impl Iterator<Item = &'a String> + Clone) -> String {
+    let name = parts.iter().map(|part| file_name_for(part)).collect::<Vec<_>>().join("-");
+    // File systems allow 255 bytes.
+    let name = &name[..name.floor_char_boundary(200)];
+    let mut numbered = [name.to_string()].into_iter().chain((2..).map(|number| format!("{name}-{number}")));
+    numbered.find(|name| taken.clone().all(|other| other != name)).expect("some name is free")
+}
+
+impl<'a> Page<'a> {
+    pub fn new(title: &str, style: &'a Style) -> Self {
+        Self { html: format!("<h1>{}</h1>\n", escape_html(title)), style, figures: Vec::new(), tables: Vec::new() }
     }
-    for record in results.manifest.scenarios.iter().filter(|record| !record.recordings.is_empty()) {
-        page.paragraph(
-            "",
-            &format!("The figures for {} come from the files {}.", record.name, record.recordings.join(", ")),
+
+    pub fn heading(&mut self, id: &str, text: &str) {
+        self.html += &format!("<h2 id=\"{id}\">{}</h2>\n", escape_html(text));
+    }
+
+    pub fn paragraph(&mut self, class: &str, text: &str) {
+        self.html += &format!("<p class=\"{class}\">{}</p>\n", escape_html(text));
+    }
+
+    /// Each item starts with a name in bold.
+    pub fn list(&mut self, class: &str, items: impl IntoIterator<Item = (String, String)>) {
+        let item =
+            |(name, text): (String, String)| format!("<li><b>{}</b> {}</li>\n", escape_html(&name), escape_html(&text));
+        self.html += &format!("<ul class=\"{class}\">\n{}</ul>\n", items.into_iter().map(item).collect::<String>());
+    }
+
+    pub fn command(&mut self, command: &str) {
+        self.html += &format!("<pre>{}</pre>\n", escape_html(command));
+    }
+
+    /// What `fill` adds is shown on a click.
+    pub fn folded(&mut self, summary: &str, fill: impl FnOnce(&mut Self)) {
+        self.html += &format!("<details><summary>{}</summary>\n", escape_html(summary));
+        fill(self);
+        self.html += "</details>\n";
+    }
+
+    /// Its files are named after `parts`.
+    pub fn figure(&mut self, parts: &[&str], caption: &str, plot: &dyn Plot) {
+        let name = free_name(parts, self.figures.iter().map(|figure| &figure.name));
+        let figure = Figure::new(name, caption.into(), plot, self.style);
+        self.html += &format!(
+            "<figure style=\"max-width: {:.0}px\">\n{}<figcaption>{} <code>{}</code></figcaption>\n</figure>\n",
+            self.style.width.mm * 5.0,
+            figure.svg,
+            escape_html(&figure.caption),
+            figure.name
         );
-    }
-    crate::warnings(results).iter().for_each(|warning| page.paragraph("warning", warning));
-    for record in results.manifest.scenarios.iter().filter(|record| record.null) {
-        page.paragraph("warning", &format!("{} ran with --null: its EEG does not depend on the class, so any accuracy above chance is an artefact.", record.name));
-    }
-    let link = |(number, record): (usize, &ScenarioRecord)| {
-        format!("<a href=\"#scenario-{number}\">{}</a>", escape_html(&record.name))
-    };
-    let links: String = (1..).zip(&results.manifest.scenarios).map(link).collect();
-    page.html += &format!("<nav>{links}<a href=\"#across\">side by side</a></nav>\n");
-    page.html.extend(rivals::protocols(groups, &statistics.optimism).map(|table| table.html()));
-    page.html += &tables::overview(groups).html();
-    page.html.extend(tables::fitted(results).map(|table| table.html()));
-    page.html.extend(tables::unequal_classes(groups).map(|table| table.html()));
-
-    for (number, record) in (1..).zip(&results.manifest.scenarios) {
-        let own: Vec<&Group> = groups.iter().filter(|group| group.summary.scenario == record.name).collect();
-        page.scenario(number, record, &own, results, statistics)?;
+        self.figures.push(figure);
     }
 
-    let all: Vec<&Group> = groups.iter().collect();
-    page.html += "<h2 id=\"across\">Side by side</h2>\n";
-    page.figure(figures::accuracy("accuracy".into(), &all)?);
-    page.figure(figures::information(&all)?);
-    page.figure(figures::latency(&all)?);
-    Ok(page)
-}
+    pub fn table(&mut self, parts: &[&str], table: impl Into<Option<Table>>) {
+        let Some(table) = table.into() else { return };
+        self.html += &table.html();
+        self.tables.push((free_name(parts, self.tables.iter().map(|(name, _)| name)), table));
+    }
 
-impl Page {
     pub fn document(&self, title: &str) -> String {
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
@@ -77,115 +93,31 @@ impl Page {
         )
     }
 
-    /// Writes `report.html` and `figures/` together with further files, and gives the page's path.
+    /// Writes `report.html`, `figures/` and `tables/` together with further files, and gives the page's path.
     pub fn write(self, title: &str, folder: &Path, mut files: Vec<(PathBuf, Vec<u8>)>) -> Result<PathBuf> {
-        let html = self.document(title);
-        let (page_path, figure_folder) = (folder.join("report.html"), folder.join("figures"));
-        let figure_files: Vec<(String, Vec<u8>)> = self
-            .figures
-            .into_iter()
-            .flat_map(|figure| {
-                [(format!("{}.svg", figure.name), figure.svg.into()), (format!("{}.csv", figure.name), figure.csv)]
-            })
-            .collect();
-        let names: Vec<&str> = figure_files.iter().map(|(name, _)| name.as_str()).collect();
-        let earlier = fs::read_to_string(figure_folder.join(FIGURE_LIST)).unwrap_or_default();
-
-        files.extend(figure_files.iter().map(|(name, content)| (figure_folder.join(name), content.clone())));
-        files.extend([(figure_folder.join(FIGURE_LIST), names.join("\n").into()), (page_path.clone(), html.into())]);
-        write_atomically(&files)?;
-        for stale in earlier.lines().filter(|name| !names.contains(name) && !name.contains(['/', '\\'])) {
-            // The user may have removed it already.
-            _ = fs::remove_file(figure_folder.join(stale));
+        let printer = Printer::new();
+        let printed =
+            self.figures.par_iter().map(|figure| Ok(named(&figure.name, printer.files(figure, self.style.dpi)?)));
+        let figures = printed.collect::<Result<Vec<_>>>()?.concat();
+        let tables = self.tables.iter().flat_map(|(name, table)| named(name, table.files(self.style))).collect();
+        let mut stale = Vec::new();
+        for (own_folder, own) in [(folder.join("figures"), figures), (folder.join("tables"), tables)] {
+            let names: Vec<&str> = own.iter().map(|(name, _)| name.as_str()).collect();
+            let earlier = fs::read_to_string(own_folder.join(FILE_LIST)).unwrap_or_default();
+            let gone = earlier.lines().filter(|name| !names.contains(name) && !name.contains(['/', '\\']));
+            stale.extend(gone.map(|name| own_folder.join(name)));
+            files.push((own_folder.join(FILE_LIST), names.join("\n").into()));
+            files.extend(own.into_iter().map(|(name, content)| (own_folder.join(name), content)));
         }
+        let page_path = folder.join("report.html");
+        files.push((page_path.clone(), self.document(title).into()));
+        write_atomically(&files)?;
+        // The user may have removed them already.
+        stale.into_iter().for_each(|path| _ = fs::remove_file(path));
         Ok(page_path)
     }
+}
 
-    pub fn paragraph(&mut self, class: &str, text: &str) {
-        self.html += &format!("<p class=\"{class}\">{}</p>\n", escape_html(text));
-    }
-
-    pub fn figure(&mut self, figure: Figure) {
-        self.html +=
-            &format!("<figure>\n{}<figcaption>{}</figcaption>\n</figure>\n", figure.svg, escape_html(&figure.caption));
-        self.figures.push(figure);
-    }
-
-    /// A file name that no figure has yet: two users' names may differ only in what it leaves out.
-    fn file_name(&self, parts: &[&str]) -> String {
-        let mut name = parts.iter().map(|part| file_name_for(part)).collect::<Vec<_>>().join("-");
-        if self.figures.iter().any(|figure| figure.name == name) {
-            name += &format!("-{}", self.figures.len());
-        }
-        name
-    }
-
-    fn scenario(
-        &mut self,
-        number: usize,
-        record: &ScenarioRecord,
-        groups: &[&Group],
-        results: &Results,
-        statistics: &Statistics,
-    ) -> Result<()> {
-        let name = record.name.as_str();
-        self.html += &format!("<h2 id=\"scenario-{number}\">{}</h2>\n", escape_html(name));
-        self.paragraph("", &record.title);
-        self.pipelines(record);
-        if groups.iter().any(|group| group.published.is_some()) && !record.changes.is_empty() {
-            let changes = record.changes.join("; ");
-            self.paragraph(
-                "warning",
-                &format!(
-                    "The published figures are for the paper's own set-up; this run has settings from: {changes}."
-                ),
-            );
-        }
-        self.figure(figures::accuracy(self.file_name(&[name, "accuracy"]), groups)?);
-        let optimism: Vec<&Optimism> = statistics.optimism.iter().filter(|it| it.scenario == name).collect();
-        if !optimism.is_empty() {
-            self.figure(rivals::optimism(self.file_name(&[name, "optimism"]), &optimism)?);
-        }
-        let tables = [
-            rivals::pipelines(&statistics.pipelines, Some(name)),
-            tables::cleaning(results, Some(name)),
-            tables::detection(results, Some(name)),
-            tables::comparisons(&statistics.conditions, Some(name)),
-        ];
-        self.html.extend(tables.into_iter().flatten().map(|table| table.html()));
-        for (condition, curve) in record.conditions.iter().flat_map(|it| Curve::ALL.map(|curve| (&it.name, curve))) {
-            let file_name = |measure: &str| self.file_name(&[name, condition, measure, "by", curve.name()]);
-            rivals::curves(results, [name, condition], curve, file_name)?
-                .into_iter()
-                .for_each(|figure| self.figure(figure));
-        }
-        for (index, signals) in results.signals.iter().filter(|signals| signals.scenario == name).enumerate() {
-            if index == 0 {
-                self.figure(figures::raw_eeg(self.file_name(&[name, "eeg"]), signals)?);
-            }
-            self.figure(figures::response(self.file_name(&[name, &signals.condition, "response"]), signals)?);
-        }
-        let matrices: String = groups.iter().map(|group| tables::confusion(group).html()).collect();
-        self.html += &format!(
-            "<details><summary>Confusion matrices, all listeners together</summary>\n<div class=\"side-by-side\">\n{matrices}</div></details>\n"
-        );
-        let seed = if record.recordings.is_empty() { format!(" with seed {}", record.seed) } else { String::new() };
-        self.paragraph(
-            "note",
-            &format!("Made by aurabench {}{seed}, timed on {}:", record.program_version, record.cpu),
-        );
-        self.html += &format!("<pre>{}</pre>\n", escape_html(&record.command));
-        Ok(())
-    }
-
-    fn pipelines(&mut self, record: &ScenarioRecord) {
-        let mut items: Vec<String> = Vec::new();
-        for (name, description) in record.conditions.iter().flat_map(|condition| &condition.pipelines) {
-            let item = format!("<li><b>{}</b> {}</li>\n", escape_html(name), escape_html(description));
-            if !items.contains(&item) {
-                items.push(item);
-            }
-        }
-        self.html += &format!("<ul>\n{}</ul>\n", items.concat());
-    }
+fn named(stem: &str, files: Vec<(&str, Vec<u8>)>) -> Vec<File> {
+    files.into_iter().map(|(extension, content)| (format!("{stem}.{extension}"), content)).collect()
 }

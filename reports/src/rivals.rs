@@ -1,18 +1,40 @@
 //! The tables and figures that set protocols and pipelines against each other.
 
-use aurabench_bench::results::{CurvePoint, Group, IDEAL, Optimism, PipelineComparison, Results, Summary};
+use aurabench_bench::results::{
+    ConditionRecord, CurvePoint, Group, IDEAL, Optimism, PipelineComparison, Results, Summary,
+};
+use aurabench_bench::statistics::mean_interval;
 use aurabench_bench::{Curve, Protocol};
-use aurabench_support::Result;
 use indexmap::{IndexMap, IndexSet};
 
-use crate::plot::{Dots, Figure, Lane, Line, Lines, Plot, Row};
+use crate::page::Page;
+use crate::plot::{Axis, Dots, Lane, Line, Lines, Pen, Row};
+use crate::scores::{ACCURACY, ITR};
 use crate::table::Table;
 use crate::tables::{MISSING, p_value, percent, strings};
 
 /// Of several, the one that says most about a listener's true accuracy.
-fn most_trusted<'a>(protocols: impl Iterator<Item = &'a String>) -> Option<&'a String> {
+pub(crate) fn most_trusted<'a>(protocols: impl Iterator<Item = &'a String>) -> Option<&'a String> {
     let order = [Protocol::Published, Protocol::CrossSubject, Protocol::Nested, Protocol::Fresh];
     protocols.max_by_key(|name| order.iter().position(|protocol| protocol.name() == *name))
+}
+
+/// Of a scenario's groups, one condition's under the most trusted protocol.
+pub(crate) fn most_trusted_in<'a, 'b>(groups: &[&'a Group<'b>], condition: &str) -> Vec<&'a Group<'b>> {
+    let own = groups.iter().copied().filter(|group| group.summary.condition == condition);
+    let protocol = most_trusted(own.clone().map(|group| &group.summary.protocol));
+    own.filter(|group| Some(&group.summary.protocol) == protocol).collect()
+}
+
+/// Through the mean of the listeners' values at each x, with its interval cut to 0 and `most`.
+pub(crate) fn mean_line(name: &str, pen: Pen, listeners: impl Iterator<Item = (f64, Vec<f64>)>, most: f64) -> Line {
+    let mut line = Line::new(name, pen, []);
+    for (x, values) in listeners {
+        let mean = values.iter().sum::<f64>() / values.len() as f64;
+        line.points.push((x, mean));
+        line.band.push(mean_interval(&values).unwrap_or([mean; 2]).map(|end| end.clamp(0.0, most)));
+    }
+    line
 }
 
 fn points(share: f64) -> String {
@@ -108,7 +130,9 @@ pub(crate) fn pipelines(comparisons: &[PipelineComparison], scenario: Option<&st
     })
 }
 
-pub(crate) fn optimism(name: String, optimism: &[&Optimism]) -> Result<Figure> {
+/// Of one scenario.
+pub(crate) fn add_optimism(page: &mut Page, optimism: &[&Optimism]) {
+    let Some(first) = optimism.first() else { return };
     let series: IndexSet<&str> = optimism.iter().map(|it| it.protocol.as_str()).collect();
     let labels: IndexSet<_> = optimism.iter().map(|it| (&it.pipeline, &it.condition)).collect();
     let row = |(pipeline, condition): (&String, &String)| {
@@ -122,66 +146,66 @@ pub(crate) fn optimism(name: String, optimism: &[&Optimism]) -> Result<Figure> {
                 interval: own.optimism_low.zip(own.optimism_high).map(|(low, high)| [100.0 * low, 100.0 * high]),
             })
         };
-        Row { label: format!("{pipeline}, {condition}"), lanes: series.iter().map(lane).collect(), mark: Some(0.0) }
+        Row { label: format!("{pipeline}, {condition}"), lanes: series.iter().map(lane).collect(), mark: None }
     };
-    let reach =
-        optimism.iter().flat_map(|it| &it.of_listeners).fold(5.0, |most, share| (105.0 * share.abs()).max(most));
     let against: Vec<&str> =
         optimism.iter().map(|it| it.against.as_str()).collect::<IndexSet<_>>().into_iter().collect();
     let caption = format!(
         "Each protocol's accuracy less that of {}: each listener, the mean and its 95 % interval.",
         against.join(" or ")
     );
-    Dots {
-        axis: "Optimism (percentage points)",
-        range: Some(-reach..reach),
-        logarithmic: false,
+    let dots = Dots {
+        axis: Axis::new("Optimism (percentage points)").reaching([-5.0, 5.0]),
         rows: labels.into_iter().map(row).collect(),
-        series: series.into_iter().collect(),
-        mark: Some("none"),
-    }
-    .figure(name, caption)
+        series: series.into_iter().map(String::from).collect(),
+        limits: vec![("none", Pen::CHANCE, 0.0)],
+        ..Dots::default()
+    };
+    page.figure(&[&first.scenario, "optimism"], &caption, &dots);
 }
 
-/// Accuracy and ITR along one curve; nothing if it was not run. `name` makes a file's name.
-pub(crate) fn curves(
+/// Accuracy and ITR along one curve; nothing if it was not run.
+pub(crate) fn add_curves(
+    page: &mut Page,
     results: &Results,
-    key: [&str; 2],
+    scenario: &str,
+    condition: &ConditionRecord,
     curve: Curve,
-    name: impl Fn(&str) -> String,
-) -> Result<Vec<Figure>> {
-    let own =
-        || results.tables.curves.iter().filter(|it| [&*it.scenario, &it.condition] == key && it.curve == curve.name());
-    let Some(protocol) = most_trusted(own().map(|it| &it.protocol)) else { return Ok(Vec::new()) };
+) {
+    let key = [scenario, &condition.name, curve.name()];
+    let own = || results.tables.curves.iter().filter(|it| [&*it.scenario, &it.condition, &it.curve] == key);
+    let Some(protocol) = most_trusted(own().map(|it| &it.protocol)) else { return };
     let mut by_pipeline: IndexMap<&str, Vec<&CurvePoint>> = IndexMap::new();
     own().filter(|it| it.protocol == *protocol).for_each(|it| by_pipeline.entry(&it.pipeline).or_default().push(it));
     by_pipeline.values_mut().for_each(|points| points.sort_by(|a, b| a.size.total_cmp(&b.size)));
-    let figure = |measure: &str, y_axis: &str, value: fn(&CurvePoint) -> f64| {
+    let x_title =
+        if curve == Curve::Window { "Longest decision window (s)" } else { "Trials in the training recording" };
+    let caption = format!(
+        "Means over listeners in {}, under {protocol}, with 95 % intervals. Each point is the experiment run again at that size.",
+        condition.name
+    );
+    for (measure, y_title, is_accuracy) in [("accuracy", ACCURACY, true), ("itr", ITR, false)] {
         let line = |(index, (pipeline, points)): (usize, (&&str, &Vec<&CurvePoint>))| {
-            let mean =
-                |same: &[&CurvePoint]| (same[0].size, same.iter().map(|it| value(it)).sum::<f64>() / same.len() as f64);
-            let points = points.chunk_by(|a, b| a.size == b.size).map(mean).collect();
-            Line { name: pipeline.to_string(), colour: index, dashed: *pipeline == IDEAL || index / 6 % 2 == 1, points }
+            let value = |it: &&CurvePoint| if is_accuracy { 100.0 * it.accuracy } else { it.itr_bits_per_min };
+            let listeners =
+                points.chunk_by(|a, b| a.size == b.size).map(|same| (same[0].size, same.iter().map(value).collect()));
+            mean_line(pipeline, pen_for(pipeline, index), listeners, if is_accuracy { 100.0 } else { f64::INFINITY })
         };
-        let x_axis =
-            if curve == Curve::Window { "Longest decision window (s)" } else { "Trials in the training recording" };
-        Lines {
-            x_axis: x_axis.into(),
-            y_axis: y_axis.into(),
-            stacked: None,
-            logarithmic: false,
-            lines: by_pipeline.iter().enumerate().map(line).collect(),
-        }
-        .figure(
-            name(measure),
-            format!(
-                "Means over listeners in {}, under {protocol}. Each point is the experiment run again at that size.",
-                key[1]
-            ),
-        )
-    };
-    Ok(vec![
-        figure("accuracy", "Accuracy (%)", |it| 100.0 * it.accuracy)?,
-        figure("itr", "ITR (bits/min)", |it| it.itr_bits_per_min)?,
-    ])
+        let mut lines: Vec<Line> = by_pipeline.iter().enumerate().map(line).collect();
+        lines.extend(is_accuracy.then(|| chance_line(&lines, condition.classes.len())));
+        let plot =
+            Lines { x: Axis::new(x_title), y: Axis::new(y_title).reaching((!is_accuracy).then_some(0.0)), lines };
+        page.figure(&[scenario, &condition.name, measure, "by", curve.name()], &caption, &plot);
+    }
+}
+
+pub(crate) fn pen_for(pipeline: &str, index: usize) -> Pen {
+    if pipeline == IDEAL { Pen::LIMIT } else { Pen::marked(index) }
+}
+
+/// As far as the others reach.
+pub(crate) fn chance_line(lines: &[Line], classes: usize) -> Line {
+    let along = || lines.iter().flat_map(|line| &line.points).map(|point| point.0);
+    let ends = along().reduce(f64::min).into_iter().chain(along().reduce(f64::max));
+    Line::new("chance", Pen::CHANCE, ends.map(|x| (x, 100.0 / classes as f64)))
 }

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use aurabench_bench::sheet::{Block, Sheet, Trace};
 use aurabench_support::{Result, write_atomically};
 
+use crate::Style;
 use crate::page::Page;
-use crate::plot::{Line, Lines, Plot};
+use crate::plot::{Axis, Line, Lines, Pen};
 use crate::table::{Table, escape_html, escape_markdown};
 
 fn table(block: &Block) -> Option<Table> {
@@ -25,8 +26,8 @@ pub fn sheet_text(sheet: &Sheet) -> String {
 
 /// Writes `STEM.html`, `STEM.md` and the figures under `STEM/`, and gives the page's path.
 pub fn write_sheet(sheet: &Sheet, folder: &Path, stem: &str) -> Result<PathBuf> {
-    let mut page = Page::default();
-    page.html += &format!("<h1>{}</h1>\n", escape_html(&sheet.title));
+    let style = Style::default();
+    let mut page = Page::new(&sheet.title, &style);
     let mut markdown = format!("# {}\n", escape_markdown(&sheet.title));
     let mut files: Vec<(PathBuf, Vec<u8>)> = Vec::new();
     for block in &sheet.blocks {
@@ -45,14 +46,14 @@ pub fn write_sheet(sheet: &Sheet, folder: &Path, stem: &str) -> Result<PathBuf> 
                 markdown += &table.markdown();
             }),
             Block::Plot { name, caption, axes, traces } => {
-                let line = |Trace { name, colour, dashed, points }| Line { name, colour, dashed, points };
-                let ([x_axis, y_axis], lines) = (axes.clone(), traces.iter().cloned().map(line).collect());
-                let figure = Lines { x_axis, y_axis, stacked: None, logarithmic: false, lines }
-                    .figure(name.clone(), caption.clone())?;
+                let line = |it: &Trace| Line::new(&it.name, Pen::curve(it.colour).dashed(it.dashed), it.points.clone());
+                let plot =
+                    Lines { x: Axis::new(&axes[0]), y: Axis::new(&axes[1]), lines: traces.iter().map(line).collect() };
+                page.figure(&[name], caption, &plot);
+                let figure = page.figures.last().expect("it was just added");
                 markdown += &format!("![{name}]({stem}/{name}.svg)\n\n{}\n", escape_markdown(caption));
                 files.push((folder.join(stem).join(format!("{name}.svg")), figure.svg.clone().into()));
                 files.push((folder.join(stem).join(format!("{name}.csv")), figure.csv.clone()));
-                page.figure(figure);
             }
         }
     }

@@ -1,5 +1,10 @@
-//! A table of text, for the terminal and for the page.
+//! A table of text, for the terminal, the page and a manuscript.
 
+use aurabench_bench::results::{csv_of_cells, typed_cell};
+
+use crate::Style;
+
+#[derive(Clone)]
 pub(crate) struct Table {
     pub title: String,
     /// A line break in a heading saves width.
@@ -16,12 +21,30 @@ pub(crate) fn escape_html(text: &str) -> String {
 }
 
 pub(crate) fn escape_markdown(text: &str) -> String {
-    text.chars()
-        .flat_map(|c| ("\\*[]<>|&`".contains(c).then_some('\\')).into_iter().chain([if c == '\n' { ' ' } else { c }]))
-        .collect()
+    let is_word = |c: Option<char>| c.is_some_and(char::is_alphanumeric);
+    let escaped = text.char_indices().flat_map(|(at, c)| {
+        let is_emphasis =
+            c == '_' && !(is_word(text[..at].chars().next_back()) && is_word(text[at + 1..].chars().next()));
+        (is_emphasis || "\\*[]<>|&`$~".contains(c)).then_some('\\').into_iter().chain([if c == '\n' { ' ' } else { c }])
+    });
+    escaped.collect()
 }
 
 impl Table {
+    /// Each file's extension and content. The cells are as on the page, but for the style's labels.
+    pub fn files(&self, style: &Style) -> Vec<(&'static str, Vec<u8>)> {
+        let mut table = self.clone();
+        table
+            .rows
+            .iter_mut()
+            .flat_map(|row| &mut row[..self.name_columns])
+            .for_each(|name| *name = style.relabelled(name));
+        let cells = |cells: &Vec<String>| cells.iter().map(|cell| typed_cell(cell.replace('\n', " ").trim())).collect();
+        let notes: String = table.notes.iter().map(|note| format!("\n{}\n", escape_markdown(note))).collect();
+        let csv = csv_of_cells([&table.headings].into_iter().chain(&table.rows).map(cells));
+        vec![("csv", csv), ("md", (table.markdown() + &notes).into()), ("tex", table.latex().into())]
+    }
+
     pub fn markdown(&self) -> String {
         let row = |cells: &Vec<String>| {
             format!("| {} |\n", cells.iter().map(|cell| escape_markdown(cell)).collect::<Vec<_>>().join(" | "))

@@ -243,16 +243,3 @@ pub(crate) fn unequal_classes(groups: &[Group]) -> Option<Table> {
         notes: strings(["Where one class has over 1.5 times another's trials, ITR is taken at the balanced accuracy, and the chance level is for naming the largest class."]),
     })
 }
-
-pub(crate) fn confusion(group: &Group) -> Table {
-    let row = |(class, counts): (&String, &Vec<u64>)| {
-        [class.clone()].into_iter().chain(counts.iter().map(u64::to_string)).collect()
-    };
-    Table {
-        title: format!("{}, {}", group.summary.condition, decoder_name(&group.summary)),
-        headings: ["true ↓ predicted →".to_string()].into_iter().chain(group.classes.iter().cloned()).collect(),
-        name_columns: 1,
-        rows: group.classes.iter().zip(&group.confusion.0).map(row).collect(),
-        notes: Vec::new(),
-    }
-}

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_path_to_error::Segment;
 use toml::{Table, Value};
 
-use crate::{ALL, Calibration, IDEAL, Scenario};
+use crate::{ALL, Calibration, Figure, IDEAL, Scenario};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -38,6 +38,8 @@ pub(crate) struct Document {
     pub published: Vec<Published>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub calibration: Vec<Calibration>,
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub figures: IndexMap<String, Figure>,
 
     // Used up while the layers are gathered; named here so that a slip is led to them.
     #[serde(default, skip_serializing)]
@@ -106,6 +108,9 @@ impl Document {
         }
         for (number, row) in (1..).zip(&self.published) {
             row.check(conditions).map_err(|fault| fault.in_item("published", number))?;
+        }
+        for (name, figure) in &self.figures {
+            Invalid::unless_printable("", name).and(figure.check()).map_err(|fault| fault.in_item("figures", name))?;
         }
         Calibration::check_all(&self.calibration, &self.published, &self.listener)?;
         self.setup().check()

@@ -9,6 +9,7 @@
 mod builtin;
 mod calibration;
 mod document;
+mod figure;
 mod layer;
 mod merge;
 mod scenario;
@@ -18,6 +19,7 @@ mod stack;
 pub use builtin::{ALL, Catalogue, IDEAL, PAPERS, RECOMMENDED, catalogue};
 pub use calibration::{Calibration, Effect};
 pub use document::Published;
+pub use figure::{Compared, Figure};
 pub use scenario::{Condition, Scenario};
 pub use stack::Request;
 

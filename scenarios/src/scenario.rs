@@ -10,7 +10,7 @@ use indexmap::IndexMap;
 use crate::builtin::{PIPELINES, SCENARIOS};
 use crate::document::Document;
 use crate::stack::Stack;
-use crate::{Calibration, Published, Request};
+use crate::{Calibration, Figure, Published, Request};
 
 /// The condition of a scenario that names none.
 const ONLY_CONDITION: &str = "default";
@@ -34,6 +34,7 @@ pub struct Condition {
     pub name: String,
     pub setup: Setup,
     pub pipelines: IndexMap<String, Pipeline>,
+    pub figures: IndexMap<String, Figure>,
 }
 
 impl Condition {
@@ -64,7 +65,7 @@ impl Scenario {
             pipelines.values_mut().for_each(|pipeline| {
                 pipeline.set_classes(&setup.paradigm.classes, &setup.rates_of(&setup.paradigm.classes))
             });
-            Condition { name: name.clone(), setup, pipelines }
+            Condition { name: name.clone(), setup, pipelines, figures: document.figures.clone() }
         };
         let conditions = stack.conditions.iter().zip(&documents).map(condition).collect();
         let Document { name, title, subjects, published, calibration, calibrated, recommended, .. } =

@@ -27,6 +27,10 @@ pub struct Setup {
 }
 
 impl Setup {
+    pub fn eeg_channel_count(&self) -> Option<usize> {
+        Some(self.wiring().ok()?.channels.iter().filter(|it| it.kind == aurabench_recording::ChannelKind::Eeg).count())
+    }
+
     pub fn check(&self) -> Checked {
         let names: Vec<&str> = self.sounds.keys().map(String::as_str).collect();
         self.paradigm.check(&names).map_err(|fault| fault.under("paradigm"))?;

@@ -3,7 +3,7 @@
 use std::path::Path as FilePath;
 
 use aurabench_recording::{Event, Header, Recording};
-use aurabench_support::{Invalid, Result};
+use aurabench_support::{Interrupt, Invalid, Result};
 
 use crate::hardware::{Fidelity, Mains, Pickup, Pops, SkinContact, ThermalNoise};
 use crate::head::Scalp;
@@ -181,6 +181,7 @@ impl Simulation {
         let mut stream = self.stream(tap);
         let mut buffer = vec![0.0; BLOCK_FRAMES * channels];
         for start in (0..self.samples).step_by(BLOCK_FRAMES) {
+            Interrupt::check()?;
             let block = stream.next_block(&mut buffer);
             for channel in 0..channels {
                 let values = block[channel..].iter().step_by(channels);

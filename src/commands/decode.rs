@@ -97,6 +97,7 @@ fn window(text: &str) -> std::result::Result<[f64; 2], &'static str> {
 
 impl Decode {
     pub fn execute(self) -> Result<()> {
+        let style = self.destination.style();
         let Self { files, pipelines, protocols, permutations, scenario, condition, trials, settings, destination } =
             self;
         let request = aurabench_bench::Decode {
@@ -111,6 +112,6 @@ impl Decode {
         let plan = DecodePlan::new(&request, command_line())?;
         terminal::warn(plan.warnings.clone());
         let folder = destination.claim(plan.manifest())?;
-        report::save_and_present(&terminal::with_spinner("decoding", || plan.run())?, &folder)
+        report::save_and_present(&terminal::with_spinner("decoding", || plan.run())?, &folder, &style)
     }
 }

@@ -114,7 +114,7 @@ impl Latency {
         let (latencies, warnings) = plan.run(&ScenarioBars::new())?;
         latencies.save(&folder)?;
         terminal::warn(warnings);
-        report::present_latencies(&latencies, folder.path())?;
+        report::present_latencies(&latencies, folder.path(), &self.destination.style())?;
         let breaches: Vec<String> =
             self.budgets.iter().flat_map(|it| latencies.rows.iter().filter_map(|row| it.breach(row))).collect();
         if breaches.is_empty() { Ok(()) } else { Err(Error::Failure(breaches.join("\n"))) }

@@ -12,20 +12,35 @@ mod report;
 mod run;
 mod simulate;
 mod stream;
+mod sweep;
 mod validate;
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use aurabench_bench::results::{Manifest, OutputFolder};
+use aurabench_reports::{Style, Width};
 use aurabench_scenarios::{Request, Scenario};
-use aurabench_support::Result;
+use aurabench_support::{Error, Result};
 use clap::{Args, Parser, Subcommand};
+
+use crate::terminal;
+
+static ARGUMENTS: OnceLock<Vec<OsString>> = OnceLock::new();
+
+/// Parses, calls and prints, and gives the exit status. A process calls it once.
+pub fn main(arguments: Vec<OsString>) -> u8 {
+    let Err(error) = Cli::parse_from(ARGUMENTS.get_or_init(|| arguments)).execute() else { return 0 };
+    terminal::note(&format!("error: {error}"));
+    if matches!(error, Error::Input(_)) { 2 } else { 1 }
+}
 
 /// A testbed for auditory brain-computer interfaces
 #[derive(Parser)]
 #[command(name = "aurabench", version)]
-pub struct Cli {
+struct Cli {
     #[command(subcommand)]
     command: Command,
 
@@ -41,6 +56,11 @@ enum Command {
         after_help = "Examples:\n  aurabench run\n  aurabench run namba --subjects 20 --set listener.attention_gain=1.2 --out gain-1.2"
     )]
     Run(run::Run),
+    /// Run a grid of settings on the same listeners
+    #[command(
+        after_help = "Examples:\n  aurabench sweep namba --vary listener.attention_gain=lin:1:3:5 --vary hardware.adc.bits=12,16,24 --out gains\n  aurabench sweep --study study.toml --shard 3/20 --out shard-3"
+    )]
+    Sweep(sweep::Sweep),
     /// Stress-test pipelines in real time on this machine
     #[command(
         after_help = "Examples:\n  aurabench latency namba --pipeline recommended --capacity\n  aurabench latency higashi --load cpu --pin 0 --budget p99=2ms"
@@ -99,10 +119,11 @@ enum Command {
 }
 
 impl Cli {
-    pub fn execute(self) -> Result<()> {
+    fn execute(self) -> Result<()> {
         let threads = self.threads.or(std::thread::available_parallelism().ok()).map_or(1, usize::from);
         match self.command {
             Command::Run(run) => run.execute(threads),
+            Command::Sweep(sweep) => sweep.execute(threads),
             Command::Latency(latency) => latency.execute(threads),
             Command::Stream(stream) => stream.execute(),
             Command::Simulate(simulate) => simulate.execute(),
@@ -148,9 +169,37 @@ struct Destination {
     /// Replace the results of another run
     #[arg(long)]
     force: bool,
+
+    #[command(flatten)]
+    figures: Figures,
+}
+
+#[derive(Args)]
+struct Figures {
+    /// `single` (88 mm), `double` (180 mm), or millimetres [default: double]
+    #[arg(long, value_name = "WIDTH")]
+    figure_width: Option<Width>,
+
+    /// Write each figure as PNG too, at this resolution
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(30..=1200))]
+    dpi: Option<u32>,
+
+    /// Show a name or an axis's title in the figures as other text. May be repeated
+    #[arg(long = "label", value_name = "NAME=TEXT", value_parser = label)]
+    labels: Vec<(String, String)>,
+}
+
+fn label(text: &str) -> std::result::Result<(String, String), &'static str> {
+    let pair = text.split_once('=').filter(|(name, _)| !name.is_empty()).ok_or("write it as NAME=TEXT")?;
+    Ok((pair.0.into(), pair.1.into()))
 }
 
 impl Destination {
+    fn style(&self) -> Style {
+        let Figures { figure_width, dpi, labels } = &self.figures;
+        Style { width: figure_width.unwrap_or_default(), dpi: *dpi, labels: labels.clone() }
+    }
+
     fn claim(&self, manifest: &Manifest) -> Result<OutputFolder> {
         OutputFolder::claim(self.out.as_deref(), manifest, self.force)
     }
@@ -184,7 +233,7 @@ impl OneScenario {
 
 /// The command as it could be typed into a POSIX shell again.
 fn command_line() -> String {
-    let quoted = std::env::args_os().skip(1).map(|argument| {
+    let quoted = ARGUMENTS.get().into_iter().flatten().skip(1).map(|argument| {
         let argument = argument.to_string_lossy();
         let is_plain =
             !argument.is_empty() && argument.chars().all(|c| c.is_alphanumeric() || "-_=./,:+@%".contains(c));

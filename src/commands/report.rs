@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use aurabench_bench::Swept;
 use aurabench_bench::results::{Kind, Latencies, OutputFolder, Results};
+use aurabench_reports::Style;
 use aurabench_support::Result;
 use clap::Args;
 
@@ -11,7 +13,7 @@ use crate::terminal;
 
 #[derive(Args)]
 pub struct Report {
-    /// Folders that `run`, `decode` or `latency` wrote. One is renewed in place unless --out is given; several are merged
+    /// Folders that `run`, `decode`, `sweep` or `latency` wrote. One is renewed in place unless --out is given; several are merged
     #[arg(required = true, value_name = "DIR")]
     folders: Vec<PathBuf>,
 
@@ -22,34 +24,50 @@ pub struct Report {
 impl Report {
     pub fn execute(self) -> Result<()> {
         let in_place = if let ([only], None) = (&self.folders[..], &self.destination.out) { Some(only) } else { None };
-        if Kind::of(&self.folders[0])? == Kind::Latency {
+        let style = &self.destination.style();
+        let kind = Kind::of(&self.folders[0])?;
+        if kind == Kind::Sweep {
+            let manifest = Swept::manifest_of(&self.folders)?;
+            let folder =
+                in_place.map_or_else(|| self.destination.claim(&manifest), |only| Ok(OutputFolder::in_place(only)))?;
+            let swept = Swept::gather(manifest, &self.folders, &folder)?;
+            terminal::warn(swept.missing_warning());
+            return present_sweep(&swept, style);
+        }
+        if kind == Kind::Latency {
             let latencies = Latencies::load_merged(&self.folders, command_line())?;
             if let Some(only) = in_place {
-                return present_latencies(&latencies, only);
+                return present_latencies(&latencies, only, style);
             }
             let folder = self.destination.claim(&latencies.manifest)?;
-            return latencies.save(&folder).and_then(|()| present_latencies(&latencies, folder.path()));
+            return latencies.save(&folder).and_then(|()| present_latencies(&latencies, folder.path(), style));
         }
         let results = Results::load_merged(&self.folders, command_line())?;
         if let Some(only) = in_place {
-            return present(&results, only);
+            return present(&results, only, style);
         }
-        save_and_present(&results, &self.destination.claim(&results.manifest)?)
+        save_and_present(&results, &self.destination.claim(&results.manifest)?, style)
     }
 }
 
-pub fn save_and_present(results: &Results, folder: &OutputFolder) -> Result<()> {
+pub fn save_and_present(results: &Results, folder: &OutputFolder, style: &Style) -> Result<()> {
     folder.save(results)?;
-    present(results, folder.path())
+    present(results, folder.path(), style)
 }
 
-pub fn present_latencies(latencies: &Latencies, folder: &Path) -> Result<()> {
-    let page = aurabench_reports::write_latency(latencies, folder)?;
+pub fn present_sweep(swept: &Swept, style: &Style) -> Result<()> {
+    let page = aurabench_reports::write_sweep(swept, style)?;
+    terminal::warn(swept.failed.iter().map(|line| format!("this cell failed: {line}")));
+    terminal::print(&format!("{}\nReport: {}\n", aurabench_reports::sweep_text(swept), page.display()))
+}
+
+pub fn present_latencies(latencies: &Latencies, folder: &Path, style: &Style) -> Result<()> {
+    let page = aurabench_reports::write_latency(latencies, folder, style)?;
     terminal::print(&format!("{}\nReport: {}\n", aurabench_reports::latency_text(latencies), page.display()))
 }
 
-fn present(results: &Results, folder: &Path) -> Result<()> {
-    let page = aurabench_reports::write(results, folder)?;
+fn present(results: &Results, folder: &Path, style: &Style) -> Result<()> {
+    let page = aurabench_reports::write(results, folder, style)?;
     terminal::warn(aurabench_reports::warnings(results));
     terminal::print(&format!("{}\nReport: {}\n", aurabench_reports::text(results), page.display()))
 }

@@ -56,7 +56,7 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn execute(self, threads: usize) -> Result<()> {
+    pub(super) fn into_parts(self) -> (Selection, Destination) {
         let selection = Selection {
             scenarios: self.scenarios,
             conditions: self.conditions,
@@ -70,9 +70,15 @@ impl Run {
             curves: self.curves,
             precision_points: self.precision,
             permutations: self.permutations,
+            figures: true,
         };
+        (selection, self.destination)
+    }
+
+    pub fn execute(self, threads: usize) -> Result<()> {
+        let (selection, destination) = self.into_parts();
         let plan = Plan::new(&selection, command_line())?;
-        let folder = self.destination.claim(plan.manifest())?;
-        report::save_and_present(&plan.run(threads, &ScenarioBars::new())?, &folder)
+        let folder = destination.claim(plan.manifest())?;
+        report::save_and_present(&plan.run(threads, &ScenarioBars::new())?, &folder, &destination.style())
     }
 }

@@ -23,7 +23,10 @@ impl Run {
     /// A built-in scenario or a TOML file, with its own pipelines, under `published` and `nested`.
     pub fn new(scenario: &str) -> Self {
         let threads = std::thread::available_parallelism().map_or(1, usize::from);
-        Self { selection: Selection { scenarios: vec![scenario.into()], seed: 1, ..Selection::default() }, threads }
+        Self {
+            selection: Selection { scenarios: vec![scenario.into()], seed: 1, figures: true, ..Selection::default() },
+            threads,
+        }
     }
 
     /// Adds your own decoder, under a name that no pipeline has.
@@ -164,7 +167,7 @@ impl Results {
 
     fn write(&self, folder: &Path, force: bool) -> Result<PathBuf, Error> {
         OutputFolder::claim(Some(folder), &self.0.manifest, force)?.save(&self.0)?;
-        aurabench_reports::write(&self.0, folder)
+        aurabench_reports::write(&self.0, folder, &Default::default())
     }
 }
 

@@ -5,6 +5,7 @@
 mod atomic;
 mod cells;
 mod error;
+mod interrupt;
 mod lines;
 mod setting;
 mod text;
@@ -12,6 +13,7 @@ mod text;
 pub use atomic::{AtomicFile, create_folder, file_name_for, same_file, write_atomically};
 pub use cells::{guard_cell, parse_number, quote_cell, split_cells, unguard_cell};
 pub use error::{Error, Result};
+pub use interrupt::Interrupt;
 pub use lines::Lines;
 pub use setting::{Checked, Invalid, nearest, unknown_name};
 pub use text::{read_text, unreadable};

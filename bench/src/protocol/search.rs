@@ -2,7 +2,7 @@
 
 use aurabench_classifiers::{BackEnd, Decision, Decoder, Features, FrontEnd, Labelled, Pipeline};
 use aurabench_dsp::place_of_largest;
-use aurabench_support::{Error, Result};
+use aurabench_support::{Error, Interrupt, Result};
 
 use super::Split;
 
@@ -21,6 +21,8 @@ pub(crate) struct Validated {
     pub choice: Choice,
     /// For each trial.
     pub predicted: Vec<Decision>,
+    /// The accuracy of each setting, where all were tried on all trials.
+    pub grid: Vec<(Choice, f64)>,
 }
 
 impl Candidates {
@@ -55,6 +57,7 @@ impl Candidates {
     }
 
     pub fn train(&self, (front_end, setting): Choice, labels: &[usize], trials: &[usize]) -> Result<Decoder> {
+        Interrupt::check()?;
         if trials.is_empty() {
             let remedy = "shorten the window, or use --protocol published";
             return Err(Error::Input(format!("every trial shares samples with a tested one; {remedy}")));
@@ -78,7 +81,7 @@ impl Candidates {
             choices.push(choice);
         }
         let counts = choices.iter().map(|choice| choices.iter().filter(|&other| other == choice).count() as f64);
-        Ok(Validated { choice: choices[place_of_largest(counts)], predicted })
+        Ok(Validated { choice: choices[place_of_largest(counts)], predicted, grid: Vec::new() })
     }
 
     fn search(
@@ -88,10 +91,11 @@ impl Candidates {
         may_leak: bool,
         worth: impl Fn(usize) -> f64,
     ) -> Result<Validated> {
-        let mut best = None::<(f64, Validated)>;
+        let (mut best, mut grid) = (None::<(f64, Choice, Vec<Decision>)>, Vec::new());
         for (front_end, features) in self.features.iter().enumerate() {
             let mut predicted = vec![vec![Decision::default(); labels.len()]; self.back_end.setting_count()];
             for (train, test) in splits {
+                Interrupt::check()?;
                 let of_fold = self.back_end.predict_grid(Labelled { features, labels }, (train, test), may_leak)?;
                 for (of_setting, of_fold) in predicted.iter_mut().zip(of_fold) {
                     test.iter().zip(of_fold).for_each(|(&trial, decision)| of_setting[trial] = decision);
@@ -100,11 +104,13 @@ impl Candidates {
             for (setting, predicted) in predicted.into_iter().enumerate() {
                 let right = splits.iter().flat_map(|split| &split.1).filter(|&&it| predicted[it].class == labels[it]);
                 let score: f64 = right.map(|&trial| worth(labels[trial])).sum();
-                if best.as_ref().is_none_or(|(most, _)| score > most + 1e-9) {
-                    best = Some((score, Validated { choice: (front_end, setting), predicted }));
+                grid.push(((front_end, setting), score / labels.len() as f64));
+                if best.as_ref().is_none_or(|(most, ..)| score > most + 1e-9) {
+                    best = Some((score, (front_end, setting), predicted));
                 }
             }
         }
-        Ok(best.expect("a grid has a setting").1)
+        let (_, choice, predicted) = best.expect("a grid has a setting");
+        Ok(Validated { choice, predicted, grid })
     }
 }

@@ -10,7 +10,7 @@ use serde_json::{Map, Value};
 
 const MAX_FILE_MB: u64 = 2048;
 
-fn fields(row: &impl Serialize) -> Map<String, Value> {
+pub(crate) fn fields(row: &impl Serialize) -> Map<String, Value> {
     let Ok(Value::Object(fields)) = serde_json::to_value(row) else { unreachable!("a row is a plain struct") };
     fields
 }
@@ -19,6 +19,11 @@ fn fields(row: &impl Serialize) -> Map<String, Value> {
 pub fn csv_of_rows<R: Serialize + Default>(rows: &[R]) -> Vec<u8> {
     let header = fields(&R::default()).into_iter().map(|(name, _)| Value::String(name)).collect();
     csv_of_cells([header].into_iter().chain(rows.iter().map(|row| fields(row).into_values().collect())))
+}
+
+/// A number where the text is one, so that a minus sign is not taken for a formula.
+pub fn typed_cell(text: &str) -> Value {
+    text.strip_prefix('+').unwrap_or(text).parse::<serde_json::Number>().map_or(text.into(), Value::from)
 }
 
 /// Numbers are written in full, and a missing value as an empty cell.

@@ -9,10 +9,7 @@ use serde::de::DeserializeOwned;
 
 use super::manifest::FORMAT_VERSION;
 use super::rows::Row;
-use super::{
-    ConditionRecord, CurvePoint, Kind, Manifest, Measure, Prediction, Results, Score, Tables, Timing, csv_file,
-    csv_of_rows,
-};
+use super::{ConditionRecord, CurvePoint, Kind, Manifest, Prediction, Results, Score, Tables, Timing, csv_file};
 
 const MANIFEST: &str = "manifest.json";
 const SIGNALS: &str = "signals.json";
@@ -25,9 +22,13 @@ pub struct OutputFolder(PathBuf);
 impl OutputFolder {
     /// With no path given, the first of `results`, `results-2`, … that holds no other run.
     pub fn claim(path: Option<&Path>, manifest: &Manifest, force: bool) -> Result<Self> {
+        // A sweep keeps every cell, so another one in the folder that the user names loses nothing.
+        let shares_with = |earlier: &Manifest| path.is_some() && [earlier.kind, manifest.kind] == [Kind::Sweep; 2];
         let is_free = |path: &Path| {
             let is_used = [MANIFEST, Score::FILE, "report.html"].iter().any(|file| path.join(file).exists());
-            force || !is_used || read_manifest(path, None).is_ok_and(|earlier| earlier.is_same_run(manifest))
+            force
+                || !is_used
+                || read_manifest(path, None).is_ok_and(|earlier| earlier.is_same_run(manifest) || shares_with(&earlier))
         };
         let numbered = (2u32..).map(|number| format!("{DEFAULT_FOLDER}-{number}"));
         let path = match path {
@@ -50,25 +51,22 @@ impl OutputFolder {
         Ok(Self(path))
     }
 
+    /// A folder that holds these results already.
+    pub fn in_place(path: &Path) -> Self {
+        Self(path.into())
+    }
+
     pub fn path(&self) -> &Path {
         &self.0
     }
 
     /// The tables, signals and manifest. None replaces an earlier file unless all could be written.
     pub fn save(&self, results: &Results) -> Result<()> {
-        let Tables { scores, predictions, timings, measures, curves } = &results.tables;
-        let files = [
-            (Score::FILE, csv_of_rows(scores)),
-            (Prediction::FILE, csv_of_rows(predictions)),
-            (Timing::FILE, csv_of_rows(timings)),
-            (Measure::FILE, csv_of_rows(measures)),
-            (CurvePoint::FILE, csv_of_rows(curves)),
-            (SIGNALS, json(&results.signals, serde_json::to_vec)),
-        ];
-        self.write(&results.manifest, files.map(|(name, content)| (name.into(), content)).into())
+        let files = results.tables.files().into_iter().chain([(SIGNALS, json(&results.signals, serde_json::to_vec))]);
+        self.write(&results.manifest, files.map(|(name, content)| (name.into(), content)).collect())
     }
 
-    pub(super) fn write(&self, manifest: &Manifest, mut files: Vec<(String, Vec<u8>)>) -> Result<()> {
+    pub(crate) fn write(&self, manifest: &Manifest, mut files: Vec<(String, Vec<u8>)>) -> Result<()> {
         files.push((MANIFEST.into(), json(manifest, serde_json::to_vec_pretty)));
         write_atomically(&files.into_iter().map(|(name, content)| (self.0.join(name), content)).collect::<Vec<_>>())
     }
@@ -86,12 +84,12 @@ fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
 }
 
 /// Refuses a folder of another kind than `wanted`.
-pub(super) fn read_manifest(folder: &Path, wanted: Option<Kind>) -> Result<Manifest> {
+pub(crate) fn read_manifest(folder: &Path, wanted: Option<Kind>) -> Result<Manifest> {
     let path = folder.join(MANIFEST);
     if !path.exists() {
         return Err(Error::in_file(
             folder,
-            format!("holds no {MANIFEST}; name a folder that `run`, `decode` or `latency` wrote"),
+            format!("holds no {MANIFEST}; name a folder that `run`, `decode`, `sweep` or `latency` wrote"),
         ));
     }
     let version = read_json::<serde_json::Value>(&path)?["format_version"].take();
@@ -103,7 +101,7 @@ pub(super) fn read_manifest(folder: &Path, wanted: Option<Kind>) -> Result<Manif
     }
     let manifest: Manifest = read_json(&path)?;
     if wanted.is_some_and(|wanted| wanted != manifest.kind) {
-        return Err(Error::in_file(folder, "scores and latency tests cannot be mixed; report on them apart"));
+        return Err(Error::in_file(folder, "runs, sweeps and latency tests cannot be mixed; report on them apart"));
     }
     Ok(manifest)
 }
@@ -115,6 +113,26 @@ impl Kind {
 }
 
 impl Results {
+    /// Whether it has scores, and every score and prediction belongs to its manifest.
+    pub(crate) fn is_consistent(&self) -> bool {
+        let classes = |scenario: &str, condition: &str| {
+            self.manifest
+                .scenarios
+                .iter()
+                .find(|record| record.name == scenario)?
+                .condition(condition)
+                .map(|it| &it.classes)
+        };
+        let Tables { scores, predictions, .. } = &self.tables;
+        let is_known = |it: &Prediction| {
+            classes(&it.scenario, &it.condition)
+                .is_some_and(|all| all.contains(&it.truth) && all.contains(&it.predicted))
+        };
+        !scores.is_empty()
+            && scores.iter().all(|it| classes(&it.scenario, &it.condition).is_some())
+            && predictions.iter().all(is_known)
+    }
+
     pub fn load(folder: &Path) -> Result<Self> {
         let manifest = read_manifest(folder, Some(Kind::Scores))?;
         let mut seen = HashSet::new();

@@ -1,5 +1,6 @@
 //! `manifest.json`: what was run, by what, on what.
 
+use aurabench_sim::Setup;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -18,7 +19,37 @@ pub struct Manifest {
     /// `None` where runs with different seeds were merged.
     pub seed: Option<u64>,
     pub cpu: String,
+    /// A sweep's are in its cells.
     pub scenarios: Vec<ScenarioRecord>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sweep: Option<Grid>,
+}
+
+/// All cells of a sweep, whichever of them have been run.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Grid {
+    pub keys: Vec<String>,
+    pub cells: Vec<Cell>,
+    pub shards: usize,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Cell {
+    pub scenario: String,
+    /// One for each key.
+    pub values: Vec<String>,
+    /// Empty for one that could not be planned.
+    pub hash: String,
+    pub fault: Option<String>,
+}
+
+impl Grid {
+    pub(crate) fn name_of(&self, cell: &Cell) -> String {
+        self.keys
+            .iter()
+            .zip(&cell.values)
+            .fold(cell.scenario.clone(), |name, (key, value)| format!("{name} {key}={value}"))
+    }
 }
 
 /// What a folder holds.
@@ -27,6 +58,7 @@ pub struct Manifest {
 pub enum Kind {
     Scores,
     Latency,
+    Sweep,
 }
 
 /// Each scenario keeps its own provenance, which a merged folder would otherwise lose.
@@ -61,6 +93,34 @@ pub struct ConditionRecord {
     pub classes: Vec<String>,
     /// Those that ran, with their descriptions.
     pub pipelines: IndexMap<String, String>,
+    /// `None` where files were decoded.
+    pub apparatus: Option<Apparatus>,
+}
+
+/// What a methods paragraph says of a simulated experiment.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Apparatus {
+    pub trials: usize,
+    pub window_s: f64,
+    pub selection_s: f64,
+    pub eeg_channels: usize,
+    pub rate_hz: f64,
+    pub hardware: String,
+    pub is_twin: bool,
+}
+
+impl Apparatus {
+    pub(crate) fn of(setup: &Setup) -> Option<Self> {
+        Some(Self {
+            trials: setup.paradigm.trials,
+            window_s: setup.paradigm.window_s(),
+            selection_s: setup.paradigm.selection_s(),
+            eeg_channels: setup.eeg_channel_count()?,
+            rate_hz: setup.hardware.adc.rate_hz,
+            hardware: setup.hardware.preset.clone(),
+            is_twin: setup.twin.is_some(),
+        })
+    }
 }
 
 impl Manifest {
@@ -74,7 +134,16 @@ impl Manifest {
             seed,
             cpu: cpu_name(),
             scenarios: Vec::new(),
+            sweep: None,
         }
+    }
+
+    /// True also if neither is a sweep.
+    pub(crate) fn is_same_sweep(&self, other: &Self) -> bool {
+        fn essence(grid: &Grid) -> (&[String], Vec<(&String, &Vec<String>)>) {
+            (&grid.keys, grid.cells.iter().map(|cell| (&cell.hash, &cell.values)).collect())
+        }
+        self.sweep.as_ref().map(essence) == other.sweep.as_ref().map(essence)
     }
 
     /// Whether both describe the same work, so that one's scores are the other's.
@@ -84,7 +153,9 @@ impl Manifest {
                 && (a.subjects, &a.conditions, &a.protocols, &a.curves)
                     == (b.subjects, &b.conditions, &b.protocols, &b.curves)
         };
-        self.scenarios.len() == other.scenarios.len() && self.scenarios.iter().zip(&other.scenarios).all(same)
+        self.is_same_sweep(other)
+            && self.scenarios.len() == other.scenarios.len()
+            && self.scenarios.iter().zip(&other.scenarios).all(same)
     }
 }
 

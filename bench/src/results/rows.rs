@@ -129,7 +129,7 @@ impl Measure {
     pub const CLIPPED_SHARE: &str = "clipped_share";
 }
 
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Tables {
     pub scores: Vec<Score>,
     pub predictions: Vec<Prediction>,
@@ -139,6 +139,14 @@ pub struct Tables {
 }
 
 impl Tables {
+    /// As CSV, by file name.
+    pub fn files(&self) -> Vec<(&'static str, Vec<u8>)> {
+        fn file<R: Row>(rows: &[R]) -> (&'static str, Vec<u8>) {
+            (R::FILE, super::csv_of_rows(rows))
+        }
+        vec![file(&self.scores), file(&self.predictions), file(&self.timings), file(&self.measures), file(&self.curves)]
+    }
+
     pub(crate) fn append(&mut self, mut other: Self) {
         self.scores.append(&mut other.scores);
         self.predictions.append(&mut other.predictions);

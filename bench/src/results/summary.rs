@@ -54,6 +54,10 @@ pub struct Summary {
     /// `fitted` where the population was fitted to the published accuracy, and else `predicted`.
     pub published_role: Option<&'static str>,
     pub itr_confusion_bits_per_min: f64,
+    pub n_classes: usize,
+    /// Student's interval of `itr_bits_per_min`, cut at 0, for two listeners or more.
+    pub itr_low_bits_per_min: Option<f64>,
+    pub itr_high_bits_per_min: Option<f64>,
 }
 
 /// A row of `tests.csv`: Wilcoxon's signed-rank test between two conditions, paired by listener.
@@ -200,12 +204,16 @@ impl<'a> Group<'a> {
         let typical = |value: fn(&Timing) -> f64| {
             (!self.timings.is_empty()).then(|| median(self.timings.iter().map(|timing| value(timing))))
         };
+        let itr_interval = mean_interval(&self.values(|score| score.itr_bits_per_min));
         self.summary = Summary {
+            itr_low_bits_per_min: itr_interval.map(|ends| ends[0].max(0.0)),
+            itr_high_bits_per_min: itr_interval.map(|ends| ends[1]),
             scenario: first.scenario.clone(),
             condition: first.condition.clone(),
             pipeline: first.pipeline.clone(),
             protocol: first.protocol.clone(),
             subjects: self.scores.len(),
+            n_classes: first.n_classes,
             accuracy: mean(&accuracies),
             accuracy_low: low.max(0.0),
             accuracy_high: high.min(1.0),

@@ -3,12 +3,14 @@
 //! Every channel is split into modes. Modes whose Hilbert amplitudes run alike across channels are
 //! taken for one strong artifact, and are removed.
 
+use std::ops::Range;
+
 use aurabench_recording::{ChannelKind, Recording};
 use aurabench_support::{Checked, Invalid};
 use serde::{Deserialize, Serialize};
 
 use super::EmdStream;
-use super::emd_modes::Modes;
+use super::emd_modes::{Modes, Sifted};
 use crate::shape::{Data, Shape};
 
 /// Decomposed on both sides of a segment and thrown away, because envelopes are poor at the ends.
@@ -93,23 +95,13 @@ impl EmdClean {
     }
 
     pub(crate) fn clean(&self, recording: &Recording) -> Recording {
-        let (samples, header) = (recording.sample_count(), &recording.header);
-        let is_eog: Vec<bool> = header.channels.iter().map(|channel| channel.kind == ChannelKind::Eog).collect();
-        if let Some(stream) = self.stream(header.rate_hz, is_eog.clone()) {
+        if let Some(stream) = self.stream(recording.header.rate_hz, eog_flags(recording)) {
             return clean_by(stream, recording);
         }
-        let segments = (samples as f64 / header.rate_hz / self.segment_s).round().max(1.0) as usize;
-        let overlap = header.samples_in(OVERLAP_S);
         let mut cleaned = recording.clone();
-        for segment in 0..segments {
-            let (start, end) = (segment * samples / segments, (segment + 1) * samples / segments);
-            let context = start.saturating_sub(overlap)..(end + overlap).min(samples);
-            let mut modes = Modes::new(self, context.len(), is_eog.clone());
-            (0..is_eog.len())
-                .for_each(|channel| modes.add_channel(channel, &recording.read_uv(channel, context.clone())));
-            modes.compare_all();
-            modes.cluster();
-            for channel in 0..is_eog.len() {
+        for (Range { start, end }, context) in self.segments(recording) {
+            let modes = self.clustered(recording, context.clone());
+            for channel in 0..recording.header.channels.len() {
                 let mut kept_uv = recording.read_uv(channel, start..end);
                 modes.subtract_artifacts(channel, start - context.start, &mut kept_uv);
                 cleaned.write_uv(channel, start, &kept_uv);
@@ -117,6 +109,35 @@ impl EmdClean {
         }
         cleaned
     }
+
+    /// `None` of the causal form, which has no segments.
+    pub(crate) fn sift_first_segment(&self, recording: &Recording) -> Option<Sifted> {
+        let (_, context) = self.segments(recording).next().filter(|_| self.window.is_none())?;
+        Some(self.clustered(recording, context).sifted())
+    }
+
+    /// The samples that each keeps, and those that it decomposes.
+    fn segments(&self, recording: &Recording) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
+        let (samples, overlap) = (recording.sample_count(), recording.header.samples_in(OVERLAP_S));
+        let count = (samples as f64 / recording.header.rate_hz / self.segment_s).round().max(1.0) as usize;
+        (0..count).map(move |segment| {
+            let (start, end) = (segment * samples / count, (segment + 1) * samples / count);
+            (start..end, start.saturating_sub(overlap)..(end + overlap).min(samples))
+        })
+    }
+
+    fn clustered(&self, recording: &Recording, samples: Range<usize>) -> Modes {
+        let mut modes = Modes::new(self, samples.len(), eog_flags(recording));
+        (0..recording.header.channels.len())
+            .for_each(|channel| modes.add_channel(channel, &recording.read_uv(channel, samples.clone())));
+        modes.compare_all();
+        modes.cluster();
+        modes
+    }
+}
+
+fn eog_flags(recording: &Recording) -> Vec<bool> {
+    recording.header.channels.iter().map(|channel| channel.kind == ChannelKind::Eog).collect()
 }
 
 /// The last frame is held until all have come out.

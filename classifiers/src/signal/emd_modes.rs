@@ -9,6 +9,21 @@ use ndarray::{ArrayView2, ArrayViewMut2};
 use super::emd_clean::{EmdClean, MedianOf, Remove};
 use super::linkage::Linkage;
 
+/// All that was found in one stretch, for a figure.
+pub struct Sifted {
+    pub length: usize,
+    pub modes: Vec<Mode>,
+    /// Two modes whose clusters join, and at what distance; rising.
+    pub merges: Vec<([usize; 2], f64)>,
+    pub cut: f64,
+}
+
+pub struct Mode {
+    pub channel: usize,
+    pub samples_uv: Vec<f64>,
+    pub is_removed: bool,
+}
+
 pub(super) struct Modes {
     rule: (MedianOf, Remove),
     emd: Emd,
@@ -26,6 +41,7 @@ pub(super) struct Modes {
     rows_done: usize,
     linkage: Linkage,
     heights: Vec<f64>,
+    cut: f32,
     /// For each cluster: whether it spans channels, and whether the rule lets it go.
     marks: Vec<[bool; 2]>,
 }
@@ -47,6 +63,7 @@ impl Modes {
             rows_done: 0,
             linkage: Linkage::with_capacity(most),
             heights: Vec::with_capacity(if step.median_of == MedianOf::Pairs { most * most / 2 } else { most }),
+            cut: 0.0,
             marks: Vec::with_capacity(most),
         }
     }
@@ -111,7 +128,8 @@ impl Modes {
                 .heights
                 .extend((0..count).flat_map(|row| &self.distances[row * count..][..row]).map(|&it| f64::from(it))),
         }
-        self.linkage.cut(count, median_in_place(&mut self.heights) as f32);
+        self.cut = median_in_place(&mut self.heights) as f32;
+        self.linkage.cut(count, self.cut);
         self.marks.clear();
         self.marks.resize(count, [false, self.rule.1 == Remove::AllClusters]);
         for (&channel, &cluster) in self.channels.iter().zip(self.linkage.clusters()) {
@@ -122,6 +140,17 @@ impl Modes {
 
     fn artifacts(&self, modes: Range<usize>) -> impl Iterator<Item = usize> {
         modes.filter(|&mode| self.marks[self.linkage.clusters()[mode]] == [true; 2])
+    }
+
+    pub fn sifted(&self) -> Sifted {
+        let length = self.amplitude.len();
+        let mode = |(index, (samples_uv, &channel)): (usize, (&[f64], _))| Mode {
+            channel,
+            samples_uv: samples_uv.into(),
+            is_removed: self.artifacts(index..index + 1).count() == 1,
+        };
+        let modes = self.samples_uv.chunks(length).zip(&self.channels).enumerate().map(mode).collect();
+        Sifted { length, modes, merges: self.linkage.merges().collect(), cut: self.cut.into() }
     }
 
     /// `part_uv` is the channel's signal from the sample `start` of the stretch on.

@@ -43,6 +43,11 @@ impl Linkage {
         merges.sort_unstable_by(|a, b| a.distance.total_cmp(&b.distance));
     }
 
+    /// Rising.
+    pub fn merges(&self) -> impl Iterator<Item = ([usize; 2], f64)> {
+        self.merges.iter().map(|merge| (merge.items, merge.distance.into()))
+    }
+
     /// Of the merges, rising.
     pub fn heights(&self) -> impl Iterator<Item = f32> {
         self.merges.iter().map(|merge| merge.distance)

@@ -9,6 +9,7 @@ mod filters;
 mod linkage;
 
 pub use emd_clean::EmdClean;
+pub use emd_modes::Sifted;
 pub(crate) use emd_stream::EmdStream;
 pub use eog::{EogRegression, Ica};
 pub use filters::{Bandpass, Notch, Resample};

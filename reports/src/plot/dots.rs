@@ -1,27 +1,29 @@
 //! Rows of dots: each listener, the mean and its interval.
 
-use std::ops::Range;
-
-use aurabench_bench::results::csv_of_cells;
-use plotters::prelude::*;
+use aurabench_bench::statistics::median;
 use serde_json::{Value, json};
 
-use super::*;
+use super::axes::{RIGHT_MARGIN, Scale};
+use super::{Axis, Canvas, Pen, Plot};
 
-const LANE_HEIGHT: i32 = 15;
-const ROW_PADDING: i32 = 11;
-const AXIS_HEIGHT: i32 = 48;
-const MARK_COLOUR: RGBColor = RGBColor(0x77, 0x77, 0x77);
+const TOP: f64 = 4.0;
+const LANE_HEIGHT: f64 = 15.0;
+const ROW_PADDING: f64 = 11.0;
+/// More would be a smear; the table has them all.
+const MAX_LISTENERS_DRAWN: usize = 200;
 
-pub(crate) struct Dots<'a> {
-    /// With its unit.
-    pub axis: &'static str,
-    /// `None` fits the values, from 0 or by whole decades.
-    pub range: Option<Range<f64>>,
-    pub logarithmic: bool,
-    pub series: Vec<&'a str>,
+#[derive(Default)]
+pub(crate) struct Dots {
+    pub axis: Axis,
+    pub series: Vec<String>,
     /// What the rows' marks stand for.
     pub mark: Option<&'static str>,
+    /// Lines through all rows.
+    pub limits: Vec<(&'static str, Pen, f64)>,
+    /// A line joins each listener of the first series from row to row.
+    pub is_paired: bool,
+    /// Quartiles and median are drawn behind the dots.
+    pub has_boxes: bool,
     pub rows: Vec<Row>,
 }
 
@@ -32,134 +34,104 @@ pub(crate) struct Row {
     pub mark: Option<f64>,
 }
 
+#[derive(Default)]
 pub(crate) struct Lane {
     pub listeners: Vec<f64>,
     pub centre: f64,
     pub interval: Option<[f64; 2]>,
 }
 
-impl Dots<'_> {
-    fn place(&self, value: f64) -> f64 {
-        if self.logarithmic { value.max(1e-6).log10() } else { value }
+impl Lane {
+    pub fn at(centre: f64) -> Self {
+        Self { centre, ..Self::default() }
     }
 
-    fn x_range(&self) -> Range<f64> {
-        let lanes = self.rows.iter().flat_map(|row| row.lanes.iter().flatten());
-        let fitted = extent(
-            lanes
-                .flat_map(|lane| {
-                    lane.listeners.iter().copied().chain([lane.centre]).chain(lane.interval.into_iter().flatten())
-                })
-                .chain(self.rows.iter().filter_map(|row| row.mark))
-                .map(|value| self.place(value)),
-            0.02,
-        );
-        self.range.clone().unwrap_or(if self.logarithmic {
-            fitted.start.floor()..fitted.end.ceil()
-        } else {
-            0.0..fitted.end
-        })
+    /// Tukey's hinges, and the median between them.
+    fn quartiles(&self) -> [f64; 3] {
+        let mut sorted = self.listeners.clone();
+        sorted.sort_by(f64::total_cmp);
+        let count = sorted.len();
+        [0..count.div_ceil(2), 0..count, count / 2..count].map(|part| median(sorted[part].iter().copied()))
     }
+}
 
+impl Dots {
     /// The series that some row has.
     fn shown(&self) -> Vec<usize> {
         (0..self.series.len()).filter(|&series| self.rows.iter().any(|row| row.lanes[series].is_some())).collect()
     }
-}
 
-/// Even series are filled and odd ones hollow, so that they differ in grey too.
-fn draw_centre(area: &Area, series: usize, at: (i32, i32)) -> Drawn {
-    let fill = if series.is_multiple_of(2) { colour(series) } else { WHITE };
-    area.draw(&Circle::new(at, 5 * SCALE, colour(series).filled()))?;
-    area.draw(&Circle::new(at, 3 * SCALE, fill.filled()))
-}
-
-fn draw_mark(area: &Area, (x, y): (i32, i32), reach: i32) -> Drawn {
-    area.draw(&PathElement::new([(x, y - reach), (x, y + reach)], MARK_COLOUR.stroke_width(2 * SCALE as u32)))
-}
-
-impl Plot for Dots<'_> {
-    fn height(&self) -> i32 {
-        LEGEND_LINE * 3 / 2
-            + AXIS_HEIGHT
-            + self.rows.len() as i32 * (ROW_PADDING + LANE_HEIGHT * self.shown().len() as i32)
+    fn draw_lane(&self, canvas: &mut Canvas, lane: &Lane, pen: Pen, x: &Scale, y: f64) {
+        if self.has_boxes && !lane.listeners.is_empty() {
+            let [low, middle, high] = lane.quartiles().map(|value| x.at(value));
+            canvas.rectangle((low, y - 14.0), (high, y + 14.0), pen.faded(0.12).colour);
+            canvas.line(
+                [(low, y - 14.0), (high, y - 14.0), (high, y + 14.0), (low, y + 14.0), (low, y - 14.0)],
+                Pen::AXIS,
+            );
+            canvas.line([(middle, y - 14.0), (middle, y + 14.0)], Pen::AXIS.with_width(2.0));
+        }
+        for (listener, &value) in lane.listeners.iter().enumerate().take(MAX_LISTENERS_DRAWN) {
+            canvas.marker((x.at(value), y + stagger(listener)), 2.4, pen.faded(0.45));
+        }
+        canvas.line(lane.interval.into_iter().flatten().map(|end| (x.at(end), y)), pen.with_width(2.0));
+        canvas.marker((x.at(lane.centre), y), 5.5, Pen { colour: Pen::AXIS.colour, ..pen });
+        canvas.marker((x.at(lane.centre), y), 4.3, pen);
     }
+}
 
-    fn draw(&self, area: &Area) -> Drawn {
-        let widest = self.rows.iter().map(|row| text_width(&row.label)).max().unwrap_or(0);
-        let left = (widest + 24 * SCALE).min(WIDTH * SCALE / 2);
-        let (range, rows, shown) = (self.x_range(), self.rows.len() as f64, self.shown());
-        let mut chart = ChartBuilder::on(area)
-            .margin_left(left)
-            .margin_right(24 * SCALE)
-            .margin_top(LEGEND_LINE * SCALE * 3 / 2)
-            .x_label_area_size(AXIS_HEIGHT * SCALE)
-            .build_cartesian_2d(range.clone(), rows..0.0)?;
-        chart
-            .configure_mesh()
-            .disable_y_mesh()
-            .max_light_lines(0)
-            .bold_line_style(GRID.stroke_width(SCALE as u32))
-            .axis_style(INK.stroke_width(SCALE as u32))
-            .set_all_tick_mark_size(4 * SCALE)
-            .x_labels(if self.logarithmic { (range.end - range.start) as usize + 1 } else { 11 })
-            .x_label_formatter(&|&x| tick(&if self.logarithmic { 10f64.powf(x) } else { x }))
-            .label_style(font())
-            .x_desc(self.axis)
-            .draw()?;
+/// Keeps equal values from hiding each other.
+fn stagger(listener: usize) -> f64 {
+    1.5 * ((listener * 3 % 7) as f64 - 3.0)
+}
 
-        for (index, row) in self.rows.iter().enumerate() {
-            let at = |value: f64, down: i32| {
-                let (x, y) =
-                    chart.backend_coord(&(self.place(value).clamp(range.start, range.end), index as f64 + 0.5));
-                (x, y + down)
-            };
-            let top = chart.backend_coord(&(range.start, index as f64));
-            area.draw(&PathElement::new([top, ((WIDTH - 24) * SCALE, top.1)], GRID.stroke_width(SCALE as u32)))?;
-            label_left_of(area, &row.label, (left - 4 * SCALE, at(0.0, 0).1))?;
-            if let Some(mark) = row.mark {
-                draw_mark(area, at(mark, 0), LANE_HEIGHT * SCALE * shown.len() as i32 / 2)?;
+impl Plot for Dots {
+    fn draw(&self, canvas: &mut Canvas) -> f64 {
+        let labels: Vec<_> = self.rows.iter().map(|row| canvas.label(&row.label, 0.42 * canvas.width, 3)).collect();
+        let (left, shown) = (labels.iter().map(|label| label.width).fold(8.0, f64::max) + 14.0, self.shown());
+        let lanes_height = LANE_HEIGHT * shown.len() as f64 + if self.is_paired { 22.0 } else { 0.0 };
+        let row_height = labels.iter().map(|label| label.height - 6.0).fold(lanes_height, f64::max) + ROW_PADDING;
+        let y = |row: usize, place: usize| {
+            TOP + row_height * (row as f64 + 0.5) + LANE_HEIGHT * (place as f64 + 0.5 - shown.len() as f64 / 2.0)
+        };
+        let lanes = self.rows.iter().flat_map(|row| row.lanes.iter().flatten());
+        let values = lanes
+            .flat_map(|it| it.listeners.iter().copied().chain([it.centre]).chain(it.interval.into_iter().flatten()));
+        let values =
+            values.chain(self.rows.iter().filter_map(|row| row.mark)).chain(self.limits.iter().map(|limit| limit.2));
+        let (right, bottom) = (canvas.width - RIGHT_MARGIN, TOP + row_height * self.rows.len() as f64);
+        let x = self.axis.fitted(values, 0.025, left..right);
+        let height = x.draw_below(canvas, TOP..bottom);
+        self.limits.iter().for_each(|&(_, pen, value)| canvas.line([(x.at(value), TOP), (x.at(value), bottom)], pen));
+        for (index, pair) in self.rows.windows(2).enumerate().filter(|_| self.is_paired) {
+            let [above, below] = [0, 1].map(|row| pair[row].lanes[0].iter().flat_map(|lane| &lane.listeners));
+            for (listener, (&from, &to)) in above.zip(below).enumerate().take(MAX_LISTENERS_DRAWN) {
+                let ends =
+                    [(from, index), (to, index + 1)].map(|(value, row)| (x.at(value), y(row, 0) + stagger(listener)));
+                canvas.line(ends, Pen::FAINT.faded(0.6));
             }
+        }
+        for (index, (row, label)) in self.rows.iter().zip(&labels).enumerate() {
+            let top = TOP + row_height * index as f64;
+            if !self.is_paired {
+                canvas.line([(left, top), (right, top)], Pen::GRID);
+            }
+            canvas.write(label, (left - 10.0, top + row_height / 2.0), (1.0, 0.5));
+            canvas.line(
+                row.mark.iter().flat_map(|&mark| [(x.at(mark), top + 4.0), (x.at(mark), top + row_height - 4.0)]),
+                Pen::MARK.with_width(2.0),
+            );
             for (place, &series) in shown.iter().enumerate() {
-                let Some(lane) = &row.lanes[series] else { continue };
-                let down = LANE_HEIGHT * SCALE * (2 * place as i32 + 1 - shown.len() as i32) / 2;
-                for (listener, &value) in lane.listeners.iter().enumerate() {
-                    // A fixed stagger keeps equal values from hiding each other.
-                    let stagger = (listener as i32 * 3 % 7 - 3) * SCALE * 3 / 2;
-                    area.draw(&Circle::new(
-                        at(value, down + stagger),
-                        5 * SCALE / 2,
-                        colour(series).mix(0.4).filled(),
-                    ))?;
-                }
-                if let Some(ends) = lane.interval {
-                    area.draw(&PathElement::new(
-                        ends.map(|end| at(end, down)),
-                        colour(series).stroke_width(2 * SCALE as u32),
-                    ))?;
-                }
-                draw_centre(area, series, at(lane.centre, down))?;
+                row.lanes[series]
+                    .iter()
+                    .for_each(|lane| self.draw_lane(canvas, lane, Pen::marked(series), &x, y(index, place)));
             }
         }
-
-        let names: Vec<&str> = shown.iter().map(|&series| self.series[series]).chain(self.mark).collect();
-        // There is room for one line, which starts further left if it must.
-        let mut places = legend_places(names.iter().copied(), left);
-        if places.first().map(|place| place.1) != places.last().map(|place| place.1) {
-            places = legend_places(names.iter().copied(), 0);
-        }
-        for (entry, (name, (x, y))) in names.iter().zip(places).enumerate() {
-            match shown.get(entry) {
-                Some(&series) => draw_centre(area, series, (x + 18 * SCALE, y))?,
-                None => draw_mark(area, (x + 18 * SCALE, y), 7 * SCALE)?,
-            }
-            legend_name(area, name, (x, y))?;
-        }
-        Ok(())
+        height
     }
 
-    fn csv(&self) -> Vec<u8> {
-        let mut lines: Vec<Vec<Value>> = vec![["row", "series", "item", self.axis].map(Value::from).to_vec()];
+    fn table(&self) -> Vec<Vec<Value>> {
+        let mut lines: Vec<Vec<Value>> = vec![["row", "series", "item", &self.axis.title].map(Value::from).to_vec()];
         for row in &self.rows {
             let mut add = |series: &str, item: &str, value: f64| {
                 lines.push(vec![json!(row.label), json!(series), json!(item), json!(value)])
@@ -176,6 +148,16 @@ impl Plot for Dots<'_> {
             }
             self.mark.into_iter().zip(row.mark).for_each(|(name, value)| add(name, "mark", value));
         }
-        csv_of_cells(lines)
+        lines.extend(
+            self.limits.iter().map(|(name, _, value)| vec![json!(""), json!(name), json!("limit"), json!(value)]),
+        );
+        lines
+    }
+
+    fn legend(&self) -> Vec<(String, Pen)> {
+        let series =
+            self.shown().into_iter().map(|series| (self.series[series].clone(), Pen::marked(series).with_width(0.0)));
+        let limits = self.limits.iter().map(|&(name, pen, _)| (name.into(), pen));
+        series.chain(self.mark.map(|name| (name.into(), Pen::MARK))).chain(limits).collect()
     }
 }

@@ -1,0 +1,167 @@
+//! Joins a sweep's cells, from one folder or from several shards, into its tables.
+
+use std::path::PathBuf;
+
+use aurabench_support::{AtomicFile, Error, Result};
+use indexmap::IndexSet;
+use serde::Serialize;
+use serde_json::Value;
+
+use super::store;
+use crate::results::{
+    Grid, Kind, Manifest, OutputFolder, PipelineComparison, ScenarioRecord, Summary, csv_of_cells, fields,
+    read_manifest, typed_cell,
+};
+
+/// What a sweep's report is made from. Only this much of its cells is held in memory.
+pub struct Swept {
+    pub manifest: Manifest,
+    pub folder: PathBuf,
+    /// Of the first cell of each scenario.
+    pub records: Vec<ScenarioRecord>,
+    pub keys: Vec<String>,
+    /// Each with its cell's values.
+    pub summaries: Vec<(Vec<String>, Summary)>,
+    /// A line on each.
+    pub failed: Vec<String>,
+    pub missing: Vec<String>,
+    /// As `I/N`.
+    pub missing_shards: Vec<String>,
+}
+
+/// A table that gets the sweep's keys as further columns.
+struct Joined {
+    file: AtomicFile,
+    /// Whether each key is added; one that is a column already is not.
+    is_added: Vec<bool>,
+}
+
+impl Joined {
+    fn create<R: Serialize + Default>(folder: &OutputFolder, name: &str, keys: &[String], _like: &[R]) -> Result<Self> {
+        let columns = fields(&R::default());
+        let mut joined = Self {
+            file: AtomicFile::create(&folder.path().join(name))?,
+            is_added: keys.iter().map(|key| !columns.contains_key(key)).collect(),
+        };
+        let added = keys.iter().filter(|key| !columns.contains_key(*key));
+        joined.file.append(&csv_of_cells([columns.keys().chain(added).cloned().collect::<Vec<_>>()]))?;
+        Ok(joined)
+    }
+
+    fn append(&mut self, rows: &[impl Serialize], values: &[String]) -> Result<()> {
+        let added: Vec<Value> = values
+            .iter()
+            .zip(&self.is_added)
+            .filter(|(_, is_added)| **is_added)
+            .map(|(text, _)| typed_cell(text))
+            .collect();
+        self.file.append(&csv_of_cells(rows.iter().map(|row| fields(row).into_values().chain(added.clone()).collect())))
+    }
+}
+
+impl Swept {
+    /// The manifest that shards of one sweep have in common.
+    pub fn manifest_of(folders: &[PathBuf]) -> Result<Manifest> {
+        let mut manifests = folders.iter().map(|folder| read_manifest(folder, Some(Kind::Sweep)));
+        let mut first = manifests.next().expect("one folder at least")?;
+        for (other, folder) in manifests.zip(&folders[1..]) {
+            let other = other?;
+            if !first.is_same_sweep(&other) {
+                return Err(Error::in_file(
+                    folder,
+                    "holds another sweep than the first folder; name shards of one sweep",
+                ));
+            }
+            let others = other.sweep.into_iter().flat_map(|grid| grid.cells);
+            for (cell, other) in first.sweep.iter_mut().flat_map(|grid| &mut grid.cells).zip(others) {
+                cell.fault = cell.fault.take().or(other.fault);
+            }
+        }
+        Ok(first)
+    }
+
+    /// Writes the tables into `out`, and copies there the cells that only other folders have.
+    pub fn gather(manifest: Manifest, folders: &[PathBuf], out: &OutputFolder) -> Result<Self> {
+        let Some(grid @ Grid { keys, cells, shards }) = &manifest.sweep else {
+            return Err(Error::in_file(out.path(), "its manifest lists no cells; restore it or sweep again"));
+        };
+        if *shards == 0 || cells.iter().any(|cell| cell.values.len() != keys.len()) {
+            return Err(Error::in_file(
+                out.path(),
+                "its manifest's cells do not fit its keys; restore it or sweep again",
+            ));
+        }
+        let none = crate::results::Tables::default();
+        let mut tables = [
+            Joined::create(out, "results.csv", keys, &none.scores)?,
+            Joined::create(out, "predictions.csv", keys, &none.predictions)?,
+            Joined::create(out, "timing.csv", keys, &none.timings)?,
+            Joined::create(out, "measures.csv", keys, &none.measures)?,
+            Joined::create(out, "curves.csv", keys, &none.curves)?,
+            Joined::create::<Summary>(out, "summary.csv", keys, &[])?,
+            Joined::create::<PipelineComparison>(out, "comparisons.csv", keys, &[])?,
+        ];
+        let (mut summaries, mut failed, mut missing, mut missing_shards) =
+            (Vec::new(), Vec::new(), Vec::new(), IndexSet::new());
+        let mut records: Vec<ScenarioRecord> = Vec::new();
+        for (index, cell) in cells.iter().enumerate() {
+            let own = store::load(out.path(), &cell.hash);
+            let is_own = own.is_some();
+            let Some(results) = own.or_else(|| folders.iter().find_map(|folder| store::load(folder, &cell.hash)))
+            else {
+                match &cell.fault {
+                    Some(fault) => failed.push(format!("{}: {fault}", grid.name_of(cell))),
+                    None => {
+                        missing.push(grid.name_of(cell));
+                        missing_shards.insert(index % shards + 1);
+                    }
+                }
+                continue;
+            };
+            if !is_own {
+                store::save(out.path(), &cell.hash, store::content(&cell.hash, &results))?;
+            }
+            let record = &results.manifest.scenarios[0];
+            records.extend(records.iter().all(|earlier| earlier.name != record.name).then(|| record.clone()));
+            let (groups, values) = (results.groups(), &cell.values);
+            let own: Vec<Summary> = groups.iter().map(|group| group.summary.clone()).collect();
+            let [scores, predictions, timings, measures, curves, of_summaries, comparisons] = &mut tables;
+            scores.append(&results.tables.scores, values)?;
+            predictions.append(&results.tables.predictions, values)?;
+            timings.append(&results.tables.timings, values)?;
+            measures.append(&results.tables.measures, values)?;
+            curves.append(&results.tables.curves, values)?;
+            of_summaries.append(&own, values)?;
+            comparisons.append(&PipelineComparison::all(&groups), values)?;
+            summaries.extend(own.into_iter().map(|summary| (values.clone(), summary)));
+        }
+        AtomicFile::finish_together(tables.map(|table| table.file).into())?;
+        out.write(&manifest, Vec::new())?;
+        missing_shards.sort();
+        let missing_shards =
+            missing_shards.into_iter().filter(|_| *shards > 1).map(|shard| format!("{shard}/{shards}")).collect();
+        Ok(Self {
+            folder: out.path().into(),
+            records,
+            keys: keys.clone(),
+            manifest,
+            summaries,
+            failed,
+            missing,
+            missing_shards,
+        })
+    }
+
+    /// What to tell the user of the cells that have not been run.
+    pub fn missing_warning(&self) -> Option<String> {
+        const NAMED: usize = 10;
+        let named = self.missing[..self.missing.len().min(NAMED)].join("; ")
+            + if self.missing.len() > NAMED { "; …" } else { "" };
+        let remedy = match &self.missing_shards[..] {
+            [] => "run the sweep again to finish it".into(),
+            shards => format!("missing or unfinished shards: {}", shards.join(", ")),
+        };
+        (!self.missing.is_empty())
+            .then(|| format!("{} cells have not been run ({named}); {remedy}", self.missing.len()))
+    }
+}

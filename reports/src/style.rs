@@ -1,0 +1,79 @@
+//! How figures are sized, named and saved.
+
+use std::str::FromStr;
+
+use aurabench_support::{Checked, Invalid};
+
+const SINGLE_COLUMN_MM: f64 = 88.0;
+const DOUBLE_COLUMN_MM: f64 = 180.0;
+
+/// Text is 7 pt at every width.
+#[derive(Debug, Clone, Default)]
+pub struct Style {
+    pub width: Width,
+    /// With a resolution, each figure is a PNG file too.
+    pub dpi: Option<u32>,
+    /// Names in the figures, and what stands in their place.
+    pub labels: Vec<(String, String)>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Width {
+    pub(crate) mm: f64,
+}
+
+impl Default for Width {
+    fn default() -> Self {
+        Self { mm: DOUBLE_COLUMN_MM }
+    }
+}
+
+impl FromStr for Width {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let mm = match text {
+            "single" => Some(SINGLE_COLUMN_MM),
+            "double" => Some(DOUBLE_COLUMN_MM),
+            number => number.trim_end_matches("mm").parse().ok().filter(|mm| (70.0..=300.0).contains(mm)),
+        };
+        mm.map(|mm| Self { mm }).ok_or("use `single`, `double`, or 70 to 300 millimetres")
+    }
+}
+
+impl Style {
+    pub fn check(&self) -> Checked {
+        self.dpi.map_or(Ok(()), |dpi| Invalid::unless_within("--dpi", dpi, 30..=1200))?;
+        self.labels.iter().try_for_each(|(name, _)| Invalid::unless_printable("--label", name))
+    }
+
+    /// Replaces whole names only, so that `erp-lda` leaves `erp-lda-2` alone.
+    pub(crate) fn relabelled(&self, text: &str) -> String {
+        let is_in_name = |c: char| c.is_alphanumeric() || "-_".contains(c);
+        let (mut shown, mut rest, mut may_start) = (String::new(), text, true);
+        while let Some(first) = rest.chars().next() {
+            let fits = |(name, _): &&(String, String)| {
+                may_start && rest.strip_prefix(name).is_some_and(|after| !after.starts_with(is_in_name))
+            };
+            let (name, label) = match self.labels.iter().filter(fits).max_by_key(|(name, _)| name.len()) {
+                Some((name, label)) => (name.as_str(), label.as_str()),
+                None => (&rest[..first.len_utf8()], &rest[..first.len_utf8()]),
+            };
+            shown += label;
+            (rest, may_start) = (&rest[name.len()..], !name.ends_with(is_in_name));
+        }
+        shown
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_label_replaces_a_whole_name_once() {
+        let labels = [("lda", "LDA of lda"), ("erp-lda", "Baseline")].map(|(a, b)| (a.into(), b.into())).into();
+        let style = Style { labels, ..Style::default() };
+        assert_eq!(style.relabelled("erp-lda, lda (csp-lda) ldas é"), "Baseline, LDA of lda (csp-lda) ldas é");
+    }
+}
