@@ -1,23 +1,25 @@
 """Runs the release build, and reads what it writes with other people's code."""
 
 import csv
-import json
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import mne
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
+# For this process and those that it starts.
+sys.path.insert(0, str(ROOT / "python"))
+os.environ["PYTHONPATH"] = str(ROOT / "python")
 mne.set_log_level("ERROR")
 
 
 @pytest.fixture(scope="session")
 def program():
-    command = ["cargo", "build", "--release", "--locked", "--bin", "aurabench", "--message-format=json"]
-    messages = subprocess.run(command, cwd=ROOT, check=True, capture_output=True, text=True).stdout.splitlines()
-    return next(path for message in messages if (path := json.loads(message).get("executable")))
+    """As scripts/build leaves it."""
+    return str(ROOT / "target/release/aurabench")
 
 
 @pytest.fixture

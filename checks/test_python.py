@@ -72,7 +72,7 @@ def test_an_estimator_gets_every_protocol_table_and_figure(tmp_path):
     results = ab.run("namba", estimators={"mine": power_lda()}, protocols="all", precision=15, **SMALL)
     assert set(results.summary.query("pipeline == 'mine'").protocol) == {"published", "nested", "fresh", "cross-subject"}
     assert "mine" in set(results.comparisons.pipeline_b) and "mine" in repr(results)
-    results.save(tmp_path, labels={"mine": "My decoder"})
+    results.save(tmp_path, rename={"mine": "My decoder"})
     assert "My decoder" in (tmp_path / "figures/namba-headphones-paired.svg").read_text()
     with pytest.raises(ab.InputError, match="another run"):
         ab.run("namba", **SMALL).save(tmp_path)

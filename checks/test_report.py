@@ -58,7 +58,7 @@ def test_the_browser_check_sees_a_fault(aurabench):
 
 
 def test_files_have_their_size_and_font_and_keep_names_as_text(aurabench):
-    flags = ["--set", f"name='{NASTY}'", "--set", "paradigm.trials=8", "--label", f"namba-csp-lda={NASTY}"]
+    flags = ["--set", f"name='{NASTY}'", "--set", "paradigm.trials=8", "--rename", f"namba-csp-lda={NASTY}"]
     aurabench("run", "namba", "--subjects", 2, *flags, "--figure-width", "single", "--dpi", 254, "--out", "a")
     (figure,) = Path("a/figures").glob("*script*-accuracy.svg")
     svg = ElementTree.parse(figure).getroot()

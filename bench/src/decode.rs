@@ -193,8 +193,9 @@ impl DecodePlan {
             permutations: self.study.permutations,
         };
         let files = (self.file_count() > 1).then_some(&self.trial_files[..]);
+        let mut workbenches = Part::workbenches(&self.parts, self.condition.pipelines.values());
         for pipeline in &self.condition.pipelines {
-            let mut decoding = Decoding::new(&task, pipeline, &self.parts);
+            let mut decoding = Decoding::new(&task, pipeline, &self.parts, &mut workbenches);
             results.tables.measures.extend(decoding.measures());
             self.study
                 .protocols

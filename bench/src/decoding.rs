@@ -1,6 +1,6 @@
 //! Runs one pipeline on one listener's trials, simulated or recorded.
 
-use aurabench_classifiers::{Features, FrontEnd, Pipeline};
+use aurabench_classifiers::{Made, Pipeline, Workbench};
 use aurabench_dsp::mean;
 use aurabench_recording::{Recording, Trial};
 use aurabench_support::{Error, Result};
@@ -26,6 +26,15 @@ pub(crate) struct Part {
 impl Part {
     pub fn trials_of(&self, class: usize) -> impl Iterator<Item = &Trial> {
         self.trials.iter().zip(&self.labels).filter(move |(_, label)| **label == class).map(|(trial, _)| trial)
+    }
+
+    /// One for each part, for all these pipelines in turn.
+    pub fn workbenches<'a, 'b>(
+        parts: &'a [Self],
+        pipelines: impl IntoIterator<Item = &'b Pipeline>,
+    ) -> Vec<Workbench<'a>> {
+        let planned: Vec<_> = pipelines.into_iter().flat_map(Pipeline::front_ends).collect();
+        parts.iter().map(|part| Workbench::new(&part.recording, &part.trials, planned.clone())).collect()
     }
 
     /// Late markers or a drifting clock make trials that lie back to back share a few samples.
@@ -59,11 +68,22 @@ pub(crate) struct Decoding<'a> {
 }
 
 impl<'a> Decoding<'a> {
-    pub fn new(task: &'a Task, (name, pipeline): (&'a String, &'a Pipeline), parts: &'a [Part]) -> Self {
+    /// `workbenches` are those of the parts. Each is filtered alone, so nothing rings across a gap.
+    pub fn new(
+        task: &'a Task,
+        (name, pipeline): (&'a String, &'a Pipeline),
+        parts: &'a [Part],
+        workbenches: &mut [Workbench],
+    ) -> Self {
         let front_ends = pipeline.front_ends();
         let (mut all, mut features_s, mut first_cleaning) = (Vec::new(), Vec::new(), None);
         for front_end in &front_ends {
-            let ((features, cleaning), seconds) = timed(|| features(front_end, parts));
+            let join = |mut made: Made, more: Made| {
+                made.features.append(&more.features);
+                Made { cleaning: more.cleaning, seconds: made.seconds + more.seconds, ..made }
+            };
+            let Made { features, cleaning, seconds } =
+                workbenches.iter_mut().map(|it| it.run(front_end)).reduce(join).expect("at least one part");
             first_cleaning = first_cleaning.or(cleaning);
             all.push(features);
             features_s.push(seconds);
@@ -189,19 +209,4 @@ pub(crate) fn blame(pipeline: &str) -> impl Fn(Error) -> Error {
         Error::Input(message) => Error::Input(format!("pipeline `{pipeline}`: {message}")),
         other => Error::Failure(format!("pipeline `{pipeline}`: {other}")),
     }
-}
-
-/// Each part is filtered alone, so nothing rings across a gap.
-fn features(front_end: &FrontEnd, parts: &[Part]) -> (Features, Option<[Recording; 2]>) {
-    let of_part = |part: &Part| {
-        let filtered = front_end.filter(&part.recording);
-        let cleaned = front_end.clean(&filtered);
-        let features = front_end.features(cleaned.as_ref().unwrap_or(&filtered), &part.trials);
-        (features, cleaned.map(|cleaned| [filtered.into_owned(), cleaned]))
-    };
-    let join = |(mut features, _): (Features, _), (more, cleaning)| {
-        features.append(&more);
-        (features, cleaning)
-    };
-    parts.iter().map(of_part).reduce(join).expect("at least one part")
 }

@@ -69,9 +69,10 @@ impl Job<'_> {
         let response = task.response(&parts, &self.condition.setup.modulation_rates_hz(), false, &mut tables);
         let mut views = views::of_listener(self, &parts[0], None);
         let (mut cleaners, mut features, mut entrants) = (Vec::new(), Vec::new(), Vec::new());
+        let mut workbenches = Part::workbenches(&parts, self.condition.pipelines.values());
         for (name, pipeline) in &self.condition.pipelines {
             Interrupt::check()?;
-            let mut decoding = Decoding::new(&task, (name, pipeline), &parts);
+            let mut decoding = Decoding::new(&task, (name, pipeline), &parts, &mut workbenches);
             tables.measures.extend(decoding.measures());
             for &protocol in protocols {
                 match protocol {
@@ -87,11 +88,12 @@ impl Job<'_> {
         }
         let window_s = parts[0].trials[0].duration_s;
         // The truth, and each fresh recording, is as large as this one.
-        drop(parts);
+        drop(workbenches);
+        let [Part { mut recording, .. }] = parts;
         if !cleaners.is_empty() {
-            tables.measures.extend(score_cleaners(&task, &simulation, &cleaners)?);
+            tables.measures.extend(score_cleaners(&task, &simulation, &cleaners, &mut recording)?);
         }
-        drop(cleaners);
+        drop((cleaners, recording));
         if self.study.ideal {
             let mut observer = Observer::new(&simulation)?;
             self.add_ideal(observer.decide(&simulation, &labels)?, &labels, &mut tables);
@@ -114,10 +116,20 @@ impl Job<'_> {
     }
 }
 
-fn score_cleaners(task: &Task, simulation: &Simulation, cleaners: &[Cleaner]) -> Result<Vec<Measure>> {
-    let filtered_truth = |component| -> Result<Vec<Recording>> {
-        let (truth, _) = simulation.record(Tap::Filtered(component))?;
-        Ok(cleaners.iter().map(|(_, front_end, _)| front_end.filter(&truth).into_owned()).collect())
+fn score_cleaners(
+    task: &Task,
+    simulation: &Simulation,
+    cleaners: &[Cleaner],
+    truth: &mut Recording,
+) -> Result<Vec<Measure>> {
+    let mut filtered_truth = |component| -> Result<Vec<Recording>> {
+        simulation.record_over(Tap::Filtered(component), truth)?;
+        let mut filtered: Vec<Recording> = Vec::new();
+        for (_, front_end, _) in cleaners {
+            let earlier = cleaners.iter().zip(&filtered).find(|((_, other, _), _)| other.filters_like(front_end));
+            filtered.push(earlier.map_or_else(|| front_end.filter(truth).into_owned(), |(_, same)| same.clone()));
+        }
+        Ok(filtered)
     };
     let (eogs, erps) = (filtered_truth(Component::Eog)?, filtered_truth(Component::Erp)?);
     let mut measures = Vec::new();

@@ -1,4 +1,4 @@
-//! The trained part of a pipeline: transforms and a classifier, at one setting or over their grids.
+//! The trained part of a pipeline: transforms and a classifier.
 
 use aurabench_support::Result;
 
@@ -10,7 +10,7 @@ use crate::stopping::{Stopper, Stopping};
 use crate::{Features, responses};
 
 pub struct BackEnd {
-    steps: Vec<Step>,
+    pub(crate) steps: Vec<Step>,
     settings: Vec<Setting>,
     stopping: Option<Stopping>,
 }
@@ -88,29 +88,6 @@ impl BackEnd {
             None => train(features, labels),
         }
     }
-
-    /// Trains on the trials `train` and predicts the trials `test`, at every setting in order.
-    ///
-    /// The answers are those of [`train`](Self::train) at each setting, but the work is shared.
-    /// Labels outside `train` are read only if `may_leak`, by a step that asks to be fitted on all.
-    pub fn predict_grid(
-        &self,
-        all: Labelled,
-        (train, test): (&[usize], &[usize]),
-        may_leak: bool,
-    ) -> Result<Vec<Vec<Decision>>> {
-        let labels: Vec<usize> = train.iter().map(|&trial| all.labels[trial]).collect();
-        let (train, test) = (all.features.select(train), all.features.select(test));
-        if matches!(train, Features::Looks(_) | Features::Windows(_)) {
-            return (0..self.settings.len())
-                .map(|setting| self.train(setting, &train, &labels)?.predict(&test))
-                .collect();
-        }
-        let mut search = Search { all: may_leak.then_some(all), predictions: Vec::new() };
-        let training = Labelled { features: responses::singles(&train), labels: &responses::labels(&train, &labels) };
-        search.descend(&self.steps, training, responses::singles(&test))?;
-        Ok(search.predictions.into_iter().map(|singles| responses::pool(&test, singles)).collect())
-    }
 }
 
 fn train_steps(steps: &[Step], features: &Features, labels: &[usize]) -> Result<Decoder> {
@@ -134,55 +111,7 @@ fn train_steps(steps: &[Step], features: &Features, labels: &[usize]) -> Result<
     Ok(Decoder(Model::Steps(transforms, train_classifier(last, training)?)))
 }
 
-struct Search<'a> {
-    all: Option<Labelled<'a>>,
-    predictions: Vec<Vec<Decision>>,
-}
-
-impl Search<'_> {
-    fn descend(&mut self, steps: &[Step], training: Labelled, test: &Features) -> Result<()> {
-        let labels = training.labels;
-        match steps {
-            [Step::Svm(svm)] => {
-                self.predictions.extend(svm.train_path(training)?.iter().map(|model| model.predict(test)))
-            }
-            [Step::Reject(step), rest @ ..] => {
-                let (features, labels) = step.clean(training);
-                self.descend(rest, Labelled { features: &features, labels: &labels }, test)?;
-            }
-            [Step::Pca(pca), rest @ ..] => {
-                // Each rank's components are the first ones of the highest rank's.
-                let widest = pca.train(training.features, pca.rank.most() as usize);
-                let (train, test) = (widest.apply(training.features), widest.apply(test));
-                let ranks = pca.rank.values().into_iter().map(|rank| (rank as usize).min(train.vectors().nrows()));
-                if let [Step::Lda(lda)] = rest {
-                    let by_rank = lda.train(Labelled { features: &train, labels }).predict_by_prefix(&test);
-                    self.predictions.extend(ranks.map(|rank| by_rank[rank - 1].clone()));
-                } else {
-                    for rank in ranks {
-                        self.descend(rest, Labelled { features: &train.first(rank), labels }, &test.first(rank))?;
-                    }
-                }
-            }
-            [_, rest @ ..] => {
-                for Setting { steps, .. } in settings(&steps[..1]) {
-                    if rest.is_empty() {
-                        self.predictions.push(train_classifier(&steps[0], training)?.predict(test));
-                    } else {
-                        let leaked = self.all.filter(|_| steps[0].leaks());
-                        let transform = train_transform(&steps[0], leaked.unwrap_or(training));
-                        let features = transform.apply(training.features);
-                        self.descend(rest, Labelled { features: &features, labels }, &transform.apply(test))?;
-                    }
-                }
-            }
-            [] => unreachable!("a checked pipeline ends with a classifier"),
-        }
-        Ok(())
-    }
-}
-
-fn train_transform(step: &Step, training: Labelled) -> Box<dyn Transform> {
+pub(crate) fn train_transform(step: &Step, training: Labelled) -> Box<dyn Transform> {
     if let Features::Joined(members) = training.features {
         let is_its_kind = |member: &Features| match step {
             Step::Coherent(_) => matches!(member, Features::Lines(_)),
@@ -205,7 +134,7 @@ fn train_transform(step: &Step, training: Labelled) -> Box<dyn Transform> {
     }
 }
 
-fn train_classifier(step: &Step, training: Labelled) -> Result<Box<dyn Classifier>> {
+pub(crate) fn train_classifier(step: &Step, training: Labelled) -> Result<Box<dyn Classifier>> {
     Ok(match step {
         Step::Lda(step) => Box::new(step.train(training)),
         Step::Svm(step) => Box::new(step.train_path(training)?.remove(0)),

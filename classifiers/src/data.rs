@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use nalgebra::{Complex, DMatrix, DVector};
 
-use crate::Window;
+use crate::{Window, linear};
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Features {
@@ -45,7 +45,7 @@ impl Features {
     /// One column for each of the vectors, which are of one length.
     pub(crate) fn from_columns(columns: impl ExactSizeIterator<Item = Vec<f64>>) -> Self {
         let count = columns.len();
-        let values: Vec<f64> = columns.flatten().collect();
+        let values = columns.collect::<Vec<_>>().concat();
         Self::Vectors(DMatrix::from_vec(values.len() / count.max(1), count, values))
     }
 
@@ -58,8 +58,8 @@ impl Features {
             return Self::Joined(members);
         }
         let joined = |trial: usize| {
-            let columns = members.iter().map(|member| member.vectors().column(trial));
-            columns.flat_map(|column| column.iter().copied().collect::<Vec<_>>()).collect()
+            let own = members.iter().map(|member| member.vectors().column(trial));
+            own.flat_map(|column| column.iter().copied().collect::<Vec<_>>()).collect()
         };
         Self::from_columns((0..members[0].vectors().ncols()).map(joined))
     }
@@ -69,9 +69,9 @@ impl Features {
             trials.iter().map(|&trial| all[trial].clone()).collect()
         }
         match self {
-            Self::Vectors(vectors) => Self::Vectors(vectors.select_columns(trials)),
+            Self::Vectors(vectors) => Self::Vectors(linear::columns(vectors, trials)),
             Self::Epochs { channels, vectors } => {
-                Self::Epochs { channels: *channels, vectors: vectors.select_columns(trials) }
+                Self::Epochs { channels: *channels, vectors: linear::columns(vectors, trials) }
             }
             Self::Covariances(all) => Self::Covariances(pick(all, trials)),
             Self::Lines(all) => Self::Lines(pick(all, trials)),

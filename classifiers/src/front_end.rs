@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use aurabench_dsp::Lanes;
 use aurabench_recording::{Header, Recording, Trial};
 
 use crate::features::Context;
@@ -11,7 +12,7 @@ use crate::step::{Setting, Step};
 use crate::{Features, custom};
 
 /// The untrained steps at one point of their grids. They never see a label.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct FrontEnd {
     setting: Setting,
     context: Context,
@@ -29,7 +30,7 @@ impl FrontEnd {
         &self.setting.choices
     }
 
-    /// The linear steps. All run on one channel before the next, so no full-rate copy is made.
+    /// The linear steps. All run on a few channels before the next, so no full-rate copy is made.
     pub fn filter<'a>(&self, recording: &'a Recording) -> Cow<'a, Recording> {
         let (filters, rate_hz) = plan_filters(&self.setting.steps, recording.header.rate_hz);
         let samples = filters.iter().fold(recording.sample_count(), |samples, (filter, _)| match filter {
@@ -40,10 +41,17 @@ impl FrontEnd {
             return Cow::Borrowed(recording);
         }
         let mut filtered = Recording::zeros(Header { rate_hz, ..recording.header.clone() }, samples);
-        for channel in 0..recording.header.channels.len() {
-            let mut signal = recording.read_uv(channel, 0..recording.sample_count());
-            filters.iter().for_each(|(filter, _)| filter.apply(&mut signal));
-            filtered.write_uv(channel, 0, &signal);
+        let (channels, mut lanes) = (Vec::from_iter(0..recording.header.channels.len()), Lanes::default());
+        for group in channels.chunks(Lanes::WIDTH) {
+            lanes.load(&group.iter().map(|&channel| recording.channel_uv(channel)).collect::<Vec<_>>());
+            filters.iter().for_each(|(filter, _)| filter.apply(&mut lanes));
+            for (lane, &channel) in group.iter().enumerate() {
+                filtered
+                    .channel_uv_mut(channel)
+                    .iter_mut()
+                    .zip(lanes.values(lane))
+                    .for_each(|(slot, value)| *slot = value as f32);
+            }
         }
         Cow::Owned(filtered)
     }

@@ -19,10 +19,12 @@ mod pipeline;
 #[cfg(test)]
 mod reference;
 mod responses;
+mod search;
 mod shape;
 mod signal;
 mod step;
 mod stopping;
+mod workbench;
 
 pub use back_end::{BackEnd, Decoder};
 pub use custom::{Learner, Scorer, Window};
@@ -31,5 +33,7 @@ pub use front_end::FrontEnd;
 pub use linear::{eigen_falling, map_eigenvalues};
 pub use models::{Decision, Labelled};
 pub use pipeline::{Between, Folds, Pipeline, Validation};
+pub use search::Common;
 pub use shape::Material;
 pub use signal::Sifted;
+pub use workbench::{Made, Workbench};

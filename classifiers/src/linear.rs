@@ -1,17 +1,29 @@
 //! Linear algebra that the steps share.
 
-use nalgebra::{ComplexField, DMatrix, DVector};
+use nalgebra::{ComplexField, DMatrix, DVector, Dyn, SymmetricEigen};
 
 use crate::Features;
 use crate::models::Transform;
 use crate::online::Op;
 
+/// Of the lower triangle. nalgebra is as fast for small matrices, and takes what the kernel leaves.
+fn eigen(mut symmetric: DMatrix<f64>) -> SymmetricEigen<f64, Dyn> {
+    symmetric.fill_upper_triangle_with_lower_triangle();
+    let size = symmetric.nrows();
+    match (size > 8).then(|| aurabench_dsp::symmetric_eigen(symmetric.as_slice(), size)).flatten() {
+        Some((values, vectors)) => {
+            SymmetricEigen { eigenvalues: values.into(), eigenvectors: DMatrix::from_vec(size, size, vectors) }
+        }
+        None => symmetric.symmetric_eigen(),
+    }
+}
+
 /// Eigenvalues of a symmetric matrix, falling, with their vectors as columns.
 pub fn eigen_falling(symmetric: DMatrix<f64>) -> (Vec<f64>, DMatrix<f64>) {
-    let eigen = symmetric.symmetric_eigen();
+    let eigen = eigen(symmetric);
     let mut order: Vec<usize> = (0..eigen.eigenvalues.len()).collect();
     order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
-    (order.iter().map(|&index| eigen.eigenvalues[index]).collect(), eigen.eigenvectors.select_columns(&order))
+    (order.iter().map(|&index| eigen.eigenvalues[index]).collect(), columns(&eigen.eigenvectors, &order))
 }
 
 /// How many of the falling eigenvalues exceed a share of the largest; the rest are rounding.
@@ -21,7 +33,7 @@ pub(crate) fn numerical_rank(eigenvalues: &[f64], share: f64) -> usize {
 
 /// A symmetric matrix with a function applied to its eigenvalues, such as its logarithm or root.
 pub fn map_eigenvalues(symmetric: DMatrix<f64>, function: impl Fn(f64) -> f64) -> DMatrix<f64> {
-    let mut eigen = symmetric.symmetric_eigen();
+    let mut eigen = eigen(symmetric);
     eigen.eigenvalues.apply(|value| *value = function(*value));
     eigen.recompose()
 }
@@ -39,10 +51,33 @@ pub(crate) fn whitening(covariance: DMatrix<f64>) -> DMatrix<f64> {
     }
 }
 
+/// The lower Cholesky factor of a matrix that has been made positive definite.
+pub(crate) fn lower_factor(mut matrix: DMatrix<f64>) -> DMatrix<f64> {
+    let size = matrix.nrows();
+    assert!(aurabench_dsp::cholesky(matrix.as_mut_slice(), size), "a ridge makes it positive definite");
+    matrix
+}
+
+/// As nalgebra's `select_columns`, but a column at a time.
+pub(crate) fn columns(matrix: &DMatrix<f64>, chosen: &[usize]) -> DMatrix<f64> {
+    let (rows, mut values) = (matrix.nrows(), Vec::with_capacity(matrix.nrows() * chosen.len()));
+    chosen.iter().for_each(|&column| values.extend_from_slice(&matrix.as_slice()[column * rows..][..rows]));
+    DMatrix::from_vec(rows, chosen.len(), values)
+}
+
+/// The mean of the columns.
+pub(crate) fn row_means(matrix: &DMatrix<f64>) -> DVector<f64> {
+    let mut sums = DVector::zeros(matrix.nrows());
+    aurabench_dsp::mix(sums.as_mut_slice(), &vec![1.0; matrix.ncols()], matrix.as_slice());
+    sums / matrix.ncols() as f64
+}
+
 /// The columns less a vector.
 pub(crate) fn centred<T: ComplexField>(vectors: &DMatrix<T>, centre: &DVector<T>) -> DMatrix<T> {
     let mut centred = vectors.clone();
-    centred.column_iter_mut().for_each(|mut vector| vector -= centre);
+    for vector in centred.as_mut_slice().chunks_exact_mut(centre.len()) {
+        vector.iter_mut().zip(centre.as_slice()).for_each(|(value, level)| *value -= level.clone());
+    }
     centred
 }
 

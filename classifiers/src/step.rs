@@ -200,7 +200,7 @@ impl Step {
 }
 
 /// Steps with one value for each grid.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Setting {
     pub steps: Vec<Step>,
     /// `key=value` for each grid that offered a choice.

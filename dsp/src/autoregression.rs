@@ -1,19 +1,23 @@
 //! Autoregressive models.
 
-use crate::{dot, mean};
+use std::ops::Range;
+
+use crate::Lanes;
 
 /// The `a[k]` of `x(t) = −Σ a[k] x(t − 1 − k) + noise`, by the Yule-Walker equations.
 ///
 /// Uses the biased autocorrelation of the signal less its mean, and Levinson's recursion.
 /// Coefficients past the order that predicts the signal exactly are 0; so are a flat signal's.
-pub fn yule_walker(signal: &[f64], order: usize) -> Vec<f64> {
-    let level = mean(signal);
-    let centred: Vec<f64> = signal.iter().map(|value| value - level).collect();
-    let lagged = |lag: usize| centred.get(lag..).map_or(0.0, |later| dot(&centred, later));
-    let correlation: Vec<f64> = (0..=order).map(lagged).collect();
-    let mut coefficients = vec![0.0; order];
-    levinson(&correlation, &mut coefficients);
-    coefficients
+/// The samples are left less their mean.
+pub fn yule_walker(lanes: &mut Lanes, samples: Range<usize>, order: usize) -> Vec<[f64; Lanes::WIDTH]> {
+    lanes.centre(samples.clone());
+    let correlations: Vec<_> = (0..=order).map(|lag| lanes.products(samples.clone(), lag)).collect();
+    let of_lanes: [Vec<f64>; Lanes::WIDTH] = std::array::from_fn(|lane| {
+        let mut coefficients = vec![0.0; order];
+        levinson(&correlations.iter().map(|lanes| lanes[lane]).collect::<Vec<_>>(), &mut coefficients);
+        coefficients
+    });
+    (0..order).map(|lag| of_lanes.each_ref().map(|own| own[lag])).collect()
 }
 
 /// The same from the autocorrelation at the lags 0 to the order. `coefficients` start as zeros.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftDirection};
 
+use crate::kernel;
 use crate::simd::plan_fft;
 
 /// `abs(scipy.signal.hilbert(x))` for signals of one length.
@@ -35,6 +36,14 @@ impl Hilbert {
         self.bins[1..length.div_ceil(2)].iter_mut().for_each(|bin| *bin *= 2.0);
         self.bins[length / 2 + 1..].fill(Complex64::ZERO);
         self.inverse.process_with_scratch(&mut self.bins, &mut self.scratch);
-        amplitude.iter_mut().zip(&self.bins).for_each(|(slot, bin)| *slot = bin.norm_sqr().sqrt() / length as f64);
+        write_sizes(amplitude, &self.bins);
+    }
+}
+
+kernel! {
+    /// The inverse transform leaves them too large by their number.
+    fn write_sizes(sizes: &mut [f64], values: &[Complex64]) {
+        let scale = (values.len() as f64).recip();
+        sizes.iter_mut().zip(values).for_each(|(size, value)| *size = (value.re * value.re + value.im * value.im).sqrt() * scale);
     }
 }

@@ -2,14 +2,21 @@
 
 use std::sync::LazyLock;
 
-use crate::mix;
+use fearless_simd::f64x8;
+use fearless_simd::prelude::*;
+
+use crate::kernel;
+use crate::lanes::Frame;
 use crate::window::kaiser_sinc;
 
 const TAPS: usize = 24;
 const PHASES: usize = 256;
 const KAISER_BETA: f64 = 7.0;
-/// Input frames that the history takes before its newest ones move back to the front.
-const SPARE_FRAMES: usize = 104;
+/// Frames that come in, and that go out, at a time.
+const BATCH: usize = 32;
+/// Frames that the history takes before its newest ones move back to the front.
+const HISTORY: usize = TAPS + 2 * BATCH;
+const WIDTH: usize = 8;
 
 static TAPS_BY_PHASE: LazyLock<Vec<[f64; TAPS]>> = LazyLock::new(|| {
     let phase = |index: usize| {
@@ -26,12 +33,14 @@ static TAPS_BY_PHASE: LazyLock<Vec<[f64; TAPS]>> = LazyLock::new(|| {
 
 /// Flat to 0.1 % up to 0.4 of the input rate, with images below −60 dB.
 ///
-/// It has no delay: it asks for its input [`Self::LEAD_FRAMES`] ahead of the output.
+/// It has no delay: it asks for its input [`Self::LEAD_FRAMES`] ahead of the output, and then some.
 pub struct Interpolator {
     channels: usize,
     input_frames_per_output: f64,
     taps: &'static [[f64; TAPS]],
-    history: Vec<f64>,
+    /// The history of one group of channels after another's.
+    history: Vec<Frame>,
+    arriving: Vec<f64>,
     history_frames: usize,
     frames_in: usize,
     frames_out: usize,
@@ -41,44 +50,88 @@ impl Interpolator {
     /// Output frame 0 falls on this input frame.
     pub const LEAD_FRAMES: usize = TAPS / 2 - 1;
 
+    /// The most input frames that it has taken beyond an output's instant.
+    pub const MOST_AHEAD: usize = TAPS + BATCH;
+
     pub fn new(channels: usize, from_hz: f64, to_hz: f64) -> Self {
         Self {
             channels,
             input_frames_per_output: from_hz / to_hz,
             taps: &TAPS_BY_PHASE,
-            history: vec![0.0; (TAPS + SPARE_FRAMES) * channels],
+            history: vec![Frame::default(); HISTORY * channels.div_ceil(WIDTH)],
+            arriving: vec![0.0; BATCH * channels],
             history_frames: 0,
             frames_in: 0,
             frames_out: 0,
         }
     }
 
-    /// Adds the next output to `frames`. `next_input` adds to a zeroed frame, once for each input.
-    pub fn add_to(&mut self, frames: &mut [f64], mut next_input: impl FnMut(&mut [f64])) {
-        for frame in frames.chunks_exact_mut(self.channels) {
-            let position = self.frames_out as f64 * self.input_frames_per_output;
-            let whole = position as usize;
-            while self.frames_in < whole + TAPS {
-                next_input(self.new_input_frame());
+    /// Overwrites `frames` with the next output. `next_input` adds to some zeroed frames.
+    pub fn fill(&mut self, mut frames: &mut [f64], mut next_input: impl FnMut(&mut [f64])) {
+        while !frames.is_empty() {
+            let position = |output: usize| (self.frames_out + output) as f64 * self.input_frames_per_output;
+            let outputs = (0..BATCH.min(frames.len() / self.channels)).map(position);
+            let mut places = [(0, 0.0); BATCH];
+            let ready = places.iter_mut().zip(outputs.take_while(|&it| it as usize + TAPS <= self.frames_in));
+            let count = ready
+                .map(|(place, it)| {
+                    *place = (it as usize + self.history_frames - self.frames_in, it - (it as usize) as f64)
+                })
+                .count();
+            if count == 0 {
+                self.take_in(&mut next_input);
+                continue;
             }
-            let phase = (position - whole as f64) * PHASES as f64;
-            let index = phase as usize;
-            let (before, after, share) = (&self.taps[index], &self.taps[index + 1], phase - index as f64);
-            let weights: [f64; TAPS] = std::array::from_fn(|tap| before[tap] + share * (after[tap] - before[tap]));
-            mix(frame, &weights, &self.history[(self.history_frames - TAPS) * self.channels..]);
-            self.frames_out += 1;
+            let (batch, rest) = frames.split_at_mut(count * self.channels);
+            interpolate(self.taps, &self.history, &places[..count], batch);
+            (frames, self.frames_out) = (rest, self.frames_out + count);
         }
     }
 
-    fn new_input_frame(&mut self) -> &mut [f64] {
-        if self.history_frames == TAPS + SPARE_FRAMES {
-            self.history.copy_within(SPARE_FRAMES * self.channels.., 0);
+    fn take_in(&mut self, next_input: &mut impl FnMut(&mut [f64])) {
+        if self.history_frames + BATCH > HISTORY {
+            let newest = self.history_frames - TAPS..self.history_frames;
+            self.history.chunks_exact_mut(HISTORY).for_each(|own| own.copy_within(newest.clone(), 0));
             self.history_frames = TAPS;
         }
-        let frame = &mut self.history[self.history_frames * self.channels..][..self.channels];
-        frame.fill(0.0);
-        self.history_frames += 1;
-        self.frames_in += 1;
-        frame
+        self.arriving.fill(0.0);
+        next_input(&mut self.arriving);
+        for (row, frame) in (self.history_frames..).zip(self.arriving.chunks_exact(self.channels)) {
+            let (whole, rest) = frame.as_chunks::<WIDTH>();
+            whole.iter().enumerate().for_each(|(group, values)| self.history[group * HISTORY + row].0 = *values);
+            if !rest.is_empty() {
+                self.history[whole.len() * HISTORY + row].0[..rest.len()].copy_from_slice(rest);
+            }
+        }
+        (self.history_frames, self.frames_in) = (self.history_frames + BATCH, self.frames_in + BATCH);
+    }
+}
+
+kernel! {
+    /// `places` holds each output's first row of the history, and how far it lies towards the next.
+    fn interpolate[simd](taps: &[[f64; TAPS]], history: &[Frame], places: &[(usize, f64)], frames: &mut [f64]) {
+        let channels = frames.len() / places.len();
+        let mut weights = [[0.0; TAPS]; BATCH];
+        for (weights, (_, fraction)) in weights.iter_mut().zip(places) {
+            let phase = fraction * PHASES as f64;
+            let (before, after, share) = (&taps[phase as usize], &taps[phase as usize + 1], phase - (phase as usize) as f64);
+            for tap in 0..TAPS {
+                weights[tap] = before[tap] + share * (after[tap] - before[tap]);
+            }
+        }
+        // What the last group writes past a frame's end is written over later.
+        for (group, history) in history.as_chunks::<HISTORY>().0.iter().enumerate().rev() {
+            for (output, (weights, &(row, _))) in weights.iter().zip(places).enumerate() {
+                let (inputs, mut sums) = (&history[row..][..TAPS], [f64x8::splat(simd, 0.0); 3]);
+                for ([a, b, c], weights) in inputs.as_chunks().0.iter().zip(weights.as_chunks::<3>().0) {
+                    sums = [sums[0] + a.load(simd) * weights[0], sums[1] + b.load(simd) * weights[1], sums[2] + c.load(simd) * weights[2]];
+                }
+                let (sum, rest) = (sums[0] + sums[1] + sums[2], &mut frames[output * channels + group * WIDTH..]);
+                match rest.get_mut(..WIDTH) {
+                    Some(whole) => sum.store_slice(whole),
+                    None => rest.copy_from_slice(&sum.to_array()[..rest.len()]),
+                }
+            }
+        }
     }
 }

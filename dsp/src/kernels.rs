@@ -4,7 +4,7 @@
 
 use std::ops::{AddAssign, Mul};
 
-use crate::simd::kernel;
+use crate::kernel;
 
 kernel! {
     pub fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -55,8 +55,13 @@ kernel! {
     }
 }
 
-pub fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
+kernel! {
+    pub fn mean(values: &[f64]) -> f64 {
+        let (whole, rest) = values.as_chunks::<16>();
+        let mut sums = [0.0; 16];
+        whole.iter().for_each(|values| (0..16).for_each(|lane| sums[lane] += values[lane]));
+        (sums.iter().sum::<f64>() + rest.iter().sum::<f64>()) / values.len() as f64
+    }
 }
 
 kernel! {
@@ -76,12 +81,36 @@ kernel! {
     }
 }
 
+kernel! {
+    /// [`mix`] for each of the frames, with one frame of `weights` for each.
+    pub fn mix_frames(frames: &mut [f64], weights: &[f64], rows: &[f64], channels: usize) {
+        for (frame, weights) in frames.chunks_exact_mut(channels).zip(weights.chunks_exact(rows.len() / channels)) {
+            if weights.iter().any(|&weight| weight != 0.0) {
+                mix_all(frame, weights.iter(), rows);
+            }
+        }
+    }
+}
+
 #[inline(always)]
 fn mix_all<'a>(frame: &mut [f64], weights: impl Iterator<Item = &'a f64> + Clone, rows: &[f64]) {
-    let mut done = mix_columns::<16>(frame, 0, weights.clone(), rows);
-    done = mix_columns::<12>(frame, done, weights.clone(), rows);
-    done = mix_columns::<4>(frame, done, weights.clone(), rows);
-    mix_columns::<1>(frame, done, weights, rows);
+    mix_strided(frame, weights, rows, (frame.len(), 0));
+}
+
+/// `layout` is the length of a row, and the column at which `frame` starts.
+#[inline(always)]
+pub(crate) fn mix_strided<'a>(
+    frame: &mut [f64],
+    weights: impl Iterator<Item = &'a f64> + Clone,
+    rows: &[f64],
+    layout: (usize, usize),
+) {
+    let mut done = mix_columns::<32>(frame, 0, weights.clone(), rows, layout);
+    done = mix_columns::<16>(frame, done, weights.clone(), rows, layout);
+    done = mix_columns::<12>(frame, done, weights.clone(), rows, layout);
+    done = mix_columns::<4>(frame, done, weights.clone(), rows, layout);
+    done = mix_columns::<2>(frame, done, weights.clone(), rows, layout);
+    mix_columns::<1>(frame, done, weights, rows, layout);
 }
 
 /// Mixes groups of `WIDTH` columns, whose sums stay in registers. Returns the first column left.
@@ -91,12 +120,12 @@ fn mix_columns<'a, const WIDTH: usize>(
     mut first: usize,
     weights: impl Iterator<Item = &'a f64> + Clone,
     rows: &[f64],
+    (stride, offset): (usize, usize),
 ) -> usize {
-    let channels = frame.len();
-    while first + WIDTH <= channels {
+    while first + WIDTH <= frame.len() {
         let mut sums = [0.0; WIDTH];
-        for (weight, row) in weights.clone().zip(rows.chunks_exact(channels)) {
-            for (sum, value) in sums.iter_mut().zip(&row[first..first + WIDTH]) {
+        for (weight, row) in weights.clone().zip(rows.chunks_exact(stride)) {
+            for (sum, value) in sums.iter_mut().zip(&row[offset + first..][..WIDTH]) {
                 *sum += weight * value;
             }
         }

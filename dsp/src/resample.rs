@@ -12,6 +12,8 @@ pub struct Resampler {
     down: usize,
     /// The taps of each phase, oldest input first.
     phases: Vec<Vec<f64>>,
+    /// The sum of each phase's taps.
+    gains: Vec<f64>,
 }
 
 impl Resampler {
@@ -33,7 +35,8 @@ impl Resampler {
         let taps: Vec<f64> = (0..=2 * half).map(tap).collect();
         let scale = up as f64 / taps.iter().sum::<f64>();
         let phase = |first: usize| taps[first..].iter().step_by(up).rev().map(|tap| tap * scale).collect();
-        Some(Self { up, down, phases: (0..up).map(phase).collect() })
+        let phases: Vec<Vec<f64>> = (0..up).map(phase).collect();
+        Some(Self { up, down, gains: phases.iter().map(|taps| taps.iter().sum()).collect(), phases })
     }
 
     pub fn output_length(&self, input_length: usize) -> usize {
@@ -44,23 +47,32 @@ impl Resampler {
         HALF_LOBES * self.up.max(self.down)
     }
 
+    pub(crate) fn is_identity(&self) -> bool {
+        self.up == self.down
+    }
+
+    /// An output's taps, their sum, and the input that follows the last of them.
+    #[inline(always)]
+    pub(crate) fn taps_for(&self, output: usize) -> (&[f64], f64, usize) {
+        let position = output * self.down + self.half_length();
+        (&self.phases[position % self.up], self.gains[position % self.up], position / self.up + 1)
+    }
+
     pub fn resample(&self, signal: &[f64]) -> Vec<f64> {
         self.resample_around(signal, mean(signal))
     }
 
     /// Takes the signal to be at `level` beyond its ends.
     pub fn resample_around(&self, signal: &[f64], level: f64) -> Vec<f64> {
-        if self.up == self.down {
+        if self.is_identity() {
             return signal.to_vec();
         }
         let pad = self.phases[0].len();
         let mut padded = vec![0.0; signal.len() + 2 * pad];
         padded[pad..].iter_mut().zip(signal).for_each(|(slot, value)| *slot = value - level);
-        let half = self.half_length();
         let sample = |index: usize| {
-            let position = index * self.down + half;
-            let taps = &self.phases[position % self.up];
-            level + dot(taps, &padded[pad + position / self.up + 1 - taps.len()..])
+            let (taps, _, end) = self.taps_for(index);
+            level + dot(taps, &padded[pad + end - taps.len()..])
         };
         (0..self.output_length(signal.len())).map(sample).collect()
     }
@@ -91,7 +103,7 @@ impl StreamResampler {
 
     /// Appends to `output`.
     pub fn process(&mut self, frames: &[f64], output: &mut Vec<f64>) {
-        let (Resampler { up, down, phases }, channels) = (&self.resampler, self.levels.len());
+        let (Resampler { up, down, phases, .. }, channels) = (&self.resampler, self.levels.len());
         if up == down {
             return output.extend_from_slice(frames);
         }

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use crate::simd::kernel;
+use crate::kernel;
 
 const LANES: usize = 8;
 /// The real and the imaginary parts of neighbouring bins.

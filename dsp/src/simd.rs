@@ -58,8 +58,9 @@ impl Isa {
     }
 }
 
+#[doc(hidden)]
 #[inline]
-pub(crate) fn level() -> Level {
+pub fn level() -> Level {
     match CAP.load(Ordering::Relaxed) {
         cap if cap == Isa::Avx512 as u8 => Level::new(),
         cap => Isa::ALL[usize::from(cap)].level().unwrap_or_else(Level::new),
@@ -67,17 +68,22 @@ pub(crate) fn level() -> Level {
 }
 
 /// Compiles a function once for each level. What it calls must be `#[inline(always)]`.
+///
+/// With `[simd]` after its name, it gets the level's token by that name, and its type as `S`.
+#[macro_export]
 macro_rules! kernel {
-    ($(#[$doc:meta])* $visibility:vis fn $name:ident($($argument:ident: $type:ty),* $(,)?) $(-> $output:ty)? $body:block) => {
+    ($(#[$doc:meta])* $visibility:vis fn $name:ident $([$simd:ident])? ($($argument:ident: $type:ty),* $(,)?) $(-> $output:ty)? $body:block) => {
         $(#[$doc])*
         $visibility fn $name($($argument: $type),*) $(-> $output)? {
             #[inline(always)]
-            fn body($($argument: $type),*) $(-> $output)? $body
-            fearless_simd::dispatch!($crate::simd::level(), _ => body($($argument),*))
+            fn body<S: $crate::fearless_simd::Simd>(_token: S, $($argument: $type),*) $(-> $output)? {
+                $(let $simd = _token;)?
+                $body
+            }
+            $crate::fearless_simd::dispatch!($crate::level(), token => body(token, $($argument),*))
         }
     };
 }
-pub(crate) use kernel;
 
 /// RustFFT chooses its own instructions, so it has to be told of a cap.
 pub(crate) fn plan_fft(length: usize, direction: FftDirection) -> Arc<dyn Fft<f64>> {

@@ -1,6 +1,7 @@
 //! IIR filters as second-order sections, applied to one whole signal.
 
 use std::f64::consts::TAU;
+use std::ops::{Add, Mul, Sub};
 
 use rustfft::num_complex::Complex64;
 
@@ -14,10 +15,13 @@ pub(crate) struct Section {
 impl Section {
     /// One step of the transposed direct form II.
     #[inline(always)]
-    pub fn step(&self, input: f64, first: &mut f64, second: &mut f64) -> f64 {
-        let output = self.b[0] * input + *first;
-        *first = (self.b[1] * input + *second) - self.a[0] * output;
-        *second = self.b[2] * input - self.a[1] * output;
+    pub fn step<T>(&self, input: T, first: &mut T, second: &mut T) -> T
+    where
+        T: Copy + Add<Output = T> + Sub<Output = T> + Mul<f64, Output = T>,
+    {
+        let output = input * self.b[0] + *first;
+        *first = (input * self.b[1] + *second) - output * self.a[0];
+        *second = input * self.b[2] - output * self.a[1];
         output
     }
 
@@ -78,11 +82,15 @@ impl Sos {
         rest.iter().for_each(|&single| run_settled(&[single], signal));
     }
 
+    pub(crate) fn padding(&self) -> usize {
+        let first_order = self.sections.iter().filter(|s| s.b[2] == 0.0 && s.a[1] == 0.0).count();
+        3 * (2 * self.sections.len() + 1 - first_order)
+    }
+
     /// Filters forwards, then backwards, like SciPy's `sosfiltfilt` with its default odd padding.
     pub fn filter_zero_phase(&self, signal: &mut [f64]) {
         let Some(last) = signal.len().checked_sub(1) else { return };
-        let first_order = self.sections.iter().filter(|s| s.b[2] == 0.0 && s.a[1] == 0.0).count();
-        let pad = (3 * (2 * self.sections.len() + 1 - first_order)).min(last);
+        let pad = self.padding().min(last);
         let mut padded = Vec::with_capacity(signal.len() + 2 * pad);
         padded.extend((1..=pad).rev().map(|i| 2.0 * signal[0] - signal[i]));
         padded.extend_from_slice(signal);

@@ -1,6 +1,6 @@
 //! A causal IIR filter that runs on blocks of many channels.
 
-use crate::simd::kernel;
+use crate::kernel;
 use crate::sos::{Section, Sos};
 
 pub struct StreamFilter {
@@ -48,8 +48,11 @@ impl StreamFilter {
 kernel! {
     fn run(sections: &[Section], states: &mut [f64], frames: &mut [f64], channels: usize) {
         for (section, states) in sections.iter().zip(states.chunks_exact_mut(2 * channels)) {
-            let mut done = run_columns::<12>(*section, states, frames, 0);
+            let mut done = run_columns::<32>(*section, states, frames, 0);
+            done = run_columns::<16>(*section, states, frames, done);
+            done = run_columns::<12>(*section, states, frames, done);
             done = run_columns::<4>(*section, states, frames, done);
+            done = run_columns::<2>(*section, states, frames, done);
             run_columns::<1>(*section, states, frames, done);
         }
     }

@@ -68,9 +68,11 @@ fn interpolation_gives_the_same_sine_at_any_rate_with_no_delay() {
     for (frequency_hz, to_hz) in [(10.0, 1024.0), (200.0, 1500.0), (37.0, 9600.0)] {
         let mut input_index = -(Interpolator::LEAD_FRAMES as f64) - 1.0;
         let mut output = vec![0.0; 5000];
-        Interpolator::new(1, 512.0, to_hz).add_to(&mut output, |frame| {
-            input_index += 1.0;
-            frame[0] += 1e4 + (TAU * frequency_hz * input_index / 512.0).sin();
+        Interpolator::new(1, 512.0, to_hz).fill(&mut output, |frames| {
+            frames.fill_with(|| {
+                input_index += 1.0;
+                1e4 + (TAU * frequency_hz * input_index / 512.0).sin()
+            })
         });
         assert!(
             output.iter().zip(tone(frequency_hz, to_hz, 5000)).all(|(ours, exact)| (ours - 1e4 - exact).abs() < 2e-3)

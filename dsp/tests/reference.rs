@@ -79,6 +79,15 @@ fn spectra_and_envelopes_match() {
 
 #[test]
 fn yule_walker_matches_the_toeplitz_solution() {
-    assert_matches("yule_walker", &yule_walker(&numbers("signal"), 6));
-    assert_eq!(yule_walker(&[3.0; 50], 2), [0.0, 0.0]);
+    let fitted = |signal: &[f64], order: usize| {
+        let mut lanes = Lanes::default();
+        // Without its offset, the signal keeps its digits in single precision.
+        lanes.load(&[&signal.iter().map(|value| (value - mean(signal)) as f32).collect::<Vec<_>>()]);
+        yule_walker(&mut lanes, 0..signal.len(), order).iter().map(|lanes| lanes[0]).collect::<Vec<_>>()
+    };
+    assert!(
+        fitted(&numbers("signal"), 6).iter().zip(numbers("yule_walker")).filter(|(a, b)| (*a - b).abs() < 1e-6).count()
+            == 6
+    );
+    assert_eq!(fitted(&[3.0; 50], 2), [0.0, 0.0]);
 }

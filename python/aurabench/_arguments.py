@@ -105,8 +105,8 @@ def toml(value: object) -> str:
     raise InputError(f"{value!r} is no value for a setting; use a number, text, a list or a dict")
 
 
-def look(figure_width: str | float, dpi: int | None, labels: Mapping[str, str] | None) -> Look:
-    return str(figure_width), None if dpi is None else whole("dpi", dpi), list((labels or {}).items())
+def look(figure_width: str | float, dpi: int | None, rename: Mapping[str, str] | None) -> Look:
+    return str(figure_width), None if dpi is None else whole("dpi", dpi), list((rename or {}).items())
 
 
 def call_text(function: str, *arguments: object, **options: object) -> str:

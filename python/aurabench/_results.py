@@ -82,13 +82,13 @@ class Results(_Tables):
         force: bool = False,
         figure_width: str | float = "double",
         dpi: int | None = None,
-        labels: Mapping[str, str] | None = None,
+        rename: Mapping[str, str] | None = None,
     ) -> Path:
         """Writes a result folder with its figures, and gives the path of `report.html`.
 
         A folder that holds another run is refused without `force`.
         """
-        return Path(self._native.save(folder, force, look(figure_width, dpi, labels)))
+        return Path(self._native.save(folder, force, look(figure_width, dpi, rename)))
 
 
 class SweepResults(_Tables):

@@ -41,7 +41,7 @@ def sweep(
     force: bool = False,
     figure_width: str | float = "double",
     dpi: int | None = None,
-    labels: Mapping[str, str] | None = None,
+    rename: Mapping[str, str] | None = None,
     **options: Unpack[Options],
 ) -> SweepResults:
     """Runs every combination of `vary`, with `run`'s options, and keeps each finished cell in `out`.
@@ -55,7 +55,7 @@ def sweep(
     axes = [(key, it if isinstance(it, str) else list(map(_cell_text, it))) for key, it in (vary or {}).items()]
     grid = Grid(experiment(scenarios, options), axes, study, f"{shard[0]}/{shard[1]}")
     command = call_text("sweep", grid.experiment.scenarios, out=out, vary=vary, study=study, **options)
-    native = _native.Sweep(grid, command, out, force, look(figure_width, dpi, labels))
+    native = _native.Sweep(grid, command, out, force, look(figure_width, dpi, rename))
     if client is None:
         count = thread_count(threads)
         outcomes: Iterable[tuple[int, bytes | str]] = ((index, _run_cell(grid, cell, count)) for index, cell in native.open())

@@ -65,11 +65,12 @@ impl Sweep {
     }
 
     fn open(&mut self) -> Vec<(usize, Named)> {
+        let open = self.0.open.clone();
         let named = |index: usize| {
             let Cell { scenario, values, hash, .. } = self.0.cell(index).clone();
             (index, (scenario, values, hash))
         };
-        self.0.open.clone().into_iter().map(named).collect()
+        open.into_iter().map(named).collect()
     }
 
     fn keep(&mut self, py: Python, index: usize, content: &[u8]) -> PyResult<()> {

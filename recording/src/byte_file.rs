@@ -79,8 +79,15 @@ impl Number {
         }
     }
 
+    /// Appends `zero + step × code` for each stored value.
+    pub fn append_scaled(self, bytes: &[u8], [zero, step]: [f64; 2], values: &mut Vec<f64>) {
+        let first = values.len();
+        values.resize(first + bytes.len() / self.bytes(), 0.0);
+        decode_scaled(self, bytes, zero, step, &mut values[first..]);
+    }
+
     /// Little-endian; `bytes` holds one value.
-    #[inline]
+    #[inline(always)]
     pub fn decode(self, bytes: &[u8]) -> f64 {
         fn array<const N: usize>(bytes: &[u8]) -> [u8; N] {
             *bytes.first_chunk().expect("one whole value")
@@ -94,6 +101,21 @@ impl Number {
             Self::I64 => i64::from_le_bytes(array(bytes)) as f64,
             Self::F32 => f32::from_le_bytes(array(bytes)).into(),
             Self::F64 => f64::from_le_bytes(array(bytes)),
+        }
+    }
+}
+
+aurabench_dsp::kernel! {
+    fn decode_scaled(number: Number, bytes: &[u8], zero: f64, step: f64, values: &mut [f64]) {
+        // With the type fixed, a loop takes many values at a time.
+        #[inline(always)]
+        fn decode(number: Number, bytes: &[u8], (zero, step): (f64, f64), values: &mut [f64]) {
+            values.iter_mut().zip(bytes.chunks_exact(number.bytes())).for_each(|(value, bytes)| *value = zero + step * number.decode(bytes));
+        }
+        match number {
+            Number::I16 => decode(Number::I16, bytes, (zero, step), values),
+            Number::I24 => decode(Number::I24, bytes, (zero, step), values),
+            other => decode(other, bytes, (zero, step), values),
         }
     }
 }

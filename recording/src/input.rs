@@ -113,7 +113,7 @@ impl<'a> Input<'a> {
             }
             for (channel, (values, left)) in block.iter_mut().zip(&mut left).enumerate() {
                 values.truncate(*left);
-                if let Some(index) = values.iter().position(|value| value.is_nan() || value.abs() > MAX_MAGNITUDE) {
+                if let Some(index) = first_impossible(values) {
                     let (label, sample) =
                         (&self.header.channels[channel].label, self.samples_of(channel) - *left + index + 1);
                     let fault = format!("sample {sample} of `{label}` is {:e}, which is no measurement", values[index]);
@@ -140,6 +140,14 @@ impl<'a> Input<'a> {
             Ok(())
         })?;
         Ok((recording, input.warnings))
+    }
+}
+
+aurabench_dsp::kernel! {
+    fn first_impossible(values: &[f64]) -> Option<usize> {
+        let is_possible = |value: &f64| value.abs() <= MAX_MAGNITUDE;
+        // Without a way out, the first pass takes many values at a time.
+        if values.iter().fold(true, |all, value| all & is_possible(value)) { None } else { values.iter().position(|it| !is_possible(it)) }
     }
 }
 

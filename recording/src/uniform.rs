@@ -9,7 +9,7 @@ use crate::input::BLOCK_VALUES;
 use crate::{Channel, ChannelKind, Source};
 
 /// Values that wait beyond those in use; the interpolator looks ahead by fewer.
-const LOOK_AHEAD: usize = 2 * Interpolator::LEAD_FRAMES;
+const LOOK_AHEAD: usize = Interpolator::MOST_AHEAD;
 
 /// Signals are interpolated within their band and pass through their own samples; triggers are held.
 pub(crate) struct Uniform<'a> {
@@ -89,7 +89,7 @@ impl Source for Uniform<'_> {
             let start = values.len();
             values.resize(start + frames.len(), 0.0);
             if let Some(interpolator) = interpolator {
-                interpolator.add_to(&mut values[start..], |input| input[0] = queue.take_after_lead_in());
+                interpolator.fill(&mut values[start..], |input| input.fill_with(|| queue.take_after_lead_in()));
                 continue;
             }
             for (value, frame) in values[start..].iter_mut().zip(frames.clone()) {

@@ -14,6 +14,7 @@ use crate::tables::{p_value, strings};
 
 /// A spectrum's floor, for bins that hold nothing.
 const LEAST_DENSITY: f64 = 1e-12;
+const AMPLITUDE: &str = "Amplitude (µV)";
 const FREQUENCY: &str = "Frequency (Hz)";
 const FROM_ONSET: &str = "Time from the onset (ms)";
 const VOLTAGE: &str = "Voltage (µV)";
@@ -34,6 +35,10 @@ fn lines(panel: &Panel, [x, y]: [&str; 2], pen: impl Fn(usize) -> Pen) -> Lines 
 /// On one scale.
 fn side_by_side(panels: &[Panel], titles: [&str; 2], width: f64, pen: fn(usize) -> Pen) -> Panels<Lines> {
     let mut panels: Vec<_> = panels.iter().map(|panel| (panel.title.clone(), lines(panel, titles, pen))).collect();
+    if titles[1] == AMPLITUDE {
+        let bands = panels.iter_mut().flat_map(|(_, plot)| &mut plot.lines).flat_map(|line| &mut line.band);
+        bands.for_each(|ends| ends[0] = ends[0].max(0.0));
+    }
     let heights = panels.iter().flat_map(|(_, plot)| &plot.lines).flat_map(Line::heights);
     let (low, high) = heights.fold((0.0, 0.0), |(low, high), it| (it.min(low), it.max(high)));
     panels.iter_mut().for_each(|(_, plot)| plot.y.reaches = vec![low, high]);
@@ -104,9 +109,9 @@ pub(crate) fn add_views(page: &mut Page, results: &Results, scenario: &str, grou
             }
             (Content::Tree(tree), _) => Box::new(Dendrogram(tree)),
             (_, None) => continue,
-            (Content::Spectra, _) => Box::new(side_by_side(&view.panels, [FREQUENCY, "Amplitude (µV)"], 280.0, |it| {
-                Pen::curve(it).with_width(1.0)
-            })),
+            (Content::Spectra, _) => {
+                Box::new(side_by_side(&view.panels, [FREQUENCY, AMPLITUDE], 280.0, |it| Pen::curve(it).with_width(1.0)))
+            }
             (Content::Erps, _) => Box::new(side_by_side(&view.panels, [FROM_ONSET, VOLTAGE], 210.0, Pen::curve)),
             (Content::Scalps(electrodes), _) => Box::new(Scalps { electrodes, rows: &view.panels }),
             (Content::Modes(removed), Some(panel)) => {
@@ -149,7 +154,7 @@ fn add_conditions(page: &mut Page, results: &Results, view: &View, measure: Comp
     let (name, title, chance) = match measure {
         Compared::Accuracy => ("accuracy", ACCURACY, 100.0 / first.n_classes as f64),
         Compared::Kappa => ("kappa", "Cohen's κ", 0.0),
-        Compared::BandRatio => (Measure::BAND_RATIO, "Band ratio (power at the rate over power beside it)", f64::NAN),
+        Compared::BandRatio => (Measure::BAND_RATIO, "Band ratio", f64::NAN),
     };
     let mut conditions: IndexMap<&str, Vec<f64>> = IndexMap::new();
     for group in

@@ -44,7 +44,7 @@ impl FromStr for Width {
 impl Style {
     pub fn check(&self) -> Checked {
         self.dpi.map_or(Ok(()), |dpi| Invalid::unless_within("--dpi", dpi, 30..=1200))?;
-        self.labels.iter().try_for_each(|(name, _)| Invalid::unless_printable("--label", name))
+        self.labels.iter().try_for_each(|(name, _)| Invalid::unless_printable("--rename", name))
     }
 
     /// Replaces whole names only, so that `erp-lda` leaves `erp-lda-2` alone.

@@ -9,13 +9,13 @@ pub(crate) struct Drift {
     rng: Rng,
     knot_interval_s: f64,
     knots: [f64; 4],
-    knots_passed: u64,
+    knots_passed: f64,
 }
 
 impl Drift {
     pub fn new(mut rng: Rng, time_scale_s: f64) -> Self {
         let knots = [normal(&mut rng); 4];
-        let mut drift = Self { rng, knot_interval_s: time_scale_s / KNOTS_PER_TIME_SCALE, knots, knots_passed: 0 };
+        let mut drift = Self { rng, knot_interval_s: time_scale_s / KNOTS_PER_TIME_SCALE, knots, knots_passed: 0.0 };
         (0..3).for_each(|_| drift.add_knot());
         drift
     }
@@ -27,14 +27,15 @@ impl Drift {
     }
 
     /// Times must not decrease from call to call.
+    #[inline]
     pub fn at(&mut self, time_s: f64) -> f64 {
         let position = time_s.max(0.0) / self.knot_interval_s;
-        while self.knots_passed < position as u64 {
+        while self.knots_passed + 1.0 <= position {
             self.add_knot();
-            self.knots_passed += 1;
+            self.knots_passed += 1.0;
         }
         // Catmull-Rom: corners would spread power to high frequencies.
-        let x = position - self.knots_passed as f64;
+        let x = position - self.knots_passed;
         let [a, b, c, d] = self.knots;
         b + 0.5 * x * (c - a + x * (2.0 * a - 5.0 * b + 4.0 * c - d + x * (3.0 * (b - c) + d - a)))
     }

@@ -111,8 +111,8 @@ impl Iterator for Evidence {
             let mut frames_uv = DMatrix::zeros(generators, (length_s * rate_hz).round() as usize);
             for (sample, frame_uv) in frames_uv.as_mut_slice().chunks_exact_mut(generators).enumerate() {
                 let (of_assr, of_erp) = frame_uv.split_at_mut(assr.maps.len().isqrt());
-                assr.add_frame(start_s + sample as f64 / rate_hz, of_assr);
-                erp.add_frame(start_s + sample as f64 / rate_hz, of_erp);
+                assr.add_frames(&[start_s + sample as f64 / rate_hz], of_assr);
+                erp.add_frames(&[start_s + sample as f64 / rate_hz], of_erp);
             }
             let gains = (0..(length_s / Self::STEP_S).round() as usize).map(|step| {
                 let time_s = start_s + (step as f64 + 0.5) * Self::STEP_S;

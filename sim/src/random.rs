@@ -1,5 +1,6 @@
 //! Random streams addressed by name.
 
+use aurabench_dsp::Noise;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
@@ -56,6 +57,11 @@ impl Streams {
 #[inline]
 pub(crate) fn normal(rng: &mut Rng) -> f64 {
     rng.sample(StandardNormal)
+}
+
+/// One lane for each stream, with its standard deviation.
+pub(crate) fn noise(lanes: impl ExactSizeIterator<Item = (Rng, f64)>) -> Noise {
+    Noise::new(lanes.map(|(mut rng, sd)| (rng.random(), sd)))
 }
 
 /// Waiting time to the next event of a Poisson process; infinite at rate 0.

@@ -174,24 +174,29 @@ impl Simulation {
 
     /// The whole signal in memory, with the share of its values that clipped.
     pub fn record(&self, tap: Tap) -> Result<(Recording, f64)> {
-        const BLOCK_FRAMES: usize = 256;
         self.recording_bytes()?;
-        let channels = self.header.channels.len();
         let mut recording = Recording::zeros(self.header.clone(), self.samples);
+        self.record_over(tap, &mut recording).map(|clipped_share| (recording, clipped_share))
+    }
+
+    /// The same, in the memory of an earlier recording of this simulation.
+    pub fn record_over(&self, tap: Tap, recording: &mut Recording) -> Result<f64> {
+        const BLOCK_FRAMES: usize = 256;
+        let channels = self.header.channels.len();
         let mut stream = self.stream(tap);
         let mut buffer = vec![0.0; BLOCK_FRAMES * channels];
         for start in (0..self.samples).step_by(BLOCK_FRAMES) {
             Interrupt::check()?;
             let block = stream.next_block(&mut buffer);
             for channel in 0..channels {
-                let values = block[channel..].iter().step_by(channels);
+                let frames = block.chunks_exact(channels);
                 recording.channel_uv_mut(channel)[start..]
                     .iter_mut()
-                    .zip(values)
-                    .for_each(|(slot, value)| *slot = *value);
+                    .zip(frames)
+                    .for_each(|(slot, frame)| *slot = frame[channel]);
             }
         }
-        Ok((recording, stream.clipped_share()))
+        Ok(stream.clipped_share())
     }
 
     /// Writes the sound of the block that holds `trial`, counted from 1, as a WAV file.

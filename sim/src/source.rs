@@ -51,9 +51,36 @@ impl Component {
 }
 
 pub(crate) trait Source: Send {
-    /// Adds every channel's microvolts at one instant.
+    /// Adds every channel's microvolts at each of some instants.
     ///
-    /// It is called once for each step of the rate that the source was planned for, in order, and
-    /// must not allocate.
+    /// It is asked once for each step of the rate that it was planned for, in order, and must not
+    /// allocate.
+    fn add_frames(&mut self, times_s: &[f64], frames_uv: &mut [f64]);
+}
+
+/// A source that works out one instant at a time.
+pub(crate) trait FrameSource: Send {
     fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]);
+}
+
+impl<T: FrameSource> Source for T {
+    fn add_frames(&mut self, times_s: &[f64], frames_uv: &mut [f64]) {
+        let frames_uv = frames_uv.chunks_exact_mut(frames_uv.len() / times_s.len());
+        times_s.iter().zip(frames_uv).for_each(|(&time_s, frame_uv)| self.add_frame(time_s, frame_uv));
+    }
+}
+
+/// For a few generators with fixed maps: `sizes_at` gives each one's size at a time.
+pub(crate) fn add_mapped<const N: usize>(
+    times_s: &[f64],
+    frames_uv: &mut [f64],
+    maps: &[f64],
+    mut sizes_at: impl FnMut(f64) -> [f64; N],
+) {
+    const BATCH: usize = 32;
+    let (channels, mut sizes) = (maps.len() / N, [[0.0; N]; BATCH]);
+    for (times_s, frames_uv) in times_s.chunks(BATCH).zip(frames_uv.chunks_mut(BATCH * channels)) {
+        sizes.iter_mut().zip(times_s).for_each(|(sizes, &time_s)| *sizes = sizes_at(time_s));
+        aurabench_dsp::mix_frames(frames_uv, sizes.as_flattened(), maps, channels);
+    }
 }

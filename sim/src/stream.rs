@@ -1,12 +1,12 @@
 //! Runs the sources and the hardware, block by block.
 
-use aurabench_dsp::Interpolator;
+use aurabench_dsp::{Interpolator, kernel};
 
 use crate::hardware::Stage;
 use crate::source::{Component, SLOW_RATE_HZ, Source};
 
-/// Analogue frames worked on at a time: few enough to stay in cache with 130 channels.
-const CHUNK_FRAMES: usize = 128;
+/// Analogue values worked on at a time: few enough to stay in the first cache.
+const CHUNK_VALUES: usize = 2048;
 
 /// Where a stream is taken from. All give microvolts at the converter's sampling instants.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -44,6 +44,7 @@ pub struct Stream {
     analogue_rate_hz: f64,
     interpolator: Interpolator,
     analogue_uv: Vec<f64>,
+    times_s: Vec<f64>,
     slow_frames_done: u64,
     analogue_frames_done: u64,
     frames_left: usize,
@@ -52,13 +53,15 @@ pub struct Stream {
 impl Stream {
     pub(crate) fn new(path: Path, channels: usize, rate_hz: f64, oversampling: usize, frames: usize) -> Self {
         let analogue_rate_hz = rate_hz * oversampling as f64;
+        let chunk_frames = CHUNK_VALUES.div_ceil(channels).next_multiple_of(oversampling);
         Self {
             path,
             channels,
             oversampling,
             analogue_rate_hz,
             interpolator: Interpolator::new(channels, SLOW_RATE_HZ, analogue_rate_hz),
-            analogue_uv: vec![0.0; CHUNK_FRAMES.next_multiple_of(oversampling) * channels],
+            analogue_uv: vec![0.0; chunk_frames * channels],
+            times_s: Vec::with_capacity(chunk_frames.max(Interpolator::MOST_AHEAD)),
             slow_frames_done: 0,
             analogue_frames_done: 0,
             frames_left: frames,
@@ -87,23 +90,34 @@ impl Stream {
     fn fill_chunk(&mut self, chunk_uv: &mut [f32]) {
         let Path { slow_sources, fast_sources, stages, digital_stages, pace } = &mut self.path;
         let analogue_uv = &mut self.analogue_uv[..chunk_uv.len() * self.oversampling];
-        analogue_uv.fill(0.0);
-        self.interpolator.add_to(analogue_uv, |frame_uv| {
-            let time_s = (self.slow_frames_done as f64 - Interpolator::LEAD_FRAMES as f64) / SLOW_RATE_HZ * *pace;
-            slow_sources.iter_mut().for_each(|source| source.add_frame(time_s, frame_uv));
-            self.slow_frames_done += 1;
+        let (channels, times_s) = (self.channels, &mut self.times_s);
+        let mut add =
+            |sources: &mut [Box<dyn Source>], frames_uv: &mut [f64], done: &mut u64, lead: usize, rate_hz: f64| {
+                let (frames, first, step_s) =
+                    ((frames_uv.len() / channels) as u32, *done as f64 - lead as f64, *pace / rate_hz);
+                times_s.clear();
+                times_s.extend((0..frames).map(|frame| (first + f64::from(frame)) * step_s));
+                sources.iter_mut().for_each(|source| source.add_frames(times_s, frames_uv));
+                *done += u64::from(frames);
+            };
+        self.interpolator.fill(analogue_uv, |slow_uv| {
+            add(slow_sources, slow_uv, &mut self.slow_frames_done, Interpolator::LEAD_FRAMES, SLOW_RATE_HZ)
         });
-        for frame_uv in analogue_uv.chunks_exact_mut(self.channels) {
-            let time_s = self.analogue_frames_done as f64 / self.analogue_rate_hz * *pace;
-            fast_sources.iter_mut().for_each(|source| source.add_frame(time_s, frame_uv));
-            self.analogue_frames_done += 1;
-        }
+        add(fast_sources, analogue_uv, &mut self.analogue_frames_done, 0, self.analogue_rate_hz);
         stages.iter_mut().for_each(|stage| stage.process(analogue_uv));
         // Sampling is plain picking: what lies above half the rate aliases.
-        let sampled = analogue_uv.chunks_exact_mut(self.channels).step_by(self.oversampling);
-        for (frame_uv, out_uv) in sampled.zip(chunk_uv.chunks_exact_mut(self.channels)) {
-            digital_stages.iter_mut().for_each(|stage| stage.process(frame_uv));
-            out_uv.iter_mut().zip(frame_uv).for_each(|(out, value)| *out = *value as f32);
+        for frame in (1..chunk_uv.len() / channels).filter(|_| self.oversampling > 1) {
+            let start = frame * self.oversampling * channels;
+            analogue_uv.copy_within(start..start + channels, frame * channels);
         }
+        let sampled_uv = &mut analogue_uv[..chunk_uv.len()];
+        digital_stages.iter_mut().for_each(|stage| stage.process(sampled_uv));
+        narrow(chunk_uv, sampled_uv);
+    }
+}
+
+kernel! {
+    fn narrow(singles: &mut [f32], doubles: &[f64]) {
+        singles.iter_mut().zip(doubles).for_each(|(single, &double)| *single = double as f32);
     }
 }

@@ -184,8 +184,8 @@ struct Figures {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(30..=1200))]
     dpi: Option<u32>,
 
-    /// Show a name or an axis's title in the figures as other text. May be repeated
-    #[arg(long = "label", value_name = "NAME=TEXT", value_parser = label)]
+    /// Show a name or an axis's title as other text in the figures and table files. May be repeated
+    #[arg(long = "rename", value_name = "NAME=TEXT", value_parser = label)]
     labels: Vec<(String, String)>,
 }
 

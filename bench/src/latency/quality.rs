@@ -19,7 +19,7 @@ const STEP_S: f64 = 0.02;
 
 /// A pipeline trained on all trials, at the setting that cross-validation favours.
 pub(super) fn train(task: &Task, pipeline: (&String, &Pipeline), parts: &[Part]) -> Result<(FrontEnd, Decoder)> {
-    let mut decoding = Decoding::new(task, pipeline, parts);
+    let mut decoding = Decoding::new(task, pipeline, parts, &mut Part::workbenches(parts, [pipeline.1]));
     let choice = decoding.choose(&mut Tables::default())?;
     Ok((decoding.candidates.front_ends[choice.0].clone(), decoding.train(choice)?))
 }

@@ -1,6 +1,8 @@
 //! Chooses among a pipeline's settings: on the test trials, as the papers do, or honestly.
 
-use aurabench_classifiers::{BackEnd, Decision, Decoder, Features, FrontEnd, Labelled, Pipeline};
+use std::sync::OnceLock;
+
+use aurabench_classifiers::{BackEnd, Common, Decision, Decoder, Features, FrontEnd, Labelled, Pipeline};
 use aurabench_dsp::place_of_largest;
 use aurabench_support::{Error, Interrupt, Result};
 
@@ -11,6 +13,8 @@ pub(crate) struct Candidates {
     pub front_ends: Vec<FrontEnd>,
     back_end: BackEnd,
     pub features: Vec<Features>,
+    /// For each front end, once a search has needed it.
+    common: Vec<OnceLock<Common>>,
 }
 
 /// A front end, and a setting of the back end.
@@ -27,7 +31,12 @@ pub(crate) struct Validated {
 
 impl Candidates {
     pub fn new(pipeline: &Pipeline, features: Vec<Features>) -> Self {
-        Self { front_ends: pipeline.front_ends(), back_end: pipeline.back_end(), features }
+        Self {
+            front_ends: pipeline.front_ends(),
+            back_end: pipeline.back_end(),
+            common: features.iter().map(|_| OnceLock::new()).collect(),
+            features,
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -93,10 +102,12 @@ impl Candidates {
     ) -> Result<Validated> {
         let (mut best, mut grid) = (None::<(f64, Choice, Vec<Decision>)>, Vec::new());
         for (front_end, features) in self.features.iter().enumerate() {
+            let common = self.common[front_end].get_or_init(|| self.back_end.common(features));
             let mut predicted = vec![vec![Decision::default(); labels.len()]; self.back_end.setting_count()];
             for (train, test) in splits {
                 Interrupt::check()?;
-                let of_fold = self.back_end.predict_grid(Labelled { features, labels }, (train, test), may_leak)?;
+                let of_fold =
+                    self.back_end.predict_grid(Labelled { features, labels }, common, (train, test), may_leak)?;
                 for (of_setting, of_fold) in predicted.iter_mut().zip(of_fold) {
                     test.iter().zip(of_fold).for_each(|(&trial, decision)| of_setting[trial] = decision);
                 }

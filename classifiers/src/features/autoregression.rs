@@ -5,7 +5,7 @@ use aurabench_recording::{Recording, Trial};
 use aurabench_support::Checked;
 use serde::{Deserialize, Serialize};
 
-use super::{check_parts, eeg_channels, one, part, window};
+use super::{check_parts, eeg_channels, measure_windows, one, part_of};
 use crate::Features;
 use crate::grid::Grid;
 use crate::shape::{Data, Shape};
@@ -28,14 +28,11 @@ impl Autoregression {
     }
 
     pub(crate) fn extract(&self, recording: &Recording, trials: &[Trial]) -> Features {
-        let channels = eeg_channels(recording);
-        Features::from_columns(trials.iter().map(|trial| {
-            let signals: Vec<Vec<f64>> =
-                channels.iter().map(|&channel| recording.read_uv(channel, window(recording, trial))).collect();
-            let of_part = |index| {
-                signals.iter().flat_map(move |signal| yule_walker(part(signal, index, self.parts), self.order.count()))
-            };
-            (0..self.parts).flat_map(of_part).collect()
-        }))
+        let (channels, order) = (eeg_channels(recording).len(), self.order.count());
+        let place = |channel, index: usize| (index / order * channels + channel) * order + index % order;
+        measure_windows(recording, trials, place, |lanes| {
+            let length = lanes.length();
+            (0..self.parts).flat_map(|index| yule_walker(lanes, part_of(0..length, index, self.parts), order)).collect()
+        })
     }
 }

@@ -6,7 +6,7 @@ use aurabench_support::Checked;
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
-use super::{check_count, check_parts, eeg_channels, one, part_of, window};
+use super::{check_count, check_parts, eeg_rows, one, part_of, window};
 use crate::Features;
 use crate::shape::{Data, Shape};
 use crate::signal::{ChannelFilter, check_order};
@@ -42,14 +42,7 @@ impl BandCovariance {
         for &[low_hz, high_hz] in &self.bands_hz {
             let filter =
                 ChannelFilter::bandpass(low_hz, high_hz, self.order, self.zero_phase, recording.header.rate_hz);
-            let filtered = |samples: std::ops::Range<usize>| -> Vec<Vec<f64>> {
-                let mut signals: Vec<_> = eeg_channels(recording)
-                    .into_iter()
-                    .map(|channel| recording.read_uv(channel, samples.clone()))
-                    .collect();
-                signals.iter_mut().for_each(|signal| filter.apply(signal));
-                signals
-            };
+            let filtered = |samples| filter.of_each(&eeg_rows(recording, samples));
             let whole = (!self.filter_each_trial).then(|| filtered(0..recording.sample_count()));
             for (trial, of_trial) in trials.iter().zip(&mut covariances) {
                 let samples = window(recording, trial);
@@ -71,5 +64,7 @@ impl BandCovariance {
 /// The mean product; a band-passed signal has no mean to remove.
 fn covariance(signals: &[Vec<f64>], samples: std::ops::Range<usize>) -> DMatrix<f64> {
     let product = |a: usize, b: usize| dot(&signals[a][samples.clone()], &signals[b][samples.clone()]);
-    DMatrix::from_fn(signals.len(), signals.len(), product) / samples.len() as f64
+    let mut products = DMatrix::from_fn(signals.len(), signals.len(), |a, b| if a >= b { product(a, b) } else { 0.0 });
+    products.fill_upper_triangle_with_lower_triangle();
+    products / samples.len() as f64
 }

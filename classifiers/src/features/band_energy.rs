@@ -1,11 +1,11 @@
 //! Energy in narrow bands (Higashi et al., equations 1 to 3).
 
-use aurabench_dsp::dot;
+use aurabench_dsp::Lanes;
 use aurabench_recording::{Recording, Trial};
 use aurabench_support::Checked;
 use serde::{Deserialize, Serialize};
 
-use super::{check_count, check_parts, eeg_channels, one, part, window};
+use super::{check_count, check_parts, eeg_channels, measure_windows, one, part_of};
 use crate::Features;
 use crate::grid::Grid;
 use crate::shape::{Data, Shape};
@@ -45,20 +45,22 @@ impl BandEnergy {
             ChannelFilter::bandpass(centre_hz - half_hz, centre_hz + half_hz, self.order, self.zero_phase, rate_hz)
         };
         let filters: Vec<ChannelFilter> = self.centres_hz.iter().map(plan).collect();
-        let channels = eeg_channels(recording);
-        Features::from_columns(trials.iter().map(|trial| {
-            let mut energies = vec![Vec::new(); self.parts];
-            for filter in &filters {
-                for &channel in &channels {
-                    let mut signal = recording.read_uv(channel, window(recording, trial));
-                    filter.apply(&mut signal);
+        let (channels, mut filtered) = (eeg_channels(recording).len(), Lanes::default());
+        measure_windows(
+            recording,
+            trials,
+            |channel, index| index * channels + channel,
+            |lanes| {
+                let mut energies = vec![Vec::new(); self.parts];
+                for filter in &filters {
+                    filtered.copy_from(lanes);
+                    filter.apply(&mut filtered);
                     for (index, of_part) in energies.iter_mut().enumerate() {
-                        let part = part(&signal, index, self.parts);
-                        of_part.push(dot(part, part));
+                        of_part.push(filtered.products(part_of(0..lanes.length(), index, self.parts), 0));
                     }
                 }
-            }
-            energies.concat()
-        }))
+                energies.concat()
+            },
+        )
     }
 }

@@ -9,7 +9,7 @@ use aurabench_support::{Checked, Invalid};
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
-use super::{check_parts, eeg_channels, window};
+use super::{check_parts, eeg_channels, eeg_rows, window};
 use crate::Features;
 use crate::linear::{eigen_falling, whitening};
 use crate::shape::{Data, Shape};
@@ -67,12 +67,8 @@ impl Cca {
             let sines: Vec<_> =
                 rates_hz.iter().map(|hz| orthonormal(sines(hz / rate_hz, harmonics.clone(), length))).collect();
             for (trial, mut sums) in trials.iter().zip(sums.column_iter_mut()) {
-                let filtered = channels.iter().flat_map(|&channel| {
-                    let mut signal = recording.read_uv(channel, window(recording, trial));
-                    filter.apply(&mut signal);
-                    signal
-                });
-                let signals = orthonormal(DMatrix::from_vec(length, channels.len(), filtered.collect()));
+                let filtered = filter.of_each(&eeg_rows(recording, window(recording, trial)));
+                let signals = orthonormal(DMatrix::from_vec(length, channels.len(), filtered.concat()));
                 sums.iter_mut()
                     .zip(&sines)
                     .for_each(|(sum, sines)| *sum += weight(band) * squared_correlation(&signals, sines));

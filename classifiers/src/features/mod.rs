@@ -13,7 +13,7 @@ mod stimulus_window;
 
 use std::ops::Range;
 
-use aurabench_dsp::{add_scaled, dot, mean};
+use aurabench_dsp::{Lanes, add_scaled, dot, mean};
 use aurabench_recording::{ChannelKind, Recording, Trial};
 use aurabench_support::{Checked, Invalid};
 
@@ -28,6 +28,7 @@ pub use rate_lines::RateLines;
 pub use rate_power::RatePower;
 pub use stimulus_window::StimulusWindow;
 
+use crate::Features;
 use crate::shape::Shape;
 
 /// What the steps may know of the experiment.
@@ -53,6 +54,35 @@ pub(crate) fn window(recording: &Recording, trial: &Trial) -> Range<usize> {
     let length = recording.header.samples_in(trial.duration_s).min(recording.sample_count());
     let start = recording.header.samples_in(trial.onset_s).min(recording.sample_count() - length);
     start..start + length
+}
+
+/// Each EEG channel's samples.
+fn eeg_rows(recording: &Recording, samples: Range<usize>) -> Vec<&[f32]> {
+    eeg_channels(recording).into_iter().map(|channel| &recording.channel_uv(channel)[samples.clone()]).collect()
+}
+
+/// Hands `measure` each trial's window of each EEG channel, eight at a time. It gives some values
+/// for each; `place` tells from a channel and a value's index where that goes in the trial's vector.
+fn measure_windows(
+    recording: &Recording,
+    trials: &[Trial],
+    place: impl Fn(usize, usize) -> usize,
+    mut measure: impl FnMut(&mut Lanes) -> Vec<[f64; Lanes::WIDTH]>,
+) -> Features {
+    let rows: Vec<&[f32]> = trials.iter().flat_map(|trial| eeg_rows(recording, window(recording, trial))).collect();
+    let (channels, mut lanes, mut vectors, mut row) =
+        (eeg_channels(recording).len(), Lanes::default(), vec![Vec::new(); trials.len()], 0);
+    for group in rows.chunk_by(|a, b| a.len() == b.len()).flat_map(|alike| alike.chunks(Lanes::WIDTH)) {
+        lanes.load(group);
+        let values = measure(&mut lanes);
+        for lane in 0..group.len() {
+            let vector = &mut vectors[row / channels];
+            vector.resize(channels * values.len(), 0.0);
+            values.iter().enumerate().for_each(|(index, values)| vector[place(row % channels, index)] = values[lane]);
+            row += 1;
+        }
+    }
+    Features::from_columns(vectors.into_iter())
 }
 
 /// Part `index` of `count` equal parts.

@@ -78,7 +78,7 @@ impl StimulusWindow {
             let signal = recording.read_uv(channel, samples.clone());
             self.bins.map(|bins| (0..bins).map(|bin| mean(part(&signal, bin, bins))).collect()).unwrap_or(signal)
         };
-        eeg_channels(recording).into_iter().flat_map(of_channel).collect()
+        eeg_channels(recording).into_iter().map(of_channel).collect::<Vec<_>>().concat()
     }
 
     /// The number of values in one response.
@@ -128,7 +128,7 @@ impl StimulusWindow {
                 own.iter().for_each(|response| add_scaled(&mut sum, 1.0 / own.len() as f64, &response.1));
                 sum
             };
-            (0..classes.len()).flat_map(average).collect()
+            (0..classes.len()).map(average).collect::<Vec<_>>().concat()
         }))
     }
 }

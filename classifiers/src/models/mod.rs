@@ -28,6 +28,7 @@ pub use mda::Mda;
 pub use naive_bayes::NaiveBayes;
 pub use nearest_mean::{NearestMean, Select};
 pub use pca::Pca;
+pub(crate) use pca::Rotated;
 pub use riemann::Riemann;
 pub use shrinkage_lda::ShrinkageLda;
 pub use svm::Svm;

@@ -1,9 +1,11 @@
 //! Principal component analysis.
 
+use aurabench_dsp::downdated_eigen;
 use aurabench_support::{Checked, Invalid};
 use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
+use super::Transform;
 use crate::Features;
 use crate::grid::Grid;
 use crate::linear::{Projection, centred, eigen_falling, numerical_rank};
@@ -20,7 +22,39 @@ pub struct Pca {
     max_share: Option<f64>,
 }
 
+/// Of the largest variance; the rest is rounding.
+const LEAST_VARIANCE: f64 = 1e-14;
+
+/// Trials along the uncentred components of them all. That is a mere rotation, in which every fold
+/// finds the same components as before, but with no more features than trials.
+pub(crate) struct Rotated {
+    pub features: Features,
+    /// The sums of squares along each axis, falling.
+    energies: Vec<f64>,
+}
+
 impl Pca {
+    /// `None` where the number of features matters, or the trials span nothing.
+    pub(crate) fn rotate(&self, features: &Features) -> Option<Rotated> {
+        let all = Self { centre: false, max_share: None, ..self.clone() };
+        let rotated = self.max_share.is_none().then(|| all.train(features, usize::MAX).apply(features))?;
+        let energies: Vec<f64> = rotated.vectors().row_iter().map(|row| row.norm_squared()).collect();
+        (energies[0] > 0.0).then_some(Rotated { features: rotated, energies })
+    }
+
+    /// The same as training on all trials but one, by a change of rank one, where that is sound.
+    pub(crate) fn train_without(&self, all: &Rotated, left_out: usize, rank: usize) -> Option<Projection> {
+        let (size, trials) = all.features.vectors().shape();
+        let own = Some(&all.features.vectors().as_slice()[left_out * size..][..size]).filter(|_| !self.centre)?;
+        let (variances, axes) = downdated_eigen(&all.energies, own, rank.min(size).min(trials - 1))?;
+        // Near the rounding of the whole, the direct way has to tell whether a component is real.
+        let is_clear = *variances.last()? > 100.0 * LEAST_VARIANCE * all.energies[0];
+        is_clear.then(|| Projection {
+            centre: DVector::zeros(size),
+            directions: DMatrix::from_row_slice(variances.len(), size, &axes),
+        })
+    }
+
     pub(crate) fn check(&self, shape: &Shape) -> Checked<Data> {
         let features = shape.need_vectors()?;
         self.rank.check_whole("rank", 1.0..=100_000.0)?;
@@ -43,7 +77,7 @@ impl Pca {
         let by_trials = data.ncols() < data.nrows();
         let (variances, axes) = eigen_falling(if by_trials { &transposed * &data } else { &data * &transposed });
         let allowed = (self.max_share.unwrap_or(1.0) * data.nrows() as f64).ceil() as usize;
-        let rank = rank.min(allowed).min(numerical_rank(&variances, 1e-14));
+        let rank = rank.min(allowed).min(numerical_rank(&variances, LEAST_VARIANCE));
         if rank == 0 {
             return Projection { centre, directions: DMatrix::zeros(1, data.nrows()) };
         }

@@ -4,7 +4,7 @@ use aurabench_support::{Checked, Invalid};
 use nalgebra::{DMatrix, DVector};
 
 use super::Labelled;
-use crate::linear::centred;
+use crate::linear::{centred, columns, lower_factor, row_means};
 use crate::shape::Shape;
 
 /// The matrices here are features by features.
@@ -19,8 +19,8 @@ pub(super) struct ClassMoments {
 
 pub(super) fn class_moments(training: Labelled) -> Vec<ClassMoments> {
     let moments = |(class, trials): (usize, Vec<usize>)| {
-        let vectors = training.features.vectors().select_columns(&trials);
-        let mean = vectors.column_mean();
+        let vectors = columns(training.features.vectors(), &trials);
+        let mean = row_means(&vectors);
         let deviations = centred(&vectors, &mean);
         ClassMoments { class, mean, covariance: &deviations * deviations.transpose() / trials.len() as f64 }
     };
@@ -47,14 +47,21 @@ pub(super) fn check(shape: &Shape, ridge: f64) -> Checked<usize> {
 /// The lower Cholesky factor of a covariance, with `ridge` times each feature's total variance
 /// added, which makes a singular one usable and does not depend on the features' units.
 pub(super) fn regularised_factor(mut covariance: DMatrix<f64>, ridge: f64, training: Labelled) -> DMatrix<f64> {
-    for (feature, values) in training.features.vectors().row_iter().enumerate() {
-        let mean = values.mean();
-        let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / values.len() as f64;
+    let vectors = training.features.vectors();
+    let (means, mut variances) = (row_means(vectors), vec![0.0; vectors.nrows()]);
+    for vector in vectors.as_slice().chunks_exact(vectors.nrows()) {
+        variances
+            .iter_mut()
+            .zip(vector.iter().zip(means.as_slice()))
+            .for_each(|(sum, (value, mean))| *sum += (value - mean).powi(2));
+    }
+    for (feature, (mean, sum)) in means.iter().zip(variances).enumerate() {
+        let variance = sum / vectors.ncols() as f64;
         // A feature that varies by rounding alone gets a scale at which it cannot matter.
         let is_constant = variance <= 1e-26 * mean * mean + f64::MIN_POSITIVE.sqrt();
         covariance[(feature, feature)] += if is_constant { 1.0 + mean * mean } else { ridge * variance };
     }
-    covariance.cholesky().expect("the ridge makes it positive definite").unpack()
+    lower_factor(covariance)
 }
 
 /// The factor of the within-class scatter: the sum of the classes' covariances.

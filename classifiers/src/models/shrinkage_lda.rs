@@ -1,12 +1,12 @@
 //! LDA with a covariance that is shrunk towards a multiple of the identity.
 
 use aurabench_support::{Checked, Invalid};
-use nalgebra::{DMatrix, DVector};
+use nalgebra::{Cholesky, DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
 use super::{Classifier, Decision, Labelled};
 use crate::Features;
-use crate::linear::centred;
+use crate::linear::{centred, columns, lower_factor};
 use crate::online::Op;
 use crate::shape::{Data, Shape};
 
@@ -40,7 +40,7 @@ impl ShrinkageLda {
         let vectors = training.features.vectors();
         let (mut classes, mut means, mut deviations) = (Vec::new(), Vec::new(), Vec::new());
         for (class, all) in training.by_class() {
-            let own = vectors.select_columns(&all);
+            let own = columns(vectors, &all);
             deviations.extend_from_slice(centred(&own, &own.column_mean()).as_slice());
             classes.push(class);
             means.push(own.column_mean());
@@ -74,7 +74,7 @@ impl ShrinkageLda {
             .clamp(SHRINKAGE_MARGIN, 1.0 - SHRINKAGE_MARGIN);
         let ridge = shrinkage / (1.0 - shrinkage) * product.trace() / features as f64;
         product.set_diagonal(&product.diagonal().add_scalar(ridge));
-        let factor = product.cholesky().expect("shrinkage makes it positive definite");
+        let factor = Cholesky::pack_dirty(lower_factor(product));
         let solved = if by_vectors {
             (&offsets - deviations * factor.solve(&(transposed * &offsets))) / ridge
         } else {

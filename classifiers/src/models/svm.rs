@@ -1,7 +1,8 @@
 //! The linear soft-margin support vector machine, with a bias that is not penalised.
 
+use aurabench_dsp::dot;
 use aurabench_support::{Checked, Error, Invalid, Result};
-use nalgebra::DVector;
+use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
 use super::svm_solver::DualSolver;
@@ -45,20 +46,50 @@ impl Svm {
         // With a free bias, moving the origin changes nothing but the conditioning.
         let centre = training.features.vectors().column_mean();
         let data = centred(training.features.vectors(), &centre);
-        let signs = training.labels.iter().map(|&class| if class == 0 { 1.0 } else { -1.0 }).collect();
-        let mut solver = DualSolver::new(data.transpose() * &data, signs);
-        let machine = |log10_c: f64| {
-            let stuck = || {
-                Error::Input(format!(
-                    "the SVM found no solution at log10_c = {log10_c}; lower it, or put unit-norm before the SVM"
-                ))
-            };
-            let (coefficients, bias) = solver.solve(10f64.powf(log10_c)).ok_or_else(stuck)?;
+        self.solve_path(data.transpose() * &data, training.labels, |coefficients, bias| {
             let weights = &data * DVector::from_column_slice(coefficients);
-            Ok(Hyperplane { bias: bias - weights.dot(&centre), weights })
-        };
-        self.log10_c.values().into_iter().map(machine).collect()
+            Hyperplane { bias: bias - weights.dot(&centre), weights }
+        })
     }
+
+    /// What those machines would predict, from the products of all trials' vectors alone.
+    pub(crate) fn predict_path(
+        &self,
+        products: &DMatrix<f64>,
+        (train, test): (&[usize], &[usize]),
+        labels: &[usize],
+    ) -> Result<Vec<Vec<Decision>>> {
+        let [kernel, against] = [train, test]
+            .map(|trials| DMatrix::from_fn(train.len(), trials.len(), |a, b| products[(train[a], trials[b])]));
+        self.solve_path(kernel, labels, |coefficients, bias| {
+            against
+                .as_slice()
+                .chunks_exact(train.len())
+                .map(|products| side(dot(products, coefficients) + bias))
+                .collect()
+        })
+    }
+
+    fn solve_path<T>(
+        &self,
+        kernel: DMatrix<f64>,
+        labels: &[usize],
+        machine: impl Fn(&[f64], f64) -> T,
+    ) -> Result<Vec<T>> {
+        let mut solver =
+            DualSolver::new(kernel, labels.iter().map(|&class| if class == 0 { 1.0 } else { -1.0 }).collect());
+        let at_cost = |log10_c: f64| match solver.solve(10f64.powf(log10_c)) {
+            Some((coefficients, bias)) => Ok(machine(coefficients, bias)),
+            None => Err(Error::Input(format!(
+                "the SVM found no solution at log10_c = {log10_c}; lower it, or put unit-norm before the SVM"
+            ))),
+        };
+        self.log10_c.values().into_iter().map(at_cost).collect()
+    }
+}
+
+fn side(distance: f64) -> Decision {
+    Decision::among([(0, distance), (1, 0.0)].into_iter())
 }
 
 impl Classifier for Hyperplane {
@@ -70,10 +101,6 @@ impl Classifier for Hyperplane {
     }
 
     fn predict(&self, features: &Features) -> Vec<Decision> {
-        features
-            .vectors()
-            .column_iter()
-            .map(|vector| Decision::among([(0, vector.dot(&self.weights) + self.bias), (1, 0.0)].into_iter()))
-            .collect()
+        features.vectors().column_iter().map(|vector| side(vector.dot(&self.weights) + self.bias)).collect()
     }
 }

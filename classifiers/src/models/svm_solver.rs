@@ -4,7 +4,7 @@
 //! at the large C and nearly singular K that EEG features bring; this one takes Newton steps in the
 //! free variables, with a Cholesky factor that is updated as they come and go.
 
-use aurabench_dsp::{add_scaled, dot};
+use aurabench_dsp::{add_scaled, dot, mix};
 use nalgebra::DMatrix;
 
 /// Added to the diagonal, relative to its mean. Along a flat direction a step then runs to a bound.
@@ -70,9 +70,8 @@ impl DualSolver {
             self.coefficients.iter_mut().for_each(|value| *value = *value / self.cost * cost);
         }
         self.cost = cost;
-        for index in 0..self.signs.len() {
-            self.gradient[index] = dot(column(&self.kernel, index), &self.coefficients) - self.signs[index];
-        }
+        self.gradient.iter_mut().zip(&self.signs).for_each(|(slope, sign)| *slope = -sign);
+        mix(&mut self.gradient, &self.coefficients, self.kernel.as_slice());
     }
 
     fn bounds(&self, index: usize) -> (f64, f64) {

@@ -159,15 +159,16 @@ proptest! {
     }
 
     #[test]
-    fn the_shared_grid_search_equals_training_each_setting_alone(values in vec(-1.0..1.0, 12 * 24)) {
-        let features = Features::Vectors(DMatrix::from_vec(12, 24, values));
+    fn the_shared_grid_search_equals_training_each_setting_alone(values in vec(-1.0..1.0, 40 * 24), is_wide: bool, leaves_one: bool) {
+        let (size, trained) = (if is_wide { 40 } else { 12 }, if leaves_one { 23 } else { 18 });
+        let features = Features::Vectors(DMatrix::from_column_slice(size, 24, &values[..size * 24]));
         let labels: Vec<usize> = (0..24).map(|trial| trial % 2).collect();
-        let (train, test): (Vec<usize>, Vec<usize>) = ((0..18).collect(), (18..24).collect());
+        let (train, test): (Vec<usize>, Vec<usize>) = ((0..trained).collect(), (trained..24).collect());
         let pca = "{ step = 'pca', rank = [1, 5, 12, 40], centre = false }";
-        for steps in [format!("{pca}, {{ step = 'lda' }}"), format!("{pca}, {{ step = 'mda' }}, {{ step = 'gaussian' }}"), "{ step = 'reject', beyond = 0.97 }, { step = 'select', count = [1, 3] }, { step = 'nearest-mean' }".into(), "{ step = 'unit-norm' }, { step = 'svm', log10_c = [0.5, 1, 3] }".into()] {
+        for steps in [format!("{pca}, {{ step = 'lda' }}"), format!("{}, {{ step = 'lda' }}", pca.replace("false", "true")), format!("{pca}, {{ step = 'mda' }}, {{ step = 'gaussian' }}"), "{ step = 'reject', beyond = 0.97 }, { step = 'select', count = [1, 3] }, { step = 'nearest-mean' }".into(), "{ step = 'unit-norm' }, { step = 'svm', log10_c = [0.5, 1, 3] }".into()] {
             let back_end = settings::<Pipeline>(&format!("steps = [{{ step = 'autoregression', order = 1 }}, {steps}]")).back_end();
-            let alone = |setting| back_end.train(setting, &features.select(&train), &labels[..18]).unwrap().predict(&features.select(&test)).unwrap();
-            for (setting, shared) in back_end.predict_grid(Labelled { features: &features, labels: &labels }, (&train, &test), true).unwrap().into_iter().enumerate() {
+            let alone = |setting| back_end.train(setting, &features.select(&train), &labels[..trained]).unwrap().predict(&features.select(&test)).unwrap();
+            for (setting, shared) in back_end.predict_grid(Labelled { features: &features, labels: &labels }, &back_end.common(&features), (&train, &test), true).unwrap().into_iter().enumerate() {
                 prop_assert!(shared.iter().zip(alone(setting)).all(|(a, b)| a.class == b.class && (a.score - b.score).abs() < 1e-4 * (1.0 + b.score.abs())));
             }
         }

@@ -95,16 +95,29 @@ impl EmdClean {
     }
 
     pub(crate) fn clean(&self, recording: &Recording) -> Recording {
-        if let Some(stream) = self.stream(recording.header.rate_hz, eog_flags(recording)) {
-            return clean_by(stream, recording);
+        Self::clean_together(&[self], recording).remove(0)
+    }
+
+    /// Whether the two differ in their rule at most.
+    pub(crate) fn sifts_like(&self, other: &Self) -> bool {
+        self.window.is_none() && *other == Self { median_of: other.median_of, remove: other.remove, ..self.clone() }
+    }
+
+    /// For steps that sift alike, which is most of the work.
+    pub(crate) fn clean_together(steps: &[&Self], recording: &Recording) -> Vec<Recording> {
+        if let Some(stream) = steps[0].stream(recording.header.rate_hz, eog_flags(recording)) {
+            return vec![clean_by(stream, recording)];
         }
-        let mut cleaned = recording.clone();
-        for (Range { start, end }, context) in self.segments(recording) {
-            let modes = self.clustered(recording, context.clone());
-            for channel in 0..recording.header.channels.len() {
-                let mut kept_uv = recording.read_uv(channel, start..end);
-                modes.subtract_artifacts(channel, start - context.start, &mut kept_uv);
-                cleaned.write_uv(channel, start, &kept_uv);
+        let (mut cleaned, mut reused) = (vec![recording.clone(); steps.len()], None);
+        for (Range { start, end }, context) in steps[0].segments(recording) {
+            let modes = steps[0].compared(recording, context.clone(), &mut reused);
+            for (step, cleaned) in steps.iter().zip(&mut cleaned) {
+                modes.cluster_as(step);
+                for channel in 0..recording.header.channels.len() {
+                    let mut kept_uv = recording.read_uv(channel, start..end);
+                    modes.subtract_artifacts(channel, start - context.start, &mut kept_uv);
+                    cleaned.write_uv(channel, start, &kept_uv);
+                }
             }
         }
         cleaned
@@ -113,7 +126,10 @@ impl EmdClean {
     /// `None` of the causal form, which has no segments.
     pub(crate) fn sift_first_segment(&self, recording: &Recording) -> Option<Sifted> {
         let (_, context) = self.segments(recording).next().filter(|_| self.window.is_none())?;
-        Some(self.clustered(recording, context).sifted())
+        let mut kept = None;
+        let modes = self.compared(recording, context, &mut kept);
+        modes.cluster();
+        Some(modes.sifted())
     }
 
     /// The samples that each keeps, and those that it decomposes.
@@ -126,12 +142,18 @@ impl EmdClean {
         })
     }
 
-    fn clustered(&self, recording: &Recording, samples: Range<usize>) -> Modes {
-        let mut modes = Modes::new(self, samples.len(), eog_flags(recording));
+    fn compared<'a>(
+        &self,
+        recording: &Recording,
+        samples: Range<usize>,
+        reused: &'a mut Option<Modes>,
+    ) -> &'a mut Modes {
+        let modes = reused.get_or_insert_with(|| Modes::new(self, samples.len(), eog_flags(recording)));
+        modes.clear();
+        modes.set_length(samples.len());
         (0..recording.header.channels.len())
             .for_each(|channel| modes.add_channel(channel, &recording.read_uv(channel, samples.clone())));
         modes.compare_all();
-        modes.cluster();
         modes
     }
 }

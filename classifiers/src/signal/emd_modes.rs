@@ -4,10 +4,13 @@
 use std::ops::Range;
 
 use aurabench_dsp::{Emd, Hilbert, Sifting, add_scaled, dot, dot_rows, mean, median_in_place};
-use ndarray::{ArrayView2, ArrayViewMut2};
+use ndarray::{ArrayView2, ArrayViewMut2, s};
 
 use super::emd_clean::{EmdClean, MedianOf, Remove};
 use super::linkage::Linkage;
+
+/// The distances are symmetric, so they are worked out in bands that end at the diagonal.
+const BAND_ROWS: usize = 128;
 
 /// All that was found in one stretch, for a figure.
 pub struct Sifted {
@@ -75,6 +78,13 @@ impl Modes {
         self.rows_done = 0;
     }
 
+    /// While it is empty.
+    pub fn set_length(&mut self, length: usize) {
+        if length != self.amplitude.len() {
+            (self.hilbert, self.amplitude) = (Hilbert::new(length), vec![0.0; length]);
+        }
+    }
+
     /// Channels come in rising order.
     pub fn add_channel(&mut self, channel: usize, signal_uv: &[f64]) {
         self.emd.append_modes(signal_uv, &mut self.samples_uv);
@@ -115,7 +125,24 @@ impl Modes {
         self.distances.resize(count * count, 1.0);
         let shapes = ArrayView2::from_shape((count, self.amplitude.len()), &self.shapes).expect("a row for each mode");
         let mut distances = ArrayViewMut2::from_shape((count, count), &mut self.distances).expect("a square");
-        ndarray::linalg::general_mat_mul(-1.0, &shapes, &shapes.t(), 1.0, &mut distances);
+        for start in (0..count).step_by(BAND_ROWS) {
+            let end = count.min(start + BAND_ROWS);
+            let (own, earlier) = (shapes.slice(s![start..end, ..]), shapes.slice(s![..end, ..]));
+            ndarray::linalg::general_mat_mul(
+                -1.0,
+                &own,
+                &earlier.t(),
+                1.0,
+                &mut distances.slice_mut(s![start..end, ..end]),
+            );
+        }
+        (0..count).for_each(|row| (0..row).for_each(|column| distances[(column, row)] = distances[(row, column)]));
+    }
+
+    /// The same modes, for another step's rule.
+    pub fn cluster_as(&mut self, step: &EmdClean) {
+        self.rule = (step.median_of, step.remove);
+        self.cluster();
     }
 
     pub fn cluster(&mut self) {

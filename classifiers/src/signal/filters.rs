@@ -1,6 +1,6 @@
 //! Linear filters and resampling of the whole recording.
 
-use aurabench_dsp::{Band, Resampler, Sos, butterworth, notch};
+use aurabench_dsp::{Band, Lanes, Resampler, Sos, butterworth, notch};
 use aurabench_support::{Checked, Invalid};
 use serde::{Deserialize, Serialize};
 
@@ -19,13 +19,23 @@ impl ChannelFilter {
         Self::Recursive { sos: butterworth(order, Band::Between(low_hz, high_hz), rate_hz), zero_phase }
     }
 
-    pub fn apply(&self, signal: &mut Vec<f64>) {
+    pub fn apply(&self, lanes: &mut Lanes) {
         match self {
-            Self::Recursive { sos, zero_phase: true } => sos.filter_zero_phase(signal),
-            Self::Recursive { sos, zero_phase: false } => sos.filter(signal),
-            Self::Resample { resampler, causal: true } => *signal = resampler.resample_around(signal, signal[0]),
-            Self::Resample { resampler, causal: false } => *signal = resampler.resample(signal),
+            Self::Recursive { sos, zero_phase: true } => lanes.filter_zero_phase(sos),
+            Self::Recursive { sos, zero_phase: false } => lanes.filter(sos),
+            Self::Resample { resampler, causal } => lanes.resample(resampler, *causal),
         }
+    }
+
+    /// Each of some signals of one length, filtered.
+    pub fn of_each(&self, signals: &[&[f32]]) -> Vec<Vec<f64>> {
+        let (mut lanes, mut filtered) = (Lanes::default(), Vec::new());
+        for group in signals.chunks(Lanes::WIDTH) {
+            lanes.load(group);
+            self.apply(&mut lanes);
+            filtered.extend((0..group.len()).map(|lane| lanes.values(lane).collect()));
+        }
+        filtered
     }
 }
 

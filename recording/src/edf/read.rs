@@ -237,9 +237,11 @@ impl Records {
         let bytes = self
             .file
             .read_at(self.data_offset + record * self.record_bytes + lane.offset + start, (end - start) as usize)?;
-        let physical =
-            bytes.chunks_exact(self.number.bytes()).map(|bytes| lane.zero + lane.step * self.number.decode(bytes));
-        values.extend(physical.map(|value| if lane.is_trigger { trigger_code(value) } else { value }));
+        let first = values.len();
+        self.number.append_scaled(bytes, [lane.zero, lane.step], values);
+        if lane.is_trigger {
+            values[first..].iter_mut().for_each(|value| *value = trigger_code(*value));
+        }
         Ok(())
     }
 }

@@ -24,7 +24,7 @@ impl Scale {
     }
 
     pub fn encode(&self, value: f64) -> i64 {
-        (((value - self.zero) / self.step).round() as i64).clamp(self.digital[0], self.digital[1])
+        (aurabench_dsp::round_small((value - self.zero) / self.step) as i64).clamp(self.digital[0], self.digital[1])
     }
 
     /// The source's own steps, over its whole range if that fits, and else around the data. So a

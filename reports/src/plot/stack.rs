@@ -17,7 +17,7 @@ impl Stack {
         let peak_uv = |line: &Line| line.heights().fold(0.0, |most, value| value.abs().max(most));
         let least_uv = 1.5 * median(self.0.lines.iter().map(peak_uv).chain([1e-3])).max(1e-3);
         // One large trace may cross a few rows, but no more.
-        let least_uv = self.0.lines.iter().map(peak_uv).fold(least_uv, |least, peak| least.max(peak / 4.0));
+        let least_uv = self.0.lines.iter().map(peak_uv).fold(least_uv, |least, peak| least.max(peak / 3.0));
         let decade = 10f64.powf(least_uv.log10().floor());
         [1.0, 2.0, 5.0].into_iter().map(|step| step * decade).find(|&round| round >= least_uv).unwrap_or(10.0 * decade)
     }

@@ -1,5 +1,6 @@
 //! The converter's range and steps. Sampling itself is done by the stream.
 
+use aurabench_dsp::{kernel, round_small};
 use aurabench_recording::Codes;
 use aurabench_support::{Checked, Invalid};
 use serde::{Deserialize, Serialize};
@@ -71,18 +72,24 @@ impl Adc {
     }
 }
 
+kernel! {
+    /// Tells how many values lay outside the range.
+    fn convert(values: &mut [f64], range: f64, step: f64, bend: f64) -> u64 {
+        let (per_range, per_step, highest, mut clipped) = (range.recip(), step.recip(), range - step, 0u64);
+        for value in values {
+            let (is_over, share) = (value.abs() > range, *value * per_range);
+            clipped = clipped.wrapping_add(is_over.into());
+            let bent = *value + if is_over { 0.0 } else { bend * *value * (1.0 - share * share) };
+            let limited = if bent < -range { -range } else if bent > highest { highest } else { bent };
+            *value = if step > 0.0 { round_small(limited * per_step) * step } else { limited };
+        }
+        clipped
+    }
+}
+
 impl Stage for Adc {
     fn process(&mut self, frames_uv: &mut [f64]) {
-        // Adding and taking away 1.5 × 2⁵² rounds to a whole number with no call to the maths library.
-        const ROUNDER: f64 = 6_755_399_441_055_744.0;
-        for value in frames_uv {
-            self.clipped += u64::from(value.abs() > self.range_uv);
-            *value += self.bend * *value * (1.0 - (*value / self.range_uv).powi(2)).max(0.0);
-            *value = value.clamp(-self.range_uv, self.range_uv - self.step_uv);
-            if self.step_uv > 0.0 {
-                *value = (*value / self.step_uv + ROUNDER - ROUNDER) * self.step_uv;
-            }
-        }
+        self.clipped += convert(frames_uv, self.range_uv, self.step_uv, self.bend);
     }
 
     fn clipped(&self) -> u64 {

@@ -1,12 +1,12 @@
 //! The amplifier: input noise, high-pass, gain up to its rails, low-pass.
 
-use aurabench_dsp::{AnalogueLowpass, Band, StreamFilter, butterworth};
+use aurabench_dsp::{AnalogueLowpass, Band, Noise, StreamFilter, butterworth, kernel};
 use aurabench_support::{Checked, Invalid};
 use serde::{Deserialize, Serialize};
 
 use super::{Fidelity, Stage, check_optional_hz};
 use crate::Simulation;
-use crate::random::{Rng, normal};
+use crate::random::noise;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -44,7 +44,7 @@ impl Settings {
         if fidelity == Fidelity::Real && self.noise_nv_per_root_hz > 0.0 {
             let rngs = channels.iter().map(|channel| simulation.streams.named(&format!("amplifier/{}", channel.label)));
             let sd_uv = self.noise_nv_per_root_hz / 1000.0 * (rate_hz / 2.0).sqrt();
-            stages.push(Box::new(InputNoise { rngs: rngs.collect(), sd_uv }));
+            stages.push(Box::new(noise(rngs.map(|rng| (rng, sd_uv)))));
         }
         // The filters start settled, as if the amplifier had been on with its offsets for long.
         if self.highpass_hz > 0.0 {
@@ -62,16 +62,22 @@ impl Settings {
     }
 }
 
-struct InputNoise {
-    rngs: Vec<Rng>,
-    sd_uv: f64,
+impl Stage for Noise {
+    fn process(&mut self, frames_uv: &mut [f64]) {
+        self.add_to(frames_uv);
+    }
 }
 
-impl Stage for InputNoise {
-    fn process(&mut self, frames_uv: &mut [f64]) {
-        for frame_uv in frames_uv.chunks_exact_mut(self.rngs.len()) {
-            frame_uv.iter_mut().zip(&mut self.rngs).for_each(|(value, rng)| *value += self.sd_uv * normal(rng));
+kernel! {
+    /// Tells how many values met the limit.
+    fn clip(values: &mut [f64], limit: f64) -> u64 {
+        let mut clipped = 0u64;
+        for value in values {
+            let is_over = value.abs() > limit;
+            clipped = clipped.wrapping_add(is_over.into());
+            *value = if is_over { limit.copysign(*value) } else { *value };
         }
+        clipped
     }
 }
 
@@ -82,9 +88,7 @@ struct Saturation {
 
 impl Stage for Saturation {
     fn process(&mut self, frames_uv: &mut [f64]) {
-        let limit_uv = self.limit_uv;
-        self.clipped += frames_uv.iter().filter(|value| value.abs() > limit_uv).count() as u64;
-        frames_uv.iter_mut().for_each(|value| *value = value.clamp(-limit_uv, limit_uv));
+        self.clipped += clip(frames_uv, self.limit_uv);
     }
 
     fn clipped(&self) -> u64 {

@@ -1,12 +1,12 @@
 //! What each electrode adds. The reference's share is common to all channels.
 
-use aurabench_dsp::{Sos, StreamFilter, power_law};
+use aurabench_dsp::{Noise, Sos, StreamFilter, kernel, power_law};
 use aurabench_support::{Checked, Invalid};
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
 use crate::head::{Electrode, Wiring};
-use crate::random::{Rng, factor, normal};
+use crate::random::{factor, noise, normal};
 use crate::source::{SLOW_RATE_HZ, Source};
 use crate::{Simulation, Streams};
 
@@ -14,6 +14,7 @@ use crate::{Simulation, Streams};
 const THERMAL_UV_PER_ROOT_HZ: f64 = 0.004104;
 const SKIN_NOISE_KNEE_HZ: f64 = 0.05;
 const WARM_UP_S: f64 = 12.0;
+const BATCH_FRAMES: usize = 32;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -71,34 +72,23 @@ fn skin_spectrum() -> Sos {
 }
 
 /// Independent white noise at every electrode.
-struct WhiteNoise {
-    rngs: Vec<Rng>,
-    sds_uv: Vec<f64>,
-    values_uv: Vec<f64>,
+fn white_noise(simulation: &Simulation, name: &str, sd_uv: impl Fn(&Electrode) -> f64) -> Noise {
+    let lane = |electrode: &Electrode| {
+        (simulation.streams.named(&format!("{name}/{}", electrode.address())), sd_uv(electrode))
+    };
+    noise(simulation.scalp.wiring.electrodes.iter().map(lane))
 }
 
-impl WhiteNoise {
-    fn new(simulation: &Simulation, name: &str, sd_uv: impl Fn(&Electrode) -> f64) -> Self {
-        let electrodes = &simulation.scalp.wiring.electrodes;
-        let rngs =
-            electrodes.iter().map(|electrode| simulation.streams.named(&format!("{name}/{}", electrode.address())));
-        Self {
-            rngs: rngs.collect(),
-            sds_uv: electrodes.iter().map(sd_uv).collect(),
-            values_uv: vec![0.0; electrodes.len()],
+kernel! {
+    fn add_derived_frames(wiring: &Wiring, at_electrodes: &[f32], frames_uv: &mut [f64]) {
+        for (own, frame_uv) in at_electrodes.chunks_exact(wiring.electrodes.len()).zip(frames_uv.chunks_exact_mut(wiring.channels.len())) {
+            wiring.add_derived(own, frame_uv);
         }
-    }
-
-    fn next(&mut self) -> &mut [f64] {
-        for ((value, sd_uv), rng) in self.values_uv.iter_mut().zip(&self.sds_uv).zip(&mut self.rngs) {
-            *value = sd_uv * normal(rng);
-        }
-        &mut self.values_uv
     }
 }
 
 pub(crate) struct ThermalNoise {
-    noise: WhiteNoise,
+    noise: Noise,
     wiring: Wiring,
 }
 
@@ -108,19 +98,25 @@ impl ThermalNoise {
         let sd_uv = |electrode: &_| {
             THERMAL_UV_PER_ROOT_HZ * (settings.impedance_kohm(electrode, &simulation.streams) * bandwidth_hz).sqrt()
         };
-        Self { noise: WhiteNoise::new(simulation, "thermal", sd_uv), wiring: simulation.scalp.wiring.clone() }
+        Self { noise: white_noise(simulation, "thermal", sd_uv), wiring: simulation.scalp.wiring.clone() }
     }
 }
 
 impl Source for ThermalNoise {
-    fn add_frame(&mut self, _time_s: f64, frame_uv: &mut [f64]) {
-        self.wiring.add_derived(self.noise.next(), frame_uv);
+    fn add_frames(&mut self, times_s: &[f64], frames_uv: &mut [f64]) {
+        let (electrodes, channels, mut done) = (self.wiring.electrodes.len(), self.wiring.channels.len(), 0);
+        while done < times_s.len() {
+            let noise_uv = self.noise.next_frames(times_s.len() - done);
+            add_derived_frames(&self.wiring, noise_uv, &mut frames_uv[done * channels..]);
+            done += noise_uv.len() / electrodes;
+        }
     }
 }
 
 /// Offset, steady drift and 1/f noise.
 pub(crate) struct SkinContact {
-    noise: WhiteNoise,
+    noise: Noise,
+    noise_uv: Vec<f64>,
     spectrum: StreamFilter,
     wiring: Wiring,
     offsets_uv: Vec<f64>,
@@ -135,22 +131,37 @@ impl SkinContact {
                 sd * normal(&mut simulation.streams.named(&format!("{name}/{}", electrode.address())))
             })
         };
-        let mut noise = WhiteNoise::new(simulation, "skin", |_| settings.skin_sd_uv());
+        let mut noise = white_noise(simulation, "skin", |_| settings.skin_sd_uv());
         let mut spectrum = StreamFilter::at_rest(&skin_spectrum(), wiring.electrodes.len());
-        (0..(WARM_UP_S * SLOW_RATE_HZ) as usize).for_each(|_| spectrum.process(noise.next()));
+        let mut noise_uv = vec![0.0; BATCH_FRAMES * wiring.electrodes.len()];
+        (0..(WARM_UP_S * SLOW_RATE_HZ) as usize / BATCH_FRAMES)
+            .for_each(|_| shape(&mut noise, &mut spectrum, &mut noise_uv));
         let (offsets_uv, drifts_uv_per_s) =
             (scatter("offset", 1000.0 * settings.offset_mv), scatter("drift", settings.drift_uv_per_min / 60.0));
-        Self { noise, spectrum, wiring, offsets_uv, drifts_uv_per_s }
+        Self { noise, noise_uv, spectrum, wiring, offsets_uv, drifts_uv_per_s }
     }
 }
 
+fn shape(noise: &mut Noise, spectrum: &mut StreamFilter, frames_uv: &mut [f64]) {
+    frames_uv.fill(0.0);
+    noise.add_to(frames_uv);
+    spectrum.process(frames_uv);
+}
+
 impl Source for SkinContact {
-    fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
-        let noise_uv = self.noise.next();
-        self.spectrum.process(noise_uv);
-        self.wiring.add_derived(noise_uv, frame_uv);
-        for ((value, offset), drift) in frame_uv.iter_mut().zip(&self.offsets_uv).zip(&self.drifts_uv_per_s) {
-            *value += offset + drift * time_s;
+    fn add_frames(&mut self, times_s: &[f64], frames_uv: &mut [f64]) {
+        let (electrodes, channels) = (self.wiring.electrodes.len(), self.wiring.channels.len());
+        for (times_s, frames_uv) in times_s.chunks(BATCH_FRAMES).zip(frames_uv.chunks_mut(BATCH_FRAMES * channels)) {
+            let noise_uv = &mut self.noise_uv[..times_s.len() * electrodes];
+            shape(&mut self.noise, &mut self.spectrum, noise_uv);
+            for ((time_s, noise_uv), frame_uv) in
+                times_s.iter().zip(noise_uv.chunks(electrodes)).zip(frames_uv.chunks_mut(channels))
+            {
+                self.wiring.add_derived(noise_uv, frame_uv);
+                for ((value, offset), drift) in frame_uv.iter_mut().zip(&self.offsets_uv).zip(&self.drifts_uv_per_s) {
+                    *value += offset + drift * time_s;
+                }
+            }
         }
     }
 }

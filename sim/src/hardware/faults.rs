@@ -13,7 +13,7 @@ use crate::head::Wiring;
 use crate::listener::Hearing;
 use crate::random::{Rng, factor, wait_s};
 use crate::schedule::{Schedule, Span};
-use crate::source::{SLOW_RATE_HZ, Source};
+use crate::source::{FrameSource, SLOW_RATE_HZ};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -89,7 +89,7 @@ impl Pops {
     }
 }
 
-impl Source for Pops {
+impl FrameSource for Pops {
     fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
         // Left to decay for ever, the values would become slow to compute with.
         self.at_electrodes_uv
@@ -140,7 +140,7 @@ impl Pickup {
     }
 }
 
-impl Source for Pickup {
+impl FrameSource for Pickup {
     fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
         for &Span { item: (rate_hz, origin_s, peaks_uv), .. } in self.tones.at(time_s) {
             let envelope = (TAU * (rate_hz * (time_s - origin_s)).fract()).sin();

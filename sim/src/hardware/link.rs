@@ -72,6 +72,9 @@ impl Hold {
 
 impl Stage for Hold {
     fn process(&mut self, frames_uv: &mut [f64]) {
+        if self.losses.is_empty() {
+            return;
+        }
         for frame_uv in frames_uv.chunks_exact_mut(self.last_uv.len()) {
             self.passed += usize::from(self.losses.get(self.passed).is_some_and(|lost| lost.end == self.sample));
             if self.losses.get(self.passed).is_some_and(|lost| lost.contains(&self.sample)) {

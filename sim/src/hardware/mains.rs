@@ -1,15 +1,13 @@
 //! Mains hum: a common-mode voltage on the body, of which a little becomes differential.
 
-use std::f64::consts::TAU;
-
-use aurabench_dsp::add_scaled;
+use aurabench_dsp::sin_cos_of_turns;
 use aurabench_support::{Checked, Invalid};
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use crate::Simulation;
 use crate::drift::Drift;
-use crate::source::Source;
+use crate::source::{Source, add_mapped};
 
 /// Time scale of the wandering; assumed.
 const WANDER_S: f64 = 30.0;
@@ -77,17 +75,19 @@ impl Mains {
 }
 
 impl Source for Mains {
-    fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
-        if self.wander_cycles_per_step > 0.0 {
-            self.extra_cycles += self.wander_cycles_per_step * self.wander.at(time_s);
-        }
-        let (sin, cos) = (TAU * (self.frequency_hz * time_s + self.extra_cycles).fract()).sin_cos();
-        // sin((k + 1)x) = 2 cos(x) sin(kx) − sin((k − 1)x)
-        let (mut wave, mut before, mut harmonic) = (0.0, 0.0, sin);
-        for share in &self.shares {
-            wave += share * harmonic;
-            (before, harmonic) = (harmonic, 2.0 * cos * harmonic - before);
-        }
-        add_scaled(frame_uv, wave, &self.peaks_uv);
+    fn add_frames(&mut self, times_s: &[f64], frames_uv: &mut [f64]) {
+        add_mapped(times_s, frames_uv, &self.peaks_uv, |time_s| {
+            if self.wander_cycles_per_step > 0.0 {
+                self.extra_cycles += self.wander_cycles_per_step * self.wander.at(time_s);
+            }
+            let (sin, cos) = sin_cos_of_turns(self.frequency_hz * time_s + self.extra_cycles);
+            // sin((k + 1)x) = 2 cos(x) sin(kx) − sin((k − 1)x)
+            let (mut wave, mut before, mut harmonic) = (0.0, 0.0, sin);
+            for share in &self.shares {
+                wave += share * harmonic;
+                (before, harmonic) = (harmonic, 2.0 * cos * harmonic - before);
+            }
+            [wave]
+        });
     }
 }

@@ -1,19 +1,23 @@
 //! What a converter does before it rounds: decimation filter, averaging, and the multiplexer's skew.
 
+use aurabench_dsp::{kernel, mix};
+
 use super::Stage;
 use super::adc::Settings;
 
 /// Points of the Lagrange interpolation that delays a channel by part of a step.
 const SKEW_TAPS: usize = 6;
+/// Values that are worked on at a time, and that fit the first cache.
+const BATCH_VALUES: usize = 2048;
 
 /// A filter for each channel, worked out only for the frames that the converter takes.
 pub(super) struct Sampler {
     channels: usize,
     oversampling: usize,
     length: usize,
-    /// Frames of weights, oldest first.
+    /// Frames of weights, oldest first; one weight a frame where all channels have the same.
     weights: Vec<f64>,
-    /// The last frames, stored twice over so that they can be read without a wrap.
+    /// The frames before a batch, and then the batch.
     history: Vec<f64>,
     frames_done: usize,
 }
@@ -24,7 +28,7 @@ impl Sampler {
         let common = decimation_taps(settings, oversampling);
         // The last channel is taken at the nominal instant, and each other one that much before.
         let skew_steps = settings.skew_us * 1e-6 * settings.rate_hz * oversampling as f64;
-        let filters: Vec<Vec<f64>> = (0..channels)
+        let filters: Vec<Vec<f64>> = (0..if skew_steps > 0.0 { channels } else { 1 })
             .map(|channel| convolve(&common, &delay_taps(skew_steps * (channels - 1 - channel) as f64)))
             .collect();
         let length = filters.iter().map(Vec::len).max().filter(|&length| length > 1)?;
@@ -37,7 +41,7 @@ impl Sampler {
             oversampling,
             length,
             weights,
-            history: vec![0.0; 2 * length * channels],
+            history: vec![0.0; (length - 1 + BATCH_VALUES.div_ceil(channels)) * channels],
             frames_done: 0,
         })
     }
@@ -88,32 +92,33 @@ fn convolve(a: &[f64], b: &[f64]) -> Vec<f64> {
     sum
 }
 
+kernel! {
+    fn weigh(frame: &mut [f64], weights: &[f64], past: &[f64]) {
+        for (weights, past) in weights.chunks_exact(frame.len()).zip(past.chunks_exact(frame.len())) {
+            frame.iter_mut().zip(weights.iter().zip(past)).for_each(|(sum, (weight, value))| *sum += weight * value);
+        }
+    }
+}
+
 impl Stage for Sampler {
     fn process(&mut self, frames_uv: &mut [f64]) {
-        let (channels, length) = (self.channels, self.length);
-        for frame_uv in frames_uv.chunks_exact_mut(channels) {
+        let (channels, before) = (self.channels, (self.length - 1) * self.channels);
+        for batch_uv in frames_uv.chunks_mut(self.history.len() - before) {
             if self.frames_done == 0 {
                 // Settled, like the analogue filters.
-                self.history.chunks_exact_mut(channels).for_each(|slot| slot.copy_from_slice(frame_uv));
+                self.history.chunks_exact_mut(channels).for_each(|slot| slot.copy_from_slice(&batch_uv[..channels]));
             }
-            let newest = self.frames_done % length;
-            for slot in [newest, newest + length] {
-                self.history[slot * channels..][..channels].copy_from_slice(frame_uv);
-            }
-            if self.frames_done.is_multiple_of(self.oversampling) {
+            self.history[before..][..batch_uv.len()].copy_from_slice(batch_uv);
+            let first = self.frames_done.next_multiple_of(self.oversampling) - self.frames_done;
+            for (frame, frame_uv) in
+                batch_uv.chunks_exact_mut(channels).enumerate().skip(first).step_by(self.oversampling)
+            {
+                let apply = if self.weights.len() == self.length { mix } else { weigh };
                 frame_uv.fill(0.0);
-                for (weights, past_uv) in self
-                    .weights
-                    .chunks_exact(channels)
-                    .zip(self.history[(newest + 1) * channels..].chunks_exact(channels))
-                {
-                    frame_uv
-                        .iter_mut()
-                        .zip(weights.iter().zip(past_uv))
-                        .for_each(|(sum, (weight, value))| *sum += weight * value);
-                }
+                apply(frame_uv, &self.weights, &self.history[frame * channels..]);
             }
-            self.frames_done += 1;
+            self.history.copy_within(batch_uv.len()..batch_uv.len() + before, 0);
+            self.frames_done += batch_uv.len() / channels;
         }
     }
 }

@@ -138,14 +138,13 @@ impl Wiring {
     }
 
     /// Adds to each channel its difference of the electrodes' values.
-    pub fn add_derived(&self, at_electrodes: &[f64], frame: &mut [f64]) {
-        let reference =
-            self.reference.iter().map(|&index| at_electrodes[index]).sum::<f64>() / self.reference.len().max(1) as f64;
+    #[inline(always)]
+    pub fn add_derived<T: Copy + Into<f64>>(&self, at_electrodes: &[T], frame: &mut [f64]) {
+        let at = |index: usize| at_electrodes[index].into();
+        let reference = self.reference.iter().map(|&index| at(index)).sum::<f64>() / self.reference.len().max(1) as f64;
         let (eeg, eog) = frame.split_at_mut(self.channels.len() - self.bipolar.len());
-        eeg.iter_mut().zip(at_electrodes).for_each(|(channel, value)| *channel += value - reference);
-        eog.iter_mut()
-            .zip(&self.bipolar)
-            .for_each(|(channel, &[plus, minus])| *channel += at_electrodes[plus] - at_electrodes[minus]);
+        eeg.iter_mut().zip(at_electrodes).for_each(|(channel, &value)| *channel += value.into() - reference);
+        eog.iter_mut().zip(&self.bipolar).for_each(|(channel, &[plus, minus])| *channel += at(plus) - at(minus));
     }
 
     /// What each channel shows of a quantity that every electrode has.

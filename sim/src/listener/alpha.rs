@@ -8,7 +8,7 @@ use crate::drift::Drift;
 use crate::head::{SIDES, Site};
 use crate::paradigm::Eyes;
 use crate::random::{Rng, normal};
-use crate::source::{SLOW_RATE_HZ, Source};
+use crate::source::{FrameSource, SLOW_RATE_HZ};
 use crate::varied::parameters;
 
 parameters! {
@@ -104,7 +104,7 @@ impl Alpha {
     }
 }
 
-impl Source for Alpha {
+impl FrameSource for Alpha {
     fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
         let sizes_uv = self.sizes_uv(time_s);
         let mut sources_uv = self.next_sources();

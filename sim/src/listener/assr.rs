@@ -2,14 +2,14 @@
 
 use std::f64::consts::TAU;
 
-use aurabench_dsp::mix;
+use aurabench_dsp::sin_cos_of_turns;
 
 use super::Attention;
 use crate::Simulation;
 use crate::drift::Drift;
 use crate::head::{SIDES, Site};
 use crate::schedule::{Schedule, Span, ramp};
-use crate::source::Source;
+use crate::source::{Source, add_mapped};
 use crate::varied::parameters;
 
 parameters! {
@@ -93,28 +93,33 @@ impl Assr {
 }
 
 impl Source for Assr {
-    fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
-        let parameters = &self.parameters;
-        let mut sources_uv = [0.0; 3];
-        for Span { start_s, end_s, item: response } in self.responses.at(time_s) {
-            let envelope = ramp(1000.0 * (time_s - start_s) / parameters.build_up_ms.value)
-                * ramp(1000.0 * (end_s - time_s) / parameters.decay_ms.value);
-            let attended = self
-                .attention
-                .effect(time_s, |focus| if focus.sound == response.sound { focus.assr_gain - 1.0 } else { 0.0 });
-            let trial_gain = self.trial_gains.at(time_s).next().map_or(1.0, |span| span.item);
-            // The phase comes from the time itself, never from a sum of steps, so it is exact.
-            let cycles = (response.rate_hz * (time_s - response.origin_s) - response.lag_cycles).fract();
-            let (sin, cos) = (TAU * cycles + parameters.phase_drift_rad.value * self.phase_drift.at(time_s)).sin_cos();
-            let wave =
-                envelope * trial_gain * (1.0 + attended) * sin * (1.0 + 2.0 * parameters.second_harmonic.value * cos);
+    fn add_frames(&mut self, times_s: &[f64], frames_uv: &mut [f64]) {
+        add_mapped(times_s, frames_uv, &self.maps, |time_s| {
+            let parameters = &self.parameters;
+            let mut sources_uv = [0.0; 3];
+            for Span { start_s, end_s, item: response } in self.responses.at(time_s) {
+                let envelope = ramp(1000.0 * (time_s - start_s) / parameters.build_up_ms.value)
+                    * ramp(1000.0 * (end_s - time_s) / parameters.decay_ms.value);
+                let attended = self
+                    .attention
+                    .effect(time_s, |focus| if focus.sound == response.sound { focus.assr_gain - 1.0 } else { 0.0 });
+                let trial_gain = self.trial_gains.at(time_s).next().map_or(1.0, |span| span.item);
+                // The phase comes from the time itself, never from a sum of steps, so it is exact.
+                let cycles = response.rate_hz * (time_s - response.origin_s) - response.lag_cycles;
+                let (sin, cos) = sin_cos_of_turns(
+                    cycles + parameters.phase_drift_rad.value * (1.0 / TAU) * self.phase_drift.at(time_s),
+                );
+                let wave = envelope
+                    * trial_gain
+                    * (1.0 + attended)
+                    * sin
+                    * (1.0 + 2.0 * parameters.second_harmonic.value * cos);
+                sources_uv
+                    .iter_mut()
+                    .zip(response.amplitudes_uv)
+                    .for_each(|(source, amplitude)| *source += amplitude * wave);
+            }
             sources_uv
-                .iter_mut()
-                .zip(response.amplitudes_uv)
-                .for_each(|(source, amplitude)| *source += amplitude * wave);
-        }
-        if sources_uv != [0.0; 3] {
-            mix(frame_uv, &sources_uv, &self.maps);
-        }
+        });
     }
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use aurabench_dsp::{Band, Sos, StreamFilter, add_scaled, butterworth, mix, power_law};
+use aurabench_dsp::{Band, Mixer, Noise, Sos, StreamFilter, add_scaled, butterworth, power_law};
 use nalgebra::Vector3;
 use rand::RngExt;
 
@@ -32,15 +32,16 @@ const MIN_ECCENTRICITY: f64 = 0.55;
 const LOWEST_Z: f64 = -0.35;
 /// Time for the lowest knee's filter to fill.
 const WARM_UP_S: f64 = 12.0;
+const BATCH_FRAMES: usize = 32;
 
 pub(crate) struct Background {
-    rng: Rng,
-    maps: Vec<f64>,
+    sources: Noise,
+    mixer: Mixer,
     /// All sources share one spectrum, so the channels are filtered in their stead.
     spectrum: StreamFilter,
     broadband: StreamFilter,
     attention: Attention,
-    sources: Vec<f64>,
+    channels: usize,
     channels_uv: Vec<f64>,
 }
 
@@ -60,33 +61,51 @@ impl Background {
 
     pub fn new(simulation: &Simulation, attention: Attention) -> Self {
         let (channels, (maps, spectrum, broadband)) = (simulation.scalp.wiring.channels.len(), Self::model(simulation));
+        let mut rng = simulation.streams.named("background");
         let mut background = Self {
-            rng: simulation.streams.named("background"),
+            sources: Noise::new((0..maps.len() / channels).map(|_| (rng.random(), 1.0))),
+            mixer: Mixer::new(&maps, channels),
             spectrum: StreamFilter::at_rest(&spectrum, channels),
             broadband: StreamFilter::at_rest(&broadband, channels),
             attention,
-            sources: vec![0.0; maps.len() / channels],
-            channels_uv: vec![0.0; channels],
-            maps,
+            channels,
+            channels_uv: vec![0.0; BATCH_FRAMES * channels],
         };
-        (0..(WARM_UP_S * SLOW_RATE_HZ) as usize).for_each(|_| background.advance());
+        let mut frames_left = (WARM_UP_S * SLOW_RATE_HZ) as usize;
+        while frames_left > 0 {
+            frames_left -= background.advance(frames_left);
+        }
         background
     }
 
-    fn advance(&mut self) {
-        self.sources.fill_with(|| normal(&mut self.rng));
-        self.channels_uv.fill(0.0);
-        mix(&mut self.channels_uv, &self.sources, &self.maps);
-        self.spectrum.process(&mut self.channels_uv);
+    /// Makes some frames, up to `most`, and tells how many.
+    fn advance(&mut self, most: usize) -> usize {
+        let count = self.sources.lanes();
+        let sources = self.sources.next_frames(most.min(BATCH_FRAMES));
+        let frames_uv = &mut self.channels_uv[..sources.len() / count * self.channels];
+        self.mixer.mix(sources, frames_uv);
+        self.spectrum.process(frames_uv);
+        sources.len() / count
     }
 }
 
 impl Source for Background {
-    fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
-        self.advance();
-        add_scaled(frame_uv, 1.0, &self.channels_uv);
-        self.broadband.process(&mut self.channels_uv);
-        add_scaled(frame_uv, self.attention.effect(time_s, |focus| focus.broadband_gain - 1.0), &self.channels_uv);
+    fn add_frames(&mut self, mut times_s: &[f64], mut frames_uv: &mut [f64]) {
+        while !times_s.is_empty() {
+            let (frames, channels) = (self.advance(times_s.len()), self.channels);
+            let own_uv = &mut self.channels_uv[..frames * channels];
+            add_scaled(frames_uv, 1.0, own_uv);
+            self.broadband.process(own_uv);
+            for ((&time_s, frame_uv), own_uv) in
+                times_s.iter().zip(frames_uv.chunks_mut(channels)).zip(own_uv.chunks(channels))
+            {
+                let change = self.attention.effect(time_s, |focus| focus.broadband_gain - 1.0);
+                if change != 0.0 {
+                    add_scaled(frame_uv, change, own_uv);
+                }
+            }
+            (times_s, frames_uv) = (&times_s[frames..], &mut frames_uv[frames * channels..]);
+        }
     }
 }
 

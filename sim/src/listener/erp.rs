@@ -1,13 +1,11 @@
 //! Event-related potentials: six waves to each onset, which overlap in continuous time.
 
-use aurabench_dsp::mix;
-
 use super::Attention;
 use crate::Simulation;
 use crate::head::{SIDES, Site};
 use crate::schedule::{Schedule, Span, pulse};
 use crate::sound::Note;
-use crate::source::Source;
+use crate::source::{Source, add_mapped};
 use crate::varied::parameters;
 
 parameters! {
@@ -119,15 +117,17 @@ impl Erp {
 }
 
 impl Source for Erp {
-    fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
-        let mut sources_uv = [[0.0; 2]; GENERATORS.len()];
-        for Span { start_s, end_s, item } in self.pulses.at(time_s) {
-            let height = pulse((time_s - start_s) / (end_s - start_s));
-            sources_uv[item.generator]
-                .iter_mut()
-                .zip(item.peaks_uv)
-                .for_each(|(source, peak)| *source += height * peak);
-        }
-        mix(frame_uv, sources_uv.as_flattened(), &self.maps);
+    fn add_frames(&mut self, times_s: &[f64], frames_uv: &mut [f64]) {
+        add_mapped(times_s, frames_uv, &self.maps, |time_s| {
+            let mut sources_uv = [[0.0; 2]; GENERATORS.len()];
+            for Span { start_s, end_s, item } in self.pulses.at(time_s) {
+                let height = pulse((time_s - start_s) / (end_s - start_s));
+                sources_uv[item.generator]
+                    .iter_mut()
+                    .zip(item.peaks_uv)
+                    .for_each(|(source, peak)| *source += height * peak);
+            }
+            std::array::from_fn::<_, { 2 * GENERATORS.len() }, _>(|index| sources_uv.as_flattened()[index])
+        });
     }
 }

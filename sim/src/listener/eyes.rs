@@ -1,6 +1,5 @@
 //! The electro-oculogram: blinks and saccades with open eyes, slow rolling with closed ones.
 
-use aurabench_dsp::mix;
 use nalgebra::Vector3;
 
 use crate::drift::Drift;
@@ -8,7 +7,7 @@ use crate::head::{SIDES, Wiring};
 use crate::paradigm::Eyes;
 use crate::random::{Rng, normal, wait_s};
 use crate::schedule::{pulse, ramp};
-use crate::source::Source;
+use crate::source::{Source, add_mapped};
 use crate::varied::parameters;
 use crate::{Dipole, Simulation, Sphere, Twin};
 
@@ -95,14 +94,16 @@ impl EyeMovements {
 }
 
 impl Source for EyeMovements {
-    fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
-        let (blink_uv, [up_deg, right_deg]) = match &mut self.behaviour {
-            Behaviour::Open(open) => (open.0.at(time_s), open.1.at(time_s)),
-            Behaviour::Closed { up_and_right, sd_deg } => {
-                (0.0, up_and_right.each_mut().map(|drift| *sd_deg * drift.at(time_s)))
-            }
-        };
-        mix(frame_uv, &[blink_uv, self.uv_per_deg * up_deg, self.uv_per_deg * right_deg], &self.maps);
+    fn add_frames(&mut self, times_s: &[f64], frames_uv: &mut [f64]) {
+        add_mapped(times_s, frames_uv, &self.maps, |time_s| {
+            let (blink_uv, [up_deg, right_deg]) = match &mut self.behaviour {
+                Behaviour::Open(open) => (open.0.at(time_s), open.1.at(time_s)),
+                Behaviour::Closed { up_and_right, sd_deg } => {
+                    (0.0, up_and_right.each_mut().map(|drift| *sd_deg * drift.at(time_s)))
+                }
+            };
+            [blink_uv, self.uv_per_deg * up_deg, self.uv_per_deg * right_deg]
+        });
     }
 }
 

@@ -6,7 +6,7 @@ use nalgebra::Vector3;
 use crate::Simulation;
 use crate::random::Rng;
 use crate::schedule::pulse;
-use crate::source::Source;
+use crate::source::FrameSource;
 use crate::varied::parameters;
 
 parameters! {
@@ -44,7 +44,7 @@ impl Heart {
     }
 }
 
-impl Source for Heart {
+impl FrameSource for Heart {
     fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
         while self.next_s <= time_s {
             (self.beat_s, self.next_s) =

@@ -7,7 +7,7 @@ use crate::Simulation;
 use crate::head::SIDES;
 use crate::random::{Rng, normal, wait_s};
 use crate::schedule::pulse;
-use crate::source::{SLOW_RATE_HZ, Source};
+use crate::source::{FrameSource, SLOW_RATE_HZ};
 use crate::varied::parameters;
 
 parameters! {
@@ -67,7 +67,7 @@ impl Muscle {
     }
 }
 
-impl Source for Muscle {
+impl FrameSource for Muscle {
     fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
         let (parameters, rng) = (&self.parameters, &mut self.bursts);
         while self.burst[0] + self.burst[1] <= time_s {

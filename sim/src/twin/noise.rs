@@ -9,7 +9,7 @@ use super::Twin;
 use crate::Streams;
 use crate::drift::Drift;
 use crate::random::{Rng, normal};
-use crate::source::{SLOW_RATE_HZ, Source};
+use crate::source::{FrameSource, SLOW_RATE_HZ};
 
 /// 8 s: twice the window of the fit, so that peaks are not widened much further.
 const BLOCK_FRAMES: usize = 4096;
@@ -51,7 +51,7 @@ impl BandNoise {
     }
 }
 
-impl Source for BandNoise {
+impl FrameSource for BandNoise {
     fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
         let Self { synthesiser, rng, bins, sizes_uv, weights, sources, waxing, waxing_depth: depth } = self;
         let mut draw = || Complex::new(normal(rng), normal(rng));

@@ -8,7 +8,7 @@ use super::{Sine, Wave};
 use crate::Simulation;
 use crate::random::{factor, normal};
 use crate::schedule::{Schedule, Span, piecewise_linear};
-use crate::source::Source;
+use crate::source::FrameSource;
 
 /// From each playing of the class's sound, or of any, for the length of a block.
 fn playings<'a>(simulation: &'a Simulation, class: &'a Option<String>) -> impl Iterator<Item = Span<()>> {
@@ -53,7 +53,7 @@ impl Sines {
     }
 }
 
-impl Source for Sines {
+impl FrameSource for Sines {
     fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
         for &Span { start_s, item: (index, gain, phase_rad), .. } in self.spans.at(time_s) {
             let (frequency_hz, maps) = &self.sines[index];
@@ -82,7 +82,7 @@ impl Evoked {
     }
 }
 
-impl Source for Evoked {
+impl FrameSource for Evoked {
     fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
         for span in self.spans.at(time_s) {
             let wave = &self.waves[span.item];

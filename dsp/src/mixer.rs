@@ -1,0 +1,110 @@
+//! Many sources onto many channels: a matrix product in single precision.
+
+use fearless_simd::f32x16;
+use fearless_simd::prelude::*;
+
+use crate::kernel;
+
+const WIDTH: usize = 16;
+/// Frames whose sums are held in registers together.
+const ROWS: usize = 4;
+
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Gains([f32; WIDTH]);
+
+/// Each channel adds its sources in order, so it depends on neither the other channels nor the CPU.
+pub struct Mixer {
+    /// For each group of channels, each source's gains.
+    gains: Vec<Gains>,
+    channels: usize,
+}
+
+impl Mixer {
+    /// `maps` holds one source's gains after another's.
+    pub fn new(maps: &[f64], channels: usize) -> Self {
+        let of_group = |first: usize| {
+            let gains = move |map: &[f64]| {
+                Gains(std::array::from_fn(|lane| map.get(first + lane).map_or(0.0, |&it| it as f32)))
+            };
+            maps.chunks_exact(channels).map(gains)
+        };
+        Self { gains: (0..channels).step_by(WIDTH).flat_map(of_group).collect(), channels }
+    }
+
+    /// Overwrites as many `frames` as `sources` holds.
+    pub fn mix(&self, sources: &[f32], frames: &mut [f64]) {
+        mix(&self.gains, self.channels, sources, frames);
+    }
+}
+
+kernel! {
+    fn mix[simd](gains: &[Gains], channels: usize, sources: &[f32], frames: &mut [f64]) {
+        let count = gains.len() / channels.div_ceil(WIDTH);
+        // Narrower registers are too few for two groups.
+        let pairs = if S::f32s::LEN == WIDTH { gains.len() / count / 2 } else { 0 };
+        for pair in 0..pairs {
+            mix_groups::<S, 2>(simd, &gains[2 * pair * count..][..2 * count], sources, frames, 2 * pair * WIDTH, channels);
+        }
+        for group in 2 * pairs..gains.len() / count {
+            mix_groups::<S, 1>(simd, &gains[group * count..][..count], sources, frames, group * WIDTH, channels);
+        }
+    }
+}
+
+#[inline(always)]
+#[allow(clippy::needless_range_loop, reason = "the sums must stay in registers")]
+fn mix_groups<S: Simd, const GROUPS: usize>(
+    simd: S,
+    gains: &[Gains],
+    sources: &[f32],
+    frames: &mut [f64],
+    first: usize,
+    channels: usize,
+) {
+    let count = gains.len() / GROUPS;
+    let gains: [&[Gains]; GROUPS] = std::array::from_fn(|group| &gains[group * count..][..count]);
+    for (sources, frames) in sources.chunks(ROWS * count).zip(frames.chunks_mut(ROWS * channels)) {
+        // Past the end, the last frame stands in.
+        let rows: [&[f32]; ROWS] =
+            std::array::from_fn(|row| &sources[(row * count).min(sources.len() - count)..][..count]);
+        let mut sums = [[f32x16::splat(simd, 0.0); GROUPS]; ROWS];
+        for source in 0..count {
+            for row in 0..ROWS {
+                for group in 0..GROUPS {
+                    sums[row][group] += f32x16::from_slice(simd, &gains[group][source].0) * rows[row][source];
+                }
+            }
+        }
+        let mut stored = [[[0.0; WIDTH]; GROUPS]; ROWS];
+        for row in 0..ROWS {
+            for group in 0..GROUPS {
+                sums[row][group].store_slice(&mut stored[row][group]);
+            }
+        }
+        for (frame, stored) in frames.chunks_exact_mut(channels).zip(&stored).take(sources.len() / count) {
+            let wide: [[f64; WIDTH]; GROUPS] =
+                std::array::from_fn(|group| std::array::from_fn(|lane| stored[group][lane].into()));
+            match frame[first..].get_mut(..GROUPS * WIDTH) {
+                Some(whole) => whole.copy_from_slice(wide.as_flattened()),
+                None => frame[first..].copy_from_slice(&wide.as_flattened()[..channels - first]),
+            }
+        }
+    }
+}
+
+kernel! {
+    /// Does `rounds` × 192 fused multiply-adds on registers alone, to measure the CPU's peak.
+    pub fn multiply_adds[simd](rounds: usize, factor: f32) -> f32 {
+        let mut sums = [S::f32s::splat(simd, factor); 12];
+        for (index, sum) in sums.iter_mut().enumerate() {
+            *sum += index as f32;
+        }
+        for _ in 0..rounds * (WIDTH / S::f32s::LEN) {
+            for sum in &mut sums {
+                *sum = sum.mul_add(factor, factor);
+            }
+        }
+        sums.iter().map(|sum| sum.as_slice().iter().sum::<f32>()).sum()
+    }
+}
