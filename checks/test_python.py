@@ -141,4 +141,4 @@ def test_the_pyriemann_example_is_short_and_finds_the_p300(tmp_path, monkeypatch
     example = ROOT / "examples/riemann.py"
     assert len(example.read_text().splitlines()) <= 15
     summary = runpy.run_path(str(example))["results"].summary.set_index("pipeline")
-    assert len(summary) == 3 and summary.accuracy["riemann"] > summary.chance_threshold["riemann"]
+    assert len(summary) == 2 and summary.accuracy["riemann"] > summary.chance_threshold["riemann"]

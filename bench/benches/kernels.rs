@@ -31,7 +31,7 @@ fn signals(criterion: &mut Criterion) {
     on_lanes("load", &|_| ());
     on_lanes("filter", &|lanes| lanes.filter_zero_phase(&band));
     on_lanes("resample", &|lanes| lanes.resample(&resampler, false));
-    on_lanes("AR(10) of", &|lanes| _ = black_box(yule_walker(lanes, 0..signal.len(), 10)));
+    on_lanes("autocorrelate", &|lanes| _ = black_box(autocorrelation(lanes, 0..signal.len(), 10)));
     let mut emd = Emd::new(Sifting { threshold: 0.01, max_sifts: 10, max_modes: 10 });
     group.bench_function("EMD of one channel", |bencher| bencher.iter(|| emd.decompose(black_box(&signal))));
 }

@@ -24,7 +24,7 @@ fn seconds<T>(mut work: impl FnMut() -> T) -> f64 {
 /// The file holds signals as JSON.
 fn emd(path: &str) -> Value {
     let signals: Vec<Vec<f64>> = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
-    let mut emd = Emd::new(Sifting { threshold: 0.01, max_sifts: 1000, max_modes: 10 });
+    let mut emd = Emd::new(Sifting { threshold: 0.0, max_sifts: 5, max_modes: 10 });
     let mut decompose = || signals.iter().map(|signal| emd.decompose(signal).modes).collect::<Vec<_>>();
     json!({ "seconds": seconds(&mut decompose), "modes": decompose() })
 }

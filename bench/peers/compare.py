@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -23,6 +24,8 @@ from peers import Array
 from scipy import signal
 
 import aurabench
+
+warnings.filterwarnings("ignore", module="emd")
 
 MONTAGE = Path(__file__).with_name("montage128.toml").resolve()
 REPEATS = 3
@@ -91,12 +94,13 @@ def decomposition() -> Row:
     eeg_uv -= eeg_uv.mean(axis=1, keepdims=True)
     Path("signals.json").write_text(json.dumps(eeg_uv.tolist()))
     ours = in_rust("emd", "signals.json")
-    options = {"sd_thresh": 0.01, "max_iters": 1000}
+    # Under a threshold, the two ways to pad the ends now and then tip the number of sifts, and so the work.
+    options = {"stop_method": "fixed", "max_iters": 5}
     theirs, theirs_s = timed(lambda: [emd.sift.sift(x, max_imfs=10, energy_thresh=None, imf_opts=options).T for x in eeg_uv])
     # The two pad the ends otherwise, which reaches further in with each mode.
     pairs = [(a[2048:-2048], b[2048:-2048]) for own in zip(ours["modes"], theirs, strict=True) for a, b in zip(own[0][:3], own[1][:3], strict=True)]
     least = min(np.corrcoef(a, b)[0, 1] for a, b in pairs)
-    return Row(theirs_s, ours["seconds"], f"first three modes, r ≥ {least:.3f}", least > 0.99)
+    return Row(theirs_s, ours["seconds"], f"first three modes, r ≥ {least:.3f}", least > 0.999)
 
 
 def online_block() -> Row:

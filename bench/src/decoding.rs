@@ -57,8 +57,8 @@ pub(crate) struct Decoding<'a> {
     pub labels: Vec<usize>,
     overlaps: Overlaps,
     pub candidates: Candidates,
-    /// For each front end.
-    features_s: Vec<f64>,
+    /// For each front end, alone and as part of the grid.
+    features_s: Vec<[f64; 2]>,
     /// The last part before and after the first front end's cleaning, if it cleans.
     pub cleaning: Option<[Recording; 2]>,
     /// The accuracy of each setting, once `published` has run.
@@ -80,13 +80,18 @@ impl<'a> Decoding<'a> {
         for front_end in &front_ends {
             let join = |mut made: Made, more: Made| {
                 made.features.append(&more.features);
-                Made { cleaning: more.cleaning, seconds: made.seconds + more.seconds, ..made }
+                Made {
+                    cleaning: more.cleaning,
+                    seconds: made.seconds + more.seconds,
+                    share_s: made.share_s + more.share_s,
+                    ..made
+                }
             };
-            let Made { features, cleaning, seconds } =
+            let Made { features, cleaning, seconds, share_s } =
                 workbenches.iter_mut().map(|it| it.run(front_end)).reduce(join).expect("at least one part");
             first_cleaning = first_cleaning.or(cleaning);
             all.push(features);
-            features_s.push(seconds);
+            features_s.push([seconds, share_s]);
         }
         let spans = parts.iter().enumerate().flat_map(|(index, part)| {
             let spans_s = part.trials.iter().map(|trial| front_ends[0].span_s(trial));
@@ -163,7 +168,7 @@ impl<'a> Decoding<'a> {
         } else {
             let (decoder, fit_s) = timed(|| self.train(choice));
             let decision_s = decision_s(&self.candidates.front_ends[choice.0], &decoder?, &self.parts[0]);
-            [self.features_s[choice.0] + fit_s, decision_s]
+            [self.features_s[choice.0][0] + fit_s, decision_s]
         };
         self.timed.push((choice, [training_s, decision_s]));
         tables.timings.push(Timing {
@@ -174,7 +179,7 @@ impl<'a> Decoding<'a> {
             protocol: protocol.into(),
             training_s,
             decision_ms: 1000.0 * decision_s,
-            search_s: search_s + self.features_s.iter().sum::<f64>(),
+            search_s: search_s + self.features_s.iter().map(|it| it[1]).sum::<f64>(),
         });
         Ok(())
     }

@@ -17,7 +17,7 @@ pub struct FrontEnd {
     setting: Setting,
     context: Context,
     /// 1 for a pipeline that always waits for the whole window.
-    looks: usize,
+    pub(crate) looks: usize,
 }
 
 impl FrontEnd {

@@ -26,7 +26,9 @@ impl Grid {
             Self::List(ref values) => values.clone(),
             Self::Range { from, to, step } if step > 0.0 => {
                 // 1 + 3 × 0.2 should read as 1.6, and reach an end of 1.6.
-                let tidy = |value: f64| format!("{value:.11e}").parse().unwrap_or(value);
+                let tidy = |value: f64| {
+                    if value as i32 as f64 == value { value } else { format!("{value:.11e}").parse().unwrap_or(value) }
+                };
                 (0..=MAX_VALUES)
                     .map(|index| tidy(from + index as f64 * step))
                     .take_while(|&value| value <= to)

@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use aurabench_recording::{Recording, Trial};
 
+use crate::features::Autoregression;
 use crate::signal::EmdClean;
 use crate::step::Step;
 use crate::{Features, FrontEnd};
@@ -33,6 +34,8 @@ pub struct Made {
     pub cleaning: Option<[Recording; 2]>,
     /// What it took, or would have taken alone.
     pub seconds: f64,
+    /// The same, less what the other points of its grid share with it.
+    pub share_s: f64,
 }
 
 fn timed<T>(work: impl FnOnce() -> T) -> Timed<T> {
@@ -51,6 +54,10 @@ impl FrontEnd {
 
     pub fn filters_like(&self, other: &Self) -> bool {
         self.filters() == other.filters()
+    }
+
+    fn lone_autoregression(&self) -> Option<&Autoregression> {
+        if let ([Step::Autoregression(step)], 1) = (self.steps(), self.looks) { Some(step) } else { None }
     }
 
     fn emd(&self) -> Option<&EmdClean> {
@@ -75,7 +82,29 @@ impl<'a> Workbench<'a> {
         made
     }
 
+    /// Also keeps the features at the other orders that are planned.
+    fn make_orders(&mut self, own: &Autoregression) -> Made {
+        let is_alike =
+            |it: &&FrontEnd| it.lone_autoregression().is_some_and(|its| its.parts == own.parts && its != own);
+        let mut alike: Vec<&FrontEnd> = Vec::new();
+        self.planned.iter().filter(is_alike).for_each(|it| alike.extend((!alike.contains(&it)).then_some(it)));
+        let orders: Vec<usize> =
+            alike.iter().filter_map(|it| it.lone_autoregression()).chain([own]).map(|it| it.order.count()).collect();
+        let (all, seconds) = timed(|| own.extract_orders(&orders, self.recording, self.trials));
+        let mut all = all.into_iter().map(|features| Made {
+            features,
+            cleaning: None,
+            seconds,
+            share_s: seconds / orders.len() as f64,
+        });
+        self.made.extend(alike.into_iter().cloned().zip(all.by_ref()));
+        all.next().expect("its own comes last")
+    }
+
     fn make(&mut self, front_end: &FrontEnd) -> Made {
+        if let Some(own) = front_end.lone_autoregression() {
+            return self.make_orders(own);
+        }
         let filters = front_end.filters();
         let kept = self.filtered.take().filter(|(own, _)| *own == filters).map(|(_, filtered)| filtered);
         let (filtered, filter_s) = kept.unwrap_or_else(|| timed(|| Rc::new(front_end.filter(self.recording))));
@@ -98,6 +127,7 @@ impl<'a> Workbench<'a> {
         };
         let (features, features_s) = timed(|| front_end.features(cleaned.as_ref().unwrap_or(&filtered), self.trials));
         let cleaning = cleaned.map(|cleaned| [Rc::unwrap_or_clone(filtered).into_owned(), cleaned]);
-        Made { features, cleaning, seconds: filter_s + clean_s + features_s }
+        let seconds = filter_s + clean_s + features_s;
+        Made { features, cleaning, seconds, share_s: seconds }
     }
 }

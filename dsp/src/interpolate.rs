@@ -2,11 +2,11 @@
 
 use std::sync::LazyLock;
 
-use fearless_simd::f64x8;
+use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
 use crate::kernel;
-use crate::lanes::Frame;
+use crate::mixer::Group;
 use crate::window::kaiser_sinc;
 
 const TAPS: usize = 24;
@@ -16,17 +16,17 @@ const KAISER_BETA: f64 = 7.0;
 const BATCH: usize = 32;
 /// Frames that the history takes before its newest ones move back to the front.
 const HISTORY: usize = TAPS + 2 * BATCH;
-const WIDTH: usize = 8;
+const WIDTH: usize = 16;
 
-static TAPS_BY_PHASE: LazyLock<Vec<[f64; TAPS]>> = LazyLock::new(|| {
+static TAPS_BY_PHASE: LazyLock<Vec<[f32; TAPS]>> = LazyLock::new(|| {
     let phase = |index: usize| {
         let taps: [f64; TAPS] = std::array::from_fn(|tap| {
             let lobes = tap as f64 - Interpolator::LEAD_FRAMES as f64 - index as f64 / PHASES as f64;
             kaiser_sinc(lobes, lobes / (TAPS / 2) as f64, KAISER_BETA)
         });
-        // Equal sums keep a large offset from turning into a ripple.
+        // Equal sums keep an offset from turning into a ripple.
         let sum: f64 = taps.iter().sum();
-        taps.map(|tap| tap / sum)
+        taps.map(|tap| (tap / sum) as f32)
     };
     (0..=PHASES).map(phase).collect()
 });
@@ -37,9 +37,11 @@ static TAPS_BY_PHASE: LazyLock<Vec<[f64; TAPS]>> = LazyLock::new(|| {
 pub struct Interpolator {
     channels: usize,
     input_frames_per_output: f64,
-    taps: &'static [[f64; TAPS]],
+    taps: &'static [[f32; TAPS]],
     /// The history of one group of channels after another's.
-    history: Vec<Frame>,
+    history: Vec<Group>,
+    /// The first input frame. Only the departures from it are held in single precision.
+    levels: Vec<f64>,
     arriving: Vec<f64>,
     history_frames: usize,
     frames_in: usize,
@@ -58,7 +60,8 @@ impl Interpolator {
             channels,
             input_frames_per_output: from_hz / to_hz,
             taps: &TAPS_BY_PHASE,
-            history: vec![Frame::default(); HISTORY * channels.div_ceil(WIDTH)],
+            history: vec![Group::default(); HISTORY * channels.div_ceil(WIDTH)],
+            levels: vec![0.0; channels.next_multiple_of(WIDTH)],
             arriving: vec![0.0; BATCH * channels],
             history_frames: 0,
             frames_in: 0,
@@ -83,7 +86,7 @@ impl Interpolator {
                 continue;
             }
             let (batch, rest) = frames.split_at_mut(count * self.channels);
-            interpolate(self.taps, &self.history, &places[..count], batch);
+            interpolate(self.taps, &self.history, &self.levels, &places[..count], batch);
             (frames, self.frames_out) = (rest, self.frames_out + count);
         }
     }
@@ -96,40 +99,53 @@ impl Interpolator {
         }
         self.arriving.fill(0.0);
         next_input(&mut self.arriving);
-        for (row, frame) in (self.history_frames..).zip(self.arriving.chunks_exact(self.channels)) {
-            let (whole, rest) = frame.as_chunks::<WIDTH>();
-            whole.iter().enumerate().for_each(|(group, values)| self.history[group * HISTORY + row].0 = *values);
-            if !rest.is_empty() {
-                self.history[whole.len() * HISTORY + row].0[..rest.len()].copy_from_slice(rest);
-            }
+        if self.frames_in == 0 {
+            self.levels[..self.channels].copy_from_slice(&self.arriving[..self.channels]);
         }
+        store(&self.arriving, &self.levels, &mut self.history[self.history_frames..]);
         (self.history_frames, self.frames_in) = (self.history_frames + BATCH, self.frames_in + BATCH);
     }
 }
 
 kernel! {
+    fn store(frames: &[f64], levels: &[f64], history: &mut [Group]) {
+        for (row, frame) in frames.chunks_exact(frames.len() / BATCH).enumerate() {
+            let (whole, rest) = frame.as_chunks::<WIDTH>();
+            for (group, (values, levels)) in whole.iter().zip(levels.as_chunks::<WIDTH>().0).enumerate() {
+                history[group * HISTORY + row].0 = std::array::from_fn(|lane| (values[lane] - levels[lane]) as f32);
+            }
+            for (lane, value) in rest.iter().enumerate() {
+                history[whole.len() * HISTORY + row].0[lane] = (value - levels[whole.len() * WIDTH + lane]) as f32;
+            }
+        }
+    }
+}
+
+kernel! {
     /// `places` holds each output's first row of the history, and how far it lies towards the next.
-    fn interpolate[simd](taps: &[[f64; TAPS]], history: &[Frame], places: &[(usize, f64)], frames: &mut [f64]) {
+    fn interpolate[simd](taps: &[[f32; TAPS]], history: &[Group], levels: &[f64], places: &[(usize, f64)], frames: &mut [f64]) {
         let channels = frames.len() / places.len();
         let mut weights = [[0.0; TAPS]; BATCH];
         for (weights, (_, fraction)) in weights.iter_mut().zip(places) {
             let phase = fraction * PHASES as f64;
-            let (before, after, share) = (&taps[phase as usize], &taps[phase as usize + 1], phase - (phase as usize) as f64);
+            let (before, after, share) = (&taps[phase as usize], &taps[phase as usize + 1], (phase - (phase as usize) as f64) as f32);
             for tap in 0..TAPS {
                 weights[tap] = before[tap] + share * (after[tap] - before[tap]);
             }
         }
         // What the last group writes past a frame's end is written over later.
         for (group, history) in history.as_chunks::<HISTORY>().0.iter().enumerate().rev() {
+            let levels = levels.as_chunks::<WIDTH>().0[group];
             for (output, (weights, &(row, _))) in weights.iter().zip(places).enumerate() {
-                let (inputs, mut sums) = (&history[row..][..TAPS], [f64x8::splat(simd, 0.0); 3]);
+                let (inputs, mut sums) = (&history[row..][..TAPS], [f32x16::splat(simd, 0.0); 3]);
                 for ([a, b, c], weights) in inputs.as_chunks().0.iter().zip(weights.as_chunks::<3>().0) {
                     sums = [sums[0] + a.load(simd) * weights[0], sums[1] + b.load(simd) * weights[1], sums[2] + c.load(simd) * weights[2]];
                 }
-                let (sum, rest) = (sums[0] + sums[1] + sums[2], &mut frames[output * channels + group * WIDTH..]);
-                match rest.get_mut(..WIDTH) {
-                    Some(whole) => sum.store_slice(whole),
-                    None => rest.copy_from_slice(&sum.to_array()[..rest.len()]),
+                let (sum, rest) = ((sums[0] + sums[1] + sums[2]).to_array(), &mut frames[output * channels + group * WIDTH..]);
+                let values: [f64; WIDTH] = std::array::from_fn(|lane| levels[lane] + f64::from(sum[lane]));
+                match rest.first_chunk_mut() {
+                    Some(whole) => *whole = values,
+                    None => rest.copy_from_slice(&values[..rest.len()]),
                 }
             }
         }

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
+use fearless_simd::{f32x8, f64x8};
 
 use crate::sos::Section;
+use crate::transpose::turned;
 use crate::{Resampler, Sos, kernel};
 
 #[derive(Clone, Copy, Default)]
@@ -24,6 +25,8 @@ impl Frame {
 pub struct Lanes {
     frames: Vec<Frame>,
     spare: Vec<Frame>,
+    /// The buffer that took the last load is the spare one; the next load wants it back.
+    is_swapped: bool,
 }
 
 impl Lanes {
@@ -31,12 +34,10 @@ impl Lanes {
 
     /// One to eight signals of one length, which is not 0.
     pub fn load(&mut self, signals: &[&[f32]]) {
-        self.frames.clear();
+        if std::mem::take(&mut self.is_swapped) {
+            std::mem::swap(&mut self.frames, &mut self.spare);
+        }
         gather(std::array::from_fn(|lane| signals[lane.min(signals.len() - 1)]), &mut self.frames);
-    }
-
-    pub fn copy_from(&mut self, other: &Self) {
-        self.frames.clone_from(&other.frames);
     }
 
     pub fn length(&self) -> usize {
@@ -65,14 +66,33 @@ impl Lanes {
         run(&sos.sections, [&mut after, frames, &mut []], true);
     }
 
+    /// The energy that the filter would give in each of some stretches, which follow each other from the start.
+    pub fn energies(
+        &self,
+        sos: &Sos,
+        zero_phase: bool,
+        stretches: impl Iterator<Item = Range<usize>>,
+    ) -> Vec<[f64; Self::WIDTH]> {
+        if let (&[first, second], false) = (&sos.sections[..], zero_phase) {
+            return energies([first, second], &self.frames, &stretches.collect::<Vec<_>>());
+        }
+        let mut filtered = Self { frames: self.frames.clone(), ..Self::default() };
+        if zero_phase {
+            filtered.filter_zero_phase(sos)
+        } else {
+            filtered.filter(sos)
+        }
+        stretches.map(|samples| filtered.products(samples, 0)).collect()
+    }
+
     /// Beyond their ends the signals are taken to be at their means, or at their first values.
     pub fn resample(&mut self, resampler: &Resampler, around_first: bool) {
         let level = if around_first { self.frames[0] } else { means(&self.frames) };
         if !resampler.is_identity() {
             self.spare.clear();
             resample(resampler, &self.frames, level, &mut self.spare);
-            // The larger buffer stays where the next load goes.
-            self.frames.clone_from(&self.spare);
+            std::mem::swap(&mut self.frames, &mut self.spare);
+            self.is_swapped ^= true;
         }
     }
 
@@ -89,19 +109,18 @@ impl Lanes {
 }
 
 kernel! {
-    fn gather(signals: [&[f32]; Lanes::WIDTH], frames: &mut Vec<Frame>) {
+    fn gather[simd](signals: [&[f32]; Lanes::WIDTH], frames: &mut Vec<Frame>) {
         let length = signals[0].len();
-        let signals: [&[f32]; Lanes::WIDTH] = std::array::from_fn(|lane| &signals[lane][..length]);
-        frames.reserve(length);
-        for start in (0..length / 8 * 8).step_by(8) {
-            let square: [[f32; 8]; Lanes::WIDTH] = std::array::from_fn(|lane| *signals[lane][start..].first_chunk().expect("eight more"));
-            let mut turned = [Frame::default(); 8];
-            for (sample, frame) in turned.iter_mut().enumerate() {
-                for (value, own) in frame.0.iter_mut().zip(&square) {
-                    *value = own[sample].into();
-                }
+        frames.resize(length / 8 * 8, Frame::default());
+        for (block, frames) in frames.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+            let mut square = [f32x8::splat(simd, 0.0); Lanes::WIDTH];
+            for (own, signal) in square.iter_mut().zip(signals) {
+                *own = f32x8::from_slice(simd, &signal[8 * block..][..8]);
             }
-            frames.extend_from_slice(&turned);
+            for (frame, values) in frames.iter_mut().zip(turned(square)) {
+                let (low, high) = values.widen();
+                low.combine(high).store_slice(&mut frame.0);
+            }
         }
         frames.extend((length / 8 * 8..length).map(|sample| Frame(std::array::from_fn(|lane| signals[lane][sample].into()))));
     }
@@ -128,17 +147,8 @@ fn run_sections<S: Simd, const N: usize>(
     stretches: &mut [&mut [Frame]; 3],
     backwards: bool,
 ) {
-    let Some(&(mut level)) = stretches.iter().find_map(|it| if backwards { it.last() } else { it.first() }) else {
-        return;
-    };
-    let mut states = [[f64x8::splat(simd, 0.0); 2]; N];
-    for (section, state) in sections.iter().zip(&mut states) {
-        let mut settled = [Frame::default(); 2];
-        for lane in 0..Lanes::WIDTH {
-            ([settled[0].0[lane], settled[1].0[lane]], level.0[lane]) = section.settled(level.0[lane]);
-        }
-        *state = [settled[0].load(simd), settled[1].load(simd)];
-    }
+    let Some(&first) = stretches.iter().find_map(|it| if backwards { it.last() } else { it.first() }) else { return };
+    let mut states = settled(simd, sections, first);
     let sections = *sections;
     for frames in stretches {
         for step in 0..frames.len() {
@@ -149,6 +159,35 @@ fn run_sections<S: Simd, const N: usize>(
             }
             value.store_slice(&mut frame.0);
         }
+    }
+}
+
+#[inline(always)]
+fn settled<S: Simd, const N: usize>(simd: S, sections: &[Section; N], mut level: Frame) -> [[f64x8<S>; 2]; N] {
+    let mut states = [[f64x8::splat(simd, 0.0); 2]; N];
+    for (section, state) in sections.iter().zip(&mut states) {
+        let mut own = [Frame::default(); 2];
+        for lane in 0..Lanes::WIDTH {
+            ([own[0].0[lane], own[1].0[lane]], level.0[lane]) = section.settled(level.0[lane]);
+        }
+        *state = [own[0].load(simd), own[1].load(simd)];
+    }
+    states
+}
+
+kernel! {
+    /// Stores no filtered sample.
+    fn energies[simd](sections: [Section; 2], frames: &[Frame], stretches: &[Range<usize>]) -> Vec<[f64; Lanes::WIDTH]> {
+        let ([[mut a, mut b], [mut c, mut d]], mut energies) = (settled(simd, &sections, frames[0]), vec![[0.0; 8]; stretches.len()]);
+        for (samples, energy) in stretches.iter().zip(&mut energies) {
+            let mut sums = f64x8::splat(simd, 0.0);
+            for frame in &frames[samples.clone()] {
+                let value = sections[1].step(sections[0].step(frame.load(simd), &mut a, &mut b), &mut c, &mut d);
+                sums += value * value;
+            }
+            sums.store_slice(energy);
+        }
+        energies
     }
 }
 

@@ -28,11 +28,12 @@ mod spectrum;
 mod spline;
 mod stream_filter;
 mod synthesis;
+mod transpose;
 mod turns;
 mod window;
 
 pub use analogue::AnalogueLowpass;
-pub use autoregression::{levinson, yule_walker};
+pub use autoregression::{autocorrelation, levinson};
 pub use demodulate::Demodulator;
 pub use design::{Band, butterworth, notch, power_law};
 pub use eigen::symmetric_eigen;
@@ -53,6 +54,7 @@ pub use sos::Sos;
 pub use spectrum::Periodogram;
 pub use stream_filter::StreamFilter;
 pub use synthesis::Synthesiser;
+pub use transpose::{narrow, scatter};
 pub use turns::{round_small, sin_cos_of_turns};
 #[doc(hidden)]
 pub use {fearless_simd, simd::level};

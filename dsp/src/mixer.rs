@@ -6,17 +6,22 @@ use fearless_simd::prelude::*;
 use crate::kernel;
 
 const WIDTH: usize = 16;
-/// Frames whose sums are held in registers together.
-const ROWS: usize = 4;
 
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-struct Gains([f32; WIDTH]);
+pub(crate) struct Group(pub [f32; WIDTH]);
+
+impl Group {
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> f32x16<S> {
+        f32x16::from_slice(simd, &self.0)
+    }
+}
 
 /// Each channel adds its sources in order, so it depends on neither the other channels nor the CPU.
 pub struct Mixer {
     /// For each group of channels, each source's gains.
-    gains: Vec<Gains>,
+    gains: Vec<Group>,
     channels: usize,
 }
 
@@ -25,7 +30,7 @@ impl Mixer {
     pub fn new(maps: &[f64], channels: usize) -> Self {
         let of_group = |first: usize| {
             let gains = move |map: &[f64]| {
-                Gains(std::array::from_fn(|lane| map.get(first + lane).map_or(0.0, |&it| it as f32)))
+                Group(std::array::from_fn(|lane| map.get(first + lane).map_or(0.0, |&it| it as f32)))
             };
             maps.chunks_exact(channels).map(gains)
         };
@@ -39,31 +44,32 @@ impl Mixer {
 }
 
 kernel! {
-    fn mix[simd](gains: &[Gains], channels: usize, sources: &[f32], frames: &mut [f64]) {
+    fn mix[simd](gains: &[Group], channels: usize, sources: &[f32], frames: &mut [f64]) {
         let count = gains.len() / channels.div_ceil(WIDTH);
         // Narrower registers are too few for two groups.
         let pairs = if S::f32s::LEN == WIDTH { gains.len() / count / 2 } else { 0 };
         for pair in 0..pairs {
-            mix_groups::<S, 2>(simd, &gains[2 * pair * count..][..2 * count], sources, frames, 2 * pair * WIDTH, channels);
+            mix_groups::<S, 2, 8>(simd, &gains[2 * pair * count..][..2 * count], sources, frames, 2 * pair * WIDTH, channels);
         }
         for group in 2 * pairs..gains.len() / count {
-            mix_groups::<S, 1>(simd, &gains[group * count..][..count], sources, frames, group * WIDTH, channels);
+            mix_groups::<S, 1, 4>(simd, &gains[group * count..][..count], sources, frames, group * WIDTH, channels);
         }
     }
 }
 
+/// The sums of so many groups and frames are held in registers together.
 #[inline(always)]
 #[allow(clippy::needless_range_loop, reason = "the sums must stay in registers")]
-fn mix_groups<S: Simd, const GROUPS: usize>(
+fn mix_groups<S: Simd, const GROUPS: usize, const ROWS: usize>(
     simd: S,
-    gains: &[Gains],
+    gains: &[Group],
     sources: &[f32],
     frames: &mut [f64],
     first: usize,
     channels: usize,
 ) {
     let count = gains.len() / GROUPS;
-    let gains: [&[Gains]; GROUPS] = std::array::from_fn(|group| &gains[group * count..][..count]);
+    let gains: [&[Group]; GROUPS] = std::array::from_fn(|group| &gains[group * count..][..count]);
     for (sources, frames) in sources.chunks(ROWS * count).zip(frames.chunks_mut(ROWS * channels)) {
         // Past the end, the last frame stands in.
         let rows: [&[f32]; ROWS] =
@@ -72,7 +78,7 @@ fn mix_groups<S: Simd, const GROUPS: usize>(
         for source in 0..count {
             for row in 0..ROWS {
                 for group in 0..GROUPS {
-                    sums[row][group] += f32x16::from_slice(simd, &gains[group][source].0) * rows[row][source];
+                    sums[row][group] += gains[group][source].load(simd) * rows[row][source];
                 }
             }
         }

@@ -1,5 +1,8 @@
 //! A causal IIR filter that runs on blocks of many channels.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{f64x2, f64x4, f64x8};
+
 use crate::kernel;
 use crate::sos::{Section, Sos};
 
@@ -46,38 +49,69 @@ impl StreamFilter {
 }
 
 kernel! {
-    fn run(sections: &[Section], states: &mut [f64], frames: &mut [f64], channels: usize) {
-        for (section, states) in sections.iter().zip(states.chunks_exact_mut(2 * channels)) {
-            let mut done = run_columns::<32>(*section, states, frames, 0);
-            done = run_columns::<16>(*section, states, frames, done);
-            done = run_columns::<12>(*section, states, frames, done);
-            done = run_columns::<4>(*section, states, frames, done);
-            done = run_columns::<2>(*section, states, frames, done);
-            run_columns::<1>(*section, states, frames, done);
+    fn run[simd](sections: &[Section], states: &mut [f64], frames: &mut [f64], channels: usize) {
+        // Two sections in one pass overlap their chains of dependent operations.
+        let (pairs, rest) = sections.as_chunks::<2>();
+        let (of_pairs, of_rest) = states.split_at_mut(4 * channels * pairs.len());
+        for (pair, states) in pairs.iter().zip(of_pairs.chunks_exact_mut(4 * channels)) {
+            run_all(simd, *pair, states, frames, channels);
+        }
+        for &single in rest {
+            run_all(simd, [single], of_rest, frames, channels);
         }
     }
 }
 
-/// Filters groups of `WIDTH` channels, whose states stay in registers. Returns the first channel left.
 #[inline(always)]
-fn run_columns<const WIDTH: usize>(
-    section: Section,
+fn run_all<S: Simd, const N: usize>(
+    simd: S,
+    sections: [Section; N],
+    states: &mut [f64],
+    frames: &mut [f64],
+    channels: usize,
+) {
+    let mut done = run_columns::<S, f64x8<S>, N>(simd, sections, states, frames, 0);
+    done = run_columns::<S, f64x4<S>, N>(simd, sections, states, frames, done);
+    done = run_columns::<S, f64x2<S>, N>(simd, sections, states, frames, done);
+    if done < channels {
+        let mut own: [[f64; 2]; N] =
+            std::array::from_fn(|at| [states[2 * at * channels + done], states[(2 * at + 1) * channels + done]]);
+        for frame in frames.chunks_exact_mut(channels) {
+            frame[done] = sections
+                .iter()
+                .zip(&mut own)
+                .fold(frame[done], |value, (it, [first, second])| it.step(value, first, second));
+        }
+        own.as_flattened().iter().enumerate().for_each(|(row, &state)| states[row * channels + done] = state);
+    }
+}
+
+/// Filters groups of channels, whose states stay in registers. Returns the first channel left.
+#[inline(always)]
+fn run_columns<S: Simd, V: SimdBase<S, Element = f64>, const N: usize>(
+    simd: S,
+    sections: [Section; N],
     states: &mut [f64],
     frames: &mut [f64],
     mut start: usize,
 ) -> usize {
-    let channels = states.len() / 2;
-    while start + WIDTH <= channels {
-        let mut first: [f64; WIDTH] = std::array::from_fn(|lane| states[start + lane]);
-        let mut second: [f64; WIDTH] = std::array::from_fn(|lane| states[channels + start + lane]);
-        for frame in frames.chunks_exact_mut(channels) {
-            for (lane, value) in frame[start..start + WIDTH].iter_mut().enumerate() {
-                *value = section.step(*value, &mut first[lane], &mut second[lane]);
-            }
+    let channels = states.len() / (2 * N);
+    while start + V::LEN <= channels {
+        let mut own = [[V::simd_from(simd, 0.0); 2]; N];
+        for (row, state) in own.as_flattened_mut().iter_mut().enumerate() {
+            *state = V::from_slice(simd, &states[row * channels + start..][..V::LEN]);
         }
-        states[start..start + WIDTH].copy_from_slice(&first);
-        states[channels + start..channels + start + WIDTH].copy_from_slice(&second);
-        start += WIDTH;
+        for frame in frames.chunks_exact_mut(channels) {
+            let mut values = V::from_slice(simd, &frame[start..][..V::LEN]);
+            for (section, [first, second]) in sections.iter().zip(&mut own) {
+                values = section.step(values, first, second);
+            }
+            values.store_slice(&mut frame[start..][..V::LEN]);
+        }
+        for (row, state) in own.as_flattened().iter().enumerate() {
+            state.store_slice(&mut states[row * channels + start..][..V::LEN]);
+        }
+        start += V::LEN;
     }
     start
 }

@@ -63,7 +63,12 @@ fn of_frames(channels: usize) -> Vec<Case> {
         });
     }
     let exact = (0..raised.len()).map(|index| sine((index / channels) as f64 / 2.5, index % channels)).collect();
+    let mut scattered = vec![0.0; FRAMES * channels];
+    for (block, frames) in singles(&noisy).chunks(19 * channels).enumerate() {
+        scatter(frames, channels, &mut scattered, 19 * block);
+    }
     vec![
+        (scattered.into_iter().map(f64::from).collect(), by_channel(&noisy), 0.0),
         (by_channel(&noisy), (0..channels).flat_map(|lane| plain_noise(seed(lane), FRAMES)).collect(), 1e-4),
         (single, product.as_slice().into(), 1e-5),
         (double, product.as_slice().into(), 1e-14),
@@ -82,6 +87,11 @@ fn of_signals(length: usize) -> Vec<Case> {
     };
     let (sos, [down, odd]) =
         (butterworth(3, Band::Between(5.0, 20.0), 100.0), [25.0, 64.0].map(|to| Resampler::new(100.0, to).unwrap()));
+    let (mut lanes, mut filtered, parts) = (Lanes::default(), signals[0].clone(), [0..length / 2, length / 2..length]);
+    lanes.load(&[&singles(&signals[0])]);
+    let band = butterworth(2, Band::Between(5.0, 20.0), 100.0);
+    band.filter(&mut filtered);
+    let energies = lanes.energies(&band, false, parts.clone().into_iter());
     let modes = Emd::new(Sifting { threshold: 0.01, max_sifts: 10, max_modes: 10 }).decompose(&signals[0]);
     let rebuilt = (0..length).map(|n| modes.modes.iter().map(|mode| mode[n]).sum::<f64>() + modes.residue[n]).collect();
     vec![
@@ -89,6 +99,11 @@ fn of_signals(length: usize) -> Vec<Case> {
         case(&|lanes| lanes.filter_zero_phase(&sos), &|signal| sos.filter_zero_phase(signal), 0.0),
         case(&|lanes| lanes.resample(&down, false), &|signal| *signal = down.resample(signal), 1e-13),
         case(&|lanes| lanes.resample(&odd, true), &|signal| *signal = odd.resample_around(signal, signal[0]), 1e-13),
+        (
+            energies.iter().map(|lanes| lanes[0]).collect(),
+            parts.map(|part| dot(&filtered[part.clone()], &filtered[part])).into(),
+            1e-10,
+        ),
         (rebuilt, signals[0].clone(), 1e-12),
     ]
 }

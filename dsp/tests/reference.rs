@@ -83,7 +83,9 @@ fn yule_walker_matches_the_toeplitz_solution() {
         let mut lanes = Lanes::default();
         // Without its offset, the signal keeps its digits in single precision.
         lanes.load(&[&signal.iter().map(|value| (value - mean(signal)) as f32).collect::<Vec<_>>()]);
-        yule_walker(&mut lanes, 0..signal.len(), order).iter().map(|lanes| lanes[0]).collect::<Vec<_>>()
+        let (lags, mut coefficients) = (autocorrelation(&mut lanes, 0..signal.len(), order), vec![0.0; order]);
+        levinson(&lags.iter().map(|lanes| lanes[0]).collect::<Vec<_>>(), &mut coefficients);
+        coefficients
     };
     assert!(
         fitted(&numbers("signal"), 6).iter().zip(numbers("yule_walker")).filter(|(a, b)| (*a - b).abs() < 1e-6).count()

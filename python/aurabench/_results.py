@@ -4,12 +4,15 @@ import io
 from collections.abc import Callable, Mapping
 from functools import cache, cached_property
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from . import _native
 from ._arguments import StrPath, call_text, look
 
+# Older versions of pandas lose the last digit unless they are told not to.
+EXACT_NUMBERS: dict[str, Any] = {"float_precision": "round_trip"} if pd.__version__.startswith(("2.", "3.0.")) else {}
 TEXT_COLUMNS = (
     *("scenario", "condition", "pipeline", "protocol", "pipeline_a", "pipeline_b", "published_role"),
     *("truth", "predicted", "best_setting", "measure", "detail", "curve"),
@@ -24,7 +27,7 @@ class _Tables:
 
     def _frame(self, name: str) -> pd.DataFrame:
         table = io.BytesIO(self._content(f"{name}.csv"))
-        frame = pd.read_csv(table, dtype=dict.fromkeys(TEXT_COLUMNS, str), keep_default_na=False, na_values=[""], float_precision="round_trip")
+        frame = pd.read_csv(table, dtype=dict.fromkeys(TEXT_COLUMNS, str), keep_default_na=False, na_values=[""], **EXACT_NUMBERS)
         # An apostrophe keeps spreadsheets from running text.
         return frame.replace(r"^'([=+\-@'])", r"\1", regex=True)
 

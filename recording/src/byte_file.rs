@@ -110,7 +110,9 @@ aurabench_dsp::kernel! {
         // With the type fixed, a loop takes many values at a time.
         #[inline(always)]
         fn decode(number: Number, bytes: &[u8], (zero, step): (f64, f64), values: &mut [f64]) {
-            values.iter_mut().zip(bytes.chunks_exact(number.bytes())).for_each(|(value, bytes)| *value = zero + step * number.decode(bytes));
+            for (value, bytes) in values.iter_mut().zip(bytes.chunks_exact(number.bytes())) {
+                *value = zero + step * number.decode(bytes);
+            }
         }
         match number {
             Number::I16 => decode(Number::I16, bytes, (zero, step), values),

@@ -13,6 +13,7 @@ pub mod electrodes;
 mod event;
 mod header;
 mod input;
+mod memory;
 mod open;
 mod output;
 mod recording;

@@ -18,7 +18,9 @@ pub struct Recording {
 
 impl Recording {
     pub fn zeros(header: Header, samples: usize) -> Self {
-        let samples_uv = Array2::zeros((header.channels.len(), samples));
+        let shape = (header.channels.len(), samples);
+        let samples_uv =
+            Array2::from_shape_vec(shape, crate::memory::zeros(shape.0 * shape.1)).expect("as many values");
         Self { header, samples_uv }
     }
 
@@ -59,9 +61,13 @@ impl Recording {
 
     /// Overwrites one channel from sample `start` on.
     pub fn write_uv(&mut self, channel: usize, start: usize, values_uv: &[f64]) {
-        for (stored, &value) in self.channel_uv_mut(channel)[start..].iter_mut().zip(values_uv) {
-            *stored = value as f32;
-        }
+        aurabench_dsp::narrow(&mut self.channel_uv_mut(channel)[start..], values_uv);
+    }
+
+    /// Overwrites all channels from sample `start` on, with frames that fit.
+    pub fn write_block(&mut self, start: usize, frames_uv: &[f32]) {
+        let signals_uv = self.samples_uv.as_slice_mut().expect("rows are contiguous");
+        aurabench_dsp::scatter(frames_uv, self.header.channels.len(), signals_uv, start);
     }
 
     /// Overwrites all channels from sample `start` on, as far as the recording goes.

@@ -157,9 +157,10 @@ impl Simulation {
             Component::Emg => slow.push(Box::new(Muscle::new(self))),
             Component::Ecg => slow.push(Box::new(Heart::new(self))),
             Component::Electrodes => {
-                slow.push(Box::new(SkinContact::new(self)));
+                let electrodes = &self.setup.hardware.electrodes;
+                slow.extend(electrodes.has_skin_effects().then(|| Box::new(SkinContact::new(self)) as _));
                 slow.extend((self.setup.hardware.faults.pops_per_min > 0.0).then(|| Box::new(Pops::new(self)) as _));
-                fast.push(Box::new(ThermalNoise::new(self)));
+                fast.extend((electrodes.impedance_kohm > 0.0).then(|| Box::new(ThermalNoise::new(self)) as _));
             }
             Component::Mains => fast.push(Box::new(Mains::new(self))),
             Component::Pickup => fast.push(Box::new(Pickup::new(self))),
@@ -187,14 +188,7 @@ impl Simulation {
         let mut buffer = vec![0.0; BLOCK_FRAMES * channels];
         for start in (0..self.samples).step_by(BLOCK_FRAMES) {
             Interrupt::check()?;
-            let block = stream.next_block(&mut buffer);
-            for channel in 0..channels {
-                let frames = block.chunks_exact(channels);
-                recording.channel_uv_mut(channel)[start..]
-                    .iter_mut()
-                    .zip(frames)
-                    .for_each(|(slot, frame)| *slot = frame[channel]);
-            }
+            recording.write_block(start, stream.next_block(&mut buffer));
         }
         Ok(stream.clipped_share())
     }

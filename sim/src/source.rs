@@ -78,6 +78,9 @@ pub(crate) fn add_mapped<const N: usize>(
     mut sizes_at: impl FnMut(f64) -> [f64; N],
 ) {
     const BATCH: usize = 32;
+    if maps.iter().all(|&gain| gain == 0.0) {
+        return;
+    }
     let (channels, mut sizes) = (maps.len() / N, [[0.0; N]; BATCH]);
     for (times_s, frames_uv) in times_s.chunks(BATCH).zip(frames_uv.chunks_mut(BATCH * channels)) {
         sizes.iter_mut().zip(times_s).for_each(|(sizes, &time_s)| *sizes = sizes_at(time_s));

@@ -1,6 +1,6 @@
 //! Runs the sources and the hardware, block by block.
 
-use aurabench_dsp::{Interpolator, kernel};
+use aurabench_dsp::{Interpolator, narrow};
 
 use crate::hardware::Stage;
 use crate::source::{Component, SLOW_RATE_HZ, Source};
@@ -113,11 +113,5 @@ impl Stream {
         let sampled_uv = &mut analogue_uv[..chunk_uv.len()];
         digital_stages.iter_mut().for_each(|stage| stage.process(sampled_uv));
         narrow(chunk_uv, sampled_uv);
-    }
-}
-
-kernel! {
-    fn narrow(singles: &mut [f32], doubles: &[f64]) {
-        singles.iter_mut().zip(doubles).for_each(|(single, &double)| *single = double as f32);
     }
 }

@@ -1,8 +1,9 @@
 //! Autoregressive coefficients (Higashi et al., equations 4 to 6).
 
-use aurabench_dsp::yule_walker;
+use aurabench_dsp::{autocorrelation, levinson};
 use aurabench_recording::{Recording, Trial};
 use aurabench_support::Checked;
+use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
 use super::{check_parts, eeg_channels, measure_windows, one, part_of};
@@ -28,11 +29,26 @@ impl Autoregression {
     }
 
     pub(crate) fn extract(&self, recording: &Recording, trials: &[Trial]) -> Features {
-        let (channels, order) = (eeg_channels(recording).len(), self.order.count());
-        let place = |channel, index: usize| (index / order * channels + channel) * order + index % order;
-        measure_windows(recording, trials, place, |lanes| {
+        self.extract_orders(&[self.order.count()], recording, trials).remove(0)
+    }
+
+    /// At each of some orders in place of its own, from one autocorrelation.
+    pub(crate) fn extract_orders(&self, orders: &[usize], recording: &Recording, trials: &[Trial]) -> Vec<Features> {
+        let (channels, lags) = (eeg_channels(recording).len(), 1 + orders.iter().max().expect("one at least"));
+        let place = |channel, index: usize| (index / lags * channels + channel) * lags + index % lags;
+        let correlations = measure_windows(recording, trials, place, |lanes| {
             let length = lanes.length();
-            (0..self.parts).flat_map(|index| yule_walker(lanes, part_of(0..length, index, self.parts), order)).collect()
-        })
+            (0..self.parts)
+                .flat_map(|index| autocorrelation(lanes, part_of(0..length, index, self.parts), lags - 1))
+                .collect()
+        });
+        let of_order = |&order: &usize| {
+            let mut coefficients = DMatrix::zeros(self.parts * channels * order, trials.len());
+            let pairs =
+                correlations.vectors().as_slice().chunks(lags).zip(coefficients.as_mut_slice().chunks_mut(order));
+            pairs.for_each(|(correlation, own)| levinson(correlation, own));
+            Features::Vectors(coefficients)
+        };
+        orders.iter().map(of_order).collect()
     }
 }

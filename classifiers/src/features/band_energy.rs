@@ -1,6 +1,6 @@
 //! Energy in narrow bands (Higashi et al., equations 1 to 3).
 
-use aurabench_dsp::Lanes;
+use aurabench_dsp::{Band, Sos, butterworth};
 use aurabench_recording::{Recording, Trial};
 use aurabench_support::Checked;
 use serde::{Deserialize, Serialize};
@@ -9,7 +9,7 @@ use super::{check_count, check_parts, eeg_channels, measure_windows, one, part_o
 use crate::Features;
 use crate::grid::Grid;
 use crate::shape::{Data, Shape};
-use crate::signal::{ChannelFilter, check_order};
+use crate::signal::check_order;
 
 /// Each trial is filtered alone. Features run over parts, then bands, then channels.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -41,26 +41,15 @@ impl BandEnergy {
 
     pub(crate) fn extract(&self, recording: &Recording, trials: &[Trial]) -> Features {
         let (half_hz, rate_hz) = (self.half_width_hz.value(), recording.header.rate_hz);
-        let plan = |centre_hz: &f64| {
-            ChannelFilter::bandpass(centre_hz - half_hz, centre_hz + half_hz, self.order, self.zero_phase, rate_hz)
-        };
-        let filters: Vec<ChannelFilter> = self.centres_hz.iter().map(plan).collect();
-        let (channels, mut filtered) = (eeg_channels(recording).len(), Lanes::default());
-        measure_windows(
-            recording,
-            trials,
-            |channel, index| index * channels + channel,
-            |lanes| {
-                let mut energies = vec![Vec::new(); self.parts];
-                for filter in &filters {
-                    filtered.copy_from(lanes);
-                    filter.apply(&mut filtered);
-                    for (index, of_part) in energies.iter_mut().enumerate() {
-                        of_part.push(filtered.products(part_of(0..lanes.length(), index, self.parts), 0));
-                    }
-                }
-                energies.concat()
-            },
-        )
+        let plan =
+            |centre_hz: &f64| butterworth(self.order, Band::Between(centre_hz - half_hz, centre_hz + half_hz), rate_hz);
+        let (filters, channels): (Vec<Sos>, _) =
+            (self.centres_hz.iter().map(plan).collect(), eeg_channels(recording).len());
+        let place =
+            |channel, index: usize| (index % self.parts * filters.len() + index / self.parts) * channels + channel;
+        measure_windows(recording, trials, place, |lanes| {
+            let parts = (0..self.parts).map(|index| part_of(0..lanes.length(), index, self.parts));
+            filters.iter().flat_map(|sos| lanes.energies(sos, self.zero_phase, parts.clone())).collect()
+        })
     }
 }

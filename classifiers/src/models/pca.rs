@@ -51,7 +51,7 @@ impl Pca {
         let is_clear = *variances.last()? > 100.0 * LEAST_VARIANCE * all.energies[0];
         is_clear.then(|| Projection {
             centre: DVector::zeros(size),
-            directions: DMatrix::from_row_slice(variances.len(), size, &axes),
+            directions: DMatrix::from_vec(size, variances.len(), axes).transpose(),
         })
     }
 

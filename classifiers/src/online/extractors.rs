@@ -1,6 +1,8 @@
 //! A feature step on all the windows of one length that are open at a time.
 
-use aurabench_dsp::{Band, BinGroup, History, Periodogram, RunningDft, Sos, StreamFilter, butterworth};
+use aurabench_dsp::{
+    Band, BinGroup, History, Periodogram, RunningDft, Sos, StreamFilter, add_products, add_scaled, butterworth,
+};
 use aurabench_recording::{Channel, ChannelKind, Header, Recording, Trial};
 
 use super::accumulators::{Accumulator, Bands, Lags, Lines};
@@ -60,7 +62,10 @@ pub(super) fn plan(step: &Step, layout: &Layout) -> Vec<Box<dyn Extractor>> {
             EachAlone::boxed(layout, step.parts, None, || Bands::new(&bands, step.parts, channels, false))
         }
         Step::BandCovariance(step) => {
-            let of_band = |band: Sos| {
+            let of_band = |band: Sos| -> Box<dyn Extractor> {
+                if !step.filter_each_trial && step.parts == 1 {
+                    return Box::new(RunningCovariance::new(&band, layout));
+                }
                 let (own, shared) = if step.filter_each_trial { (band, None) } else { (Sos::default(), Some(band)) };
                 EachAlone::boxed(layout, step.parts, shared, || {
                     Bands::new(std::slice::from_ref(&own), step.parts, channels, true)
@@ -145,6 +150,51 @@ impl<A: Accumulator> Extractor for EachAlone<A> {
 
     fn finish(&mut self, slot: usize, shift_s: f64, features: &mut Vec<f64>) {
         self.windows[slot].0.finish(shift_s, features);
+    }
+}
+
+/// One sum of products for all windows, however many are open: each takes what was added since it opened.
+struct RunningCovariance {
+    filter: StreamFilter,
+    filtered_uv: Vec<f64>,
+    totals: Vec<f64>,
+    at_opening: Vec<Vec<f64>>,
+    channels: usize,
+    length: usize,
+    frames_since_reset: usize,
+}
+
+impl RunningCovariance {
+    fn new(band: &Sos, &Layout { channels, length, slots, .. }: &Layout) -> Self {
+        let (filtered_uv, totals) = (Vec::with_capacity(MAX_CHUNK_FRAMES * channels), vec![0.0; channels * channels]);
+        let (filter, at_opening) = (StreamFilter::settled(band, channels), vec![totals.clone(); slots]);
+        Self { filter, filtered_uv, totals, at_opening, channels, length, frames_since_reset: 0 }
+    }
+}
+
+impl Extractor for RunningCovariance {
+    fn open(&mut self, slot: usize) {
+        // Totals that grew for ever, or held one huge artifact, would swamp the later windows' digits.
+        if self.frames_since_reset > 4 * self.length {
+            self.at_opening.iter_mut().for_each(|earlier| add_scaled(earlier, -1.0, &self.totals));
+            self.totals.fill(0.0);
+            self.frames_since_reset = 0;
+        }
+        self.at_opening[slot].copy_from_slice(&self.totals);
+    }
+
+    fn push(&mut self, frames_uv: &[f64]) {
+        self.filtered_uv.clear();
+        self.filtered_uv.extend_from_slice(frames_uv);
+        self.filter.process(&mut self.filtered_uv);
+        add_products(&mut self.totals, &self.filtered_uv, &self.filtered_uv, self.channels);
+        self.frames_since_reset += frames_uv.len() / self.channels;
+    }
+
+    fn finish(&mut self, slot: usize, _: f64, features: &mut Vec<f64>) {
+        features.extend(
+            self.totals.iter().zip(&self.at_opening[slot]).map(|(now, then)| (now - then) / self.length as f64),
+        );
     }
 }
 

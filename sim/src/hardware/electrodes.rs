@@ -38,6 +38,10 @@ impl Settings {
         Invalid::unless_within("drift_uv_per_min", self.drift_uv_per_min, 0.0..=1e5)
     }
 
+    pub(crate) fn has_skin_effects(&self) -> bool {
+        self.noise_uv_per_root_hz + self.offset_mv + self.drift_uv_per_min > 0.0
+    }
+
     /// A listener keeps the cap on between conditions.
     pub(super) fn impedance_kohm(&self, electrode: &Electrode, streams: &Streams) -> f64 {
         self.impedance_kohm

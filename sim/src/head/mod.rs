@@ -109,7 +109,15 @@ impl Scalp {
 
     /// What each channel shows of a dipole, times `scale`.
     pub fn map(&self, dipole: &Dipole, scale: f64) -> Vec<f64> {
-        self.wiring.derive(|electrode| scale * self.sphere.potential(dipole, &electrode.position))
+        let of_group = |group: &[Electrode]| {
+            self.sphere
+                .potentials::<8>(dipole, std::array::from_fn(|at| group[at.min(group.len() - 1)].position))
+                .map(|it| scale * it)
+        };
+        let mut map = vec![0.0; self.wiring.channels.len()];
+        self.wiring
+            .add_derived(self.wiring.electrodes.chunks(8).map(of_group).collect::<Vec<_>>().as_flattened(), &mut map);
+        map
     }
 
     /// The map of a source that gives 1 µV at `label`.

@@ -46,25 +46,32 @@ impl Sphere {
     /// Volts against infinity at a unit vector, for a moment in A·m and an outer radius of 1 m.
     /// Divide by the square of another radius.
     pub fn potential(&self, dipole: &Dipole, electrode: &Vector3<f64>) -> f64 {
+        self.potentials(dipole, [*electrode])[0]
+    }
+
+    /// The same at several electrodes, whose series do not wait for each other.
+    pub fn potentials<const N: usize>(&self, dipole: &Dipole, electrodes: [Vector3<f64>; N]) -> [f64; N] {
         let eccentricity = dipole.position.norm();
         let axis = dipole.position.try_normalize(1e-12).unwrap_or(Vector3::z());
-        let x = axis.dot(electrode);
-        let radial = dipole.moment.dot(&axis);
-        let tangential = dipole.moment.dot(electrode) - radial * x;
-        let (mut legendre_before, mut legendre, mut slope) = (1.0, x, 1.0);
-        let (mut sum, mut power) = (0.0, 1.0);
+        let (x, radial) = (electrodes.map(|electrode| axis.dot(&electrode)), dipole.moment.dot(&axis));
+        let tangential: [f64; N] = std::array::from_fn(|at| dipole.moment.dot(&electrodes[at]) - radial * x[at]);
+        let (mut legendre_before, mut legendre, mut slope) = ([1.0; N], x, [1.0; N]);
+        let (mut sums, mut power) = ([0.0; N], 1.0);
         for (index, transfer) in self.transfer.iter().enumerate() {
             let n = (index + 1) as f64;
-            sum += transfer * power * (n * radial * legendre + tangential * slope);
+            let (rise, fall) = ((2.0 * n + 1.0) / (n + 1.0), n / (n + 1.0));
+            for at in 0..N {
+                sums[at] += transfer * power * (n * radial * legendre[at] + tangential[at] * slope[at]);
+                slope[at] = x[at] * slope[at] + (n + 1.0) * legendre[at];
+                (legendre_before[at], legendre[at]) =
+                    (legendre[at], rise * x[at] * legendre[at] - fall * legendre_before[at]);
+            }
             power *= eccentricity;
             if power * n * n < 1e-9 {
                 break;
             }
-            slope = x * slope + (n + 1.0) * legendre;
-            (legendre_before, legendre) =
-                (legendre, ((2.0 * n + 1.0) * x * legendre - n * legendre_before) / (n + 1.0));
         }
-        sum
+        sums
     }
 }
 

@@ -1,14 +1,15 @@
 //! The alpha rhythm: narrow-band noise from six dipoles, under a common slow envelope.
 
-use aurabench_dsp::{Band, Sos, StreamFilter, butterworth, mix};
+use aurabench_dsp::{Band, Noise, Sos, StreamFilter, butterworth, mix_frames};
+
+use rand::RngExt;
 
 use super::Attention;
 use crate::Simulation;
 use crate::drift::Drift;
 use crate::head::{SIDES, Site};
 use crate::paradigm::Eyes;
-use crate::random::{Rng, normal};
-use crate::source::{FrameSource, SLOW_RATE_HZ};
+use crate::source::{SLOW_RATE_HZ, Source};
 use crate::varied::parameters;
 
 parameters! {
@@ -31,10 +32,11 @@ const SITES: [(Site, f64); 3] = [
     (Site { name: "parietal-alpha", position: [0.30, -0.45, 0.42], direction: [0.35, -0.6, 0.7] }, 0.6),
     (Site { name: "temporal-alpha", position: [0.55, -0.12, 0.28], direction: [0.7, 0.0, 0.7] }, 0.35),
 ];
+const BATCH_FRAMES: usize = 32;
 const SOURCES: usize = 2 * SITES.len();
 
 pub(crate) struct Alpha {
-    rng: Rng,
+    noise: Noise,
     band: StreamFilter,
     envelope: Drift,
     waxing_depth: f64,
@@ -70,8 +72,9 @@ impl Alpha {
                 dipole
             })
         });
+        let mut rng = streams.named("alpha");
         let mut alpha = Self {
-            rng: streams.named("alpha"),
+            noise: Noise::new((0..SOURCES).map(|_| (rng.random(), 1.0))),
             band: StreamFilter::at_rest(&band, SOURCES),
             envelope: Drift::new(streams.named("alpha/envelope"), parameters.waxing_s.value),
             waxing_depth: parameters.waxing_depth.value,
@@ -81,7 +84,7 @@ impl Alpha {
             maps: scalp.unit_power_maps(dipoles.as_flattened(), "Oz"),
         };
         // Run until the filter has rung up, for as long whatever its width.
-        (0..(30.0 * SLOW_RATE_HZ) as usize).for_each(|_| _ = alpha.next_sources());
+        (0..(30.0 * SLOW_RATE_HZ) as usize / BATCH_FRAMES).for_each(|_| _ = alpha.next_sources(BATCH_FRAMES));
         alpha
     }
 
@@ -97,18 +100,24 @@ impl Alpha {
         SIDES.map(|side| size_uv * (1.0 + side * rightward).sqrt())
     }
 
-    fn next_sources(&mut self) -> [f64; SOURCES] {
-        let mut sources = std::array::from_fn(|_| normal(&mut self.rng));
-        self.band.process(&mut sources);
+    fn next_sources(&mut self, frames: usize) -> [[f64; SOURCES]; BATCH_FRAMES] {
+        let mut sources = [[0.0; SOURCES]; BATCH_FRAMES];
+        self.noise.add_to(sources[..frames].as_flattened_mut());
+        self.band.process(sources[..frames].as_flattened_mut());
         sources
     }
 }
 
-impl FrameSource for Alpha {
-    fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
-        let sizes_uv = self.sizes_uv(time_s);
-        let mut sources_uv = self.next_sources();
-        sources_uv.iter_mut().zip(sizes_uv.iter().cycle()).for_each(|(source, size)| *source *= size);
-        mix(frame_uv, &sources_uv, &self.maps);
+impl Source for Alpha {
+    fn add_frames(&mut self, times_s: &[f64], frames_uv: &mut [f64]) {
+        let channels = self.maps.len() / SOURCES;
+        for (times_s, frames_uv) in times_s.chunks(BATCH_FRAMES).zip(frames_uv.chunks_mut(BATCH_FRAMES * channels)) {
+            let mut sources_uv = self.next_sources(times_s.len());
+            for (own_uv, &time_s) in sources_uv.iter_mut().zip(times_s) {
+                let sizes_uv = self.sizes_uv(time_s);
+                own_uv.iter_mut().enumerate().for_each(|(source, value)| *value *= sizes_uv[source % 2]);
+            }
+            mix_frames(frames_uv, sources_uv.as_flattened(), &self.maps, channels);
+        }
     }
 }
