@@ -101,6 +101,11 @@ impl Lanes {
         subtract(&mut self.frames[samples], level);
     }
 
+    /// For each of its lanes, the sums of products with each lane of the other.
+    pub fn cross_products(&self, other: &Self, samples: Range<usize>) -> [[f64; Self::WIDTH]; Self::WIDTH] {
+        cross_products(&self.frames[samples.clone()], &other.frames[samples])
+    }
+
     /// Each lane's sum of `x(t) x(t + lag)` within the samples.
     pub fn products(&self, samples: Range<usize>, lag: usize) -> [f64; Self::WIDTH] {
         let frames = &self.frames[samples];
@@ -226,6 +231,21 @@ kernel! {
 kernel! {
     fn products[simd](a: &[Frame], b: &[Frame]) -> [f64; Lanes::WIDTH] {
         sum_over(simd, a, b, #[inline(always)] |a, b| a.load(simd) * b.load(simd)).to_array()
+    }
+}
+
+kernel! {
+    fn cross_products[simd](a: &[Frame], b: &[Frame]) -> [[f64; Lanes::WIDTH]; Lanes::WIDTH] {
+        let (mut sums, mut products) = ([f64x8::splat(simd, 0.0); Lanes::WIDTH], [[0.0; Lanes::WIDTH]; Lanes::WIDTH]);
+        for (a, b) in a.iter().zip(b) {
+            for (sums, &value) in sums.iter_mut().zip(&a.0) {
+                *sums += b.load(simd) * value;
+            }
+        }
+        for (sums, products) in sums.iter().zip(&mut products) {
+            sums.store_slice(products);
+        }
+        products
     }
 }
 

@@ -92,6 +92,8 @@ fn of_signals(length: usize) -> Vec<Case> {
     let band = butterworth(2, Band::Between(5.0, 20.0), 100.0);
     band.filter(&mut filtered);
     let energies = lanes.energies(&band, false, parts.clone().into_iter());
+    let mut other = Lanes::default();
+    other.load(&[&singles(&signals[1]), &singles(&signals[2])]);
     let modes = Emd::new(Sifting { threshold: 0.01, max_sifts: 10, max_modes: 10 }).decompose(&signals[0]);
     let rebuilt = (0..length).map(|n| modes.modes.iter().map(|mode| mode[n]).sum::<f64>() + modes.residue[n]).collect();
     vec![
@@ -104,6 +106,7 @@ fn of_signals(length: usize) -> Vec<Case> {
             parts.map(|part| dot(&filtered[part.clone()], &filtered[part])).into(),
             1e-10,
         ),
+        (vec![lanes.cross_products(&other, 0..length)[7][1]], vec![dot(&signals[0], &signals[2])], 1e-10),
         (rebuilt, signals[0].clone(), 1e-12),
     ]
 }

@@ -116,7 +116,17 @@ aurabench_dsp::kernel! {
         }
         match number {
             Number::I16 => decode(Number::I16, bytes, (zero, step), values),
-            Number::I24 => decode(Number::I24, bytes, (zero, step), values),
+            Number::I24 => {
+                // Three words hold four values.
+                let (words, (fours, rest)) = (bytes.as_chunks::<4>().0.as_chunks::<3>().0, values.as_chunks_mut::<4>());
+                for (four, words) in fours.iter_mut().zip(words) {
+                    let (a, b, c) = (u32::from_le_bytes(words[0]), u32::from_le_bytes(words[1]), u32::from_le_bytes(words[2]));
+                    for (value, top) in four.iter_mut().zip([a << 8, a >> 16 | b << 16, b >> 8 | c << 24, c]) {
+                        *value = zero + step * f64::from(top as i32 >> 8);
+                    }
+                }
+                decode(Number::I24, &bytes[12 * fours.len()..], (zero, step), rest);
+            }
             other => decode(other, bytes, (zero, step), values),
         }
     }

@@ -1,12 +1,14 @@
 //! Each trial's covariance between channels in several bands.
 
-use aurabench_dsp::dot;
+use std::ops::Range;
+
+use aurabench_dsp::Lanes;
 use aurabench_recording::{Recording, Trial};
 use aurabench_support::Checked;
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
-use super::{check_count, check_parts, eeg_rows, one, part_of, window};
+use super::{check_count, check_parts, eeg_channels, eeg_rows, one, part_of, window};
 use crate::Features;
 use crate::shape::{Data, Shape};
 use crate::signal::{ChannelFilter, check_order};
@@ -39,22 +41,30 @@ impl BandCovariance {
 
     pub(crate) fn extract(&self, recording: &Recording, trials: &[Trial]) -> Features {
         let mut covariances = vec![Vec::new(); trials.len()];
+        let channels = eeg_channels(recording).len();
+        let mut groups = vec![Lanes::default(); channels.div_ceil(Lanes::WIDTH)];
         for &[low_hz, high_hz] in &self.bands_hz {
             let filter =
                 ChannelFilter::bandpass(low_hz, high_hz, self.order, self.zero_phase, recording.header.rate_hz);
-            let filtered = |samples| filter.of_each(&eeg_rows(recording, samples));
-            let whole = (!self.filter_each_trial).then(|| filtered(0..recording.sample_count()));
+            let load = |groups: &mut [Lanes], samples: Range<usize>| {
+                for (lanes, rows) in groups.iter_mut().zip(eeg_rows(recording, samples).chunks(Lanes::WIDTH)) {
+                    lanes.load(rows);
+                    filter.apply(lanes);
+                }
+            };
+            if !self.filter_each_trial {
+                load(&mut groups, 0..recording.sample_count());
+            }
             for (trial, of_trial) in trials.iter().zip(&mut covariances) {
-                let samples = window(recording, trial);
-                let parts = |signals: &[Vec<f64>], samples: std::ops::Range<usize>| -> Vec<DMatrix<f64>> {
+                let mut samples = window(recording, trial);
+                if self.filter_each_trial {
+                    load(&mut groups, samples.clone());
+                    samples = 0..samples.len();
+                }
+                of_trial.extend(
                     (0..self.parts)
-                        .map(|part| covariance(signals, part_of(samples.clone(), part, self.parts)))
-                        .collect()
-                };
-                of_trial.extend(match &whole {
-                    Some(signals) => parts(signals, samples),
-                    None => parts(&filtered(samples.clone()), 0..samples.len()),
-                });
+                        .map(|part| covariance(&groups, channels, part_of(samples.clone(), part, self.parts))),
+                );
             }
         }
         Features::Covariances(covariances)
@@ -62,9 +72,11 @@ impl BandCovariance {
 }
 
 /// The mean product; a band-passed signal has no mean to remove.
-fn covariance(signals: &[Vec<f64>], samples: std::ops::Range<usize>) -> DMatrix<f64> {
-    let product = |a: usize, b: usize| dot(&signals[a][samples.clone()], &signals[b][samples.clone()]);
-    let mut products = DMatrix::from_fn(signals.len(), signals.len(), |a, b| if a >= b { product(a, b) } else { 0.0 });
-    products.fill_upper_triangle_with_lower_triangle();
-    products / samples.len() as f64
+fn covariance(groups: &[Lanes], channels: usize, samples: Range<usize>) -> DMatrix<f64> {
+    let of_group = |(index, own): (usize, &Lanes)| {
+        groups[..=index].iter().map(|it| own.cross_products(it, samples.clone())).collect()
+    };
+    let blocks: Vec<Vec<_>> = groups.iter().enumerate().map(of_group).collect();
+    let product = |a: usize, b: usize| blocks[a / Lanes::WIDTH][b / Lanes::WIDTH][a % Lanes::WIDTH][b % Lanes::WIDTH];
+    DMatrix::from_fn(channels, channels, |a, b| product(a.max(b), a.min(b)) / samples.len() as f64)
 }

@@ -1,5 +1,6 @@
 //! Common spatial patterns in each band, with log variance as the feature (Blankertz et al. 2008).
 
+use aurabench_dsp::{add_scaled, dot};
 use aurabench_support::{Checked, Invalid};
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
@@ -48,7 +49,9 @@ impl Csp {
         let classes = training.by_class();
         let filters = (0..trials[0].len()).map(|band| {
             let class_mean = |(_, own): &(usize, Vec<usize>)| {
-                own.iter().map(|&trial| &trials[trial][band]).sum::<DMatrix<f64>>() / own.len() as f64
+                let mut sum = trials[0][band].clone() * 0.0;
+                own.iter().for_each(|&trial| add_scaled(sum.as_mut_slice(), 1.0, trials[trial][band].as_slice()));
+                sum / own.len() as f64
             };
             let means: Vec<DMatrix<f64>> = classes.iter().map(class_mean).collect();
             spatial_filters(&means[0], means.iter().sum(), self.pairs.count())
@@ -72,9 +75,14 @@ impl Transform for TrainedCsp {
 
     fn apply(&self, features: &Features) -> Features {
         let trials = features.covariances();
-        let of_band = |(covariance, filters): (&DMatrix<f64>, &DMatrix<f64>)| -> Vec<f64> {
-            filters.column_iter().map(|filter| (covariance * filter).dot(&filter).max(LEAST_VARIANCE).ln()).collect()
+        // A filter's variance is its outer product times the covariance, entry by entry.
+        let of_band = |(band, filters): (usize, &DMatrix<f64>)| {
+            filters.column_iter().map(move |it| (band, it * it.transpose())).collect::<Vec<_>>()
         };
-        Features::from_columns(trials.iter().map(|bands| bands.iter().zip(&self.0).flat_map(of_band).collect()))
+        let weights: Vec<(usize, DMatrix<f64>)> = self.0.iter().enumerate().flat_map(of_band).collect();
+        Features::Vectors(DMatrix::from_fn(weights.len(), trials.len(), |feature, trial| {
+            let (band, own) = &weights[feature];
+            dot(own.as_slice(), trials[trial][*band].as_slice()).max(LEAST_VARIANCE).ln()
+        }))
     }
 }

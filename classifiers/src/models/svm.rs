@@ -59,8 +59,13 @@ impl Svm {
         (train, test): (&[usize], &[usize]),
         labels: &[usize],
     ) -> Result<Vec<Vec<Decision>>> {
-        let [kernel, against] = [train, test]
-            .map(|trials| DMatrix::from_fn(train.len(), trials.len(), |a, b| products[(train[a], trials[b])]));
+        let [kernel, against] = [train, test].map(|trials| {
+            let mut values = Vec::with_capacity(train.len() * trials.len());
+            for column in trials.iter().map(|&trial| &products.as_slice()[trial * products.nrows()..]) {
+                values.extend(train.iter().map(|&trial| column[trial]));
+            }
+            DMatrix::from_vec(train.len(), trials.len(), values)
+        });
         self.solve_path(kernel, labels, |coefficients, bias| {
             against
                 .as_slice()
