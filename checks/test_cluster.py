@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 from distributed import Client, LocalCluster
-from test_python import power_lda
 
 import aurabench as ab
+from test_python import power_lda
 
 OPTIONS = {"conditions": "headphones", "subjects": 2, "protocols": "nested", "settings": {"paradigm.trials": 20}}
 FLAGS = "namba --condition headphones --subjects 2 --protocol nested --set paradigm.trials=20".split()
@@ -18,13 +18,24 @@ FLAGS = "namba --condition headphones --subjects 2 --protocol nested --set parad
 
 @pytest.fixture
 def client(tmp_path):
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, local_directory=tmp_path) as it:
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, local_directory=tmp_path
+    ) as it:
         with Client(it) as client:
             yield client
 
 
 def test_a_killed_worker_changes_nothing(aurabench, client):
-    aurabench("sweep", *FLAGS, "--vary", "listener.attention_gain=lin:1:4:7", "--vary", "hardware.preset=ideal,cyton", "--out", "plain")
+    aurabench(
+        "sweep",
+        *FLAGS,
+        "--vary",
+        "listener.attention_gain=lin:1:4:7",
+        "--vary",
+        "hardware.preset=ideal,cyton",
+        "--out",
+        "plain",
+    )
     processes, done_at_kill = list(client.run(os.getpid).values()), []
 
     def kill_midway():
@@ -49,6 +60,8 @@ def test_a_changed_estimator_gets_new_cells_and_a_failing_cell_warns(tmp_path):
     for tolerance, cells in [(0.1, 1), (0.1, 1), (0.2, 2)]:
         mine = {"mine": power_lda().set_params(lineardiscriminantanalysis__tol=tolerance)}
         with pytest.warns(ab.AurabenchWarning, match="rate_hz=60"):
-            results = ab.sweep("namba", vary={"hardware.adc.rate_hz": [60, 250]}, estimators=mine, out=tmp_path, **OPTIONS)
+            results = ab.sweep(
+                "namba", vary={"hardware.adc.rate_hz": [60, 250]}, estimators=mine, out=tmp_path, **OPTIONS
+            )
         assert len(list(tmp_path.glob("cells/*.json"))) == cells
         assert len(results.failed) == 1 and set(results.scores["hardware.adc.rate_hz"]) == {250}

@@ -12,7 +12,6 @@ import mne
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import ROOT
 from scipy.signal import butter, sosfiltfilt
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.model_selection import PredefinedSplit, cross_val_predict
@@ -21,6 +20,7 @@ from sklearn.preprocessing import FunctionTransformer
 
 import aurabench as ab
 from aurabench._identity import identity
+from conftest import ROOT
 
 SMALL = {"conditions": "headphones", "subjects": 2, "settings": {"paradigm.trials": 20}}
 
@@ -58,19 +58,28 @@ def test_a_run_is_the_commands(aurabench):
 
 def test_an_estimator_decides_as_it_does_in_scikit_learn():
     mine = {"=mine": ab.Decoder(power_lda(), band_hz=(8, 13))}
-    rows = ab.run("namba", estimators=mine, protocols="nested", **SMALL).predictions.query("pipeline == '=mine' and subject == 2")
+    rows = ab.run("namba", estimators=mine, protocols="nested", **SMALL).predictions.query(
+        "pipeline == '=mine' and subject == 2"
+    )
     recording = ab.simulate("namba", subject=2, settings=SMALL["settings"])
     alpha = sosfiltfilt(butter(4, (8, 13), "bandpass", fs=500, output="sos"), recording.data_uv.astype(float))
     trials = [event for event in recording.events if event.label.startswith("trial/")]
     epochs = np.stack([alpha[:, round(500 * it.onset_s) :][:, :2500] for it in trials])
     assert [f"trial/{name}" for name in rows.truth] == [it.label for it in trials]
-    theirs = cross_val_predict(power_lda(), epochs, rows.truth == "right", cv=PredefinedSplit(rows.fold), method="decision_function")
+    theirs = cross_val_predict(
+        power_lda(), epochs, rows.truth == "right", cv=PredefinedSplit(rows.fold), method="decision_function"
+    )
     np.testing.assert_allclose(rows.score, theirs, atol=0.02, rtol=0.01)
 
 
 def test_an_estimator_gets_every_protocol_table_and_figure(tmp_path):
     results = ab.run("namba", estimators={"mine": power_lda()}, protocols="all", precision=15, **SMALL)
-    assert set(results.summary.query("pipeline == 'mine'").protocol) == {"published", "nested", "fresh", "cross-subject"}
+    assert set(results.summary.query("pipeline == 'mine'").protocol) == {
+        "published",
+        "nested",
+        "fresh",
+        "cross-subject",
+    }
     assert "mine" in set(results.comparisons.pipeline_b) and "mine" in repr(results)
     results.save(tmp_path, rename={"mine": "My decoder"})
     assert "My decoder" in (tmp_path / "figures/namba-headphones-paired.svg").read_text()
@@ -128,7 +137,13 @@ def test_an_estimators_identity_follows_its_settings_and_code():
         return identity(make_pipeline(FunctionTransformer(space["f"]), space["Model"]()))
 
     source = "K = 2\ndef g(x): return x**K\ndef f(x): return np.log(g(x))\nclass Model:\n  def fit(self): return 1"
-    changes = [("K = 2", "K = 3"), ("x**K", "x*K"), ("log", "exp"), ("return 1", "return 2"), ("Model:", "Model:\n  c = 1")]
+    changes = [
+        ("K = 2", "K = 3"),
+        ("x**K", "x*K"),
+        ("log", "exp"),
+        ("return 1", "return 2"),
+        ("Model:", "Model:\n  c = 1"),
+    ]
     assert len({made(source), made(source), *(made(source.replace(*change)) for change in changes)}) == 1 + len(changes)
     assert identity(LinearDiscriminantAnalysis(tol=0.1)) != identity(LinearDiscriminantAnalysis())
     script = "from test_python import *; print(identity(power_lda()))"

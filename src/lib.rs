@@ -13,9 +13,12 @@
 //! To score a decoder of your own, implement [`Algorithm`] and hand it to a [`Run`];
 //! `examples/own_algorithm.rs` shows how.
 
+#![warn(missing_docs)]
+
 mod commands;
 mod library {
     pub mod algorithm;
+    pub mod error;
     pub mod recording;
     pub mod run;
     pub mod simulate;
@@ -26,8 +29,8 @@ mod terminal;
 #[doc(hidden)]
 pub use commands::main as __command;
 
-pub use aurabench_support::Error;
 pub use library::algorithm::{Algorithm, Failure, Model, Trial};
+pub use library::error::Error;
 pub use library::recording::{Event, Recording};
 pub use library::run::{Results, Run, Score};
 pub use library::simulate::Simulate;

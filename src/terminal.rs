@@ -95,3 +95,19 @@ impl Progress for ScenarioBars {
         note(&line);
     }
 }
+
+/// Ctrl-C and a polite kill end the process as usual, but first remove what is half written.
+pub fn tidy_up_on_signals() {
+    #[cfg(unix)]
+    if let Ok(mut signals) =
+        signal_hook::iterator::Signals::new([signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM])
+    {
+        std::thread::spawn(move || {
+            for signal in signals.forever() {
+                aurabench_support::Unfinished::remove_all(|| {
+                    _ = signal_hook::low_level::emulate_default_handler(signal)
+                });
+            }
+        });
+    }
+}

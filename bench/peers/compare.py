@@ -18,12 +18,12 @@ from typing import Any, NamedTuple
 import emd
 import mne
 import numpy as np
-import peers
-import scaling
-from peers import Array
 from scipy import signal
 
 import aurabench
+import peers
+import scaling
+from peers import Array
 
 warnings.filterwarnings("ignore", module="emd")
 
@@ -59,7 +59,11 @@ def trials_of(recording: aurabench.Recording) -> tuple[list[int], Array, int]:
     """Their first samples, whether each is of the second class, and their length."""
     trials = [event for event in recording.events if event.label.startswith("trial/")]
     starts = [round(trial.onset_s * recording.rate_hz) for trial in trials]
-    return starts, np.array([it.label == "trial/right" for it in trials]), round(trials[0].duration_s * recording.rate_hz)
+    return (
+        starts,
+        np.array([it.label == "trial/right" for it in trials]),
+        round(trials[0].duration_s * recording.rate_hz),
+    )
 
 
 def simulation() -> Row:
@@ -69,20 +73,39 @@ def simulation() -> Row:
     densities = signal.welch(np.stack([ours[0], theirs[0]]), 2048, nperseg=2048)[1]
     gap_db = max(abs(10 * np.log10(np.divide(*densities[:, hz : 2 * hz].sum(axis=1)))) for hz in (4, 8, 16, 32, 64))
     is_rounded = np.allclose(ours[0], np.round(ours[0], 1), atol=1e-4)
-    return Row(theirs_s, ours_s, f"octaves from 4 to 128 Hz within {gap_db:.1f} dB", gap_db < 1 and is_rounded and ours.shape == theirs.shape)
+    return Row(
+        theirs_s,
+        ours_s,
+        f"octaves from 4 to 128 Hz within {gap_db:.1f} dB",
+        gap_db < 1 and is_rounded and ours.shape == theirs.shape,
+    )
 
 
 def pipeline(name: str, work: Callable[[Array, float, Array], Array], null: bool = False) -> Row:
     """From the raw samples in memory to the best setting's decisions."""
     scenario, condition = ("namba", "headphones") if name.startswith("namba") else ("higashi", "plain")
-    runs = [aurabench.run(scenario, conditions=condition, pipelines=name, protocols="published", subjects=1, null=null, threads=1) for _ in range(REPEATS)]
+    runs = [
+        aurabench.run(
+            scenario, conditions=condition, pipelines=name, protocols="published", subjects=1, null=null, threads=1
+        )
+        for _ in range(REPEATS)
+    ]
     recording = aurabench.simulate(scenario, condition=condition, null=null)
     starts, y, length = trials_of(recording)
-    theirs, theirs_s = timed(lambda: work(np.stack([recording.data_uv[:, at : at + length] for at in starts], dtype=float), recording.rate_hz, y))
+    theirs, theirs_s = timed(
+        lambda: work(
+            np.stack([recording.data_uv[:, at : at + length] for at in starts], dtype=float), recording.rate_hz, y
+        )
+    )
     same = int((theirs == (runs[0].predictions.predicted == "right")).sum())
     # LIBSVM stops short of the optimum, and may favour another setting for it.
     is_near = name.endswith("svm") and abs(np.mean(theirs == y) - runs[0].scores.accuracy.item()) < 0.015
-    return Row(theirs_s, min(run.timing.search_s.item() for run in runs), f"{same} of {len(y)} decisions", same == len(y) or is_near)
+    return Row(
+        theirs_s,
+        min(run.timing.search_s.item() for run in runs),
+        f"{same} of {len(y)} decisions",
+        same == len(y) or is_near,
+    )
 
 
 def higashi(name: str, features: Any, decide: Any, null: bool = False) -> Row:
@@ -96,9 +119,15 @@ def decomposition() -> Row:
     ours = in_rust("emd", "signals.json")
     # Under a threshold, the two ways to pad the ends now and then tip the number of sifts, and so the work.
     options = {"stop_method": "fixed", "max_iters": 5}
-    theirs, theirs_s = timed(lambda: [emd.sift.sift(x, max_imfs=10, energy_thresh=None, imf_opts=options).T for x in eeg_uv])
+    theirs, theirs_s = timed(
+        lambda: [emd.sift.sift(x, max_imfs=10, energy_thresh=None, imf_opts=options).T for x in eeg_uv]
+    )
     # The two pad the ends otherwise, which reaches further in with each mode.
-    pairs = [(a[2048:-2048], b[2048:-2048]) for own in zip(ours["modes"], theirs, strict=True) for a, b in zip(own[0][:3], own[1][:3], strict=True)]
+    pairs = [
+        (a[2048:-2048], b[2048:-2048])
+        for own in zip(ours["modes"], theirs, strict=True)
+        for a, b in zip(own[0][:3], own[1][:3], strict=True)
+    ]
     least = min(np.corrcoef(a, b)[0, 1] for a, b in pairs)
     return Row(theirs_s, ours["seconds"], f"first three modes, r ≥ {least:.3f}", least > 0.999)
 
@@ -108,7 +137,12 @@ def online_block() -> Row:
     starts, y, length = trials_of(recording)
     times_s, classes = peers.online(recording.data_uv.astype(float), recording.rate_hz, starts, y, length, 10)
     same = int((classes == ours["classes"]).sum())
-    return Row(np.percentile(times_s, 99), np.percentile(ours["times_s"], 99), f"{same} of {len(classes)} decisions", same == len(classes))
+    return Row(
+        np.percentile(times_s, 99),
+        np.percentile(ours["times_s"], 99),
+        f"{same} of {len(classes)} decisions",
+        same == len(classes),
+    )
 
 
 def reading() -> Row:
@@ -133,7 +167,8 @@ ROWS: dict[str, tuple[str, float, Callable[[], Row]]] = {
 
 def mixing() -> str:
     it = in_rust("mixing")
-    return f"Mixing does {it['mixing'] / 1e9:.1f} of a peak of {it['peak'] / 1e9:.1f} billion multiply-adds a second ({it['mixing'] / it['peak']:.0%}, {it['isa']})."
+    own, peak = it["mixing"] / 1e9, it["peak"] / 1e9
+    return f"Mixing does {own:.1f} billion multiply-adds a second, {own / peak:.0%} of {it['isa']}'s peak, {peak:.1f}."
 
 
 FURTHER: dict[str, Callable[[], str]] = {
@@ -155,7 +190,8 @@ def main(wanted: list[str]) -> int:
             row = work()
             ratio, all_agree = row.theirs_s / row.ours_s, all_agree and row.agrees
             times = " | ".join(f"{float(f'{1000 * time_s:.3g}'):g}" for time_s in (row.theirs_s, row.ours_s))
-            verdicts = f"{target}{'' if ratio >= target else ', MISSED'} | {row.agreement}{'' if row.agrees else ': THEY DISAGREE'}"
+            missed, disagree = "" if ratio >= target else ", MISSED", "" if row.agrees else ": THEY DISAGREE"
+            verdicts = f"{target}{missed} | {row.agreement}{disagree}"
             print(f"| {name} | {peer} | {times} | {ratio:.1f} | {verdicts} |", flush=True)
     for name, measure in FURTHER.items():
         if name in (wanted or FURTHER):

@@ -47,7 +47,9 @@ def autoregressions(windows: Array, _rate_hz: float) -> Iterator[Array]:
     """One autocorrelation serves all orders."""
     halves = windows.reshape(len(windows), 2 * windows.shape[1], -1)
     halves = halves - halves.mean(axis=-1, keepdims=True)
-    lags = np.stack([np.einsum("tcs,tcs->tc", halves[..., : halves.shape[-1] - k], halves[..., k:]) for k in range(11)], -1)
+    lags = np.stack(
+        [np.einsum("tcs,tcs->tc", halves[..., : halves.shape[-1] - k], halves[..., k:]) for k in range(11)], -1
+    )
     for order in range(1, 11):
         toeplitz = lags[..., np.abs(np.subtract.outer(range(order), range(order)))]
         yield unit_norm(np.linalg.solve(toeplitz, -lags[..., 1 : order + 1, None]).reshape(len(windows), -1))
@@ -63,7 +65,9 @@ def lda(x: Array, y: Array) -> tuple[Array, Array]:
 def lda_by_prefix(train: Array, y: Array, test: Array) -> Array:
     """The class by the first feature, the first two, and so on."""
     factor, means = lda(train, y)
-    distances = np.cumsum(linalg.solve_triangular(factor, (test - means).T, lower=True, check_finite=False) ** 2, axis=0)
+    distances = np.cumsum(
+        linalg.solve_triangular(factor, (test - means).T, lower=True, check_finite=False) ** 2, axis=0
+    )
     return distances[:, 1] < distances[:, 0]
 
 
@@ -88,7 +92,9 @@ def svm(x: Array, y: Array) -> Array:
         for left_out in range(len(x)):
             train = np.arange(len(x)) != left_out
             own, against = kernel[np.ix_(train, train)], kernel[[left_out]][:, train]
-            predicted.append([SVC(C=cost, kernel="precomputed").fit(own, y[train]).predict(against)[0] for cost in costs])
+            predicted.append(
+                [SVC(C=cost, kernel="precomputed").fit(own, y[train]).predict(against)[0] for cost in costs]
+            )
     return np.array(predicted)
 
 
@@ -132,7 +138,9 @@ def online(eeg_uv: Array, rate_hz: float, starts: list[int], y: Array, window: i
     filtered, spatial = np.empty((len(sections), len(eeg_uv), block)), filters.swapaxes(1, 2).copy()
     energies, total = np.zeros((window // block, len(weights))), np.zeros(len(weights))
     times_s, classes = [], []
-    for index, samples in enumerate(np.split(eeg_uv[:, : eeg_uv.shape[1] // block * block], eeg_uv.shape[1] // block, axis=1)):
+    for index, samples in enumerate(
+        np.split(eeg_uv[:, : eeg_uv.shape[1] // block * block], eeg_uv.shape[1] // block, axis=1)
+    ):
         start_s = time.perf_counter()
         for place, sos in enumerate(sections):
             filtered[place], states[place] = signal.sosfilt(sos, samples, zi=states[place])

@@ -27,7 +27,9 @@ class Cost(NamedTuple):
 
 def measured(*arguments: object) -> Cost:
     start_s = time.perf_counter()
-    done = subprocess.run([sys.executable, "-Sc", LAUNCHER, os.environ["AURABENCH"], *map(str, arguments)], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-Sc", LAUNCHER, os.environ["AURABENCH"], *map(str, arguments)], capture_output=True, text=True
+    )
     if done.returncode:
         sys.exit(done.stderr)
     return Cost(time.perf_counter() - start_s, *map(float, done.stdout.split()))
@@ -45,8 +47,12 @@ def duration(scenario: Path) -> str:
 
 
 def cells() -> str:
-    flags = "sweep namba --condition headphones --subjects 2 --protocol nested --set paradigm.trials=4 --vary seed=lin:1:10:10".split()
-    few, many = (measured(*flags, "--vary", f"listener.attention_gain=lin:1:3:{steps}", "--out", f"cells-{steps}") for steps in (10, 100))
+    flags = "sweep namba --condition headphones --subjects 2 --protocol nested --set paradigm.trials=4".split()
+    flags += ["--vary", "seed=lin:1:10:10"]
+    few, many = (
+        measured(*flags, "--vary", f"listener.attention_gain=lin:1:3:{steps}", "--out", f"cells-{steps}")
+        for steps in (10, 100)
+    )
     return f"A sweep takes {few} for 100 cells, and {many} for 1,000."
 
 

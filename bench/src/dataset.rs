@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use aurabench_recording::{ChannelKind, Header};
 use aurabench_scenarios::{Condition, Scenario};
 use aurabench_sim::{Export, Options, Simulation};
-use aurabench_support::{Error, Invalid, Result, create_folder, write_atomically};
+use aurabench_support::{Error, Invalid, Result, Unfinished, create_folder, write_atomically};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
@@ -74,7 +74,9 @@ impl Dataset<'_> {
         let target = std::path::absolute(folder).map_err(cannot_write)?;
         let parent = target.parent().unwrap_or(&target);
         create_folder(parent)?;
-        let staging = tempfile::Builder::new().prefix(".aurabench-").tempdir_in(parent).map_err(cannot_write)?;
+        let (staging, _listed) =
+            Unfinished::create(|| tempfile::Builder::new().prefix(".aurabench-").tempdir_in(parent))
+                .map_err(cannot_write)?;
         let root = staging.path().join("dataset");
         write_atomically(&self.descriptions(&root)?)?;
 

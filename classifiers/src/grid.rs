@@ -3,11 +3,12 @@
 use std::ops::RangeInclusive;
 
 use aurabench_support::{Checked, Invalid};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 const MAX_VALUES: usize = 1000;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(
     untagged,
     deny_unknown_fields,

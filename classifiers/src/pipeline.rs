@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use aurabench_recording::Trial;
 use aurabench_support::{Checked, Invalid};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::custom::Custom;
@@ -18,7 +19,7 @@ const MAX_SETTINGS: f64 = 100_000.0;
 /// The models hold matrices of trials by trials.
 pub(crate) const MAX_TRIALS: usize = 5000;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Pipeline {
     #[serde(default)]
@@ -35,7 +36,7 @@ pub struct Pipeline {
 }
 
 /// The cross-validation that the pipeline's authors used.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Validation {
     pub folds: Folds,
@@ -50,7 +51,7 @@ impl Default for Validation {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case", expecting = "use a number of folds or \"leave-one-out\"")]
 pub enum Folds {
     LeaveOneOut,
@@ -68,7 +69,7 @@ impl Folds {
 }
 
 /// A second validation over all listeners' trials together.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Between {
     None,

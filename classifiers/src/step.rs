@@ -1,6 +1,7 @@
 //! The named steps that pipelines are composed of.
 
 use aurabench_support::{Checked, Invalid};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::custom::Custom;
@@ -12,7 +13,7 @@ use crate::signal::{Bandpass, EmdClean, EogRegression, Ica, Notch, Resample};
 
 const MAX_FEATURES: usize = 100_000;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "step", rename_all = "kebab-case", deny_unknown_fields)]
 pub enum Step {
     Notch(Notch),

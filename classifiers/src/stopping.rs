@@ -7,6 +7,7 @@
 
 use aurabench_dsp::mean;
 use aurabench_support::{Checked, Invalid, Result};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
@@ -14,7 +15,7 @@ use crate::{Decision, Decoder, Features, folds};
 
 const FOLDS: usize = 5;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Stopping {
     /// The share of all trials that may be decided early and wrongly.

@@ -53,7 +53,9 @@ def experiment(scenarios: StrPath | Iterable[StrPath], options: Options) -> Expe
     if unknown := sorted(options.keys() - Options.__optional_keys__):
         raise TypeError(f"unknown argument {unknown[0]!r}; these exist: {', '.join(Options.__annotations__)}")
     subjects = options.get("subjects")
-    decoders = {name: it if isinstance(it, Decoder) else Decoder(it) for name, it in options.get("estimators", {}).items()}
+    decoders = {
+        name: it if isinstance(it, Decoder) else Decoder(it) for name, it in options.get("estimators", {}).items()
+    }
     return Experiment(
         scenarios=names(scenarios),
         conditions=names(options.get("conditions", ())),

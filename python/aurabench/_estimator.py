@@ -63,14 +63,18 @@ class Entrant:
         steps: list[dict[str, object]] = []
         if decoder.band_hz is not None:
             low_hz, high_hz = map(float, decoder.band_hz)
-            steps.append({"step": "bandpass", "low_hz": low_hz, "high_hz": high_hz, "order": FILTER_ORDER, "zero_phase": True})
+            steps.append(
+                {"step": "bandpass", "low_hz": low_hz, "high_hz": high_hz, "order": FILTER_ORDER, "zero_phase": True}
+            )
         if decoder.rate_hz is not None:
             steps.append({"step": "resample", "rate_hz": float(decoder.rate_hz)})
         own = [step for _, step in getattr(decoder.estimator, "steps", [])] or [decoder.estimator]
         description = "From Python: " + ", ".join(type(step).__name__ for step in own)
         return cls(name, description, identity((decoder.estimator, decoder.epoch_s)), json.dumps(steps), decoder)
 
-    def train(self, windows: list[Window], labels: list[int], rate_hz: float, classes: int) -> Callable[[Window], list[float]]:
+    def train(
+        self, windows: list[Window], labels: list[int], rate_hz: float, classes: int
+    ) -> Callable[[Window], list[float]]:
         model = _clone(self.decoder.estimator)
         if not windows[0][1]:
             samples = max(eeg_uv.shape[1] for eeg_uv, _ in windows)
@@ -85,10 +89,15 @@ class Entrant:
             return np.stack([_cut(window[0], round((onset_s + start_s) * rate_hz), length) for _, onset_s in window[1]])
 
         def score(window: Window) -> list[float]:
-            played, as_target = np.array([sound for sound, _ in window[1]]), _scores(model, epochs(window), [0, 1], 2) @ [-1, 1]
+            played, as_target = (
+                np.array([sound for sound, _ in window[1]]),
+                _scores(model, epochs(window), [0, 1], 2) @ [-1, 1],
+            )
             return [float(as_target[played == own].mean()) for own in range(classes)]
 
-        targets = [int(sound == label) for (_, sounds), label in zip(windows, labels, strict=True) for sound, _ in sounds]
+        targets = [
+            int(sound == label) for (_, sounds), label in zip(windows, labels, strict=True) for sound, _ in sounds
+        ]
         model.fit(np.concatenate([epochs(window) for window in windows]), np.array(targets))
         return score
 

@@ -89,7 +89,10 @@ def _members(thing: Any) -> list[Any]:
         return [type(thing), thing.get_params(deep=False), getattr(thing, "estimator", None)]
     try:
         state = thing.__reduce_ex__(2)
-        return [type(thing), state if isinstance(state, str) else [list(it) if isinstance(it, Iterator) else it for it in state[1:]]]
+        return [
+            type(thing),
+            state if isinstance(state, str) else [list(it) if isinstance(it, Iterator) else it for it in state[1:]],
+        ]
     except TypeError:
         # A lock or an open file is no setting.
         return [type(thing)]

@@ -62,7 +62,9 @@ class Recording:
         info = mne.create_info([it.label for it in self.channels], self.rate_hz, [it.kind for it in self.channels])
         scales = np.array([1e-6 if it.unit == MICROVOLTS else 1.0 for it in self.channels])
         raw = mne.io.RawArray(self.data_uv * scales[:, None], info, verbose=False)
-        places_m = {it.label: HEAD_RADIUS_M * np.array(it.position) for it in self.channels if it.position and it.kind == "eeg"}
+        places_m = {
+            it.label: HEAD_RADIUS_M * np.array(it.position) for it in self.channels if it.position and it.kind == "eeg"
+        }
         if places_m:
             raw.set_montage(mne.channels.make_dig_montage(places_m, coord_frame="head"), on_missing="ignore")
         events = self.events + [Event("BAD_gap", sample / self.rate_hz, 0.0) for sample in self.gaps]
@@ -100,7 +102,9 @@ def simulate(
     }
     ((_, recorded), *components), listener, warning = _native.simulate(wanted)
     warn([warning])
-    return _recording(recorded, truth={name: _recording(it) for name, it in components}, listener=tomllib.loads(listener))
+    return _recording(
+        recorded, truth={name: _recording(it) for name, it in components}, listener=tomllib.loads(listener)
+    )
 
 
 def read(path: StrPath) -> Recording:

@@ -27,7 +27,9 @@ class _Tables:
 
     def _frame(self, name: str) -> pd.DataFrame:
         table = io.BytesIO(self._content(f"{name}.csv"))
-        frame = pd.read_csv(table, dtype=dict.fromkeys(TEXT_COLUMNS, str), keep_default_na=False, na_values=[""], **EXACT_NUMBERS)
+        frame: pd.DataFrame = pd.read_csv(
+            table, dtype=dict.fromkeys(TEXT_COLUMNS, str), keep_default_na=False, na_values=[""], **EXACT_NUMBERS
+        )
         # An apostrophe keeps spreadsheets from running text.
         return frame.replace(r"^'([=+\-@'])", r"\1", regex=True)
 

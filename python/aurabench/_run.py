@@ -9,7 +9,9 @@ from ._errors import warn
 from ._results import Results
 
 
-def run(scenarios: StrPath | Iterable[StrPath] = (), *, threads: int | None = None, **options: Unpack[Options]) -> Results:
+def run(
+    scenarios: StrPath | Iterable[StrPath] = (), *, threads: int | None = None, **options: Unpack[Options]
+) -> Results:
     """Simulates, decodes and scores built-in scenarios or TOML files; with none, the five papers.
 
     `estimators` maps names to scikit-learn-style estimators or to `Decoder`s, which run beside the pipelines.

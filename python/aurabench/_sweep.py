@@ -58,7 +58,9 @@ def sweep(
     native = _native.Sweep(grid, command, out, force, look(figure_width, dpi, rename))
     if client is None:
         count = thread_count(threads)
-        outcomes: Iterable[tuple[int, bytes | str]] = ((index, _run_cell(grid, cell, count)) for index, cell in native.open())
+        outcomes: Iterable[tuple[int, bytes | str]] = (
+            (index, _run_cell(grid, cell, count)) for index, cell in native.open()
+        )
     else:
         outcomes = _on_cluster(client, grid, native.open(), thread_count(threads or 1))
     for index, outcome in outcomes:
@@ -85,7 +87,9 @@ def _run_cell(grid: Grid, cell: Cell, threads: int) -> bytes | str:
         return str(fault)
 
 
-def _on_cluster(client: "Client", grid: Grid, cells: list[tuple[int, Cell]], threads: int) -> Iterator[tuple[int, bytes | str]]:
+def _on_cluster(
+    client: "Client", grid: Grid, cells: list[tuple[int, Cell]], threads: int
+) -> Iterator[tuple[int, bytes | str]]:
     from distributed import Future, KilledWorker, as_completed
 
     waiting, running = iter(cells), as_completed(loop=client.loop)

@@ -86,8 +86,8 @@ impl Results {
     fn save(&self, py: Python, folder: PathBuf, force: bool, look: Look) -> PyResult<PathBuf> {
         let style = look.style()?;
         interruptible(py, || {
-            OutputFolder::claim(Some(&folder), &self.0.manifest, force)?.save(&self.0)?;
-            aurabench_reports::write(&self.0, &folder, &style)
+            let files = OutputFolder::claim(Some(&folder), &self.0.manifest, force)?.files_of(&self.0);
+            aurabench_reports::write(&self.0, &folder, &style, files)
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use aurabench_bench::results::{BlockRow, CapacityRow, Latencies, LatencyRow};
+use aurabench_bench::results::{BlockRow, CapacityRow, Files, Latencies, LatencyRow};
 use aurabench_bench::statistics::percentile;
 use aurabench_support::Result;
 
@@ -281,8 +281,8 @@ pub fn latency_text(all: &Latencies) -> String {
     tables(all).iter().map(|(_, table)| table.text()).collect::<Vec<_>>().join("\n")
 }
 
-/// Writes `report.html` and `figures/`, and gives the page's path.
-pub fn write_latency(all: &Latencies, folder: &Path, style: &Style) -> Result<PathBuf> {
+/// Writes `report.html`, `figures/` and `tables/` together with `files`, and gives the page's path.
+pub fn write_latency(all: &Latencies, folder: &Path, style: &Style, files: Files) -> Result<PathBuf> {
     let mut page = Page::new("aurabench latency", style);
     page.paragraph("", "Trained pipelines got simulated EEG block by block, in real time, and made sliding decisions. The simulation was done beforehand.");
     for (name, table) in tables(all) {
@@ -295,5 +295,5 @@ pub fn write_latency(all: &Latencies, folder: &Path, style: &Style) -> Result<Pa
         }
     }
     all.manifest.scenarios.iter().for_each(|record| page.command(&record.command));
-    page.write("aurabench latency", folder, Vec::new())
+    page.write("aurabench latency", folder, files)
 }

@@ -98,7 +98,9 @@ impl<'a> Page<'a> {
         let printer = Printer::new();
         let printed =
             self.figures.par_iter().map(|figure| Ok(named(&figure.name, printer.files(figure, self.style.dpi)?)));
-        let figures = printed.collect::<Result<Vec<_>>>()?.concat();
+        // A figure that cannot be drawn must not cost the results.
+        let figures =
+            printed.collect::<Result<Vec<_>>>().or_else(|fault| write_atomically(&files).and(Err(fault)))?.concat();
         let tables = self.tables.iter().flat_map(|(name, table)| named(name, table.files(self.style))).collect();
         let mut stale = Vec::new();
         for (own_folder, own) in [(folder.join("figures"), figures), (folder.join("tables"), tables)] {

@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use aurabench_bench::Curve;
-use aurabench_bench::results::{Comparison, Group, Optimism, PipelineComparison, Results, ScenarioRecord, csv_of_rows};
+use aurabench_bench::results::{
+    Comparison, Files, Group, Optimism, PipelineComparison, Results, ScenarioRecord, csv_of_rows,
+};
 use aurabench_support::Result;
 use indexmap::IndexSet;
 
@@ -44,8 +46,8 @@ pub fn derived_tables(results: &Results) -> Vec<(&'static str, Vec<u8>)> {
     Statistics::of(results, &groups).files(&groups)
 }
 
-/// Writes `report.html`, `figures/`, `tables/` and the derived tables, and gives the page's path.
-pub fn write(results: &Results, folder: &Path, style: &Style) -> Result<PathBuf> {
+/// Writes `report.html`, `figures/`, `tables/` and the derived tables together with `files`, and gives the page's path.
+pub fn write(results: &Results, folder: &Path, style: &Style, mut files: Files) -> Result<PathBuf> {
     let (groups, records) = (results.groups(), &results.manifest.scenarios);
     let (statistics, mut page) = (Statistics::of(results, &groups), Page::new(TITLE, style));
     page.list("answer", prose::answers(&groups));
@@ -85,11 +87,8 @@ pub fn write(results: &Results, folder: &Path, style: &Style) -> Result<PathBuf>
         .collect::<IndexSet<_>>()
         .into_iter()
         .for_each(|command| page.command(command));
-    page.write(
-        TITLE,
-        folder,
-        statistics.files(&groups).into_iter().map(|(name, content)| (folder.join(name), content)).collect(),
-    )
+    files.extend(statistics.files(&groups).into_iter().map(|(name, content)| (folder.join(name), content)));
+    page.write(TITLE, folder, files)
 }
 
 fn add_scenario(

@@ -2,6 +2,7 @@
 
 use aurabench_sim::Listener;
 use aurabench_support::{Checked, Invalid};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::Published;
@@ -10,7 +11,7 @@ use crate::Published;
 const MAX_EFFECTS: usize = 3;
 
 /// Effects that are scaled together until one pipeline has its published mean and SD.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Calibration {
     pub condition: String,
@@ -18,7 +19,7 @@ pub struct Calibration {
     pub effects: Vec<Effect>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Effect {
     /// Under `listener`, with that prefix.

@@ -4,6 +4,7 @@ use aurabench_classifiers::Pipeline;
 use aurabench_sim::{Hardware, Head, Listener, Montage, Paradigm, Playback, Setup, Sound, Twin};
 use aurabench_support::{Checked, Invalid, nearest, unknown_name};
 use indexmap::IndexMap;
+use schemars::JsonSchema;
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 use serde_path_to_error::Segment;
@@ -11,7 +12,7 @@ use toml::{Table, Value};
 
 use crate::{ALL, Calibration, Figure, IDEAL, Scenario};
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Document {
     format_version: i64,
@@ -43,17 +44,21 @@ pub(crate) struct Document {
 
     // Used up while the layers are gathered; named here so that a slip is led to them.
     #[serde(default, skip_serializing)]
+    #[schemars(skip)]
     extends: Option<IgnoredAny>,
     #[serde(default, skip_serializing, rename = "use_pipelines")]
+    #[schemars(skip)]
     _use_pipelines: Option<IgnoredAny>,
     #[serde(default, skip_serializing, rename = "conditions")]
+    #[schemars(skip)]
     _conditions: Option<IgnoredAny>,
     #[serde(default, skip_serializing, rename = "population")]
+    #[schemars(skip)]
     _population: Option<IgnoredAny>,
 }
 
 /// Accuracies from a paper's table.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Published {
     pub condition: String,

@@ -1,12 +1,13 @@
 //! A figure that a scenario asks for, such as the counterpart of one in its paper.
 
 use aurabench_support::{Checked, Invalid};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 const MAX_PANELS: usize = 32;
 
 /// What a run lacks, such as a channel or a pipeline, is left out of the figure.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
 pub enum Figure {
     /// For each class, the mean amplitude spectrum of each of the window's equal `parts`.
@@ -53,7 +54,7 @@ pub enum Figure {
     },
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Compared {
     Accuracy,

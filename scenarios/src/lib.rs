@@ -13,6 +13,7 @@ mod figure;
 mod layer;
 mod merge;
 mod scenario;
+mod schema;
 mod show;
 mod stack;
 
@@ -21,6 +22,7 @@ pub use calibration::{Calibration, Effect};
 pub use document::Published;
 pub use figure::{Compared, Figure};
 pub use scenario::{Condition, Scenario};
+pub use schema::schema;
 pub use stack::Request;
 
 /// The version of the scenario format that this release writes, and the newest that it reads.

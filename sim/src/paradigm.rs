@@ -1,13 +1,14 @@
 //! The design of an experiment: its classes, and the phases that each block of trials goes through.
 
 use aurabench_support::{Checked, Invalid, unknown_name};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// In a phase's lists, this stands for the sound that is named after the trial's class.
 pub(crate) const CLASS_SOUND: &str = "{class}";
 pub(crate) const MAX_DURATION_S: f64 = 86_400.0;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Paradigm {
     pub classes: Vec<String>,
@@ -20,14 +21,14 @@ pub struct Paradigm {
     pub phases: Vec<Phase>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Eyes {
     Open,
     Closed,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Phase {
     pub name: String,
@@ -45,7 +46,7 @@ pub struct Phase {
 }
 
 /// Short sounds one after another, in random order.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Sequence {
     pub sounds: Vec<String>,
@@ -56,7 +57,7 @@ pub struct Sequence {
     pub order: Order,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Order {
     /// Any order of the whole sequence.

@@ -86,7 +86,7 @@ macro_rules! parameters {
         $($table:ident: $table_type:ty,)*
     })?) => {
         $(#[$doc])*
-        #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
+        #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
         #[serde(deny_unknown_fields)]
         pub struct $name {
             $($($(#[$trial_doc])* pub $trial: $crate::varied::Varied,)*)?
@@ -128,6 +128,21 @@ impl Serialize for Varied {
 impl<'de> Deserialize<'de> for Varied {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_any(NumberOrTable)
+    }
+}
+
+impl schemars::JsonSchema for Varied {
+    fn schema_name() -> std::borrow::Cow<'static, str> {
+        "Varied".into()
+    }
+
+    fn json_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
+        let number = schemars::json_schema!({ "type": "number" });
+        schemars::json_schema!({
+            "type": ["number", "object"],
+            "properties": { "value": number, "listener_cv": number, "trial_cv": number },
+            "additionalProperties": false
+        })
     }
 }
 

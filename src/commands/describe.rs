@@ -1,4 +1,4 @@
-//! `list` and `show`
+//! `list`, `show` and `completions`
 
 use aurabench_scenarios::{Scenario, catalogue};
 use aurabench_support::Result;
@@ -48,4 +48,10 @@ impl Show {
     pub fn execute(self) -> Result<()> {
         terminal::print(&self.scenario.load()?.resolved(self.scenario.condition.as_deref())?.to_string())
     }
+}
+
+pub fn completions(shell: clap_complete::Shell, mut command: clap::Command) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut command, "aurabench", &mut script);
+    terminal::print(&String::from_utf8_lossy(&script))
 }

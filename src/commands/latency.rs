@@ -112,9 +112,8 @@ impl Latency {
         let plan = LatencyPlan::new(request, command_line())?;
         let folder = self.destination.claim(plan.manifest())?;
         let (latencies, warnings) = plan.run(&ScenarioBars::new())?;
-        latencies.save(&folder)?;
         terminal::warn(warnings);
-        report::present_latencies(&latencies, folder.path(), &self.destination.style())?;
+        report::present_latencies(&latencies, folder.path(), &self.destination.style(), latencies.files(&folder))?;
         let breaches: Vec<String> =
             self.budgets.iter().flat_map(|it| latencies.rows.iter().filter_map(|row| it.breach(row))).collect();
         if breaches.is_empty() { Ok(()) } else { Err(Error::Failure(breaches.join("\n"))) }

@@ -24,7 +24,7 @@ use aurabench_bench::results::{Manifest, OutputFolder};
 use aurabench_reports::{Style, Width};
 use aurabench_scenarios::{Request, Scenario};
 use aurabench_support::{Error, Result};
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use crate::terminal;
 
@@ -32,6 +32,7 @@ static ARGUMENTS: OnceLock<Vec<OsString>> = OnceLock::new();
 
 /// Parses, calls and prints, and gives the exit status. A process calls it once.
 pub fn main(arguments: Vec<OsString>) -> u8 {
+    terminal::tidy_up_on_signals();
     let Err(error) = Cli::parse_from(ARGUMENTS.get_or_init(|| arguments)).execute() else { return 0 };
     terminal::note(&format!("error: {error}"));
     if matches!(error, Error::Input(_)) { 2 } else { 1 }
@@ -39,7 +40,7 @@ pub fn main(arguments: Vec<OsString>) -> u8 {
 
 /// A testbed for auditory brain-computer interfaces
 #[derive(Parser)]
-#[command(name = "aurabench", version)]
+#[command(name = "aurabench", version, after_help = "Examples:\n  aurabench run namba\n  aurabench run --help")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -109,12 +110,26 @@ enum Command {
     #[command(after_help = "Example:\n  aurabench validate --part devices")]
     Validate(validate::Validate),
     /// List the built-in scenarios, pipelines and hardware presets
+    #[command(after_help = "Example:\n  aurabench list")]
     List,
+    /// Print a JSON Schema of scenario files, for an editor to check and complete them
+    #[command(after_help = "Example:\n  aurabench schema > scenario.schema.json")]
+    Schema,
+    /// Print a script that completes commands and flags in a shell
+    #[command(
+        after_help = "Examples:\n  aurabench completions bash > ~/.local/share/bash-completion/completions/aurabench\n  aurabench completions fish > ~/.config/fish/completions/aurabench.fish"
+    )]
+    Completions {
+        /// The shell that is to load it
+        shell: clap_complete::Shell,
+    },
     /// Print a scenario with every setting, as a file that loads by itself
     #[command(after_help = "Example:\n  aurabench show yoshimoto > mine.toml")]
     Show(describe::Show),
     /// Make the figures and the page again from saved results
-    #[command(after_help = "Examples:\n  aurabench report results\n  aurabench report results gain-1.2 --out both")]
+    #[command(
+        after_help = "Examples:\n  aurabench report results --figure-width single --dpi 600\n  aurabench report results gain-1.2 --out both"
+    )]
     Report(report::Report),
 }
 
@@ -137,6 +152,8 @@ impl Cli {
             Command::Fit(fit) => fit.execute(),
             Command::Validate(validate) => validate.execute(threads),
             Command::List => describe::list(),
+            Command::Schema => terminal::print(&format!("{:#}\n", aurabench_scenarios::schema())),
+            Command::Completions { shell } => describe::completions(shell, Self::command()),
             Command::Show(show) => show.execute(),
             Command::Report(report) => report.execute(),
         }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use aurabench_bench::Swept;
-use aurabench_bench::results::{Kind, Latencies, OutputFolder, Results};
+use aurabench_bench::results::{Files, Kind, Latencies, OutputFolder, Results};
 use aurabench_reports::Style;
 use aurabench_support::Result;
 use clap::Args;
@@ -37,22 +37,21 @@ impl Report {
         if kind == Kind::Latency {
             let latencies = Latencies::load_merged(&self.folders, command_line())?;
             if let Some(only) = in_place {
-                return present_latencies(&latencies, only, style);
+                return present_latencies(&latencies, only, style, Vec::new());
             }
             let folder = self.destination.claim(&latencies.manifest)?;
-            return latencies.save(&folder).and_then(|()| present_latencies(&latencies, folder.path(), style));
+            return present_latencies(&latencies, folder.path(), style, latencies.files(&folder));
         }
         let results = Results::load_merged(&self.folders, command_line())?;
         if let Some(only) = in_place {
-            return present(&results, only, style);
+            return present(&results, only, style, Vec::new());
         }
         save_and_present(&results, &self.destination.claim(&results.manifest)?, style)
     }
 }
 
 pub fn save_and_present(results: &Results, folder: &OutputFolder, style: &Style) -> Result<()> {
-    folder.save(results)?;
-    present(results, folder.path(), style)
+    present(results, folder.path(), style, folder.files_of(results))
 }
 
 pub fn present_sweep(swept: &Swept, style: &Style) -> Result<()> {
@@ -61,13 +60,13 @@ pub fn present_sweep(swept: &Swept, style: &Style) -> Result<()> {
     terminal::print(&format!("{}\nReport: {}\n", aurabench_reports::sweep_text(swept), page.display()))
 }
 
-pub fn present_latencies(latencies: &Latencies, folder: &Path, style: &Style) -> Result<()> {
-    let page = aurabench_reports::write_latency(latencies, folder, style)?;
+pub fn present_latencies(latencies: &Latencies, folder: &Path, style: &Style, files: Files) -> Result<()> {
+    let page = aurabench_reports::write_latency(latencies, folder, style, files)?;
     terminal::print(&format!("{}\nReport: {}\n", aurabench_reports::latency_text(latencies), page.display()))
 }
 
-fn present(results: &Results, folder: &Path, style: &Style) -> Result<()> {
-    let page = aurabench_reports::write(results, folder, style)?;
+fn present(results: &Results, folder: &Path, style: &Style, files: Files) -> Result<()> {
+    let page = aurabench_reports::write(results, folder, style, files)?;
     terminal::warn(aurabench_reports::warnings(results));
     terminal::print(&format!("{}\nReport: {}\n", aurabench_reports::text(results), page.display()))
 }

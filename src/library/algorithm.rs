@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use aurabench_classifiers::{Learner, Scorer, Window};
-
-use crate::Error;
+use aurabench_support::Error;
 
 /// Why an [`Algorithm`] or a [`Model`] could not go on. It ends the run.
 pub type Failure = Box<dyn std::error::Error + Send + Sync>;

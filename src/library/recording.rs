@@ -21,7 +21,9 @@ pub struct Event<'a> {
 impl Recording {
     /// Loads a file that tells its own rate and units, as `aurabench convert` reads it, up to 4 GB.
     pub fn read(path: impl AsRef<std::path::Path>) -> Result<Self, Error> {
-        let (recording, warnings) = aurabench_recording::open(path.as_ref(), &Default::default())?.load()?;
+        let (recording, warnings) = aurabench_recording::open(path.as_ref(), &Default::default())
+            .and_then(|input| input.load())
+            .map_err(Error::of)?;
         Ok(Self(recording, warnings))
     }
 

@@ -105,7 +105,10 @@ impl Run {
     /// Does the work, and prints nothing.
     pub fn run(&self) -> Result<Results, Error> {
         let command = std::env::args_os().map(|it| it.to_string_lossy().into_owned()).collect::<Vec<_>>().join(" ");
-        Ok(Results(Plan::new(&self.selection, command)?.run(self.threads, &Quiet)?))
+        Plan::new(&self.selection, command)
+            .and_then(|plan| plan.run(self.threads, &Quiet))
+            .map(Results)
+            .map_err(Error::of)
     }
 }
 
@@ -166,8 +169,8 @@ impl Results {
     }
 
     fn write(&self, folder: &Path, force: bool) -> Result<PathBuf, Error> {
-        OutputFolder::claim(Some(folder), &self.0.manifest, force)?.save(&self.0)?;
-        aurabench_reports::write(&self.0, folder, &Default::default())
+        let files = OutputFolder::claim(Some(folder), &self.0.manifest, force).map_err(Error::of)?.files_of(&self.0);
+        aurabench_reports::write(&self.0, folder, &Default::default(), files).map_err(Error::of)
     }
 }
 

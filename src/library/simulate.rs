@@ -52,9 +52,12 @@ impl Simulate {
 
     /// Runs the simulation and keeps all of it in memory, up to 4 GB.
     pub fn record(&self) -> Result<Recording, Error> {
-        let scenario = Scenario::load(&self.request)?;
-        let simulation =
-            scenario.condition(self.condition.as_deref())?.simulation(self.seed, self.subject, self.options)?;
-        Ok(Recording(simulation.record(Tap::Recorded)?.0, Vec::new()))
+        let record = |scenario: Scenario| {
+            scenario
+                .condition(self.condition.as_deref())?
+                .simulation(self.seed, self.subject, self.options)?
+                .record(Tap::Recorded)
+        };
+        Ok(Recording(Scenario::load(&self.request).and_then(record).map_err(Error::of)?.0, Vec::new()))
     }
 }

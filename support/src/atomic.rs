@@ -4,14 +4,16 @@ use std::fs;
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
+use crate::unfinished::{self, Unfinished};
 use crate::{Error, Result};
 
 /// A file written under a temporary name. Dropping it unfinished leaves an earlier file as it was.
 pub struct AtomicFile {
     path: PathBuf,
     writer: BufWriter<NamedTempFile>,
+    listed: Unfinished,
 }
 
 impl AtomicFile {
@@ -27,8 +29,9 @@ impl AtomicFile {
         // The default of 0600 would hide results from the user's group; the umask still applies.
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let file = builder.tempfile_in(folder).map_err(|cause| Error::cannot_write(path, cause))?;
-        Ok(Self { path: path.into(), writer: BufWriter::new(file) })
+        let (file, listed) =
+            Unfinished::create(|| builder.tempfile_in(folder)).map_err(|cause| Error::cannot_write(path, cause))?;
+        Ok(Self { path: path.into(), writer: BufWriter::new(file), listed })
     }
 
     pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
@@ -47,14 +50,26 @@ impl AtomicFile {
     }
 
     /// Renames the files only when all of them are on the disk.
-    pub fn finish_together(mut files: Vec<Self>) -> Result<()> {
-        files.iter_mut().try_for_each(Self::sync)?;
-        for Self { path, writer } in files {
-            let (file, _flushed) = writer.into_parts();
-            file.persist(&path).map_err(|cause| Error::cannot_write(&path, cause))?;
-        }
-        Ok(())
+    pub fn finish_together(files: Vec<Self>) -> Result<()> {
+        rename_together(files.into_iter().map(Self::close).collect::<Result<_>>()?)
     }
+
+    fn close(mut self) -> Result<Closed> {
+        self.sync()?;
+        Ok((self.path, self.writer.into_parts().0.into_temp_path(), self.listed))
+    }
+}
+
+/// A file's name to be, and where it waits.
+type Closed = (PathBuf, TempPath, Unfinished);
+
+fn rename_together(files: Vec<Closed>) -> Result<()> {
+    let (moves, _listed): (Vec<_>, Vec<_>) =
+        files.into_iter().map(|(path, waiting, listed)| ((path, waiting), listed)).unzip();
+    let _no_signal = unfinished::hold();
+    moves
+        .into_iter()
+        .try_for_each(|(path, waiting)| waiting.persist(&path).map_err(|cause| Error::cannot_write(&path, cause)))
 }
 
 impl Write for AtomicFile {
@@ -78,9 +93,10 @@ pub fn write_atomically<C: AsRef<[u8]>>(files: &[(PathBuf, C)]) -> Result<()> {
     let staged = files.iter().map(|(path, content)| {
         let mut file = AtomicFile::create(path)?;
         file.append(content.as_ref())?;
-        Ok(file)
+        // A report has more files than a process may hold open.
+        file.close()
     });
-    AtomicFile::finish_together(staged.collect::<Result<_>>()?)
+    rename_together(staged.collect::<Result<_>>()?)
 }
 
 pub fn create_folder(path: &Path) -> Result<()> {

@@ -9,6 +9,7 @@ mod interrupt;
 mod lines;
 mod setting;
 mod text;
+mod unfinished;
 
 pub use atomic::{AtomicFile, create_folder, file_name_for, same_file, write_atomically};
 pub use cells::{guard_cell, parse_number, quote_cell, split_cells, unguard_cell};
@@ -17,3 +18,4 @@ pub use interrupt::Interrupt;
 pub use lines::Lines;
 pub use setting::{Checked, Invalid, nearest, unknown_name};
 pub use text::{read_text, unreadable};
+pub use unfinished::Unfinished;

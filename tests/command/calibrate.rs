@@ -26,7 +26,7 @@ fn fitted_and_predicted_figures_are_told_apart() {
     let tables = folder.succeed(SMALL);
     assert!(["90.0 F", "84.4 P", "OUTSIDE"].iter().all(|mark| tables.contains(mark)), "{tables}");
     assert_eq!(folder.column("results/summary.csv", "published_role"), ["fitted", "", "predicted", ""]);
-    assert!(folder.read("results/figures/accuracy.svg").contains("headphones (fitted)"));
+    assert!(folder.read("results/figures/namba-accuracy.svg").contains("headphones (fitted)"));
     let tables = folder.succeed(&format!("{SMALL} --population literature --out plain"));
     assert!(tables.contains("90.0 P") && !tables.contains("OUTSIDE"), "{tables}");
     folder.refuse("validate --part papers --runs results plain", "not a plain run");

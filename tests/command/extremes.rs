@@ -1,5 +1,8 @@
 //! Odd but possible set-ups give finite results; impossible ones an error that names a key.
 
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
 use super::*;
 
 const PAPERS: [&str; 5] = [
@@ -48,9 +51,8 @@ fn degenerate_recordings_decode() {
     }
 }
 
-#[test]
-fn every_number_of_a_scenario_takes_any_value_without_a_panic() {
-    let folder = Folder::new();
+/// Those outside any list.
+fn numeric_keys(folder: &Folder) -> Vec<String> {
     let shown = folder.succeed("show namba --condition headphones");
     let (mut table, mut keys) = ("", Vec::new());
     for line in shown.lines() {
@@ -63,7 +65,13 @@ fn every_number_of_a_scenario_takes_any_value_without_a_panic() {
         }
     }
     assert!(keys.len() > 150);
-    for key in keys {
+    keys
+}
+
+#[test]
+fn every_number_of_a_scenario_takes_any_value_without_a_panic() {
+    let folder = Folder::new();
+    for key in numeric_keys(&folder) {
         let last = key.rsplit('.').next().unwrap();
         for value in ["0", "-1", "nan", "1e300", "1e-300"] {
             let output = folder.call(&format!("simulate namba --seconds 5 --set {key}={value} --out eeg.vhdr"));
@@ -125,4 +133,85 @@ fn a_twin_and_a_preset_file_take_any_value_without_a_panic() {
         let output = folder.call("simulate namba --seconds 2 --set hardware.preset=mine.toml --out eeg.vhdr");
         assert_finite_or_refused(&folder, &output, "mine.toml", &text);
     }
+}
+
+/// Gives the error of a run that is refused.
+fn run_or_refuse(folder: &Folder, arguments: &str, context: &str) -> Option<String> {
+    let output = folder.call(&format!("run {arguments} --subjects 1 --force --out out"));
+    let message = String::from_utf8_lossy(&output.stderr).into_owned();
+    match output.status.code() {
+        Some(0) => assert_finite(folder, context),
+        code => assert_eq!(code, Some(2), "{context}: {message}"),
+    }
+    (!output.status.success()).then_some(message)
+}
+
+#[test]
+fn paradigms_sounds_pipelines_and_figures_take_any_value_through_a_whole_run() {
+    let folder = Folder::new();
+    for paper in PAPERS {
+        let shown: toml::Table = folder.succeed(&format!("show {paper}")).parse().unwrap();
+        let cases: Vec<_> = ["paradigm", "sounds", "pipelines", "figures"]
+            .into_iter()
+            .flat_map(|key| shown.get(key).map_or(Vec::new(), spoilt).into_iter().map(move |value| (key, value)))
+            .collect();
+        let mut runner = TestRunner::new(Config {
+            cases: 60,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            max_shrink_iters: 0,
+            ..Config::default()
+        });
+        let check = |(key, value): (&str, toml::Value)| {
+            let mut changed = shown.clone();
+            changed[key] = value.clone();
+            folder.write("spoilt.toml", changed.to_string());
+            let refusal = run_or_refuse(&folder, "spoilt.toml", &format!("{key} = {value}"));
+            prop_assert!(refusal.as_ref().is_none_or(|message| message.contains("spoilt.toml:")), "{:?}", refusal);
+            Ok(())
+        };
+        runner.run(&prop::sample::select(cases), check).unwrap();
+    }
+}
+
+#[test]
+fn settings_at_the_ends_of_their_ranges_go_together() {
+    let folder = Folder::new();
+    // A refusal tells the range.
+    let ends = |key: String| -> Vec<String> {
+        let message = String::from_utf8(folder.call(&format!("show namba --set {key}=nan")).stderr).unwrap();
+        let range = message.split_once("use a value from ").map_or("", |(_, range)| range);
+        let ends = range.split([' ', ',', '\n']).filter(|word| word.parse::<f64>().is_ok()).take(2);
+        ends.map(|end| format!("--set {key}={end}")).collect()
+    };
+    let flags: Vec<String> = numeric_keys(&folder)
+        .into_iter()
+        .filter(|key| !key.ends_with("margin_s") && !key.ends_with("rate_hz"))
+        .flat_map(ends)
+        .collect();
+    assert!(flags.len() > 250);
+    let mut runner = TestRunner::new(Config {
+        cases: 60,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..Config::default()
+    });
+    let ran = std::cell::Cell::new(0);
+    let check = |(paper, chosen): (&str, Vec<String>)| {
+        let flags = chosen.into_iter().filter(|flag| !flag.contains("sounds.")).collect::<Vec<_>>().join(" ");
+        let arguments = format!("{paper} --pipeline recommended --pipeline ideal {flags}");
+        ran.set(ran.get() + usize::from(run_or_refuse(&folder, &arguments, &arguments).is_none()));
+        Ok(())
+    };
+    runner.run(&(prop::sample::select(&PAPERS[..]), prop::sample::subsequence(flags, 12)), check).unwrap();
+    assert!(ran.get() > 20, "{}", ran.get());
+}
+
+#[test]
+fn one_trial_and_one_class_are_refused_by_name() {
+    let folder = Folder::new();
+    folder.refuse("run namba --set paradigm.trials=1", "paradigm.trials");
+    folder.refuse("run namba --set paradigm.classes=['left']", "paradigm.classes");
+    folder.succeed("simulate namba --set paradigm.trials=1 --set paradigm.classes=['left'] --out one.edf");
 }

@@ -54,15 +54,7 @@ fn every_preset_meets_its_datasheet_and_a_60_hz_notch_wrecks_a_60_hz_response() 
     assert!(folder.read("validation/validation.md").contains("Skipped"));
     let spectra = folder.read("validation/validation/notch.csv");
     let level_db = |start: &str| {
-        spectra
-            .lines()
-            .find(|line| line.starts_with(start))
-            .unwrap()
-            .rsplit(',')
-            .next()
-            .unwrap()
-            .parse::<f64>()
-            .unwrap()
+        spectra.lines().find(|line| line.starts_with(start)).unwrap().split(',').nth(2).unwrap().parse::<f64>().unwrap()
     };
     assert!(level_db("50 Hz notch,60.0,") - level_db("60 Hz notch,60.0,") > 20.0);
     assert!((level_db("50 Hz notch,35.0,") - level_db("60 Hz notch,35.0,")).abs() < 1.0);

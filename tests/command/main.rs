@@ -9,6 +9,7 @@ mod report;
 mod rivals;
 mod run;
 mod sound;
+mod stored;
 mod sweep;
 mod twin;
 

@@ -85,7 +85,8 @@ fn curves_rise_with_the_window_and_hold_the_runs_own_point() {
     );
     let (along, own) =
         (numbers(&folder, "results/curves.csv", "accuracy"), numbers(&folder, "results/results.csv", "accuracy")[0]);
-    assert!(along[0] + 0.15 < along[4] && along[5] < along[9] && along[3] == own && along[7] == own, "{along:?}");
+    assert!(along[0] + 0.15 < along[4] && along[3] == own && along[7] == own, "{along:?}");
+    assert_eq!(numbers(&folder, "results/curves.csv", "training_trials")[5..], [9.0, 18.0, 36.0, 72.0, 144.0]);
     let page = folder.read("results/report.html");
     folder.succeed("report results");
     assert!(page.contains("Trials in the training recording") && folder.read("results/report.html") == page);

@@ -16,6 +16,10 @@ const SIGNALS: &str = "signals.json";
 const DEFAULT_FOLDER: &str = "results";
 const MAX_JSON_MB: u64 = 256;
 
+/// Paths and contents. They are written together with their report, so that a folder never holds one
+/// run's tables beside another's figures.
+pub type Files = Vec<(PathBuf, Vec<u8>)>;
+
 /// A folder that can be written and whose content may be replaced.
 pub struct OutputFolder(PathBuf);
 
@@ -60,15 +64,19 @@ impl OutputFolder {
         &self.0
     }
 
-    /// The tables, signals and manifest. None replaces an earlier file unless all could be written.
-    pub fn save(&self, results: &Results) -> Result<()> {
+    /// The tables, signals and manifest.
+    pub fn files_of(&self, results: &Results) -> Files {
         let files = results.tables.files().into_iter().chain([(SIGNALS, json(&results.signals, serde_json::to_vec))]);
-        self.write(&results.manifest, files.map(|(name, content)| (name.into(), content)).collect())
+        self.with_manifest(&results.manifest, files.map(|(name, content)| (name.into(), content)).collect())
     }
 
-    pub(crate) fn write(&self, manifest: &Manifest, mut files: Vec<(String, Vec<u8>)>) -> Result<()> {
+    pub(crate) fn with_manifest(&self, manifest: &Manifest, mut files: Vec<(String, Vec<u8>)>) -> Files {
         files.push((MANIFEST.into(), json(manifest, serde_json::to_vec_pretty)));
-        write_atomically(&files.into_iter().map(|(name, content)| (self.0.join(name), content)).collect::<Vec<_>>())
+        files.into_iter().map(|(name, content)| (self.0.join(name), content)).collect()
+    }
+
+    pub(crate) fn write_manifest(&self, manifest: &Manifest) -> Result<()> {
+        write_atomically(&self.with_manifest(manifest, Vec::new()))
     }
 }
 

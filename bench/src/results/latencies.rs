@@ -138,7 +138,7 @@ impl Latencies {
         self.probes.iter().filter(move |it| [&*it.scenario, &it.pipeline, &it.machine, &it.axis] == key)
     }
 
-    pub fn save(&self, folder: &OutputFolder) -> Result<()> {
+    pub fn files(&self, folder: &OutputFolder) -> super::Files {
         let tables =
             [(ROWS, csv_of_rows(&self.rows)), (BLOCKS, csv_of_rows(&self.blocks)), (PROBES, csv_of_rows(&self.probes))];
         let mut files: Vec<(String, Vec<u8>)> = tables.map(|(name, content)| (name.into(), content)).into();
@@ -150,7 +150,7 @@ impl Latencies {
             }
             files.push((format!("{stem}.json"), file.bytes()));
         }
-        folder.write(&self.manifest, files)
+        folder.with_manifest(&self.manifest, files)
     }
 
     fn load(folder: &Path) -> Result<Self> {

@@ -136,7 +136,7 @@ impl Swept {
             summaries.extend(own.into_iter().map(|summary| (values.clone(), summary)));
         }
         AtomicFile::finish_together(tables.map(|table| table.file).into())?;
-        out.write(&manifest, Vec::new())?;
+        out.write_manifest(&manifest)?;
         missing_shards.sort();
         let missing_shards =
             missing_shards.into_iter().filter(|_| *shards > 1).map(|shard| format!("{shard}/{shards}")).collect();

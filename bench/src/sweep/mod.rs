@@ -129,7 +129,7 @@ impl Sweep {
     /// Finds which of this shard's cells the folder does not hold yet.
     pub fn begin(&self, manifest: Manifest, folder: OutputFolder) -> Result<Progressing> {
         // With this, `report` can tell what a killed sweep lacks.
-        folder.write(&manifest, Vec::new())?;
+        folder.write_manifest(&manifest)?;
         let own = manifest
             .sweep
             .iter()

@@ -4,6 +4,7 @@ use aurabench_dsp::{autocorrelation, levinson};
 use aurabench_recording::{Recording, Trial};
 use aurabench_support::Checked;
 use nalgebra::DMatrix;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{check_parts, eeg_channels, measure_windows, one, part_of};
@@ -12,7 +13,7 @@ use crate::grid::Grid;
 use crate::shape::{Data, Shape};
 
 /// Features run over parts, then channels, then lags.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Autoregression {
     pub(crate) order: Grid,

@@ -6,6 +6,7 @@ use aurabench_dsp::Lanes;
 use aurabench_recording::{Recording, Trial};
 use aurabench_support::Checked;
 use nalgebra::DMatrix;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{check_count, check_parts, eeg_channels, eeg_rows, one, part_of, window};
@@ -13,7 +14,7 @@ use crate::Features;
 use crate::shape::{Data, Shape};
 use crate::signal::{ChannelFilter, check_order};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct BandCovariance {
     pub(crate) bands_hz: Vec<[f64; 2]>,

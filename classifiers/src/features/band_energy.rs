@@ -3,6 +3,7 @@
 use aurabench_dsp::{Band, Sos, butterworth};
 use aurabench_recording::{Recording, Trial};
 use aurabench_support::Checked;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{check_count, check_parts, eeg_channels, measure_windows, one, part_of};
@@ -12,7 +13,7 @@ use crate::shape::{Data, Shape};
 use crate::signal::check_order;
 
 /// Each trial is filtered alone. Features run over parts, then bands, then channels.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct BandEnergy {
     pub(crate) centres_hz: Vec<f64>,

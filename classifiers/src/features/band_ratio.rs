@@ -5,6 +5,7 @@ use std::ops::Range;
 use aurabench_dsp::Periodogram;
 use aurabench_recording::{Recording, Trial};
 use aurabench_support::{Checked, Invalid};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{check_count, eeg_channels, window};
@@ -12,7 +13,7 @@ use crate::Features;
 use crate::shape::{Data, Shape};
 
 /// Every band includes both of its edges. Features run over rates, then channels.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct BandRatio {
     rates_hz: Vec<f64>,

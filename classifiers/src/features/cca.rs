@@ -7,6 +7,7 @@ use std::ops::RangeInclusive;
 use aurabench_recording::{Recording, Trial};
 use aurabench_support::{Checked, Invalid};
 use nalgebra::DMatrix;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{check_parts, eeg_channels, eeg_rows, window};
@@ -16,7 +17,7 @@ use crate::shape::{Data, Shape};
 use crate::signal::{ChannelFilter, check_order};
 
 /// One feature for each class: the mean of ρ² over the bands, where band n counts `n^−1.25 + 0.25`.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Cca {
     harmonics: usize,

@@ -5,6 +5,7 @@ use aurabench_dsp::Demodulator;
 use aurabench_recording::{Recording, Trial};
 use aurabench_support::{Checked, Invalid};
 use nalgebra::Complex;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::rate_lines::neighbours;
@@ -17,14 +18,14 @@ const LARGEST_F: f64 = 1e24;
 
 /// Hotelling's T² on the real and imaginary parts of the coefficients of K equal stretches of the
 /// window. `T² (K − 2) / (2 (K − 1))` follows F(2, K − 2).
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Hotelling {
     segments: usize,
 }
 
 /// The power at the rate over the mean power of M bins beside it, which follows F(2, 2M).
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct FTest {
     noise_half_width_hz: f64,

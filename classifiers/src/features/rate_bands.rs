@@ -3,6 +3,7 @@
 use aurabench_dsp::{Periodogram, mean};
 use aurabench_recording::{Recording, Trial};
 use aurabench_support::{Checked, Invalid};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{eeg_channels, window};
@@ -13,7 +14,7 @@ use crate::shape::{Data, Shape};
 const MAX_CHANNELS: usize = 32;
 
 /// The mean density for each rate and channel; then the ratio of each two that share either.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct RateBands {
     half_width_hz: f64,

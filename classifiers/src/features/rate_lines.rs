@@ -4,6 +4,7 @@ use aurabench_dsp::Demodulator;
 use aurabench_recording::{Recording, Trial};
 use aurabench_support::{Checked, Invalid};
 use nalgebra::{DMatrix, DVector};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{check_parts, detrended_channels, one, part_of, window};
@@ -15,7 +16,7 @@ use crate::shape::{Data, Shape};
 const LEAST_NEIGHBOURS: isize = 2;
 
 /// Lines run over parts, then classes, then harmonics. Phases count from the start of each part.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct RateLines {
     /// The noise is taken from this far to each side of a line.

@@ -3,6 +3,7 @@
 use aurabench_dsp::Demodulator;
 use aurabench_recording::{Recording, Trial};
 use aurabench_support::Checked;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{check_parts, detrended_channels, window};
@@ -11,7 +12,7 @@ use crate::shape::{Data, Shape};
 
 /// One feature for each class: the squared Fourier coefficient at exactly its rate, with no taper,
 /// of the window less its straight line, summed over channels.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct RatePower {}
 

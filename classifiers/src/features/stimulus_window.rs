@@ -5,6 +5,7 @@ use aurabench_dsp::{add_scaled, mean};
 use aurabench_recording::{Recording, Trial};
 use aurabench_support::{Checked, Invalid};
 use nalgebra::DMatrix;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{eeg_channels, part, window};
@@ -15,7 +16,7 @@ use crate::shape::{Data, Shape};
 const MAX_VALUES: f64 = 1e8;
 
 /// A response runs over channels, then time.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct StimulusWindow {
     pub(crate) start_s: f64,

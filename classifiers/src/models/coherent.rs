@@ -9,6 +9,7 @@
 use aurabench_dsp::{median, place_of_largest};
 use aurabench_support::Checked;
 use nalgebra::{Complex, DMatrix, DVector};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Transform;
@@ -27,7 +28,7 @@ const LOCKING_STRAY_SHARE: f64 = 0.25;
 /// For each line, the size of `a` in units of the noise; and its part that has the mean's phase,
 /// which is 0 where the training trials show no locking. Both go through asinh, because a strong
 /// response varies by factors and a weak one by its noise.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Coherent {}
 

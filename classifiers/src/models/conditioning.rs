@@ -2,6 +2,7 @@
 
 use aurabench_support::{Checked, Invalid};
 use nalgebra::DVector;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Labelled, Transform};
@@ -26,7 +27,7 @@ impl Transform for UnitNorm {
 }
 
 /// Gives each feature the mean 0 and the SD 1 over the training trials; a constant one becomes 0.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Standardise {}
 
@@ -60,7 +61,7 @@ impl Transform for Standardised {
 
 /// The later steps do not train on vectors with a value beyond ± this, unless that would lose a
 /// class. Such vectors are still decided.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Reject {
     beyond: f64,

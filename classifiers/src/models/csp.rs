@@ -3,6 +3,7 @@
 use aurabench_dsp::{add_scaled, dot};
 use aurabench_support::{Checked, Invalid};
 use nalgebra::DMatrix;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Labelled, Transform};
@@ -16,7 +17,7 @@ use crate::shape::{Data, Shape};
 const LEAST_VARIANCE: f64 = 1e-30;
 
 /// Solves `Σ₁ w = λ (Σ₁ + Σ₂) w`. Features run over bands, then over λ from high to low.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Csp {
     /// Filters kept from each end of the spectrum of λ.

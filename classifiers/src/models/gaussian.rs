@@ -2,6 +2,7 @@
 
 use aurabench_support::Checked;
 use nalgebra::{DMatrix, DVector};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::scatter::{self, class_moments, default_ridge, regularised_factor, whiten};
@@ -11,7 +12,7 @@ use crate::linear::centred;
 use crate::online::Op;
 use crate::shape::{Data, Shape};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Gaussian {
     /// Share of each feature's variance that is added to each covariance's diagonal.

@@ -2,6 +2,7 @@
 
 use aurabench_support::Checked;
 use nalgebra::DMatrix;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Labelled;
@@ -10,7 +11,7 @@ use crate::linear::{Projection, centred, eigen_falling};
 use crate::shape::{Data, Shape};
 
 /// Keeps the solutions of `S_b w = λ S_w w` with the largest λ, one fewer than there are classes.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Mda {
     /// Share of each feature's variance that is added to the diagonal of `S_w`.

@@ -2,6 +2,7 @@
 
 use aurabench_support::Checked;
 use nalgebra::{DMatrix, DVector};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Classifier, Decision, Labelled};
@@ -11,7 +12,7 @@ use crate::linear::centred;
 use crate::online::Op;
 use crate::shape::{Data, Shape};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NaiveBayes {
     /// Share of the largest feature variance that is added to every variance: scikit-learn's

@@ -3,6 +3,7 @@
 use aurabench_dsp::place_of_largest;
 use aurabench_support::Checked;
 use nalgebra::DVector;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Classifier, Decision, Labelled, Transform};
@@ -11,7 +12,7 @@ use crate::grid::Grid;
 use crate::online::Op;
 use crate::shape::{Data, Shape};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NearestMean {}
 
@@ -40,7 +41,7 @@ impl Classifier for ClassMeans {
 }
 
 /// Adds, one at a time, the feature with which the nearest mean gets most training trials right.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Select {
     pub(crate) count: Grid,

@@ -3,6 +3,7 @@
 use aurabench_dsp::downdated_eigen;
 use aurabench_support::{Checked, Invalid};
 use nalgebra::{DMatrix, DVector};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Transform;
@@ -11,7 +12,7 @@ use crate::grid::Grid;
 use crate::linear::{Projection, centred, eigen_falling, numerical_rank};
 use crate::shape::{Data, Shape};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Pca {
     /// A rank above what the training trials span is cut to that.

@@ -7,6 +7,7 @@ use std::f64::consts::SQRT_2;
 
 use aurabench_support::{Checked, Invalid};
 use nalgebra::DMatrix;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Classifier, Decision, Labelled, Transform};
@@ -21,7 +22,7 @@ const MAX_ITERATIONS: usize = 50;
 /// The mean is found when it moves by less than this distance.
 const TOLERANCE: f64 = 1e-5;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Riemann {
     /// Moves each covariance this far towards the arithmetic mean of the training trials'.

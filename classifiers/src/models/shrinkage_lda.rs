@@ -2,6 +2,7 @@
 
 use aurabench_support::{Checked, Invalid};
 use nalgebra::{Cholesky, DMatrix, DVector};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Classifier, Decision, Labelled};
@@ -13,7 +14,7 @@ use crate::shape::{Data, Shape};
 /// Keeps the shrunken covariance invertible and the data in it.
 const SHRINKAGE_MARGIN: f64 = 1e-9;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct ShrinkageLda {
     /// From 0 to 1. Left out, it is Ledoit and Wolf's estimate.

@@ -3,6 +3,7 @@
 use aurabench_dsp::dot;
 use aurabench_support::{Checked, Error, Invalid, Result};
 use nalgebra::{DMatrix, DVector};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::svm_solver::DualSolver;
@@ -14,7 +15,7 @@ use crate::online::Op;
 use crate::pipeline::MAX_TRIALS;
 use crate::shape::{Data, Shape};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Svm {
     /// The cost of a margin violation is 10 to this power.

@@ -2,6 +2,7 @@
 
 use aurabench_support::{Checked, Invalid};
 use nalgebra::{DMatrix, DMatrixView};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Labelled, Transform};
@@ -12,7 +13,7 @@ use crate::online::{Op, rows_of};
 use crate::shape::{Data, Shape};
 
 /// Solves `cov(mean epoch) w = λ cov(all epochs) w` for each class. Every output has variance 1.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Xdawn {
     /// For each class.

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use aurabench_recording::{ChannelKind, Recording};
 use aurabench_support::{Checked, Invalid};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::EmdStream;
@@ -18,7 +19,7 @@ const OVERLAP_S: f64 = 1.0;
 /// Samples of all channels in one segment; their modes are held in memory together.
 const MAX_SEGMENT_VALUES: f64 = 8e6;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct EmdClean {
     segment_s: f64,
@@ -33,7 +34,7 @@ pub struct EmdClean {
 }
 
 /// Every `hop_s`, the latest `length_s` are decomposed, and the hop before the last `ahead_s` is kept.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct EmdWindow {
     pub length_s: f64,
@@ -48,7 +49,7 @@ impl Default for EmdWindow {
 }
 
 /// The distances whose median is the height at which the tree is cut.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum MedianOf {
     Pairs,
@@ -56,7 +57,7 @@ pub(super) enum MedianOf {
 }
 
 /// Which of the clusters that span several channels go.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Remove {
     AllClusters,

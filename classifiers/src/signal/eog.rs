@@ -5,6 +5,7 @@ use aurabench_dsp::{add_scaled, mean};
 use aurabench_recording::{ChannelKind, Recording};
 use aurabench_support::{Checked, Invalid};
 use nalgebra::DMatrix;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::fast_ica::fast_ica;
@@ -15,12 +16,12 @@ use crate::shape::{Data, Shape};
 const MAX_FITTED_SAMPLES: usize = 20_000;
 
 /// Subtracts from each EEG channel its least-squares fit by the EOG channels.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct EogRegression {}
 
 /// Removes the independent components of the EEG that go with an EOG channel.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Ica {
     /// Principal components that are unmixed; the rest stay as they are.

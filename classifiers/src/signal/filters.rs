@@ -2,6 +2,7 @@
 
 use aurabench_dsp::{Band, Lanes, Resampler, Sos, butterworth, notch};
 use aurabench_support::{Checked, Invalid};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::grid::Grid;
@@ -60,7 +61,7 @@ pub(crate) fn check_order(order: usize) -> Checked {
     Invalid::unless_within("order", order, 1..=8)
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Notch {
     frequency_hz: f64,
@@ -90,7 +91,7 @@ impl Notch {
 }
 
 /// Butterworth.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Bandpass {
     pub(crate) low_hz: Grid,
@@ -116,7 +117,7 @@ impl Bandpass {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Resample {
     rate_hz: f64,

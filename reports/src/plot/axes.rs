@@ -111,7 +111,7 @@ impl Scale<'_> {
             canvas.line([(x, rows.start), (x, rows.end)], Pen::GRID);
             canvas.line([(x, rows.end), (x, rows.end + TICK)], Pen::AXIS);
             if (label.width / 2.0..=canvas.width - label.width / 2.0).contains(&x) {
-                canvas.write(&label, (x, rows.end + TICK + 2.0), (0.5, 0.0));
+                canvas.write(&label, (x, rows.end + TICK + 3.5), (0.5, 0.0));
             }
         }
         canvas.line([(self.places.start, rows.end), (self.places.end, rows.end)], Pen::AXIS);

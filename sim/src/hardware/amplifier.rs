@@ -2,13 +2,14 @@
 
 use aurabench_dsp::{AnalogueLowpass, Band, Noise, StreamFilter, butterworth, kernel};
 use aurabench_support::{Checked, Invalid};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Fidelity, Stage, check_optional_hz};
 use crate::Simulation;
 use crate::random::noise;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
     pub gain: f64,

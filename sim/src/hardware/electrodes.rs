@@ -3,6 +3,7 @@
 use aurabench_dsp::{Noise, Sos, StreamFilter, kernel, power_law};
 use aurabench_support::{Checked, Invalid};
 use nalgebra::DMatrix;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::head::{Electrode, Wiring};
@@ -16,7 +17,7 @@ const SKIN_NOISE_KNEE_HZ: f64 = 0.05;
 const WARM_UP_S: f64 = 12.0;
 const BATCH_FRAMES: usize = 32;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
     pub impedance_kohm: f64,

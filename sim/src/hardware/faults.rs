@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use aurabench_dsp::add_scaled;
 use aurabench_support::{Checked, Invalid};
 use rand::RngExt;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Stage;
@@ -15,7 +16,7 @@ use crate::random::{Rng, factor, wait_s};
 use crate::schedule::{Schedule, Span};
 use crate::source::{FrameSource, SLOW_RATE_HZ};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
     /// Over all electrodes together.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use aurabench_support::{Checked, Invalid};
 use rand::RngExt;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Stage;
@@ -11,7 +12,7 @@ use crate::Streams;
 
 const MAX_BURSTS: f64 = 4e5;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
     pub packet_samples: usize,

@@ -3,6 +3,7 @@
 use aurabench_dsp::sin_cos_of_turns;
 use aurabench_support::{Checked, Invalid};
 use rand::RngExt;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::Simulation;
@@ -12,7 +13,7 @@ use crate::source::{Source, add_mapped};
 /// Time scale of the wandering; assumed.
 const WANDER_S: f64 = 30.0;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
     pub frequency_hz: f64,

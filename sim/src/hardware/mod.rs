@@ -14,6 +14,7 @@ mod timing;
 
 use aurabench_dsp::StreamFilter;
 use aurabench_support::{Checked, Invalid};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use adc::Adc;
@@ -23,7 +24,7 @@ pub(crate) use mains::Mains;
 
 use crate::Simulation;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Hardware {
     /// The built-in device that the values below started from.
@@ -46,7 +47,7 @@ pub struct Hardware {
 }
 
 /// A figure of the maker's, for the `hardware` command to show beside its own.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Stated {
     pub quantity: String,

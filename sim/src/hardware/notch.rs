@@ -2,12 +2,13 @@
 
 use aurabench_dsp::{StreamFilter, notch};
 use aurabench_support::{Checked, Invalid};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Stage, check_optional_hz};
 use crate::Simulation;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
     /// 0 for none.

@@ -3,9 +3,10 @@
 use aurabench_recording::electrodes::{self, Site};
 use aurabench_support::unknown_name;
 use nalgebra::Vector3;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub enum Layout {
     #[serde(rename = "10-05")]
     TenFive,

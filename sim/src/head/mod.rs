@@ -6,6 +6,7 @@ mod sphere;
 
 use aurabench_support::{Checked, Invalid};
 use nalgebra::Vector3;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use electrodes::Electrode;
@@ -19,7 +20,7 @@ use crate::random::{Streams, normal};
 /// No brain source lies further out than this share of the head's radius.
 pub(crate) const MAX_ECCENTRICITY: f64 = 0.78;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Head {
     /// Brain, cerebrospinal fluid, skull and scalp.

@@ -2,6 +2,7 @@
 
 use aurabench_recording::{Channel, ChannelKind};
 use aurabench_support::{Checked, Invalid};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::electrodes::{Electrode, Layout};
@@ -15,7 +16,7 @@ const EOG: [(&str, [Place; 2]); 2] = [
     ("HEOG", [("right-canthus", [0.62, 0.66, -0.42]), ("left-canthus", [-0.62, 0.66, -0.42])]),
 ];
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Montage {
     pub layout: Layout,
@@ -27,7 +28,7 @@ pub struct Montage {
     pub eog: bool,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged, expecting = "use a label or a list of labels")]
 pub enum Labels {
     /// One label, or several with commas between.

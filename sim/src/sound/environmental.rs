@@ -2,13 +2,14 @@
 
 use std::f64::consts::TAU;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::clip::SYNTHESIS_RATE_HZ;
 use super::resonator::{Resonator, frozen_noise};
 use crate::schedule::{pulse, ramp};
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Environmental {
     Bell,

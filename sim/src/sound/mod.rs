@@ -13,6 +13,7 @@ mod tone;
 use std::path::PathBuf;
 
 use aurabench_support::{Checked, Invalid};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use clip::Clip;
@@ -25,7 +26,7 @@ use syllable::Syllable;
 use tone::Tone;
 
 /// Exactly one of `tone`, `syllable`, `environmental` and `file`, and one of the two levels.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Sound {
     pub from: Position,

@@ -3,12 +3,13 @@
 use std::f64::consts::PI;
 
 use aurabench_support::{Checked, Invalid};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 const HEAD_RADIUS_M: f64 = 0.0875;
 const SOUND_SPEED_M_PER_S: f64 = 343.0;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Playback {
     pub device: Device,
@@ -21,7 +22,7 @@ pub struct Playback {
     pub front_azimuth_deg: f64,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Device {
     Headphones,
@@ -30,7 +31,7 @@ pub enum Device {
     Surround,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Position {
     Left,

@@ -1,12 +1,13 @@
 //! Four Japanese syllables by formant synthesis. All figures are assumed, for a male voice.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::clip::SYNTHESIS_RATE_HZ;
 use super::resonator::{Resonator, frozen_noise};
 use crate::schedule::piecewise_linear;
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Syllable {
     Jou,

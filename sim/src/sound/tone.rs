@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use aurabench_support::{Checked, Invalid};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::schedule::ramp;
@@ -10,7 +11,7 @@ use crate::schedule::ramp;
 /// Fade at both ends, against clicks.
 const FADE_S: f64 = 0.005;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Tone {
     pub carrier_hz: Carriers,
@@ -27,7 +28,7 @@ fn full_depth() -> f64 {
     1.0
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged, expecting = "use a frequency or a list of frequencies")]
 pub enum Carriers {
     One(f64),

@@ -7,6 +7,7 @@ mod noise;
 mod responses;
 
 use aurabench_support::{Checked, Invalid, unknown_name};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use fit::{Events, Fitted, Piece};
@@ -18,7 +19,7 @@ const MAX_HZ: f64 = 200.0;
 /// Of a level in dB re 1 µV²/Hz.
 const MAX_LEVEL_DB: f64 = 150.0;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Twin {
     pub channels: Vec<String>,
@@ -37,7 +38,7 @@ pub struct Twin {
 }
 
 /// A Gaussian on the spectrum in dB.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Peak {
     pub frequency_hz: f64,
@@ -47,7 +48,7 @@ pub struct Peak {
 }
 
 /// Frequencies that share their correlation between channels and their envelope.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Band {
     pub range_hz: [f64; 2],
@@ -58,7 +59,7 @@ pub struct Band {
     pub loadings: Vec<Vec<f64>>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Sine {
     /// It lasts from the start of this class's trials to the next trial; without one, always.
@@ -73,7 +74,7 @@ pub struct Sine {
 }
 
 /// A time course from the start of each trial of a class, or of every trial, and its scalp map.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Wave {
     pub class: Option<String>,
