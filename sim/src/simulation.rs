@@ -188,7 +188,14 @@ impl Simulation {
         let mut buffer = vec![0.0; BLOCK_FRAMES * channels];
         for start in (0..self.samples).step_by(BLOCK_FRAMES) {
             Interrupt::check()?;
-            recording.write_block(start, stream.next_block(&mut buffer));
+            let block = stream.next_block(&mut buffer);
+            // A decoder would score such samples as chance. No early exit, so that the loop is vectorised.
+            if !block.iter().fold(true, |are_finite, value| are_finite & value.is_finite()) {
+                let at_s = start as f64 / self.header.rate_hz;
+                let message = format!("these settings give no finite EEG near {at_s:.1} s; bring extreme values nearer to their defaults");
+                return Err(Invalid::new("", message).into());
+            }
+            recording.write_block(start, block);
         }
         Ok(stream.clipped_share())
     }

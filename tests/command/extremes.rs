@@ -209,9 +209,10 @@ fn settings_at_the_ends_of_their_ranges_go_together() {
 }
 
 #[test]
-fn one_trial_and_one_class_are_refused_by_name() {
+fn one_trial_one_class_and_a_sound_of_no_length_are_refused_by_name() {
     let folder = Folder::new();
     folder.refuse("run namba --set paradigm.trials=1", "paradigm.trials");
     folder.refuse("run namba --set paradigm.classes=['left']", "paradigm.classes");
+    folder.refuse("run namba --set paradigm.phases.cue.duration_s=1e-300", "the paradigm gives it");
     folder.succeed("simulate namba --set paradigm.trials=1 --set paradigm.classes=['left'] --out one.edf");
 }

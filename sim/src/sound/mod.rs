@@ -73,14 +73,14 @@ impl Sound {
             _ => return Err(Invalid::new("", "give either level_db_spl or level_phon")),
         }
         playback.check_position(self.from)?;
-        if let Some(tone) = &self.tone {
-            return tone.check(f64::from(playback.rate_hz)).map_err(|fault| fault.under("tone"));
-        }
         if slot_s < clip::MIN_DURATION_S {
             return Err(Invalid::new(
                 "",
                 format!("the paradigm gives it {slot_s} s; give it {} s or more", clip::MIN_DURATION_S),
             ));
+        }
+        if let Some(tone) = &self.tone {
+            return tone.check(f64::from(playback.rate_hz)).map_err(|fault| fault.under("tone"));
         }
         if self.file.is_some() {
             let duration_s = self.clip(slot_s)?.duration_s();
