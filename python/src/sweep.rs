@@ -41,7 +41,7 @@ impl Grid {
         };
         let axes = self.axes.into_iter().map(axis).collect::<Result<_>>().map_err(exception)?;
         let shard = self.shard.parse().map_err(|remedy| exception(Error::Input(format!("shard: {remedy}"))))?;
-        let sweep = aurabench_bench::Sweep { selection, axes, shard };
+        let sweep = aurabench_bench::Sweep::new(selection, axes, shard);
         match self.study {
             Some(path) => sweep.with_study(&path).map_err(exception),
             None => Ok(sweep),

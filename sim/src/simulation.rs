@@ -192,7 +192,9 @@ impl Simulation {
             // A decoder would score such samples as chance. No early exit, so that the loop is vectorised.
             if !block.iter().fold(true, |are_finite, value| are_finite & value.is_finite()) {
                 let at_s = start as f64 / self.header.rate_hz;
-                let message = format!("these settings give no finite EEG near {at_s:.1} s; bring extreme values nearer to their defaults");
+                let message = format!(
+                    "these settings give no finite EEG near {at_s:.1} s; bring extreme values nearer to their defaults"
+                );
                 return Err(Invalid::new("", message).into());
             }
             recording.write_block(start, block);

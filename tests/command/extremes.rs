@@ -135,6 +135,11 @@ fn a_twin_and_a_preset_file_take_any_value_without_a_panic() {
     }
 }
 
+fn seeded_runner() -> TestRunner {
+    let rng_seed = RngSeed::Fixed(1);
+    TestRunner::new(Config { cases: 60, rng_seed, failure_persistence: None, max_shrink_iters: 0, ..Config::default() })
+}
+
 /// Gives the error of a run that is refused.
 fn run_or_refuse(folder: &Folder, arguments: &str, context: &str) -> Option<String> {
     let output = folder.call(&format!("run {arguments} --subjects 1 --force --out out"));
@@ -155,13 +160,7 @@ fn paradigms_sounds_pipelines_and_figures_take_any_value_through_a_whole_run() {
             .into_iter()
             .flat_map(|key| shown.get(key).map_or(Vec::new(), spoilt).into_iter().map(move |value| (key, value)))
             .collect();
-        let mut runner = TestRunner::new(Config {
-            cases: 60,
-            rng_seed: RngSeed::Fixed(1),
-            failure_persistence: None,
-            max_shrink_iters: 0,
-            ..Config::default()
-        });
+        let mut runner = seeded_runner();
         let check = |(key, value): (&str, toml::Value)| {
             let mut changed = shown.clone();
             changed[key] = value.clone();
@@ -190,13 +189,7 @@ fn settings_at_the_ends_of_their_ranges_go_together() {
         .flat_map(ends)
         .collect();
     assert!(flags.len() > 250);
-    let mut runner = TestRunner::new(Config {
-        cases: 60,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        max_shrink_iters: 0,
-        ..Config::default()
-    });
+    let mut runner = seeded_runner();
     let ran = std::cell::Cell::new(0);
     let check = |(paper, chosen): (&str, Vec<String>)| {
         let flags = chosen.into_iter().filter(|flag| !flag.contains("sounds.")).collect::<Vec<_>>().join(" ");

@@ -136,3 +136,14 @@ fn the_example_studies_can_run() {
     folder.write("study.toml", "vary.seed = 4\n");
     folder.refuse("sweep --study study.toml", "vary.seed");
 }
+
+#[test]
+fn a_fault_in_a_study_names_the_file_and_one_in_a_flag_the_flag() {
+    let folder = Folder::new();
+    folder.write("study.toml", "[set]\nparadigm.trials = 'few'\n[vary]\nlistener.attention_gain = [1, 2]");
+    folder.refuse("sweep namba --study study.toml", "study.toml: paradigm.trials=");
+    folder.write("study.toml", "[vary]\nlistener.attention_gian = [1, 2]");
+    folder.refuse("sweep namba --study study.toml", "study.toml: listener.attention_gian=1");
+    folder.write("study.toml", "[vary]\nlistener.attention_gain = [1, 2]");
+    folder.refuse("sweep namba --study study.toml --set paradigm.trials=few", "--set paradigm.trials=few");
+}

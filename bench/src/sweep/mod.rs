@@ -26,6 +26,7 @@ pub struct Sweep {
     pub selection: Selection,
     pub axes: Vec<Axis>,
     pub shard: Shard,
+    study: Option<study_file::Origin>,
 }
 
 /// The cells are dealt to the shards in turn.
@@ -61,6 +62,10 @@ impl Shard {
 }
 
 impl Sweep {
+    pub fn new(selection: Selection, axes: Vec<Axis>, shard: Shard) -> Self {
+        Self { selection, axes, shard, study: None }
+    }
+
     /// Finds each cell's hash, or why it cannot run. The last key changes fastest.
     pub fn manifest(&self, command: String) -> Result<Manifest> {
         let scenarios = if self.selection.scenarios.is_empty() {
@@ -123,7 +128,7 @@ impl Sweep {
         if self.selection.scenarios.len() != 1 {
             selection.keep_own_names()?;
         }
-        Plan::new(&selection, String::new())
+        Plan::new(&selection, String::new()).map_err(|fault| self.study.iter().fold(fault, |it, study| study.claim(it)))
     }
 
     /// Finds which of this shard's cells the folder does not hold yet.

@@ -1,6 +1,6 @@
 //! A sweep written down as a TOML file.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use aurabench_support::{Error, Result, read_text};
 use serde::Deserialize;
@@ -23,6 +23,23 @@ struct StudyFile {
     subjects: Option<u32>,
     set: Table,
     vary: Table,
+}
+
+/// What a study file contributed, so that its faults name the file and not a flag.
+#[derive(Debug, Clone)]
+pub(super) struct Origin {
+    path: PathBuf,
+    /// `KEY=VALUE`, or `KEY=` of one that is varied.
+    assignments: Vec<String>,
+}
+
+impl Origin {
+    pub fn claim(&self, fault: Error) -> Error {
+        match fault.to_string().strip_prefix("--set ") {
+            Some(rest) if self.assignments.iter().any(|own| rest.starts_with(own)) => Error::in_file(&self.path, rest),
+            _ => fault,
+        }
+    }
 }
 
 /// Dotted keys and nested tables are the same thing.
@@ -68,7 +85,9 @@ impl Sweep {
             }
         }
         selection.subjects = selection.subjects.or(file.subjects);
-        selection.sets.splice(..0, leaves(&file.set, "").iter().map(|(key, value)| format!("{key}={value}")));
+        let mut assignments: Vec<_> =
+            leaves(&file.set, "").iter().map(|(key, value)| format!("{key}={value}")).collect();
+        selection.sets.splice(..0, assignments.clone());
         let axis = |(key, value): (String, Value)| {
             let listed = value.as_array().map(|items| Ok(items.iter().map(text_of).collect()));
             let values = listed
@@ -81,6 +100,8 @@ impl Sweep {
         let written =
             leaves(&file.vary, "").into_iter().filter(|(key, _)| self.axes.iter().all(|axis| axis.key != *key));
         let written = written.map(axis).collect::<Result<Vec<_>>>()?;
+        assignments.extend(written.iter().map(|axis| format!("{}=", axis.key)));
+        self.study = Some(Origin { path: path.into(), assignments });
         self.axes.splice(..0, written);
         Ok(self)
     }
