@@ -128,7 +128,10 @@ impl Sweep {
         if self.selection.scenarios.len() != 1 {
             selection.keep_own_names()?;
         }
-        Plan::new(&selection, String::new()).map_err(|fault| self.study.iter().fold(fault, |it, study| study.claim(it)))
+        Plan::new(&selection, String::new()).map_err(|fault| match &self.study {
+            Some(study) => study.claim(fault),
+            None => fault,
+        })
     }
 
     /// Finds which of this shard's cells the folder does not hold yet.
