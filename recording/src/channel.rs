@@ -24,6 +24,8 @@ pub struct Channel {
     /// Its rate over the recording's. It is 1 in a loaded recording.
     pub rate_share: f64,
     pub codes: Option<Codes>,
+    /// Whether the file, its BIDS table or the user marks it as not to be used.
+    pub is_bad: bool,
 }
 
 /// The values that a converter or a file can hold: `zero + step × code`.
@@ -49,7 +51,7 @@ impl Codes {
 
 impl Channel {
     pub fn in_microvolts(label: &str, kind: ChannelKind, position: Option<[f64; 3]>) -> Self {
-        Self { label: label.into(), kind, unit: MICROVOLTS.into(), position, rate_share: 1.0, codes: None }
+        Self { label: label.into(), kind, unit: MICROVOLTS.into(), position, rate_share: 1.0, codes: None, is_bad: false }
     }
 
     /// A channel as a file names it, and the factor that takes its values to its new unit.

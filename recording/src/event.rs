@@ -41,6 +41,13 @@ impl Event {
                 || [format!("{}/{label}", plain(&self.marker_type)), plain(&self.code), label].contains(&name))
     }
 
+    /// Whether it marks its stretch as not to be used: by a label that starts with `bad`, as in MNE,
+    /// or as BrainVision's `Bad Interval`.
+    pub fn marks_bad_span(&self) -> bool {
+        let starts_with_bad = |text: &str| text.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("bad"));
+        starts_with_bad(&self.label) || starts_with_bad(&self.marker_type)
+    }
+
     pub fn trial_class(&self) -> Option<&str> {
         self.label.strip_prefix(TRIAL_PREFIX)
     }

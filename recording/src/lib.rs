@@ -14,6 +14,7 @@ mod event;
 mod header;
 mod input;
 mod memory;
+mod missing;
 mod open;
 mod output;
 mod recording;

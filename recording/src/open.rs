@@ -7,7 +7,7 @@ use aurabench_support::{Error, Invalid, Result, unknown_name};
 
 use crate::channel::microvolts_in;
 use crate::input::some_of;
-use crate::{Channel, ChannelKind, Event, Gap, Input, brainvision, edf, electrodes, sidecar, text, xdf};
+use crate::{Channel, ChannelKind, Event, Gap, Input, brainvision, edf, electrodes, missing, sidecar, text, xdf};
 
 pub(crate) const MAX_CHANNELS: usize = 4096;
 pub(crate) const MAX_EVENTS: usize = 500_000;
@@ -27,6 +27,18 @@ pub struct ReadOptions {
     pub stream: Option<String>,
     /// Empty for all.
     pub channels: Vec<String>,
+    /// The device that wrote a text file with no header.
+    pub board: Option<String>,
+    /// Gaps up to this long are filled by interpolation.
+    pub bridge_gaps_s: Option<f64>,
+    /// New labels: one for each channel in order, or `OLD=NEW` for some.
+    pub channel_names: Vec<String>,
+    /// A channel and its kind, or `bad`.
+    pub channel_kinds: Vec<(String, String)>,
+    /// The channel whose changes are events.
+    pub trigger_channel: Option<String>,
+    /// The bits of the trigger channel that count.
+    pub trigger_mask: Option<u32>,
 }
 
 impl ReadOptions {
@@ -79,7 +91,7 @@ pub fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>> {
     sidecar::apply(&mut input)?;
     tidy_events(&mut input);
     tidy_channels(&mut input);
-    select(input, &options.channels)
+    missing::apply(select(input, &options.channels)?, options)
 }
 
 /// Refuses more events or gaps than memory should hold.

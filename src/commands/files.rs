@@ -29,7 +29,7 @@ pub struct Reading {
 
 impl From<Reading> for ReadOptions {
     fn from(Reading { channels, sample_rate, unit, stream }: Reading) -> Self {
-        Self { rate_hz: sample_rate, unit, stream, channels }
+        Self { rate_hz: sample_rate, unit, stream, channels, ..Self::default() }
     }
 }
 
