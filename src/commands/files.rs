@@ -25,11 +25,61 @@ pub struct Reading {
     /// The stream of an XDF file, by name or number
     #[arg(long, value_name = "NAME")]
     stream: Option<String>,
+
+    /// The board that wrote a BrainFlow file, such as cyton
+    #[arg(long, value_name = "NAME")]
+    board: Option<String>,
+
+    /// Fill gaps up to this long by interpolation
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    bridge_gaps: Option<f64>,
+
+    /// New labels: one for each channel in order, or OLD=NEW for some
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    channel_names: Vec<String>,
+
+    /// Make a channel eeg, eog, trigger or other, or mark it bad or good; repeatable
+    #[arg(long, value_name = "NAME=KIND", value_delimiter = ',', value_parser = name_and_kind)]
+    channel_kind: Vec<(String, String)>,
+
+    /// Take events from the codes of this channel, and of no other
+    #[arg(long, value_name = "NAME")]
+    trigger_channel: Option<String>,
+
+    /// The bits of the trigger channel that count, such as 255, 0xff or 0b11111111
+    #[arg(long, value_name = "BITS", value_parser = bit_mask)]
+    trigger_mask: Option<u32>,
+}
+
+fn name_and_kind(text: &str) -> std::result::Result<(String, String), &'static str> {
+    let (name, kind) = text.rsplit_once('=').ok_or("write NAME=KIND, such as Fp1=eog or T7=bad")?;
+    Ok((name.trim().into(), kind.trim().into()))
+}
+
+fn bit_mask(text: &str) -> std::result::Result<u32, &'static str> {
+    let text = text.trim().to_lowercase().replace('_', "");
+    let mask = match text.split_at_checked(2) {
+        Some(("0x", digits)) => u32::from_str_radix(digits, 16),
+        Some(("0b", digits)) => u32::from_str_radix(digits, 2),
+        _ => text.parse(),
+    };
+    mask.map_err(|_| "write up to 32 bits as a whole number, such as 255, 0xff or 0b11111111")
 }
 
 impl From<Reading> for ReadOptions {
-    fn from(Reading { channels, sample_rate, unit, stream }: Reading) -> Self {
-        Self { rate_hz: sample_rate, unit, stream, channels, ..Self::default() }
+    fn from(flags: Reading) -> Self {
+        Self {
+            rate_hz: flags.sample_rate,
+            unit: flags.unit,
+            stream: flags.stream,
+            channels: flags.channels,
+            board: flags.board,
+            bridge_gaps_s: flags.bridge_gaps,
+            channel_names: flags.channel_names,
+            channel_kinds: flags.channel_kind,
+            trigger_channel: flags.trigger_channel,
+            trigger_mask: flags.trigger_mask,
+        }
     }
 }
 
