@@ -23,6 +23,7 @@ pub struct Dataset<'a> {
     pub subjects: u32,
     pub seed: u64,
     pub null: bool,
+    pub no_attention: bool,
     pub with_truth: bool,
     /// Kept in the dataset's description.
     pub command: String,
@@ -62,7 +63,11 @@ impl Dataset<'_> {
     }
 
     fn simulation(&self, condition: &Condition, subject: u32) -> Result<Simulation> {
-        condition.simulation(self.seed, subject, Options { null: self.null, seconds: None })
+        condition.simulation(
+            self.seed,
+            subject,
+            Options { null: self.null, no_attention: self.no_attention, seconds: None },
+        )
     }
 
     /// The folder appears whole or not at all. Gives the largest share of a recording that clipped.

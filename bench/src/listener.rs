@@ -54,7 +54,8 @@ impl Job<'_> {
     /// Session 0 is the recording that `simulate` writes.
     pub fn simulation(&self, session: u32) -> Result<Simulation> {
         let streams = Streams::new(self.study.seed, self.subject, &self.condition.name).in_session(session);
-        Simulation::new(&self.condition.setup, streams, Options { null: self.study.null, seconds: None })
+        let options = Options { null: self.study.null, no_attention: self.study.no_attention, seconds: None };
+        Simulation::new(&self.condition.setup, streams, options)
     }
 
     pub fn run(&self) -> Result<Outcome> {

@@ -25,6 +25,7 @@ pub struct Selection {
     pub subjects: Option<u32>,
     pub seed: u64,
     pub null: bool,
+    pub no_attention: bool,
     /// Pipelines from outside, by name; they run beside the others.
     pub custom: Vec<(String, Pipeline)>,
     pub curves: Vec<String>,
@@ -40,6 +41,7 @@ pub struct Selection {
 pub(crate) struct Study {
     pub seed: u64,
     pub null: bool,
+    pub no_attention: bool,
     pub protocols: Vec<Protocol>,
     /// Whether the ideal observer runs too.
     pub ideal: bool,
@@ -58,6 +60,7 @@ impl Study {
         Ok(Self {
             seed: selection.seed,
             null: selection.null,
+            no_attention: selection.no_attention,
             protocols: Protocol::named(&selection.protocols, usual)?,
             ideal: selection.asks_for(IDEAL) || selection.asks_for(ALL),
             curves: Curve::named(&selection.curves)?,
@@ -316,6 +319,7 @@ pub(crate) fn record(scenario: &Scenario, study: &Study, manifest: &Manifest) ->
         recordings: Vec::new(),
         seed: study.seed,
         null: study.null,
+        no_attention: study.no_attention,
         protocols: study.protocols.iter().map(|protocol| protocol.name().into()).collect(),
         curves: study.curves.iter().map(|curve| curve.name().into()).collect(),
         precision_points: study.precision_points,

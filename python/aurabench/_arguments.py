@@ -28,6 +28,7 @@ class Options(TypedDict, total=False):
     subjects: int
     seed: int
     null: bool
+    no_attention: bool
     curves: Names
     precision: float
     permutations: int
@@ -43,6 +44,7 @@ class Experiment:
     subjects: int | None
     seed: int
     null: bool
+    no_attention: bool
     curves: list[str]
     precision: float | None
     permutations: int
@@ -65,6 +67,7 @@ def experiment(scenarios: StrPath | Iterable[StrPath], options: Options) -> Expe
         subjects=None if subjects is None else whole("subjects", subjects),
         seed=whole("seed", options.get("seed", 1), bits=64),
         null=bool(options.get("null")),
+        no_attention=bool(options.get("no_attention")),
         curves=names(options.get("curves", ())),
         precision=options.get("precision"),
         permutations=whole("permutations", options.get("permutations", 0)),

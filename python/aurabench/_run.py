@@ -16,7 +16,8 @@ def run(
 
     `estimators` maps names to scikit-learn-style estimators or to `Decoder`s, which run beside the pipelines.
     `settings` maps keys to values, as `--set` does. `pipelines`, `protocols`, `conditions` and `curves` take one name
-    or several. `subjects`, `seed`, `null`, `precision`, `permutations` and `threads` are the command's flags.
+    or several. `subjects`, `seed`, `null`, `no_attention`, `precision`, `permutations` and `threads` are the
+    command's flags.
     """
     wanted = experiment(scenarios, options)
     native = _native.run(wanted, call_text("run", wanted.scenarios, **options), thread_count(threads))

@@ -47,7 +47,7 @@ type Named<'py> = Vec<(&'static str, Bound<'py, PyTuple>)>;
 pub fn simulate(py: Python<'_>, wanted: Wanted) -> PyResult<(Named<'_>, String, Option<String>)> {
     let (recordings, listener, clipped_share) = interruptible(py, || {
         let scenario = Scenario::load(&Request { sets: wanted.sets, ..Request::named(&wanted.scenario) })?;
-        let options = Options { null: wanted.null, seconds: wanted.seconds };
+        let options = Options { null: wanted.null, seconds: wanted.seconds, ..Options::default() };
         let simulation =
             scenario.condition(wanted.condition.as_deref())?.simulation(wanted.seed, wanted.subject, options)?;
         let components = if wanted.truth { simulation.components() } else { Vec::new() };

@@ -21,6 +21,7 @@ pub struct Experiment {
     subjects: Option<u32>,
     seed: u64,
     null: bool,
+    no_attention: bool,
     curves: Vec<String>,
     precision: Option<f64>,
     permutations: u32,
@@ -30,7 +31,18 @@ pub struct Experiment {
 impl Experiment {
     pub fn selection(self, raised: &Raised) -> PyResult<Selection> {
         let Self {
-            scenarios, conditions, pipelines, protocols, sets, subjects, seed, null, curves, permutations, ..
+            scenarios,
+            conditions,
+            pipelines,
+            protocols,
+            sets,
+            subjects,
+            seed,
+            null,
+            no_attention,
+            curves,
+            permutations,
+            ..
         } = self;
         let custom =
             self.estimators.into_iter().map(|it| it.pipeline(raised)).collect::<Result<_>>().map_err(exception)?;
@@ -44,6 +56,7 @@ impl Experiment {
             subjects,
             seed,
             null,
+            no_attention,
             custom,
             curves,
             precision_points,

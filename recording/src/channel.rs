@@ -51,7 +51,15 @@ impl Codes {
 
 impl Channel {
     pub fn in_microvolts(label: &str, kind: ChannelKind, position: Option<[f64; 3]>) -> Self {
-        Self { label: label.into(), kind, unit: MICROVOLTS.into(), position, rate_share: 1.0, codes: None, is_bad: false }
+        Self {
+            label: label.into(),
+            kind,
+            unit: MICROVOLTS.into(),
+            position,
+            rate_share: 1.0,
+            codes: None,
+            is_bad: false,
+        }
     }
 
     /// A channel as a file names it, and the factor that takes its values to its new unit.

@@ -17,6 +17,9 @@ pub struct Event {
 }
 
 impl Event {
+    /// The label of samples that a simulated link lost, and that repeat the last one to arrive.
+    pub const HELD_SAMPLES: &str = "BAD_lost";
+
     pub fn new(label: &str, onset_s: f64, duration_s: f64) -> Self {
         Self { onset_s, duration_s, label: label.into(), marker_type: String::new(), code: String::new() }
     }

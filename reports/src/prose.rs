@@ -126,7 +126,11 @@ fn methods(record: &ScenarioRecord) -> String {
         sentences.extend(
             (!record.changes.is_empty()).then(|| format!("Further settings came from: {}.", record.changes.join("; "))),
         );
-        sentences.extend(record.null.then(|| "Every dependence of the EEG on the class was removed.".into()));
+        if record.null {
+            sentences.push("Every dependence of the EEG on the class was removed.".into());
+        } else if record.no_attention {
+            sentences.push("The effects of attention were removed, and every sound and cue was kept.".into());
+        }
     } else {
         sentences.push(
             format!("{} were decoded with aurabench {version}.", counted(record.recordings.len(), "recording"))

@@ -15,13 +15,12 @@ use crate::timeline::Timeline;
 use crate::twin::{BandNoise, Evoked, Sines};
 use crate::{Component, Listener, Setup, Stream, Streams, Tap};
 
-/// Marks lost samples; MNE leaves out what an annotation calls bad.
-const LOST: &str = "BAD_lost";
-
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Options {
     /// Removes every dependence of the EEG on the class.
     pub null: bool,
+    /// Removes the effects of attention alone: every sound stays as it is, cues too.
+    pub no_attention: bool,
     /// Cuts the recording short, or lengthens it with further runs of the paradigm.
     pub seconds: Option<f64>,
 }
@@ -58,14 +57,14 @@ impl Simulation {
         Invalid::unless_within("--seconds", duration_s, 1.0 / rate_hz..=MAX_DURATION_S)?;
         let passes = (duration_s / setup.recorded_s()).ceil() as usize;
         setup.check_onsets(passes)?;
-        let timeline = Timeline::plan(setup, &streams, passes, options.null, supposed);
+        let timeline = Timeline::plan(setup, &streams, passes, options, supposed);
         let samples = (duration_s * rate_hz).round() as usize;
         let scalp = Scalp::new(&setup.head, setup.wiring()?, streams.clone());
         let losses = setup.hardware.link.losses(samples, &streams)?;
         let mut events = timeline.events(setup, samples, &streams);
-        events.extend(
-            losses.iter().map(|lost| Event::new(LOST, lost.start as f64 / rate_hz, lost.len() as f64 / rate_hz)),
-        );
+        for lost in &losses {
+            events.push(Event::new(Event::HELD_SAMPLES, lost.start as f64 / rate_hz, lost.len() as f64 / rate_hz));
+        }
         events.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
         Ok(Self {
             listener: setup.listener.draw(&streams),

@@ -3,9 +3,9 @@
 use aurabench_recording::Event;
 use rand::seq::SliceRandom;
 
-use crate::Setup;
 use crate::paradigm::{CLASS_SOUND, Order, Phase};
 use crate::random::{Rng, Streams};
+use crate::{Options, Setup};
 
 /// One playing of a sound.
 #[derive(Debug, Clone)]
@@ -45,8 +45,9 @@ impl Timeline {
     ///
     /// Under `null` the labels are drawn as usual, but nothing is attended and a sound chosen by
     /// class is always the first class's: the EEG is the same whatever the labels are. Otherwise
-    /// `supposed` takes the place of every trial's class, but for its label.
-    pub fn plan(setup: &Setup, streams: &Streams, passes: usize, null: bool, supposed: Option<usize>) -> Self {
+    /// `supposed` takes the place of every trial's class, but for its label. Under `no_attention`
+    /// nothing is attended either, but each class keeps its sounds.
+    pub fn plan(setup: &Setup, streams: &Streams, passes: usize, options: Options, supposed: Option<usize>) -> Self {
         let paradigm = &setup.paradigm;
         let (mut class_rng, mut order_rng) = (streams.named("classes"), streams.named("sequences"));
         let before_window = paradigm.phases.iter().take_while(|phase| !phase.decode);
@@ -65,10 +66,11 @@ impl Timeline {
                     let start_s = if part == 0 { start_s } else { window_start_s };
                     timeline.trials.push(TrialSlot { class, window_start_s, start_s });
                 }
-                timeline.add_block(setup, if null { 0 } else { supposed.unwrap_or(class) }, start_s, &mut order_rng);
+                let played_class = if options.null { 0 } else { supposed.unwrap_or(class) };
+                timeline.add_block(setup, played_class, start_s, &mut order_rng);
             }
         }
-        if null {
+        if options.null || options.no_attention {
             timeline.instructions.clear();
         }
         timeline

@@ -6,7 +6,7 @@ use aurabench_bench::Dataset;
 use aurabench_support::Result;
 use clap::Args;
 
-use super::{OneScenario, Seed, command_line};
+use super::{Controls, OneScenario, Seed, command_line};
 use crate::terminal::{self, ScenarioBars};
 
 #[derive(Args)]
@@ -21,9 +21,8 @@ pub struct Bids {
     #[command(flatten)]
     seed: Seed,
 
-    /// Remove every dependence of the EEG on the class
-    #[arg(long)]
-    null: bool,
+    #[command(flatten)]
+    controls: Controls,
 
     /// Leave out the components, which take seven times the room of the recordings
     #[arg(long)]
@@ -42,7 +41,8 @@ impl Bids {
             condition: self.scenario.condition.as_deref(),
             subjects: self.subjects.unwrap_or(scenario.subjects),
             seed: self.seed.seed,
-            null: self.null,
+            null: self.controls.null,
+            no_attention: self.controls.no_attention,
             with_truth: !self.no_truth,
             command: command_line(),
         };

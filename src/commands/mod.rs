@@ -229,6 +229,24 @@ struct Seed {
     seed: u64,
 }
 
+/// The control experiments, in which a decoder with no leak must be at chance.
+#[derive(Args)]
+struct Controls {
+    /// Remove every dependence of the EEG on the class, the cue's too
+    #[arg(long)]
+    null: bool,
+
+    /// Remove the effects of attention, and keep every sound and cue: a test for cues that leak
+    #[arg(long)]
+    no_attention: bool,
+}
+
+impl Controls {
+    fn options(&self, seconds: Option<f64>) -> aurabench_sim::Options {
+        aurabench_sim::Options { null: self.null, no_attention: self.no_attention, seconds }
+    }
+}
+
 #[derive(Args)]
 struct OneScenario {
     /// A built-in name or a TOML file

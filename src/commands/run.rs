@@ -4,7 +4,7 @@ use aurabench_bench::{Plan, Selection};
 use aurabench_support::Result;
 use clap::Args;
 
-use super::{Destination, Seed, Settings, command_line, report};
+use super::{Controls, Destination, Seed, Settings, command_line, report};
 use crate::terminal::ScenarioBars;
 
 #[derive(Args)]
@@ -41,9 +41,8 @@ pub struct Run {
     #[arg(long = "curve", value_name = "NAME")]
     curves: Vec<String>,
 
-    /// Remove every dependence of the EEG on the class
-    #[arg(long)]
-    null: bool,
+    #[command(flatten)]
+    controls: Controls,
 
     #[command(flatten)]
     seed: Seed,
@@ -65,7 +64,8 @@ impl Run {
             sets: self.settings.sets(),
             subjects: self.subjects,
             seed: self.seed.seed,
-            null: self.null,
+            null: self.controls.null,
+            no_attention: self.controls.no_attention,
             custom: Vec::new(),
             curves: self.curves,
             precision_points: self.precision,

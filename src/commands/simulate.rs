@@ -6,7 +6,7 @@ use aurabench_sim::{Export, Options, Simulation};
 use aurabench_support::Result;
 use clap::Args;
 
-use super::{OneScenario, Seed};
+use super::{Controls, OneScenario, Seed};
 use crate::terminal;
 
 #[derive(Args)]
@@ -41,9 +41,8 @@ pub struct Simulate {
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     seconds: Option<f64>,
 
-    /// Remove every dependence of the EEG on the class
-    #[arg(long)]
-    null: bool,
+    #[command(flatten)]
+    controls: Controls,
 
     /// .vhdr (with .vmrk and .eeg beside it), .edf, .bdf, .csv or .tsv
     #[arg(long, value_name = "FILE")]
@@ -56,7 +55,7 @@ pub struct Simulate {
 
 impl Simulate {
     pub fn execute(self) -> Result<()> {
-        let simulation = self.listener.plan(Options { null: self.null, seconds: self.seconds })?;
+        let simulation = self.listener.plan(self.controls.options(self.seconds))?;
         let mut export = Export::open(&simulation, &self.out)?;
         if let Some(folder) = &self.truth {
             export = export.with_truth_in(folder)?;

@@ -4,12 +4,11 @@ use std::path::{Path, PathBuf};
 
 use aurabench_bench::results::csv_of_rows;
 use aurabench_bench::{Broadcast, Programme};
-use aurabench_sim::Options;
 use aurabench_support::{AtomicFile, Error, Result};
 use clap::Args;
 
 use super::decode::Trials;
-use super::{OneScenario, Seed};
+use super::{Controls, OneScenario, Seed};
 use crate::terminal;
 
 #[derive(Args)]
@@ -51,9 +50,8 @@ pub struct Stream {
     #[arg(long, default_value_t = 1, value_name = "N")]
     subject: u32,
 
-    /// Remove every dependence of the EEG on the class
-    #[arg(long)]
-    null: bool,
+    #[command(flatten)]
+    controls: Controls,
 
     #[command(flatten)]
     seed: Seed,
@@ -71,7 +69,7 @@ impl Stream {
             terminal::warn_of(path, &warnings);
             programme
         } else {
-            let (scenario, options) = (self.scenario.load()?, Options { null: self.null, seconds: self.seconds });
+            let (scenario, options) = (self.scenario.load()?, self.controls.options(self.seconds));
             Programme::simulated(
                 scenario.condition(self.scenario.condition.as_deref())?,
                 self.seed.seed,

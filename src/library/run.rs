@@ -85,6 +85,12 @@ impl Run {
         self
     }
 
+    /// Removes the effects of attention, and keeps every sound and cue.
+    pub fn no_attention(mut self) -> Self {
+        self.selection.no_attention = true;
+        self
+    }
+
     /// How narrow `fresh` makes each listener's interval, in percentage points to either side.
     pub fn precision(mut self, points: f64) -> Self {
         self.selection.precision_points = Some(points);

@@ -41,7 +41,8 @@ pub fn csv_of_cells<C: Into<Value>>(rows: impl IntoIterator<Item = Vec<C>>) -> V
 }
 
 /// Takes commas, semicolons or tabs, decimal commas, a title above the header, blank rows, and
-/// columns in any order and letter case. `check` names what is wrong with a row.
+/// columns in any order and letter case. A column may be absent if its field is an `Option` or has a
+/// `#[serde(default)]`, as every column that is added must. `check` names what is wrong with a row.
 pub(super) fn read<R: Serialize + DeserializeOwned + Default>(
     path: &Path,
     mut check: impl FnMut(&R) -> Option<String>,
@@ -49,7 +50,7 @@ pub(super) fn read<R: Serialize + DeserializeOwned + Default>(
     let text = read_text(path, MAX_FILE_MB)?;
     let fault =
         |place: String, what: String| Error::in_file(path, format!("{place}{what}; restore the file or run again"));
-    let columns = fields(&R::default());
+    let mut columns = fields(&R::default());
     let (header, records) = b",;\t"
         .iter()
         .find_map(|&delimiter| {
@@ -71,6 +72,7 @@ pub(super) fn read<R: Serialize + DeserializeOwned + Default>(
             Some((header, records))
         })
         .ok_or_else(|| fault(String::new(), "there is no header row".into()))?;
+    columns.retain(|column, _| header.iter().any(|name| name == column) || !is_optional::<R>(column));
     if let Some(column) = columns.keys().find(|column| header.iter().filter(|name| name == column).count() != 1) {
         return Err(fault(String::new(), format!("the header needs the column `{column}` once")));
     }
@@ -93,6 +95,12 @@ pub(super) fn read<R: Serialize + DeserializeOwned + Default>(
         check(&row).map_or(Ok(row), |what| Err(fault(what)))
     });
     rows.collect()
+}
+
+fn is_optional<R: Serialize + DeserializeOwned + Default>(column: &str) -> bool {
+    let mut row = fields(&R::default());
+    row.remove(column);
+    serde_json::from_value::<R>(row.into()).is_ok()
 }
 
 /// Reads a cell as the kind of value that `example` is; a null stands for a number that may be missing.

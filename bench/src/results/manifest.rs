@@ -73,6 +73,8 @@ pub struct ScenarioRecord {
     pub recordings: Vec<String>,
     pub seed: u64,
     pub null: bool,
+    #[serde(default)]
+    pub no_attention: bool,
     pub protocols: Vec<String>,
     pub curves: Vec<String>,
     /// Of `fresh`.
@@ -165,12 +167,20 @@ impl ScenarioRecord {
         let settings = |record: &Self| {
             let mut resolved = record.resolved.clone();
             let pipelines = resolved.as_object_mut().and_then(|it| it.shift_remove("pipelines")).unwrap_or_default();
-            let Self { seed, null, precision_points, permutations, .. } = *record;
-            (pipelines, (seed, null, precision_points, permutations, record.program_version.clone(), resolved))
+            let Self { seed, null, no_attention, precision_points, permutations, .. } = *record;
+            (
+                pipelines,
+                (seed, null, no_attention, precision_points, permutations, record.program_version.clone(), resolved),
+            )
         };
         let ((own_pipelines, own), (other_pipelines, others)) = (settings(self), settings(other));
         let agrees = |(name, pipeline): (&String, _)| other_pipelines.get(name).is_none_or(|other| other == pipeline);
         own == others && own_pipelines.as_object().into_iter().flatten().all(agrees)
+    }
+
+    /// Whether an effect that the papers rest on was switched off.
+    pub fn is_control(&self) -> bool {
+        self.null || self.no_attention
     }
 
     /// Records what determines a pipeline.

@@ -1,4 +1,5 @@
-//! The long tables. Fields are columns, in order; new ones go at the end.
+//! The long tables. Fields are columns, in order; new ones go at the end, and are optional,
+//! so that stored folders still open.
 
 use serde::{Deserialize, Serialize};
 

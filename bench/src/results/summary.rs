@@ -159,7 +159,7 @@ impl<'a> Group<'a> {
             |row: &&Published| (&*row.condition, &*row.pipeline, &*row.protocol) == (condition, pipeline, protocol);
         // No paper reports what a decoder makes of EEG without an effect.
         let published =
-            record.published.iter().find(is_own).filter(|row| !record.null && !row.accuracy_percent.is_empty());
+            record.published.iter().find(is_own).filter(|row| !record.is_control() && !row.accuracy_percent.is_empty());
         let role = |row: &Published| {
             if record.calibrations().iter().any(|it| it.is_fitted_to(row)) { "fitted" } else { "predicted" }
         };

@@ -48,7 +48,7 @@ pub(super) fn add(sheet: &mut Sheet, request: &Validation, threads: usize, progr
             return plan.run(threads, progress);
         };
         let saved = Results::load(folder)?;
-        let is_plain = |record: &crate::results::ScenarioRecord| !record.null && record.changes.is_empty();
+        let is_plain = |record: &crate::results::ScenarioRecord| !record.is_control() && record.changes.is_empty();
         let has =
             |name: &&str| {
                 saved.manifest.scenarios.iter().any(|it| {

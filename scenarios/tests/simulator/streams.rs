@@ -97,7 +97,7 @@ fn under_null_the_brain_does_the_same_in_trials_of_every_class() {
         // At one level, Namba's two responses are nearly of one size.
         let steady = [&steady[..], if paper == "namba" { &["sounds.left.level_db_spl=45"] } else { &[] }].concat();
         let spread = |null| {
-            let signal = Signal::truth(&plan(paper, &steady, Options { null, seconds: Some(140.0) }), Component::Assr);
+            let signal = Signal::truth(&plan(paper, &steady, Options { null, ..seconds(140.0) }), Component::Assr);
             let sizes: Vec<f64> = signal
                 .0
                 .header
@@ -110,9 +110,8 @@ fn under_null_the_brain_does_the_same_in_trials_of_every_class() {
         assert!(spread(true) < 1e-5 && spread(false) > 0.1, "{paper}");
     }
     let p300 = ["listener.erp.p300.amplitude_uv=0", "listener.erp.p300.amplitude_uv=50"];
-    let [without, with] = p300.map(|set| {
-        in_blocks(&plan("yoshimoto", &[set], Options { null: true, seconds: Some(30.0) }), Tap::Recorded, 64)
-    });
+    let [without, with] = p300
+        .map(|set| in_blocks(&plan("yoshimoto", &[set], Options { null: true, ..seconds(30.0) }), Tap::Recorded, 64));
     assert!(without == with);
 }
 
