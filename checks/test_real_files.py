@@ -55,15 +55,17 @@ def events_of(about):
 
 
 def mne_events(raw, is_brainvision):
-    """Annotations, less the marks of joins and padding, and each change of a trigger channel."""
+    """Annotations, less the marks of joins and padding, and each change of a trigger channel but to its rest."""
     events = set()
     for note in raw.annotations:
         kind, _, label = note["description"].partition("/") if is_brainvision else ("", "", note["description"])
-        if kind != "New Segment" and label not in ("EDGE boundary", "BAD_ACQ_SKIP"):
+        if kind != "New Segment" and (label or kind) not in ("EDGE boundary", "BAD boundary", "BAD_ACQ_SKIP"):
             events.add((int(np.floor(note["onset"] * raw.info["sfreq"] + 0.501)), label.strip() or kind))
     for name in [name for name in raw.ch_names if name.lower() in ("status", "trigger") and not is_brainvision]:
         found = mne.find_events(raw, name, consecutive=True, mask=0xFFFF, shortest_event=1)
-        events |= {(int(sample), str(code)) for sample, _, code in found}
+        codes, samples = np.unique(raw.get_data(name).astype(int) & 0xFFFF, return_counts=True)
+        rest = codes[samples > 0.75 * raw.n_times]
+        events |= {(int(sample), str(code)) for sample, _, code in found if code not in rest}
     return sorted(event for event in events if event[0] < raw.n_times)
 
 

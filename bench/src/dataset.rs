@@ -190,17 +190,25 @@ fn sidecar(simulation: &Simulation, condition: &Condition, task: &str) -> Value 
         "HardwareFilters": if filters.is_empty() { "n/a".into() } else { Value::from(filters) },
         "EEGChannelCount": header.channels_of(ChannelKind::Eeg).len(),
         "EOGChannelCount": header.channels_of(ChannelKind::Eog).len(),
+        "MISCChannelCount": header.channels_of(ChannelKind::Other).len(),
+        "TriggerChannelCount": header.channels_of(ChannelKind::Trigger).len(),
         "RecordingDuration": simulation.sample_count() as f64 / header.rate_hz,
         "RecordingType": "continuous",
     })
 }
 
 fn channels_table(header: &Header) -> String {
-    let rows = header
-        .channels
-        .iter()
-        .map(|it| format!("{}\t{}\t{}\n", it.label, if it.kind == ChannelKind::Eog { "EOG" } else { "EEG" }, it.unit));
-    format!("name\ttype\tunits\n{}", rows.collect::<String>())
+    let rows = header.channels.iter().map(|channel| {
+        let bids_type = match channel.kind {
+            ChannelKind::Eeg => "EEG",
+            ChannelKind::Eog => "EOG",
+            ChannelKind::Trigger => "TRIG",
+            _ => "MISC",
+        };
+        let unit = if channel.unit.is_empty() { "n/a" } else { &channel.unit };
+        format!("{}\t{bids_type}\t{unit}\t{}\n", channel.label, channel.status())
+    });
+    format!("name\ttype\tunits\tstatus\n{}", rows.collect::<String>())
 }
 
 fn events_table(header: &Header) -> String {

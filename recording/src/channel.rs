@@ -1,17 +1,9 @@
 //! A channel: what it measures, where, and in what steps.
 
+use crate::ChannelKind;
+
 /// The unit of every channel that holds a voltage.
 pub const MICROVOLTS: &str = "µV";
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ChannelKind {
-    Eeg,
-    Eog,
-    /// Whole numbers, whose changes are events.
-    Trigger,
-    Other,
-}
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Channel {
@@ -64,7 +56,13 @@ impl Channel {
 
     /// A channel as a file names it, and the factor that takes its values to its new unit.
     pub(crate) fn from_file(label: &str, unit: &str) -> (Self, f64) {
-        let to_microvolts = microvolts_in(unit);
+        Self::of_kind(label, unit, ChannelKind::of_label(label))
+    }
+
+    /// As [`Self::from_file`], given the kind that the label means. A trigger's codes are not scaled.
+    pub(crate) fn of_kind(label: &str, unit: &str, kind: ChannelKind) -> (Self, f64) {
+        let is_trigger = kind == ChannelKind::Trigger;
+        let to_microvolts = microvolts_in(unit).filter(|&factor| factor == 1.0 || !is_trigger);
         let is_absent = ["n/a", "-", "?"].iter().any(|word| word.eq_ignore_ascii_case(unit));
         let unit = if to_microvolts.is_some() {
             MICROVOLTS
@@ -73,8 +71,13 @@ impl Channel {
         } else {
             unit
         };
-        let kind = if unit == MICROVOLTS || unit.is_empty() { kind_of(label) } else { ChannelKind::Other };
+        let kind = if unit == MICROVOLTS || unit.is_empty() || is_trigger { kind } else { ChannelKind::Other };
         (Self { unit: unit.into(), ..Self::in_microvolts(label, kind, None) }, to_microvolts.unwrap_or(1.0))
+    }
+
+    /// `good` or `bad`, as BIDS has it.
+    pub fn status(&self) -> &'static str {
+        if self.is_bad { "bad" } else { "good" }
     }
 
     /// The unit as it is written where only ASCII will do.
@@ -96,23 +99,4 @@ pub(crate) fn microvolts_in(unit: &str) -> Option<f64> {
     }
     // Volt-seconds are no voltage.
     .filter(|_| !unit.ends_with("vs"))
-}
-
-fn kind_of(label: &str) -> ChannelKind {
-    const ANYWHERE: [&str; 6] = ["ecg", "ekg", "emg", "aux", "marker", "trig"];
-    const AT_THE_START: [&str; 12] =
-        ["resp", "temp", "acc", "gyro", "gsr", "erg", "plet", "spo2", "sao2", "event", "status", "sti"];
-    let lower = label.to_lowercase();
-    // BioSemi's loose electrodes; OpenBCI calls its EEG "EXG Channel".
-    let is_external = lower.strip_prefix("exg").is_some_and(|number| number.parse::<u8>().is_ok());
-    if lower.contains("eog") {
-        ChannelKind::Eog
-    } else if is_external
-        || ANYWHERE.iter().any(|word| lower.contains(word))
-        || AT_THE_START.iter().any(|word| lower.starts_with(word))
-    {
-        ChannelKind::Other
-    } else {
-        ChannelKind::Eeg
-    }
 }

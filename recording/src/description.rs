@@ -4,21 +4,12 @@ use std::collections::BTreeMap;
 
 use serde_json::json;
 
-use crate::{Channel, ChannelKind, Input, electrodes};
+use crate::{Channel, Input, electrodes};
 
 /// Kinds of event that the text lists.
 const MAX_EVENT_KINDS: usize = 40;
 
 pub struct Description<'a>(pub &'a Input<'a>);
-
-fn kind(channel: &Channel) -> &'static str {
-    match channel.kind {
-        ChannelKind::Eeg => "eeg",
-        ChannelKind::Eog => "eog",
-        ChannelKind::Trigger => "trigger",
-        ChannelKind::Other => "other",
-    }
-}
 
 impl Description<'_> {
     fn rate_hz(&self, channel: &Channel) -> f64 {
@@ -57,15 +48,17 @@ impl Description<'_> {
         let mut text = format!("{}: {format}\n{}\n", path.display(), self.line());
         text.extend(header.start.map(|start| format!("Started {start}\n")));
         let width = header.channels.iter().map(|channel| channel.label.chars().count()).fold(7, usize::max).min(80);
-        text += &format!("\n{:width$}  {:8} {:10} {:8} rate, Hz\n", "channel", "kind", "electrode", "unit");
-        for it in &header.channels {
+        text +=
+            &format!("\n{:width$}  {:8} {:7} {:10} {:8} rate, Hz\n", "channel", "kind", "status", "electrode", "unit");
+        for channel in &header.channels {
             text += &format!(
-                "{:width$}  {:8} {:10} {:8} {}\n",
-                it.label,
-                kind(it),
-                self.electrode(it).unwrap_or("–"),
-                it.unit,
-                self.rate_hz(it)
+                "{:width$}  {:8} {:7} {:10} {:8} {}\n",
+                channel.label,
+                channel.kind.name(),
+                channel.status(),
+                self.electrode(channel).unwrap_or("–"),
+                channel.unit,
+                self.rate_hz(channel)
             );
         }
         let counts = self.event_counts();
@@ -80,12 +73,20 @@ impl Description<'_> {
 
     pub fn json(&self) -> String {
         let Input { header, format, samples, warnings, .. } = self.0;
-        let channels = header.channels.iter().enumerate().map(|(index, it)| {
-            json!({ "label": it.label, "kind": kind(it), "electrode": self.electrode(it), "unit": it.unit, "rate_hz": self.rate_hz(it), "samples": self.0.samples_of(index) })
+        let channels = header.channels.iter().enumerate().map(|(index, channel)| {
+            json!({
+                "label": channel.label, "kind": channel.kind.name(), "status": channel.status(),
+                "electrode": self.electrode(channel), "unit": channel.unit,
+                "rate_hz": self.rate_hz(channel), "samples": self.0.samples_of(index),
+            })
         });
         // One event a line: a tree of them all would take many times their memory.
-        let events = header.events.iter().map(|it| {
-            format!("\n    {}", json!({ "label": it.label, "onset_s": it.onset_s, "duration_s": it.duration_s, "sample": header.samples_in(it.onset_s) }))
+        let events = header.events.iter().map(|event| {
+            let entry = json!({
+                "label": event.label, "onset_s": event.onset_s, "duration_s": event.duration_s,
+                "sample": header.samples_in(event.onset_s), "marker_type": event.marker_type, "code": event.code,
+            });
+            format!("\n    {entry}")
         });
         let gaps = header
             .gaps

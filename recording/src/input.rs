@@ -18,6 +18,11 @@ pub trait Source {
 
     /// Appends each channel's next values, at its own rate. False once there are no more.
     fn read(&mut self, block: &mut [Vec<f64>]) -> Result<bool>;
+
+    /// As [`Self::read`], but it may skip the channels that are not listed.
+    fn read_only(&mut self, _channels: &[usize], block: &mut [Vec<f64>]) -> Result<bool> {
+        self.read(block)
+    }
 }
 
 pub struct Input<'a> {
@@ -30,6 +35,8 @@ pub struct Input<'a> {
     /// Of the fastest channel.
     pub samples: usize,
     pub warnings: Vec<String>,
+    /// The trigger channels whose events the file is known to list already.
+    pub(crate) annotated_triggers: Vec<usize>,
     pub(crate) source: Box<dyn Source + 'a>,
 }
 
@@ -49,6 +56,7 @@ impl<'a> Input<'a> {
             header,
             samples,
             warnings: Vec::new(),
+            annotated_triggers: Vec::new(),
             source: Box::new(source),
         }
     }

@@ -4,6 +4,7 @@
 //!
 //! Internal to aurabench; its interface may change in any release.
 
+mod boundaries;
 mod brainvision;
 mod byte_file;
 mod channel;
@@ -11,23 +12,29 @@ mod description;
 mod edf;
 pub mod electrodes;
 mod event;
+mod foreign;
 mod header;
 mod input;
+mod kind;
+mod labels;
 mod memory;
 mod missing;
 mod open;
 mod output;
 mod recording;
+mod role;
 mod sidecar;
 mod text;
+mod triggers;
 mod uniform;
 mod xdf;
 
-pub use channel::{Channel, ChannelKind, Codes, MICROVOLTS};
+pub use channel::{Channel, Codes, MICROVOLTS};
 pub use description::Description;
 pub use event::{Event, Trial};
 pub use header::{Gap, Header};
 pub use input::{Input, Source};
+pub use kind::ChannelKind;
 pub use open::{ReadOptions, open};
 pub use output::{Output, Written};
 pub use recording::Recording;

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use aurabench_support::{AtomicFile, Error, Result, same_file};
 
 use crate::byte_file::Number;
+use crate::input::some_of;
 use crate::open::extension_of;
-use crate::{Input, brainvision, edf, text};
+use crate::{Input, brainvision, edf, role, text};
 
 #[derive(Clone, Copy)]
 enum Format {
@@ -72,6 +73,9 @@ impl Output {
             ));
         }
         let mut input = if matches!(self.format, Format::Edf(_)) { input } else { input.at_one_rate() };
+        if matches!(self.format, Format::Text { .. }) {
+            warn_of_lost_roles(&mut input);
+        }
         let passes = if matches!(self.format, Format::Edf(_)) { 2.0 } else { 1.0 };
         let total = passes * input.samples_of(0) as f64;
         let advance = |block: &[Vec<f64>]| progress(block[0].len() as f64 / total);
@@ -81,6 +85,17 @@ impl Output {
             Format::Text { delimiter } => text::write(self.file, delimiter, &mut input, &advance),
         }?;
         Ok(Written { files, warnings: input.warnings })
+    }
+}
+
+fn warn_of_lost_roles(input: &mut Input) {
+    let lost = input.header.channels.iter().filter(|channel| !role::is_told_by_label(channel, &channel.label));
+    let lost: Vec<&str> = lost.map(|channel| channel.label.as_str()).collect();
+    if !lost.is_empty() {
+        input.warnings.push(format!(
+            "{} written without kind and status, which text cannot hold; use .vhdr, or --channel-kind when reading",
+            some_of(&lost)
+        ));
     }
 }
 

@@ -8,10 +8,10 @@ use chrono::NaiveDateTime;
 use super::ascii::Ascii;
 use super::binary::Binary;
 use super::ini::{Ini, fields, for_each_entry};
-use super::{DATE_PATTERN, NEW_SEGMENT};
+use super::{DATE_PATTERN, NEW_SEGMENT, ROLE_PROPERTY, USER_INFOS, marker_types};
 use crate::byte_file::ByteFile;
 use crate::open::{MAX_CHANNELS, push_limited};
-use crate::{Channel, Codes, Event, Gap, Header, Input, MICROVOLTS, ReadOptions};
+use crate::{Channel, Codes, Event, Gap, Header, Input, MICROVOLTS, ReadOptions, role};
 
 const COMMON: &str = "Common Infos";
 
@@ -74,7 +74,7 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
     // The format's default is ASCII, but a header with binary details means those.
     let is_ascii = choice("DataFormat", "BINARY", "ASCII")?
         .map_or(ini.get("Binary Infos", "BinaryFormat").is_none(), |choice| choice == 1);
-    let input = if is_ascii {
+    let mut input = if is_ascii {
         let (source, samples) = Ascii::open(data, &ini, &mut warnings)?;
         Input::new(path, "BrainVision", header, samples, source)
     } else {
@@ -89,6 +89,13 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
         let verdict = if stated > input.samples as u64 { "it is truncated: " } else { "" };
         warnings
             .push(format!("{verdict}the header states {stated} samples, and the data file holds {}", input.samples));
+    }
+    for entry in (1..=count).map_while(|number| ini.get(USER_INFOS, &format!("Prop{number}"))) {
+        let [channel, _, property, note] = fields(entry);
+        let index = channel.strip_prefix("Ch").and_then(|number| number.parse::<usize>().ok()?.checked_sub(1));
+        if let Some(index) = index.filter(|_| property == ROLE_PROPERTY) {
+            role::restore(&mut input, index, &note);
+        }
     }
     Ok(Input { warnings, files: marker_path.into_iter().chain([data_path]).collect(), ..input })
 }
@@ -174,6 +181,7 @@ fn read_markers(path: &Path, header: &mut Header) -> Result<()> {
         );
         push_limited(path, &mut header.events, Event { marker_type, ..event })
     })?;
+    marker_types::qualify_labels(&mut header.events);
     segments.sort_by(|a, b| a.0.total_cmp(&b.0));
     header.start = segments.first().filter(|segment| segment.0 == 0.0).and_then(|segment| segment.1);
     let mut before = (0.0, None);

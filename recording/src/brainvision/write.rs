@@ -5,11 +5,12 @@ use std::path::Path;
 use aurabench_support::{AtomicFile, Error, Result};
 use chrono::TimeDelta;
 
-use super::{COMMA, DATE_PATTERN, NEW_SEGMENT};
+use super::marker_types::type_and_description;
+use super::{COMMA, DATE_PATTERN, NEW_SEGMENT, ROLE_PROPERTY, USER_INFOS};
 use crate::header::GapClock;
 use crate::input::some_of;
 use crate::output::Advance;
-use crate::{Header, Input};
+use crate::{Header, Input, boundaries, role};
 
 /// The format gives positions in millimetres; ours lie on a unit sphere.
 const HEAD_RADIUS_MM: f64 = 90.0;
@@ -83,6 +84,15 @@ fn header_text(stem: &str, header: &Header) -> String {
         let unit = if channel.unit.is_empty() { "n/a" } else { &channel.unit };
         text += &format!("Ch{number}={},,1,{}\n", escape(&channel.label), escape(unit));
     }
+    let notes = (1..)
+        .zip(&header.channels)
+        .filter_map(|(number, channel)| Some((number, role::note(channel, &channel.label)?)));
+    for (entry, (number, note)) in (1..).zip(notes) {
+        if entry == 1 {
+            text += &format!("\n[{USER_INFOS}]\n");
+        }
+        text += &format!("Prop{entry}=Ch{number},string,{ROLE_PROPERTY},{note}\n");
+    }
     // MNE would take a channel without a position for something other than EEG.
     let positions: Option<Vec<_>> = header.channels.iter().map(|channel| channel.position).collect();
     if let Some(positions) = positions {
@@ -114,16 +124,16 @@ fn marker_text(stem: &str, header: &Header) -> String {
         )
     });
     let events = header.events.iter().map(|event| {
-        let kind = match event.marker_type.as_str() {
-            "" if event.stimulus_name().is_some() => "Stimulus",
-            "" => "Comment",
-            own => own,
-        };
-        let description = if event.label == event.marker_type { "" } else { &event.label };
+        let (kind, description) = type_and_description(event);
         let (position, length) = (header.samples_in(event.onset_s) + 1, header.samples_in(event.duration_s).max(1));
         (position, format!("{},{},{position},{length},0", escape(kind), escape(description)))
     });
-    let mut markers: Vec<(usize, String)> = segments.chain(events).collect();
+    // MNE reads a marker as `type/description`, and skips as many samples as its size.
+    let marks = header.gaps.iter().flat_map(|gap| {
+        let position = header.samples_in(gap.at_s) + 1;
+        boundaries::MARKS.map(|mark| (position, format!("{mark},,{position},0,0")))
+    });
+    let mut markers: Vec<(usize, String)> = segments.chain(marks).chain(events).collect();
     markers.sort_by_key(|marker| marker.0);
     let entries: String = (1..).zip(markers).map(|(number, (_, marker))| format!("Mk{number}={marker}\n")).collect();
     let head = "Brain Vision Data Exchange Marker File, Version 1.0\n\n[Common Infos]\nCodepage=UTF-8";

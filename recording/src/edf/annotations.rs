@@ -3,7 +3,9 @@
 use aurabench_support::parse_number;
 
 use crate::Event;
+use crate::boundaries::WITH_LENGTH;
 use crate::byte_file::text_of;
+use crate::open::BOUNDARY;
 
 const AFTER_TEXT: u8 = 0x14;
 const BEFORE_DURATION: u8 = 0x15;
@@ -30,8 +32,13 @@ pub(super) fn parse(bytes: &[u8]) -> Annotations {
             found.malformed += 1;
             continue;
         };
-        if index == 0 && fields.peek().is_some_and(|text| text.is_empty()) {
-            found.record_start_s = Some(onset_s);
+        if fields.peek().is_some_and(|text| text.is_empty()) {
+            if index == 0 {
+                found.record_start_s = Some(onset_s);
+            } else if duration_s > 0.0 {
+                let boundary = Event::new(BOUNDARY, onset_s, duration_s);
+                found.events.push(Event { marker_type: WITH_LENGTH.into(), ..boundary });
+            }
         }
         found
             .events
@@ -40,7 +47,7 @@ pub(super) fn parse(bytes: &[u8]) -> Annotations {
     found
 }
 
-/// An empty text makes the list that keeps a record's time.
+/// An empty text makes the list that keeps a record's time or, with a duration, the length of a gap.
 pub(super) fn list(onset_s: f64, duration_s: f64, text: &str) -> Vec<u8> {
     let decimal = |seconds: f64| format!("{seconds:.9}").trim_end_matches('0').trim_end_matches('.').to_string();
     let duration = if duration_s > 0.0 { format!("\x15{}", decimal(duration_s)) } else { String::new() };

@@ -23,6 +23,8 @@ pub(super) struct FileHeader {
 
 pub(super) struct Signal {
     pub label: String,
+    /// Our own files note the kind and status here.
+    pub transducer: String,
     pub unit: String,
     /// `None` where the limits are equal or no numbers.
     pub calibration: Option<Calibration>,
@@ -64,15 +66,17 @@ impl FileHeader {
         let mut signals = Vec::new();
         let mut record_bytes = 0;
         for index in 0..count {
-            let [label, _, unit, low, high, digital_low, digital_high, _, samples, _] = std::array::from_fn(|place| {
-                text_of(
-                    &block[count * SIGNAL_FIELDS[..place].iter().sum::<usize>() + index * SIGNAL_FIELDS[place]..]
-                        [..SIGNAL_FIELDS[place]],
-                )
-            });
+            let [label, transducer, unit, low, high, digital_low, digital_high, _, samples, _] =
+                std::array::from_fn(|place| {
+                    text_of(
+                        &block[count * SIGNAL_FIELDS[..place].iter().sum::<usize>() + index * SIGNAL_FIELDS[place]..]
+                            [..SIGNAL_FIELDS[place]],
+                    )
+                });
             let samples = whole(file, &samples, &format!("number of samples of `{label}`"), 1e8)?;
             signals.push(Signal {
                 label,
+                transducer,
                 unit,
                 calibration: Calibration::of([low, high, digital_low, digital_high]),
                 samples,

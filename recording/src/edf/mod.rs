@@ -4,6 +4,8 @@ mod annotations;
 mod header;
 mod read;
 mod scale;
+mod status;
+mod timeline;
 mod write;
 
 pub(crate) use read::open;
@@ -14,6 +16,7 @@ const PADDING: &str = "BAD_ACQ_SKIP";
 /// The equipment that our own files name.
 const EQUIPMENT: &str = "aurabench";
 const ANNOTATION_LABELS: [&str; 2] = ["EDF Annotations", "BDF Annotations"];
+/// MNE takes a signal with one of these labels for a trigger, whatever else the file says.
 const TRIGGER_LABELS: [&str; 2] = ["Status", "Trigger"];
 /// Widths of a signal's fields: label, transducer, unit, physical and digital minimum and maximum,
 /// prefiltering, samples in a record, and a reserve. Each is given for all signals before the next.

@@ -1,21 +1,16 @@
 //! Reads the records of an EDF or BDF file.
 
-use std::collections::HashSet;
 use std::path::Path;
 
 use aurabench_support::Result;
 
 use super::header::{Calibration, FileHeader, Signal};
-use super::{PADDING, TRIGGER_LABELS, annotations, is_among};
+use super::status::AmplifierState;
+use super::{PADDING, TRIGGER_LABELS, is_among, timeline};
 use crate::byte_file::{ByteFile, Number};
-use crate::header::GapClock;
 use crate::input::{BLOCK_VALUES, some_of};
 use crate::open::push_limited;
-use crate::{Channel, ChannelKind, Codes, Event, Gap, Header, Input, ReadOptions, Source};
-
-const MAX_ANNOTATION_BYTES: usize = 4 << 20;
-/// Above these, BioSemi keeps the amplifier's own state.
-const TRIGGER_BITS: i64 = 0xffff;
+use crate::{Channel, Codes, Header, Input, ReadOptions, Source, role};
 
 /// One signal's place in a record, and how its numbers become values.
 #[derive(Clone)]
@@ -24,7 +19,6 @@ struct Lane {
     samples: usize,
     step: f64,
     zero: f64,
-    is_trigger: bool,
 }
 
 struct Records {
@@ -63,7 +57,7 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
     }
     let mut header = Header::new(fastest as f64 / layout.record_s, channels, Vec::new());
     (header.start, header.record_s) = (layout.start, Some(layout.record_s));
-    read_annotations(path, &mut file, &layout, records, &mut header, &mut warnings)?;
+    timeline::read(path, &mut file, &layout, records, &mut header, &mut warnings)?;
 
     let pieces = layout.record_bytes.div_ceil(4 * BLOCK_VALUES as u64);
     let mut source = Records {
@@ -76,7 +70,15 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
         pieces,
         pieces_done: 0,
     };
-    read_triggers(path, &mut source, &mut header, &mut warnings)?;
+    let is_status =
+        |signal: &&Signal| signal.label.eq_ignore_ascii_case("Status") && is_bit_field(signal, layout.number);
+    if let Some(index) = signals.iter().position(is_status) {
+        let state = source.amplifier_state(index)?;
+        let rate_hz = signals[index].samples as f64 / layout.record_s;
+        state.warn(rate_hz, &mut warnings);
+        state.pauses(rate_hz).try_for_each(|pause| push_limited(path, &mut header.gaps, pause))?;
+        header.gaps.sort_by(|a, b| a.at_s.total_cmp(&b.at_s));
+    }
     // What we added to fill the last record is no part of the recording.
     let stored = records as usize * fastest;
     let last_record_s = (records - 1) as f64 * layout.record_s;
@@ -86,7 +88,11 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
         .last();
     let is_uniform = header.channels.iter().all(|channel| channel.rate_share == 1.0);
     let samples = padding.filter(|_| is_uniform).map_or(stored, |event| header.samples_in(event.onset_s).min(stored));
-    Ok(Input { warnings, ..Input::new(path, &layout.format, header, samples, source) })
+    let mut input = Input { warnings, ..Input::new(path, &layout.format, header, samples, source) };
+    if layout.is_ours {
+        signals.iter().enumerate().for_each(|(index, signal)| role::restore(&mut input, index, &signal.transducer));
+    }
+    Ok(input)
 }
 
 fn count_records(file: &ByteFile, layout: &FileHeader, warnings: &mut Vec<String>) -> Result<u64> {
@@ -112,124 +118,52 @@ fn count_records(file: &ByteFile, layout: &FileHeader, warnings: &mut Vec<String
     Ok(whole)
 }
 
+/// BioSemi's trigger holds bits, whatever range the header gives it. MNE's export scales codes from 0 up.
+fn is_bit_field(signal: &Signal, number: Number) -> bool {
+    let is_scaled_from_zero =
+        signal.calibration.is_some_and(|scale| scale.zero + scale.step * scale.digital[0] as f64 > -0.5);
+    number == Number::I24
+        && is_among(&signal.label, TRIGGER_LABELS)
+        && (signal.unit.eq_ignore_ascii_case("Boolean") || !is_scaled_from_zero)
+}
+
 fn describe(signal: &Signal, fastest: usize, number: Number, options: &ReadOptions) -> (Channel, Lane) {
-    let is_trigger = is_among(&signal.label, TRIGGER_LABELS);
-    let stored = Calibration { step: 1.0, zero: 0.0, digital: number.range().expect("a whole number") };
-    // In BDF the trigger is a field of bits, whatever range the header gives it.
-    let Calibration { step, zero, digital } =
-        signal.calibration.filter(|_| !is_trigger || number != Number::I24).unwrap_or(stored);
-    let (mut channel, factor) = if is_trigger || signal.calibration.is_none() {
-        Channel::from_file(&signal.label, "")
-    } else {
-        options.channel(&signal.label, &signal.unit)
+    let calibration = signal.calibration.filter(|_| !is_bit_field(signal, number));
+    let (mut channel, factor) = match calibration {
+        Some(_) => options.channel(&signal.label, &signal.unit),
+        None => Channel::from_file(&signal.label, ""),
     };
+    let stored = Calibration { step: 1.0, zero: 0.0, digital: number.range().expect("a whole number") };
+    let Calibration { step, zero, digital } = calibration.unwrap_or(stored);
     channel.rate_share = signal.samples as f64 / fastest as f64;
     channel.codes = Some(Codes::new(step * factor, zero * factor, digital));
-    if is_trigger {
-        (channel.kind, channel.codes) = (ChannelKind::Trigger, Some(Codes::new(1.0, 0.0, [0, i16::MAX.into()])));
-    }
-    (
-        channel,
-        Lane { offset: signal.offset, samples: signal.samples, step: step * factor, zero: zero * factor, is_trigger },
-    )
-}
-
-/// Finds the events, and the gaps between the records' own times.
-fn read_annotations(
-    path: &Path,
-    file: &mut ByteFile,
-    layout: &FileHeader,
-    records: u64,
-    header: &mut Header,
-    warnings: &mut Vec<String>,
-) -> Result<()> {
-    let signals: Vec<&Signal> =
-        layout.signals.iter().filter(|signal| signal.is_annotations() && signal.samples > 0).collect();
-    // A file that calls itself continuous may round its times; only a clear jump is a gap there.
-    let tolerance_s = if layout.format.ends_with("+D") { 0.5 / header.rate_hz } else { 0.5 * layout.record_s };
-    let (mut first_s, mut expected_s, mut malformed, mut untimed) = (0.0, 0.0, 0, 0);
-    for (record, (index, signal)) in
-        (0..records).flat_map(|record| signals.iter().enumerate().map(move |signal| (record, signal)))
-    {
-        let length = signal.samples * layout.number.bytes();
-        if length > MAX_ANNOTATION_BYTES {
-            return Err(file.error("a record's annotations are past the limit of 4 MB; export it with shorter records"));
-        }
-        let found = annotations::parse(
-            file.read_at(layout.data_offset + record * layout.record_bytes + signal.offset, length)?,
-        );
-        malformed += found.malformed;
-        found.events.into_iter().try_for_each(|event| push_limited(path, &mut header.events, event))?;
-        if index > 0 {
-            continue;
-        }
-        untimed += usize::from(found.record_start_s.is_none());
-        let start_s = found.record_start_s.unwrap_or(expected_s);
-        if record == 0 {
-            first_s = start_s;
-        } else if start_s < expected_s - tolerance_s {
-            return Err(file.error(format!(
-                "record {} starts at {start_s} s, before the one before it has ended; export it again",
-                record + 1
-            )));
-        } else if start_s > expected_s + tolerance_s {
-            push_limited(
-                path,
-                &mut header.gaps,
-                Gap { at_s: record as f64 * layout.record_s, duration_s: Some(start_s - expected_s) },
-            )?;
-        }
-        expected_s = start_s + layout.record_s;
-    }
-    if malformed > 0 || (untimed > 0 && layout.format.ends_with("+D")) {
-        warnings.push(format!("annotations that cannot be read are left out: {malformed}; records without a time are taken as continuous: {untimed}"));
-    }
-    let clock = GapClock::new(&header.gaps);
-    header
-        .events
-        .iter_mut()
-        .for_each(|event| event.onset_s = clock.stored_s(event.onset_s - first_s).unwrap_or(f64::NAN));
-    Ok(())
-}
-
-/// Every change of a trigger channel to a value other than 0 is an event, unless it is annotated too.
-fn read_triggers(path: &Path, source: &mut Records, header: &mut Header, warnings: &mut Vec<String>) -> Result<()> {
-    for index in header.channels_of(ChannelKind::Trigger) {
-        let (lane, channel) = (source.lanes[index].clone(), &header.channels[index]);
-        // More changes than this make it a signal with an unlucky name.
-        let most = (source.records as usize * lane.samples / 4).max(100);
-        let (mut events, mut values, mut last, mut sample) = (Vec::new(), Vec::new(), None, 0);
-        for piece in 0..source.records * source.pieces {
-            source.read_piece(&lane, piece, &mut values)?;
-            for value in values.drain(..) {
-                if value != 0.0 && last.is_some_and(|last| last != value) && events.len() <= most {
-                    push_limited(
-                        path,
-                        &mut events,
-                        Event::new(&value.to_string(), sample as f64 / (header.rate_hz * channel.rate_share), 0.0),
-                    )?;
-                }
-                (last, sample) = (Some(value), sample + 1);
-            }
-        }
-        if events.len() > most {
-            warnings.push(format!("`{}` changes too often to be a trigger, so it gives no events", channel.label));
-            continue;
-        }
-        let annotated: HashSet<(usize, String)> =
-            header.events.iter().map(|event| (header.samples_in(event.onset_s), event.label.clone())).collect();
-        events.retain(|event| !annotated.contains(&(header.samples_in(event.onset_s), event.label.clone())));
-        events.into_iter().try_for_each(|event| push_limited(path, &mut header.events, event))?;
-    }
-    Ok(())
-}
-
-/// Fractions are cut off, as in MNE, but for those that scaling has left just short of a code.
-fn trigger_code(value: f64) -> f64 {
-    ((value + 0.01f64.copysign(value)) as i64 & TRIGGER_BITS) as f64
+    (channel, Lane { offset: signal.offset, samples: signal.samples, step: step * factor, zero: zero * factor })
 }
 
 impl Records {
+    fn amplifier_state(&mut self, status_channel: usize) -> Result<AmplifierState> {
+        let lane = self.lanes[status_channel].clone();
+        let mut state = AmplifierState::default();
+        let mut values = Vec::new();
+        for piece in 0..self.records * self.pieces {
+            self.read_piece(&lane, piece, &mut values)?;
+            values.drain(..).for_each(|value| state.add(value as i64));
+        }
+        Ok(state)
+    }
+
+    /// Appends the next piece of each of these channels. False once there are no more.
+    fn read_next(&mut self, channels: impl Iterator<Item = usize>, block: &mut [Vec<f64>]) -> Result<bool> {
+        if self.pieces_done == self.records * self.pieces {
+            return Ok(false);
+        }
+        for channel in channels {
+            self.read_piece(&self.lanes[channel].clone(), self.pieces_done, &mut block[channel])?;
+        }
+        self.pieces_done += 1;
+        Ok(true)
+    }
+
     fn read_piece(&mut self, lane: &Lane, piece: u64, values: &mut Vec<f64>) -> Result<()> {
         let (record, part) = (piece / self.pieces, piece % self.pieces);
         let [start, end] =
@@ -237,11 +171,7 @@ impl Records {
         let bytes = self
             .file
             .read_at(self.data_offset + record * self.record_bytes + lane.offset + start, (end - start) as usize)?;
-        let first = values.len();
         self.number.append_scaled(bytes, [lane.zero, lane.step], values);
-        if lane.is_trigger {
-            values[first..].iter_mut().for_each(|value| *value = trigger_code(*value));
-        }
         Ok(())
     }
 }
@@ -253,13 +183,10 @@ impl Source for Records {
     }
 
     fn read(&mut self, block: &mut [Vec<f64>]) -> Result<bool> {
-        if self.pieces_done == self.records * self.pieces {
-            return Ok(false);
-        }
-        for (index, values) in block.iter_mut().enumerate() {
-            self.read_piece(&self.lanes[index].clone(), self.pieces_done, values)?;
-        }
-        self.pieces_done += 1;
-        Ok(true)
+        self.read_next(0..block.len(), block)
+    }
+
+    fn read_only(&mut self, channels: &[usize], block: &mut [Vec<f64>]) -> Result<bool> {
+        self.read_next(channels.iter().copied(), block)
     }
 }

@@ -3,18 +3,16 @@
 use std::collections::VecDeque;
 
 use aurabench_support::{AtomicFile, Error, Result};
-use chrono::Datelike;
+use chrono::{Datelike, NaiveDateTime, Timelike};
 
 use super::scale::{Scale, print, printable};
 use super::{
     ANNOTATION_LABELS, EQUIPMENT, HEADER_BYTES, PADDING, SIGNAL_FIELDS, TRIGGER_LABELS, annotations, is_among,
 };
 use crate::byte_file::Number;
-use crate::header::GapClock;
 use crate::input::some_of;
-use crate::open::BOUNDARY;
 use crate::output::Advance;
-use crate::{Channel, ChannelKind, Gap, Header, Input};
+use crate::{Channel, ChannelKind, Header, Input, boundaries, role};
 
 /// Values of all channels in one record, which is held in memory.
 const MAX_RECORD_VALUES: f64 = 2e6;
@@ -29,8 +27,10 @@ struct Plan {
     /// Of the fastest channel, in one record.
     samples: usize,
     records: usize,
-    /// Those that the records' own times show.
-    timed_gaps: Vec<Gap>,
+    /// `None` where it is unknown, or in a year that the format cannot state.
+    start: Option<NaiveDateTime>,
+    /// The header states whole seconds; every time in the annotations counts from there.
+    subsecond_s: f64,
 }
 
 pub(crate) fn write(
@@ -41,8 +41,7 @@ pub(crate) fn write(
 ) -> Result<Vec<AtomicFile>> {
     let plan = Plan::new(number, input)?;
     let scales = scales(input, number, advance)?;
-    let clock = GapClock::new(&plan.timed_gaps);
-    let mut lists = event_lists(input, &plan, &clock);
+    let mut lists = event_lists(input, &plan);
     // Filled in order, records of this size hold every list.
     let longest = lists.iter().map(Vec::len).max().unwrap_or(0);
     let annotation_bytes = (TIME_KEEPING_BYTES + longest + lists.iter().map(Vec::len).sum::<usize>() / plan.records)
@@ -66,7 +65,7 @@ pub(crate) fn write(
                 .for_each(|value| bytes.extend_from_slice(&scale.encode(value).to_le_bytes()[..number.bytes()]));
         }
         let end = bytes.len() + annotation_bytes;
-        bytes.extend(annotations::list(clock.clock_s(written as f64 * plan.record_s), 0.0, ""));
+        bytes.extend(annotations::list(plan.subsecond_s + written as f64 * plan.record_s, 0.0, ""));
         while let Some(list) = lists.pop_front_if(|list| bytes.len() + list.len() <= end) {
             bytes.extend(list);
         }
@@ -111,18 +110,9 @@ impl Plan {
                 samples as f64 / record_s
             ));
         }
-        let is_timed = |gap: &&Gap| {
-            own.is_some()
-                && gap.duration_s.is_some_and(|seconds| seconds < 1e9)
-                && header.samples_in(gap.at_s).is_multiple_of(samples)
-        };
-        Ok(Self {
-            number,
-            record_s,
-            samples,
-            records,
-            timed_gaps: header.gaps.iter().filter(is_timed).copied().collect(),
-        })
+        let start = header.start.filter(|start| (1985..=2084).contains(&start.year()));
+        let subsecond_s = start.map_or(0.0, |start| f64::from(start.nanosecond() / 1000 % 1_000_000) / 1e6);
+        Ok(Self { number, record_s, samples, records, start, subsecond_s })
     }
 }
 
@@ -167,21 +157,27 @@ fn scales(input: &mut Input, number: Number, advance: Advance) -> Result<Vec<Sca
     Ok(scales)
 }
 
-/// The events, then a mark for each gap that the records' times do not show, and for the padding.
-fn event_lists(input: &mut Input, plan: &Plan, clock: &GapClock) -> VecDeque<Vec<u8>> {
+/// The events, then the marks of the gaps and of the padding.
+///
+/// The records run on through a gap: MNE ignores the times of EDF+D's, and would misplace every later event.
+fn event_lists(input: &mut Input, plan: &Plan) -> VecDeque<Vec<u8>> {
     let header = &input.header;
     // Where the file's rate is a hair off, events stay on their samples.
     let stretch = plan.record_s * header.rate_hz / plan.samples as f64;
     let list = |onset_s: f64, duration_s: f64, text: &str| {
-        annotations::list(clock.clock_s(onset_s * stretch), duration_s * stretch, text)
+        annotations::list(plan.subsecond_s + onset_s * stretch, duration_s * stretch, text)
     };
     let mut lists: VecDeque<Vec<u8>> =
         header.events.iter().map(|event| list(event.onset_s, event.duration_s, &event.label)).collect();
-    let mut timed = plan.timed_gaps.iter().peekable();
-    let marked: Vec<&Gap> = header.gaps.iter().filter(|gap| timed.next_if_eq(gap).is_none()).collect();
-    lists.extend(marked.iter().map(|gap| list(gap.at_s, 0.0, BOUNDARY)));
-    if marked.iter().any(|gap| gap.duration_s.is_some()) {
-        input.warnings.push(format!("gaps are marked `{BOUNDARY}`, but their lengths are lost"));
+    for gap in &header.gaps {
+        lists.extend(boundaries::MARKS.map(|mark| list(gap.at_s, 0.0, mark)));
+        // As the duration of a mark, the length would make MNE skip that much of the data.
+        if let Some(duration_s) = gap.duration_s {
+            lists.push_back(list(gap.at_s, duration_s, ""));
+        }
+    }
+    if header.gaps.iter().any(|gap| gap.duration_s.is_some()) {
+        input.warnings.push("gaps are marked as boundaries, and other programs will not see their lengths".into());
     }
     let padding = plan.records * plan.samples - input.samples;
     if padding > 0 {
@@ -213,7 +209,7 @@ fn header_text(
     counts: &[usize],
     annotation_samples: usize,
 ) -> Vec<u8> {
-    let Header { channels, start, .. } = &input.header;
+    let Header { channels, .. } = &input.header;
     let changed: Vec<&str> =
         channels.iter().filter(|it| label_for(it) != it.label).map(|it| it.label.as_str()).collect();
     if !changed.is_empty() {
@@ -224,10 +220,9 @@ fn header_text(
     }
     let (version, family) =
         if plan.number == Number::I24 { (&b"\xffBIOSEMI"[..], "BDF") } else { (&b"0       "[..], "EDF") };
-    let start = start.filter(|start| (1985..=2084).contains(&start.year()));
     let [full_date, date, time] =
         [("%d-%b-%Y", "X"), ("%d.%m.%y", "01.01.85"), ("%H.%M.%S", "00.00.00")].map(|(pattern, unknown)| {
-            start.map_or(unknown.into(), |start| start.format(pattern).to_string().to_uppercase())
+            plan.start.map_or(unknown.into(), |start| start.format(pattern).to_string().to_uppercase())
         });
     let main = [
         ("X X X X".into(), 80),
@@ -235,34 +230,41 @@ fn header_text(
         (date, 8),
         (time, 8),
         ((HEADER_BYTES * (channels.len() + 2)).to_string(), 8),
-        (format!("{family}+{}", if plan.timed_gaps.is_empty() { 'C' } else { 'D' }), 44),
+        (format!("{family}+C"), 44),
         (plan.records.to_string(), 8),
         (print(plan.record_s), 8),
         ((channels.len() + 1).to_string(), 4),
     ];
-    let signal = |label: &str, unit: &str, physical: [f64; 2], digital: [i64; 2], samples: usize| -> [String; 10] {
-        let ([low, high], [digital_low, digital_high]) = (physical.map(print), digital.map(|limit| limit.to_string()));
-        [
-            label.into(),
-            "".into(),
-            unit.into(),
-            low,
-            high,
-            digital_low,
-            digital_high,
-            "".into(),
-            samples.to_string(),
-            "".into(),
-        ]
-    };
+    let signal =
+        |label: &str, note: &str, unit: &str, physical: [f64; 2], digital: [i64; 2], samples: usize| -> [String; 10] {
+            let ([low, high], [digital_low, digital_high]) =
+                (physical.map(print), digital.map(|limit| limit.to_string()));
+            [
+                label.into(),
+                note.into(),
+                unit.into(),
+                low,
+                high,
+                digital_low,
+                digital_high,
+                "".into(),
+                samples.to_string(),
+                "".into(),
+            ]
+        };
     let mut signals: Vec<_> = channels
         .iter()
         .zip(scales)
         .zip(counts)
-        .map(|((it, scale), &count)| signal(&label_for(it), &it.ascii_unit(), scale.physical, scale.digital, count))
+        .map(|((channel, scale), &count)| {
+            let label = label_for(channel);
+            let note = role::note(channel, &label).unwrap_or_default();
+            signal(&label, &note, &channel.ascii_unit(), scale.physical, scale.digital, count)
+        })
         .collect();
     signals.push(signal(
         &format!("{family} Annotations"),
+        "",
         "",
         [-1.0, 1.0],
         plan.number.range().expect("a whole number"),

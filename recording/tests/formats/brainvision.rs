@@ -79,3 +79,26 @@ fn a_truncated_file_gives_its_whole_samples_or_says_why_it_cannot() {
         .refuses("a.vhdr", "sample 1 of `Cz` is NaN");
     Folder::with(&[("a.vhdr", binary(""))]).refuses("a.vhdr", "is not beside it");
 }
+
+#[test]
+fn markers_of_different_types_stay_apart_in_every_format() {
+    let folder = with_data(header("DataFormat=BINARY", ""), &[0; 40]);
+    let markers = "[Marker Infos]\nMk1=Stimulus,1,2,1,0\nMk2=Response,1,3,1,0\nMk3=Bad Interval,Userdefined,4,3,0\n\
+        Mk4=Response,R  2,8,1,0\nMk5=Comment,BAD_blink,9,2,0\n";
+    folder.add("a.vmrk", markers);
+    let original = folder.read("a.vhdr");
+    let meant_by = |name: &str| original.input.header.events.iter().filter(|event| event.answers_to(name)).count();
+    assert_eq!(["1", "Stimulus/1", "Response/1", "Response/R  2"].map(meant_by), [1; 4]);
+    let copies =
+        [("a.vhdr", "b.edf"), ("a.vhdr", "b.bdf"), ("a.vhdr", "b.csv"), ("a.vhdr", "b.vhdr"), ("b.edf", "c.vhdr")];
+    for read in copies.map(|(from, to)| folder.convert(from, to).0).iter().chain([&original]) {
+        assert_eq!(
+            read.events(),
+            [(1, "1"), (2, "Response/1"), (3, "Bad Interval/Userdefined"), (7, "R  2"), (8, "BAD_blink")]
+        );
+        let bad_spans = read.input.header.events.iter().filter(|event| event.marks_bad_span());
+        assert_eq!(bad_spans.map(|event| event.duration_s).collect::<Vec<_>>(), [0.03, 0.02]);
+    }
+    let written = std::fs::read_to_string(folder.path("b.vmrk")).unwrap();
+    assert!(written.contains("=Response,1,3,") && written.contains("=Bad Interval,Userdefined,4,3,"), "{written}");
+}

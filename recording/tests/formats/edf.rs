@@ -2,12 +2,12 @@ use super::*;
 
 /// Label, unit, the physical and digital limits, and the samples in a record.
 pub type Signal = (&'static str, &'static str, [&'static str; 4], usize);
-const PLAIN: [&str; 4] = ["-100", "100", "-100", "100"];
-const ANNOTATIONS: Signal = ("EDF Annotations", "", ["-1", "1", "-32768", "32767"], 30);
+pub const PLAIN: [&str; 4] = ["-100", "100", "-100", "100"];
+pub const ANNOTATIONS: Signal = ("EDF Annotations", "", ["-1", "1", "-32768", "32767"], 30);
 
 /// Records of one second: each has its signals' numbers in turn, and then its annotations.
 pub fn file(variant: &str, stated_records: &str, signals: &[Signal], records: &[(Vec<i32>, &str)]) -> Vec<u8> {
-    let width = if variant == "24BIT" { 3 } else { 2 };
+    let width = if variant == "24BIT" || variant.starts_with("BDF") { 3 } else { 2 };
     let mut bytes = if width == 3 { b"\xffBIOSEMI".to_vec() } else { b"0       ".to_vec() };
     let mut text = format!(
         "{:160}02.03.9904.05.06{:<8}{variant:44}{stated_records:8}1       {:<4}",
@@ -59,9 +59,11 @@ fn gaps_stay_gaps_and_events_stay_on_their_samples_in_every_format() {
     assert!(folder.read("a.EDF").warns("outside the recorded samples are left out: 1"));
     assert_eq!(
         (copies[0].input.format.as_str(), &copies[0].values[1][..]),
-        ("EDF+D", &[9.0, 8.0, 7.0, 6.0, 5.0, 4.0][..])
+        ("EDF+C", &[9.0, 8.0, 7.0, 6.0, 5.0, 4.0][..])
     );
-    assert_eq!(copies[2].input.header.start.unwrap().to_string(), "1999-03-02 04:05:06");
+    for copy in &copies[..3] {
+        assert_eq!(copy.input.header.start.unwrap().to_string(), "1999-03-02 04:05:06.500");
+    }
 }
 
 #[test]
@@ -155,5 +157,56 @@ fn an_offset_a_flat_channel_and_a_partial_record_do_no_damage() {
         assert!(
             copy.values.concat().iter().zip(folder.read("a.csv").values.concat()).all(|(a, b)| (a - b).abs() < 1e-5)
         );
+    }
+}
+
+fn with_stamps(variant: &str, stamps: &[&str]) -> Folder {
+    let lists: Vec<String> = stamps.iter().map(|stamp| format!("+{stamp}\x14\x14\0")).collect();
+    let records: Vec<_> = lists.iter().map(|list| (vec![0; 10], list.as_str())).collect();
+    Folder::with(&[("a.bdf", file(variant, "-1", &[("EEG 1", "uV", PLAIN, 10), ANNOTATIONS], &records))])
+}
+
+#[test]
+fn stamps_cut_to_seconds_make_no_gap_but_a_pause_does() {
+    for stamps in
+        [["0", "2", "2", "4", "5", "5"], ["0", "2", "3", "4", "5", "6"], ["1", "2", "5", "5", "5", "6"], ["0"; 6]]
+    {
+        let read = with_stamps("BDF+C", &stamps).read("a.bdf");
+        assert_eq!((read.input.samples, read.gaps()), (60, vec![]), "{stamps:?}");
+        assert!(read.warns("cut to whole seconds"));
+    }
+    assert_eq!(with_stamps("BDF+C", &["0", "2", "2", "13", "14"]).read("a.bdf").gaps(), [(30, Some(10_000.0))]);
+    assert_eq!(with_stamps("BDF+D", &["0", "2", "3"]).read("a.bdf").gaps(), [(10, Some(1000.0))]);
+    with_stamps("BDF+D", &["0", "1", "1"]).refuses("a.bdf", "record 3 starts 1 s before");
+    with_stamps("BDF+C", &["0", "1", "2", "0"]).refuses("a.bdf", "record 4 starts 3 s before");
+}
+
+#[test]
+fn biosemis_pauses_are_gaps_and_a_loose_cms_is_told() {
+    let read = |status: [i32; 8]| {
+        let signals = [("Cz", "uV", PLAIN, 8), ("Status", "Boolean", PLAIN, 8)];
+        Folder::with(&[("a.bdf", file("24BIT", "1", &signals, &[([[0; 8], status].concat(), "")]))]).read("a.bdf")
+    };
+    let paused = read([0x11, 0x11, 0x10, 0x10, 0x11, 0x11, 0x10, 0x10].map(|state| state << 16));
+    assert_eq!((paused.gaps(), paused.events(), paused.input.warnings.len()), (vec![(4, None)], vec![], 0));
+    let loose = read([0x11, 0x10, 0, 0, 0x10, 0x10, 0x10, 0x10].map(|state| state << 16));
+    assert!(loose.gaps().is_empty() && loose.warns("CMS was out of range for 0.250 s in all, first at 0.250 s"));
+    let of_another_program = read([0, 0, 0x1_0001, 0, 2, 0, 0, 0]);
+    assert!(of_another_program.gaps().is_empty() && !of_another_program.warns("CMS"));
+}
+
+#[test]
+fn a_format_that_is_not_read_is_named_with_the_way_in() {
+    for (name, advice) in [
+        ("a.set", "EEGLAB format"),
+        ("a.fdt", "a.set', preload=True)"),
+        ("a_raw.FIF", "read_raw_fif"),
+        ("a_raw.fif.gz", "a_raw.edf', raw"),
+        ("a.gdf", "read_raw_gdf"),
+        ("a.mat", "MATLAB format"),
+        ("a.edf.gz", "unpack it"),
+        ("a.eeg", "name its .vhdr file"),
+    ] {
+        Folder::with(&[(name, "x")]).refuses(name, advice);
     }
 }

@@ -1,15 +1,18 @@
 //! The formats, on small files that are built here by their specifications.
 
+mod bids;
 mod brainvision;
+mod channels;
 mod damage;
 mod edf;
 mod exercise;
 mod text;
+mod triggers;
 mod xdf;
 
 use std::path::PathBuf;
 
-use aurabench_recording::{Input, Output, ReadOptions, open};
+use aurabench_recording::{ChannelKind, Input, Output, ReadOptions, open};
 use aurabench_support::{Error, Result};
 
 struct Folder(tempfile::TempDir);
@@ -23,8 +26,13 @@ struct Read {
 impl Folder {
     fn with<C: AsRef<[u8]>>(files: &[(&str, C)]) -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, content)| std::fs::write(folder.path(name), content).unwrap());
+        files.iter().for_each(|(name, content)| folder.add(name, content));
         folder
+    }
+
+    fn add(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), content).unwrap();
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -48,15 +56,23 @@ impl Folder {
 
     #[track_caller]
     fn refuses(&self, name: &str, reason: &str) {
-        let Err(Error::Input(message)) = self.try_read(name, &ReadOptions::default()) else {
-            panic!("not refused for: {reason}")
-        };
+        self.refuses_options(name, &ReadOptions::default(), reason);
+    }
+
+    #[track_caller]
+    fn refuses_options(&self, name: &str, options: &ReadOptions, reason: &str) {
+        let Err(Error::Input(message)) = self.try_read(name, options) else { panic!("not refused for: {reason}") };
         assert!(message.contains(reason), "{message}");
     }
 
     /// Gives the copy as it reads, and the warnings of its writing.
     fn convert(&self, from: &str, to: &str) -> (Read, String) {
-        let written = Output::create(&self.path(to)).unwrap().write(self.read(from).input, &|_| ()).unwrap();
+        self.write(self.read(from), to)
+    }
+
+    /// As [`Self::convert`], from what has been read.
+    fn write(&self, read: Read, to: &str) -> (Read, String) {
+        let written = Output::create(&self.path(to)).unwrap().write(read.input, &|_| ()).unwrap();
         let warnings = written.finish().unwrap().join("\n");
         (self.read(to), warnings)
     }
@@ -65,6 +81,15 @@ impl Folder {
 impl Read {
     fn labels(&self) -> Vec<&str> {
         self.input.header.channels.iter().map(|channel| channel.label.as_str()).collect()
+    }
+
+    fn kinds(&self) -> Vec<ChannelKind> {
+        self.input.header.channels.iter().map(|channel| channel.kind).collect()
+    }
+
+    fn bad_channels(&self) -> Vec<&str> {
+        let bad = self.input.header.channels.iter().filter(|channel| channel.is_bad);
+        bad.map(|channel| channel.label.as_str()).collect()
     }
 
     fn events(&self) -> Vec<(usize, &str)> {

@@ -1,0 +1,32 @@
+//! The events by which MNE and EEGLAB mark a join in a recording.
+
+use crate::open::BOUNDARY;
+use crate::{Event, Gap};
+
+/// MNE stops its filters at the first of these, and drops the epochs that span the second.
+pub(crate) const MARKS: [&str; 2] = [BOUNDARY, "BAD boundary"];
+/// The marker type of a boundary whose duration is the time that is missing there.
+pub(crate) const WITH_LENGTH: &str = "gap length";
+
+pub(crate) fn is_boundary(event: &Event) -> bool {
+    names_boundary(&event.label) || names_boundary(&event.code)
+}
+
+fn names_boundary(text: &str) -> bool {
+    // What passed through MNE from BrainVision is `type/description`.
+    let text = text.trim();
+    let text = ["Comment/", "Stimulus/", "Bad Interval/"]
+        .iter()
+        .fold(text, |text, marker_type| text.strip_prefix(marker_type).unwrap_or(text));
+    let is_segment = text.split('/').next() == Some("New Segment");
+    let spaced = text.trim_end_matches('/').replace('_', " ");
+    text == "boundary" || is_segment || MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(&spaced))
+}
+
+/// Takes the boundaries out of the events.
+pub(crate) fn extract(events: &mut Vec<Event>) -> impl Iterator<Item = Gap> {
+    events.extract_if(.., |event| is_boundary(event)).map(|event| Gap {
+        at_s: event.onset_s,
+        duration_s: (event.marker_type == WITH_LENGTH && event.duration_s > 0.0).then_some(event.duration_s),
+    })
+}

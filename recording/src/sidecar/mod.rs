@@ -1,0 +1,6 @@
+//! The BIDS tables that go with a recording: `channels.tsv` and `events.tsv`.
+
+pub(crate) mod channels;
+pub(crate) mod events;
+mod inheritance;
+mod table;

@@ -1,0 +1,49 @@
+//! The rows of a BIDS table, however it was saved.
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use aurabench_support::{Error, Lines, Result, split_cells, unguard_cell};
+
+pub(super) const MISSING: &str = "n/a";
+
+pub(super) struct Row<'a> {
+    /// For errors that name the line.
+    pub lines: &'a Lines,
+    headings: &'a [String],
+    cells: Vec<Cow<'a, str>>,
+}
+
+impl Row<'_> {
+    /// `None` where the column or its value is missing.
+    pub fn cell(&self, column: &str) -> Option<&str> {
+        let cell = self.cells.get(self.headings.iter().position(|heading| heading == column)?)?;
+        (!cell.is_empty() && !cell.eq_ignore_ascii_case(MISSING)).then(|| unguard_cell(cell))
+    }
+}
+
+/// Visits the rows below the first that names `key_column`.
+pub(super) fn for_each_row(path: &Path, key_column: &str, mut visit: impl FnMut(&Row) -> Result<()>) -> Result<()> {
+    let mut lines = Lines::open(path)?;
+    let no_header = || Error::in_file(path, format!("no row names the column `{key_column}`; add the header row"));
+    let (delimiter, headings) = loop {
+        let line = lines.next_line()?.ok_or_else(no_header)?;
+        let split = |delimiter| {
+            (delimiter, split_cells(&line, delimiter).iter().map(|cell| cell.to_lowercase()).collect::<Vec<_>>())
+        };
+        let mut splits = ['\t', ';', ',', ' '].into_iter().map(split);
+        if let Some(found) = splits.find(|(_, headings)| headings.iter().any(|heading| heading == key_column)) {
+            break found;
+        }
+    };
+    while let Some(line) = lines.next_line()? {
+        let cells = split_cells(&line, delimiter);
+        if cells.iter().skip(headings.len()).any(|cell| !cell.is_empty()) {
+            return Err(lines.error("there are more cells than columns; check the delimiters"));
+        }
+        if cells.iter().any(|cell| !cell.is_empty()) {
+            visit(&Row { lines: &lines, headings: &headings, cells })?;
+        }
+    }
+    Ok(())
+}
