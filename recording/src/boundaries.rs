@@ -9,7 +9,9 @@ pub(crate) const MARKS: [&str; 2] = [BOUNDARY, "BAD boundary"];
 pub(crate) const WITH_LENGTH: &str = "gap length";
 
 pub(crate) fn is_boundary(event: &Event) -> bool {
-    names_boundary(&event.label) || names_boundary(&event.code)
+    // Exports from BrainVision keep its segments' markers; the first joins nothing.
+    let is_segment = event.label.split('/').next() == Some("New Segment") && event.onset_s > 0.0;
+    is_segment || names_boundary(&event.label) || names_boundary(&event.code)
 }
 
 fn names_boundary(text: &str) -> bool {
@@ -18,9 +20,8 @@ fn names_boundary(text: &str) -> bool {
     let text = ["Comment/", "Stimulus/", "Bad Interval/"]
         .iter()
         .fold(text, |text, marker_type| text.strip_prefix(marker_type).unwrap_or(text));
-    let is_segment = text.split('/').next() == Some("New Segment");
     let spaced = text.trim_end_matches('/').replace('_', " ");
-    text == "boundary" || is_segment || MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(&spaced))
+    text == "boundary" || MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(&spaced))
 }
 
 /// Takes the boundaries out of the events.

@@ -7,6 +7,8 @@ use crate::{Codes, Input, Source};
 
 /// How far from a whole number a code may be stored, if the file's steps do not explain more.
 const ROUNDING: f64 = 0.01;
+/// So few changes say nothing against a trigger.
+const FEW_RUNS: usize = 200;
 const MICROVOLTS_PER_VOLT: f64 = 1e6;
 
 /// Samples in a row that have one value.
@@ -40,14 +42,20 @@ pub(super) fn survey(input: &mut Input, channels: &[usize]) -> Result<Vec<Option
                 let value = if value.is_finite() { value } else { runs.last().map_or(0.0, |run| run.value) };
                 append(runs, Run { start, samples: 1, value });
             }
-            if runs.len() > (length / 2).clamp(200, 2 * MAX_EVENTS) {
+            if runs.len() > (length / 2).clamp(FEW_RUNS, 2 * MAX_EVENTS) {
                 *survey = None;
             }
         }
         block.iter_mut().for_each(Vec::clear);
     }
     input.source.rewind()?;
-    Ok(surveys)
+    Ok(surveys.into_iter().map(|runs| runs.filter(|runs| !is_waveform(runs))).collect())
+}
+
+/// A sound between silences changes seldom in all, but on every sample while it lasts.
+fn is_waveform(runs: &[Run<f64>]) -> bool {
+    let fleeting = runs.windows(3).filter(|three| three.iter().all(|run| run.samples == 1)).count();
+    runs.len() > FEW_RUNS && 2 * fleeting > runs.len()
 }
 
 /// `code = round((value − zero) / step) & bits`

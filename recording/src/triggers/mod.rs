@@ -49,7 +49,7 @@ pub(crate) fn apply(mut input: Input<'static>, options: &ReadOptions, has_event_
         let trigger = Trigger { label, rate_hz: input.header.rate_hz * input.header.channels[index].rate_share };
         let events = match coding {
             Some(coding) => trigger.events_of_codes(&mut input, &runs, coding, options),
-            None => trigger.events_of_fractions(&runs),
+            None => trigger.events_of_fractions(&mut input, &runs),
         };
         if add_new(&mut input, events)? > 0 {
             sources.push(trigger.label);
@@ -149,7 +149,11 @@ impl Trigger {
         Event::new(label, sample as f64 / self.rate_hz, 0.0)
     }
 
-    fn events_of_fractions(&self, runs: &[Run<f64>]) -> Vec<Event> {
+    fn events_of_fractions(&self, input: &mut Input, runs: &[Run<f64>]) -> Vec<Event> {
+        input.warnings.push(format!(
+            "`{}` holds fractions, which have no bits to mask; each change to a value other than 0 is an event",
+            self.label
+        ));
         let onsets = runs.iter().skip(1).filter(|run| run.value != 0.0);
         onsets.map(|run| self.event(&(run.value as f32).to_string(), run.start)).collect()
     }

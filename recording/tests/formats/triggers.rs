@@ -146,8 +146,11 @@ fn of_neuromags_lines_only_the_sum_gives_events() {
 #[test]
 fn a_signal_with_a_triggers_name_gives_no_events() {
     let noise: Vec<i32> = (0..300).map(|sample| sample % 7).collect();
-    let read = with_trigger("", ("Event marker", "", PLAIN, 300), &noise, "").read("a.bdf");
-    assert!(read.events().is_empty() && read.warns("changes too often") && read.kinds()[1] == ChannelKind::Other);
+    let tone_in_silence = [&[0; 1000][..], &noise, &[0; 1000]].concat();
+    for (label, signal) in [("Event marker", noise), ("Stim", tone_in_silence)] {
+        let read = with_trigger("", (label, "", PLAIN, signal.len()), &signal, "").read("a.bdf");
+        assert!(read.events().is_empty() && read.warns("changes too often") && read.kinds()[1] == ChannelKind::Other);
+    }
 }
 
 proptest! {
