@@ -72,6 +72,10 @@ pub(crate) fn extension_of(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
+pub(crate) fn is_text(path: &Path) -> bool {
+    matches!(extension_of(path).as_str(), "csv" | "tsv" | "txt")
+}
+
 /// Reads the header and the events; the samples stay on disk. The extension chooses the format.
 pub fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>> {
     if let Some(unit) = options.unit.as_ref().filter(|unit| microvolts_in(unit).is_none()) {
@@ -88,7 +92,7 @@ pub fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>> {
         "edf" | "bdf" | "rec" => edf::open(path, options),
         "vhdr" => brainvision::open(path, options),
         "xdf" => xdf::open(path, options),
-        "csv" | "tsv" | "txt" => text::open(path, options).map(triggers::without_status_signals),
+        _ if is_text(path) => text::open(path, options).map(triggers::without_status_signals),
         _ => Err(Error::in_file(
             path,
             "the extension chooses the format; use .edf, .bdf, .vhdr, .xdf, .csv, .tsv or .txt",

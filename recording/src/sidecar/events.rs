@@ -12,6 +12,8 @@ use crate::header::GapClock;
 use crate::open::push_limited;
 use crate::{Event, Header, Input};
 
+const UNNAMED: &str = "event";
+
 /// Gives whether there is such a table. The recording keeps its boundaries and its bad spans.
 pub(crate) fn apply(input: &mut Input) -> Result<bool> {
     let Some(path) = inheritance::find(&input.path, "events")? else { return Ok(false) };
@@ -28,6 +30,10 @@ pub(crate) fn apply(input: &mut Input) -> Result<bool> {
         events.len(),
         path.display()
     ));
+    let unnamed = events.iter().filter(|event| event.label == UNNAMED).count();
+    if unnamed > 0 {
+        input.warnings.push(format!("events with no `trial_type` or `value` are labelled `{UNNAMED}`: {unnamed}"));
+    }
     drop_repeats(&mut events, header);
     header.events.extend(events);
     input.files.push(path);
@@ -58,7 +64,7 @@ fn read(path: &Path) -> Result<Vec<Event>> {
             let fault = |text| row.lines.error(format!("`{text}` is no {name}; write it in seconds, or as {MISSING}"));
             row.cell(name).map(|text| parse_number(text).ok_or_else(|| fault(text))).transpose()
         };
-        let label = row.cell("trial_type").or(row.cell("value")).unwrap_or("event");
+        let label = row.cell("trial_type").or(row.cell("value")).unwrap_or(UNNAMED);
         let event = Event::new(label, seconds("onset")?.unwrap_or(f64::NAN), seconds("duration")?.unwrap_or(0.0));
         push_limited(path, &mut events, Event { code: row.cell("value").unwrap_or_default().into(), ..event })
     })?;

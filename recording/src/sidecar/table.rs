@@ -29,7 +29,13 @@ pub(super) fn for_each_row(path: &Path, key_column: &str, mut visit: impl FnMut(
     let (delimiter, headings) = loop {
         let line = lines.next_line()?.ok_or_else(no_header)?;
         let split = |delimiter| {
-            (delimiter, split_cells(&line, delimiter).iter().map(|cell| cell.to_lowercase()).collect::<Vec<_>>())
+            (
+                delimiter,
+                split_cells(&line, delimiter)
+                    .iter()
+                    .map(|cell| cell.to_lowercase().replace(' ', "_"))
+                    .collect::<Vec<_>>(),
+            )
         };
         let mut splits = ['\t', ';', ',', ' '].into_iter().map(split);
         if let Some(found) = splits.find(|(_, headings)| headings.iter().any(|heading| heading == key_column)) {

@@ -9,7 +9,7 @@ use aurabench_support::{Error, Result};
 
 use self::levels::{Coding, Run, WholeCodes, append};
 use crate::input::some_of;
-use crate::open::push_limited;
+use crate::open::{is_text, push_limited};
 use crate::{ChannelKind, Codes, Event, Input, MICROVOLTS, ReadOptions, labels};
 
 /// Above these, BioSemi keeps the amplifier's own state.
@@ -115,7 +115,9 @@ fn choose(input: &mut Input, options: &ReadOptions) -> Result<Vec<usize>> {
         channels[only].kind = ChannelKind::Trigger;
     }
     let triggers = input.header.channels_of(ChannelKind::Trigger);
-    if triggers.is_empty() && options.trigger_mask.is_some() {
+    // The reader of text masks its columns of markers, which are no channels.
+    let has_marker_column = is_text(&input.path) && !input.header.events.is_empty();
+    if triggers.is_empty() && options.trigger_mask.is_some() && !has_marker_column {
         input.warnings.push(
             "--trigger-mask is not used, because no channel is a trigger; name one with --trigger-channel".into(),
         );

@@ -71,3 +71,11 @@ fn a_table_of_events_keeps_the_files_boundaries_and_bad_spans_and_adds_its_own()
     assert_eq!(read.events(), [(30, "BAD"), (90, "stim/boundary")]);
     assert_eq!(read.gaps(), [20, 60, 70, 80].map(|sample| (sample, None)));
 }
+
+#[test]
+fn an_event_without_a_label_is_warned_of() {
+    let folder = Folder::with(&[("a.edf", with_labels(&["Cz"]))]);
+    folder.add("a_events.tsv", "Onset\tTrial Type\n0\ttone\n0.5\tn/a\n");
+    let read = folder.read("a.edf");
+    assert!(read.events() == [(0, "tone"), (1, "event")] && read.warns("labelled `event`: 1"));
+}
