@@ -8,10 +8,22 @@ pub(super) const MAGIC: &[u8] = b"XDF:";
 pub(super) const STREAM_HEADER: u16 = 2;
 pub(super) const SAMPLES: u16 = 3;
 pub(super) const CLOCK_OFFSET: u16 = 4;
+/// The content of the chunks that a recorder writes every few seconds, for readers to find their way back.
+const BOUNDARY: [u8; 16] = 0x43a546dc_cbf5410f_b30ed546_7383cbe4_u128.to_be_bytes();
+const SEARCH_BYTES: u64 = 4096;
 /// Of a header's XML, or of one marker's text.
 const MAX_TEXT_BYTES: u64 = 4 << 20;
 
+/// A sample's time, by its stream's clock.
+#[derive(Clone, Copy)]
+pub(super) enum Stamp {
+    Seconds(f64),
+    /// One period of the nominal rate after the sample before.
+    Deduced,
+}
+
 /// What is still to be read of one chunk. `None` from a method means that the chunk is damaged.
+#[derive(Clone, Copy)]
 pub(super) struct Chunk {
     pub tag: u16,
     position: u64,
@@ -37,6 +49,16 @@ impl Chunk {
         file.read_at(self.position - count, count as usize).map(Some)
     }
 
+    /// Passes over `count` bytes without reading them.
+    pub fn skip(&mut self, count: u64) -> Option<()> {
+        self.position = self.position.checked_add(count).filter(|&position| position <= self.end)?;
+        Some(())
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.position == self.end
+    }
+
     /// Little-endian, of `width` bytes.
     pub fn whole(&mut self, file: &mut ByteFile, width: u64) -> Result<Option<u64>> {
         Ok(self.bytes(file, width)?.map(|bytes| bytes.iter().rev().fold(0, |sum, &byte| sum << 8 | u64::from(byte))))
@@ -54,11 +76,11 @@ impl Chunk {
         Ok(self.bytes(file, 8)?.map(|bytes| Number::F64.decode(bytes)).filter(|seconds| seconds.abs() < 1e15))
     }
 
-    /// A sample's time, which is `deduced_s` where it has no stamp of its own.
-    pub fn stamp(&mut self, file: &mut ByteFile, deduced_s: f64) -> Result<Option<f64>> {
+    /// What stands before a sample's values.
+    pub fn stamp(&mut self, file: &mut ByteFile) -> Result<Option<Stamp>> {
         match self.whole(file, 1)? {
-            Some(0) => Ok(Some(deduced_s)),
-            Some(8) => self.seconds(file),
+            Some(0) => Ok(Some(Stamp::Deduced)),
+            Some(8) => Ok(self.seconds(file)?.map(Stamp::Seconds)),
             _ => Ok(None),
         }
     }
@@ -70,4 +92,18 @@ impl Chunk {
     pub fn rest_as_text(&mut self, file: &mut ByteFile) -> Result<Option<String>> {
         self.text(file, self.end - self.position)
     }
+}
+
+/// The end of the first boundary chunk from `offset` on, or else the end of the file.
+pub(super) fn after_next_boundary(file: &mut ByteFile, mut offset: u64) -> Result<u64> {
+    let width = BOUNDARY.len() as u64;
+    while file.length - offset >= width {
+        let count = SEARCH_BYTES.min(file.length - offset);
+        let bytes = file.read_at(offset, count as usize)?;
+        if let Some(start) = bytes.windows(BOUNDARY.len()).position(|window| window == BOUNDARY) {
+            return Ok(offset + start as u64 + width);
+        }
+        offset += count - (width - 1);
+    }
+    Ok(file.length)
 }

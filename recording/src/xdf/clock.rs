@@ -1,4 +1,4 @@
-//! From the time stamps of a stream to the recorder's clock, and from there to samples.
+//! From the time stamps of a stream to the recorder's clock.
 
 /// A least-squares line that is fed point by point.
 #[derive(Debug, Clone, Copy, Default)]
@@ -57,11 +57,11 @@ impl Clock {
         let fit = |stretch: &[Offset]| {
             let reweigh = |earlier: Option<Line>, _| {
                 let mut line = Line::default();
-                let weight = |it: &Offset| {
-                    earlier
-                        .map_or(1.0, |earlier| (Self::ROBUST_S / (it.value_s - earlier.at(it.time_s)).abs()).min(1.0))
+                let weight = |offset: &Offset| {
+                    let error_s = earlier.map_or(0.0, |earlier| offset.value_s - earlier.at(offset.time_s));
+                    (Self::ROBUST_S / error_s.abs()).min(1.0)
                 };
-                stretch.iter().for_each(|it| line.add(it.time_s, it.value_s, weight(it)));
+                stretch.iter().for_each(|offset| line.add(offset.time_s, offset.value_s, weight(offset)));
                 Some(line)
             };
             ([stretch[0], stretch[stretch.len() - 1]], (0..20).fold(None, reweigh).unwrap_or_default())
@@ -79,41 +79,5 @@ impl Clock {
             (in_time_s.to_bits(), first.place.saturating_sub(place).max(place.saturating_sub(last.place)))
         };
         self.0.iter().min_by_key(distance).map_or(Line::default(), |stretch| stretch.1)
-    }
-}
-
-/// Samples that follow each other without a break.
-pub(super) struct Segment {
-    pub first_sample: usize,
-    pub samples: usize,
-    /// Stamps against the index in the segment. The line takes the jitter out.
-    pub stamps: Line,
-    pub place: u64,
-}
-
-/// Cuts a regular stream's stamps into segments.
-#[derive(Default)]
-pub(super) struct Segmenter {
-    pub segments: Vec<Segment>,
-    pub samples: usize,
-    last_s: f64,
-    longest_step_s: f64,
-}
-
-impl Segmenter {
-    /// A pause of a second is a gap. So is a tenth, in a stream that has shown itself steady:
-    /// wireless ones come in bursts.
-    pub fn add(&mut self, stamp_s: f64, rate_hz: f64, place: u64) {
-        let step_s = (stamp_s - self.last_s).abs();
-        let limit_s =
-            if (self.samples as f64) < 2.0 * rate_hz { 1.0 } else { (4.0 * self.longest_step_s).clamp(0.1, 1.0) };
-        if self.samples == 0 || step_s > limit_s.max(2.5 / rate_hz) {
-            self.segments.push(Segment { first_sample: self.samples, samples: 0, stamps: Line::default(), place });
-        } else {
-            self.longest_step_s = self.longest_step_s.max(step_s);
-        }
-        let segment = self.segments.last_mut().expect("the first sample starts one");
-        segment.stamps.add(segment.samples as f64, stamp_s, 1.0);
-        (segment.samples, self.samples, self.last_s) = (segment.samples + 1, self.samples + 1, stamp_s);
     }
 }

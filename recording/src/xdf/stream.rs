@@ -1,145 +1,175 @@
-//! One stream of an XDF file: its description, and what a first pass learns of it.
+//! One stream of an XDF file, and what a first pass over its samples learns of it.
 
 use aurabench_support::{Result, parse_number};
-use roxmltree::{Document, Node, ParsingOptions};
 
-use super::chunks::Chunk;
-use super::clock::{Offset, Segmenter};
-use crate::byte_file::{ByteFile, Number};
-use crate::open::MAX_CHANNELS;
-
-/// The XML parser recurses, and a stream's description is a few levels deep.
-const MAX_XML_DEPTH: usize = 64;
+use super::chunks::{Chunk, Stamp};
+use super::clock::Offset;
+use super::info::StreamInfo;
+use super::markers::MarkerList;
+use super::segments::{Arrival, Segmenter, Sequence};
+use crate::byte_file::ByteFile;
+use crate::open::MAX_EVENTS;
 
 pub(super) struct Stream {
     pub id: u64,
-    pub name: String,
-    pub content: String,
-    /// 0 for a stream without one.
-    pub rate_hz: f64,
-    /// `None` for text.
-    pub number: Option<Number>,
-    pub channel_count: usize,
-    /// Label, unit and type, for the channels that are described.
-    pub channels: Vec<[String; 3]>,
+    pub info: StreamInfo,
     pub offsets: Vec<Offset>,
-    pub timing: Segmenter,
-    /// Stamp, place in the file, and text.
-    pub markers: Vec<(f64, u64, String)>,
+    /// For numbers at a regular rate.
+    pub timing: Option<Segmenter>,
+    pub events: Option<MarkerList>,
+    pub has_samples: bool,
+    /// The channels with a scaling factor whose values have all been whole numbers, as a converter's codes are.
+    pub unscaled_channels: Vec<usize>,
     last_stamp_s: f64,
-}
-
-fn child<'a, 'b>(node: Node<'a, 'b>, name: &str) -> Option<Node<'a, 'b>> {
-    node.children().find(|child| child.has_tag_name(name))
-}
-
-fn text(node: Node, name: &str) -> String {
-    child(node, name).and_then(|child| child.text()).unwrap_or_default().trim().into()
-}
-
-fn is_shallow(xml: &str) -> bool {
-    let opens_and_closes = xml.split('<').skip(1).scan(0usize, |depth, tag| {
-        let is_leaf = tag.starts_with(['?', '!']) || tag.split('>').next().is_some_and(|inside| inside.ends_with('/'));
-        *depth = if tag.starts_with('/') { depth.saturating_sub(1) } else { *depth + usize::from(!is_leaf) };
-        Some(*depth)
-    });
-    opens_and_closes.max() <= Some(MAX_XML_DEPTH)
+    last_place: u64,
+    /// From a damaged stretch to the next stamp: the samples so far, whose times that stamp will tell.
+    untimed_samples: Option<u64>,
 }
 
 impl Stream {
-    /// `None` if the description cannot be understood.
-    pub fn describe(id: u64, xml: &str) -> Option<Self> {
-        let options = ParsingOptions { nodes_limit: 200_000, ..ParsingOptions::default() };
-        let document = is_shallow(xml).then(|| Document::parse_with_options(xml, options))?.ok()?;
-        let info = document.root_element();
-        let number = match text(info, "channel_format").as_str() {
-            "string" => None,
-            "int8" => Some(Number::I8),
-            "int16" => Some(Number::I16),
-            "int32" => Some(Number::I32),
-            "int64" => Some(Number::I64),
-            "float32" => Some(Number::F32),
-            "double64" => Some(Number::F64),
-            _ => return None,
-        };
-        let described = child(info, "desc")
-            .and_then(|desc| child(desc, "channels"))
-            .into_iter()
-            .flat_map(|channels| channels.children());
-        let channel = |node: Node| {
-            [
-                Some(text(node, "label")).filter(|label| !label.is_empty()).unwrap_or(text(node, "name")),
-                text(node, "unit"),
-                text(node, "type"),
-            ]
-        };
-        Some(Self {
+    /// `user_rate_hz` serves for EEG that states no rate.
+    pub fn new(id: u64, info: StreamInfo, user_rate_hz: Option<f64>) -> Self {
+        let rate_hz = if info.rate_hz > 0.0 { Some(info.rate_hz) } else { user_rate_hz.filter(|_| info.is_eeg()) };
+        let timing = rate_hz.filter(|_| info.number.is_some());
+        let has_factor =
+            |&channel: &usize| parse_number(&info.channels[channel].scaling_factor).is_some_and(|factor| factor != 1.0);
+        Self {
             id,
-            name: text(info, "name"),
-            content: text(info, "type"),
-            rate_hz: parse_number(&text(info, "nominal_srate")).filter(|&rate_hz| rate_hz == 0.0 || rate_hz > 1e-6)?,
-            number,
-            channel_count: text(info, "channel_count")
-                .parse()
-                .ok()
-                .filter(|count| (1..=MAX_CHANNELS).contains(count))?,
-            channels: described.filter(|node| node.has_tag_name("channel")).map(channel).collect(),
             offsets: Vec::new(),
-            timing: Segmenter::default(),
-            markers: Vec::new(),
+            timing: timing.map(|rate_hz| Segmenter::new(rate_hz, info.can_drop_samples)),
+            events: MarkerList::for_stream(&info),
+            has_samples: false,
+            unscaled_channels: (0..info.channels.len().min(info.channel_count)).filter(has_factor).collect(),
             last_stamp_s: 0.0,
-        })
+            last_place: 0,
+            untimed_samples: None,
+            info,
+        }
     }
 
-    pub fn is_signal(&self) -> bool {
-        self.number.is_some() && self.rate_hz > 0.0
+    /// 0 unless it holds numbers at a regular rate.
+    pub fn regular_samples(&self) -> usize {
+        self.timing.as_ref().map_or(0, |timing| timing.samples)
     }
 
-    fn is_markers(&self) -> bool {
-        let content = self.content.to_lowercase();
-        self.number.is_none()
-            || (self.rate_hz == 0.0 && ["marker", "event", "trigger"].iter().any(|word| content.contains(word)))
+    /// Tells it that some of its samples may be missing here.
+    pub fn note_damage(&mut self) {
+        self.time_waiting_samples(None);
+        self.untimed_samples = Some(0);
     }
 
-    /// Goes through one chunk of samples. `None` if it is damaged.
-    pub fn survey(&mut self, file: &mut ByteFile, chunk: &mut Chunk, most_kept: usize) -> Result<Option<()>> {
+    /// Call it after the last chunk.
+    pub fn finish(&mut self) {
+        self.time_waiting_samples(None);
+        self.timing.iter_mut().for_each(Segmenter::finish);
+        self.events.iter_mut().for_each(MarkerList::finish);
+    }
+
+    /// Goes through one chunk of samples. `None` if it is damaged, and then none of its samples counts.
+    pub fn survey(&mut self, file: &mut ByteFile, mut chunk: Chunk) -> Result<Option<()>> {
         let Some(count) = chunk.count(file)? else { return Ok(None) };
-        let step_s = if self.rate_hz > 0.0 { 1.0 / self.rate_hz } else { 0.0 };
-        let (is_signal, is_markers) = (self.is_signal(), self.is_markers());
-        for _ in 0..if is_signal || is_markers { count } else { 0 } {
-            let Some(stamp_s) = chunk.stamp(file, self.last_stamp_s + step_s)? else { return Ok(None) };
-            let Some(words) = self.sample_as_words(file, chunk, is_markers)? else { return Ok(None) };
-            self.last_stamp_s = stamp_s;
-            if is_signal {
-                self.timing.add(stamp_s, self.rate_hz, chunk.end);
-            } else if !words.is_empty() {
-                self.markers.push((stamp_s, chunk.end, words.join(", ")));
-            }
-            if self.markers.len().max(self.timing.segments.len()) > most_kept {
+        if !self.holds_exactly(file, chunk, count)? {
+            return Ok(None);
+        }
+        self.has_samples |= count > 0;
+        self.last_place = chunk.end;
+        for _ in 0..count {
+            let Some(stamp) = chunk.stamp(file)? else { return Ok(None) };
+            self.note_time(stamp);
+            self.note_values(file, &mut chunk)?;
+            let markers = self.events.as_ref().map_or(0, |events| events.markers.len());
+            let segments = self.timing.as_ref().map_or(0, |timing| timing.segments.len());
+            if markers.max(segments) > MAX_EVENTS {
                 return Err(file.error(format!(
-                    "stream `{}` holds more than the limit of {most_kept} events or gaps; split the file",
-                    self.name
+                    "stream `{}` holds more than the limit of {MAX_EVENTS} events or gaps; split the file",
+                    self.info.name
                 )));
             }
         }
         Ok(Some(()))
     }
 
-    /// Passes one sample, giving its values as text if `wanted`.
-    fn sample_as_words(&self, file: &mut ByteFile, chunk: &mut Chunk, wanted: bool) -> Result<Option<Vec<String>>> {
-        if let Some(number) = self.number {
-            let bytes = chunk.bytes(file, (self.channel_count * number.bytes()) as u64)?;
-            let words = |bytes: &[u8]| {
-                bytes.chunks_exact(number.bytes()).map(|bytes| number.decode(bytes).to_string()).collect()
-            };
-            return Ok(bytes.map(|bytes| if wanted { words(bytes) } else { Vec::new() }));
+    /// Whether the rest of the chunk is `count` samples, and no more.
+    fn holds_exactly(&self, file: &mut ByteFile, mut chunk: Chunk, count: u64) -> Result<bool> {
+        for _ in 0..count {
+            if chunk.stamp(file)?.is_none() || self.skip_values(file, &mut chunk)?.is_none() {
+                return Ok(false);
+            }
         }
-        let mut words = Vec::new();
-        for _ in 0..self.channel_count {
+        Ok(chunk.is_finished())
+    }
+
+    fn skip_values(&self, file: &mut ByteFile, chunk: &mut Chunk) -> Result<Option<()>> {
+        if let Some(number) = self.info.number {
+            return Ok(chunk.skip((self.info.channel_count * number.bytes()) as u64));
+        }
+        for _ in 0..self.info.channel_count {
             let Some(length) = chunk.count(file)? else { return Ok(None) };
-            let Some(word) = chunk.text(file, length)? else { return Ok(None) };
-            words.extend(Some(word).filter(|word| !word.is_empty()));
+            if chunk.text(file, length)?.is_none() {
+                return Ok(None);
+            }
         }
-        Ok(Some(words))
+        Ok(Some(()))
+    }
+
+    fn period_s(&self) -> f64 {
+        if self.info.rate_hz > 0.0 { 1.0 / self.info.rate_hz } else { 0.0 }
+    }
+
+    fn note_time(&mut self, stamp: Stamp) {
+        let stamp_s = match stamp {
+            Stamp::Seconds(stamp_s) => stamp_s,
+            Stamp::Deduced => self.last_stamp_s + self.period_s(),
+        };
+        self.last_stamp_s = stamp_s;
+        if let Some(untimed_samples) = &mut self.untimed_samples {
+            *untimed_samples += 1;
+            if let Stamp::Seconds(stamp_s) = stamp {
+                self.time_waiting_samples(Some(stamp_s));
+            }
+        } else if let Some(timing) = &mut self.timing {
+            timing.add(Arrival { stamp_s, place: self.last_place, sequence: Sequence::Intact });
+        }
+    }
+
+    /// Counts back from the stamp of the last of them. Without one, their times are a guess, behind a gap.
+    fn time_waiting_samples(&mut self, last_stamp_s: Option<f64>) {
+        let period_s = self.period_s();
+        let count = self.untimed_samples.take().unwrap_or(0);
+        let Some(timing) = &mut self.timing else { return };
+        let mut sequence = if last_stamp_s.is_some() { Sequence::AfterDamage } else { Sequence::Broken };
+        for still_to_come in (0..count).rev() {
+            let stamp_s = last_stamp_s.unwrap_or(self.last_stamp_s) - still_to_come as f64 * period_s;
+            timing.add(Arrival { stamp_s, place: self.last_place, sequence });
+            sequence = Sequence::Intact;
+        }
+    }
+
+    /// Passes the values of one sample, in a chunk that is known to be sound.
+    fn note_values(&mut self, file: &mut ByteFile, chunk: &mut Chunk) -> Result<()> {
+        let Some(number) = self.info.number else {
+            let mut texts = Vec::new();
+            for _ in 0..self.info.channel_count {
+                let length = chunk.count(file)?.unwrap_or(0);
+                texts.extend(chunk.text(file, length)?);
+            }
+            if let Some(events) = &mut self.events {
+                events.add_texts(self.last_stamp_s, chunk.end, texts);
+            }
+            return Ok(());
+        };
+        let width = number.bytes();
+        let Some(bytes) = chunk.bytes(file, (self.info.channel_count * width) as u64)? else { return Ok(()) };
+        let has_fraction = |value: f64| value.fract().abs() > 0.0;
+        self.unscaled_channels.retain(|channel| !has_fraction(number.decode(&bytes[channel * width..])));
+        if let Some(events) = &mut self.events {
+            let values: Vec<f64> = bytes.chunks_exact(width).map(|bytes| number.decode(bytes)).collect();
+            events.add_numbers(&self.info, self.last_stamp_s, chunk.end, &values);
+            // Whatever its name, a regular stream of fractions is a measurement: a photodiode's, for one.
+            if self.timing.is_some() && values.into_iter().any(has_fraction) {
+                self.events = None;
+            }
+        }
+        Ok(())
     }
 }

@@ -1,0 +1,104 @@
+//! The kind, unit and scale of each channel, from what the LSL programs write of them.
+
+use aurabench_support::parse_number;
+
+use super::info::ChannelInfo;
+use super::stream::Stream;
+use crate::byte_file::Number;
+use crate::input::some_of;
+use crate::{Channel, ChannelKind, Codes, MICROVOLTS, ReadOptions};
+
+/// Types that say no more than the stream's own, and that programs give to every channel alike.
+const EEG_TYPES: [&str; 5] = ["", "eeg", "ref", "signal", "fiffv_eeg_ch"];
+const OTHER_VOLTAGE_TYPES: [&str; 7] = ["ecg", "emg", "exg", "bio", "seeg", "ecog", "dbs"];
+/// Units that say that the values are a converter's, or that their unit is not known.
+const UNCALIBRATED: [&str; 8] = ["unknown", "counts", "count", "raw", "adc", "a.u.", "au", "arbitrary"];
+
+/// The channels of a stream, and the factor that takes each one's stored values to its unit.
+pub(super) fn describe(stream: &Stream, options: &ReadOptions, warnings: &mut Vec<String>) -> (Vec<Channel>, Vec<f64>) {
+    let undescribed = ChannelInfo::default();
+    let mut channels = Vec::new();
+    let mut factors = Vec::new();
+    let mut is_unit_assumed = false;
+    let mut left_unscaled = Vec::new();
+    for index in 0..stream.info.channel_count {
+        let info = stream.info.channels.get(index).unwrap_or(&undescribed);
+        let stated_kind = stated_kind(info);
+        let is_uncalibrated = stated_kind.is_none() && UNCALIBRATED.contains(&info.unit.to_lowercase().as_str());
+        let unit = if is_uncalibrated { "" } else { unit(info, stated_kind) };
+        let (mut channel, mut factor) = options.channel(&info.label, unit);
+        channel.kind = stated_kind.unwrap_or(channel.kind);
+        channel.is_bad = info.is_bad;
+        let is_eeg = channel.kind == ChannelKind::Eeg && (stream.info.is_eeg() || info.content == "eeg");
+        if is_eeg && channel.unit.is_empty() && !is_uncalibrated {
+            channel.unit = MICROVOLTS.into();
+            is_unit_assumed = true;
+        }
+        if channel.kind == ChannelKind::Trigger {
+            channel.unit.clear();
+            factor = 1.0;
+        } else if channel.unit == MICROVOLTS && !info.scaling_factor.is_empty() {
+            // BrainAmp's program states the factor that is still to be applied, and others the one that was.
+            match parse_number(&info.scaling_factor) {
+                Some(1.0) => {}
+                Some(scale) if (1e-15..1e15).contains(&scale.abs()) && stream.unscaled_channels.contains(&index) => {
+                    factor *= scale;
+                }
+                _ => left_unscaled.push(info.label.as_str()),
+            }
+        }
+        channel.codes = stream.info.number.and_then(Number::range).map(|range| Codes::new(factor, 0.0, range));
+        channels.push(channel);
+        factors.push(factor);
+    }
+    if is_unit_assumed {
+        warnings.push(
+            "the stream states no unit, so its EEG is taken as µV, as XDF recommends; --unit says otherwise".into(),
+        );
+    }
+    if !left_unscaled.is_empty() {
+        warnings.push(format!(
+            "{} left as stored, since a scaling_factor must be a number and is applied to whole values only",
+            some_of(&left_unscaled)
+        ));
+    }
+    (channels, factors)
+}
+
+/// `None` where the rules for every format decide, by unit and label.
+fn stated_kind(info: &ChannelInfo) -> Option<ChannelKind> {
+    const BOOKKEEPING: [&str; 8] =
+        ["counter", "timestamp", "time stamp", "battery", "validation", "interpolate", "packet", "index"];
+    let label = info.label.to_lowercase();
+    let is_eeg_type = EEG_TYPES.contains(&info.content.as_str());
+    // Brain Products' `triggerStream` has the type EEG.
+    if names_trigger(&info.content) || (is_eeg_type && names_trigger(&label)) {
+        Some(ChannelKind::Trigger)
+    } else if info.content.contains("eog") {
+        Some(ChannelKind::Eog)
+    } else if !is_eeg_type || BOOKKEEPING.iter().any(|word| label.contains(word)) {
+        Some(ChannelKind::Other)
+    } else {
+        None
+    }
+}
+
+/// Whether a type or a label, in lower case, is that of a trigger channel.
+fn names_trigger(name: &str) -> bool {
+    const NAMES: [&str; 9] = ["trg", "sti", "stim", "status", "event", "events", "ttl", "trig", "fiffv_stim_ch"];
+    let word = name.trim_end_matches(|c: char| c.is_ascii_digit() || " _-".contains(c));
+    NAMES.contains(&word) || name.contains("trigger") || name.contains("marker")
+}
+
+/// MNE-LSL gives a unit as its power of ten.
+fn unit(info: &ChannelInfo, stated_kind: Option<ChannelKind>) -> &str {
+    let is_voltage = stated_kind != Some(ChannelKind::Other) || OTHER_VOLTAGE_TYPES.contains(&info.content.as_str());
+    match info.unit.split(" (FIFF").next().unwrap_or_default() {
+        "0" if is_voltage => "V",
+        "-3" if is_voltage => "mV",
+        "-6" if is_voltage => "uV",
+        "-9" if is_voltage => "nV",
+        "0" | "none" | "None" => "",
+        unit => unit,
+    }
+}
