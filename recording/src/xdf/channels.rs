@@ -14,11 +14,33 @@ const OTHER_VOLTAGE_TYPES: [&str; 7] = ["ecg", "emg", "exg", "bio", "seeg", "eco
 /// Units that say that the values are a converter's, or that their unit is not known.
 const UNCALIBRATED: [&str; 8] = ["unknown", "counts", "count", "raw", "adc", "a.u.", "au", "arbitrary"];
 
-/// The channels of a stream, and the factor that takes each one's stored values to its unit.
-pub(super) fn describe(stream: &Stream, options: &ReadOptions, warnings: &mut Vec<String>) -> (Vec<Channel>, Vec<f64>) {
+/// What takes a channel's stored values to its unit.
+#[derive(Clone, Copy)]
+pub(super) enum Scale {
+    Factor(f64),
+    /// A trigger's codes stay as they are, but for -1, which Brain Products' programs send between them.
+    Codes,
+}
+
+impl Scale {
+    pub fn apply(self, stored: f64) -> f64 {
+        match self {
+            Self::Factor(factor) => factor * stored,
+            Self::Codes if stored == -1.0 => 0.0,
+            Self::Codes => stored,
+        }
+    }
+}
+
+/// The channels of a stream, and the scale of each.
+pub(super) fn describe(
+    stream: &Stream,
+    options: &ReadOptions,
+    warnings: &mut Vec<String>,
+) -> (Vec<Channel>, Vec<Scale>) {
     let undescribed = ChannelInfo::default();
     let mut channels = Vec::new();
-    let mut factors = Vec::new();
+    let mut scales = Vec::new();
     let mut is_unit_assumed = false;
     let mut left_unscaled = Vec::new();
     for index in 0..stream.info.channel_count {
@@ -48,8 +70,8 @@ pub(super) fn describe(stream: &Stream, options: &ReadOptions, warnings: &mut Ve
             }
         }
         channel.codes = stream.info.number.and_then(Number::range).map(|range| Codes::new(factor, 0.0, range));
+        scales.push(if channel.kind == ChannelKind::Trigger { Scale::Codes } else { Scale::Factor(factor) });
         channels.push(channel);
-        factors.push(factor);
     }
     if is_unit_assumed {
         warnings.push(
@@ -62,7 +84,7 @@ pub(super) fn describe(stream: &Stream, options: &ReadOptions, warnings: &mut Ve
             some_of(&left_unscaled)
         ));
     }
-    (channels, factors)
+    (channels, scales)
 }
 
 /// `None` where the rules for every format decide, by unit and label.

@@ -30,7 +30,7 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
 
     let mut warnings = survey.warnings(file.length);
     warnings.extend(stream_warnings(stream, &survey.streams, options));
-    let (channels, factors) = channels::describe(stream, options, &mut warnings);
+    let (channels, scales) = channels::describe(stream, options, &mut warnings);
     warnings.extend(timeline.warnings());
 
     let mut header = Header::new(rate_hz, channels, Vec::new());
@@ -45,7 +45,7 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
         }
     }
     header.gaps = timeline.gaps;
-    let source = Samples::new(file, stream.id, number, factors, survey.damaged.clone());
+    let source = Samples::new(file, stream.id, number, scales, survey.damaged.clone());
     Ok(Input { warnings, ..Input::new(path, "XDF", header, timing.samples, source) })
 }
 

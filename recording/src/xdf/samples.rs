@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use aurabench_support::Result;
 
+use super::channels::Scale;
 use super::chunks::{Chunk, MAGIC, SAMPLES};
 use crate::Source;
 use crate::byte_file::{ByteFile, Number};
@@ -13,8 +14,8 @@ pub(super) struct Samples {
     file: ByteFile,
     stream_id: u64,
     number: Number,
-    /// From each channel's stored values to its unit.
-    factors: Vec<f64>,
+    /// For each channel.
+    scales: Vec<Scale>,
     /// The bytes that the survey left out, in order.
     damaged: Vec<Range<u64>>,
     next_chunk: u64,
@@ -23,8 +24,8 @@ pub(super) struct Samples {
 }
 
 impl Samples {
-    pub fn new(file: ByteFile, stream_id: u64, number: Number, factors: Vec<f64>, damaged: Vec<Range<u64>>) -> Self {
-        Self { file, stream_id, number, factors, damaged, next_chunk: MAGIC.len() as u64, current: None }
+    pub fn new(file: ByteFile, stream_id: u64, number: Number, scales: Vec<Scale>, damaged: Vec<Range<u64>>) -> Self {
+        Self { file, stream_id, number, scales, damaged, next_chunk: MAGIC.len() as u64, current: None }
     }
 
     /// The stream's next chunk that has samples, and their count.
@@ -65,8 +66,8 @@ impl Source for Samples {
                 return Ok(false);
             }
             let Some(bytes) = chunk.bytes(&mut self.file, (block.len() * width) as u64)? else { return Ok(false) };
-            for ((values, factor), bytes) in block.iter_mut().zip(&self.factors).zip(bytes.chunks_exact(width)) {
-                values.push(factor * self.number.decode(bytes));
+            for ((values, scale), bytes) in block.iter_mut().zip(&self.scales).zip(bytes.chunks_exact(width)) {
+                values.push(scale.apply(self.number.decode(bytes)));
             }
             *left -= 1;
         }

@@ -330,3 +330,18 @@ fn eeg_that_states_no_rate_needs_the_users() {
     let read = folder.try_read("a.xdf", &ReadOptions { rate_hz: Some(100.0), ..ReadOptions::default() }).unwrap();
     assert!(read.input.samples == 50 && read.gaps().is_empty());
 }
+
+#[test]
+fn a_trigger_channel_gives_its_codes_whether_it_holds_them_or_tells_their_changes() {
+    let code = |index: u32| if index / 100 % 4 == 3 { 2.0 } else { 1.0 };
+    let held = |index: u32| if (50..53).contains(&(index % 100)) { code(index) } else { 0.0 };
+    let changes = |index: u32| if [50, 53].contains(&(index % 100)) { held(index) } else { -1.0 };
+    let expected: Vec<_> = (0..60).map(|trial| (100 * trial + 50, ["1", "1", "1", "2"][trial % 4])).collect();
+    let triggers: [([&str; 4], &dyn Fn(u32) -> f64); 2] =
+        [(["Trigger", "", "microvolts", ""], &held), (["triggerStream", "EEG", "code", ""], &changes)];
+    for (channel, value) in triggers {
+        let header = described(1, ["Amp", "EEG", "double64"], 100, &[["Cz", "EEG", "microvolts", ""], channel], "");
+        let signal = stamped(1, (0..6000).map(|index| (f64::from(index) / 100.0, vec![0.5, value(index)])));
+        assert_eq!(file(&[header, signal]).read("a.xdf").events(), expected);
+    }
+}
