@@ -4,13 +4,13 @@ use std::f64::consts::PI;
 use std::path::Path;
 
 use aurabench_dsp::{dot, mean};
-use hound::{SampleFormat, WavReader};
+
+use super::file::{self, Mono};
 
 pub(super) const SYNTHESIS_RATE_HZ: f64 = 44_100.0;
 pub(super) const MIN_DURATION_S: f64 = 0.02;
 /// A syllable or a knock does not stretch over a long phase.
 const MAX_SYNTHESISED_S: f64 = 1.0;
-const MAX_FILE_S: f64 = 120.0;
 /// A sound begins and ends where it crosses this share of its peak (−20 dB).
 const AUDIBLE_SHARE: f64 = 0.1;
 
@@ -31,28 +31,10 @@ impl Clip {
     }
 
     pub fn read(path: &Path) -> Result<Self, String> {
-        let unreadable =
-            |cause| format!("cannot be read as WAV ({cause}); check the path, and save it as PCM or 32-bit float");
-        let mut reader = WavReader::open(path).map_err(unreadable)?;
-        let spec = reader.spec();
-        let rate_hz = f64::from(spec.sample_rate);
-        if !(1000.0..=192_000.0).contains(&rate_hz)
-            || spec.channels > 8
-            || f64::from(reader.duration()) > MAX_FILE_S * rate_hz
-        {
-            return Err(format!("is past the limits of {MAX_FILE_S} s, 8 channels and 1 to 192 kHz; convert it"));
-        }
-        let values: hound::Result<Vec<f64>> = match spec.sample_format {
-            SampleFormat::Float => reader.samples::<f32>().map(|value| value.map(f64::from)).collect(),
-            SampleFormat::Int => reader.samples::<i32>().map(|value| value.map(f64::from)).collect(),
-        };
-        let mut mono: Vec<f64> = values.map_err(unreadable)?.chunks(spec.channels.into()).map(mean).collect();
-        if mono.iter().any(|value| !value.is_finite()) {
-            return Err("holds values that are not numbers; export it again".into());
-        }
-        let offset = mean(&mono);
-        mono.iter_mut().for_each(|value| *value -= offset);
-        Self::measure(mono, rate_hz).ok_or_else(|| "is silent; name a file with sound in it".into())
+        let Mono { mut samples, rate_hz } = file::read(path)?;
+        let offset = mean(&samples);
+        samples.iter_mut().for_each(|value| *value -= offset);
+        Self::measure(samples, rate_hz).ok_or_else(|| "is silent; name a file with sound in it".into())
     }
 
     fn measure(mut samples: Vec<f64>, rate_hz: f64) -> Option<Self> {

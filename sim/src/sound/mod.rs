@@ -2,6 +2,7 @@
 
 mod clip;
 mod environmental;
+mod file;
 mod hearing;
 mod loudness;
 mod playback;
@@ -35,7 +36,7 @@ pub struct Sound {
     pub level_phon: Option<f64>,
     pub syllable: Option<Syllable>,
     pub environmental: Option<Environmental>,
-    /// A WAV file; its channels are averaged.
+    /// A WAV or FLAC file; its channels are averaged.
     pub file: Option<PathBuf>,
     pub tone: Option<Tone>,
 }
