@@ -140,3 +140,54 @@ def test_a_file_is_replayed_and_bad_requests_are_refused(aurabench, start, pylsl
     assert markers.pull_sample(1) == (["trial/go"], pytest.approx(stamps[50], abs=1e-6, rel=0))
     for bad in ["--block-ms=0", "--seconds=nan", "--decisions=it's", "--event=8=go", "--name="]:
         assert start("aurabench", "stream", *flags, bad).wait(10) == 2, bad
+
+
+# CHANNEL stands for the path of the channels' elements.
+QUERIES = """
+CHANNEL[label='Cz']
+CHANNEL[label='Oz']
+CHANNEL/label='Pz' and type='EEG'
+CHANNEL[label="Cz" and unit='microvolts'][type='EEG']
+CHANNEL[label='Cz' and type='EOG']
+count(CHANNEL[type='EEG'])=2
+count(CHANNEL[type!='EEG']) >= 2
+CHANNEL[2]/label='Pz'
+CHANNEL[last()]/label='Pz'
+CHANNEL[position() < 3][last()]/label='Pz'
+(//label)[3]='VEOG'
+//label[3]
+//channel[starts-with(label, 'C')]/following-sibling::channel[1]/label='Pz'
+//label[.='VEOG']/../preceding-sibling::*[1]/label='Pz'
+//label[text()='Pz']/ancestor::desc and count(//label[.='Pz']/preceding::label)=1
+count(//label[.='Cz']/following::unit | //type)=7
+not(CHANNEL[contains(label, 'EMG')]) and /info/name
+desc/*/*[translate(label, 'CZ', 'cz')='cz']
+*[name()='nominal_srate'] > 99.5 and channel_count mod 2 = 1 and -channel_count div 2 = -1.5
+sum(channel_count | nominal_srate)=103 and round(2.5)=3 and floor(-.5)=-1 and ceiling(1.1)*2-1=3
+substring(type, 2)='EG' and substring('12345', 1.5, 2.6)='234' and string-length(type)=3
+substring-before(concat(type, '/', 1), '/')=type and substring-after('a/b', '/')=normalize-space(' b ')
+number(type)=number(type)
+absent=false() and boolean(desc) and string(channel_count=3)='true'
+//label != //label
+@name or desc//node()[self::absent]
+CHANNEL[label='Cz'
+unknown(name)
+""".replace("CHANNEL", "desc/channels/channel")
+
+
+def test_a_query_finds_our_outlet_exactly_when_it_finds_liblsls(start, pylsl):
+    with open("eeg.csv", "w") as file:
+        file.write("Cz,Pz,VEOG\n" + "1,2,3\n" * 200)
+    start("aurabench", "stream", "eeg.csv", "--sample-rate=100", "--unit=uV", "--wait=120", "--name=ours")
+    info = pylsl.StreamInfo("theirs", "EEG", 3, 100, source_id="theirs")
+    info.set_channel_labels(["Cz", "Pz", "VEOG"])
+    info.set_channel_units("microvolts")
+    info.set_channel_types(["EEG", "EEG", "EOG"])
+    _outlet = pylsl.StreamOutlet(info)
+    assert len(pylsl.resolve_byprop("type", "EEG", minimum=2, timeout=30)) == 2
+    matches = 0
+    for query in QUERIES.strip().splitlines():
+        found = pylsl.resolve_bypred(f"type='EEG' and ({query})", minimum=2, timeout=1.5)
+        assert sorted(stream.name() for stream in found) in ([], ["ours", "theirs"]), query
+        matches += bool(found)
+    assert matches == 19

@@ -9,6 +9,8 @@ use labstream_proto::header::parse_block;
 use labstream_proto::negotiate::{FeedRequest, LITTLE, Outcome, ServerStream, negotiate};
 use labstream_wire::{Codec, Format, Sample, TEST_PATTERN_OFFSETS, Value, test_pattern};
 
+use crate::query;
+
 const MAX_REQUEST_BYTES: u64 = 1 << 16;
 /// For a request to come, and for a write to be taken.
 const TIMEOUT: Duration = Duration::from_secs(10);
@@ -40,7 +42,7 @@ impl<'a> Feed<'a> {
         let Some(rest) = request.strip_prefix("LSL:streamfeed/") else {
             let description = match request.as_str() {
                 "LSL:fullinfo" => info.to_fullinfo_xml(),
-                "LSL:shortinfo" if info.matches(next_line()?.trim()) => info.to_shortinfo_xml(),
+                "LSL:shortinfo" if query::matches(&next_line()?, info) => info.to_shortinfo_xml(),
                 _ => String::new(),
             };
             return connection.write_all(description.as_bytes()).map(|()| None);

@@ -10,7 +10,7 @@ use labstream_net::{StreamInfo, config};
 use labstream_proto::{discovery, timesync};
 use labstream_wire::Format;
 
-use crate::{Outlet, network_fault, now_s, on_free_port};
+use crate::{Outlet, network_fault, now_s, on_free_port, query};
 
 /// A consumer that falls this far behind is cut off.
 const BACKLOG_S: f64 = 5.0;
@@ -49,6 +49,9 @@ impl Host {
             let node = list.append_child("channel");
             for (key, value) in [("label", channel.label.as_str()), ("unit", unit), ("type", kind)] {
                 node.append_child_value(key, value);
+            }
+            if channel.is_bad {
+                node.append_child_value("status", "bad");
             }
         }
         info.desc.append_child("acquisition").append_child_value("manufacturer", "aurabench");
@@ -94,11 +97,13 @@ fn answer(socket: &UdpSocket, streams: &Weak<Mutex<Vec<StreamInfo>>>) {
         let (message, received_s) = (&buffer[..length], now_s());
         if let Some(probe) = timesync::parse_probe(message) {
             _ = socket.send_to(&timesync::build_answer(probe.wave_id, probe.t0, received_s, now_s()), sender);
-        } else if let Some((query, streams)) = discovery::parse_query(message).zip(streams.upgrade()) {
-            for info in streams.lock().expect("no holder panics").iter().filter(|info| info.matches(&query.query)) {
+        } else if let Some((request, streams)) = discovery::parse_query(message).zip(streams.upgrade()) {
+            for info in
+                streams.lock().expect("no holder panics").iter().filter(|info| query::matches(&request.query, info))
+            {
                 _ = socket.send_to(
-                    &discovery::build_answer(&query.query_id, &info.to_shortinfo_xml()),
-                    (sender.ip(), query.return_port),
+                    &discovery::build_answer(&request.query_id, &info.to_shortinfo_xml()),
+                    (sender.ip(), request.return_port),
                 );
             }
         }

@@ -9,6 +9,7 @@ mod feed;
 mod host;
 mod inlet;
 mod outlet;
+mod query;
 
 pub use host::Host;
 pub use inlet::Inlet;
