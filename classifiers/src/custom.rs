@@ -38,6 +38,11 @@ pub trait Learner: Send + Sync {
 pub trait Scorer {
     /// One for each class; the highest wins.
     fn scores(&self, window: &Arc<Window>) -> Result<Vec<f64>>;
+
+    /// The class that wins whatever the scores say, for a decoder with a rule of its own, such as a threshold.
+    fn predicted_class(&self, _window: &Arc<Window>) -> Result<Option<usize>> {
+        Ok(None)
+    }
 }
 
 #[derive(Clone)]
@@ -93,5 +98,13 @@ pub(crate) fn decide(scorer: &dyn Scorer, window: &Arc<Window>) -> Result<Decisi
             "it gave the scores {scores:?}; give {classes} finite ones, one for each class"
         )));
     }
-    Ok(Decision::among(scores.into_iter().enumerate()))
+    let by_scores = Decision::among(scores.into_iter().enumerate());
+    match scorer.predicted_class(window)? {
+        Some(class) if class >= classes => {
+            Err(Error::Input(format!("it predicted class {class}; give an index below {classes}")))
+        }
+        // The winner has no lead in the scores, so dynamic stopping must not take it as sure.
+        Some(class) if class != by_scores.class => Ok(Decision { class, margin: 0.0, ..by_scores }),
+        _ => Ok(by_scores),
+    }
 }

@@ -2,7 +2,6 @@
 
 import copy
 import json
-from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
@@ -11,25 +10,23 @@ from numpy.typing import NDArray
 
 from ._errors import InputError
 from ._identity import identity
+from ._scores import Array, class_scores, has_continuous_scores, predictions
 
-Array = NDArray[np.float64]
 # EEG channels × samples, and the class and onset of each sound.
 Window = tuple[NDArray[np.float32], list[tuple[int, float]]]
 
 # A trial's samples run on for this long after its last sound starts.
 LONGEST_EPOCH_S = 1.0
 FILTER_ORDER = 4
-# Keeps a probability of 0 or 1 from giving an infinite score.
-LEAST_PROBABILITY = 1e-300
 
 
 @dataclass(frozen=True)
 class Decoder:
     """An estimator with `fit(X, y)`, and `decision_function`, `predict_proba` or `predict`.
 
-    X is epochs × EEG channels × samples, in microvolts. An epoch is a trial's decision window, and y its class's
-    index. Where the classes' sounds are played one after another, an epoch is `epoch_s` from a sound's onset, y is 1
-    for a target, and the class whose sounds have the highest mean score wins.
+    X is epochs × EEG channels × samples, in microvolts. An epoch is a trial's decision window, y is its class's
+    index, and `predict` decides. Where the classes' sounds are played one after another, an epoch is `epoch_s` from a
+    sound's onset, y is 1 for a target, and the class whose sounds have the highest mean score wins.
 
     The recording is first filtered to `band_hz` (Butterworth, order 4, zero phase), then resampled to `rate_hz`.
     The estimator is cloned for every training.
@@ -68,38 +65,76 @@ class Entrant:
             )
         if decoder.rate_hz is not None:
             steps.append({"step": "resample", "rate_hz": float(decoder.rate_hz)})
-        own = [step for _, step in getattr(decoder.estimator, "steps", [])] or [decoder.estimator]
-        description = "From Python: " + ", ".join(type(step).__name__ for step in own)
+        parts = [step for _, step in getattr(decoder.estimator, "steps", [])] or [decoder.estimator]
+        description = "From Python: " + ", ".join(type(step).__name__ for step in parts)
         return cls(name, description, identity((decoder.estimator, decoder.epoch_s)), json.dumps(steps), decoder)
 
-    def train(
-        self, windows: list[Window], labels: list[int], rate_hz: float, classes: int
-    ) -> Callable[[Window], list[float]]:
-        model = _clone(self.decoder.estimator)
+    def train(self, windows: list[Window], labels: list[int], rate_hz: float, classes: int) -> "Model":
+        estimator = _clone(self.decoder.estimator)
         if not windows[0][1]:
-            samples = max(eeg_uv.shape[1] for eeg_uv, _ in windows)
-            model.fit(np.stack([_cut(eeg_uv, 0, samples) for eeg_uv, _ in windows]), np.array(labels))
-            seen = sorted(set(labels))
-            return lambda window: _scores(model, _cut(window[0], 0, samples)[None], seen, classes)[0].tolist()
+            return TrialModel(estimator, windows, labels, classes)
+        return SequenceModel(estimator, windows, labels, classes, self.decoder.epoch_s, rate_hz)
 
-        start_s, end_s = self.decoder.epoch_s
-        length = max(1, round((end_s - start_s) * rate_hz))
 
-        def epochs(window: Window) -> Array:
-            return np.stack([_cut(window[0], round((onset_s + start_s) * rate_hz), length) for _, onset_s in window[1]])
+class TrialModel:
+    """An estimator that is fitted to whole decision windows. Its `predict` decides."""
 
-        def score(window: Window) -> list[float]:
-            played, as_target = (
-                np.array([sound for sound, _ in window[1]]),
-                _scores(model, epochs(window), [0, 1], 2) @ [-1, 1],
-            )
-            return [float(as_target[played == own].mean()) for own in range(classes)]
+    def __init__(self, estimator: Any, windows: list[Window], labels: list[int], classes: int) -> None:
+        self.estimator = estimator
+        self.classes = classes
+        self.trained_labels = sorted(set(labels))
+        self.samples = max(eeg_uv.shape[1] for eeg_uv, _ in windows)
+        estimator.fit(np.concatenate([self._epochs(window) for window in windows]), np.array(labels))
 
+    def scores(self, window: Window) -> list[float]:
+        return list(class_scores(self.estimator, self._epochs(window), self.trained_labels, self.classes)[0])
+
+    def predicted_class(self, window: Window) -> int | None:
+        if not hasattr(self.estimator, "predict") or not has_continuous_scores(self.estimator):
+            return None
+        return int(predictions(self.estimator, self._epochs(window), self.trained_labels)[0])
+
+    def _epochs(self, window: Window) -> Array:
+        return _cut(window[0], 0, self.samples)[None]
+
+
+class SequenceModel:
+    """An estimator that is fitted to tell targets from other sounds. Its pooled scores decide."""
+
+    def __init__(
+        self,
+        estimator: Any,
+        windows: list[Window],
+        labels: list[int],
+        classes: int,
+        epoch_s: tuple[float, float],
+        rate_hz: float,
+    ) -> None:
+        self.estimator = estimator
+        self.classes = classes
+        self.rate_hz = rate_hz
+        self.start_s = epoch_s[0]
+        self.samples = max(1, round((epoch_s[1] - epoch_s[0]) * rate_hz))
         targets = [
             int(sound == label) for (_, sounds), label in zip(windows, labels, strict=True) for sound, _ in sounds
         ]
-        model.fit(np.concatenate([epochs(window) for window in windows]), np.array(targets))
-        return score
+        estimator.fit(np.concatenate([self._epochs(window) for window in windows]), np.array(targets))
+
+    def scores(self, window: Window) -> list[float]:
+        played = np.array([sound for sound, _ in window[1]])
+        as_target = class_scores(self.estimator, self._epochs(window), [0, 1], 2) @ [-1, 1]
+        return [float(as_target[played == sound].mean()) for sound in range(self.classes)]
+
+    def predicted_class(self, window: Window) -> int | None:
+        """None, since `predict` speaks of single sounds and not of the trial."""
+        return None
+
+    def _epochs(self, window: Window) -> Array:
+        starts = [round((onset_s + self.start_s) * self.rate_hz) for _, onset_s in window[1]]
+        return np.stack([_cut(window[0], start, self.samples) for start in starts])
+
+
+Model = TrialModel | SequenceModel
 
 
 def _clone(estimator: Any) -> Any:
@@ -113,23 +148,3 @@ def _clone(estimator: Any) -> Any:
 def _cut(eeg_uv: NDArray[np.float32], start: int, length: int) -> Array:
     """Rounding may leave a window a sample short; the last one then stands twice."""
     return eeg_uv.take(np.arange(start, start + length), axis=1, mode="clip").astype(np.float64)
-
-
-def _scores(model: Any, epochs: Array, seen: list[int], classes: int) -> Array:
-    """Epochs × classes. A class that training never saw cannot win."""
-    seen = list(getattr(model, "classes_", seen))
-    if hasattr(model, "decision_function"):
-        own = np.asarray(model.decision_function(epochs), dtype=float).reshape(len(epochs), -1)
-        own = np.hstack([-own, own]) / 2 if own.shape[1] == 1 else own
-    elif hasattr(model, "predict_proba"):
-        own = np.log(np.maximum(model.predict_proba(epochs), LEAST_PROBABILITY))
-    else:
-        predicted = np.asarray(model.predict(epochs)).reshape(-1, 1)
-        if not np.isin(predicted, seen).all():
-            raise InputError(f"`predict` gave {predicted.ravel()}; give one of the labels {seen} for each epoch")
-        own = (predicted == seen).astype(float)
-    if own.shape != (len(epochs), len(seen)):
-        raise InputError(f"the scores have the shape {own.shape}; give one row an epoch and one column a class")
-    scores = np.repeat(own.min(axis=1, keepdims=True) - 1, classes, axis=1)
-    scores[:, seen] = own
-    return scores

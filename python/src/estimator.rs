@@ -18,19 +18,21 @@ pub struct Estimator {
     identity: String,
     /// The steps before it, as JSON.
     steps: String,
-    /// Takes windows, labels, the rate and the number of classes, and gives what scores a window.
+    /// Takes windows, labels, the rate and the number of classes, and gives a model with the
+    /// methods `scores` and `predicted_class`, each of one window.
     train: Py<PyAny>,
 }
 
 struct Caller {
-    function: Py<PyAny>,
+    /// The function that trains, or the model that it gave.
+    object: Py<PyAny>,
     identity: String,
     raised: Raised,
 }
 
 impl Estimator {
     pub fn pipeline(self, raised: &Raised) -> Result<(String, Pipeline)> {
-        let learner = Caller { function: self.train, identity: self.identity, raised: raised.clone() };
+        let learner = Caller { object: self.train, identity: self.identity, raised: raised.clone() };
         let pipeline = Pipeline::custom(&self.description, Arc::new(learner));
         match pipeline.after(&mut serde_json::Deserializer::from_str(&self.steps)) {
             Ok(pipeline) => Ok((self.name, pipeline)),
@@ -52,7 +54,7 @@ impl Caller {
     fn call<T>(&self, call: impl FnOnce(&Bound<PyAny>) -> PyResult<T>) -> Result<T> {
         Interrupt::check()?;
         Python::attach(|py| {
-            call(self.function.bind(py)).map_err(|exception| {
+            call(self.object.bind(py)).map_err(|exception| {
                 let error = Error::Input(exception.to_string());
                 _ = self.raised.set(exception);
                 error
@@ -63,11 +65,11 @@ impl Caller {
 
 impl Learner for Caller {
     fn train(&self, windows: &[Arc<Window>], labels: &[usize]) -> Result<Box<dyn Scorer>> {
-        let function = self.call(|train| {
+        let model = self.call(|train| {
             let arrays: Vec<_> = windows.iter().map(|window| to_python(train.py(), window)).collect();
             Ok(train.call1((arrays, labels, windows[0].rate_hz, windows[0].classes.len()))?.unbind())
         })?;
-        Ok(Box::new(Self { function, identity: String::new(), raised: self.raised.clone() }))
+        Ok(Box::new(Self { object: model, identity: String::new(), raised: self.raised.clone() }))
     }
 
     fn identity(&self) -> String {
@@ -77,6 +79,10 @@ impl Learner for Caller {
 
 impl Scorer for Caller {
     fn scores(&self, window: &Arc<Window>) -> Result<Vec<f64>> {
-        self.call(|score| score.call1((to_python(score.py(), window),))?.extract())
+        self.call(|model| model.call_method1("scores", (to_python(model.py(), window),))?.extract())
+    }
+
+    fn predicted_class(&self, window: &Arc<Window>) -> Result<Option<usize>> {
+        self.call(|model| model.call_method1("predicted_class", (to_python(model.py(), window),))?.extract())
     }
 }
