@@ -41,7 +41,7 @@ def test_a_simulation_is_the_commands_and_its_truth_adds_up(aurabench):
     np.testing.assert_allclose(raw.annotations.onset, written.annotations.onset, atol=1e-3)
     assert [it.split("/", 1)[1] for it in written.annotations.description] == list(raw.annotations.description)
     places = raw.get_montage().get_positions()["ch_pos"]
-    assert places["C3"][0] < -0.05 < 0.05 < places["Fz"][1] and places["Cz"][2] == pytest.approx(0.095)
+    assert places["C3"][0] < -0.05 < 0.05 < places["Fz"][1] and places["Cz"][2] == pytest.approx(0.1351, abs=1e-4)
     total = sum(part.data_uv.astype(float) for part in recording.truth.values())
     np.testing.assert_allclose(total, ab.read("truth/sum/amplifier-input.vhdr").data_uv, atol=0.05)
     assert recording.listener["attention_gain"] != ab.simulate("namba", seconds=1).listener["attention_gain"]

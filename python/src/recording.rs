@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use aurabench_recording::{ChannelKind, Recording};
+use aurabench_recording::{ChannelKind, ReadOptions, Recording};
 use aurabench_scenarios::{Request, Scenario};
 use aurabench_sim::{Options, Tap};
 use numpy::IntoPyArray;
@@ -21,9 +21,16 @@ fn parts(py: Python<'_>, recording: Recording) -> PyResult<Bound<'_, PyTuple>> {
         _ => "misc",
     };
     let gaps: Vec<usize> = header.gaps.iter().map(|gap| header.samples_in(gap.at_s)).collect();
-    let channels: Vec<_> =
-        header.channels.into_iter().map(|it| (it.label, kind(it.kind), it.unit, it.position)).collect();
-    let events: Vec<_> = header.events.into_iter().map(|it| (it.label, it.onset_s, it.duration_s)).collect();
+    let channels: Vec<_> = header
+        .channels
+        .into_iter()
+        .map(|channel| (channel.label, kind(channel.kind), channel.unit, channel.position, channel.is_bad))
+        .collect();
+    let events: Vec<_> = header
+        .events
+        .into_iter()
+        .map(|event| (event.label, event.onset_s, event.duration_s, event.marker_type))
+        .collect();
     (samples_uv.into_pyarray(py), header.rate_hz, channels, events, gaps).into_pyobject(py)
 }
 
@@ -37,6 +44,7 @@ pub struct Wanted {
     subject: u32,
     seconds: Option<f64>,
     null: bool,
+    no_attention: bool,
     truth: bool,
 }
 
@@ -47,7 +55,7 @@ type Named<'py> = Vec<(&'static str, Bound<'py, PyTuple>)>;
 pub fn simulate(py: Python<'_>, wanted: Wanted) -> PyResult<(Named<'_>, String, Option<String>)> {
     let (recordings, listener, clipped_share) = interruptible(py, || {
         let scenario = Scenario::load(&Request { sets: wanted.sets, ..Request::named(&wanted.scenario) })?;
-        let options = Options { null: wanted.null, seconds: wanted.seconds, ..Options::default() };
+        let options = Options { null: wanted.null, no_attention: wanted.no_attention, seconds: wanted.seconds };
         let simulation =
             scenario.condition(wanted.condition.as_deref())?.simulation(wanted.seed, wanted.subject, options)?;
         let components = if wanted.truth { simulation.components() } else { Vec::new() };
@@ -65,9 +73,43 @@ pub fn simulate(py: Python<'_>, wanted: Wanted) -> PyResult<(Named<'_>, String, 
     Ok((named.collect::<PyResult<_>>()?, listener, aurabench_reports::clipping_warning(clipped_share)))
 }
 
-/// With its warnings.
+/// The arguments of Python's `read`, which have the names of the command's flags.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Reading {
+    channels: Vec<String>,
+    sample_rate: Option<f64>,
+    unit: Option<String>,
+    stream: Option<String>,
+    board: Option<String>,
+    bridge_gaps: Option<f64>,
+    channel_names: Vec<String>,
+    channel_kind: Vec<(String, String)>,
+    trigger_channel: Option<String>,
+    trigger_mask: Option<u32>,
+}
+
+impl From<Reading> for ReadOptions {
+    fn from(reading: Reading) -> Self {
+        Self {
+            rate_hz: reading.sample_rate,
+            unit: reading.unit,
+            stream: reading.stream,
+            channels: reading.channels,
+            board: reading.board,
+            bridge_gaps_s: reading.bridge_gaps,
+            channel_names: reading.channel_names,
+            channel_kinds: reading.channel_kind,
+            trigger_channel: reading.trigger_channel,
+            trigger_mask: reading.trigger_mask,
+        }
+    }
+}
+
+/// The recording, with its warnings.
 #[pyfunction]
-pub fn read(py: Python<'_>, path: PathBuf) -> PyResult<(Bound<'_, PyTuple>, Vec<String>)> {
-    let (recording, warnings) = interruptible(py, || aurabench_recording::open(&path, &Default::default())?.load())?;
+pub fn read(py: Python<'_>, path: PathBuf, reading: Reading) -> PyResult<(Bound<'_, PyTuple>, Vec<String>)> {
+    let options = reading.into();
+    let (recording, warnings) = interruptible(py, || aurabench_recording::open(&path, &options)?.load())?;
     Ok((parts(py, recording)?, warnings))
 }
