@@ -73,4 +73,5 @@ def _votes(of_pairs: Array, classes: int) -> Array:
         votes[:, second] += lead_of_first < 0
         leads[:, first] += lead_of_first
         leads[:, second] -= lead_of_first
-    return votes + leads / (3 * (np.abs(leads) + 1))
+    votes += leads / (3 * (np.abs(leads) + 1))
+    return votes

@@ -337,8 +337,10 @@ fn a_trigger_channel_gives_its_codes_whether_it_holds_them_or_tells_their_change
     let held = |index: u32| if (50..53).contains(&(index % 100)) { code(index) } else { 0.0 };
     let changes = |index: u32| if [50, 53].contains(&(index % 100)) { held(index) } else { -1.0 };
     let expected: Vec<_> = (0..60).map(|trial| (100 * trial + 50, ["1", "1", "1", "2"][trial % 4])).collect();
-    let triggers: [([&str; 4], &dyn Fn(u32) -> f64); 2] =
-        [(["Trigger", "", "microvolts", ""], &held), (["triggerStream", "EEG", "code", ""], &changes)];
+    let triggers = [
+        (["Trigger", "", "microvolts", ""], &held as &dyn Fn(u32) -> f64),
+        (["triggerStream", "EEG", "code", ""], &changes),
+    ];
     for (channel, value) in triggers {
         let header = described(1, ["Amp", "EEG", "double64"], 100, &[["Cz", "EEG", "microvolts", ""], channel], "");
         let signal = stamped(1, (0..6000).map(|index| (f64::from(index) / 100.0, vec![0.5, value(index)])));
