@@ -39,9 +39,10 @@ mod tests {
     #[test]
     fn a_query_too_deep_or_too_slow_matches_nothing() {
         let nested = |open: &str, close: &str, depth: usize| format!("{}1{}", open.repeat(depth), close.repeat(depth));
-        for (open, close) in [("(", ")"), ("--", ""), ("1+", ""), ("//*[count(", "|.)>0]")] {
+        for (open, close) in [("(", ")"), ("--", ""), ("//*[count(", "|.)>0]")] {
             assert!(!matches(&nested(open, close, 20_000), &amplifier()));
         }
+        assert!(matches(&nested("1+", "", 20_000), &amplifier()), "a long chain is not deep");
         assert!(matches(&nested("(", ")", 10), &amplifier()));
         assert!(matches(&nested("//*[", "]", 1), &amplifier()));
         assert!(!matches(&nested("//*[", "]", 10), &amplifier()));

@@ -8,9 +8,9 @@ use crate::byte_file::Number;
 use crate::input::some_of;
 use crate::{Channel, ChannelKind, Codes, MICROVOLTS, ReadOptions};
 
-/// Types that say no more than the stream's own, and that programs give to every channel alike.
-const EEG_TYPES: [&str; 5] = ["", "eeg", "ref", "signal", "fiffv_eeg_ch"];
-const OTHER_VOLTAGE_TYPES: [&str; 7] = ["ecg", "emg", "exg", "bio", "seeg", "ecog", "dbs"];
+/// Types of the brain's signal. Programs give them to every channel alike, so the label decides.
+const EEG_TYPES: [&str; 8] = ["", "eeg", "ref", "signal", "fiffv_eeg_ch", "ecog", "seeg", "dbs"];
+const OTHER_VOLTAGE_TYPES: [&str; 4] = ["ecg", "emg", "exg", "bio"];
 /// Units that say that the values are a converter's, or that their unit is not known.
 const UNCALIBRATED: [&str; 8] = ["unknown", "counts", "count", "raw", "adc", "a.u.", "au", "arbitrary"];
 
@@ -89,8 +89,7 @@ pub(super) fn describe(
 
 /// `None` where the rules for every format decide, by unit and label.
 fn stated_kind(info: &ChannelInfo) -> Option<ChannelKind> {
-    const BOOKKEEPING: [&str; 8] =
-        ["counter", "timestamp", "time stamp", "battery", "validation", "interpolate", "packet", "index"];
+    const BOOKKEEPING: [&str; 6] = ["counter", "time stamp", "validation", "interpolate", "packet", "index"];
     let label = info.label.to_lowercase();
     let is_eeg_type = EEG_TYPES.contains(&info.content.as_str());
     // Brain Products' `triggerStream` has the type EEG.
@@ -107,9 +106,8 @@ fn stated_kind(info: &ChannelInfo) -> Option<ChannelKind> {
 
 /// Whether a type or a label, in lower case, is that of a trigger channel.
 fn names_trigger(name: &str) -> bool {
-    const NAMES: [&str; 9] = ["trg", "sti", "stim", "status", "event", "events", "ttl", "trig", "fiffv_stim_ch"];
-    let word = name.trim_end_matches(|c: char| c.is_ascii_digit() || " _-".contains(c));
-    NAMES.contains(&word) || name.contains("trigger") || name.contains("marker")
+    ChannelKind::of_label(name) == ChannelKind::Trigger
+        || ["trigger", "marker", "fiffv_stim"].iter().any(|part| name.contains(part))
 }
 
 /// MNE-LSL gives a unit as its power of ten.
