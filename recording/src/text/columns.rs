@@ -1,16 +1,10 @@
-//! What each column of a table is.
+//! What a column of a table is, and how its heading tells.
 
 use super::DURATION_COLUMN;
-use super::table::Table;
-use crate::MICROVOLTS;
+use super::table::{Table, is_missing};
+use super::timing::seconds_of_day;
 use crate::channel::microvolts_in;
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Dialect {
-    Muse,
-    OpenBci,
-    Plain,
-}
+use crate::{MICROVOLTS, electrodes};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Column {
@@ -19,95 +13,141 @@ pub(super) enum Column {
         label: String,
         unit: Option<String>,
     },
-    /// With the seconds in its unit, if it states one.
+    /// A column that the user names as the trigger channel, with its label.
+    Trigger(String),
+    /// Numbers, with the seconds in their unit if it is known.
     Time(Option<f64>),
-    /// OpenBCI's count of packets.
+    /// Times of day.
+    ClockTime,
+    /// The number of each row's packet.
     Counter,
-    Marker,
+    Marker(MarkerStyle),
+    /// The durations of a row's [`MarkerStyle::Listed`] or [`MarkerStyle::Stimulations`].
     Durations,
+    /// The times of a row's [`MarkerStyle::Stimulations`].
+    Dates,
+    /// One of a Cyton's digital inputs, with the name of its pin.
+    Digital(&'static str),
     /// With its name, if the user should hear of it.
     Unused(Option<String>),
 }
 
-const MUSE_CHANNELS: [&str; 4] = ["tp9", "af7", "af8", "tp10"];
-
-pub(super) fn identify(table: &Table) -> (Dialect, Vec<Column>) {
-    let headings: Vec<String> = table.headings.iter().map(|heading| heading.to_lowercase()).collect();
-    let has = |name: &str| headings.iter().any(|heading| heading == name);
-    let dialect = if has("timestamps") && MUSE_CHANNELS.iter().all(|name| has(name)) {
-        Dialect::Muse
-    } else if table.preamble.iter().any(|line| line.contains("openbci raw")) || has("exg channel 0") {
-        Dialect::OpenBci
-    } else {
-        Dialect::Plain
-    };
-    let column = |index: usize| match (dialect, table.headings.get(index)) {
-        (Dialect::OpenBci, heading) => open_bci(table, index, heading),
-        (_, Some(heading)) => named(table, index, heading, dialect),
-        (_, None) if table.headings.is_empty() && table.is_numeric[index] => Column::Signal {
-            label: format!("Ch{}", index + 1),
-            unit: table.units.get(index).filter(|unit| !unit.is_empty()).cloned(),
-        },
-        (_, None) => Column::Unused(None),
-    };
-    let mut columns: Vec<Column> = (0..table.is_numeric.len().max(table.headings.len())).map(column).collect();
-    columns
-        .iter_mut()
-        .filter(|column| matches!(column, Column::Time(_)))
-        .skip(1)
-        .for_each(|column| *column = Column::Unused(None));
-    (dialect, columns)
+/// How a column's cells become events.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum MarkerStyle {
+    /// A value that is held is one event.
+    Held,
+    /// As `Held`, for a column that is named as the wires of a trigger port are.
+    Port,
+    /// Each row's value is an event of its own.
+    EachRow,
+    /// As `EachRow`, but a row that has one and no signal is no sample.
+    BetweenRows,
+    /// Our own files' labels.
+    Listed,
+    /// OpenViBE's codes, with colons between several.
+    Stimulations,
 }
 
-/// Older files have no header: a counter, the channels, three axes of acceleration, and times.
-fn open_bci(table: &Table, index: usize, heading: Option<&String>) -> Column {
-    let by_width = [16, 8, 4].into_iter().find(|count| count + 3 < table.is_numeric.len()).unwrap_or(0);
-    let channels = table.stated(&["number of channels"]).map_or(by_width, |count| count as usize);
-    let signal = |label: String| Column::Signal { label, unit: Some(MICROVOLTS.into()) };
-    match heading.map(|heading| (heading, heading.to_lowercase())) {
-        None if index == 0 => Column::Counter,
-        None if index <= channels => signal(format!("EXG Channel {}", index - 1)),
-        Some((_, lower)) if lower == "sample index" => Column::Counter,
-        Some((heading, lower)) if lower.starts_with("exg") => signal(heading.clone()),
-        Some((_, lower)) if lower.starts_with("marker") => Column::Marker,
-        _ => Column::Unused(None),
+impl Column {
+    pub fn in_microvolts(label: &str) -> Self {
+        Self::Signal { label: label.into(), unit: Some(MICROVOLTS.into()) }
+    }
+
+    pub fn is_time(&self) -> bool {
+        matches!(self, Self::Time(_) | Self::ClockTime)
     }
 }
 
-fn named(table: &Table, index: usize, heading: &str, dialect: Dialect) -> Column {
-    let (label, unit) = split_unit(heading);
-    let unit = unit.or(table.units.get(index).map(String::as_str).filter(|unit| !unit.is_empty()));
-    let signal = Column::Signal {
-        label: label.into(),
-        unit: unit.or((dialect == Dialect::Muse).then_some(MICROVOLTS)).map(String::from),
+const MARKER_NAMES: [&str; 16] = [
+    "marker",
+    "markers",
+    "markerchannel",
+    "markervalue",
+    "event",
+    "events",
+    "eventid",
+    "eventcode",
+    "eventmarker",
+    "stimulus",
+    "stimuli",
+    "label",
+    "labels",
+    "class",
+    "annotation",
+    "annotations",
+];
+const PORT_NAMES: [&str; 11] = [
+    "trigger",
+    "triggers",
+    "triggerchannel",
+    "triggercode",
+    "trig",
+    "trg",
+    "ttl",
+    "stim",
+    "stimchannel",
+    "sti",
+    "status",
+];
+const COUNTER_NAMES: [&str; 9] = [
+    "sample",
+    "samples",
+    "sampleindex",
+    "samplenumber",
+    "samplecounter",
+    "counter",
+    "packet",
+    "packetcounter",
+    "packetnumber",
+];
+const TIME_NAMES: [&str; 9] =
+    ["time", "times", "t", "datetime", "unixtime", "lsltime", "clocktime", "elapsed", "elapsedtime"];
+
+/// A column of a table that no known program wrote.
+pub(super) fn plain(table: &Table, index: usize) -> Column {
+    let stated_unit = table.units.get(index).map(String::as_str).filter(|unit| !unit.is_empty());
+    let is_numeric = table.is_numeric.get(index) == Some(&true);
+    let is_clock_time = table.model.get(index).is_some_and(|cell| seconds_of_day(cell).is_some());
+    let Some(heading) = table.headings.get(index) else {
+        return if table.headings.is_empty() && is_numeric {
+            Column::Signal { label: format!("Ch{}", index + 1), unit: stated_unit.map(String::from) }
+        } else if table.headings.is_empty() && is_clock_time {
+            Column::ClockTime
+        } else {
+            Column::Unused(None)
+        };
     };
+    let (label, unit) = split_unit(heading);
+    let unit = unit.or(stated_unit);
+    let signal = Column::Signal { label: label.into(), unit: unit.map(String::from) };
     let name = label.to_lowercase().replace([' ', '_', '-'], "");
+    let is_time = TIME_NAMES.contains(&name.as_str()) || name.contains("timestamp");
+    let has_signal_unit = unit.is_some_and(|unit| seconds_in(unit).is_none());
+    // An electrode may be silent in all the rows that were looked at.
+    let is_empty = table.model.get(index).is_some_and(|cell| is_missing(cell));
     match name.trim_end_matches(|c: char| c.is_ascii_digit()) {
         _ if heading.eq_ignore_ascii_case(DURATION_COLUMN) => Column::Durations,
-        "marker" | "markers" | "event" | "events" | "eventid" | "trigger" | "triggers" | "stim" | "sti"
-        | "stimulus" | "label" | "class" | "annotation" | "status"
-            if unit.is_none() =>
-        {
-            Column::Marker
+        stem if unit.is_none() && MARKER_NAMES.contains(&stem) => {
+            let is_ours = table.headings.iter().any(|heading| heading.eq_ignore_ascii_case(DURATION_COLUMN));
+            Column::Marker(if is_ours { MarkerStyle::Listed } else { MarkerStyle::Held })
         }
+        stem if unit.is_none() && PORT_NAMES.contains(&stem) => Column::Marker(MarkerStyle::Port),
+        _ if is_time && is_clock_time => Column::ClockTime,
         // Whatever it is called, a column in any unit but time's is a signal.
-        _ if unit.is_some_and(|unit| seconds_in(unit).is_none()) && table.is_numeric.get(index) == Some(&true) => {
-            signal
-        }
-        _ if ["", "index", "sample", "samples", "sampleindex", "unnamed:0"].contains(&name.as_str()) => {
-            Column::Unused(None)
-        }
-        _ if table.is_numeric.get(index) != Some(&true) => Column::Unused(Some(heading.into())),
-        _ if ["time", "times", "t", "timestamp", "timestamps"].contains(&name.as_str()) => {
-            Column::Time(unit.and_then(seconds_in))
-        }
+        _ if has_signal_unit && (is_numeric || is_empty) => signal,
+        _ if is_empty && electrodes::find(label, false).is_some() => signal,
+        _ if is_numeric && COUNTER_NAMES.contains(&name.as_str()) => Column::Counter,
+        _ if ["", "index", "unnamed:0"].contains(&name.as_str()) => Column::Unused(None),
+        _ if !is_numeric => Column::Unused(Some(heading.into())),
+        _ if is_time => Column::Time(unit.and_then(seconds_in)),
         "seconds" => Column::Time(Some(1.0)),
         _ => signal,
     }
 }
 
 /// `Cz (uV)`, `Cz [uV]`, `Cz_uV`, `time_ms`.
-fn split_unit(heading: &str) -> (&str, Option<&str>) {
+pub(super) fn split_unit(heading: &str) -> (&str, Option<&str>) {
     let bracketed = heading.strip_suffix([')', ']']).and_then(|rest| rest.rsplit_once(['(', '[']));
     let is_unit = |&(label, unit): &(&str, &str)| {
         microvolts_in(unit).is_some() || (seconds_in(unit).is_some() && label.to_lowercase().starts_with('t'))
@@ -121,6 +161,7 @@ pub(super) fn seconds_in(unit: &str) -> Option<f64> {
         "s" | "sec" | "secs" | "seconds" => Some(1.0),
         "ms" | "msec" | "milliseconds" => Some(1e-3),
         "us" | "µs" | "μs" => Some(1e-6),
+        "ns" => Some(1e-9),
         _ => None,
     }
 }

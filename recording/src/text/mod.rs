@@ -1,7 +1,11 @@
-//! Delimited text with one sample a row: muse-lsl, OpenBCI, and plain CSV or TSV.
+//! Delimited text with one sample a row: plain CSV or TSV, and the files of common EEG programs.
 
 mod columns;
+mod dialects;
+mod markers;
 mod read;
+mod rows;
+mod survey;
 mod table;
 mod timing;
 mod write;

@@ -5,6 +5,7 @@ use std::path::Path;
 use aurabench_support::{Error, Lines, Result, parse_number, split_cells, unguard_cell};
 
 use super::columns::seconds_in;
+use super::timing::seconds_of_day;
 use crate::channel::microvolts_in;
 
 /// Lines with something on them that are looked at.
@@ -18,6 +19,10 @@ pub(super) struct Table {
     pub units: Vec<String>,
     /// For each column, whether it holds numbers.
     pub is_numeric: Vec<bool>,
+    /// The cells of the first row.
+    pub first_row: Vec<String>,
+    /// For each column, a cell that shows what it holds.
+    pub model: Vec<String>,
     /// Counted from 1.
     pub first_line: usize,
     /// What stands above the first row, in lower case.
@@ -36,6 +41,34 @@ pub(super) fn holds_no_data(line: &str) -> bool {
     is_comment(line) || line.chars().all(|c| c.is_whitespace() || ",;\"\u{1a}".contains(c))
 }
 
+/// How programs write a value that they lack.
+pub(super) fn is_missing(cell: &str) -> bool {
+    cell.is_empty() || is_nan(cell)
+}
+
+fn is_nan(cell: &str) -> bool {
+    ["nan", "-nan", "-nan(ind)", "na", "n/a", "#n/a", "null"].iter().any(|word| word.eq_ignore_ascii_case(cell))
+}
+
+/// For each cell, whether it stands for a number.
+fn numeric_cells(line: &str, delimiter: char) -> Vec<bool> {
+    split_cells(line, delimiter).iter().map(|cell| parse_number(cell).is_some() || is_nan(cell)).collect()
+}
+
+/// For each column, a number from one of the lines if there is any, or else their first text.
+///
+/// So a column is not text for one bad cell, nor empty for a few missing values.
+fn model_row(lines: &[&str], delimiter: char) -> Vec<String> {
+    let rank = |cell: &str| [parse_number(cell).is_some(), !is_missing(cell), !cell.is_empty()];
+    let mut model: Vec<String> = split_cells(lines[0], delimiter).into_iter().map(String::from).collect();
+    for cells in lines[1..].iter().map(|line| split_cells(line, delimiter)) {
+        for (best, cell) in model.iter_mut().zip(cells).filter(|(best, cell)| rank(cell) > rank(best)) {
+            *best = cell.into();
+        }
+    }
+    model
+}
+
 impl Table {
     pub fn find(path: &Path) -> Result<Self> {
         let mut lines = Lines::open(path)?;
@@ -50,28 +83,43 @@ impl Table {
         let no_table =
             || Error::in_file(path, "holds no rows of numbers; it needs one sample a row and one channel a column");
         // The last line may be cut short, so the one before it serves as the model of a row.
-        let has_number = |line: &str| line.split([',', ';', '\t', ' ', '"']).any(|cell| parse_number(cell).is_some());
+        let has_number = |line: &str| {
+            line.split([',', ';', '\t', ' ', '"']).any(|cell| parse_number(cell).is_some() || is_nan(cell))
+        };
         let models: Vec<&str> =
             sampled.iter().rev().map(|line| line.1.as_str()).filter(|line| has_number(line)).take(20).collect();
-        let model = models.get(usize::from(models.len() > 2)).ok_or_else(no_table)?;
+        let whole = Some(&models[usize::from(models.len() > 2)..]).filter(|whole| !whole.is_empty());
+        let whole = whole.ok_or_else(no_table)?;
         let delimiter = ['\t', ';', '|', ',']
             .into_iter()
             .find(|&delimiter| models.iter().take(2).all(|line| split_cells(line, delimiter).len() > 1))
             .unwrap_or(' ');
-        let numeric = |line: &str| {
-            split_cells(line, delimiter).iter().map(|cell| parse_number(cell).is_some()).collect::<Vec<_>>()
+        // In a short file, the lines that were looked at reach up to the header and the title.
+        let width_of = |line: &str| split_cells(line, delimiter).len();
+        let alike: Vec<&str> = whole.iter().copied().filter(|line| width_of(line) == width_of(whole[0])).collect();
+        let model = model_row(&alike, delimiter);
+        let is_numeric: Vec<bool> = model.iter().map(|cell| parse_number(cell).is_some() || is_nan(cell)).collect();
+        let numbers_in = |line: &str| {
+            numeric_cells(line, delimiter)
+                .iter()
+                .zip(&is_numeric)
+                .filter(|&(&found, &expected)| found && expected)
+                .count()
         };
-        let mut is_numeric = numeric(model);
-        // A column is not text for one bad cell.
-        for other in models.iter().skip(2).map(|line| numeric(line)).filter(|other| other.len() == numeric(model).len())
-        {
-            is_numeric.iter_mut().zip(other).for_each(|(is_numeric, other)| *is_numeric |= other);
+        // Columns of events are filled in few rows.
+        let mut counts: Vec<usize> = alike.iter().map(|line| numbers_in(line)).collect();
+        counts.sort_unstable();
+        let needed = counts[counts.len() / 2] / 2 + 1;
+        let mut first = sampled.iter().position(|line| numbers_in(&line.1) >= needed).ok_or_else(no_table)?;
+        // The first rows may have a time and little else.
+        let is_sparse_row = |line: &str| {
+            let cells = split_cells(line, delimiter);
+            let is_timed = parse_number(&cells[0]).is_some() || seconds_of_day(&cells[0]).is_some();
+            is_timed && cells.len() >= model.len() && cells.get(1).is_some_and(|cell| is_missing(cell))
+        };
+        while first > 0 && is_sparse_row(&sampled[first - 1].1) {
+            first -= 1;
         }
-        let needed = is_numeric.iter().filter(|&&is_numeric| is_numeric).count() / 2 + 1;
-        let is_row = |line: &str| {
-            numeric(line).iter().zip(&is_numeric).filter(|&(&found, &expected)| found && expected).count() >= needed
-        };
-        let mut first = sampled.iter().position(|line| is_row(&line.1)).ok_or_else(no_table)?;
 
         let cells = |line: &str| {
             split_cells(line, delimiter).iter().map(|cell| unguard_cell(cell).to_string()).collect::<Vec<_>>()
@@ -93,7 +141,9 @@ impl Table {
         let above = sampled[..first].iter().rev().map(|line| line.1.as_str()).chain(last_comment);
         let filled = is_numeric.iter().rposition(|&is_numeric| is_numeric).unwrap_or(0);
         let mut above = above.map(|line| (cells(line), line)).filter(|(cells, _)| {
-            cells.len() > filled && cells.iter().filter(|cell| !cell.is_empty()).count() >= needed
+            // muse-lsl may leave its last column without a heading.
+            let unheaded = usize::from(cells.first().is_some_and(|cell| cell.eq_ignore_ascii_case("timestamps")));
+            cells.len() + unheaded > filled && cells.iter().filter(|cell| !cell.is_empty()).count() >= needed
         });
         let (mut headings, mut units) = (above.next().map(|line| line.0).unwrap_or_default(), Vec::new());
         let as_units: Vec<&str> = headings.iter().map(|cell| cell.trim_matches(['(', ')', '[', ']', '-'])).collect();
@@ -113,7 +163,17 @@ impl Table {
             ));
         }
         let preamble = preamble.iter().chain(&sampled[..first]).map(|line| line.1.to_lowercase()).collect();
-        Ok(Self { delimiter, headings, units, is_numeric, first_line: sampled[first].0, preamble })
+        let first_row = cells(&sampled[first].1);
+        Ok(Self { delimiter, headings, units, is_numeric, first_row, model, first_line: sampled[first].0, preamble })
+    }
+
+    pub fn width(&self) -> usize {
+        self.model.len().max(self.headings.len())
+    }
+
+    /// In any letter case.
+    pub fn has_heading(&self, name: &str) -> bool {
+        self.headings.iter().any(|heading| heading.eq_ignore_ascii_case(name))
     }
 
     /// The number that a line above the table gives for `name`, as in `%Sample Rate = 250 Hz`.

@@ -1,3 +1,7 @@
+mod dialects;
+mod missing;
+mod timing;
+
 use super::*;
 
 pub const MUSE: &str = "timestamps,TP9,AF7,AF8,TP10,Right AUX,Marker0\n10.000,1.5,2,3,4,5,0\n10.004,-1.25,2,3,4,5,2\n10.007,0.5,2,3,4,5,0\n10.012,7.0,2,3,4,5,1\n";
@@ -5,6 +9,40 @@ pub const OPEN_BCI: &str = "%OpenBCI Raw EEG Data\n%Number of channels = 1\n%Sam
     0, 0.5, 0.0, 0.0, 0.0, 12:00:53\n3, 7.0, 0.0, 0.0, 0.0, 12:00:53\n";
 pub const PLAIN: &str = "Time (ms),Cz [µV],Pz_mV,Trigger\n0,1.5,1,0\n4,-1.25,2,3\n8,0.5,3,3\n12,7.0,4,go\n";
 pub const EVENTS: &str = "onset\tduration\ttrial_type\tvalue\n0.008\t0.004\ttone\t7\n0.012\tn/a\tn/a\t9\n";
+
+/// A file of this content, read with these options.
+#[track_caller]
+fn read_with(content: &str, options: ReadOptions) -> Read {
+    Folder::with(&[("a.csv", content)]).try_read("a.csv", &options).unwrap()
+}
+
+#[track_caller]
+fn read_text(content: &str) -> Read {
+    read_with(content, ReadOptions::default())
+}
+
+fn bridging(longest_s: f64) -> ReadOptions {
+    ReadOptions { bridge_gaps_s: Some(longest_s), ..ReadOptions::default() }
+}
+
+/// Each gap's sample, and the whole samples that it lacks.
+fn losses(read: &Read) -> Vec<(usize, Option<usize>)> {
+    let header = &read.input.header;
+    header.gaps.iter().map(|gap| (header.samples_in(gap.at_s), gap.duration_s.map(|s| header.samples_in(s)))).collect()
+}
+
+/// What [`losses`] should give for a file that holds these samples.
+fn losses_among(kept: &[usize]) -> Vec<(usize, Option<usize>)> {
+    let steps = (1..kept.len()).map(|row| (row, kept[row] - kept[row - 1]));
+    steps.filter(|&(_, step)| step > 1).map(|(row, step)| (row, Some(step - 1))).collect()
+}
+
+/// Looks random, between 0 and 1, and is the same for the same arguments.
+fn noise(seed: u64, index: usize) -> f64 {
+    let mut hasher = std::hash::DefaultHasher::new();
+    std::hash::Hash::hash(&(seed, index), &mut hasher);
+    std::hash::Hasher::finish(&hasher) as f64 / u64::MAX as f64
+}
 
 /// The same table as people's programs save it.
 fn saved_forms(clean: &str, delimiter: char) -> Vec<Vec<u8>> {
@@ -102,8 +140,8 @@ fn a_bad_row_is_refused_with_its_line_unless_it_is_a_last_one_cut_short() {
     let read = rows("0.01,1,2").read("a.csv");
     assert!(read.input.samples == 4 && read.warns("truncated"));
     for (middle, reason) in [
-        ("0.01,NaN,2", "line 3: `NaN`"),
-        ("0.01,,2", "line 3"),
+        ("0.01,high,2", "line 3: `high`"),
+        ("0.01,inf,2", "line 3"),
         ("#N/A,1,2", "line 3"),
         ("0.01,1", "line 3: it has 2"),
         ("0.01,1,2,3", "line 3: it has more"),
