@@ -78,7 +78,8 @@ fn warn_of_event_table(input: &mut Input) {
     if is_stamped && has_table && lost_s > 0.0 {
         input.warnings.push(format!(
             "the onsets in its table of events are taken to count the stored samples, and not the {lost_s:.3} s \
-             that are lost; if they are times on the clock, convert the recording with --bridge-gaps first"
+             that are lost; if they are times on the clock, convert the recording with --bridge-gaps, \
+             and put the table beside the copy"
         ));
     }
 }

@@ -119,7 +119,10 @@ impl Surveyor {
     fn add_sample(&mut self, columns: &[Column], row: &Row) -> Result<()> {
         for (index, column) in columns.iter().enumerate() {
             let cell = row.cell(index);
-            let no_time = || row.error(format!("`{cell:.40}` is no time; correct it, or remove the row"));
+            let no_time = || match cell {
+                "" => row.error("it has no time; fill it in, or remove the row"),
+                _ => row.error(format!("`{cell:.40}` is no time; correct it, or remove the row")),
+            };
             match column {
                 Column::Signal { .. } => self.check_decimals(row, cell)?,
                 Column::Time(_) => {

@@ -96,7 +96,10 @@ impl Table {
             .unwrap_or(' ');
         // In a short file, the lines that were looked at reach up to the header and the title.
         let width_of = |line: &str| split_cells(line, delimiter).len();
-        let alike: Vec<&str> = whole.iter().copied().filter(|line| width_of(line) == width_of(whole[0])).collect();
+        let widths: Vec<usize> = whole.iter().map(|line| width_of(line)).collect();
+        let usual_width =
+            widths.iter().rev().max_by_key(|&width| widths.iter().filter(|&other| other == width).count());
+        let alike: Vec<&str> = whole.iter().copied().filter(|line| Some(&width_of(line)) == usual_width).collect();
         let model = model_row(&alike, delimiter);
         let is_numeric: Vec<bool> = model.iter().map(|cell| parse_number(cell).is_some() || is_nan(cell)).collect();
         let numbers_in = |line: &str| {

@@ -63,6 +63,30 @@ proptest! {
     }
 }
 
+proptest! {
+    #![proptest_config(Config { cases: 300, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn any_stamps_and_counts_are_read_or_refused(
+        steps in prop::collection::vec(prop::sample::select(vec![0.0, 1e-300, 1e-6, 0.004, 0.005, -0.004, 1.0, -9.0, 1e18]), 1..4),
+        rows in 1..150usize,
+        rate_hz in prop::option::of(prop::sample::select(vec![0.001, 200.0, 1e7])),
+        seed: u64,
+    ) {
+        let mut content = String::from("counter,time,Cz_uV\n");
+        let mut time = 0.0;
+        for row in 0..rows {
+            time += steps[(noise(seed, row) * steps.len() as f64) as usize % steps.len()];
+            content += &format!("{},{time:e},1\n", row as u64 * (seed % 3) + u64::from(row > 20) * (seed >> 20));
+        }
+        if let Ok(read) = Folder::with(&[("a.csv", content)]).try_read("a.csv", &ReadOptions { rate_hz, ..bridging(0.0) }) {
+            let is_length = |seconds: f64| seconds.is_finite() && seconds > 0.0;
+            prop_assert_eq!(read.input.samples, rows);
+            prop_assert!(read.input.header.gaps.iter().all(|gap| gap.duration_s.is_none_or(is_length)));
+        }
+    }
+}
+
 #[test]
 fn bursts_are_no_gaps_but_lost_bursts_are() {
     for burst in [2, 12, 120, 250] {
