@@ -29,22 +29,34 @@ pub(crate) fn validate(index: usize, jobs: &[Job], outcomes: &mut [Outcome]) -> 
         outcomes.iter().enumerate().flat_map(|(place, it)| vec![place; it.labels.len()]).collect();
     let one_out = protocol::across(&(0..labels.len()).collect::<Vec<_>>(), &listeners, usize::MAX);
     let candidates = Candidates::new(pipeline, pooled);
-    let decisions = |protocol, validated: &Validated, splits: &[Split], listener: usize| {
+    let decisions = |protocol, validated: &Validated, splits: &[Split], trained: &[f64], listener: usize| {
         let own = |(train, test): &Split| {
             (train.clone(), test.iter().copied().filter(|&it| listeners[it] == listener).collect())
         };
         Decisions {
             grid_size: candidates.count(),
             choices: candidates.describe(validated.choice),
-            ..Decisions::of(protocol, &labels, &validated.predicted, &splits.iter().map(own).collect::<Vec<_>>())
+            stops_early: candidates.stops_early(),
+            ..Decisions::of(
+                protocol,
+                &labels,
+                &validated.predicted,
+                &splits.iter().map(own).collect::<Vec<_>>(),
+                trained,
+            )
         }
     };
     if has_published(pipeline, &jobs[0]) {
         let is_pooled = pipeline.validation.between_listeners == Between::Pooled;
         let splits = if is_pooled { protocol::published(&pipeline.validation, &labels) } else { one_out.clone() };
         let validated = candidates.best(&labels, &splits).map_err(blame(name))?;
+        let trained = candidates.trained_in_folds(&validated, &labels, &splits);
         for (listener, (job, outcome)) in jobs.iter().zip(outcomes.iter_mut()).enumerate() {
-            job.task().add_scores(&mut outcome.tables, name, decisions(BETWEEN, &validated, &splits, listener));
+            job.task().add_scores(
+                &mut outcome.tables,
+                name,
+                decisions(BETWEEN, &validated, &splits, &trained, listener),
+            );
         }
     }
     if !jobs[0].study.protocols.contains(&Protocol::CrossSubject) {
@@ -57,7 +69,8 @@ pub(crate) fn validate(index: usize, jobs: &[Job], outcomes: &mut [Outcome]) -> 
     outcomes.par_iter_mut().enumerate().try_for_each(|(listener, outcome)| {
         let split = &one_out[listener..=listener];
         let validated = candidates.nested(&labels, split, inner).map_err(blame(name))?;
-        let decisions = decisions(Protocol::CrossSubject.name(), &validated, split, listener);
+        let trained = candidates.trained_in_folds(&validated, &labels, split);
+        let decisions = decisions(Protocol::CrossSubject.name(), &validated, split, &trained, listener);
         jobs[listener].task().add_held_out(&mut outcome.tables, name, decisions);
         Ok(())
     })

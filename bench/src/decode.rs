@@ -8,11 +8,15 @@ use aurabench_scenarios::{ALL, Condition, Scenario};
 use aurabench_support::{Error, Result};
 use sha2::{Digest, Sha256};
 
+use crate::check::{Check, Experiment, Findings};
 use crate::decoding::{Decoding, Part};
-use crate::epoching::{Epoching, cut, dropped_warning};
-use crate::intake::{class_rates, classes, epoching, equalise_windows, open_alike, usual_interval_s};
+use crate::epoching::{Epoching, Expected};
+use crate::intake::{
+    self, class_rates, classes, epoching, equalise_windows, find_trials, open_alike, usual_interval_s,
+};
 use crate::plan::Study;
 use crate::results::{Manifest, Results, ScenarioRecord, Signals, short_hex};
+use crate::stretches::cut;
 use crate::task::Task;
 use crate::{Protocol, Selection, plan, signals};
 
@@ -45,36 +49,44 @@ pub struct DecodePlan {
     parts: Vec<Part>,
     /// For each trial, its file among those that have trials.
     trial_files: Vec<usize>,
-    pub warnings: Vec<String>,
+    /// The names of those files.
+    file_names: Vec<String>,
+    findings: Findings,
 }
 
 impl DecodePlan {
     /// `command` is kept in the manifest.
     pub fn new(request: &Decode, command: String) -> Result<Self> {
+        let mut findings = Findings::default();
+        match Self::prepare(request, command, &mut findings) {
+            Ok(plan) => Ok(Self { findings, ..plan }),
+            Err(fault) => Err(findings.explain(fault)),
+        }
+    }
+
+    fn prepare(request: &Decode, command: String, findings: &mut Findings) -> Result<Self> {
         let (scenario, selection) = scenario(request)?;
         // Across files and with nothing to choose, the two protocols are one.
         let has_grid = |it: &Pipeline| it.grid_size() > 1.0;
         let differs = request.files.len() == 1 || scenario.conditions[0].pipelines.values().any(has_grid);
         let usual = &[Protocol::Published, Protocol::Nested][..1 + usize::from(differs)];
         let study = Study::new(&selection, usual)?;
-        if study.ideal || study.protocols.iter().any(|it| ![Protocol::Published, Protocol::Nested].contains(it)) {
+        if study.ideal || study.protocols.iter().any(|protocol| !protocol.splits_one_recording()) {
             let remedy = "use `published` or `nested` on a pipeline, or `run` a twin from `fit`";
             return Err(Error::Input(format!(
                 "`ideal`, `fresh` and `cross-subject` need simulated listeners; {remedy}"
             )));
         }
         let mut condition = scenario.conditions[0].clone();
-        let mut inputs = open_alike(request)?;
+        let mut inputs = open_alike(request, findings)?;
         let epoching = epoching(request, &inputs);
-        epoching.check(&inputs.iter().map(|input| &input.header).collect::<Vec<_>>())?;
         let paradigm = Some(&condition.setup.paradigm).filter(|paradigm| !paradigm.classes.is_empty()).cloned();
-        let default_s = paradigm
-            .as_ref()
-            .map(|paradigm| [0.0, paradigm.window_s()])
-            .or(condition.pipelines.values().find_map(|pipeline| pipeline.epoch_s()));
-        inputs.iter_mut().try_for_each(|input| epoching.apply(&mut input.header, default_s))?;
-        let mut warnings = Vec::new();
-        let window_s = equalise_windows(&mut inputs, &mut warnings)?;
+        let expected = Expected {
+            window_s: paradigm.as_ref().map(|paradigm| [0.0, paradigm.window_s()]),
+            epoch_s: condition.pipelines.values().find_map(|pipeline| pipeline.epoch_s()),
+        };
+        find_trials(&epoching, &mut inputs, expected, findings)?;
+        let window_s = equalise_windows(&mut inputs, findings)?;
         let classes = classes(&inputs, &epoching, paradigm.as_ref().map_or(&[], |paradigm| &paradigm.classes));
         let class_rates_hz = class_rates(request, condition.setup.rates_of(&classes), &classes)?;
         condition.pipelines.values_mut().for_each(|pipeline| pipeline.set_classes(&classes, &class_rates_hz));
@@ -94,20 +106,27 @@ impl DecodePlan {
             selection_s: selection_s.max(window_s),
             parts: Vec::new(),
             trial_files: Vec::new(),
-            warnings,
+            file_names: Vec::new(),
+            findings: Findings::default(),
         };
         // The check of all trials comes first, because finding their spans relies on it.
         let header = inputs[0].header.clone();
         let (trials, labels): (Vec<Vec<Trial>>, Vec<Vec<usize>>) =
             inputs.iter().map(|input| input.header.labelled_trials(&plan.classes)).unzip();
         plan.check(&scenario, &header, &trials.concat(), &labels.concat(), inputs.len())?;
-        let digests = plan.load(inputs)?;
+        let digests = plan.load(inputs, findings)?;
         let (trials, labels): (Vec<Vec<Trial>>, Vec<Vec<usize>>) =
             plan.parts.iter().map(|part| (part.trials.clone(), part.labels.clone())).unzip();
-        let checked = plan.check(&scenario, &header, &trials.concat(), &labels.concat(), plan.file_count());
-        checked.map_err(|fault| Error::Input(format!("{fault}\n{}", plan.warnings.join("\n")).trim_end().into()))?;
-
+        plan.check(&scenario, &header, &trials.concat(), &labels.concat(), plan.file_names.len())?;
         Part::trim_slight_overlaps(&mut plan.parts);
+        let experiment = Experiment {
+            parts: &plan.parts,
+            classes: &plan.classes,
+            files: plan.files_as_folds(),
+            file_names: &plan.file_names,
+            is_recorded: true,
+        };
+        experiment.check(&plan.condition.pipelines, &plan.study.protocols, findings)?;
 
         let mut record = plan::record(&scenario, &plan.study, &plan.manifest)?;
         (record.conditions[0].classes, record.conditions[0].apparatus) = (plan.classes.clone(), None);
@@ -122,8 +141,9 @@ impl DecodePlan {
         &self.manifest
     }
 
-    fn file_count(&self) -> usize {
-        self.trial_files.last().map_or(0, |last| last + 1)
+    /// Each trial's file, where several have trials.
+    fn files_as_folds(&self) -> Option<&[usize]> {
+        (self.file_names.len() > 1).then_some(&self.trial_files)
     }
 
     fn check(
@@ -150,13 +170,13 @@ impl DecodePlan {
     }
 
     /// Gives a digest of each file's samples and trials.
-    fn load(&mut self, inputs: Vec<Input>) -> Result<Vec<String>> {
+    fn load(&mut self, inputs: Vec<Input>, findings: &mut Findings) -> Result<Vec<String>> {
         let front_ends: Vec<_> =
             self.condition.pipelines.values().map(|pipeline| pipeline.front_ends().remove(0)).collect();
         let mut digests: Vec<String> = Vec::new();
         for input in inputs {
             let path = input.path.clone();
-            let (recording, mut warnings) = input.load()?;
+            let recording = intake::load(input, findings)?;
             let (samples_digest, digest) = digests_of(&recording);
             if digests.iter().any(|earlier| earlier.starts_with(&samples_digest)) {
                 return Err(Error::in_file(
@@ -169,12 +189,15 @@ impl DecodePlan {
                 let spans = front_ends.iter().map(|front_end| front_end.span_s(trial));
                 spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).expect("at least one pipeline")
             };
-            let (parts, dropped) = cut(recording, &self.classes, span_s);
-            let (file, trials) = (self.file_count(), parts.iter().map(|part| part.trials.len()).sum());
-            warnings.extend(dropped_warning(dropped));
-            warnings.extend((trials == 0).then(|| "it has no trial, and is not used".into()));
-            self.warnings.extend(warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
-            self.trial_files.extend(std::iter::repeat_n(file, trials));
+            let (parts, left_out) = cut(recording, &self.classes, span_s);
+            left_out.warn(&path, findings);
+            if parts.is_empty() {
+                findings.warn_of_file(Check::File, &path, "it has no trial, and is not used");
+                continue;
+            }
+            let trials = parts.iter().map(|part| part.trials.len()).sum();
+            self.trial_files.extend(std::iter::repeat_n(self.file_names.len(), trials));
+            self.file_names.push(path.display().to_string());
             self.parts.extend(parts);
         }
         Ok(digests)
@@ -192,16 +215,19 @@ impl DecodePlan {
             window_s: self.parts[0].trials[0].duration_s,
             permutations: self.study.permutations,
         };
-        let files = (self.file_count() > 1).then_some(&self.trial_files[..]);
+        let files = self.files_as_folds();
+        let mut findings = self.findings.clone();
         let mut workbenches = Part::workbenches(&self.parts, self.condition.pipelines.values());
         for pipeline in &self.condition.pipelines {
             let mut decoding = Decoding::new(&task, pipeline, &self.parts, &mut workbenches);
+            decoding.check_rejection(&mut findings);
             results.tables.measures.extend(decoding.measures());
             self.study
                 .protocols
                 .iter()
                 .try_for_each(|&protocol| decoding.validate(protocol, files, &mut results.tables))?;
         }
+        task.add_warnings(&mut results.tables, findings);
         let rates_hz: Vec<f64> = self.class_rates_hz.iter().flatten().copied().collect();
         let wants_erp = self.condition.pipelines.values().all(|pipeline| pipeline.epoch_s().is_some());
         let response = task.response(&self.parts, &rates_hz, wants_erp, &mut results.tables);

@@ -5,9 +5,10 @@ use aurabench_dsp::mean;
 use aurabench_recording::{Recording, Trial};
 use aurabench_support::{Error, Result};
 
+use crate::check::{Findings, training};
 use crate::metrics::ALPHA;
 use crate::permutation;
-use crate::protocol::{self, ACROSS_FILES, Candidates, Choice, Overlaps, Protocol, Split, Validated};
+use crate::protocol::{ACROSS_FILES, Candidates, Choice, Overlaps, Protocol, Split, Validated};
 use crate::results::{Measure, Tables, Timing};
 use crate::task::{Decisions, Task};
 use crate::timing::{decision_s, timed};
@@ -35,6 +36,20 @@ impl Part {
     ) -> Vec<Workbench<'a>> {
         let planned: Vec<_> = pipelines.into_iter().flat_map(Pipeline::front_ends).collect();
         parts.iter().map(|part| Workbench::new(&part.recording, &part.trials, planned.clone())).collect()
+    }
+
+    /// Which trials share samples, in the stretches that a pipeline reads.
+    pub fn overlaps(parts: &[Self], pipeline: &Pipeline) -> Overlaps {
+        let front_end = pipeline.front_ends().remove(0);
+        let mut spans = Vec::new();
+        for (index, Self { recording, trials, .. }) in parts.iter().enumerate() {
+            for span_s in trials.iter().map(|trial| front_end.span_s(trial)) {
+                // As the features count them: a length from a start, and not two rounded ends.
+                let start = recording.header.samples_in(span_s.start);
+                spans.push((index, start..start + recording.header.samples_in(span_s.end - span_s.start)));
+            }
+        }
+        Overlaps::of(&spans)
     }
 
     /// Late markers or a drifting clock make trials that lie back to back share a few samples.
@@ -93,19 +108,13 @@ impl<'a> Decoding<'a> {
             all.push(features);
             features_s.push([seconds, share_s]);
         }
-        let spans = parts.iter().enumerate().flat_map(|(index, part)| {
-            let spans_s = part.trials.iter().map(|trial| front_ends[0].span_s(trial));
-            spans_s.map(move |it| {
-                (index, part.recording.header.samples_in(it.start)..part.recording.header.samples_in(it.end))
-            })
-        });
         Self {
             task,
             name,
             pipeline,
             parts,
             labels: parts.iter().flat_map(|part| part.labels.clone()).collect(),
-            overlaps: Overlaps::of(&spans.collect::<Vec<_>>()),
+            overlaps: Part::overlaps(parts, pipeline),
             candidates: Candidates::new(pipeline, all),
             features_s,
             cleaning: first_cleaning,
@@ -114,16 +123,22 @@ impl<'a> Decoding<'a> {
         }
     }
 
+    /// The part of the experiment's check that needs the features.
+    pub fn check_rejection(&self, findings: &mut Findings) {
+        if let Some(rejection) = self.candidates.rejection((0, 0), &self.labels, &self.all_trials()) {
+            training::warn_of_rejection(self.name, &rejection, &self.parts[0].recording.header, findings);
+        }
+    }
+
+    pub fn all_trials(&self) -> Vec<usize> {
+        (0..self.labels.len()).collect()
+    }
+
     /// Adds the rows of `published` or `nested`. With `files`, each trial's file, whole files are
     /// left out in place of folds.
     pub fn validate(&mut self, protocol: Protocol, files: Option<&[usize]>, tables: &mut Tables) -> Result<()> {
         let run = |labels: &[usize]| -> Result<(Validated, Vec<Split>)> {
-            let all: Vec<usize> = (0..labels.len()).collect();
-            let splits = match (files, protocol) {
-                (Some(files), _) => protocol::across(&all, files, usize::MAX),
-                (None, Protocol::Published) => protocol::published(&self.pipeline.validation, labels),
-                (None, _) => self.overlaps.outer(labels),
-            };
+            let splits = self.overlaps.outer(protocol, &self.pipeline.validation, labels, files);
             let validated = match protocol {
                 Protocol::Published => self.candidates.best(labels, &splits),
                 _ => self.candidates.nested(labels, &splits, |train| self.overlaps.inner(train, labels)),
@@ -131,7 +146,9 @@ impl<'a> Decoding<'a> {
             Ok((validated.map_err(blame(self.name))?, splits))
         };
         let (outcome, search_s) = timed(|| run(&self.labels));
-        let (Validated { choice, predicted, grid }, splits) = outcome?;
+        let (validated, splits) = outcome?;
+        let trained = self.candidates.trained_in_folds(&validated, &self.labels, &splits);
+        let Validated { choice, predicted, grid, .. } = validated;
         let p_permutation =
             permutation::p_value(self.task, &self.labels, &predicted, |it| run(it).map(|it| it.0.predicted))?;
         self.published_grid.extend(grid);
@@ -140,7 +157,8 @@ impl<'a> Decoding<'a> {
             grid_size: self.candidates.count(),
             choices: self.candidates.describe(choice),
             p_permutation,
-            ..Decisions::of(name, &self.labels, &predicted, &splits)
+            stops_early: self.candidates.stops_early(),
+            ..Decisions::of(name, &self.labels, &predicted, &splits, &trained)
         };
         self.task.add_scores(tables, self.name, decisions);
         self.add_timing(name, choice, search_s, tables)
@@ -148,7 +166,7 @@ impl<'a> Decoding<'a> {
 
     /// The setting that cross-validation on all trials favours, for `fresh`.
     pub fn choose(&mut self, tables: &mut Tables) -> Result<Choice> {
-        let splits = self.overlaps.inner(&(0..self.labels.len()).collect::<Vec<_>>(), &self.labels);
+        let splits = self.overlaps.inner(&self.all_trials(), &self.labels);
         let (choice, search_s) = timed(|| self.candidates.choose(&self.labels, &splits));
         let choice = choice.map_err(blame(self.name))?;
         self.add_timing(Protocol::Fresh.name(), choice, search_s, tables)?;
@@ -156,9 +174,7 @@ impl<'a> Decoding<'a> {
     }
 
     pub fn train(&self, choice: Choice) -> Result<aurabench_classifiers::Decoder> {
-        self.candidates
-            .train(choice, &self.labels, &(0..self.labels.len()).collect::<Vec<_>>())
-            .map_err(blame(self.name))
+        self.candidates.train(choice, &self.labels, &self.all_trials()).map_err(blame(self.name))
     }
 
     fn add_timing(&mut self, protocol: &str, choice: Choice, search_s: f64, tables: &mut Tables) -> Result<()> {

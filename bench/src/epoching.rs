@@ -1,13 +1,15 @@
-//! Turns a real recording's events into trials.
+//! Turns real recordings' events into trials and their sounds.
 
-use std::ops::Range;
+use std::path::Path;
 
-use aurabench_recording::{Event, Header, Recording, Trial};
-use aurabench_support::{Error, Invalid, Result, unknown_name};
+use aurabench_recording::{Event, Header};
+use aurabench_support::{Error, Result};
 use indexmap::IndexSet;
 use serde::Serialize;
 
-use crate::decoding::Part;
+use crate::check::sounds::{self, Sequence, milliseconds};
+use crate::check::{Check, Findings, doubled_markers};
+use crate::event_names::{EventNames, meaning_of};
 
 /// A marker's own length below this is the width of a pulse, not a window.
 const LEAST_WINDOW_S: f64 = 0.05;
@@ -19,44 +21,107 @@ pub struct Epoching {
     pub events: Vec<(String, String)>,
     /// From each event.
     pub window_s: Option<[f64; 2]>,
+    /// Whether stretches that a file marks as bad are used like the rest.
+    pub keep_bad_spans: bool,
+}
+
+/// What the scenario and the pipelines expect of a trial, where the user gives no window.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Expected {
+    /// The scenario's window.
+    pub window_s: Option<[f64; 2]>,
+    /// The stretch that a pipeline reads after one sound.
+    pub epoch_s: Option<[f64; 2]>,
+}
+
+/// The start of a trial, before it has a window.
+struct TrialMarker {
+    /// A `trial/<class>` with the marker's own length.
+    event: Event,
+    /// The label that it has in the file.
+    source_label: String,
+    /// Whether that label is no `trial/<class>`, so that its length need not be a window.
+    is_renamed: bool,
+    length_s: Option<f64>,
+    sequence: Option<Sequence>,
+}
+
+impl AsRef<Event> for TrialMarker {
+    fn as_ref(&self) -> &Event {
+        &self.event
+    }
+}
+
+/// One file's events, by what they mean.
+#[derive(Default)]
+struct Markers {
+    trials: Vec<TrialMarker>,
+    sounds: Vec<Event>,
+    bad_spans: Vec<Event>,
 }
 
 impl Epoching {
-    fn renamed(&self) -> impl Iterator<Item = (&str, Event)> {
-        self.events.iter().map(|(code, name)| {
-            let as_written = Event::new(name, 0.0, 0.0);
-            (
-                code.as_str(),
-                if as_written.stimulus_name().or(as_written.trial_class()).is_some() {
-                    as_written
-                } else {
-                    Event::trial(name, 0.0, 0.0)
-                },
-            )
-        })
-    }
-
     /// The classes that the user names, in their order.
     pub(crate) fn classes(&self) -> IndexSet<String> {
-        self.renamed().filter_map(|(_, event)| event.trial_class().map(String::from)).collect()
+        self.events.iter().filter_map(|(_, name)| meaning_of(name).trial_class().map(String::from)).collect()
     }
 
-    /// Refuses a code that no file has, and one that is given twice.
-    pub(crate) fn check(&self, headers: &[&Header]) -> Result<()> {
-        let events = || headers.iter().flat_map(|header| &header.events);
-        for (code, name) in &self.events {
-            Invalid::unless_printable("--event", name)?;
-            let Some(event) = events().find(|event| event.answers_to(code)) else {
-                let labels: IndexSet<&str> = events().map(|event| event.label.as_str()).take(10_000).collect();
-                return Err(Error::Input(format!("--event {code}={name}: {}", unknown_name("event", code, labels))));
-            };
-            if self.events.iter().filter(|(other, _)| event.answers_to(other)).count() > 1 {
-                return Err(Error::Input(format!(
-                    "--event: `{}` is given more than one meaning; keep one",
-                    event.label
-                )));
+    /// Leaves in each file's header its trials, its sounds and its bad spans.
+    pub(crate) fn apply(
+        &self,
+        files: &mut [(&Path, &mut Header)],
+        expected: Expected,
+        findings: &mut Findings,
+    ) -> Result<()> {
+        self.check_window()?;
+        let headers: Vec<&Header> = files.iter().map(|(_, header)| &**header).collect();
+        let names = EventNames::resolve(&self.events, &headers, findings)?;
+        let mut all_markers = Vec::new();
+        for (path, header) in files.iter() {
+            let mut markers = self.sort_events(header, &names)?;
+            markers.remove_doubles(path, header.rate_hz, findings)?;
+            all_markers.push(markers);
+        }
+        let trials = all_markers.iter().flat_map(|markers| &markers.trials);
+        let classes: IndexSet<String> =
+            trials.filter_map(|trial| trial.event.trial_class().map(String::from)).collect();
+        all_markers.iter_mut().for_each(|markers| markers.find_sequences(&classes));
+
+        let trials = || all_markers.iter().flat_map(|markers| &markers.trials);
+        let sequences: Vec<&Sequence> = trials().filter_map(|trial| trial.sequence.as_ref()).collect();
+        let mut usual_s = expected.window_s.or(expected.epoch_s);
+        if expected.window_s.is_none() && expected.epoch_s.is_some() && 2 * sequences.len() > trials().count() {
+            let [start_s, end_s] = sounds::window_for(&sequences);
+            usual_s = Some([start_s, end_s]);
+            if self.window_s.is_none() && trials().any(|trial| trial.is_renamed || trial.length_s.is_none()) {
+                let window = format!("{}:{}", milliseconds(start_s), milliseconds(end_s));
+                let message =
+                    format!("the window is taken as {window} s, to hold each trial's sounds; --window sets it");
+                findings.warn(Check::Window, message);
             }
         }
+        let mut windowed = Vec::new();
+        for trial in trials() {
+            if let Some(sequence) = &trial.sequence {
+                windowed.push((sequence, self.window_of(trial, usual_s)?));
+            }
+        }
+        let half_sample_s = 0.5 / files[0].1.rate_hz;
+        sounds::check_windows(&windowed, half_sample_s, expected.epoch_s.is_some(), findings)?;
+
+        for ((_, header), Markers { trials, sounds, bad_spans }) in files.iter_mut().zip(all_markers) {
+            header.events = [sounds, bad_spans].concat();
+            for trial in trials {
+                let [start_s, end_s] = self.window_of(&trial, usual_s)?;
+                let onset_s = trial.event.onset_s + start_s;
+                header.events.push(Event { onset_s, duration_s: end_s - start_s, ..trial.event });
+            }
+            header.events.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
+        }
+        Ok(())
+    }
+
+    fn check_window(&self) -> Result<()> {
         match self.window_s {
             Some([start_s, end_s]) if !(start_s < end_s && start_s.abs() < 1e6 && end_s.abs() < 1e6) => {
                 Err(Error::Input(format!(
@@ -67,89 +132,66 @@ impl Epoching {
         }
     }
 
-    /// Gives the header's events their meaning. `default_s` is the window of an event that the
-    /// user has named, where neither `--window` nor the event's own length gives one.
-    pub(crate) fn apply(&self, header: &mut Header, default_s: Option<[f64; 2]>) -> Result<()> {
-        let (names_classes, renamed) = (!self.classes().is_empty(), self.renamed().collect::<Vec<_>>());
-        let mut events = Vec::new();
+    fn sort_events(&self, header: &Header, names: &EventNames) -> Result<Markers> {
+        let names_classes = !self.classes().is_empty();
+        let least_length_s = LEAST_WINDOW_S.max(1.5 / header.rate_hz);
+        let mut markers = Markers::default();
         for event in &header.events {
-            let meaning = renamed.iter().find(|(code, _)| event.answers_to(code)).map(|(_, meaning)| meaning);
-            let own_s =
-                Some([0.0, event.duration_s]).filter(|_| event.duration_s >= LEAST_WINDOW_S.max(1.5 / header.rate_hz));
-            let (class, window_s) = match meaning.and_then(Event::trial_class) {
-                Some(class) if event.trial_class().is_some() => (class, own_s),
-                Some(class) => (class, default_s.or(own_s)),
-                None => {
-                    let sound = meaning.unwrap_or(event).stimulus_name();
-                    events.extend(sound.map(|name| Event::stimulus(name, event.onset_s, event.duration_s)));
-                    let Some(class) = event.trial_class().filter(|_| !names_classes) else { continue };
-                    (class, own_s.or(default_s))
-                }
-            };
-            let no_window = || {
-                Error::Input(format!("event `{}` has no length; give the window with --window START:END", event.label))
-            };
-            let [start_s, end_s] = self.window_s.or(window_s).ok_or_else(no_window)?;
-            events.push(Event::trial(class, event.onset_s + start_s, end_s - start_s));
+            let named = names.meaning(event)?;
+            let meaning = named.unwrap_or(event);
+            if let Some(name) = meaning.stimulus_name() {
+                markers.sounds.push(Event::stimulus(name, event.onset_s, event.duration_s));
+            } else if let Some(class) = meaning.trial_class().filter(|_| named.is_some() || !names_classes) {
+                markers.trials.push(TrialMarker {
+                    event: Event::trial(class, event.onset_s, event.duration_s),
+                    source_label: event.label.clone(),
+                    is_renamed: event.trial_class().is_none(),
+                    length_s: Some(event.duration_s).filter(|&length_s| length_s >= least_length_s),
+                    sequence: None,
+                });
+            } else if event.marks_bad_span() && !self.keep_bad_spans {
+                markers.bad_spans.push(event.clone());
+            }
         }
-        events.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
-        header.events = events;
+        Ok(markers)
+    }
+
+    /// From the trial's marker. `usual_s` serves where neither the user nor the marker gives one.
+    fn window_of(&self, trial: &TrialMarker, usual_s: Option<[f64; 2]>) -> Result<[f64; 2]> {
+        let marked_s = trial.length_s.map(|length_s| [0.0, length_s]);
+        let fallback_s = if trial.is_renamed { usual_s.or(marked_s) } else { marked_s.or(usual_s) };
+        self.window_s.or(fallback_s).ok_or_else(|| {
+            let label = &trial.source_label;
+            Error::Input(format!("event `{label}` has no length; give the window with --window START:END"))
+        })
+    }
+}
+
+impl Markers {
+    fn remove_doubles(&mut self, path: &Path, rate_hz: f64, findings: &mut Findings) -> Result<()> {
+        let copies = doubled_markers::remove_copies(&mut self.trials, rate_hz)
+            + doubled_markers::remove_copies(&mut self.sounds, rate_hz);
+        if copies > 0 {
+            let message = format!("markers are doubled, and each counts once; copies left out: {copies}");
+            findings.warn_of_file(Check::DoubledMarkers, path, &message);
+        }
+        let ambiguous = doubled_markers::remove_ambiguous(&mut self.trials, rate_hz)
+            .map_err(|fault| Error::in_file(path, fault))?;
+        if ambiguous > 0 {
+            let message = format!("trials that start together with one of another class are left out: {ambiguous}");
+            findings.warn_of_file(Check::DoubledMarkers, path, &message);
+        }
         Ok(())
     }
-}
 
-/// A stretch between gaps, with its trials timed from its start, and their classes.
-pub(crate) type Stretch = (Range<usize>, Vec<Trial>, Vec<usize>);
-
-/// The stretches between gaps, each with the trials whose `span_s` lies wholly in it; and the
-/// number of trials that lie in none.
-pub(crate) fn place(
-    recording: &Recording,
-    classes: &[String],
-    span_s: impl Fn(&Trial) -> Range<f64>,
-) -> (Vec<Stretch>, usize) {
-    let (trials, labels) = recording.header.labelled_trials(classes);
-    let (rate_hz, segments) = (recording.header.rate_hz, recording.header.segments(recording.sample_count()));
-    let mut stretches: Vec<Stretch> =
-        segments.iter().map(|segment| (segment.clone(), Vec::new(), Vec::new())).collect();
-    let mut dropped = 0;
-    for (trial, label) in trials.into_iter().zip(labels) {
-        let span_s = span_s(&trial);
-        let start = (span_s.start * rate_hz).round();
-        let end = (start + ((span_s.end - span_s.start) * rate_hz).round()).max((span_s.end * rate_hz).round());
-        let index = segments.partition_point(|segment| segment.end as f64 <= start);
-        match segments.get(index).filter(|segment| start >= 0.0 && end <= segment.end as f64) {
-            Some(segment) => {
-                stretches[index].1.push(trial.timed_from(segment.start as f64 / rate_hz));
-                stretches[index].2.push(label);
-            }
-            None => dropped += 1,
+    fn find_sequences(&mut self, classes: &IndexSet<String>) {
+        let class_and_onset = |sound: &Event| Some((classes.get_index_of(sound.stimulus_name()?)?, sound.onset_s));
+        let sounds: Vec<(usize, f64)> = self.sounds.iter().filter_map(class_and_onset).collect();
+        let mut next_onset_s = None;
+        for trial in self.trials.iter_mut().rev() {
+            let onset_s = trial.event.onset_s;
+            trial.sequence = Sequence::find(&sounds, classes.len(), onset_s, trial.length_s, next_onset_s);
+            next_onset_s = Some(onset_s);
         }
     }
-    (stretches, dropped)
-}
-
-pub(crate) fn dropped_warning(dropped: usize) -> Option<String> {
-    (dropped > 0).then(|| format!("trials that cross a gap or an end are left out: {dropped}"))
-}
-
-/// As [`place`], but the stretches that hold trials become recordings of their own.
-pub(crate) fn cut(
-    recording: Recording,
-    classes: &[String],
-    span_s: impl Fn(&Trial) -> Range<f64>,
-) -> (Vec<Part>, usize) {
-    let (mut stretches, dropped) = place(&recording, classes, span_s);
-    let (has_gaps, rate_hz) = (stretches.len() > 1, recording.header.rate_hz);
-    stretches.retain(|(_, trials, _)| !trials.is_empty());
-    // With no gap there is nothing to copy.
-    if let Some((_, trials, labels)) = stretches.pop_if(|_| !has_gaps) {
-        return (vec![Part { recording, trials, labels }], dropped);
-    }
-    let part = |(segment, trials, labels): Stretch| Part {
-        recording: recording.excerpt(segment.start as f64 / rate_hz, segment.end as f64 / rate_hz),
-        trials,
-        labels,
-    };
-    (stretches.into_iter().map(part).collect(), dropped)
 }

@@ -1,14 +1,19 @@
 //! Turns recordings into a scenario file that mimics them.
 
-use aurabench_recording::{Header, Input, Recording};
+use aurabench_recording::{Header, Recording};
 use aurabench_scenarios::{Request, Scenario};
 use aurabench_sim::{Events, Fitted, Piece, Twin};
 use aurabench_support::{Error, Result, write_atomically};
 use toml::{Table, Value, toml};
 
 use crate::Decode;
-use crate::epoching::{Stretch, dropped_warning, place};
-use crate::intake::{class_rates, classes, epoching, equalise_windows, open_alike, usual_interval_s};
+use crate::check::bad_spans::Spans;
+use crate::check::{Findings, channels, order};
+use crate::epoching::Expected;
+use crate::intake::{
+    class_rates, classes, epoching, equalise_windows, find_trials, load, open_alike, usual_interval_s,
+};
+use crate::stretches::{LeftOut, Stretch, place};
 
 /// Of an event that has no length, where no rate says that it starts a long sound.
 const ERP_WINDOW_S: [f64; 2] = [0.0, 0.8];
@@ -17,22 +22,33 @@ const MARGIN_S: f64 = 1.0;
 /// The fit holds all samples twice over, as f64.
 const MAX_VALUES: f64 = 2e8;
 
-/// The text of the twin's scenario, and warnings. Of `request`, the files and the event flags count.
+/// The text of the twin's scenario, which starts with the warnings, and those warnings. Of `request`, the files and the event flags count.
 pub fn fit(request: &Decode, command: &str) -> Result<(String, Vec<String>)> {
-    let mut inputs = open_alike(request)?;
+    let mut findings = Findings::default();
+    let (text, mut of_twin) = fit_checked(request, &mut findings).map_err(|fault| findings.explain(fault))?;
+    let mut warnings = findings.into_messages();
+    warnings.append(&mut of_twin);
+    let comment = |line: String| format!("# {}\n", line.replace(char::is_control, " "));
+    let mut head = comment(format!("Fitted by: {command}"));
+    head.extend(warnings.iter().map(|warning| comment(format!("Warning: {warning}"))));
+    Ok((head + &text, warnings))
+}
+
+/// Gives the text, and the warnings that are about the twin and not the recordings.
+fn fit_checked(request: &Decode, findings: &mut Findings) -> Result<(String, Vec<String>)> {
+    let mut inputs = open_alike(request, findings)?;
     if inputs.iter().map(|input| input.samples as f64 * input.header.channels.len() as f64).sum::<f64>() > MAX_VALUES {
         return Err(Error::Input(format!(
             "a twin is fitted to at most {MAX_VALUES} values; use fewer files, or --channels"
         )));
     }
-    let (epoching, mut warnings) = (epoching(request, &inputs), Vec::new());
-    epoching.check(&inputs.iter().map(|input| &input.header).collect::<Vec<_>>())?;
-    let default_s = request.rates_hz.is_empty().then_some(ERP_WINDOW_S);
-    inputs.iter_mut().try_for_each(|input| epoching.apply(&mut input.header, default_s))?;
+    let epoching = epoching(request, &inputs);
+    let expected = Expected { window_s: None, epoch_s: request.rates_hz.is_empty().then_some(ERP_WINDOW_S) };
+    find_trials(&epoching, &mut inputs, expected, findings)?;
     let mut design = Design { interval_s: usual_interval_s(&inputs), ..Design::default() };
     design.events.classes = classes(&inputs, &epoching, &[]);
     if !design.events.classes.is_empty() || epoching.window_s.is_some() {
-        design.events.window_s = equalise_windows(&mut inputs, &mut warnings)?;
+        design.events.window_s = equalise_windows(&mut inputs, findings)?;
     }
     design.class_rates_hz = class_rates(request, vec![None; design.events.classes.len()], &design.events.classes)?;
     design.events.rates_hz = design.class_rates_hz.iter().flatten().copied().collect();
@@ -44,18 +60,19 @@ pub fn fit(request: &Decode, command: &str) -> Result<(String, Vec<String>)> {
             "--rate {rate_hz}: a twin of this recording holds rates from 1 to {highest_hz} Hz"
         )));
     }
-    let load = |input: Input| {
+    let mut recordings = Vec::new();
+    for input in inputs {
         let path = input.path.clone();
-        let (recording, mut own) = input.load()?;
-        own.extend(dropped_warning(design.stretches(&recording).1));
-        warnings.extend(own.iter().map(|warning| format!("{}: {warning}", path.display())));
-        Ok(recording)
-    };
-    let recordings = inputs.into_iter().map(load).collect::<Result<Vec<_>>>()?;
+        let recording = load(input, findings)?;
+        design.stretches(&recording).1.warn(&path, findings);
+        recordings.push(recording);
+    }
+    design.check(&recordings, findings)?;
     let (text, twin) = design.fit(&recordings)?;
     load_twin(&text).map_err(|fault| {
         Error::Input(format!("these events give no usable twin; check --event and --window.\n{fault}"))
     })?;
+    let mut warnings = Vec::new();
     for (class, _) in design.events.classes.iter().zip(&design.class_rates_hz).filter(|(_, rate_hz)| rate_hz.is_some())
     {
         if !twin.assr.iter().any(|sine| sine.class.as_ref() == Some(class)) {
@@ -64,7 +81,7 @@ pub fn fit(request: &Decode, command: &str) -> Result<(String, Vec<String>)> {
             ));
         }
     }
-    Ok((format!("# Fitted by: {}\n{text}", command.replace(char::is_control, " ")), warnings))
+    Ok((text, warnings))
 }
 
 pub(crate) fn load_twin(text: &str) -> Result<Scenario> {
@@ -111,13 +128,39 @@ impl Design {
         Ok((scenario.to_string(), twin))
     }
 
-    fn stretches(&self, recording: &Recording) -> (Vec<Stretch>, usize) {
-        place(recording, &self.events.classes, |trial| trial.onset_s..trial.onset_s + self.events.window_s)
+    /// The check of the experiment, as far as it bears on a twin.
+    fn check(&self, recordings: &[Recording], findings: &mut Findings) -> Result<()> {
+        let mut excerpts = Vec::new();
+        let mut labels = Vec::new();
+        let mut files = Vec::new();
+        for (file, recording) in recordings.iter().enumerate() {
+            for stretch in self.stretches(recording).0 {
+                excerpts.extend(channels::excerpts_of_stretch(recording, stretch.samples));
+                files.extend(std::iter::repeat_n(file, stretch.labels.len()));
+                labels.extend(stretch.labels);
+            }
+        }
+        if excerpts.is_empty() {
+            return Err(Error::Input("all samples are marked bad; --keep-bad-spans uses them".into()));
+        }
+        if let Some((_, class)) = self.events.classes.iter().enumerate().find(|(label, _)| !labels.contains(label)) {
+            return Err(Error::Input(format!("no trial of the class `{class}` is left; check --event and --window")));
+        }
+        order::check(&labels, Some(&files), findings);
+        channels::check(&excerpts, true, findings)
+    }
+
+    /// Bad spans part them as gaps do, so that the twin's noise is not fitted to them.
+    fn stretches(&self, recording: &Recording) -> (Vec<Stretch>, LeftOut) {
+        let bad_spans = Spans::marked_bad(&recording.header);
+        let segments = recording.header.segments(recording.sample_count());
+        let segments = segments.into_iter().flat_map(|segment| bad_spans.cut_from(segment)).collect();
+        place(recording, segments, &self.events.classes, |trial| trial.onset_s..trial.onset_s + self.events.window_s)
     }
 
     fn pieces(&self, recording: &Recording) -> Vec<Piece> {
         let header = &recording.header;
-        let piece = |(segment, trials, labels): Stretch| {
+        let piece = |Stretch { samples: segment, trials, labels }| {
             // Rounding alone can carry a window's end one past the last sample.
             let last_start = segment.len().saturating_sub(header.samples_in(self.events.window_s));
             Piece {

@@ -33,7 +33,8 @@ impl<'a> Entrant<'a> {
             name,
             decider: Decider::Trained(candidates.front_ends[choice.0].clone(), decoding.train(choice)?),
             decisions: Decisions {
-                training_trials: decoding.labels.len() as f64,
+                training_trials: candidates.trained_trials(choice, &decoding.labels, &decoding.all_trials()),
+                stops_early: candidates.stops_early(),
                 grid_size: candidates.count(),
                 choices: candidates.describe(choice),
                 ..Decisions::default()

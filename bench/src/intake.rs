@@ -1,51 +1,112 @@
 //! Opens a user's recordings as one experiment: the same channels, classes and window in each.
 
 use aurabench_dsp::median;
-use aurabench_recording::{ChannelKind, Input, Recording, open};
+use aurabench_recording::{ChannelKind, Input, ReadOptions, Recording, open};
 use aurabench_support::{Error, Result, unknown_name};
 use indexmap::IndexSet;
 
+use crate::check::{Check, Findings, listed};
+use crate::epoching::Expected;
 use crate::{Decode, Epoching};
 
-/// Opens each file with the first one's EEG and EOG channels, in that order.
-pub(crate) fn open_alike(request: &Decode) -> Result<Vec<Input<'static>>> {
-    let mut reading = request.reading.clone();
-    let mut inputs: Vec<Input> = Vec::new();
-    for path in &request.files {
-        let mut input = open(path, &reading)?;
-        if reading.channels.is_empty() {
-            let used = [ChannelKind::Eeg, ChannelKind::Eog].map(|kind| input.header.channels_of(kind)).concat();
-            if input.header.channels_of(ChannelKind::Eeg).is_empty() {
-                return Err(Error::in_file(path, "has no channel that is known to be EEG; name some with --channels"));
+/// Opens each file with the same channels in the same order: those that the user names, or else
+/// the first file's EEG and EOG that no file marks as bad.
+pub(crate) fn open_alike(request: &Decode, findings: &mut Findings) -> Result<Vec<Input<'static>>> {
+    let open_all =
+        |reading: &ReadOptions| request.files.iter().map(|path| open(path, reading)).collect::<Result<Vec<_>>>();
+    let mut inputs = open_all(&request.reading)?;
+    if request.reading.channels.is_empty() {
+        let reading = ReadOptions { channels: usable_channels(&inputs, findings)?, ..request.reading.clone() };
+        for input in &mut inputs {
+            // Opened anew, since a channel that is left out may have been the cause of gaps.
+            if !input.header.channels.iter().map(|channel| &channel.label).eq(&reading.channels) {
+                *input = open(&input.path.clone(), &reading)?;
             }
-            input = input.select(&used);
-            reading.channels = input.header.channels.iter().map(|channel| channel.label.clone()).collect();
         }
-        // A channel that is asked for by name is meant to be decoded.
-        input
-            .header
-            .channels
-            .iter_mut()
-            .filter(|channel| channel.kind != ChannelKind::Eog)
-            .for_each(|channel| channel.kind = ChannelKind::Eeg);
-        if let Some(first) = inputs.first() {
-            let (own_hz, first_hz) = (input.header.rate_hz, first.header.rate_hz);
-            if (own_hz / first_hz - 1.0).abs() > 1e-6 {
-                return Err(Error::in_file(
-                    path,
-                    format!("its rate is {own_hz} Hz and the first file's {first_hz} Hz; decode them apart"),
-                ));
-            }
-            input.header.rate_hz = first_hz;
-            input.header.channels.iter_mut().zip(&first.header.channels).for_each(|(own, first)| own.kind = first.kind);
+    } else {
+        inputs.iter().for_each(|input| warn_of_unfit_channels(input, findings));
+    }
+    let first = inputs[0].header.clone();
+    for input in &mut inputs {
+        let rate_hz = input.header.rate_hz;
+        if (rate_hz / first.rate_hz - 1.0).abs() > 1e-6 {
+            let fault =
+                format!("its rate is {rate_hz} Hz and the first file's {} Hz; decode them apart", first.rate_hz);
+            return Err(Error::in_file(&input.path, fault));
         }
-        inputs.push(input);
+        input.header.rate_hz = first.rate_hz;
+        for (channel, of_first) in input.header.channels.iter_mut().zip(&first.channels) {
+            // A channel that is asked for by name is meant to be decoded.
+            channel.kind = if of_first.kind == ChannelKind::Eog { ChannelKind::Eog } else { ChannelKind::Eeg };
+        }
     }
     Recording::bytes_for(
         inputs.iter().map(|input| input.samples as f64 * input.header.channels.len() as f64).sum(),
         "use fewer files, or --channels",
     )?;
     Ok(inputs)
+}
+
+/// The labels of the first file's EEG and then its EOG, less those that any file marks as bad or
+/// as something else.
+fn usable_channels(inputs: &[Input], findings: &mut Findings) -> Result<Vec<String>> {
+    let first = &inputs[0];
+    let mut usable = Vec::new();
+    let mut left_out = Vec::new();
+    for kind in [ChannelKind::Eeg, ChannelKind::Eog] {
+        for label in first.header.channels_of(kind).into_iter().map(|index| &first.header.channels[index].label) {
+            let mut in_files =
+                inputs.iter().filter_map(|input| input.header.channels.get(input.header.channel_named(label)?));
+            if in_files.any(|channel| channel.is_bad || channel.kind != kind) {
+                left_out.push(label);
+            } else {
+                usable.push(label.clone());
+            }
+        }
+        if usable.is_empty() {
+            let fault = if left_out.is_empty() {
+                "has no channel that is known to be EEG"
+            } else {
+                "all its EEG is marked bad"
+            };
+            return Err(Error::in_file(&first.path, format!("{fault}; name some with --channels")));
+        }
+    }
+    if !left_out.is_empty() {
+        let marked = if inputs.len() > 1 { "bad, or as another kind, in some file" } else { "bad" };
+        findings.warn(Check::BadChannels, format!("channels marked {marked} are left out: {}", listed(&left_out)));
+    }
+    Ok(usable)
+}
+
+fn warn_of_unfit_channels(input: &Input, findings: &mut Findings) {
+    let channels = input.header.channels.iter();
+    let unfit =
+        channels.filter(|channel| channel.is_bad || ![ChannelKind::Eeg, ChannelKind::Eog].contains(&channel.kind));
+    let labels: Vec<&String> = unfit.map(|channel| &channel.label).collect();
+    if !labels.is_empty() {
+        let message = format!("--channels names what is marked bad or is no EEG, and it is used: {}", listed(&labels));
+        findings.warn_of_file(Check::BadChannels, &input.path, &message);
+    }
+}
+
+/// Leaves in each file's header its trials, its sounds and its bad spans.
+pub(crate) fn find_trials(
+    epoching: &Epoching,
+    inputs: &mut [Input],
+    expected: Expected,
+    findings: &mut Findings,
+) -> Result<()> {
+    let mut files: Vec<_> = inputs.iter_mut().map(|input| (input.path.as_path(), &mut input.header)).collect();
+    epoching.apply(&mut files, expected, findings)
+}
+
+/// All of a file in memory. What its reader warns of joins the findings.
+pub(crate) fn load(input: Input, findings: &mut Findings) -> Result<Recording> {
+    let path = input.path.clone();
+    let (recording, warnings) = input.load()?;
+    warnings.iter().for_each(|warning| findings.warn_of_file(Check::File, &path, warning));
+    Ok(recording)
 }
 
 /// Where nothing else names the trials, the classes of `--rate` are the events' own codes.
@@ -59,7 +120,7 @@ pub(crate) fn epoching(request: &Decode, inputs: &[Input]) -> Epoching {
 }
 
 /// Features must be of one length, so every trial is cut to the shortest. Gives that length.
-pub(crate) fn equalise_windows(inputs: &mut [Input], warnings: &mut Vec<String>) -> Result<f64> {
+pub(crate) fn equalise_windows(inputs: &mut [Input], findings: &mut Findings) -> Result<f64> {
     let sample_s = 1.0 / inputs[0].header.rate_hz;
     let trials: Vec<_> = inputs
         .iter_mut()
@@ -71,9 +132,10 @@ pub(crate) fn equalise_windows(inputs: &mut [Input], warnings: &mut Vec<String>)
     };
     let shortest_s = trials.iter().map(|trial| trial.duration_s).reduce(f64::min).ok_or_else(no_trials)?;
     if trials.iter().any(|trial| trial.duration_s > shortest_s + sample_s) {
-        warnings.push(format!(
-            "the trials differ in length, so all are cut to the shortest, {shortest_s} s; --window sets it"
-        ));
+        findings.warn(
+            Check::Window,
+            format!("the trials differ in length, so all are cut to the shortest, {shortest_s} s; --window sets it"),
+        );
     }
     trials.into_iter().for_each(|trial| trial.duration_s = shortest_s);
     Ok(shortest_s)

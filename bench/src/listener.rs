@@ -6,6 +6,7 @@ use aurabench_scenarios::{Condition, IDEAL};
 use aurabench_sim::{Component, Options, Simulation, Streams, Tap};
 use aurabench_support::{Interrupt, Result};
 
+use crate::check::{Experiment, Findings};
 use crate::decoding::{Decoding, Part};
 use crate::fresh::{self, Entrant};
 use crate::ideal::Observer;
@@ -64,6 +65,10 @@ impl Job<'_> {
         let (trials, labels) = recording.header.labelled_trials(task.classes);
         let mut parts = [Part { recording, trials, labels: labels.clone() }];
         Part::trim_slight_overlaps(&mut parts);
+        let mut findings = Findings::default();
+        let experiment =
+            Experiment { parts: &parts, classes: task.classes, files: None, file_names: &[], is_recorded: false };
+        experiment.check(&self.condition.pipelines, protocols, &mut findings)?;
         let mut tables = Tables::default();
         tables.measures.push(task.measure("", Measure::CLIPPED_SHARE, clipped_share, "all channels"));
         let raw = (self.subject == 1).then(|| signals::raw(&parts[0]));
@@ -74,6 +79,7 @@ impl Job<'_> {
         for (name, pipeline) in &self.condition.pipelines {
             Interrupt::check()?;
             let mut decoding = Decoding::new(&task, (name, pipeline), &parts, &mut workbenches);
+            decoding.check_rejection(&mut findings);
             tables.measures.extend(decoding.measures());
             for &protocol in protocols {
                 match protocol {
@@ -87,6 +93,7 @@ impl Job<'_> {
             cleaners.extend(cleaning.map(|signals| (name.as_str(), candidates.front_ends.remove(0), signals)));
             features.push(if between::needs_features(pipeline, self) { candidates.features } else { Vec::new() });
         }
+        task.add_warnings(&mut tables, findings);
         let window_s = parts[0].trials[0].duration_s;
         // The truth, and each fresh recording, is as large as this one.
         drop(workbenches);
@@ -110,8 +117,13 @@ impl Job<'_> {
         let detail = "from the true class to the nearest other; median of trials";
         tables.measures.push(task.measure(IDEAL, "d_prime", aurabench_dsp::median(distances), detail));
         for protocol in self.study.protocols.iter().filter(|&&protocol| protocol != Protocol::Fresh) {
-            let decisions =
-                Decisions::of(protocol.name(), labels, &predicted, &[(Vec::new(), (0..labels.len()).collect())]);
+            let decisions = Decisions::of(
+                protocol.name(),
+                labels,
+                &predicted,
+                &[(Vec::new(), (0..labels.len()).collect())],
+                &[0.0],
+            );
             task.add_held_out(tables, IDEAL, Decisions { grid_size: 1, ..decisions });
         }
     }

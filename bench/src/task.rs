@@ -3,11 +3,15 @@
 use aurabench_classifiers::Decision;
 use aurabench_dsp::mean;
 
+use crate::check::{Finding, Findings};
 use crate::decoding::Part;
 use crate::metrics::{self, Confusion};
 use crate::protocol::Split;
-use crate::results::{Measure, Prediction, Response, Score, Tables};
+use crate::results::{Measure, Prediction, Response, Score, Tables, Warning};
 use crate::{permutation, signals};
+
+/// The last look may fall short of 1 by rounding.
+const WHOLE_WINDOW_SHARE: f64 = 1.0 - 1e-6;
 
 /// What the rows say of the experiment.
 pub(crate) struct Task<'a> {
@@ -34,11 +38,13 @@ pub(crate) struct Decisions<'a> {
     pub grid_size: usize,
     pub choices: String,
     pub p_permutation: Option<f64>,
+    /// Whether the pipeline has dynamic stopping.
+    pub stops_early: bool,
 }
 
 impl<'a> Decisions<'a> {
-    /// Of the trials that the splits test, in order.
-    pub fn of(protocol: &'a str, labels: &[usize], predicted: &[Decision], splits: &[Split]) -> Self {
+    /// Of the trials that the splits test, in order. `trained` has the trials that trained in each split.
+    pub fn of(protocol: &'a str, labels: &[usize], predicted: &[Decision], splits: &[Split], trained: &[f64]) -> Self {
         let tests = splits.iter().enumerate().flat_map(|(fold, split)| split.1.iter().map(move |&trial| (trial, fold)));
         let mut tested: Vec<(usize, usize)> = tests.collect();
         tested.sort();
@@ -46,7 +52,7 @@ impl<'a> Decisions<'a> {
             protocol,
             labels: tested.iter().map(|&(trial, _)| labels[trial]).collect(),
             predicted: tested.iter().map(|&(trial, _)| predicted[trial]).collect(),
-            training_trials: mean(&tested.iter().map(|&(_, fold)| splits[fold].0.len() as f64).collect::<Vec<_>>()),
+            training_trials: mean(&tested.iter().map(|&(_, fold)| trained[fold]).collect::<Vec<_>>()),
             folds: tested.into_iter().map(|(_, fold)| fold).collect(),
             ..Self::default()
         }
@@ -76,6 +82,9 @@ impl Task<'_> {
         };
         let waited = mean(&decisions.predicted.iter().map(|decision| decision.window_share).collect::<Vec<_>>());
         let (window_s, selection_s) = (waited * self.window_s, self.selection_s - (1.0 - waited) * self.window_s);
+        let early = || decided.clone().filter(|(decision, _)| decision.window_share < WHOLE_WINDOW_SHARE);
+        let early_errors = early().filter(|(decision, truth)| decision.class != *truth);
+        let share_of_trials = |count: usize| decisions.stops_early.then(|| count as f64 / confusion.trials() as f64);
         let score = Score {
             scenario: self.scenario.into(),
             condition: self.condition.into(),
@@ -102,6 +111,8 @@ impl Task<'_> {
             mutual_information_bits: confusion.information_bits(),
             itr_confusion_bits_per_min: confusion.adjusted_information_bits() * 60.0 / selection_s,
             p_permutation: decisions.p_permutation,
+            early_share: share_of_trials(early().count()),
+            early_error_rate: share_of_trials(early_errors.count()),
         };
         tables.predictions.extend(decided.zip(decisions.folds).enumerate().map(
             |(index, ((decision, truth), fold))| Prediction {
@@ -119,6 +130,19 @@ impl Task<'_> {
             },
         ));
         tables.scores.push(score);
+    }
+
+    pub fn add_warnings(&self, tables: &mut Tables, findings: Findings) {
+        for Finding { check, pipeline, message } in findings.0 {
+            tables.warnings.push(Warning {
+                scenario: self.scenario.into(),
+                condition: self.condition.into(),
+                subject: self.subject,
+                pipeline,
+                check: check.name().into(),
+                message,
+            });
+        }
     }
 
     /// The spectrum or the ERP; of a spectrum, the peak at each rate is measured.

@@ -3,7 +3,7 @@
 use aurabench_support::Result;
 
 use crate::custom::{self, Scorer};
-use crate::models::{Classifier, Decision, Labelled, Largest, OnMember, Transform, UnitNorm};
+use crate::models::{Classifier, Decision, Labelled, Largest, OnMember, Rejection, Transform, UnitNorm};
 use crate::online::Program;
 use crate::step::{Setting, Step, settings};
 use crate::stopping::{Stopper, Stopping};
@@ -88,6 +88,31 @@ impl BackEnd {
             None => train(features, labels),
         }
     }
+
+    /// Whether its decisions depend on the training trials.
+    pub fn is_trained(&self) -> bool {
+        self.stopping.is_some() || self.steps.iter().any(|step| !matches!(step, Step::Largest {} | Step::UnitNorm {}))
+    }
+
+    /// Whether a step leaves some trials out of training.
+    pub fn rejects(&self) -> bool {
+        self.steps.iter().any(|step| matches!(step, Step::Reject(_)))
+    }
+
+    /// What `reject` would do to these training trials, over the whole window; `None` with no such step.
+    pub fn rejection(&self, setting: usize, features: &Features, labels: &[usize]) -> Option<Rejection> {
+        let steps = &self.settings[setting].steps;
+        let last = steps.iter().rposition(|step| matches!(step, Step::Reject(_)))?;
+        let Step::Reject(reject) = &steps[last] else { return None };
+        let whole = if let Features::Looks(looks) = features { &looks.last()?.1 } else { features };
+        let offered = responses::labels(whole, labels).len();
+        let (_, rejection) = after_transforms(&steps[..last], whole, labels, |training| reject.account(training));
+        // An earlier `reject` has taken its own.
+        let taken_earlier = offered - rejection.offered;
+        // Spatial filters make channels that are no electrodes.
+        let worst_channel = rejection.worst_channel.filter(|_| last == 0);
+        Some(Rejection { offered, beyond: rejection.beyond + taken_earlier, worst_channel, ..rejection })
+    }
 }
 
 fn train_steps(steps: &[Step], features: &Features, labels: &[usize]) -> Result<Decoder> {
@@ -95,20 +120,34 @@ fn train_steps(steps: &[Step], features: &Features, labels: &[usize]) -> Result<
     if let Step::Custom(step) = last {
         return Ok(Decoder(Model::Custom(step.0.train(custom::windows(features), labels)?)));
     }
+    let (transforms, classifier) =
+        after_transforms(earlier, features, labels, |training| train_classifier(last, training));
+    Ok(Decoder(Model::Steps(transforms, classifier?)))
+}
+
+/// Trains these steps in turn, and hands `next` the training set that they leave.
+fn after_transforms<T>(
+    steps: &[Step],
+    features: &Features,
+    labels: &[usize],
+    next: impl FnOnce(Labelled) -> T,
+) -> (Vec<Box<dyn Transform>>, T) {
     let mut transforms = Vec::new();
-    let (mut changed, mut labels) = (None, responses::labels(features, labels));
-    for step in earlier {
+    let mut changed = None;
+    let mut labels = responses::labels(features, labels);
+    for step in steps {
         let training = Labelled { features: changed.as_ref().unwrap_or(responses::singles(features)), labels: &labels };
         if let Step::Reject(step) = step {
             let (features, kept) = step.clean(training);
-            (changed, labels) = (Some(features), kept);
+            changed = Some(features);
+            labels = kept;
         } else {
             transforms.push(train_transform(step, training));
             changed = transforms.last().map(|transform| transform.apply(training.features));
         }
     }
     let training = Labelled { features: changed.as_ref().unwrap_or(responses::singles(features)), labels: &labels };
-    Ok(Decoder(Model::Steps(transforms, train_classifier(last, training)?)))
+    (transforms, next(training))
 }
 
 pub(crate) fn train_transform(step: &Step, training: Labelled) -> Box<dyn Transform> {

@@ -31,7 +31,7 @@ pub use custom::{Learner, Scorer, Window};
 pub use data::Features;
 pub use front_end::FrontEnd;
 pub use linear::{eigen_falling, map_eigenvalues};
-pub use models::{Decision, Labelled};
+pub use models::{Decision, Labelled, Rejection};
 pub use pipeline::{Between, Folds, Pipeline, Validation};
 pub use search::Common;
 pub use shape::Material;

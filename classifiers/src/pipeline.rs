@@ -134,6 +134,16 @@ impl Pipeline {
         BackEnd::new(self.split().1, self.stopping.clone())
     }
 
+    /// Whether its decisions depend on the training trials.
+    pub fn is_trained(&self) -> bool {
+        self.back_end().is_trained()
+    }
+
+    /// With fewer training trials, dynamic stopping waits for the whole window. `None` if it always does.
+    pub fn least_trials_to_stop(&self) -> Option<usize> {
+        self.stopping.as_ref().map(Stopping::least_trials)
+    }
+
     /// Tells the steps the classes, and the modulation rate of each that has one.
     pub fn set_classes(&mut self, classes: &[String], rates_hz: &[Option<f64>]) {
         self.context = Context { classes: classes.to_vec(), class_rates_hz: rates_hz.to_vec() };

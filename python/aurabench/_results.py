@@ -15,7 +15,7 @@ from ._arguments import StrPath, call_text, look
 EXACT_NUMBERS: dict[str, Any] = {"float_precision": "round_trip"} if pd.__version__.startswith(("2.", "3.0.")) else {}
 TEXT_COLUMNS = (
     *("scenario", "condition", "pipeline", "protocol", "pipeline_a", "pipeline_b", "published_role"),
-    *("truth", "predicted", "best_setting", "measure", "detail", "curve"),
+    *("truth", "predicted", "best_setting", "measure", "detail", "curve", "check", "message"),
 )
 
 
@@ -67,6 +67,11 @@ class _Tables:
     def curves(self) -> pd.DataFrame:
         """Accuracy against window or training size, if asked for."""
         return self._frame("curves")
+
+    @cached_property
+    def warnings(self) -> pd.DataFrame:
+        """What the check of the experiment repaired, or warns of."""
+        return self._frame("warnings")
 
     def __repr__(self) -> str:
         return self._text()

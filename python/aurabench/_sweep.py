@@ -68,7 +68,9 @@ def sweep(
             native.keep(index, outcome)
         else:
             native.fail(index, outcome)
-    results = SweepResults(Path(out), *native.finish())
+    text, failed, warnings = native.finish()
+    results = SweepResults(Path(out), text, failed)
+    warn(warnings)
     warn(f"this cell failed: {line}" for line in results.failed)
     return results
 

@@ -82,11 +82,11 @@ impl Sweep {
     }
 
     /// Writes the tables and the page. Gives the terminal's table and the cells that failed.
-    fn finish(&self, py: Python) -> PyResult<(String, Vec<String>)> {
+    fn finish(&self, py: Python) -> PyResult<(String, Vec<String>, Vec<String>)> {
         interruptible(py, || {
             let swept = self.0.finish()?;
             aurabench_reports::write_sweep(&swept, &self.1)?;
-            Ok((aurabench_reports::sweep_text(&swept), swept.failed))
+            Ok((aurabench_reports::sweep_text(&swept), swept.failed, swept.warnings))
         })
     }
 }

@@ -16,6 +16,19 @@ pub struct Event {
     pub code: String,
 }
 
+/// The ways in which a user can name an event, from the closest to the loosest.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum EventMatch {
+    /// Its label, to the letter.
+    Label,
+    /// Its label in any case and spacing, with or without the marker type: `stimulus/s1`.
+    Spelling,
+    /// The number in BrainVision's `S  1`.
+    Number,
+    /// Its `value` in a BIDS table, as `2` or `value/2`.
+    Value,
+}
+
 impl Event {
     /// The label of samples that a simulated link lost, and that repeat the last one to arrive.
     pub const HELD_SAMPLES: &str = "BAD_lost";
@@ -33,15 +46,30 @@ impl Event {
         Self::new(&format!("{STIMULUS_PREFIX}{name}"), onset_s, duration_s)
     }
 
-    /// Whether a user may mean this event by `name`: its label, in any case and spacing, with or
-    /// without its marker type; its code; or the number of BrainVision's `S  1`.
+    /// Whether a user may mean this event by `name`, in any of the ways of [`EventMatch`].
     pub fn answers_to(&self, name: &str) -> bool {
+        self.match_with(name).is_some()
+    }
+
+    /// The closest way in which `name` names this event.
+    pub fn match_with(&self, name: &str) -> Option<EventMatch> {
         let plain = |text: &str| text.replace(' ', "").to_lowercase();
-        let (name, label) = (plain(name), plain(&self.label));
-        let is_its_number = name.parse::<u32>().is_ok() && label.strip_prefix('s') == Some(&name);
-        !name.is_empty()
-            && (is_its_number
-                || [format!("{}/{label}", plain(&self.marker_type)), plain(&self.code), label].contains(&name))
+        let plain_name = plain(name);
+        let label = plain(&self.label);
+        let code = plain(&self.code);
+        if plain_name.is_empty() {
+            None
+        } else if name == self.label {
+            Some(EventMatch::Label)
+        } else if plain_name == label || plain_name == format!("{}/{label}", plain(&self.marker_type)) {
+            Some(EventMatch::Spelling)
+        } else if plain_name.parse::<u32>().is_ok() && label.strip_prefix('s') == Some(&plain_name) {
+            Some(EventMatch::Number)
+        } else if !code.is_empty() && plain_name.strip_prefix("value/").unwrap_or(&plain_name) == code {
+            Some(EventMatch::Value)
+        } else {
+            None
+        }
     }
 
     /// Whether it marks its stretch as not to be used: by a label that starts with `bad`, as in MNE,
@@ -57,6 +85,12 @@ impl Event {
 
     pub fn stimulus_name(&self) -> Option<&str> {
         self.label.strip_prefix(STIMULUS_PREFIX)
+    }
+}
+
+impl AsRef<Event> for Event {
+    fn as_ref(&self) -> &Event {
+        self
     }
 }
 

@@ -31,7 +31,7 @@ mod xdf;
 
 pub use channel::{Channel, Codes, MICROVOLTS};
 pub use description::Description;
-pub use event::{Event, Trial};
+pub use event::{Event, EventMatch, Trial};
 pub use header::{Gap, Header};
 pub use input::{Input, Source};
 pub use kind::ChannelKind;

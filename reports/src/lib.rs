@@ -39,6 +39,7 @@ pub fn text(results: &Results) -> String {
             rivals::protocols(&groups, &Optimism::all(&groups)),
             rivals::pipelines(&PipelineComparison::all(&groups), None),
             tables::fitted(results),
+            tables::stopping(&groups),
             tables::unequal_classes(&groups),
             tables::comparisons(&results.comparisons(), None),
             tables::cleaning(results, None),
@@ -58,7 +59,8 @@ pub fn warnings(results: &Results) -> Vec<String> {
         let worst = clipping.map(|row| row.value).fold(0.0, f64::max);
         clipping_warning(worst).map(|warning| format!("{name}: {warning}"))
     };
-    results.manifest.scenarios.iter().filter_map(|record| of_scenario(&record.name)).collect()
+    let clipping = results.manifest.scenarios.iter().filter_map(|record| of_scenario(&record.name));
+    results.warning_lines().into_iter().chain(clipping).collect()
 }
 
 pub fn clipping_warning(clipped_share: f64) -> Option<String> {

@@ -45,6 +45,18 @@ impl<'a> Page<'a> {
         self.html += &format!("<p class=\"{class}\">{}</p>\n", escape_html(text));
     }
 
+    /// The first few stand open, so that many cannot push the results off the screen.
+    pub fn warnings(&mut self, warnings: &[String]) {
+        const OPEN: usize = 8;
+        let (open, rest) = warnings.split_at(warnings.len().min(OPEN));
+        open.iter().for_each(|warning| self.paragraph("warning", warning));
+        if !rest.is_empty() {
+            self.folded(&format!("Further warnings: {}", rest.len()), |page| {
+                rest.iter().for_each(|warning| page.paragraph("warning", warning));
+            });
+        }
+    }
+
     /// Each item starts with a name in bold.
     pub fn list(&mut self, class: &str, items: impl IntoIterator<Item = (String, String)>) {
         let item =

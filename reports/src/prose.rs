@@ -66,6 +66,19 @@ pub(crate) fn answers(groups: &[Group]) -> Vec<(String, String)> {
     conditions.into_iter().filter_map(answer).collect()
 }
 
+/// A line on each scenario that ran as a control.
+pub(crate) fn controls(records: &[ScenarioRecord]) -> Vec<String> {
+    let line = |record: &ScenarioRecord| {
+        let meaning = if record.null {
+            "--null: its EEG does not depend on the class, so any accuracy above chance is an artefact."
+        } else {
+            "--no-attention: any accuracy above chance comes from the sounds themselves, such as a cue, and not from attention."
+        };
+        format!("{} ran with {meaning}", record.name)
+    };
+    records.iter().filter(|record| record.is_control()).map(line).collect()
+}
+
 /// Where the EEG came from, and what the page's words mean.
 pub(crate) fn orientation(records: &[ScenarioRecord]) -> Vec<String> {
     let simulated = records.iter().any(|record| record.recordings.is_empty()).then(|| {

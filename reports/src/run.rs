@@ -50,11 +50,8 @@ pub fn derived_tables(results: &Results) -> Vec<(&'static str, Vec<u8>)> {
 pub fn write(results: &Results, folder: &Path, style: &Style, mut files: Files) -> Result<PathBuf> {
     let (groups, records) = (results.groups(), &results.manifest.scenarios);
     let (statistics, mut page) = (Statistics::of(results, &groups), Page::new(TITLE, style));
+    page.warnings(&[prose::controls(records), crate::warnings(results)].concat());
     page.list("answer", prose::answers(&groups));
-    crate::warnings(results).iter().for_each(|warning| page.paragraph("warning", warning));
-    for record in records.iter().filter(|record| record.null) {
-        page.paragraph("warning", &format!("{} ran with --null: its EEG does not depend on the class, so any accuracy above chance is an artefact.", record.name));
-    }
     prose::orientation(records).iter().for_each(|text| page.paragraph("", text));
     let link = |(number, record): (usize, &ScenarioRecord)| {
         format!("<a href=\"#scenario-{number}\">{}</a>", escape_html(&record.name))
@@ -72,6 +69,7 @@ pub fn write(results: &Results, folder: &Path, style: &Style, mut files: Files) 
     let all: Vec<&Group> = groups.iter().collect();
     page.heading("across", "All scores");
     page.table(&["overview"], tables::overview(&groups));
+    page.table(&["stopping"], tables::stopping(&groups));
     page.table(&["unequal-classes"], tables::unequal_classes(&groups));
     if records.len() > 1 {
         scores::add_accuracy(&mut page, &["accuracy"], &all);

@@ -259,6 +259,7 @@ pub fn write_sweep(swept: &Swept, style: &Style) -> Result<PathBuf> {
         let protocol = most_trusted(points.iter().map(|point| &point.1.protocol)).cloned();
         points.retain(|point| Some(&point.1.protocol) == protocol.as_ref());
     }
+    page.warnings(&[prose::controls(&swept.records), swept.warnings.clone()].concat());
     page.list("answer", conditions.values().flat_map(|points| answers(&swept.keys, points)));
     let failures = swept.failed.iter().take(MAX_ROWS).map(|line| format!("Failed: {line}"));
     swept.missing_warning().into_iter().chain(failures).for_each(|warning| page.paragraph("warning", &warning));

@@ -216,6 +216,35 @@ pub(crate) fn cleaning(results: &Results, scenario: Option<&str>) -> Option<Tabl
     })
 }
 
+/// Of the groups whose pipelines may stop early.
+pub(crate) fn stopping(groups: &[Group]) -> Option<Table> {
+    let row = |Group { summary, .. }: &Group| {
+        Some(strings([
+            &summary.scenario,
+            &summary.condition,
+            &decoder_name(summary),
+            &percent(summary.early_share?),
+            &percent(summary.early_error_rate?),
+            &rounded(summary.window_s),
+        ]))
+    };
+    let rows: Vec<_> = groups.iter().filter_map(row).collect();
+    (!rows.is_empty()).then(|| Table {
+        title: "Dynamic stopping".into(),
+        headings: strings([
+            "scenario",
+            "condition",
+            "pipeline",
+            "decided\nearly, %",
+            "early and\nwrongly, %",
+            "mean\nwait, s",
+        ]),
+        name_columns: 3,
+        rows,
+        notes: strings(["Shares of all trials. stopping.error_rate bounds the second, on average over listeners."]),
+    })
+}
+
 /// Of the groups whose classes are not of one size.
 pub(crate) fn unequal_classes(groups: &[Group]) -> Option<Table> {
     let row = |group: &Group| {

@@ -61,13 +61,17 @@ pub(super) struct Trials {
     #[arg(long, value_name = "START:END", value_parser = window, allow_hyphen_values = true)]
     window: Option<[f64; 2]>,
 
+    /// Use the stretches that a file marks as bad like the rest
+    #[arg(long)]
+    keep_bad_spans: bool,
+
     #[command(flatten)]
     reading: Reading,
 }
 
 impl Trials {
     pub fn of(self, files: Vec<PathBuf>) -> aurabench_bench::Decode {
-        let epoching = Epoching { events: self.events, window_s: self.window };
+        let epoching = Epoching { events: self.events, window_s: self.window, keep_bad_spans: self.keep_bad_spans };
         aurabench_bench::Decode {
             files,
             reading: self.reading.into(),
@@ -110,7 +114,6 @@ impl Decode {
             ..trials.of(files)
         };
         let plan = DecodePlan::new(&request, command_line())?;
-        terminal::warn(plan.warnings.clone());
         let folder = destination.claim(plan.manifest())?;
         report::save_and_present(&terminal::with_spinner("decoding", || plan.run())?, &folder, &style)
     }

@@ -56,6 +56,7 @@ pub fn save_and_present(results: &Results, folder: &OutputFolder, style: &Style)
 
 pub fn present_sweep(swept: &Swept, style: &Style) -> Result<()> {
     let page = aurabench_reports::write_sweep(swept, style)?;
+    terminal::warn(swept.warnings.clone());
     terminal::warn(swept.failed.iter().map(|line| format!("this cell failed: {line}")));
     terminal::print(&format!("{}\nReport: {}\n", aurabench_reports::sweep_text(swept), page.display()))
 }

@@ -66,7 +66,7 @@ impl Stream {
         let programme = if path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("toml")) {
             let request = self.trials.of(Vec::new());
             let (programme, warnings) = Programme::recorded(path, &request.reading, &request.epoching, self.seconds)?;
-            terminal::warn_of(path, &warnings);
+            terminal::warn(warnings);
             programme
         } else {
             let (scenario, options) = (self.scenario.load()?, self.controls.options(self.seconds));

@@ -43,6 +43,11 @@ impl Protocol {
         }
     }
 
+    /// Whether it trains and tests on trials of the same recording.
+    pub(crate) fn splits_one_recording(self) -> bool {
+        matches!(self, Self::Published | Self::Nested)
+    }
+
     /// Those that are named, in the order of [`Self::ALL`]; `default` if none is.
     pub(crate) fn named(names: &[String], default: &[Self]) -> Result<Vec<Self>> {
         let valid = Self::ALL.map(Self::name);

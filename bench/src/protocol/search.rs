@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use aurabench_classifiers::{BackEnd, Common, Decision, Decoder, Features, FrontEnd, Labelled, Pipeline};
+use aurabench_classifiers::{BackEnd, Common, Decision, Decoder, Features, FrontEnd, Labelled, Pipeline, Rejection};
 use aurabench_dsp::place_of_largest;
 use aurabench_support::{Error, Interrupt, Result};
 
@@ -27,6 +27,8 @@ pub(crate) struct Validated {
     pub predicted: Vec<Decision>,
     /// The accuracy of each setting, where all were tried on all trials.
     pub grid: Vec<(Choice, f64)>,
+    /// For each split, the choice at which it was decided.
+    pub fold_choices: Vec<Choice>,
 }
 
 impl Candidates {
@@ -67,12 +69,43 @@ impl Candidates {
 
     pub fn train(&self, (front_end, setting): Choice, labels: &[usize], trials: &[usize]) -> Result<Decoder> {
         Interrupt::check()?;
-        if trials.is_empty() {
-            let remedy = "shorten the window, or use --protocol published";
-            return Err(Error::Input(format!("every trial shares samples with a tested one; {remedy}")));
+        if trials.is_empty() && self.back_end.is_trained() {
+            return Err(Error::Input("every trial shares samples with a tested one; shorten the window".into()));
         }
         let own: Vec<usize> = trials.iter().map(|&trial| labels[trial]).collect();
         self.back_end.train(setting, &self.features[front_end].select(trials), &own)
+    }
+
+    /// What `reject` does to these training trials; `None` if the pipeline has no such step.
+    pub fn rejection(&self, (front_end, setting): Choice, labels: &[usize], trials: &[usize]) -> Option<Rejection> {
+        if !self.back_end.rejects() || trials.is_empty() {
+            return None;
+        }
+        let own_labels: Vec<usize> = trials.iter().map(|&trial| labels[trial]).collect();
+        self.back_end.rejection(setting, &self.features[front_end].select(trials), &own_labels)
+    }
+
+    /// How many of these trials really train the classifier. A sequence counts by the share of its
+    /// sounds' epochs that do.
+    pub fn trained_trials(&self, choice: Choice, labels: &[usize], trials: &[usize]) -> f64 {
+        if !self.back_end.is_trained() {
+            return 0.0;
+        }
+        match self.rejection(choice, labels, trials) {
+            Some(Rejection { kept, offered, .. }) => (trials.len() * kept) as f64 / offered as f64,
+            None => trials.len() as f64,
+        }
+    }
+
+    /// The same for each split.
+    pub fn trained_in_folds(&self, validated: &Validated, labels: &[usize], splits: &[Split]) -> Vec<f64> {
+        let folds = splits.iter().zip(&validated.fold_choices);
+        folds.map(|((train, _), &choice)| self.trained_trials(choice, labels, train)).collect()
+    }
+
+    /// Whether its decisions may come before the end of the window.
+    pub fn stops_early(&self) -> bool {
+        matches!(self.features[0], Features::Looks(_))
     }
 
     /// Each fold is decided at the setting that `inner` splits of its training trials favour.
@@ -90,7 +123,8 @@ impl Candidates {
             choices.push(choice);
         }
         let counts = choices.iter().map(|choice| choices.iter().filter(|&other| other == choice).count() as f64);
-        Ok(Validated { choice: choices[place_of_largest(counts)], predicted, grid: Vec::new() })
+        let choice = choices[place_of_largest(counts)];
+        Ok(Validated { choice, predicted, grid: Vec::new(), fold_choices: choices })
     }
 
     fn search(
@@ -122,6 +156,6 @@ impl Candidates {
             }
         }
         let (_, choice, predicted) = best.expect("a grid has a setting");
-        Ok(Validated { choice, predicted, grid })
+        Ok(Validated { choice, predicted, grid, fold_choices: vec![choice; splits.len()] })
     }
 }

@@ -1,10 +1,13 @@
 //! Which trials train, and which are tested.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use aurabench_classifiers::{Folds, Validation, folds};
 use aurabench_sim::Streams;
 use rand::seq::SliceRandom;
+
+use super::Protocol;
 
 const OUTER_FOLDS: usize = 10;
 const INNER_FOLDS: usize = 5;
@@ -63,22 +66,64 @@ impl Overlaps {
         overlaps
     }
 
-    pub fn outer(&self, labels: &[usize]) -> Vec<Split> {
-        self.balanced(&(0..labels.len()).collect::<Vec<_>>(), labels, OUTER_FOLDS)
+    /// Whether any two trials share a sample.
+    pub fn any(&self) -> bool {
+        self.0.iter().any(|others| !others.is_empty())
     }
 
-    pub fn inner(&self, trials: &[usize], labels: &[usize]) -> Vec<Split> {
-        self.balanced(trials, labels, INNER_FOLDS)
-    }
-
-    /// A trial that shares samples with a tested one is not trained on.
-    fn balanced(&self, trials: &[usize], labels: &[usize], most: usize) -> Vec<Split> {
-        let own: Vec<usize> = trials.iter().map(|&trial| labels[trial]).collect();
-        let mut splits = among(trials, &folds::balanced(&own, most));
-        for (train, test) in &mut splits {
-            train.retain(|&trial| self.0[trial].iter().all(|other| test.binary_search(other).is_err()));
+    /// The folds that are tested under `published` or `nested`. With `files`, each trial's file,
+    /// whole files are left out in their place.
+    pub fn outer(
+        &self,
+        protocol: Protocol,
+        validation: &Validation,
+        labels: &[usize],
+        files: Option<&[usize]>,
+    ) -> Vec<Split> {
+        let all: Vec<usize> = (0..labels.len()).collect();
+        match (files, protocol) {
+            (Some(files), _) => across(&all, files, usize::MAX),
+            (None, Protocol::Published) if self.any() => {
+                self.contiguous(&all, labels, validation.folds.among(all.len()))
+            }
+            (None, Protocol::Published) => published(validation, labels),
+            (None, _) => self.split(&all, labels, OUTER_FOLDS),
         }
-        splits
+    }
+
+    /// The folds that choose a setting among these training trials.
+    pub fn inner(&self, trials: &[usize], labels: &[usize]) -> Vec<Split> {
+        self.split(trials, labels, INNER_FOLDS)
+    }
+
+    fn split(&self, trials: &[usize], labels: &[usize], most: usize) -> Vec<Split> {
+        if self.any() {
+            return self.contiguous(trials, labels, most);
+        }
+        let own_labels: Vec<usize> = trials.iter().map(|&trial| labels[trial]).collect();
+        among(trials, &folds::deal(&own_labels, folds::balanced_count(&own_labels, most)))
+    }
+
+    /// Folds that are runs in time, so that few trials share samples with a tested one; those are
+    /// not trained on. Where that would leave a class untrained, each class is cut into its own runs.
+    fn contiguous(&self, trials: &[usize], labels: &[usize], count: usize) -> Vec<Split> {
+        let apart = |trial_folds: &[usize]| {
+            let mut splits = among(trials, trial_folds);
+            for (train, test) in &mut splits {
+                train.retain(|&trial| self.0[trial].iter().all(|other| test.binary_search(other).is_err()));
+            }
+            splits
+        };
+        let classes_in = |trials: &[usize]| trials.iter().map(|&trial| labels[trial]).collect::<HashSet<_>>().len();
+        let classes = classes_in(trials);
+        let has_all_classes = |splits: &[Split]| splits.iter().all(|(train, _)| classes_in(train) == classes);
+        let in_time = apart(&folds::contiguous(trials.len(), count));
+        if has_all_classes(&in_time) {
+            return in_time;
+        }
+        let own_labels: Vec<usize> = trials.iter().map(|&trial| labels[trial]).collect();
+        let by_class = apart(&folds::contiguous_in_each_class(&own_labels, count));
+        if has_all_classes(&by_class) { by_class } else { in_time }
     }
 }
 
@@ -100,12 +145,15 @@ mod tests {
         #![proptest_config(Config { cases: 64, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
         #[test]
-        fn nested_folds_test_each_trial_once_and_share_no_sample(trials in vec((0usize..3, 1usize..20), 4..60)) {
+        fn folds_test_each_trial_once_and_share_no_sample(
+            trials in vec((0usize..3, 1usize..20), 5..60),
+            protocol in proptest::sample::select(&[Protocol::Published, Protocol::Nested][..]),
+        ) {
             let (labels, steps): (Vec<usize>, Vec<usize>) = trials.into_iter().unzip();
             let starts: Vec<usize> = (0..steps.len()).map(|trial| steps[..trial].iter().sum()).collect();
             let overlaps = Overlaps::of(&starts.iter().map(|&start| (0, start..start + 10)).collect::<Vec<_>>());
             let mut tested = Vec::new();
-            for (train, test) in overlaps.outer(&labels) {
+            for (train, test) in overlaps.outer(protocol, &Validation::default(), &labels, None) {
                 let apart = |a: &[usize], b: &[usize]| a.iter().all(|&a| b.iter().all(|&b| starts[a].abs_diff(starts[b]) >= 10));
                 prop_assert!(apart(&train, &test));
                 for (kept, held) in overlaps.inner(&train, &labels) {

@@ -9,7 +9,9 @@ use serde::de::DeserializeOwned;
 
 use super::manifest::FORMAT_VERSION;
 use super::rows::Row;
-use super::{ConditionRecord, CurvePoint, Kind, Manifest, Prediction, Results, Score, Tables, Timing, csv_file};
+use super::{
+    ConditionRecord, CurvePoint, Kind, Manifest, Prediction, Results, Score, Tables, Timing, Warning, csv_file,
+};
 
 const MANIFEST: &str = "manifest.json";
 const SIGNALS: &str = "signals.json";
@@ -172,8 +174,11 @@ impl Results {
         let curves = read_rows(folder, &manifest, |row: &CurvePoint, _| {
             (!(0.0..=1.0).contains(&row.accuracy) || row.size <= 0.0).then(|| "a value is impossible".into())
         })?;
+        // Folders of release 0.1 have none.
+        let has_warnings = folder.join(Warning::FILE).exists();
+        let warnings = if has_warnings { read_rows(folder, &manifest, |_, _| None)? } else { Vec::new() };
         Ok(Self {
-            tables: Tables { scores, predictions, timings, measures, curves },
+            tables: Tables { scores, predictions, timings, measures, curves, warnings },
             signals: read_json(&folder.join(SIGNALS))?,
             manifest,
         })

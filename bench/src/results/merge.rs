@@ -70,6 +70,7 @@ impl Results {
         take(&mut into.timings, &mut from.timings, own_name, name);
         take(&mut into.measures, &mut from.measures, own_name, name);
         take(&mut into.curves, &mut from.curves, own_name, name);
+        take(&mut into.warnings, &mut from.warnings, own_name, name);
         for mut signals in other.signals.extract_if(.., |signals| signals.scenario == own_name) {
             signals.scenario = name.into();
             match self

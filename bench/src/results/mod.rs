@@ -10,6 +10,7 @@ mod pipelines_compared;
 mod rows;
 mod signals;
 mod summary;
+mod warnings;
 
 pub use aurabench_scenarios::{Compared, IDEAL, Published};
 pub(crate) use csv_file::fields;
@@ -21,7 +22,7 @@ pub use latencies::{BlockRow, CapacityRow, Latencies, LatencyRow};
 pub(crate) use manifest::short_hex;
 pub use manifest::{Apparatus, Cell, ConditionRecord, Grid, Kind, Manifest, ScenarioRecord};
 pub use pipelines_compared::{Optimism, PipelineComparison};
-pub use rows::{CurvePoint, Measure, Prediction, Score, Tables, Timing};
+pub use rows::{CurvePoint, Measure, Prediction, Score, Tables, Timing, Warning};
 pub use signals::{Content, Curves, Electrode, Leaf, Panel, Response, Series, Signals, Tree, View};
 pub use summary::{Comparison, Group, Summary};
 

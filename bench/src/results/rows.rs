@@ -29,13 +29,17 @@ pub struct Score {
     pub balanced_accuracy: f64,
     /// For two classes.
     pub auc: Option<f64>,
-    /// The mean over the folds.
+    /// Those that really trained, after overlap and rejection; the mean over the folds.
     pub training_trials: f64,
     /// Between truth and prediction, in one selection.
     pub mutual_information_bits: f64,
     /// The rate of that, less what chance gives in so many trials.
     pub itr_confusion_bits_per_min: f64,
     pub p_permutation: Option<f64>,
+    /// Under dynamic stopping, the share of the trials that were decided before their window ended.
+    pub early_share: Option<f64>,
+    /// The share of all trials that were decided early and wrongly, which `stopping.error_rate` bounds.
+    pub early_error_rate: Option<f64>,
 }
 
 /// A row of `curves.csv`.
@@ -130,6 +134,25 @@ impl Measure {
     pub const CLIPPED_SHARE: &str = "clipped_share";
 }
 
+/// A row of `warnings.csv`: what the check of the experiment repaired, or warns of.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Warning {
+    pub scenario: String,
+    pub condition: String,
+    pub subject: u32,
+    /// Empty where it holds for all pipelines.
+    pub pipeline: String,
+    pub check: String,
+    pub message: String,
+}
+
+impl Warning {
+    /// What two warnings of one kind have in common, whichever listener they are about.
+    pub(crate) fn topic(&self) -> [&str; 4] {
+        [&self.scenario, &self.condition, &self.pipeline, &self.check].map(String::as_str)
+    }
+}
+
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Tables {
     pub scores: Vec<Score>,
@@ -137,6 +160,8 @@ pub struct Tables {
     pub timings: Vec<Timing>,
     pub measures: Vec<Measure>,
     pub curves: Vec<CurvePoint>,
+    #[serde(default)]
+    pub warnings: Vec<Warning>,
 }
 
 impl Tables {
@@ -145,7 +170,14 @@ impl Tables {
         fn file<R: Row>(rows: &[R]) -> (&'static str, Vec<u8>) {
             (R::FILE, super::csv_of_rows(rows))
         }
-        vec![file(&self.scores), file(&self.predictions), file(&self.timings), file(&self.measures), file(&self.curves)]
+        vec![
+            file(&self.scores),
+            file(&self.predictions),
+            file(&self.timings),
+            file(&self.measures),
+            file(&self.curves),
+            file(&self.warnings),
+        ]
     }
 
     pub(crate) fn append(&mut self, mut other: Self) {
@@ -154,6 +186,7 @@ impl Tables {
         self.timings.append(&mut other.timings);
         self.measures.append(&mut other.measures);
         self.curves.append(&mut other.curves);
+        self.warnings.append(&mut other.warnings);
     }
 }
 
@@ -187,5 +220,6 @@ rows!(
     Prediction in "predictions.csv" by protocol,
     Timing in "timing.csv" by protocol,
     Measure in "measures.csv" by measure,
-    CurvePoint in "curves.csv" by protocol and curve
+    CurvePoint in "curves.csv" by protocol and curve,
+    Warning in "warnings.csv" by check
 );

@@ -58,6 +58,9 @@ pub struct Summary {
     /// Student's interval of `itr_bits_per_min`, cut at 0, for two listeners or more.
     pub itr_low_bits_per_min: Option<f64>,
     pub itr_high_bits_per_min: Option<f64>,
+    /// Under dynamic stopping, the shares of the trials that were decided early, and early and wrongly.
+    pub early_share: Option<f64>,
+    pub early_error_rate: Option<f64>,
 }
 
 /// A row of `tests.csv`: Wilcoxon's signed-rank test between two conditions, paired by listener.
@@ -190,6 +193,10 @@ impl<'a> Group<'a> {
         self.scores.iter().map(|score| value(score)).collect()
     }
 
+    fn mean_if_all_have(&self, value: impl Fn(&Score) -> Option<f64>) -> Option<f64> {
+        Some(mean(&self.scores.iter().map(|score| value(score)).collect::<Option<Vec<f64>>>()?))
+    }
+
     fn summarised(mut self) -> Self {
         let first = self.scores[0];
         let accuracies = self.values(|score| score.accuracy);
@@ -229,7 +236,9 @@ impl<'a> Group<'a> {
                 mean(&accuracies)
             }),
             balanced_accuracy,
-            auc: self.scores.iter().map(|score| score.auc).collect::<Option<Vec<f64>>>().map(|all| mean(&all)),
+            auc: self.mean_if_all_have(|score| score.auc),
+            early_share: self.mean_if_all_have(|score| score.early_share),
+            early_error_rate: self.mean_if_all_have(|score| score.early_error_rate),
             published_itr_window_bits_per_min: published_accuracy.map(itr_at),
             selection_s,
             window_s,

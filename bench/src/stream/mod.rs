@@ -16,6 +16,8 @@ pub use scoring::{Answer, Scored};
 
 use crate::Epoching;
 use crate::arrivals::Delivery;
+use crate::check::Findings;
+use crate::epoching::Expected;
 use crate::latency::clock::{Clock, WallClock};
 
 /// After the last sample, for it to get out and for the last decision to come back.
@@ -67,10 +69,12 @@ impl Programme {
         epoching: &Epoching,
         seconds: Option<f64>,
     ) -> Result<(Self, Vec<String>)> {
-        let (mut recording, warnings) = open(path, reading)?.load()?;
-        epoching.check(&[&recording.header])?;
+        let (mut recording, mut warnings) = open(path, reading)?.load()?;
+        warnings.iter_mut().for_each(|warning| *warning = format!("{}: {warning}", path.display()));
         if !epoching.events.is_empty() || epoching.window_s.is_some() {
-            epoching.apply(&mut recording.header, None)?;
+            let mut findings = Findings::default();
+            epoching.apply(&mut [(path, &mut recording.header)], Expected::default(), &mut findings)?;
+            warnings.extend(findings.into_messages());
         }
         let header = recording.header.clone();
         seconds.iter().try_for_each(|&it| Invalid::unless_within("--seconds", it, 1.0 / header.rate_hz..=1e9))?;

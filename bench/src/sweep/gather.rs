@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use aurabench_support::{AtomicFile, Error, Result};
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use serde::Serialize;
 use serde_json::Value;
 
@@ -22,11 +22,28 @@ pub struct Swept {
     pub keys: Vec<String>,
     /// Each with its cell's values.
     pub summaries: Vec<(Vec<String>, Summary)>,
+    /// Each kind of warning once, from the first cell that has it.
+    pub warnings: Vec<String>,
     /// A line on each.
     pub failed: Vec<String>,
     pub missing: Vec<String>,
     /// As `I/N`.
     pub missing_shards: Vec<String>,
+}
+
+/// The cells that have one kind of warning.
+struct WarnedCells {
+    first_cell: String,
+    /// The first cell's warnings of that kind.
+    lines: Vec<String>,
+    count: usize,
+}
+
+impl WarnedCells {
+    fn lines(&self) -> impl Iterator<Item = String> {
+        let others = if self.count > 1 { format!(", and {} more", self.count - 1) } else { String::new() };
+        self.lines.iter().map(move |line| format!("{line} (in the cell {}{others})", self.first_cell))
+    }
 }
 
 /// A table that gets the sweep's keys as further columns.
@@ -98,12 +115,14 @@ impl Swept {
             Joined::create(out, "timing.csv", keys, &none.timings)?,
             Joined::create(out, "measures.csv", keys, &none.measures)?,
             Joined::create(out, "curves.csv", keys, &none.curves)?,
+            Joined::create(out, "warnings.csv", keys, &none.warnings)?,
             Joined::create::<Summary>(out, "summary.csv", keys, &[])?,
             Joined::create::<PipelineComparison>(out, "comparisons.csv", keys, &[])?,
         ];
         let (mut summaries, mut failed, mut missing, mut missing_shards) =
             (Vec::new(), Vec::new(), Vec::new(), IndexSet::new());
         let mut records: Vec<ScenarioRecord> = Vec::new();
+        let mut warned: IndexMap<[String; 4], WarnedCells> = IndexMap::new();
         for (index, cell) in cells.iter().enumerate() {
             let own = store::load(out.path(), &cell.hash);
             let is_own = own.is_some();
@@ -125,12 +144,17 @@ impl Swept {
             records.extend(records.iter().all(|earlier| earlier.name != record.name).then(|| record.clone()));
             let (groups, values) = (results.groups(), &cell.values);
             let own: Vec<Summary> = groups.iter().map(|group| group.summary.clone()).collect();
-            let [scores, predictions, timings, measures, curves, of_summaries, comparisons] = &mut tables;
+            let [scores, predictions, timings, measures, curves, warnings, of_summaries, comparisons] = &mut tables;
             scores.append(&results.tables.scores, values)?;
             predictions.append(&results.tables.predictions, values)?;
             timings.append(&results.tables.timings, values)?;
             measures.append(&results.tables.measures, values)?;
             curves.append(&results.tables.curves, values)?;
+            warnings.append(&results.tables.warnings, values)?;
+            for (topic, lines) in results.warnings_by_topic() {
+                let new_topic = || WarnedCells { first_cell: grid.name_of(cell), lines, count: 0 };
+                warned.entry(topic.map(String::from)).or_insert_with(new_topic).count += 1;
+            }
             of_summaries.append(&own, values)?;
             comparisons.append(&PipelineComparison::all(&groups), values)?;
             summaries.extend(own.into_iter().map(|summary| (values.clone(), summary)));
@@ -146,6 +170,7 @@ impl Swept {
             keys: keys.clone(),
             manifest,
             summaries,
+            warnings: warned.values().flat_map(WarnedCells::lines).collect(),
             failed,
             missing,
             missing_shards,

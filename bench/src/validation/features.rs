@@ -15,7 +15,8 @@ const BIN_HZ: f64 = 0.5;
 pub(super) const ALPHA_HZ: [f64; 2] = [8.0, 13.0];
 
 pub(super) fn read(path: &Path) -> Result<Recording> {
-    let recording = open_alike(&Decode { files: vec![path.into()], ..Decode::default() })?.remove(0).load()?.0;
+    let request = Decode { files: vec![path.into()], ..Decode::default() };
+    let recording = open_alike(&request, &mut Default::default())?.remove(0).load()?.0;
     if recording.header.rate_hz < 100.0 || recording.sample_count() < recording.header.samples_in(40.0) {
         return Err(Error::in_file(path, "is too short or too slow to compare; use 40 s or more at 100 Hz or more"));
     }

@@ -92,7 +92,7 @@ fn steady_state(sheet: &mut Sheet, data: &Path, threads: usize) -> Result<()> {
     let request = |runs: [u32; 2], window_s: f64| Decode {
         files: runs.map(|run| data.join("assr-muse").join(format!("run{run}.csv"))).into(),
         reading: ReadOptions { channels: vec!["TP9".into(), "TP10".into()], ..ReadOptions::default() },
-        epoching: Epoching { events: Vec::new(), window_s: Some([0.5, 0.5 + window_s]) },
+        epoching: Epoching { window_s: Some([0.5, 0.5 + window_s]), ..Epoching::default() },
         rates_hz: vec![("1".into(), 45.0), ("2".into(), 40.018)],
         pipelines: pipelines.clone(),
         ..Decode::default()

@@ -74,12 +74,63 @@ impl Reject {
         Ok(shape.data)
     }
 
-    pub(crate) fn clean(&self, training: Labelled) -> (Features, Vec<usize>) {
+    fn is_beyond(&self, values: &[f64]) -> bool {
+        values.iter().any(|value| value.abs() > self.beyond)
+    }
+
+    /// For each class, all its trials and those of them that are within the limit.
+    fn sort(&self, training: Labelled) -> Vec<(Vec<usize>, Vec<usize>)> {
+        let is_clean = |trial: &usize| !self.is_beyond(training.features.vectors().column(*trial).as_slice());
         let of_class = |(_, all): (usize, Vec<usize>)| {
-            let is_clean = |trial: &usize| training.features.vectors().column(*trial).amax() <= self.beyond;
-            Some(all.iter().copied().filter(is_clean).collect::<Vec<_>>()).filter(|it| !it.is_empty()).unwrap_or(all)
+            let clean = all.iter().copied().filter(is_clean).collect();
+            (all, clean)
         };
-        let kept: Vec<usize> = training.by_class().into_iter().flat_map(of_class).collect();
+        training.by_class().into_iter().map(of_class).collect()
+    }
+
+    fn kept(&self, training: Labelled) -> Vec<usize> {
+        self.sort(training).into_iter().flat_map(|(all, clean)| if clean.is_empty() { all } else { clean }).collect()
+    }
+
+    pub(crate) fn clean(&self, training: Labelled) -> (Features, Vec<usize>) {
+        let kept = self.kept(training);
         (training.features.select(&kept), kept.iter().map(|&trial| training.labels[trial]).collect())
     }
+
+    /// What [`Self::clean`] does to these trials.
+    pub(crate) fn account(&self, training: Labelled) -> Rejection {
+        let classes = self.sort(training);
+        let lost_shares = classes.iter().map(|(all, clean)| 1.0 - clean.len() as f64 / all.len() as f64);
+        Rejection {
+            offered: training.labels.len(),
+            beyond: classes.iter().map(|(all, clean)| all.len() - clean.len()).sum(),
+            kept: self.kept(training).len(),
+            worst_class_share: lost_shares.fold(0.0, f64::max),
+            worst_channel: self.worst_channel(training.features),
+        }
+    }
+
+    fn worst_channel(&self, features: &Features) -> Option<(usize, usize)> {
+        let Features::Epochs { channels, vectors } = features else { return None };
+        let mut counts = vec![0; *channels];
+        for (index, values) in vectors.as_slice().chunks(vectors.nrows() / channels).enumerate() {
+            counts[index % channels] += usize::from(self.is_beyond(values));
+        }
+        counts.into_iter().enumerate().rev().max_by_key(|&(_, count)| count)
+    }
+}
+
+/// What `reject` does to a training set. It counts epochs, of which a sequence of sounds has many.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Rejection {
+    /// The epochs that reach the step.
+    pub offered: usize,
+    /// Those with a value beyond the limit.
+    pub beyond: usize,
+    /// Those that train: the others, and all of a class that would lose all.
+    pub kept: usize,
+    /// The largest share of one class's epochs that lies beyond the limit.
+    pub worst_class_share: f64,
+    /// The place among the EEG channels of the one that is beyond the limit most often, and how often.
+    pub worst_channel: Option<(usize, usize)>,
 }

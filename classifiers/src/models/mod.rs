@@ -20,7 +20,7 @@ mod xdawn;
 
 pub use coherent::Coherent;
 pub(crate) use conditioning::UnitNorm;
-pub use conditioning::{Reject, Standardise};
+pub use conditioning::{Reject, Rejection, Standardise};
 pub use csp::Csp;
 pub use gaussian::Gaussian;
 pub use lda::Lda;
