@@ -75,10 +75,12 @@ fn naming_the_largest_class_every_time_earns_nothing() {
     let folder = Folder::new();
     let markers = |n: u32| u32::from(n.is_multiple_of(10)) + u32::from(n.is_multiple_of(50));
     folder.write(
-        "flat.csv",
-        (0..1000).map(|n| format!("0,{}\n", markers(n))).fold("Cz,marker\n".to_string(), |text, row| text + &row),
+        "steady.csv",
+        (0..1000)
+            .map(|n| format!("{},{}\n", n % 5, markers(n)))
+            .fold("Cz,marker\n".to_string(), |text, row| text + &row),
     );
-    folder.succeed("decode flat.csv --sample-rate 100 --unit uV --pipeline assr-power --rate 1=20 --rate 2=30 --window 0:0.1 --out out");
+    folder.succeed("decode steady.csv --sample-rate 100 --unit uV --pipeline assr-power --rate 1=20 --rate 2=30 --window 0:0.1 --out out");
     let column = |name| folder.column("out/results.csv", name).remove(0);
     assert_eq!(
         ["accuracy", "balanced_accuracy", "auc", "itr_bits_per_min", "chance_threshold"].map(column),

@@ -1,6 +1,7 @@
 //! The program as a user runs it.
 
 mod calibrate;
+mod checks;
 mod decode;
 mod extremes;
 mod hardware;

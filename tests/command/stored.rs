@@ -77,6 +77,27 @@ fn result_folders_give_their_rows_and_figures() {
 }
 
 #[test]
+fn a_folder_may_lack_an_optional_column_but_no_other() {
+    let folder = version_1();
+    let stored = folder.read("run/results.csv");
+    let without = |column: &str| {
+        let place = stored.lines().next().unwrap().split(',').position(|name| name == column).unwrap();
+        let cut = |line: &str| {
+            let mut cells: Vec<&str> = line.split(',').collect();
+            cells.remove(place);
+            cells.join(",") + "\n"
+        };
+        folder.write("run/results.csv", stored.lines().map(cut).collect::<String>());
+    };
+    without("auc");
+    folder.succeed("report run --out new");
+    assert_eq!(folder.column("new/results.csv", "accuracy"), folder.column("run/results.csv", "accuracy"));
+    assert_eq!(folder.column("new/results.csv", "auc").concat(), "");
+    without("kappa");
+    folder.refuse("report run --out other", "the column `kappa`");
+}
+
+#[test]
 fn a_model_still_decodes() {
     let folder = version_1();
     folder.succeed(

@@ -12,7 +12,7 @@ const LEAST_SHIFT: f64 = 0.15;
 /// `labels` are in order of time; `files` has each one's file, if there are several.
 pub(crate) fn check(labels: &[usize], files: Option<&[usize]>, findings: &mut Findings) {
     let evidence = if let Some(changes) = few_changes(labels) {
-        format!("the class changes only {changes} times in {} trials", labels.len())
+        format!("the {} trials come in only {} runs of one class", labels.len(), changes + 1)
     } else if is_shifted(labels, (0..labels.len()).map(|trial| trial as f64)) {
         "one class lies mostly early or late".into()
     } else if files.is_some_and(|files| is_shifted(labels, places_in_files(files))) {

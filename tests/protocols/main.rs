@@ -1,14 +1,12 @@
 //! The protocols, the ideal observer and users' algorithms, through the library.
 
-use std::collections::{BTreeMap, HashMap};
-use std::sync::{Arc, Mutex};
+mod chance;
+mod stopping;
+
+use std::collections::BTreeMap;
 
 use aurabench::{Algorithm, Failure, Model, Results, Run, Trial};
-use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
-
-/// Of the whole test on `--null`, shared among at most `NULL_TESTS` pipelines and protocols.
-const FALSE_ALARM_RATE: f64 = 0.01;
-const NULL_TESTS: f64 = 150.0;
+use statrs::distribution::{ContinuousCDF, Normal};
 
 fn with(run: Run, sets: &str) -> Run {
     sets.split_whitespace().filter_map(|set| set.split_once('=')).fold(run, |run, (key, value)| run.set(key, value))
@@ -55,84 +53,6 @@ fn above_chance(results: &Results) -> BTreeMap<(&str, &str), Vec<f64>> {
 
 fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
-}
-
-/// Student's test over listeners, two-sided.
-fn is_at_chance(excesses: &[f64]) -> bool {
-    let (centre, count) = (mean(excesses), excesses.len() as f64);
-    let variance = excesses.iter().map(|excess| (excess - centre).powi(2)).sum::<f64>() / (count - 1.0);
-    let limit = StudentsT::new(0.0, 1.0, count - 1.0).unwrap().inverse_cdf(1.0 - FALSE_ALARM_RATE / NULL_TESTS / 2.0);
-    centre.abs() <= limit * (variance / count).sqrt() + 1e-12
-}
-
-fn on_noise(scenario: &str) -> Run {
-    small(scenario).null().subjects(24).precision(25.0).protocol("nested").protocol("fresh")
-}
-
-#[test]
-fn on_noise_every_pipeline_is_at_chance_under_the_honest_protocols() {
-    let mut tested = Vec::new();
-    for scenario in ["higashi", "namba", "shamsi", "yoshimoto", "rutkowski"] {
-        let run = on_noise(scenario);
-        let run = match scenario {
-            "higashi" | "yoshimoto" => run,
-            "shamsi" => run.pipeline("shamsi-psd-bayes").pipeline("recommended"),
-            _ => run.pipeline("all"),
-        };
-        let results = run.run().unwrap();
-        for ((pipeline, protocol), excesses) in above_chance(&results) {
-            assert!(is_at_chance(&excesses), "{scenario} {pipeline} {protocol}: {}", mean(&excesses));
-            tested.push(pipeline.to_string());
-        }
-    }
-    assert!(tested.len() as f64 <= NULL_TESTS);
-    let untested: Vec<_> =
-        aurabench_scenarios::Scenario::builtin_pipelines().filter(|name| !tested.contains(&name.to_string())).collect();
-    assert!(untested.is_empty(), "{untested:?}");
-}
-
-#[test]
-fn on_noise_the_best_of_higashis_grid_is_in_the_sixties() {
-    let run = with(small("higashi"), "paradigm.trials=100 montage.channels=T7,C5,C3,C1,Cz,C2,C4,C6,T8,TP7,CPz,TP8");
-    let results = run.null().subjects(8).pipeline("higashi-bandpass-lda").run().unwrap();
-    let groups = above_chance(&results);
-    let [published, nested] =
-        ["published", "nested"].map(|protocol| 0.5 + mean(&groups[&("higashi-bandpass-lda", protocol)]));
-    assert!((0.58..0.7).contains(&published) && (0.43..0.57).contains(&nested), "{published} {nested}");
-}
-
-/// Keeps every training trial that it has ever seen, in any fold, and looks test trials up.
-#[derive(Clone, Default)]
-struct Hoarder(Arc<Mutex<HashMap<Vec<u32>, usize>>>);
-
-fn fingerprint(trial: &Trial) -> Vec<u32> {
-    trial.eeg_uv().next().unwrap().1[..8].iter().map(|value| value.to_bits()).collect()
-}
-
-impl Algorithm for Hoarder {
-    type Model = Self;
-
-    fn train(&self, trials: &[Trial], labels: &[usize]) -> Result<Self, Failure> {
-        self.0.lock().unwrap().extend(trials.iter().map(fingerprint).zip(labels.iter().copied()));
-        Ok(self.clone())
-    }
-}
-
-impl Model for Hoarder {
-    fn scores(&self, trial: &Trial) -> Result<Vec<f64>, Failure> {
-        let known = self.0.lock().unwrap().get(&fingerprint(trial)).copied();
-        Ok((0..trial.classes().len()).map(|class| f64::from(known == Some(class))).collect())
-    }
-}
-
-#[test]
-fn leaky_pipelines_fail_that_test() {
-    let leaky_csp =
-        on_noise("namba").protocol("published").set("pipelines.namba-csp-lda.steps.csp.fit_on_all_trials", true);
-    let results = leaky_csp.algorithm("hoarder", Hoarder::default()).run().unwrap();
-    let failed: Vec<_> =
-        above_chance(&results).into_iter().filter(|(_, it)| !is_at_chance(it)).map(|(key, _)| key).collect();
-    assert_eq!(failed, [("hoarder", "nested"), ("hoarder", "published"), ("namba-csp-lda", "published")]);
 }
 
 /// A steady sine of 0.4 µV at Cz for 2 s, or silence, in white noise of 0.08 µV²/Hz.
@@ -227,25 +147,6 @@ fn fresh_goes_on_until_its_interval_is_narrow_and_does_not_depend_on_the_other_p
     assert!(beside.scores().any(|other| other == score));
     // 1.96² × ¼ / 0.02², and the exact interval needs a little more.
     assert!((2400..2500).contains(&score.n_trials), "{}", score.n_trials);
-}
-
-#[test]
-fn dynamic_stopping_saves_time_and_keeps_to_its_error_rate() {
-    let run =
-        with(small("shamsi"), "paradigm.trials=36 paradigm.phases.listen.duration_s=24 listener.assr.amplitude_uv=0.5");
-    let at = |error_rate: f64| {
-        let run = run.clone().pipeline("recommended").set("pipelines.recommended.stopping.error_rate", error_rate);
-        let results = run.subjects(4).protocol("fresh").precision(4.0).run().unwrap();
-        (
-            1.0 - accuracy_of(&results, "recommended"),
-            mean(&results.scores().map(|it| it.selection_s).collect::<Vec<_>>()),
-        )
-    };
-    let ((few_errors, long_s), (errors, short_s)) = (at(0.02), at(0.2));
-    assert!(
-        few_errors <= 0.02 && errors <= 0.2 && short_s < long_s && long_s < 6.0,
-        "{few_errors} {long_s} {errors} {short_s}"
-    );
 }
 
 /// Scores every trial by a rule, untrained.

@@ -1,0 +1,299 @@
+//! The check of an experiment: what it repairs, refuses and warns of, on recordings of noise.
+
+use super::*;
+
+const RATE_HZ: usize = 100;
+const ERP: &str = "--pipeline erp-lda --event 1=standard --event 2=target --force --out out";
+
+/// White noise of ±10 µV on Fz, Cz and Pz, with a table of events beside it.
+struct Session {
+    samples_uv: Vec<[f64; 3]>,
+    events: Vec<(f64, f64, String)>,
+    state: u64,
+}
+
+impl Session {
+    fn of_noise(seconds: usize, seed: u64) -> Self {
+        let mut session = Self { samples_uv: Vec::new(), events: Vec::new(), state: seed };
+        for _ in 0..seconds * RATE_HZ {
+            let frame = [(); 3].map(|()| 20.0 * session.uniform() - 10.0);
+            session.samples_uv.push(frame);
+        }
+        session
+    }
+
+    /// One trial a second, of the classes `1` and `2` at random.
+    fn of_trials(trials: usize, seed: u64) -> Self {
+        let mut session = Self::of_noise(trials + 2, seed);
+        for trial in 1..=trials {
+            let label = if session.uniform() < 0.5 { "1" } else { "2" };
+            session.mark(trial as f64, 0.0, label);
+        }
+        session
+    }
+
+    /// Knuth's linear congruential generator.
+    fn uniform(&mut self) -> f64 {
+        self.state = self.state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        (self.state >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    fn mark(&mut self, onset_s: f64, duration_s: f64, label: &str) {
+        self.events.push((onset_s, duration_s, label.into()));
+    }
+
+    fn add_p300(&mut self, onset_s: f64) {
+        let start = ((onset_s + 0.3) * RATE_HZ as f64).round() as usize;
+        self.samples_uv[start..start + 10].iter_mut().flatten().for_each(|value| *value += 15.0);
+    }
+
+    fn write(&self, folder: &Folder, name: &str) {
+        let rows = self.samples_uv.iter().map(|[fz, cz, pz]| format!("{fz:.3},{cz:.3},{pz:.3}\n"));
+        let head = format!("# Sample rate = {RATE_HZ}\nFz (uV),Cz (uV),Pz (uV)\n");
+        folder.write(&format!("{name}.csv"), head + &rows.collect::<String>());
+        let events =
+            self.events.iter().map(|(onset_s, duration_s, label)| format!("{onset_s}\t{duration_s}\t{label}\n"));
+        folder.write(
+            &format!("{name}_events.tsv"),
+            "onset\tduration\ttrial_type\n".to_string() + &events.collect::<String>(),
+        );
+    }
+}
+
+/// Of the last protocol in `out/`.
+fn score(folder: &Folder, column: &str) -> f64 {
+    folder.column("out/results.csv", column).pop().unwrap().parse().unwrap()
+}
+
+/// The checks that warned, but for the reader's note on the table of events.
+fn warned(folder: &Folder) -> Vec<String> {
+    folder.column("out/warnings.csv", "check").into_iter().filter(|check| check != "file").collect()
+}
+
+fn decoded(session: &Session, flags: &str) -> Folder {
+    let folder = Folder::new();
+    session.write(&folder, "a");
+    folder.succeed(&format!("decode a.csv {flags}"));
+    folder
+}
+
+#[test]
+fn a_sound_experiment_has_no_warning() {
+    let folder = decoded(&Session::of_trials(100, 1), ERP);
+    assert!(warned(&folder).is_empty());
+    assert_eq!(score(&folder, "training_trials"), 90.0);
+}
+
+#[test]
+fn doubled_markers_count_once_and_the_warning_stays_with_the_results() {
+    let single = Session::of_trials(60, 2);
+    let expected = decoded(&single, ERP).read("out/predictions.csv");
+    for lags_s in [&[0.0][..], &[0.02], &[0.01, 0.03]] {
+        let mut session = Session::of_trials(60, 2);
+        for (onset_s, _, label) in &single.events {
+            lags_s.iter().for_each(|lag_s| session.mark(onset_s + lag_s, 0.0, label));
+        }
+        let folder = decoded(&session, ERP);
+        assert_eq!(folder.read("out/predictions.csv"), expected, "{lags_s:?}");
+        assert_eq!(warned(&folder), ["doubled-markers"]);
+        folder.succeed("report out --out again");
+        let page = folder.read("again/report.html");
+        assert!(page.find("markers are doubled").unwrap() < page.find("class=\"answer\"").unwrap());
+    }
+}
+
+#[test]
+fn a_trial_of_two_classes_is_left_out_and_many_are_refused() {
+    let mut session = Session::of_trials(60, 3);
+    let other_class = |label: &str| if label == "1" { "2" } else { "1" };
+    let rivals: Vec<_> = session.events.iter().map(|(onset_s, _, label)| (*onset_s, other_class(label))).collect();
+    session.mark(rivals[5].0, 0.0, rivals[5].1);
+    let folder = decoded(&session, ERP);
+    assert_eq!(score(&folder, "n_trials"), 59.0);
+    rivals[6..20].iter().for_each(|&(onset_s, label)| session.mark(onset_s, 0.0, label));
+    session.write(&folder, "a");
+    folder.refuse(&format!("decode a.csv {ERP}"), "start together with one of another class");
+}
+
+#[test]
+fn a_class_that_only_one_file_holds_is_refused_where_the_pipeline_learns() {
+    let folder = Folder::new();
+    for (seed, label) in [(4, "1"), (5, "2")] {
+        let mut session = Session::of_trials(20, seed);
+        session.events.iter_mut().for_each(|event| event.2 = label.into());
+        session.write(&folder, label);
+    }
+    folder.refuse(&format!("decode 1.csv 2.csv {ERP}"), "lacks the class `standard`: only 1.csv holds it");
+    folder.succeed("decode 1.csv 2.csv --pipeline assr-power --rate 1=20 --rate 2=30 --window 0:1 --out out");
+    assert_eq!(score(&folder, "training_trials"), 0.0);
+}
+
+#[test]
+fn classes_in_blocks_are_warned_of_by_decode_fit_run_and_sweep() {
+    let mut session = Session::of_trials(60, 6);
+    session.events.iter_mut().for_each(|event| event.2 = if event.0 < 30.0 { "1" } else { "2" }.into());
+    let folder = decoded(&session, ERP);
+    assert_eq!(warned(&folder), ["class-order"]);
+    folder.succeed("fit a.csv --event 1=a --event 2=b --out twin.toml");
+    assert!(folder.read("twin.toml").contains("# Warning: class and time are confounded"));
+    let blocked = "shamsi --subjects 2 --condition simple --set paradigm.phases.listen.duration_s=6 --force --out out";
+    folder.succeed(&format!("run {blocked}"));
+    assert_eq!(warned(&folder), ["class-order"; 2]);
+    assert!(folder.read("out/report.html").contains("shamsi, simple, listener 1 and 1 more: class and time"));
+    folder.succeed(&format!("run {blocked} --protocol fresh --precision 40"));
+    assert!(warned(&folder).is_empty());
+    folder.succeed(&format!("sweep {blocked} --vary seed=1,2"));
+    assert_eq!(folder.column("out/warnings.csv", "seed"), ["1", "1", "2", "2"]);
+    assert!(folder.read("out/report.html").contains("(in the cell shamsi seed=1, and 1 more)"));
+}
+
+#[test]
+fn trials_that_touch_a_bad_span_are_left_out() {
+    let mut session = Session::of_trials(100, 7);
+    // Inside a window; an instant; from a pause into the next window; and wholly in a pause.
+    for (onset_s, duration_s, label) in
+        [(3.2, 0.4, "BAD_blink"), (10.5, 0.0, "bad"), (20.9, 2.2, "Bad muscle"), (40.85, 0.1, "BAD_swallow")]
+    {
+        session.mark(onset_s, duration_s, label);
+    }
+    let folder = decoded(&session, ERP);
+    assert_eq!((score(&folder, "n_trials"), warned(&folder)), (95.0, vec!["bad-spans".into()]));
+    folder.succeed(&format!("decode a.csv {ERP} --keep-bad-spans"));
+    assert_eq!(score(&folder, "n_trials"), 100.0);
+}
+
+#[test]
+fn a_twin_is_not_fitted_to_bad_spans() {
+    let folder = Folder::new();
+    let mut session = Session::of_noise(60, 8);
+    session.mark(20.0, 10.0, "BAD_movement");
+    let mut fitted = |gain: f64, flags: &str| {
+        session.samples_uv[2000..3000].iter_mut().flatten().for_each(|value| *value *= gain);
+        session.write(&folder, "a");
+        folder.succeed(&format!("fit a.csv --out twin.toml {flags}"));
+        folder.read("twin.toml").parse::<toml::Table>().unwrap()["twin"].clone()
+    };
+    let calm = fitted(1.0, "");
+    assert_eq!(fitted(3.0, ""), calm);
+    assert_ne!(fitted(1.0, "--keep-bad-spans"), calm);
+}
+
+#[test]
+fn flat_and_loose_channels_are_named_and_rejected_epochs_do_not_count_as_training() {
+    let mut session = Session::of_trials(100, 9);
+    // Pz is loose from the 41st trial on.
+    session.samples_uv[4085..].iter_mut().for_each(|frame| frame[2] *= 100.0);
+    session.samples_uv.iter_mut().for_each(|frame| frame[0] = 187_500.0);
+    let folder = decoded(&session, ERP);
+    assert_eq!(warned(&folder), ["flat-channels", "loose-channels", "rejection"]);
+    let warnings = folder.read("out/warnings.csv");
+    assert!(["time: `Fz`", "electrode is: `Pz`", "on `Pz`"].iter().all(|words| warnings.contains(words)), "{warnings}");
+    assert!((34.0..=36.5).contains(&score(&folder, "training_trials")));
+
+    session.samples_uv.fill([0.0; 3]);
+    session.write(&folder, "a");
+    folder.refuse(&format!("decode a.csv {ERP}"), "every EEG channel is flat");
+}
+
+#[test]
+fn a_channel_that_one_file_marks_as_bad_is_left_out_of_all() {
+    let folder = Folder::new();
+    for (seed, name) in [(10, "run-1"), (11, "run-2")] {
+        let mut session = Session::of_trials(60, seed);
+        for (onset_s, ..) in session.events.iter().filter(|event| event.2 == "2") {
+            let start = *onset_s as usize * RATE_HZ + 30;
+            session.samples_uv[start..start + 20].iter_mut().for_each(|frame| frame[0] += 30.0);
+        }
+        session.write(&folder, name);
+    }
+    folder.write("run-2_channels.tsv", "name\ttype\tstatus\nFz\tEEG\tbad\nCz\tEEG\tgood\nPz\tEEG\tgood\n");
+    folder.succeed(&format!("decode run-1.csv run-2.csv {ERP}"));
+    assert!(score(&folder, "accuracy") < 0.65 && warned(&folder) == ["bad-channels"]);
+    folder.succeed(&format!("decode run-1.csv run-2.csv {ERP} --channels Fz"));
+    assert!(score(&folder, "accuracy") > 0.95 && warned(&folder) == ["bad-channels"]);
+}
+
+#[test]
+fn where_epochs_overlap_the_folds_are_contiguous_and_nearly_all_else_trains() {
+    let mut session = Session::of_noise(80, 12);
+    for sound in 0..600 {
+        let onset_s = 1.0 + 0.125 * f64::from(sound);
+        let is_target = session.uniform() < 0.2;
+        session.mark(onset_s, 0.0, if is_target { "2" } else { "1" });
+        if is_target {
+            session.add_p300(onset_s);
+        }
+    }
+    let folder = decoded(&session, ERP);
+    let folds: Vec<usize> =
+        folder.column("out/predictions.csv", "fold").iter().map(|fold| fold.parse().unwrap()).collect();
+    assert!(folds.chunks(600).all(|of_protocol| of_protocol.is_sorted()));
+    // Six epochs on either side of a fold share samples with it; the first and the last fold have one side.
+    assert_eq!(score(&folder, "training_trials"), 540.0 - 10.8);
+    assert!(score(&folder, "auc") > 0.95);
+    folder.refuse(&format!("decode a.csv {ERP} --window 0:60"), "shares samples");
+}
+
+/// Trials of 5 s: a marker, perhaps a cue, and then four rounds of three sounds.
+fn speller(has_cue: bool) -> Session {
+    let mut session = Session::of_noise(125, 13);
+    for trial in 0..24u32 {
+        let start_s = 1.0 + 5.0 * f64::from(trial);
+        let target = (3.0 * session.uniform()) as u32;
+        session.mark(start_s, 0.0, &format!("1{target}"));
+        if has_cue {
+            session.mark(start_s, 0.0, &target.to_string());
+        }
+        for place in 0..12 {
+            let sound = (place + place / 3 + trial) % 3;
+            let onset_s = start_s + 0.5 + 0.25 * f64::from(place);
+            session.mark(onset_s, 0.0, &sound.to_string());
+            if sound == target {
+                session.add_p300(onset_s);
+            }
+        }
+    }
+    session
+}
+
+#[test]
+fn a_spellers_window_holds_its_sounds_or_the_user_is_told() {
+    let flags = "--pipeline erp-lda --event 10=a --event 11=b --event 12=c --event 0=stim/a --event 1=stim/b \
+        --event 2=stim/c --force --out out";
+    let folder = decoded(&speller(false), flags);
+    assert_eq!([score(&folder, "accuracy"), score(&folder, "window_s")], [1.0, 3.5]);
+    for (window, words) in [("0:2", "holds 144 of the trials' 288 sounds"), ("0:6", "not the trial's own")] {
+        folder.succeed(&format!("decode a.csv {flags} --window {window}"));
+        assert!(folder.read("out/warnings.csv").contains(words), "{window}");
+    }
+    folder.succeed(&format!("decode a.csv {flags} --window 0:4"));
+    assert!(warned(&folder).is_empty());
+    folder.refuse(&format!("decode a.csv {flags} --window 0:0.8"), "--window 0:3.5");
+    assert!(decoded(&speller(true), flags).read("out/warnings.csv").contains("the number of its sounds alone"));
+}
+
+#[test]
+fn a_simulated_window_with_no_sound_and_lost_packets_are_warned_of() {
+    let folder = Folder::new();
+    let run = format!("{SMALL} --subjects 1 --condition headphones --force --out out").replace("--subjects 2 ", "");
+    folder.succeed(&format!("{run} --set paradigm.phases.listen.decode=false --set paradigm.phases.rest.decode=true"));
+    assert_eq!(warned(&folder), ["window"]);
+    folder.succeed(&format!("{run} --set hardware.link.loss_share=0.05"));
+    assert_eq!((warned(&folder), score(&folder, "n_trials")), (vec!["bad-spans".into()], 8.0));
+}
+
+#[test]
+fn a_code_means_a_label_before_a_value() {
+    let folder = Folder::new();
+    Session::of_noise(41, 14).write(&folder, "a");
+    let row = |trial: usize| format!("{trial}\t0\t{}\n", ["1\t1", "2\t3", "Left\t2", "left\t4"][trial % 4]);
+    folder.write(
+        "a_events.tsv",
+        "onset\tduration\ttrial_type\tvalue\n".to_string() + &(0..40).map(row).collect::<String>(),
+    );
+    for (events, warnings) in [("1=a --event 2=b", 1), ("value/2=a --event 3=b", 0), ("Left=a --event left=b", 0)] {
+        folder.succeed(&format!("decode a.csv --pipeline erp-lda --force --out out --event {events}"));
+        assert_eq!((score(&folder, "n_trials"), warned(&folder).len()), (20.0, warnings), "{events}");
+    }
+    folder.refuse("decode a.csv --pipeline erp-lda --event 2=a --event 3=b", "more than one meaning");
+}
