@@ -147,7 +147,8 @@ impl Design {
             return Err(Error::Input(format!("no trial of the class `{class}` is left; check --event and --window")));
         }
         order::check(&labels, Some(&files), findings);
-        channels::check(&excerpts, true, findings)
+        channels::check(&excerpts, true, findings);
+        Ok(())
     }
 
     /// Bad spans part them as gaps do, so that the twin's noise is not fitted to them.

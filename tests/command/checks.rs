@@ -143,7 +143,8 @@ fn classes_in_blocks_are_warned_of_by_decode_fit_run_and_sweep() {
     folder.succeed(&format!("run {blocked} --protocol fresh --precision 40"));
     assert!(warned(&folder).is_empty());
     folder.succeed(&format!("sweep {blocked} --vary seed=1,2"));
-    assert_eq!(folder.column("out/warnings.csv", "seed"), ["1", "1", "2", "2"]);
+    let seeds: String = folder.read("out/warnings.csv").lines().filter_map(|line| line.rsplit(',').next()).collect();
+    assert_eq!(seeds, "seed1122");
     assert!(folder.read("out/report.html").contains("(in the cell shamsi seed=1, and 1 more)"));
 }
 

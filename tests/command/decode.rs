@@ -119,7 +119,7 @@ fn what_is_missing_or_wrong_is_named() {
         (&format!("{power} --window 0:1 --rate a=20 --rate b=50"), "Nyquist"),
         (&format!("{power} --window 0:99 --rate a=20 --rate b=30"), "left out: 8"),
         ("inspect absent.edf", "absent.edf: cannot be read"),
-        ("inspect a.fif", "the extension"),
+        ("inspect a.doc", "the extension"),
         ("convert a.csv ./a.csv", "being read"),
         ("convert a.csv a.xdf", "the extension"),
         ("bids namba --out .", "not empty"),

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use aurabench_dsp::median;
 use aurabench_recording::{ChannelKind, Recording};
-use aurabench_support::{Error, Result};
 
 use super::{Check, Findings, listed};
 use crate::decoding::Part;
@@ -40,10 +39,10 @@ pub(crate) fn excerpts_of_stretch(recording: &Recording, samples: Range<usize>) 
     samples.clone().step_by(length).map(|start| (recording, start..samples.end.min(start + length))).collect()
 }
 
-/// With `needs_signal`, EEG that is flat throughout is refused.
-pub(crate) fn check(excerpts: &[Excerpt], needs_signal: bool, findings: &mut Findings) -> Result<()> {
+/// Warns of faulty channels, and tells whether all are flat throughout.
+pub(crate) fn check(excerpts: &[Excerpt], is_recorded: bool, findings: &mut Findings) -> bool {
     let long_enough: Vec<&Excerpt> = excerpts.iter().filter(|(_, samples)| samples.len() >= LEAST_SAMPLES).collect();
-    let Some((first, _)) = long_enough.first() else { return Ok(()) };
+    let Some((first, _)) = long_enough.first() else { return false };
     let channels = first.header.channels_of(ChannelKind::Eeg);
     let count = long_enough.len().min(MOST_EXCERPTS);
     let mut flat_counts = vec![0; channels.len()];
@@ -57,15 +56,11 @@ pub(crate) fn check(excerpts: &[Excerpt], needs_signal: bool, findings: &mut Fin
             loose_counts[place] += usize::from(others_uv > 0.0 && size_uv > LOOSE_RATIO * others_uv);
         }
     }
-    if needs_signal && flat_counts.iter().all(|&flat| flat == count) {
-        let remedy = "check the recording, or name other channels with --channels";
-        return Err(Error::Input(format!("every EEG channel is flat, so there is nothing to decode; {remedy}")));
-    }
     let faulty = |counts: &[usize]| -> Vec<&str> {
         let places = (0..channels.len()).filter(|&place| counts[place] as f64 >= FAULTY_SHARE * count as f64);
         places.map(|place| first.header.channels[channels[place]].label.as_str()).collect()
     };
-    let remedy = if needs_signal { "; --channel-kind NAME=bad leaves one out" } else { "" };
+    let remedy = if is_recorded { "; --channel-kind NAME=bad leaves one out" } else { "" };
     let flat = faulty(&flat_counts);
     if !flat.is_empty() {
         let message = format!("flat or saturated for much of the time: {}{remedy}", listed(&flat));
@@ -76,7 +71,7 @@ pub(crate) fn check(excerpts: &[Excerpt], needs_signal: bool, findings: &mut Fin
         let fault = format!("over {LOOSE_RATIO} times as large as the other channels, as a loose electrode is");
         findings.warn(Check::LooseChannels, format!("{fault}: {}{remedy}", listed(&loose)));
     }
-    Ok(())
+    flat_counts.iter().all(|&flat| flat == count)
 }
 
 /// Of the channels that are not constant; 0 if there is none.

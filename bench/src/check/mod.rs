@@ -117,7 +117,11 @@ impl Experiment<'_> {
         protocols: &[Protocol],
         findings: &mut Findings,
     ) -> Result<()> {
-        channels::check(&channels::excerpts_of_trials(self.parts), self.is_recorded, findings)?;
+        let is_all_flat = channels::check(&channels::excerpts_of_trials(self.parts), self.is_recorded, findings);
+        if is_all_flat && self.is_recorded {
+            let remedy = "check the recording, or name other channels with --channels";
+            return Err(Error::Input(format!("every EEG channel is flat, so there is nothing to decode; {remedy}")));
+        }
         bad_spans::warn_of_held_samples(self.parts, findings);
         sounds::warn_of_silent_windows(self.parts, findings);
         for (name, pipeline) in pipelines {

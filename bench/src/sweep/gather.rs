@@ -9,8 +9,8 @@ use serde_json::Value;
 
 use super::store;
 use crate::results::{
-    Grid, Kind, Manifest, OutputFolder, PipelineComparison, ScenarioRecord, Summary, csv_of_cells, fields,
-    read_manifest, typed_cell,
+    CurvePoint, Grid, Kind, Manifest, Measure, OutputFolder, PipelineComparison, Prediction, ScenarioRecord, Score,
+    Summary, Timing, Warning, csv_of_cells, fields, read_manifest, typed_cell,
 };
 
 /// What a sweep's report is made from. Only this much of its cells is held in memory.
@@ -51,18 +51,34 @@ struct Joined {
     file: AtomicFile,
     /// Whether each key is added; one that is a column already is not.
     is_added: Vec<bool>,
+    /// How many of the table's own columns stand before the keys.
+    keys_place: usize,
 }
 
 impl Joined {
-    fn create<R: Serialize + Default>(folder: &OutputFolder, name: &str, keys: &[String], _like: &[R]) -> Result<Self> {
+    /// The keys follow the column `before_keys`, and newer columns follow them, so that none ever moves.
+    fn create<R: Serialize + Default>(
+        folder: &OutputFolder,
+        name: &str,
+        keys: &[String],
+        before_keys: &str,
+    ) -> Result<Self> {
         let columns = fields(&R::default());
         let mut joined = Self {
             file: AtomicFile::create(&folder.path().join(name))?,
             is_added: keys.iter().map(|key| !columns.contains_key(key)).collect(),
+            keys_place: 1 + columns.keys().position(|column| column == before_keys).expect("a column of the table"),
         };
-        let added = keys.iter().filter(|key| !columns.contains_key(*key));
-        joined.file.append(&csv_of_cells([columns.keys().chain(added).cloned().collect::<Vec<_>>()]))?;
+        let added: Vec<Value> =
+            keys.iter().filter(|key| !columns.contains_key(*key)).map(|key| key.as_str().into()).collect();
+        let header = joined.with_keys(columns.keys().map(|column| column.as_str().into()).collect(), &added);
+        joined.file.append(&csv_of_cells([header]))?;
         Ok(joined)
+    }
+
+    fn with_keys(&self, mut cells: Vec<Value>, of_keys: &[Value]) -> Vec<Value> {
+        cells.splice(self.keys_place..self.keys_place, of_keys.iter().cloned());
+        cells
     }
 
     fn append(&mut self, rows: &[impl Serialize], values: &[String]) -> Result<()> {
@@ -72,7 +88,8 @@ impl Joined {
             .filter(|(_, is_added)| **is_added)
             .map(|(text, _)| typed_cell(text))
             .collect();
-        self.file.append(&csv_of_cells(rows.iter().map(|row| fields(row).into_values().chain(added.clone()).collect())))
+        let content = csv_of_cells(rows.iter().map(|row| self.with_keys(fields(row).into_values().collect(), &added)));
+        self.file.append(&content)
     }
 }
 
@@ -108,16 +125,15 @@ impl Swept {
                 "its manifest's cells do not fit its keys; restore it or sweep again",
             ));
         }
-        let none = crate::results::Tables::default();
         let mut tables = [
-            Joined::create(out, "results.csv", keys, &none.scores)?,
-            Joined::create(out, "predictions.csv", keys, &none.predictions)?,
-            Joined::create(out, "timing.csv", keys, &none.timings)?,
-            Joined::create(out, "measures.csv", keys, &none.measures)?,
-            Joined::create(out, "curves.csv", keys, &none.curves)?,
-            Joined::create(out, "warnings.csv", keys, &none.warnings)?,
-            Joined::create::<Summary>(out, "summary.csv", keys, &[])?,
-            Joined::create::<PipelineComparison>(out, "comparisons.csv", keys, &[])?,
+            Joined::create::<Score>(out, "results.csv", keys, "p_permutation")?,
+            Joined::create::<Prediction>(out, "predictions.csv", keys, "window_s")?,
+            Joined::create::<Timing>(out, "timing.csv", keys, "search_s")?,
+            Joined::create::<Measure>(out, "measures.csv", keys, "detail")?,
+            Joined::create::<CurvePoint>(out, "curves.csv", keys, "itr_bits_per_min")?,
+            Joined::create::<Warning>(out, "warnings.csv", keys, "message")?,
+            Joined::create::<Summary>(out, "summary.csv", keys, "itr_high_bits_per_min")?,
+            Joined::create::<PipelineComparison>(out, "comparisons.csv", keys, "p_holm")?,
         ];
         let (mut summaries, mut failed, mut missing, mut missing_shards) =
             (Vec::new(), Vec::new(), Vec::new(), IndexSet::new());
