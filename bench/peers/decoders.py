@@ -39,9 +39,17 @@ def band_power_pipelines(scenario: str) -> dict[str, object]:
         return {}
     rates_hz, parts = ATTENDED_TONES[scenario]
     bands_hz = [[7, 14], *([rate_hz - 0.5, rate_hz + 0.5] for rate_hz in rates_hz)]
-    covariances = {"step": "band-covariance", "bands_hz": bands_hz, "order": 2, "filter_each_trial": True, "parts": parts}
+    covariances = {
+        "step": "band-covariance",
+        "bands_hz": bands_hz,
+        "order": 2,
+        "filter_each_trial": True,
+        "parts": parts,
+    }
     features = {"filter-bank-csp": {"step": "csp", "pairs": 1}, "tangent-lda": {"step": "tangent-space"}}
-    return {f"pipelines.{name}.steps": [covariances, step, {"step": "shrinkage-lda"}] for name, step in features.items()}
+    return {
+        f"pipelines.{name}.steps": [covariances, step, {"step": "shrinkage-lda"}] for name, step in features.items()
+    }
 
 
 def scores_of(scenario: str, pipelines: list[str], settings: dict[str, Any]) -> pd.DataFrame:

@@ -117,7 +117,14 @@ impl DecodePlan {
         let digests = plan.load(inputs, findings)?;
         let (trials, labels): (Vec<Vec<Trial>>, Vec<Vec<usize>>) =
             plan.parts.iter().map(|part| (part.trials.clone(), part.labels.clone())).unzip();
-        plan.check(&scenario, &header, &trials.concat(), &labels.concat(), plan.file_names.len())?;
+        let labels = labels.concat();
+        for (label, class) in plan.classes.iter().enumerate() {
+            if labels.iter().filter(|&&other| other == label).count() < 2 {
+                let fault = format!("fewer than two trials of the class `{class}` are left");
+                return Err(Error::Input(format!("{fault}; the warnings below say why, and what keeps them")));
+            }
+        }
+        plan.check(&scenario, &header, &trials.concat(), &labels, plan.file_names.len())?;
         Part::trim_slight_overlaps(&mut plan.parts);
         let experiment = Experiment {
             parts: &plan.parts,

@@ -27,7 +27,7 @@ pub struct Reading {
     stream: Option<String>,
 
     /// The board that wrote a BrainFlow file, such as cyton
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", allow_negative_numbers = true)]
     board: Option<String>,
 
     /// Fill gaps up to this long by interpolation

@@ -104,7 +104,9 @@ fn cued_trials_are_at_chance_under_null() {
 
 #[test]
 fn cued_trials_are_at_chance_with_no_attention() {
-    assert_at_chance(cued().no_attention(), &pipelines_of("namba"));
+    // The paper's own cue. Its response dies away 90 ms into the window, which is worth up to a point.
+    let run = cued().set("paradigm.phases.cue.duration_s", 2);
+    assert_at_chance(run.no_attention(), &pipelines_of("namba"));
 }
 
 #[test]

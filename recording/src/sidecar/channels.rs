@@ -17,7 +17,7 @@ pub(crate) fn apply(input: &mut Input) -> Result<()> {
     let before = header.channels.clone();
     let mut is_listed = vec![false; before.len()];
     let mut strangers = Vec::new();
-    for_each_row(&path, "name", |row| {
+    for_each_row(&path, "name", &mut input.warnings, |row| {
         let name = row.cell("name").ok_or_else(|| row.lines.error("the channel has no name; add it"))?;
         match channel_named(header, name) {
             Some(index) if !is_listed[index] => {

@@ -17,7 +17,7 @@ const UNNAMED: &str = "event";
 /// Gives whether there is such a table. The recording keeps its boundaries and its bad spans.
 pub(crate) fn apply(input: &mut Input) -> Result<bool> {
     let Some(path) = inheritance::find(&input.path, "events")? else { return Ok(false) };
-    let mut events = read(&path)?;
+    let mut events = read(&path, &mut input.warnings)?;
     let header = &mut input.header;
     // Of our formats, only EDF counts its events' times through the gaps.
     if header.record_s.is_some() {
@@ -57,9 +57,9 @@ fn drop_repeats(listed: &mut Vec<Event>, header: &Header) {
     });
 }
 
-fn read(path: &Path) -> Result<Vec<Event>> {
+fn read(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Event>> {
     let mut events = Vec::new();
-    for_each_row(path, "onset", |row| {
+    for_each_row(path, "onset", warnings, |row| {
         let seconds = |name: &str| {
             let fault = |text| row.lines.error(format!("`{text}` is no {name}; write it in seconds, or as {MISSING}"));
             row.cell(name).map(|text| parse_number(text).ok_or_else(|| fault(text))).transpose()

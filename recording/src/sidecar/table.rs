@@ -23,7 +23,12 @@ impl Row<'_> {
 }
 
 /// Visits the rows below the first that names `key_column`.
-pub(super) fn for_each_row(path: &Path, key_column: &str, mut visit: impl FnMut(&Row) -> Result<()>) -> Result<()> {
+pub(super) fn for_each_row(
+    path: &Path,
+    key_column: &str,
+    warnings: &mut Vec<String>,
+    mut visit: impl FnMut(&Row) -> Result<()>,
+) -> Result<()> {
     let mut lines = Lines::open(path)?;
     let no_header = || Error::in_file(path, format!("no row names the column `{key_column}`; add the header row"));
     let (delimiter, headings) = loop {
@@ -50,6 +55,9 @@ pub(super) fn for_each_row(path: &Path, key_column: &str, mut visit: impl FnMut(
         if cells.iter().any(|cell| !cell.is_empty()) {
             visit(&Row { lines: &lines, headings: &headings, cells })?;
         }
+    }
+    if let Some(line) = lines.first_latin1 {
+        warnings.push(format!("line {line} of {} is not UTF-8, and is taken as Latin-1", path.display()));
     }
     Ok(())
 }

@@ -56,7 +56,7 @@ fn open_as(path: &Path, table: &Table, mut layout: Layout, options: &ReadOptions
     }
     let lacks_unit = |(channel, (column, _)): &(&Channel, &(usize, f64))| {
         let is_untold = matches!(layout.columns[*column], Column::Signal { unit: None, .. });
-        is_untold && options.unit.is_none() && channel.kind != ChannelKind::Other
+        is_untold && options.unit.is_none() && matches!(channel.kind, ChannelKind::Eeg | ChannelKind::Eog)
     };
     if let Some((channel, _)) = channels.iter().zip(&scaled_columns).find(lacks_unit) {
         untold.push(format!("the unit of `{}`; give it with --unit, such as --unit uV", channel.label));
