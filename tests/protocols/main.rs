@@ -1,6 +1,7 @@
 //! The protocols, the ideal observer and users' algorithms, through the library.
 
 mod chance;
+mod pinned;
 mod stopping;
 
 use std::collections::BTreeMap;
