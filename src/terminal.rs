@@ -5,7 +5,7 @@ use std::io::{ErrorKind, Write};
 use std::path::Path;
 use std::sync::Mutex;
 
-use aurabench_bench::Progress;
+use aurabench_evaluation::Progress;
 use aurabench_support::{Error, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 

@@ -1,4 +1,4 @@
-//! For tests: the values of `checks/reference/make.py`, and steps from TOML.
+//! For tests: the values of `tests/python/reference/make.py`, and steps from TOML.
 
 use nalgebra::DMatrix;
 use serde::de::DeserializeOwned;

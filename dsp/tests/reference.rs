@@ -1,4 +1,4 @@
-//! Agreement with SciPy, on values from `checks/reference/make.py`.
+//! Agreement with SciPy, on values from `tests/python/reference/make.py`.
 
 use aurabench_dsp::*;
 use rustfft::num_complex::Complex64;

@@ -54,7 +54,7 @@ type Named<'py> = Vec<(&'static str, Bound<'py, PyTuple>)>;
 #[pyfunction]
 pub fn simulate(py: Python<'_>, wanted: Wanted) -> PyResult<(Named<'_>, String, Option<String>)> {
     let (recordings, listener, clipped_share) = interruptible(py, || {
-        let scenario = Scenario::load(&Request { sets: wanted.sets, ..Request::named(&wanted.scenario) })?;
+        let scenario = Scenario::load(&Request::named(&wanted.scenario).with_sets(wanted.sets))?;
         let options = Options { null: wanted.null, no_attention: wanted.no_attention, seconds: wanted.seconds };
         let simulation =
             scenario.condition(wanted.condition.as_deref())?.simulation(wanted.seed, wanted.subject, options)?;

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use aurabench_bench::results::{self, OutputFolder};
-use aurabench_bench::{Plan, Quiet, Selection};
+use aurabench_evaluation::{Plan, Quiet, Selection};
 use aurabench_reports::Style;
+use aurabench_results::{self as results, OutputFolder};
 use aurabench_support::{Error, Result};
 use pyo3::prelude::*;
 
@@ -52,7 +52,8 @@ impl Experiment {
             conditions,
             pipelines,
             protocols,
-            sets,
+            sets: aurabench_scenarios::Assignment::all(sets),
+            content: None,
             subjects,
             seed,
             null,

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use aurabench_bench::results::{Cell, OutputFolder};
-use aurabench_bench::{Axis, Progressing};
+use aurabench_evaluation::{Axis, Progressing};
 use aurabench_reports::Style;
+use aurabench_results::{Cell, OutputFolder};
 use aurabench_support::{Error, Result};
 use pyo3::prelude::*;
 
@@ -30,7 +30,7 @@ enum Values {
 }
 
 impl Grid {
-    fn sweep(self) -> PyResult<aurabench_bench::Sweep> {
+    fn sweep(self) -> PyResult<aurabench_evaluation::Sweep> {
         let selection = self.experiment.selection(&Default::default())?;
         let axis = |(key, values): (String, Values)| {
             let axis = match values {
@@ -41,7 +41,7 @@ impl Grid {
         };
         let axes = self.axes.into_iter().map(axis).collect::<Result<_>>().map_err(exception)?;
         let shard = self.shard.parse().map_err(|remedy| exception(Error::Input(format!("shard: {remedy}"))))?;
-        let sweep = aurabench_bench::Sweep::new(selection, axes, shard);
+        let sweep = aurabench_evaluation::Sweep::new(selection, axes, shard);
         match self.study {
             Some(path) => sweep.with_study(&path).map_err(exception),
             None => Ok(sweep),

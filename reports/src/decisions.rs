@@ -1,7 +1,7 @@
 //! Confusion matrices and ROC curves, from the single decisions.
 
-use aurabench_bench::metrics::hit_rates;
-use aurabench_bench::results::{Group, IDEAL, Results};
+use aurabench_results::metrics::hit_rates;
+use aurabench_results::{Group, IDEAL, Results};
 use indexmap::IndexMap;
 
 use crate::page::Page;

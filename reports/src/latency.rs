@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use aurabench_bench::results::{BlockRow, CapacityRow, Files, Latencies, LatencyRow};
-use aurabench_bench::statistics::percentile;
+use aurabench_results::statistics::percentile;
+use aurabench_results::{BlockRow, CapacityRow, Files, Latencies, LatencyRow};
 use aurabench_support::Result;
 
 use crate::Style;

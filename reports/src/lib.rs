@@ -19,7 +19,7 @@ mod sweep;
 mod table;
 mod tables;
 
-use aurabench_bench::results::{Measure, Optimism, PipelineComparison, Results};
+use aurabench_results::{Measure, Optimism, PipelineComparison, Results};
 
 pub use latency::{latency_text, write_latency};
 pub use run::{derived_tables, write};

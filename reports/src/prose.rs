@@ -1,6 +1,6 @@
 //! The page's sentences: the answer, what a newcomer needs to read it, and the methods.
 
-use aurabench_bench::results::{Apparatus, ConditionRecord, Group, IDEAL, ScenarioRecord};
+use aurabench_results::{Apparatus, ConditionRecord, Group, IDEAL, ScenarioRecord};
 use indexmap::IndexSet;
 
 use crate::page::Page;

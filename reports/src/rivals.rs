@@ -1,10 +1,8 @@
 //! The tables and figures that set protocols and pipelines against each other.
 
-use aurabench_bench::results::{
-    ConditionRecord, CurvePoint, Group, IDEAL, Optimism, PipelineComparison, Results, Summary,
-};
-use aurabench_bench::statistics::mean_interval;
-use aurabench_bench::{Curve, Protocol};
+use aurabench_results::statistics::mean_interval;
+use aurabench_results::{ConditionRecord, CurvePoint, Group, IDEAL, Optimism, PipelineComparison, Results, Summary};
+use aurabench_results::{Curve, Protocol};
 use indexmap::{IndexMap, IndexSet};
 
 use crate::page::Page;

@@ -2,10 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use aurabench_bench::Curve;
-use aurabench_bench::results::{
-    Comparison, Files, Group, Optimism, PipelineComparison, Results, ScenarioRecord, csv_of_rows,
-};
+use aurabench_results::Curve;
+use aurabench_results::{Comparison, Files, Group, Optimism, PipelineComparison, Results, ScenarioRecord, csv_of_rows};
 use aurabench_support::Result;
 use indexmap::IndexSet;
 

@@ -1,7 +1,7 @@
 //! The figures of accuracy, information and latency.
 
-use aurabench_bench::results::{Group, IDEAL};
-use aurabench_bench::statistics::mean_interval;
+use aurabench_results::statistics::mean_interval;
+use aurabench_results::{Group, IDEAL};
 
 use crate::page::Page;
 use crate::plot::{Axis, Dots, Lane, Pen, Row};

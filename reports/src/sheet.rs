@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use aurabench_bench::sheet::{Block, Sheet, Trace};
+use aurabench_results::sheet::{Block, Sheet, Trace};
 use aurabench_support::{Result, write_atomically};
 
 use crate::Style;

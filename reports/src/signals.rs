@@ -1,9 +1,7 @@
 //! The figures of the EEG itself, and those that a scenario asks for.
 
-use aurabench_bench::results::{
-    Compared, Content, Group, IDEAL, Measure, Panel, Response, Results, Series, Signals, View,
-};
-use aurabench_bench::statistics::mean_interval;
+use aurabench_results::statistics::mean_interval;
+use aurabench_results::{Compared, Content, Group, IDEAL, Measure, Panel, Response, Results, Series, Signals, View};
 use indexmap::{IndexMap, IndexSet};
 
 use crate::names::axis_title;

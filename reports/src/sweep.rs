@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use aurabench_bench::Swept;
-use aurabench_bench::results::Summary;
+use aurabench_results::Summary;
+use aurabench_results::Swept;
 use aurabench_support::{Result, parse_number};
 use indexmap::{IndexMap, IndexSet};
 

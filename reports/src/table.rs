@@ -1,6 +1,6 @@
 //! A table of text, for the terminal, the page and a manuscript.
 
-use aurabench_bench::results::{csv_of_cells, typed_cell};
+use aurabench_results::{csv_of_cells, typed_cell};
 
 use crate::Style;
 

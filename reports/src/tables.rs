@@ -1,6 +1,6 @@
 //! What the tables say.
 
-use aurabench_bench::results::{Comparison, FittedEffect, Group, Results, Summary};
+use aurabench_results::{Comparison, FittedEffect, Group, Results, Summary};
 use indexmap::IndexMap;
 
 use crate::table::Table;

@@ -7,6 +7,8 @@ use aurabench_support::{Error, Invalid, Result};
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
+use crate::Assignment;
+
 /// The keys by which a table in a list can be addressed, besides its position.
 pub(crate) const NAMING_KEYS: [&str; 2] = ["name", "step"];
 
@@ -15,7 +17,8 @@ pub(crate) struct Layer {
     /// A path, the name of a built-in file, or a flag.
     pub origin: String,
     text: Arc<str>,
-    is_flag: bool,
+    /// Whether a user wrote the text, so that its line numbers mean something.
+    has_lines: bool,
     /// Where in the text the table stands.
     prefix: Vec<String>,
     /// The one condition that it applies to.
@@ -34,7 +37,7 @@ impl Layer {
         let mut layer = Self {
             origin,
             text: text.into(),
-            is_flag: false,
+            has_lines: true,
             prefix: Vec::new(),
             condition: None,
             table: Table::new(),
@@ -49,16 +52,24 @@ impl Layer {
         Ok(layer)
     }
 
+    /// Settings that no file holds. Their text serves only to find which layer a faulty key is in.
+    pub fn of_table(origin: String, table: Table) -> Self {
+        Self { origin, text: table.to_string().into(), has_lines: false, prefix: Vec::new(), condition: None, table }
+    }
+
     /// `KEY=VALUE`. A value that is not TOML is a number if it reads as one, and text otherwise.
-    pub fn from_flag(assignment: &str) -> Result<Self> {
-        let origin = format!("--set {assignment}");
+    pub fn of_assignment(Assignment { text: assignment, file }: &Assignment) -> Result<Self> {
+        let origin = match file {
+            Some(path) => format!("{}: {assignment}", path.display()),
+            None => format!("--set {assignment}"),
+        };
         let malformed = || Error::Input(format!("{origin}: write it as KEY=VALUE, such as paradigm.trials=40"));
         let (key, value) = assignment.split_once('=').ok_or_else(malformed)?;
         let value = value.trim();
         let number = || value.parse::<f64>().ok().filter(|number| number.is_finite()).map(Value::Float);
         let typed = value.parse::<Value>().ok().or_else(number);
         let text = format!("{key} = {}", typed.unwrap_or_else(|| value.into()));
-        Ok(Self { is_flag: true, ..Self::parse(origin.clone(), &text).map_err(|_| malformed())? })
+        Ok(Self { has_lines: false, ..Self::parse(origin.clone(), &text).map_err(|_| malformed())? })
     }
 
     /// The part of this layer that holds for one condition.
@@ -108,7 +119,7 @@ impl Layer {
 
     /// `origin:line:column: message`, and the line itself.
     pub fn error_at(&self, span: Option<Range<usize>>, message: &str) -> Error {
-        let Some(before) = span.filter(|_| !self.is_flag).and_then(|span| self.text.get(..span.start)) else {
+        let Some(before) = span.filter(|_| self.has_lines).and_then(|span| self.text.get(..span.start)) else {
             return Error::Input(format!("{}: {message}", self.origin));
         };
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);

@@ -12,6 +12,7 @@ mod document;
 mod figure;
 mod layer;
 mod merge;
+mod request;
 mod scenario;
 mod schema;
 mod show;
@@ -21,9 +22,9 @@ pub use builtin::{ALL, Catalogue, IDEAL, PAPERS, RECOMMENDED, catalogue};
 pub use calibration::{Calibration, Effect};
 pub use document::Published;
 pub use figure::{Compared, Figure};
+pub use request::{Assignment, Request};
 pub use scenario::{Condition, Scenario};
 pub use schema::schema;
-pub use stack::Request;
 
 /// The version of the scenario format that this release writes, and the newest that it reads.
 pub const FORMAT_VERSION: i64 = 1;

@@ -8,7 +8,7 @@ use toml::{Table, Value};
 use crate::builtin::{DEFAULTS, ELECTRODES, PIPELINES, POPULATIONS, PRESETS, SCENARIOS};
 use crate::layer::{KeyPart, Layer};
 use crate::merge::{VARIED_KEYS, item_name, merge};
-use crate::{FORMAT_VERSION, RECOMMENDED};
+use crate::{FORMAT_VERSION, RECOMMENDED, Request};
 
 const MAX_FILE_MB: u64 = 1;
 const MAX_EXTENDS: usize = 16;
@@ -29,22 +29,6 @@ const WHOLE_SCENARIO_KEYS: [&str; 11] = [
 ];
 
 #[derive(Debug, Clone, Default)]
-pub struct Request {
-    /// A built-in name or the path of a TOML file; empty for the defaults alone.
-    pub scenario: String,
-    /// `KEY=VALUE`, applied last.
-    pub sets: Vec<String>,
-    /// Built-in pipelines to add, or `recommended`.
-    pub pipelines: Vec<String>,
-}
-
-impl Request {
-    pub fn named(scenario: &str) -> Self {
-        Self { scenario: scenario.into(), ..Self::default() }
-    }
-}
-
-#[derive(Debug, Clone, Default)]
 pub(crate) struct Stack {
     layers: Vec<Layer>,
     pub conditions: Vec<String>,
@@ -60,16 +44,20 @@ impl Stack {
     pub fn gather(request: &Request) -> Result<Self> {
         let mut stack = Self::default();
         stack.push(DEFAULTS.find("defaults").map_err(Error::Failure)?.1, Path::new(""))?;
-        if request.scenario.is_empty() {
-            stack.layers.push(Layer::from_flag("name=recordings")?);
+        if let Some(content) = &request.content {
+            let mut layer = Layer::of_table(request.scenario.clone(), content.clone());
+            layer.table.entry("name").or_insert(request.scenario.as_str().into());
+            stack.changes.push(layer.origin.clone());
+            stack.push(layer, Path::new(""))?;
+        } else if request.scenario.is_empty() {
+            stack.layers.push(Layer::of_table("the recordings".into(), toml::toml! { name = "recordings" }));
         } else {
             stack.push_scenario(&request.scenario, Path::new(""), 0, &Error::Input)?;
         }
         for name in request.pipelines.iter().filter(|&name| name != RECOMMENDED) {
             stack.layers.push(PIPELINES.find(name).map_err(Error::Input)?.1);
         }
-        let mut flags =
-            request.sets.iter().map(|assignment| Layer::from_flag(assignment)).collect::<Result<Vec<_>>>()?;
+        let mut flags = request.sets.iter().map(Layer::of_assignment).collect::<Result<Vec<_>>>()?;
         if request.pipelines.iter().any(|name| name == RECOMMENDED) {
             stack.push_recommended(&flags)?;
         }
@@ -104,8 +92,8 @@ impl Stack {
         let Some(Value::Table(mut pipeline)) = own(name).or_else(built_in) else { return Ok(()) };
         let description = pipeline.get("description").and_then(Value::as_str).unwrap_or_default();
         pipeline.insert("description".into(), format!("{name}: {description}").into());
-        let text = toml::toml! { [pipelines] recommended = pipeline }.to_string();
-        self.layers.push(Layer::parse(format!("the recommended pipeline, {name}"), &text)?);
+        let table = toml::toml! { [pipelines] recommended = pipeline };
+        self.layers.push(Layer::of_table(format!("the recommended pipeline, {name}"), table));
         Ok(())
     }
 

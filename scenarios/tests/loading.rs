@@ -10,7 +10,7 @@ fn load_text(text: &str, sets: &[&str]) -> Result<Scenario> {
     let path = folder.path().join("mine.toml");
     fs::write(&path, text).unwrap();
     let scenario = Scenario::load(&Request {
-        sets: sets.iter().map(|set| set.to_string()).collect(),
+        sets: aurabench_scenarios::Assignment::all(sets),
         ..Request::named(path.to_str().unwrap())
     })?;
     scenario.check_pipelines().map(|()| scenario)

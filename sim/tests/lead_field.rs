@@ -1,4 +1,4 @@
-//! The four-shell sphere against MNE, on values from `checks/reference/make.py`.
+//! The four-shell sphere against MNE, on values from `tests/python/reference/make.py`.
 
 use aurabench_sim::{Dipole, Sphere};
 use nalgebra::{DVector, Vector3};

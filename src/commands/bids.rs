@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use aurabench_bench::Dataset;
+use aurabench_evaluation::Dataset;
 use aurabench_support::Result;
 use clap::Args;
 

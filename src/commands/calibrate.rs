@@ -32,10 +32,10 @@ pub struct Calibrate {
 
 impl Calibrate {
     pub fn execute(self, threads: usize) -> Result<()> {
-        let scenario = Scenario::load(&Request { sets: self.settings.sets(), ..Request::named(&self.scenario) })?;
+        let scenario = Scenario::load(&Request::named(&self.scenario).with_sets(self.settings.sets()))?;
         let base = Scenario::name_to_extend(&self.scenario, &self.out)?;
         let mut file = AtomicFile::create(&self.out)?;
-        let text = aurabench_bench::calibrate(
+        let text = aurabench_validation::calibrate(
             scenario,
             &base,
             self.subjects,

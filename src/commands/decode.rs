@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use aurabench_bench::{DecodePlan, Epoching};
+use aurabench_evaluation::{DecodePlan, Epoching, Recordings};
 use aurabench_support::{Result, parse_number};
 use clap::Args;
 
@@ -70,15 +70,9 @@ pub(super) struct Trials {
 }
 
 impl Trials {
-    pub fn of(self, files: Vec<PathBuf>) -> aurabench_bench::Decode {
+    pub fn of(self, files: Vec<PathBuf>) -> Recordings {
         let epoching = Epoching { events: self.events, window_s: self.window, keep_bad_spans: self.keep_bad_spans };
-        aurabench_bench::Decode {
-            files,
-            reading: self.reading.into(),
-            epoching,
-            rates_hz: self.rates_hz,
-            ..Default::default()
-        }
+        Recordings { files, reading: self.reading.into(), epoching, rates_hz: self.rates_hz }
     }
 }
 
@@ -104,14 +98,14 @@ impl Decode {
         let style = self.destination.style();
         let Self { files, pipelines, protocols, permutations, scenario, condition, trials, settings, destination } =
             self;
-        let request = aurabench_bench::Decode {
+        let request = aurabench_evaluation::Decode {
             scenario,
             condition,
             pipelines,
             protocols,
             permutations,
             sets: settings.sets(),
-            ..trials.of(files)
+            recordings: trials.of(files),
         };
         let plan = DecodePlan::new(&request, command_line())?;
         let folder = destination.claim(plan.manifest())?;

@@ -29,7 +29,8 @@ impl Fit {
             return Err(Error::in_file(&self.out, "is one of the recordings; give --out another name"));
         }
         let request = self.trials.of(self.files);
-        let (text, warnings) = terminal::with_spinner("fitting", || aurabench_bench::fit(&request, &command_line()))?;
+        let (text, warnings) =
+            terminal::with_spinner("fitting", || aurabench_validation::fit(&request, &command_line()))?;
         terminal::warn(warnings);
         write_atomically(&[(self.out.clone(), text)])?;
         terminal::print(&format!("Twin: {}\n", self.out.display()))

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use aurabench_bench::Device;
-use aurabench_bench::sheet::Sheet;
+use aurabench_results::sheet::Sheet;
 use aurabench_support::{Result, file_name_for};
+use aurabench_validation::Device;
 use clap::Args;
 
 use crate::terminal;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use aurabench_bench::{Budget, LatencyPlan, Load};
+use aurabench_realtime::{Budget, LatencyPlan, Load};
 use aurabench_support::{Error, Result, unknown_name};
 use clap::Args;
 
@@ -88,7 +88,7 @@ fn load(name: &str) -> std::result::Result<Load, String> {
 
 impl Latency {
     pub fn execute(self, threads: usize) -> Result<()> {
-        let request = aurabench_bench::Latency {
+        let request = aurabench_realtime::Latency {
             sets: self.scenario.settings.sets(),
             scenario: self.scenario.scenario,
             condition: self.scenario.condition,

@@ -20,8 +20,8 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-use aurabench_bench::results::{Manifest, OutputFolder};
 use aurabench_reports::{Style, Width};
+use aurabench_results::{Manifest, OutputFolder};
 use aurabench_scenarios::{Request, Scenario};
 use aurabench_support::{Error, Result};
 use clap::{Args, CommandFactory, Parser, Subcommand};
@@ -262,7 +262,7 @@ struct OneScenario {
 
 impl OneScenario {
     fn load(&self) -> Result<Scenario> {
-        Scenario::load(&Request { sets: self.settings.sets(), ..Request::named(&self.scenario) })
+        Scenario::load(&Request::named(&self.scenario).with_sets(self.settings.sets()))
     }
 }
 

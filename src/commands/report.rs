@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use aurabench_bench::Swept;
-use aurabench_bench::results::{Files, Kind, Latencies, OutputFolder, Results};
 use aurabench_reports::Style;
+use aurabench_results::Swept;
+use aurabench_results::{Files, Kind, Latencies, OutputFolder, Results};
 use aurabench_support::Result;
 use clap::Args;
 
@@ -27,10 +27,10 @@ impl Report {
         let style = &self.destination.style();
         let kind = Kind::of(&self.folders[0])?;
         if kind == Kind::Sweep {
-            let manifest = Swept::manifest_of(&self.folders)?;
+            let manifest = aurabench_evaluation::manifest_of_shards(&self.folders)?;
             let folder =
                 in_place.map_or_else(|| self.destination.claim(&manifest), |only| Ok(OutputFolder::in_place(only)))?;
-            let swept = Swept::gather(manifest, &self.folders, &folder)?;
+            let swept = aurabench_evaluation::gather(manifest, &self.folders, &folder)?;
             terminal::warn(swept.missing_warning());
             return present_sweep(&swept, style);
         }

@@ -1,6 +1,6 @@
 //! `run`
 
-use aurabench_bench::{Plan, Selection};
+use aurabench_evaluation::{Plan, Selection};
 use aurabench_support::Result;
 use clap::Args;
 
@@ -61,7 +61,8 @@ impl Run {
             conditions: self.conditions,
             pipelines: self.pipelines,
             protocols: self.protocols,
-            sets: self.settings.sets(),
+            sets: aurabench_scenarios::Assignment::all(self.settings.sets()),
+            content: None,
             subjects: self.subjects,
             seed: self.seed.seed,
             null: self.controls.null,

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use aurabench_bench::results::csv_of_rows;
-use aurabench_bench::{Broadcast, Programme};
+use aurabench_realtime::{Broadcast, Programme};
+use aurabench_results::csv_of_rows;
 use aurabench_support::{AtomicFile, Error, Result};
 use clap::Args;
 

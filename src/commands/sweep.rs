@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use aurabench_bench::{Axis, Shard};
+use aurabench_evaluation::{Axis, Shard};
 use aurabench_support::{Error, Result};
 use clap::Args;
 
@@ -31,7 +31,7 @@ pub struct Sweep {
 impl Sweep {
     pub fn execute(self, threads: usize) -> Result<()> {
         let (selection, destination) = self.run.into_parts();
-        let mut sweep = aurabench_bench::Sweep::new(selection, self.axes, self.shard.unwrap_or_default());
+        let mut sweep = aurabench_evaluation::Sweep::new(selection, self.axes, self.shard.unwrap_or_default());
         if let Some(path) = &self.study {
             sweep = sweep.with_study(path)?;
         }

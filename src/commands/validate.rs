@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use aurabench_bench::Validation;
 use aurabench_support::{Result, create_folder};
+use aurabench_validation::Validation;
 use clap::Args;
 
 use super::hardware::present;

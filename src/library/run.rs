@@ -4,9 +4,9 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use aurabench_bench::results::{self, OutputFolder};
-use aurabench_bench::{Plan, Quiet, Selection};
 use aurabench_classifiers::Pipeline;
+use aurabench_evaluation::{Plan, Quiet, Selection};
+use aurabench_results::{self as results, OutputFolder};
 
 use super::algorithm::Adapter;
 use crate::{Algorithm, Error};
@@ -63,7 +63,7 @@ impl Run {
 
     /// Changes a setting, as `--set KEY=VALUE` does.
     pub fn set(mut self, key: &str, value: impl fmt::Display) -> Self {
-        self.selection.sets.push(format!("{key}={value}"));
+        self.selection.sets.extend(aurabench_scenarios::Assignment::all([format!("{key}={value}")]));
         self
     }
 

@@ -25,7 +25,7 @@ impl Simulate {
 
     /// Changes a setting, as `--set KEY=VALUE` does.
     pub fn set(mut self, key: &str, value: impl std::fmt::Display) -> Self {
-        self.request.sets.push(format!("{key}={value}"));
+        self.request = self.request.with_sets([format!("{key}={value}")]);
         self
     }
 

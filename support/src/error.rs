@@ -22,6 +22,14 @@ impl Error {
         Self::Input(format!("{}: {message}", path.display()))
     }
 
+    /// Names the pipeline in which an error arose.
+    pub fn in_pipeline(pipeline: &str) -> impl Fn(Self) -> Self {
+        move |fault| match fault {
+            Self::Input(message) => Self::Input(format!("pipeline `{pipeline}`: {message}")),
+            other => Self::Failure(format!("pipeline `{pipeline}`: {other}")),
+        }
+    }
+
     pub fn cannot_write(path: &Path, cause: impl Display) -> Self {
         Self::Failure(format!(
             "cannot write {}: {cause}; check the folder's permissions and free space",

@@ -1,6 +1,6 @@
 //! Rows of dots: each listener, the mean and its interval.
 
-use aurabench_bench::statistics::median;
+use aurabench_results::statistics::median;
 use serde_json::{Value, json};
 
 use super::axes::{RIGHT_MARGIN, Scale};

@@ -1,6 +1,6 @@
 //! A value over two axes of named steps.
 
-use aurabench_bench::results::typed_cell;
+use aurabench_results::typed_cell;
 use plotters::style::WHITE;
 use serde_json::{Value, json};
 

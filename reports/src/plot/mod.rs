@@ -14,7 +14,7 @@ mod stack;
 mod tests;
 mod tree;
 
-use aurabench_bench::results::csv_of_cells;
+use aurabench_results::csv_of_cells;
 use serde_json::Value;
 
 pub(crate) use axes::Axis;

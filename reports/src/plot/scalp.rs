@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use aurabench_bench::results::{Electrode, Panel};
+use aurabench_results::{Electrode, Panel};
 use nalgebra::{DMatrix, DVector, Dyn, LU, Vector3};
 use serde_json::{Value, json};
 

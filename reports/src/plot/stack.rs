@@ -1,6 +1,6 @@
 //! Traces one above another, on one scale, like an EEG.
 
-use aurabench_bench::statistics::median;
+use aurabench_results::statistics::median;
 use serde_json::Value;
 
 use super::axes::{RIGHT_MARGIN, numeral};

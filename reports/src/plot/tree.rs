@@ -1,6 +1,6 @@
 //! The dendrogram of a single-linkage clustering.
 
-use aurabench_bench::results::Tree;
+use aurabench_results::Tree;
 use serde_json::{Value, json};
 
 use super::axes::{RIGHT_MARGIN, title_below};

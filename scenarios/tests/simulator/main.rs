@@ -19,7 +19,7 @@ use toml::Value;
 
 /// A scenario's first condition with its own spreads.
 fn plan(scenario: &str, sets: &[&str], options: Options) -> Simulation {
-    let request = Request { sets: sets.iter().map(|set| set.to_string()).collect(), ..Request::named(scenario) };
+    let request = Request::named(scenario).with_sets(sets);
     Scenario::load(&request).unwrap().conditions[0].simulation(1, 1, options).unwrap()
 }
 

@@ -1,0 +1,188 @@
+//! Runs one pipeline on one listener's trials, simulated or recorded.
+
+use aurabench_classifiers::{Made, Pipeline, Workbench};
+use aurabench_dsp::mean;
+use aurabench_recording::Recording;
+use aurabench_support::Error;
+use aurabench_support::Result;
+
+use crate::check::{Findings, training};
+use crate::part::Part;
+use crate::protocol::{Candidates, Choice, Overlaps, Split, Validated};
+use crate::task::{Decisions, Task};
+use crate::timing::{decision_s, timed};
+use aurabench_results::metrics::ALPHA;
+use aurabench_results::{ACROSS_FILES, Protocol};
+use aurabench_results::{Measure, Tables, Timing};
+
+/// A pipeline with the features of one listener's trials, ready for any protocol.
+pub(crate) struct Decoding<'a> {
+    task: &'a Task<'a>,
+    name: &'a str,
+    pipeline: &'a Pipeline,
+    parts: &'a [Part],
+    pub labels: Vec<usize>,
+    overlaps: Overlaps,
+    pub candidates: Candidates,
+    /// For each front end, alone and as part of the grid.
+    features_s: Vec<[f64; 2]>,
+    /// The last part before and after the first front end's cleaning, if it cleans.
+    pub cleaning: Option<[Recording; 2]>,
+    /// The accuracy of each setting, once `published` has run.
+    pub published_grid: Vec<(Choice, f64)>,
+    /// The times to train and to decide, of the choices that have been timed.
+    timed: Vec<(Choice, [f64; 2])>,
+}
+
+impl<'a> Decoding<'a> {
+    /// `workbenches` are those of the parts. Each is filtered alone, so nothing rings across a gap.
+    pub fn new(
+        task: &'a Task,
+        (name, pipeline): (&'a String, &'a Pipeline),
+        parts: &'a [Part],
+        workbenches: &mut [Workbench],
+    ) -> Self {
+        let front_ends = pipeline.front_ends();
+        let (mut all, mut features_s, mut first_cleaning) = (Vec::new(), Vec::new(), None);
+        for front_end in &front_ends {
+            let join = |mut made: Made, more: Made| {
+                made.features.append(&more.features);
+                Made {
+                    cleaning: more.cleaning,
+                    seconds: made.seconds + more.seconds,
+                    share_s: made.share_s + more.share_s,
+                    ..made
+                }
+            };
+            let Made { features, cleaning, seconds, share_s } =
+                workbenches.iter_mut().map(|it| it.run(front_end)).reduce(join).expect("at least one part");
+            first_cleaning = first_cleaning.or(cleaning);
+            all.push(features);
+            features_s.push([seconds, share_s]);
+        }
+        Self {
+            task,
+            name,
+            pipeline,
+            parts,
+            labels: parts.iter().flat_map(|part| part.labels.clone()).collect(),
+            overlaps: Part::overlaps(parts, pipeline),
+            candidates: Candidates::new(pipeline, all),
+            features_s,
+            cleaning: first_cleaning,
+            published_grid: Vec::new(),
+            timed: Vec::new(),
+        }
+    }
+
+    /// The part of the experiment's check that needs the features.
+    pub fn check_rejection(&self, findings: &mut Findings) {
+        if let Some(rejection) = self.candidates.rejection((0, 0), &self.labels, &self.all_trials()) {
+            training::warn_of_rejection(self.name, &rejection, &self.parts[0].recording.header, findings);
+        }
+    }
+
+    pub fn all_trials(&self) -> Vec<usize> {
+        (0..self.labels.len()).collect()
+    }
+
+    /// Adds the rows of `published` or `nested`. With `files`, each trial's file, whole files are
+    /// left out in place of folds.
+    pub fn validate(&mut self, protocol: Protocol, files: Option<&[usize]>, tables: &mut Tables) -> Result<()> {
+        let run = |labels: &[usize]| -> Result<(Validated, Vec<Split>)> {
+            let splits = self.overlaps.outer(protocol, &self.pipeline.validation, labels, files);
+            let validated = match protocol {
+                Protocol::Published => self.candidates.best(labels, &splits),
+                _ => self.candidates.nested(labels, &splits, |train| self.overlaps.inner(train, labels)),
+            };
+            Ok((validated.map_err(Error::in_pipeline(self.name))?, splits))
+        };
+        let (outcome, search_s) = timed(|| run(&self.labels));
+        let (validated, splits) = outcome?;
+        let trained = self.candidates.trained_in_folds(&validated, &self.labels, &splits);
+        let Validated { choice, predicted, grid, .. } = validated;
+        let p_permutation =
+            self.task.shuffles().p_value(&self.labels, &predicted, |it| run(it).map(|it| it.0.predicted))?;
+        self.published_grid.extend(grid);
+        let name = if files.is_some() && protocol == Protocol::Published { ACROSS_FILES } else { protocol.name() };
+        let decisions = Decisions {
+            grid_size: self.candidates.count(),
+            choices: self.candidates.describe(choice),
+            p_permutation,
+            stops_early: self.candidates.stops_early(),
+            ..Decisions::of(name, &self.labels, &predicted, &splits, &trained)
+        };
+        self.task.add_scores(tables, self.name, decisions);
+        self.add_timing(name, choice, search_s, tables)
+    }
+
+    /// The setting that cross-validation on all trials favours, for `fresh`.
+    pub fn choose(&mut self, tables: &mut Tables) -> Result<Choice> {
+        let splits = self.overlaps.inner(&self.all_trials(), &self.labels);
+        let (choice, search_s) = timed(|| self.candidates.choose(&self.labels, &splits));
+        let choice = choice.map_err(Error::in_pipeline(self.name))?;
+        self.add_timing(Protocol::Fresh.name(), choice, search_s, tables)?;
+        Ok(choice)
+    }
+
+    pub fn train(&self, choice: Choice) -> Result<aurabench_classifiers::Decoder> {
+        self.candidates.train(choice, &self.labels, &self.all_trials()).map_err(Error::in_pipeline(self.name))
+    }
+
+    fn add_timing(&mut self, protocol: &str, choice: Choice, search_s: f64, tables: &mut Tables) -> Result<()> {
+        let known = self.timed.iter().find(|(timed, _)| *timed == choice).map(|(_, times_s)| *times_s);
+        let [training_s, decision_s] = if let Some(times_s) = known {
+            times_s
+        } else {
+            let (decoder, fit_s) = timed(|| self.train(choice));
+            let decision_s = decision_s(&self.candidates.front_ends[choice.0], &decoder?, &self.parts[0]);
+            [self.features_s[choice.0][0] + fit_s, decision_s]
+        };
+        self.timed.push((choice, [training_s, decision_s]));
+        tables.timings.push(Timing {
+            scenario: self.task.scenario.into(),
+            condition: self.task.condition.into(),
+            subject: self.task.subject,
+            pipeline: self.name.into(),
+            protocol: protocol.into(),
+            training_s,
+            decision_ms: 1000.0 * decision_s,
+            search_s: search_s + self.features_s.iter().map(|it| it[1]).sum::<f64>(),
+        });
+        Ok(())
+    }
+
+    /// What the first front end's features say by themselves, where they are ratios or tests.
+    pub fn measures(&self) -> Vec<Measure> {
+        let (front_end, features) = (&self.candidates.front_ends[0], &self.candidates.features[0]);
+        let trials = || self.labels.iter().copied().enumerate();
+        let ratios =
+            trials().map(|(trial, class)| front_end.band_ratio(features, trial, self.task.class_rates_hz[class]?));
+        let detected = |is_own: bool| -> Option<Vec<f64>> {
+            let tests =
+                trials().flat_map(|(trial, own)| (0..self.task.classes.len()).map(move |class| (trial, own, class)));
+            let tests = tests.filter(|(_, own, class)| (own == class) == is_own);
+            tests.map(|(trial, _, class)| Some(f64::from(front_end.p_value(features, trial, class)? < ALPHA))).collect()
+        };
+        let measures = [
+            (Measure::BAND_RATIO, ratios.collect(), "at the rate of the class's sound; mean of trials and channels"),
+            ("detected_own_rate", detected(true), "share of tests at the rate of the trial's class with p < 0.05"),
+            ("detected_other_rates", detected(false), "the same at the other classes' rates"),
+        ];
+        let row = |(name, values, detail): (_, Option<Vec<f64>>, _)| {
+            Some(self.task.measure(self.name, name, mean(&values?), detail))
+        };
+        measures.into_iter().filter_map(row).collect()
+    }
+}
+
+/// A pipeline trained on all trials, at the setting that cross-validation favours.
+pub fn train_on_all(
+    task: &Task,
+    pipeline: (&String, &Pipeline),
+    parts: &[Part],
+) -> Result<(aurabench_classifiers::FrontEnd, aurabench_classifiers::Decoder)> {
+    let mut decoding = Decoding::new(task, pipeline, parts, &mut Part::workbenches(parts, [pipeline.1]));
+    let choice = decoding.choose(&mut Tables::default())?;
+    Ok((decoding.candidates.front_ends[choice.0].clone(), decoding.train(choice)?))
+}

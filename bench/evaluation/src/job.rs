@@ -1,0 +1,61 @@
+//! One listener in one condition, and what decoding them leaves.
+
+use aurabench_classifiers::{Between, Features, Pipeline};
+use aurabench_results::{Curves, Protocol, Response, Tables, View};
+use aurabench_scenarios::Condition;
+use aurabench_sim::{Options, Simulation, Streams};
+use aurabench_support::Result;
+
+use crate::study::Study;
+use crate::task::Task;
+
+pub struct Job<'a> {
+    pub scenario: &'a str,
+    pub condition: &'a Condition,
+    pub subject: u32,
+    pub study: &'a Study,
+}
+
+pub(crate) struct Outcome {
+    pub tables: Tables,
+    /// Of the first listener only.
+    pub raw: Option<Curves>,
+    pub response: Response,
+    pub views: Vec<View>,
+    pub labels: Vec<usize>,
+    /// For each pipeline, each front end's features, if it is validated between listeners too.
+    pub features: Vec<Vec<Features>>,
+}
+
+impl Job<'_> {
+    pub fn task(&self) -> Task<'_> {
+        let Condition { name, setup, .. } = self.condition;
+        Task {
+            scenario: self.scenario,
+            condition: name,
+            subject: self.subject,
+            classes: &setup.paradigm.classes,
+            class_rates_hz: setup.rates_of(&setup.paradigm.classes),
+            selection_s: setup.paradigm.selection_s(),
+            window_s: setup.paradigm.window_s(),
+            permutations: self.study.permutations,
+        }
+    }
+
+    /// Session 0 is the recording that `simulate` writes.
+    pub fn simulation(&self, session: u32) -> Result<Simulation> {
+        let streams = Streams::new(self.study.seed, self.subject, &self.condition.name).in_session(session);
+        let options = Options { null: self.study.null, no_attention: self.study.no_attention, seconds: None };
+        Simulation::new(&self.condition.setup, streams, options)
+    }
+
+    /// Whether a pipeline's authors validated it over all listeners together, and that is asked for.
+    pub(crate) fn has_published_between(&self, pipeline: &Pipeline) -> bool {
+        pipeline.validation.between_listeners != Between::None && self.study.protocols.contains(&Protocol::Published)
+    }
+
+    /// Whether a pipeline's features must be kept for a validation between listeners.
+    pub(crate) fn pools_features(&self, pipeline: &Pipeline) -> bool {
+        self.has_published_between(pipeline) || self.study.protocols.contains(&Protocol::CrossSubject)
+    }
+}

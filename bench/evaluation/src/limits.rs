@@ -1,0 +1,47 @@
+//! Refuses work that is too large, before any of it starts.
+
+use aurabench_results::Protocol;
+use aurabench_scenarios::{Condition, Scenario};
+use aurabench_sim::{Evidence, Options};
+use aurabench_support::{Error, Result};
+
+use crate::study::Study;
+
+/// Decisions that one scenario's tables may hold.
+const MAX_PREDICTIONS: f64 = 2e7;
+
+pub fn recording_bytes(condition: &Condition) -> Result<f64> {
+    condition.simulation(0, 1, Options::default())?.recording_bytes()
+}
+
+/// Refuses a condition that is too large, or whose pipelines cannot work under the protocols.
+pub(crate) fn check_limits(scenario: &Scenario, condition: &Condition, study: &Study) -> Result<()> {
+    recording_bytes(condition)?;
+    let (trials, pipelines) =
+        (condition.setup.paradigm.trials as f64, condition.pipelines.len() + usize::from(study.ideal));
+    // An accuracy of one half needs most.
+    let of_protocol =
+        |&it: &Protocol| trials + if it == Protocol::Fresh { (100.0 / study.precision_points).powi(2) } else { 0.0 };
+    let of_one: f64 = study.protocols.iter().map(of_protocol).sum();
+    let predictions = of_one * f64::from(scenario.subjects) * (pipelines * scenario.conditions.len()) as f64;
+    if predictions > MAX_PREDICTIONS {
+        let remedy = "lower --subjects or paradigm.trials, or raise --precision";
+        return Err(Error::Input(format!(
+            "the run would make {predictions:.0} decisions, and the limit is {MAX_PREDICTIONS}; {remedy}"
+        )));
+    }
+    scenario.check_pooled(condition, 1)?;
+    if study.protocols.contains(&Protocol::CrossSubject) {
+        let explain = |fault: &dyn std::fmt::Display| {
+            Error::Input(format!("`cross-subject` trains on all other listeners together: {fault}"))
+        };
+        if scenario.subjects < 2 {
+            return Err(explain(&"use --subjects 2 or more"));
+        }
+        scenario.check_pooled(condition, scenario.subjects as usize).map_err(|fault| explain(&fault))?;
+    }
+    if study.ideal {
+        Evidence::new(&condition.simulation(0, 1, Options::default())?)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,117 @@
+//! One listener in one condition: simulated once, then decoded by every pipeline.
+
+use aurabench_classifiers::{Decision, FrontEnd};
+use aurabench_recording::Recording;
+use aurabench_scenarios::IDEAL;
+use aurabench_sim::{Component, Simulation, Tap};
+use aurabench_support::{Interrupt, Result};
+
+use crate::check::{Experiment, Findings};
+use crate::decoding::Decoding;
+use crate::fresh::{self, Entrant};
+use crate::ideal::Observer;
+use crate::job::{Job, Outcome};
+use crate::part::Part;
+use crate::task::{Decisions, Task};
+use crate::{cleaning, signals, views};
+use aurabench_results::Protocol;
+use aurabench_results::{Measure, Tables};
+
+/// A pipeline's name and front end, and the signal before and after its cleaning.
+type Cleaner<'a> = (&'a str, FrontEnd, [Recording; 2]);
+
+impl Job<'_> {
+    pub(crate) fn run(&self) -> Result<Outcome> {
+        let (simulation, protocols) = (self.simulation(0)?, &self.study.protocols);
+        let (task, (recording, clipped_share)) = (self.task(), simulation.record(Tap::Recorded)?);
+        let (trials, labels) = recording.header.labelled_trials(task.classes);
+        let mut parts = [Part { recording, trials, labels: labels.clone() }];
+        Part::trim_slight_overlaps(&mut parts);
+        let mut findings = Findings::default();
+        let experiment =
+            Experiment { parts: &parts, classes: task.classes, files: None, file_names: &[], is_recorded: false };
+        experiment.check(&self.condition.pipelines, protocols, &mut findings)?;
+        let mut tables = Tables::default();
+        tables.measures.push(task.measure("", Measure::CLIPPED_SHARE, clipped_share, "all channels"));
+        let raw = (self.subject == 1).then(|| signals::raw(&parts[0]));
+        let response = task.response(&parts, &self.condition.setup.modulation_rates_hz(), false, &mut tables);
+        let mut views = views::of_listener(self, &parts[0], None);
+        let (mut cleaners, mut features, mut entrants) = (Vec::new(), Vec::new(), Vec::new());
+        let mut workbenches = Part::workbenches(&parts, self.condition.pipelines.values());
+        for (name, pipeline) in &self.condition.pipelines {
+            Interrupt::check()?;
+            let mut decoding = Decoding::new(&task, (name, pipeline), &parts, &mut workbenches);
+            decoding.check_rejection(&mut findings);
+            tables.measures.extend(decoding.measures());
+            for &protocol in protocols {
+                match protocol {
+                    Protocol::Published | Protocol::Nested => decoding.validate(protocol, None, &mut tables)?,
+                    Protocol::Fresh => entrants.push(Entrant::trained(name, &mut decoding, &mut tables)?),
+                    Protocol::CrossSubject => {}
+                }
+            }
+            views.extend(views::of_listener(self, &parts[0], Some((name, &decoding))));
+            let Decoding { cleaning, mut candidates, .. } = decoding;
+            cleaners.extend(cleaning.map(|signals| (name.as_str(), candidates.front_ends.remove(0), signals)));
+            features.push(if self.pools_features(pipeline) { candidates.features } else { Vec::new() });
+        }
+        task.add_warnings(&mut tables, findings);
+        let window_s = parts[0].trials[0].duration_s;
+        // The truth, and each fresh recording, is as large as this one.
+        drop(workbenches);
+        let [Part { mut recording, .. }] = parts;
+        if !cleaners.is_empty() {
+            tables.measures.extend(score_cleaners(&task, &simulation, &cleaners, &mut recording)?);
+        }
+        drop((cleaners, recording));
+        if self.study.ideal {
+            let mut observer = Observer::new(&simulation)?;
+            self.add_ideal(observer.decide(&simulation, &labels)?, &labels, &mut tables);
+            entrants.extend(protocols.contains(&Protocol::Fresh).then(|| Entrant::ideal(observer)));
+        }
+        fresh::test(self, entrants, window_s, &mut tables)?;
+        Ok(Outcome { tables, raw, response, views, labels, features })
+    }
+
+    /// It learns nothing, so its decisions are the same under every protocol that tests these trials.
+    fn add_ideal(&self, decided: Vec<(Decision, f64)>, labels: &[usize], tables: &mut Tables) {
+        let (task, (predicted, distances)): (_, (Vec<_>, Vec<_>)) = (self.task(), decided.into_iter().unzip());
+        let detail = "from the true class to the nearest other; median of trials";
+        tables.measures.push(task.measure(IDEAL, "d_prime", aurabench_dsp::median(distances), detail));
+        for protocol in self.study.protocols.iter().filter(|&&protocol| protocol != Protocol::Fresh) {
+            let decisions = Decisions::of(
+                protocol.name(),
+                labels,
+                &predicted,
+                &[(Vec::new(), (0..labels.len()).collect())],
+                &[0.0],
+            );
+            task.add_held_out(tables, IDEAL, Decisions { grid_size: 1, ..decisions });
+        }
+    }
+}
+
+fn score_cleaners(
+    task: &Task,
+    simulation: &Simulation,
+    cleaners: &[Cleaner],
+    truth: &mut Recording,
+) -> Result<Vec<Measure>> {
+    let mut filtered_truth = |component| -> Result<Vec<Recording>> {
+        simulation.record_over(Tap::Filtered(component), truth)?;
+        let mut filtered: Vec<Recording> = Vec::new();
+        for (_, front_end, _) in cleaners {
+            let earlier = cleaners.iter().zip(&filtered).find(|((_, other, _), _)| other.filters_like(front_end));
+            filtered.push(earlier.map_or_else(|| front_end.filter(truth).into_owned(), |(_, same)| same.clone()));
+        }
+        Ok(filtered)
+    };
+    let (eogs, erps) = (filtered_truth(Component::Eog)?, filtered_truth(Component::Erp)?);
+    let mut measures = Vec::new();
+    for ((name, _, [input, cleaned]), (eog, erp)) in cleaners.iter().zip(eogs.iter().zip(&erps)) {
+        for (measure, value) in cleaning::score(&cleaning::Signals { input, cleaned, eog, erp }) {
+            measures.push(task.measure(name, measure, value, "all EEG channels, after the pipeline's filters"));
+        }
+    }
+    Ok(measures)
+}

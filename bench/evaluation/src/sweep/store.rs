@@ -1,0 +1,61 @@
+//! Finished cells, each in a file that is named after all that determines it.
+
+use std::path::{Path, PathBuf};
+
+use aurabench_support::{Result, read_text, unreadable, write_atomically};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use sha2::{Digest, Sha256};
+
+use aurabench_results::{Manifest, Results, ScenarioRecord, Tables, short_hex};
+
+const MAX_FILE_MB: u64 = 4096;
+
+#[derive(Serialize, Deserialize)]
+struct CellFile {
+    hash: String,
+    manifest: Manifest,
+    tables: Tables,
+}
+
+/// Of the resolved scenario, the seed, the protocols, the program's version and every sound file.
+/// How they were asked for, and on what machine, is left out.
+pub(super) fn hash(record: &ScenarioRecord) -> Result<String> {
+    let essence = ScenarioRecord { command: String::new(), cpu: String::new(), changes: Vec::new(), ..record.clone() };
+    let mut essence = serde_json::to_value(essence).expect("plain data");
+    digest_files(&mut essence)?;
+    Ok(short_hex(Sha256::new().chain_update(essence.to_string())))
+}
+
+fn digest_files(value: &mut Value) -> Result<()> {
+    for (key, inner) in value.as_object_mut().into_iter().flatten() {
+        match inner.as_str().map(Path::new).filter(|_| key == "file") {
+            Some(path) => {
+                *inner = short_hex(Sha256::new().chain_update(std::fs::read(path).map_err(unreadable(path))?)).into()
+            }
+            None => digest_files(inner)?,
+        }
+    }
+    Ok(())
+}
+
+fn path(folder: &Path, hash: &str) -> PathBuf {
+    folder.join("cells").join(format!("{hash}.json"))
+}
+
+pub(super) fn content(hash: &str, results: &Results) -> Vec<u8> {
+    let file = CellFile { hash: hash.into(), manifest: results.manifest.clone(), tables: results.tables.clone() };
+    serde_json::to_vec(&file).expect("plain data")
+}
+
+pub(super) fn save(folder: &Path, hash: &str, content: Vec<u8>) -> Result<()> {
+    write_atomically(&[(path(folder, hash), content)])
+}
+
+/// A damaged cell counts as one that has not been run.
+pub(super) fn load(folder: &Path, hash: &str) -> Option<Results> {
+    let path = Some(path(folder, hash)).filter(|_| hash.bytes().all(|byte| byte.is_ascii_hexdigit()))?;
+    let file: CellFile = serde_json::from_str(&read_text(&path, MAX_FILE_MB).ok()?).ok()?;
+    let results = Results { tables: file.tables, ..Results::new(file.manifest) };
+    (file.hash == hash && results.is_consistent()).then_some(results)
+}

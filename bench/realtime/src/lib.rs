@@ -1,0 +1,13 @@
+//! Work against the clock: the latency test, and a paced amplifier on Lab Streaming Layer.
+//!
+//! Internal to aurabench; its interface may change in any release.
+
+mod arrivals;
+mod latency;
+mod probe;
+mod stream;
+mod tape;
+
+pub use latency::{Budget, Latency, LatencyPlan, Load};
+pub use probe::Probe;
+pub use stream::{Answer, Broadcast, Programme, Scored};

@@ -1,0 +1,57 @@
+//! The names of the protocols, as the column `protocol` holds them.
+
+use aurabench_support::{Error, Result, unknown_name};
+
+/// The rows of a paper's second validation, over all its listeners.
+pub const BETWEEN: &str = "published-between";
+/// Of several recordings, each is tested by a model of the others.
+pub const ACROSS_FILES: &str = "leave-one-file-out";
+
+/// From the least to the most trustworthy for one listener; the last asks another question.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Protocol {
+    Published,
+    Nested,
+    Fresh,
+    CrossSubject,
+}
+
+impl Protocol {
+    pub const ALL: [Self; 4] = [Self::Published, Self::Nested, Self::Fresh, Self::CrossSubject];
+
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Published => "published",
+            Self::Nested => "nested",
+            Self::Fresh => "fresh",
+            Self::CrossSubject => "cross-subject",
+        }
+    }
+
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Published => "The paper's own cross-validation; the best setting of its grid is reported",
+            Self::Nested => "Cross-validation with every choice made inside the training folds",
+            Self::Fresh => "The true accuracy: trained on one recording, tested on new ones of the same listener",
+            Self::CrossSubject => "Each listener is decided by a model of the others",
+        }
+    }
+
+    /// Whether it trains and tests on trials of the same recording.
+    pub fn splits_one_recording(self) -> bool {
+        matches!(self, Self::Published | Self::Nested)
+    }
+
+    /// Those that are named, in the order of [`Self::ALL`]; `default` if none is.
+    pub fn named(names: &[String], default: &[Self]) -> Result<Vec<Self>> {
+        let valid = Self::ALL.map(Self::name);
+        if let Some(name) = names.iter().find(|name| *name != "all" && !valid.contains(&name.as_str())) {
+            return Err(Error::Input(unknown_name("protocol", name, valid)));
+        }
+        let is_named = |protocol: &Self| names.iter().any(|name| name == protocol.name() || name == "all");
+        Ok(if names.is_empty() { default.to_vec() } else { Self::ALL.into_iter().filter(is_named).collect() })
+    }
+}
+
+/// The name of the protocol that the papers' figures belong to.
+pub const WITHIN: &str = Protocol::Published.name();

@@ -1,0 +1,179 @@
+//! Both populations against the papers' tables.
+
+use aurabench_dsp::mean;
+use aurabench_scenarios::Scenario;
+use aurabench_support::{Error, Result};
+
+use super::{SEED, Validation, verdict};
+use aurabench_evaluation::{Plan, Progress, Selection};
+use aurabench_results::WITHIN;
+use aurabench_results::sheet::Sheet;
+use aurabench_results::statistics::{mean_interval, sd};
+use aurabench_results::{FittedEffect, Group, Results};
+
+const WITH_TABLES: [&str; 4] = ["higashi", "namba", "shamsi", "yoshimoto"];
+/// These get this many times the listeners. With 40, the standard error of Shamsi's mean would be
+/// as large as the bound on it.
+const QUICK_TO_RUN: [&str; 2] = ["namba", "shamsi"];
+const QUICK_FACTOR: u32 = 5;
+const FITTED_POINTS: f64 = 3.0;
+const PREDICTED_POINTS: f64 = 5.0;
+const SPREAD_FACTOR: f64 = 1.5;
+/// A claim; and the condition and pipeline that should be higher, and lower.
+const ORDERINGS: [(&str, [[&str; 2]; 2]); 6] = [
+    ("AR above band energy: LDA, plain (fitted)", [["plain", "higashi-ar-lda"], ["plain", "higashi-bandpass-lda"]]),
+    ("AR above band energy: SVM, plain", [["plain", "higashi-ar-svm"], ["plain", "higashi-bandpass-svm"]]),
+    (
+        "AR above band energy: LDA, through-bass",
+        [["through-bass", "higashi-ar-lda"], ["through-bass", "higashi-bandpass-lda"]],
+    ),
+    (
+        "AR above band energy: SVM, through-bass",
+        [["through-bass", "higashi-ar-svm"], ["through-bass", "higashi-bandpass-svm"]],
+    ),
+    ("Headphones above loudspeakers", [["headphones", "namba-csp-lda"], ["loudspeakers", "namba-csp-lda"]]),
+    ("Simple above rhythmic: accuracy", [["simple", "shamsi-psd-bayes"], ["rhythmic", "shamsi-psd-bayes"]]),
+];
+
+pub(super) fn add(sheet: &mut Sheet, request: &Validation, threads: usize, progress: &dyn Progress) -> Result<()> {
+    let results = |place: usize, population: &str, subjects: Option<u32>, seed: u64| {
+        let Some(folder) = request.runs.get(place) else {
+            let scenarios = WITH_TABLES.map(String::from).into();
+            let sets = aurabench_scenarios::Assignment::all([format!("population={population}")]);
+            let selection =
+                Selection { scenarios, sets, subjects, seed, protocols: vec![WITHIN.into()], ..Selection::default() };
+            let mut plan = Plan::new(&selection, String::new())?;
+            if let Some(subjects) = subjects {
+                plan.set_subjects(&QUICK_TO_RUN, (QUICK_FACTOR * subjects).min(Scenario::MAX_SUBJECTS));
+            }
+            return plan.run(threads, progress);
+        };
+        let saved = Results::load(folder)?;
+        let is_plain = |record: &aurabench_results::ScenarioRecord| !record.is_control() && record.changes.is_empty();
+        let has =
+            |name: &&str| {
+                saved.manifest.scenarios.iter().any(|it| {
+                    it.name == *name && is_plain(it) && it.fitted_effects().is_empty() != (population == "paper")
+                })
+            };
+        if !WITH_TABLES.iter().all(has) || saved.manifest.seed.is_none() {
+            return Err(Error::in_file(
+                folder,
+                format!(
+                    "is not a plain run of {} with --population {population}; make one, or leave --runs out",
+                    WITH_TABLES.join(", ")
+                ),
+            ));
+        }
+        Ok(saved)
+    };
+    let (paper, literature) = (results(0, "paper", Some(request.subjects), SEED)?, results(1, "literature", None, 1)?);
+    let (groups, others) = (paper.groups(), literature.groups());
+    let cohort = |results: &Results| {
+        let records = results.manifest.scenarios.iter().filter(|record| WITH_TABLES.contains(&&*record.name));
+        let sizes: Vec<String> = records.map(|record| format!("{} {}", record.name, record.subjects)).collect();
+        format!("listeners: {}; seed {}", sizes.join(", "), results.manifest.seed.unwrap_or_default())
+    };
+    sheet.heading("The papers' tables");
+    sheet.text(&format!(
+        "All papers share one physiology. The paper population ({}) has up to three effects for each paper, fitted on seeds 1001 to 1008 to the rows marked fitted; \
+         only the predicted rows are evidence. The literature population ({}) has nothing fitted. \
+         A fitted mean should lie within {FITTED_POINTS} points, a predicted one within {PREDICTED_POINTS}, and the SD between listeners within a factor of {SPREAD_FACTOR}.",
+        cohort(&paper),
+        cohort(&literature)
+    ));
+    let headings = [
+        "pipeline",
+        "condition",
+        "role",
+        "published,\nmean ± SD",
+        "paper\npopulation",
+        "difference\n± SE",
+        "mean",
+        "SD",
+        "literature\npopulation",
+    ];
+    sheet.table("Accuracy, %", &headings, 3, groups.iter().filter_map(|group| row(group, &others)).collect());
+    sheet.text("The SE is that of the simulated mean alone; the papers' own cohorts are smaller. A between row is one model for all listeners, and the paper gives no SD for it. \
+        The through-bass rows are no blind test: that a rival sound counts by its level above the threshold of hearing was decided with them in view.");
+    let fitted = paper
+        .manifest
+        .scenarios
+        .iter()
+        .flat_map(|record| record.fitted_effects().into_iter().map(|it| it.cells(&record.name)));
+    sheet.table("The fitted effects", &FittedEffect::HEADINGS, 4, fitted.collect());
+    sheet.text("A value outside the literature's range means that the model reaches the paper's figure only with an effect that other studies do not find.");
+    let ordering = |(claim, sides): (&str, [[&str; 2]; 2])| {
+        let [high, low] = sides.map(|side| {
+            groups
+                .iter()
+                .find(|it| [&*it.summary.condition, &it.summary.pipeline] == side && it.summary.protocol == WITHIN)
+        });
+        ordering_row(claim, 1, percents(high?).iter().zip(percents(low?)).map(|(high, low)| high - low).collect())
+    };
+    let mut rows: Vec<_> = ORDERINGS.into_iter().filter_map(ordering).collect();
+    let ratios = |condition: &'static str| {
+        paper
+            .tables
+            .measures
+            .iter()
+            .filter(move |it| it.measure == aurabench_results::Measure::BAND_RATIO && it.condition == condition)
+    };
+    rows.extend(ordering_row(
+        "Simple above rhythmic: response over its floor",
+        3,
+        ratios("simple").zip(ratios("rhythmic")).map(|(high, low)| high.value - low.value).collect(),
+    ));
+    sheet.table(
+        "Orderings in the paper population; met if the interval lies above 0",
+        &["claim", "difference", "95 % interval", "verdict"],
+        1,
+        rows,
+    );
+    Ok(())
+}
+
+fn percents(group: &Group) -> Vec<f64> {
+    group.values(|score| 100.0 * score.accuracy)
+}
+
+fn row(group: &Group, others: &[Group]) -> Option<Vec<String>> {
+    let (summary, published, own) = (&group.summary, &group.published?.accuracy_percent, percents(group));
+    let (role, miss) = (summary.published_role?, mean(&own) - mean(published));
+    let shown = |values: &[f64]| {
+        if values.len() > 1 {
+            format!("{:.1} ± {:.1}", mean(values), sd(values))
+        } else {
+            format!("{:.1}", mean(values))
+        }
+    };
+    let is_same = |other: &&Group| {
+        (&other.summary.condition, &other.summary.pipeline, &other.summary.protocol)
+            == (&summary.condition, &summary.pipeline, &summary.protocol)
+    };
+    Some(vec![
+        summary.pipeline.clone() + if summary.protocol == WITHIN { "" } else { " (between)" },
+        summary.condition.clone(),
+        role.into(),
+        shown(published),
+        shown(&own),
+        format!("{miss:+.1} ± {:.1}", sd(&own) / (own.len() as f64).sqrt()),
+        verdict(miss.abs() <= if role == "fitted" { FITTED_POINTS } else { PREDICTED_POINTS }),
+        if published.len() > 1 {
+            verdict((sd(&own) / sd(published)).ln().abs() <= SPREAD_FACTOR.ln())
+        } else {
+            "–".into()
+        },
+        others.iter().find(is_same).map_or("–".into(), |other| shown(&percents(other))),
+    ])
+}
+
+fn ordering_row(claim: &str, decimals: usize, differences: Vec<f64>) -> Option<Vec<String>> {
+    let [low, high] = mean_interval(&differences)?;
+    Some(vec![
+        claim.into(),
+        format!("{:+.decimals$}", mean(&differences)),
+        format!("{low:+.decimals$} to {high:+.decimals$}"),
+        verdict(low > 0.0),
+    ])
+}

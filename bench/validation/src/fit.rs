@@ -1,0 +1,201 @@
+//! Turns recordings into a scenario file that mimics them.
+
+use aurabench_recording::{Header, Recording};
+use aurabench_scenarios::{Request, Scenario};
+use aurabench_sim::{Events, Fitted, Piece, Twin};
+use aurabench_support::{Error, Result};
+use toml::{Table, Value, toml};
+
+use aurabench_evaluation::Expected;
+use aurabench_evaluation::Recordings;
+use aurabench_evaluation::check::bad_spans::Spans;
+use aurabench_evaluation::check::{Findings, channels, order};
+use aurabench_evaluation::intake::{
+    class_rates, classes, epoching, equalise_windows, find_trials, load, open_alike, usual_interval_s,
+};
+use aurabench_evaluation::stretches::{LeftOut, Stretch, place};
+
+/// Of an event that has no length, where no rate says that it starts a long sound.
+const ERP_WINDOW_S: [f64; 2] = [0.0, 0.8];
+/// The least that a paradigm may have.
+const MARGIN_S: f64 = 1.0;
+/// The fit holds all samples twice over, as f64.
+const MAX_VALUES: f64 = 2e8;
+
+/// The text of the twin's scenario, which starts with the warnings, and those warnings.
+pub fn fit(request: &Recordings, command: &str) -> Result<(String, Vec<String>)> {
+    let mut findings = Findings::default();
+    let (scenario, mut of_twin) = fit_checked(request, &mut findings).map_err(|fault| findings.explain(fault))?;
+    let mut warnings = findings.into_messages();
+    warnings.append(&mut of_twin);
+    let comment = |line: String| format!("# {}\n", line.replace(char::is_control, " "));
+    let mut head = comment(format!("Fitted by: {command}"));
+    head.extend(warnings.iter().map(|warning| comment(format!("Warning: {warning}"))));
+    Ok((head + &scenario.to_string(), warnings))
+}
+
+/// Gives the scenario, and the warnings that are about the twin and not the recordings.
+pub(crate) fn fit_checked(request: &Recordings, findings: &mut Findings) -> Result<(Table, Vec<String>)> {
+    let mut inputs = open_alike(request, findings)?;
+    if inputs.iter().map(|input| input.samples as f64 * input.header.channels.len() as f64).sum::<f64>() > MAX_VALUES {
+        return Err(Error::Input(format!(
+            "a twin is fitted to at most {MAX_VALUES} values; use fewer files, or --channels"
+        )));
+    }
+    let epoching = epoching(request, &inputs);
+    let expected = Expected { window_s: None, epoch_s: request.rates_hz.is_empty().then_some(ERP_WINDOW_S) };
+    find_trials(&epoching, &mut inputs, expected, findings)?;
+    let mut design = Design { interval_s: usual_interval_s(&inputs), ..Design::default() };
+    design.events.classes = classes(&inputs, &epoching, &[]);
+    if !design.events.classes.is_empty() || epoching.window_s.is_some() {
+        design.events.window_s = equalise_windows(&mut inputs, findings)?;
+    }
+    design.class_rates_hz = class_rates(request, vec![None; design.events.classes.len()], &design.events.classes)?;
+    design.events.rates_hz = design.class_rates_hz.iter().flatten().copied().collect();
+    design.events.rates_hz.sort_by(f64::total_cmp);
+    design.events.rates_hz.dedup();
+    let highest_hz = f64::min(Twin::HIGHEST_HZ, 0.49 * inputs[0].header.rate_hz);
+    if let Some(rate_hz) = design.events.rates_hz.iter().find(|hz| !(1.0..=highest_hz).contains(hz)) {
+        return Err(Error::Input(format!(
+            "--rate {rate_hz}: a twin of this recording holds rates from 1 to {highest_hz} Hz"
+        )));
+    }
+    let mut recordings = Vec::new();
+    for input in inputs {
+        let path = input.path.clone();
+        let recording = load(input, findings)?;
+        design.stretches(&recording).1.warn(&path, findings);
+        recordings.push(recording);
+    }
+    design.check(&recordings, findings)?;
+    let (scenario, twin) = design.fit(&recordings)?;
+    load_twin(&scenario).map_err(|fault| {
+        Error::Input(format!("these events give no usable twin; check --event and --window.\n{fault}"))
+    })?;
+    let mut warnings = Vec::new();
+    for (class, _) in design.events.classes.iter().zip(&design.class_rates_hz).filter(|(_, rate_hz)| rate_hz.is_some())
+    {
+        if !twin.assr.iter().any(|sine| sine.class.as_ref() == Some(class)) {
+            warnings.push(format!(
+                "class `{class}` shows no response above the noise, so the twin has none; check --rate and --window"
+            ));
+        }
+    }
+    Ok((scenario, warnings))
+}
+
+pub(crate) fn load_twin(content: &Table) -> Result<Scenario> {
+    Scenario::load(&Request { content: Some(content.clone()), ..Request::named("twin") })
+}
+
+/// The experiment that the recordings come from; by default, rest.
+#[derive(Default)]
+pub(crate) struct Design {
+    events: Events,
+    class_rates_hz: Vec<Option<f64>>,
+    interval_s: f64,
+}
+
+impl Design {
+    pub fn fit(&self, recordings: &[Recording]) -> Result<(Table, Twin)> {
+        let header = &recordings[0].header;
+        let pieces = recordings.iter().flat_map(|recording| self.pieces(recording)).collect();
+        let Fitted { twin, blinks } = Twin::fit(header, pieces, &self.events)?;
+        let (rate_hz, samples) = (header.rate_hz, recordings.iter().map(Recording::sample_count).sum::<usize>());
+        let mut scenario = toml! {
+            format_version = 1
+            title = "A twin: every value is fitted to a recording, but for the sounds' carriers and levels"
+            subjects = 1
+            [hardware]
+            preset = "ideal"
+            adc.rate_hz = rate_hz
+            [listener.eyes]
+            blinks_per_min = (blinks.per_min)
+            blink_uv = { value = (blinks.peak_uv), listener_cv = 0.0, trial_cv = (blinks.peak_cv) }
+            blink_ms = (blinks.duration_ms)
+        };
+        scenario.extend(self.experiment(header, samples as f64 / rate_hz));
+        scenario.insert("twin".into(), Value::try_from(&twin).map_err(|cause| Error::Failure(cause.to_string()))?);
+        Ok((scenario, twin))
+    }
+
+    /// The check of the experiment, as far as it bears on a twin.
+    fn check(&self, recordings: &[Recording], findings: &mut Findings) -> Result<()> {
+        let mut excerpts = Vec::new();
+        let mut labels = Vec::new();
+        let mut files = Vec::new();
+        for (file, recording) in recordings.iter().enumerate() {
+            for stretch in self.stretches(recording).0 {
+                excerpts.extend(channels::excerpts_of_stretch(recording, stretch.samples));
+                files.extend(std::iter::repeat_n(file, stretch.labels.len()));
+                labels.extend(stretch.labels);
+            }
+        }
+        if excerpts.is_empty() {
+            return Err(Error::Input("all samples are marked bad; --keep-bad-spans uses them".into()));
+        }
+        if let Some((_, class)) = self.events.classes.iter().enumerate().find(|(label, _)| !labels.contains(label)) {
+            return Err(Error::Input(format!("no trial of the class `{class}` is left; check --event and --window")));
+        }
+        order::check(&labels, Some(&files), findings);
+        channels::check(&excerpts, true, findings);
+        Ok(())
+    }
+
+    /// Bad spans part them as gaps do, so that the twin's noise is not fitted to them.
+    fn stretches(&self, recording: &Recording) -> (Vec<Stretch>, LeftOut) {
+        let bad_spans = Spans::marked_bad(&recording.header);
+        let segments = recording.header.segments(recording.sample_count());
+        let segments = segments.into_iter().flat_map(|segment| bad_spans.cut_from(segment)).collect();
+        place(recording, segments, &self.events.classes, |trial| trial.onset_s..trial.onset_s + self.events.window_s)
+    }
+
+    fn pieces(&self, recording: &Recording) -> Vec<Piece> {
+        let header = &recording.header;
+        let piece = |Stretch { samples: segment, trials, labels }| {
+            // Rounding alone can carry a window's end one past the last sample.
+            let last_start = segment.len().saturating_sub(header.samples_in(self.events.window_s));
+            Piece {
+                channels_uv: (0..header.channels.len())
+                    .map(|channel| recording.read_uv(channel, segment.clone()))
+                    .collect(),
+                trials: trials
+                    .iter()
+                    .map(|trial| header.samples_in(trial.onset_s).min(last_start))
+                    .zip(labels)
+                    .collect(),
+            }
+        };
+        self.stretches(recording).0.into_iter().map(piece).collect()
+    }
+
+    /// As many trials as fit into the recordings' length, at their usual interval.
+    fn experiment(&self, header: &Header, duration_s: f64) -> Table {
+        if self.events.classes.is_empty() {
+            return toml! { paradigm = { margin_s = MARGIN_S, phases = [{ name = "rest", duration_s = (duration_s - 2.0 * MARGIN_S) }] } };
+        }
+        let on_sample = |seconds: f64| header.samples_in(seconds) as f64 / header.rate_hz;
+        let (classes, window_s) = (self.events.classes.clone(), on_sample(self.events.window_s));
+        let pause_s = on_sample((self.interval_s - window_s).max(0.0));
+        let trials = ((duration_s - 2.0 * MARGIN_S) / (window_s + pause_s)).floor().max(1.0);
+        let margin_s = ((duration_s - trials * (window_s + pause_s)) / 2.0).max(MARGIN_S);
+        let sound = |(class, rate_hz): (&String, &Option<f64>)| {
+            let tone = toml! { from = "both" level_db_spl = 65.0 tone = { carrier_hz = 1000.0, modulation_hz = (rate_hz.unwrap_or(0.0)) } };
+            (class.clone(), Value::from(tone))
+        };
+        let sounds: Table = classes.iter().zip(&self.class_rates_hz).map(sound).collect();
+        let has_rates = self.class_rates_hz.iter().all(Option::is_some);
+        let [pipeline, recommended] =
+            if has_rates { ["assr-power", "assr-coherent"] } else { ["erp-lda", "erp-xdawn-lda"] };
+        toml! {
+            use_pipelines = [pipeline]
+            recommended = recommended
+            sounds = sounds
+            [paradigm]
+            classes = classes
+            trials = (trials as i64)
+            margin_s = margin_s
+            phases = [{ name = "window", duration_s = window_s, play = ["{class}"], decode = true }, { name = "pause", duration_s = pause_s }]
+        }
+    }
+}

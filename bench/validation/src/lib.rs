@@ -1,0 +1,13 @@
+//! Ties the simulator to the world: fits it to papers and recordings, and measures it against them.
+//!
+//! Internal to aurabench; its interface may change in any release.
+
+mod calibration;
+mod device;
+mod evidence;
+mod fit;
+
+pub use calibration::calibrate;
+pub use device::Device;
+pub use evidence::Validation;
+pub use fit::fit;
