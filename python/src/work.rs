@@ -12,10 +12,7 @@ pyo3::import_exception!(aurabench._errors, InputError);
 const SIGNAL_POLL: Duration = Duration::from_millis(50);
 
 pub fn exception(error: Error) -> PyErr {
-    match error {
-        Error::Input(message) => InputError::new_err(message),
-        other => AurabenchError::new_err(other.to_string()),
-    }
+    if error.is_input() { InputError::new_err(error.to_string()) } else { AurabenchError::new_err(error.to_string()) }
 }
 
 /// Python handles signals on its main thread alone, so the work gets another.

@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use aurabench_support::arguments::{DPI_ARG, RENAME_ARG};
 use aurabench_support::{Checked, Invalid};
 
 const SINGLE_COLUMN_MM: f64 = 88.0;
@@ -43,8 +44,8 @@ impl FromStr for Width {
 
 impl Style {
     pub fn check(&self) -> Checked {
-        self.dpi.map_or(Ok(()), |dpi| Invalid::unless_within("--dpi", dpi, 30..=1200))?;
-        self.labels.iter().try_for_each(|(name, _)| Invalid::unless_printable("--rename", name))
+        self.dpi.map_or(Ok(()), |dpi| Invalid::unless_within(DPI_ARG.name(), dpi, 30..=1200))?;
+        self.labels.iter().try_for_each(|(name, _)| Invalid::unless_printable(RENAME_ARG.name(), name))
     }
 
     /// Replaces whole names only, so that `erp-lda` leaves `erp-lda-2` alone.

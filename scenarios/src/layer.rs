@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use aurabench_support::arguments::SET_ARG;
 use aurabench_support::{Error, Invalid, Result};
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
@@ -46,7 +47,7 @@ impl Layer {
             Ok(table) => layer.table = table,
             Err::<_, toml::de::Error>(fault) => {
                 let hint = "correct the TOML; text goes in straight quotes, a path with \\ in single ones, and decimals take a point";
-                return Err(layer.error_at(fault.span(), &format!("{}; {hint}", fault.message())));
+                return Err(layer.error_at(fault.span(), "", &format!("{}; {hint}", fault.message())));
             }
         }
         Ok(layer)
@@ -61,7 +62,7 @@ impl Layer {
     pub fn of_assignment(Assignment { text: assignment, file }: &Assignment) -> Result<Self> {
         let origin = match file {
             Some(path) => format!("{}: {assignment}", path.display()),
-            None => format!("--set {assignment}"),
+            None => format!("{SET_ARG} {assignment}"),
         };
         let malformed = || Error::Input(format!("{origin}: write it as KEY=VALUE, such as paradigm.trials=40"));
         let (key, value) = assignment.split_once('=').ok_or_else(malformed)?;
@@ -114,17 +115,19 @@ impl Layer {
     /// A fault in a key of this very layer.
     pub fn error(&self, fault: &Invalid) -> Error {
         let key: Vec<KeyPart> = fault.key.iter().map(|key| KeyPart { key: key.clone(), name: None }).collect();
-        self.error_at(self.find(&key).1, &fault.to_string())
+        self.error_at(self.find(&key).1, &fault.key.join("."), &fault.message)
     }
 
-    /// `origin:line:column: message`, and the line itself.
-    pub fn error_at(&self, span: Option<Range<usize>>, message: &str) -> Error {
+    /// `origin:line:column: key: message`, and the line itself. `key` is empty for a fault of the whole.
+    pub fn error_at(&self, span: Option<Range<usize>>, key: &str, message: &str) -> Error {
+        let error = |text| Error::Setting { key: key.into(), text };
+        let message = if key.is_empty() { message.into() } else { format!("{key}: {message}") };
         let Some(before) = span.filter(|_| self.has_lines).and_then(|span| self.text.get(..span.start)) else {
-            return Error::Input(format!("{}: {message}", self.origin));
+            return error(format!("{}: {message}", self.origin));
         };
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
         let (line, column) = (1 + before.matches('\n').count(), 1 + before[line_start..].chars().count());
         let shown: String = self.text[line_start..].chars().take_while(|&c| c != '\n').take(160).collect();
-        Error::Input(format!("{}:{line}:{column}: {message}\n  {line} | {shown}", self.origin))
+        error(format!("{}:{line}:{column}: {message}\n  {line} | {shown}", self.origin))
     }
 }

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use aurabench_classifiers::{Material, Pipeline};
 use aurabench_sim::{Options, Setup, Simulation, Streams};
+use aurabench_support::arguments::{OUT_ARG, SUBJECT_ARG};
 use aurabench_support::{Error, Invalid, Result, same_file, unknown_name, unreadable};
 use indexmap::IndexMap;
 
@@ -40,7 +41,7 @@ pub struct Condition {
 impl Condition {
     /// `subject` counts from 1.
     pub fn simulation(&self, seed: u64, subject: u32, options: Options) -> Result<Simulation> {
-        Invalid::unless_within("--subject", subject, 1..=Scenario::MAX_SUBJECTS)?;
+        Invalid::unless_within(SUBJECT_ARG.name(), subject, 1..=Scenario::MAX_SUBJECTS)?;
         Simulation::new(&self.setup, Streams::new(seed, subject, &self.name), options)
     }
 }
@@ -92,7 +93,10 @@ impl Scenario {
             return Ok(name.into());
         }
         if same_file(Path::new(name), path) {
-            return Err(Error::in_file(path, "is the scenario that it would extend; give --out another name"));
+            return Err(Error::in_file(
+                path,
+                format!("is the scenario that it would extend; give {OUT_ARG} another name"),
+            ));
         }
         Ok(std::path::absolute(name).map_err(unreadable(Path::new(name)))?.display().to_string())
     }

@@ -124,7 +124,11 @@ impl Stack {
         let folder = path.parent().unwrap_or(folder);
         check_version(&layer)?;
         if layer.table.is_empty() {
-            return Err(layer.error_at(None, "the file sets nothing; begin with a line such as extends = \"higashi\""));
+            return Err(layer.error_at(
+                None,
+                "",
+                "the file sets nothing; begin with a line such as extends = \"higashi\"",
+            ));
         }
         if let Some(base) = layer.table.remove("extends") {
             let blame = |message: String| layer.error(&Invalid::new("extends", message));
@@ -244,7 +248,7 @@ impl Stack {
         let shown: Vec<&str> = key.iter().map(|part| part.name.as_deref().unwrap_or(&part.key)).collect();
         let found = self.layers_of(Some(condition)).map(|layer| (layer, layer.find(&key)));
         let (layer, (_, span)) = found.max_by_key(|(_, (depth, _))| *depth).expect("the defaults are a layer");
-        layer.error_at(span, &format!("{}: {}", shown.join("."), fault.message))
+        layer.error_at(span, &shown.join("."), &fault.message)
     }
 }
 
@@ -259,7 +263,7 @@ fn read_preset(path: &Path) -> Result<Layer> {
         return Err(layer.error(&Invalid::new(key, "a preset holds [hardware] alone; move this to a scenario")));
     }
     let Some(hardware) = layer.table.get_mut("hardware").and_then(Value::as_table_mut) else {
-        return Err(layer.error_at(None, "there is no [hardware] table; add one"));
+        return Err(layer.error_at(None, "", "there is no [hardware] table; add one"));
     };
     hardware.entry("description").or_insert(path.file_stem().unwrap_or_default().to_string_lossy().as_ref().into());
     hardware.entry("datasheet").or_insert(Value::Array(Vec::new()));

@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
 use aurabench_recording::{Input, Output, Source, Written};
+use aurabench_support::arguments::OUT_ARG;
 use aurabench_support::{AtomicFile, Error, Result, same_file};
 
 use crate::{Simulation, Stream, Tap};
@@ -50,7 +51,7 @@ impl<'a> Export<'a> {
         self.outputs.push((tap, Output::create(path)?));
         let recording = &self.outputs[0].1.paths()[0];
         if same_file(recording, path) {
-            return Err(Error::in_file(recording, "is also a file of the truth; give --out another name"));
+            return Err(Error::in_file(recording, format!("is also a file of the truth; give {OUT_ARG} another name")));
         }
         Ok(self)
     }

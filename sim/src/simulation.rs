@@ -3,6 +3,7 @@
 use std::path::Path as FilePath;
 
 use aurabench_recording::{Event, Header, Recording};
+use aurabench_support::arguments::{SECONDS_ARG, TRIAL_ARG};
 use aurabench_support::{Interrupt, Invalid, Result};
 
 use crate::hardware::{Fidelity, Mains, Pickup, Pops, SkinContact, ThermalNoise};
@@ -54,7 +55,7 @@ impl Simulation {
     fn plan(setup: &Setup, streams: Streams, options: Options, supposed: Option<usize>) -> Result<Self> {
         let rate_hz = setup.hardware.adc.rate_hz;
         let duration_s = options.seconds.unwrap_or(setup.recorded_s());
-        Invalid::unless_within("--seconds", duration_s, 1.0 / rate_hz..=MAX_DURATION_S)?;
+        Invalid::unless_within(SECONDS_ARG.name(), duration_s, 1.0 / rate_hz..=MAX_DURATION_S)?;
         let passes = (duration_s / setup.recorded_s()).ceil() as usize;
         setup.check_onsets(passes)?;
         let timeline = Timeline::plan(setup, &streams, passes, options, supposed);
@@ -203,7 +204,7 @@ impl Simulation {
 
     /// Writes the sound of the block that holds `trial`, counted from 1, as a WAV file.
     pub fn write_stimulus(&self, trial: usize, path: &FilePath) -> Result<()> {
-        Invalid::unless_within("--trial", trial, 1..=self.setup.paradigm.trials)?;
+        Invalid::unless_within(TRIAL_ARG.name(), trial, 1..=self.setup.paradigm.trials)?;
         let per_block = self.setup.paradigm.trials_per_block;
         let start_s = self.timeline.trials[(trial - 1) / per_block * per_block].start_s;
         sound::write_block(&self.setup, &self.timeline, start_s, path)

@@ -23,7 +23,7 @@ use std::sync::OnceLock;
 use aurabench_reports::{Style, Width};
 use aurabench_results::{Manifest, OutputFolder};
 use aurabench_scenarios::{Request, Scenario};
-use aurabench_support::{Error, Result};
+use aurabench_support::Result;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use crate::terminal;
@@ -32,10 +32,11 @@ static ARGUMENTS: OnceLock<Vec<OsString>> = OnceLock::new();
 
 /// Parses, calls and prints, and gives the exit status. A process calls it once.
 pub fn main(arguments: Vec<OsString>) -> u8 {
+    aurabench_support::arguments::name_as_flags();
     terminal::tidy_up_on_signals();
     let Err(error) = Cli::parse_from(ARGUMENTS.get_or_init(|| arguments)).execute() else { return 0 };
     terminal::note(&format!("error: {error}"));
-    if matches!(error, Error::Input(_)) { 2 } else { 1 }
+    if error.is_input() { 2 } else { 1 }
 }
 
 /// A testbed for auditory brain-computer interfaces

@@ -12,7 +12,7 @@ impl Error {
 
     /// Whether the caller can correct it, unlike a full disk. The command exits with status 2 then.
     pub fn is_input(&self) -> bool {
-        matches!(self.0, aurabench_support::Error::Input(_))
+        self.0.is_input()
     }
 }
 

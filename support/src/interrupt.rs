@@ -29,10 +29,6 @@ impl Interrupt {
 
     /// Long loops call this.
     pub fn check() -> Result<()> {
-        if OBEYED.with_borrow(|it| it.0.load(Ordering::Relaxed)) {
-            Err(Error::Failure("interrupted".into()))
-        } else {
-            Ok(())
-        }
+        if OBEYED.with_borrow(|it| it.0.load(Ordering::Relaxed)) { Err(Error::Interrupted) } else { Ok(()) }
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! Internal to aurabench; its interface may change in any release.
 
+pub mod arguments;
 mod atomic;
 mod cells;
 mod error;

@@ -75,7 +75,7 @@ impl Display for Invalid {
 
 impl From<Invalid> for Error {
     fn from(invalid: Invalid) -> Self {
-        Self::Input(invalid.to_string())
+        Self::Setting { key: invalid.key.join("."), text: invalid.to_string() }
     }
 }
 

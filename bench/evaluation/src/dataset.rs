@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use aurabench_recording::{ChannelKind, Header};
 use aurabench_scenarios::{Condition, Scenario};
 use aurabench_sim::{Export, Options, Simulation};
+use aurabench_support::arguments::SUBJECTS_ARG;
 use aurabench_support::{Error, Invalid, Result, Unfinished, create_folder, write_atomically};
 use rayon::prelude::*;
 use serde_json::{Value, json};
@@ -50,7 +51,7 @@ impl Dataset<'_> {
 
     /// The size of the samples on disk.
     pub fn bytes(&self) -> Result<f64> {
-        Invalid::unless_within("--subjects", self.subjects, 1..=Scenario::MAX_SUBJECTS)?;
+        Invalid::unless_within(SUBJECTS_ARG.name(), self.subjects, 1..=Scenario::MAX_SUBJECTS)?;
         let of_task = |(condition, _)| {
             let simulation = self.simulation(condition, 1)?;
             let files = 1 + if self.with_truth { simulation.components().len() } else { 0 };

@@ -3,6 +3,7 @@
 use aurabench_classifiers::{Folds, Material, Pipeline};
 use aurabench_recording::{Header, Input, Recording, Trial};
 use aurabench_scenarios::{ALL, Assignment, Condition, Scenario};
+use aurabench_support::arguments::PIPELINE_ARG;
 use aurabench_support::{Error, Result};
 use sha2::{Digest, Sha256};
 
@@ -250,7 +251,7 @@ impl DecodePlan {
 /// The scenario, narrowed to one condition and the pipelines asked for.
 fn scenario(request: &Decode) -> Result<(Scenario, Selection)> {
     if request.pipelines.iter().any(|name| name == ALL) {
-        return Err(Error::Input("--pipeline all is for `run`; name the pipelines".into()));
+        return Err(Error::Input(format!("{PIPELINE_ARG} all is for `run`; name the pipelines")));
     }
     let mut selection = Selection {
         scenarios: vec![request.scenario.clone().unwrap_or_default()],
@@ -264,9 +265,9 @@ fn scenario(request: &Decode) -> Result<(Scenario, Selection)> {
     selection.conditions = vec![scenario.condition(request.condition.as_deref())?.name.clone()];
     loading::narrow(&mut scenario, &selection)?;
     if scenario.conditions.is_empty() {
-        return Err(Error::Input(
-            "there is no pipeline to run; name one with --pipeline, such as assr-power or erp-lda".into(),
-        ));
+        return Err(Error::Input(format!(
+            "there is no pipeline to run; name one with {PIPELINE_ARG}, such as assr-power or erp-lda"
+        )));
     }
     Ok((scenario, selection))
 }

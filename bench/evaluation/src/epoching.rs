@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use aurabench_recording::{Event, Header};
+use aurabench_support::arguments::WINDOW_ARG;
 use aurabench_support::{Error, Result};
 use indexmap::IndexSet;
 use serde::Serialize;
@@ -91,7 +92,7 @@ impl Epoching {
             if self.window_s.is_none() && trials().any(|trial| trial.is_renamed || trial.length_s.is_none()) {
                 let window = format!("{}:{}", milliseconds(start_s), milliseconds(end_s));
                 let message =
-                    format!("the window is taken as {window} s, to hold each trial's sounds; --window sets it");
+                    format!("the window is taken as {window} s, to hold each trial's sounds; {WINDOW_ARG} sets it");
                 findings.warn(Check::Window, message);
             }
         }
@@ -120,7 +121,7 @@ impl Epoching {
         match self.window_s {
             Some([start_s, end_s]) if !(start_s < end_s && start_s.abs() < 1e6 && end_s.abs() < 1e6) => {
                 Err(Error::Input(format!(
-                    "--window {start_s}:{end_s} is no stretch of time; put its start first, in seconds"
+                    "{WINDOW_ARG} {start_s}:{end_s} is no stretch of time; put its start first, in seconds"
                 )))
             }
             _ => Ok(()),
@@ -157,7 +158,7 @@ impl Epoching {
         let fallback_s = if trial.is_renamed { usual_s.or(marked_s) } else { marked_s.or(usual_s) };
         self.window_s.or(fallback_s).ok_or_else(|| {
             let label = &trial.source_label;
-            Error::Input(format!("event `{label}` has no length; give the window with --window START:END"))
+            Error::Input(format!("event `{label}` has no length; give the window with {WINDOW_ARG} START:END"))
         })
     }
 }

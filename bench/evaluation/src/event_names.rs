@@ -1,6 +1,7 @@
 //! Which of a recording's events the user means by a code.
 
 use aurabench_recording::{Event, EventMatch, Header};
+use aurabench_support::arguments::EVENT_ARG;
 use aurabench_support::{Error, Invalid, Result, unknown_name};
 use indexmap::IndexSet;
 
@@ -34,12 +35,15 @@ impl<'a> EventNames<'a> {
         let events = || headers.iter().flat_map(|header| &header.events);
         let mut names = Vec::new();
         for (code, name) in codes {
-            Invalid::unless_printable("--event", name)?;
+            Invalid::unless_printable(EVENT_ARG.name(), name)?;
             let matches: Vec<(EventMatch, &Event)> =
                 events().filter_map(|event| Some((event.match_with(code)?, event))).collect();
             let Some(closest) = matches.iter().map(|(how, _)| *how).min() else {
                 let labels: IndexSet<&str> = events().map(|event| event.label.as_str()).take(MOST_LABELS).collect();
-                return Err(Error::Input(format!("--event {code}={name}: {}", unknown_name("event", code, labels))));
+                return Err(Error::Input(format!(
+                    "{EVENT_ARG} {code}={name}: {}",
+                    unknown_name("event", code, labels)
+                )));
             };
             let loosest = closest.max(EventMatch::Spelling);
             let (meant, passed_over): (Vec<_>, Vec<_>) = matches.into_iter().partition(|(how, _)| *how <= loosest);
@@ -48,12 +52,12 @@ impl<'a> EventNames<'a> {
             if typed.len() > 1 {
                 let choices: Vec<String> = typed.iter().map(|marker_type| format!("{marker_type}/{code}")).collect();
                 let fault = format!("markers of several types have this name; write one of {}", listed(&choices));
-                return Err(Error::Input(format!("--event {code}={name}: {fault}")));
+                return Err(Error::Input(format!("{EVENT_ARG} {code}={name}: {fault}")));
             }
             if let Some((how, other)) = passed_over.first() {
                 let other_code = if *how == EventMatch::Value { format!("value/{code}") } else { other.label.clone() };
                 let message = format!(
-                    "--event {code} means the events labelled `{}`, and not the {} that `{other_code}` would name",
+                    "{EVENT_ARG} {code} means the events labelled `{}`, and not the {} that `{other_code}` would name",
                     meant[0].1.label,
                     passed_over.len()
                 );
@@ -75,7 +79,10 @@ impl<'a> EventNames<'a> {
         let mut meanings = self.0.iter().filter(rivals_fit).map(|name| &name.meaning);
         let meaning = meanings.next();
         if meanings.any(|other| Some(other) != meaning) {
-            return Err(Error::Input(format!("--event: `{}` is given more than one meaning; keep one", event.label)));
+            return Err(Error::Input(format!(
+                "{EVENT_ARG}: `{}` is given more than one meaning; keep one",
+                event.label
+            )));
         }
         Ok(meaning)
     }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use aurabench_dsp::median;
 use aurabench_recording::{ChannelKind, Input, ReadOptions, Recording, open};
+use aurabench_support::arguments::{CHANNELS_ARG, EVENT_ARG, RATE_ARG, WINDOW_ARG};
 use aurabench_support::{Error, Result, unknown_name};
 use indexmap::IndexSet;
 
@@ -53,7 +54,7 @@ pub fn open_alike(request: &Recordings, findings: &mut Findings) -> Result<Vec<I
     }
     Recording::bytes_for(
         inputs.iter().map(|input| input.samples as f64 * input.header.channels.len() as f64).sum(),
-        "use fewer files, or --channels",
+        &format!("use fewer files, or {CHANNELS_ARG}"),
     )?;
     Ok(inputs)
 }
@@ -80,7 +81,7 @@ fn usable_channels(inputs: &[Input], findings: &mut Findings) -> Result<Vec<Stri
             } else {
                 "all its EEG is marked bad"
             };
-            return Err(Error::in_file(&first.path, format!("{fault}; name some with --channels")));
+            return Err(Error::in_file(&first.path, format!("{fault}; name some with {CHANNELS_ARG}")));
         }
     }
     if !left_out.is_empty() {
@@ -96,7 +97,8 @@ fn warn_of_unfit_channels(input: &Input, findings: &mut Findings) {
         channels.filter(|channel| channel.is_bad || ![ChannelKind::Eeg, ChannelKind::Eog].contains(&channel.kind));
     let labels: Vec<&String> = unfit.map(|channel| &channel.label).collect();
     if !labels.is_empty() {
-        let message = format!("--channels names what is marked bad or is no EEG, and it is used: {}", listed(&labels));
+        let message =
+            format!("{CHANNELS_ARG} names what is marked bad or is no EEG, and it is used: {}", listed(&labels));
         findings.warn_of_file(Check::BadChannels, &input.path, &message);
     }
 }
@@ -139,13 +141,17 @@ pub fn equalise_windows(inputs: &mut [Input], findings: &mut Findings) -> Result
         .filter(|event| event.trial_class().is_some())
         .collect();
     let no_trials = || {
-        Error::Input("there is no `trial/<class>` event; name the classes' events with --event CODE=CLASS (`inspect` lists the codes)".into())
+        Error::Input(format!(
+            "there is no `trial/<class>` event; name the classes' events with {EVENT_ARG} CODE=CLASS (`inspect` lists the codes)"
+        ))
     };
     let shortest_s = trials.iter().map(|trial| trial.duration_s).reduce(f64::min).ok_or_else(no_trials)?;
     if trials.iter().any(|trial| trial.duration_s > shortest_s + sample_s) {
         findings.warn(
             Check::Window,
-            format!("the trials differ in length, so all are cut to the shortest, {shortest_s} s; --window sets it"),
+            format!(
+                "the trials differ in length, so all are cut to the shortest, {shortest_s} s; {WINDOW_ARG} sets it"
+            ),
         );
     }
     trials.into_iter().for_each(|trial| trial.duration_s = shortest_s);
@@ -173,7 +179,8 @@ pub fn class_rates(
     classes: &[String],
 ) -> Result<Vec<Option<f64>>> {
     for (class, rate_hz) in &request.rates_hz {
-        let unknown = || Error::Input(format!("--rate {class}={rate_hz}: {}", unknown_name("class", class, classes)));
+        let unknown =
+            || Error::Input(format!("{RATE_ARG} {class}={rate_hz}: {}", unknown_name("class", class, classes)));
         rates_hz[classes.iter().position(|known| known == class).ok_or_else(unknown)?] = Some(*rate_hz);
     }
     Ok(rates_hz)

@@ -3,6 +3,7 @@
 use aurabench_results::Protocol;
 use aurabench_scenarios::{Condition, Scenario};
 use aurabench_sim::{Evidence, Options};
+use aurabench_support::arguments::{PRECISION_ARG, SUBJECTS_ARG};
 use aurabench_support::{Error, Result};
 
 use crate::study::Study;
@@ -25,7 +26,7 @@ pub(crate) fn check_limits(scenario: &Scenario, condition: &Condition, study: &S
     let of_one: f64 = study.protocols.iter().map(of_protocol).sum();
     let predictions = of_one * f64::from(scenario.subjects) * (pipelines * scenario.conditions.len()) as f64;
     if predictions > MAX_PREDICTIONS {
-        let remedy = "lower --subjects or paradigm.trials, or raise --precision";
+        let remedy = format!("lower {SUBJECTS_ARG} or paradigm.trials, or raise {PRECISION_ARG}");
         return Err(Error::Input(format!(
             "the run would make {predictions:.0} decisions, and the limit is {MAX_PREDICTIONS}; {remedy}"
         )));
@@ -36,7 +37,7 @@ pub(crate) fn check_limits(scenario: &Scenario, condition: &Condition, study: &S
             Error::Input(format!("`cross-subject` trains on all other listeners together: {fault}"))
         };
         if scenario.subjects < 2 {
-            return Err(explain(&"use --subjects 2 or more"));
+            return Err(explain(&&format!("use {SUBJECTS_ARG} 2 or more")));
         }
         scenario.check_pooled(condition, scenario.subjects as usize).map_err(|fault| explain(&fault))?;
     }

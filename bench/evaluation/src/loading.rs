@@ -2,6 +2,7 @@
 
 use aurabench_classifiers::Pipeline;
 use aurabench_scenarios::{ALL, Condition, IDEAL, PAPERS, RECOMMENDED, Request, Scenario};
+use aurabench_support::arguments::{SET_ARG, SUBJECTS_ARG};
 use aurabench_support::{Error, Invalid, Result, unknown_name};
 
 use crate::study::Selection;
@@ -40,7 +41,7 @@ pub fn load(selection: &Selection) -> Result<Vec<Scenario>> {
     let mut scenarios = if foreign.is_empty() { plain } else { load_with(&foreign)? };
     for scenario in &mut scenarios {
         if selection.asks_for(RECOMMENDED) && !scenario.has_pipeline(RECOMMENDED) {
-            let remedy = "name one, as with --set recommended=assr-coherent";
+            let remedy = format!("name one, as with {SET_ARG} recommended=assr-coherent");
             return Err(Error::Input(format!("scenario `{}` recommends no pipeline; {remedy}", scenario.name)));
         }
         let mut conditions = std::mem::take(&mut scenario.conditions);
@@ -75,7 +76,7 @@ pub(crate) fn check_names(kind: &str, given: &[String], valid: &[&str]) -> Resul
 pub(crate) fn narrow(scenario: &mut Scenario, selection: &Selection) -> Result<()> {
     let selects = |names: &[String], name: &String| names.is_empty() || names.contains(name);
     if let Some(subjects) = selection.subjects {
-        Invalid::unless_within("--subjects", subjects, 1..=Scenario::MAX_SUBJECTS)?;
+        Invalid::unless_within(SUBJECTS_ARG.name(), subjects, 1..=Scenario::MAX_SUBJECTS)?;
         scenario.subjects = subjects;
     }
     scenario.conditions.retain_mut(|condition| {

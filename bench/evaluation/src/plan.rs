@@ -2,6 +2,7 @@
 
 use aurabench_results::{Manifest, Protocol, Results, short_hex};
 use aurabench_scenarios::{IDEAL, Scenario};
+use aurabench_support::arguments::{CONDITION_ARG, PIPELINE_ARG};
 use aurabench_support::{Error, Result};
 use sha2::{Digest, Sha256};
 
@@ -37,7 +38,7 @@ impl Plan {
         if let Some(idle) =
             scenarios.iter().find(|scenario| scenario.conditions.is_empty() && !selection.scenarios.is_empty())
         {
-            let remedy = "check --condition and --pipeline, or use `simulate` to write its EEG";
+            let remedy = format!("check {CONDITION_ARG} and {PIPELINE_ARG}, or use `simulate` to write its EEG");
             return Err(Error::Input(format!("scenario `{}` has no pipeline to run; {remedy}", idle.name)));
         }
         scenarios.retain(|scenario| !scenario.conditions.is_empty());

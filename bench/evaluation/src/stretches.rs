@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use aurabench_recording::{Recording, Trial};
+use aurabench_support::arguments::KEEP_BAD_SPANS_ARG;
 
 use crate::check::bad_spans::Spans;
 use crate::check::{Check, Findings};
@@ -33,7 +34,7 @@ impl LeftOut {
         }
         if self.in_bad_spans > 0 {
             let message = format!(
-                "trials that touch a span marked bad are left out: {}; --keep-bad-spans keeps them",
+                "trials that touch a span marked bad are left out: {}; {KEEP_BAD_SPANS_ARG} keeps them",
                 self.in_bad_spans
             );
             findings.warn_of_file(Check::BadSpans, path, &message);

@@ -3,6 +3,7 @@
 use aurabench_classifiers::Pipeline;
 use aurabench_results::{Curve, Protocol};
 use aurabench_scenarios::{ALL, Assignment, IDEAL, PAPERS, Request, Scenario};
+use aurabench_support::arguments::{PERMUTATIONS_ARG, PRECISION_ARG};
 use aurabench_support::{Invalid, Result};
 
 const DEFAULT_PRECISION_POINTS: f64 = 2.0;
@@ -50,8 +51,8 @@ pub struct Study {
 impl Study {
     pub fn new(selection: &Selection, usual: &[Protocol]) -> Result<Self> {
         let precision_points = selection.precision_points.unwrap_or(DEFAULT_PRECISION_POINTS);
-        Invalid::unless_within("--precision", precision_points, 0.2..=50.0)?;
-        Invalid::unless_within("--permutations", selection.permutations, 0..=100_000)?;
+        Invalid::unless_within(PRECISION_ARG.name(), precision_points, 0.2..=50.0)?;
+        Invalid::unless_within(PERMUTATIONS_ARG.name(), selection.permutations, 0..=100_000)?;
         Ok(Self {
             seed: selection.seed,
             null: selection.null,

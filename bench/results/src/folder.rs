@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use aurabench_support::{AtomicFile, Error, Result, read_text, write_atomically};
+use aurabench_support::{AtomicFile, Error, Result, arguments, read_text, write_atomically};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -40,10 +40,11 @@ impl OutputFolder {
         let path = match path {
             Some(path) if is_free(path) => path.to_path_buf(),
             Some(path) => {
-                return Err(Error::in_file(
-                    path,
-                    "holds the results of another run; choose another --out, or add --force to replace them",
-                ));
+                let remedy = match arguments::are_named_as_flags() {
+                    true => "choose another --out, or add --force to replace them",
+                    false => "choose another folder, or use `replace` (in Python, `force=True`)",
+                };
+                return Err(Error::in_file(path, format!("holds the results of another run; {remedy}")));
             }
             None => [DEFAULT_FOLDER.into()]
                 .into_iter()

@@ -7,6 +7,7 @@
 
 use aurabench_dsp::mean;
 use aurabench_scenarios::{Calibration, Scenario};
+use aurabench_support::arguments::SUBJECTS_ARG;
 use aurabench_support::{Error, Invalid, Result};
 use statrs::distribution::{ContinuousCDF, Normal};
 
@@ -38,7 +39,7 @@ pub fn calibrate(
     progress: &dyn Progress,
     command: &str,
 ) -> Result<String> {
-    Invalid::unless_within("--subjects", subjects, 8..=Scenario::MAX_SUBJECTS)?;
+    Invalid::unless_within(SUBJECTS_ARG.name(), subjects, 8..=Scenario::MAX_SUBJECTS)?;
     let groups = scenario.calibration.clone();
     if groups.is_empty() {
         return Err(Error::Input(format!(

@@ -3,6 +3,7 @@
 use aurabench_recording::{Header, Recording};
 use aurabench_scenarios::{Request, Scenario};
 use aurabench_sim::{Events, Fitted, Piece, Twin};
+use aurabench_support::arguments::{CHANNELS_ARG, EVENT_ARG, KEEP_BAD_SPANS_ARG, RATE_ARG, WINDOW_ARG};
 use aurabench_support::{Error, Result};
 use toml::{Table, Value, toml};
 
@@ -39,7 +40,7 @@ pub(crate) fn fit_checked(request: &Recordings, findings: &mut Findings) -> Resu
     let mut inputs = open_alike(request, findings)?;
     if inputs.iter().map(|input| input.samples as f64 * input.header.channels.len() as f64).sum::<f64>() > MAX_VALUES {
         return Err(Error::Input(format!(
-            "a twin is fitted to at most {MAX_VALUES} values; use fewer files, or --channels"
+            "a twin is fitted to at most {MAX_VALUES} values; use fewer files, or {CHANNELS_ARG}"
         )));
     }
     let epoching = epoching(request, &inputs);
@@ -57,7 +58,7 @@ pub(crate) fn fit_checked(request: &Recordings, findings: &mut Findings) -> Resu
     let highest_hz = f64::min(Twin::HIGHEST_HZ, 0.49 * inputs[0].header.rate_hz);
     if let Some(rate_hz) = design.events.rates_hz.iter().find(|hz| !(1.0..=highest_hz).contains(hz)) {
         return Err(Error::Input(format!(
-            "--rate {rate_hz}: a twin of this recording holds rates from 1 to {highest_hz} Hz"
+            "{RATE_ARG} {rate_hz}: a twin of this recording holds rates from 1 to {highest_hz} Hz"
         )));
     }
     let mut recordings = Vec::new();
@@ -70,14 +71,14 @@ pub(crate) fn fit_checked(request: &Recordings, findings: &mut Findings) -> Resu
     design.check(&recordings, findings)?;
     let (scenario, twin) = design.fit(&recordings)?;
     load_twin(&scenario).map_err(|fault| {
-        Error::Input(format!("these events give no usable twin; check --event and --window.\n{fault}"))
+        Error::Input(format!("these events give no usable twin; check {EVENT_ARG} and {WINDOW_ARG}.\n{fault}"))
     })?;
     let mut warnings = Vec::new();
     for (class, _) in design.events.classes.iter().zip(&design.class_rates_hz).filter(|(_, rate_hz)| rate_hz.is_some())
     {
         if !twin.assr.iter().any(|sine| sine.class.as_ref() == Some(class)) {
             warnings.push(format!(
-                "class `{class}` shows no response above the noise, so the twin has none; check --rate and --window"
+                "class `{class}` shows no response above the noise, so the twin has none; check {RATE_ARG} and {WINDOW_ARG}"
             ));
         }
     }
@@ -132,10 +133,12 @@ impl Design {
             }
         }
         if excerpts.is_empty() {
-            return Err(Error::Input("all samples are marked bad; --keep-bad-spans uses them".into()));
+            return Err(Error::Input(format!("all samples are marked bad; {KEEP_BAD_SPANS_ARG} uses them")));
         }
         if let Some((_, class)) = self.events.classes.iter().enumerate().find(|(label, _)| !labels.contains(label)) {
-            return Err(Error::Input(format!("no trial of the class `{class}` is left; check --event and --window")));
+            return Err(Error::Input(format!(
+                "no trial of the class `{class}` is left; check {EVENT_ARG} and {WINDOW_ARG}"
+            )));
         }
         order::check(&labels, Some(&files), findings);
         channels::check(&excerpts, true, findings);

@@ -61,7 +61,8 @@ impl Folder {
 
     #[track_caller]
     fn refuses_options(&self, name: &str, options: &ReadOptions, reason: &str) {
-        let Err(Error::Input(message)) = self.try_read(name, options) else { panic!("not refused for: {reason}") };
+        let error = self.try_read(name, options).err().filter(Error::is_input);
+        let message = error.unwrap_or_else(|| panic!("not refused for: {reason}")).to_string();
         assert!(message.contains(reason), "{message}");
     }
 

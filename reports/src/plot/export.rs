@@ -2,6 +2,7 @@
 
 use std::fmt::Debug;
 
+use aurabench_support::arguments::DPI_ARG;
 use aurabench_support::{Error, Result};
 use krilla::Document;
 use krilla::geom::Size;
@@ -54,7 +55,7 @@ fn png(figure: &Figure, tree: &Tree, dpi: u32) -> Result<Vec<u8>> {
     let scale = dpi as f32 / POINTS_PER_INCH;
     let [width, height] = [tree.size().width(), tree.size().height()].map(|points| (points * scale).round());
     let too_large =
-        || Error::Input(format!("the figure {} would have over {MAX_PIXELS} pixels; lower --dpi", figure.name));
+        || Error::Input(format!("the figure {} would have over {MAX_PIXELS} pixels; lower {DPI_ARG}", figure.name));
     let mut image = (width * height <= MAX_PIXELS)
         .then(|| Pixmap::new(width as u32, height as u32))
         .flatten()

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use aurabench_dsp::median;
 use aurabench_recording::{ChannelKind, Recording};
+use aurabench_support::arguments::CHANNEL_KIND_ARG;
 
 use super::findings::{Check, Findings, listed};
 use crate::part::Part;
@@ -60,7 +61,7 @@ pub fn check(excerpts: &[Excerpt], is_recorded: bool, findings: &mut Findings) -
         let places = (0..channels.len()).filter(|&place| counts[place] as f64 >= FAULTY_SHARE * count as f64);
         places.map(|place| first.header.channels[channels[place]].label.as_str()).collect()
     };
-    let remedy = if is_recorded { "; --channel-kind NAME=bad leaves one out" } else { "" };
+    let remedy = if is_recorded { &format!("; {CHANNEL_KIND_ARG} NAME=bad leaves one out") } else { "" };
     let flat = faulty(&flat_counts);
     if !flat.is_empty() {
         let message = format!("flat or saturated for much of the time: {}{remedy}", listed(&flat));

@@ -3,6 +3,7 @@
 //! A copy of a tested trial among the training trials lets noise be decoded.
 
 use aurabench_recording::Event;
+use aurabench_support::arguments::EVENT_ARG;
 use aurabench_support::{Error, Result};
 
 use aurabench_results::statistics::percentile;
@@ -54,7 +55,7 @@ pub(crate) fn remove_ambiguous<M: AsRef<Event>>(trials: &mut Vec<M>, rate_hz: f6
         let [class, other] = [first, first + 1].map(|trial| events[trial].trial_class().unwrap_or_default());
         return Err(Error::Input(format!(
             "{count} of {} trials start together with one of another class, first `{class}` and `{other}` at {:.3} s; \
-            give --event codes that never come together",
+            give {EVENT_ARG} codes that never come together",
             events.len(),
             events[first].onset_s
         )));

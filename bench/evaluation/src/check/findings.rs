@@ -75,11 +75,7 @@ impl Findings {
 
     /// A refusal with the warnings so far, since a repair is often its cause.
     pub fn explain(&self, fault: Error) -> Error {
-        let Error::Input(mut message) = fault else { return fault };
-        for finding in &self.0 {
-            message += &format!("\nwarning: {}", finding.message);
-        }
-        Error::Input(message)
+        fault.followed_by(self.0.iter().map(|finding| format!("\nwarning: {}", finding.message)).collect())
     }
 }
 

@@ -13,6 +13,7 @@ pub(crate) mod sounds;
 pub(crate) mod training;
 
 use aurabench_classifiers::Pipeline;
+use aurabench_support::arguments::CHANNELS_ARG;
 use aurabench_support::{Error, Result};
 use indexmap::IndexMap;
 
@@ -30,7 +31,7 @@ impl Experiment<'_> {
     ) -> Result<()> {
         let is_all_flat = channels::check(&channels::excerpts_of_trials(self.parts), self.is_recorded, findings);
         if is_all_flat && self.is_recorded {
-            let remedy = "check the recording, or name other channels with --channels";
+            let remedy = format!("check the recording, or name other channels with {CHANNELS_ARG}");
             return Err(Error::Input(format!("every EEG channel is flat, so there is nothing to decode; {remedy}")));
         }
         bad_spans::warn_of_held_samples(self.parts, findings);

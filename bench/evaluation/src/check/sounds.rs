@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use aurabench_dsp::median;
 use aurabench_recording::Event;
+use aurabench_support::arguments::WINDOW_ARG;
 use aurabench_support::{Error, Result};
 
 use super::findings::{Check, Findings};
@@ -94,7 +95,7 @@ pub(crate) fn check_windows(
         return Ok(());
     }
     let [start_s, end_s] = window_for(&windowed.iter().map(|(sequence, _)| *sequence).collect::<Vec<_>>());
-    let remedy = format!("--window {}:{} suits most trials", milliseconds(start_s), milliseconds(end_s));
+    let remedy = format!("{WINDOW_ARG} {}:{} suits most trials", milliseconds(start_s), milliseconds(end_s));
     if held < sounds {
         let fault = format!("the window holds {held} of the trials' {sounds} sounds");
         if reads_responses && lacking_a_class > 0 {
@@ -151,7 +152,7 @@ pub(super) fn warn_of_telling_counts(parts: &[Part], classes: &[String], finding
     {
         let message = format!(
             "in {telling} of {trials} trials the number of its sounds alone tells the class, as when a cue is marked \
-            like the sounds; start --window after the cue"
+            like the sounds; start {WINDOW_ARG} after the cue"
         );
         findings.warn(Check::Window, message);
     }

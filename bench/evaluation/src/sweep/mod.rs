@@ -8,6 +8,7 @@ mod study_file;
 use std::str::FromStr;
 
 use aurabench_scenarios::{Assignment, PAPERS};
+use aurabench_support::arguments::{STUDY_ARG, VARY_ARG};
 use aurabench_support::{Error, Interrupt, Result};
 
 use aurabench_results::Swept;
@@ -104,8 +105,8 @@ impl Sweep {
         let varies = |key: &str| self.axes.iter().filter(|axis| axis.key == key).count();
         let cells = self.axes.iter().map(|axis| axis.values.len() as f64).product::<f64>() * scenarios as f64;
         Err(Error::Input(match self.axes.iter().find(|axis| varies(&axis.key) > 1) {
-            Some(axis) => format!("--vary {} is given twice; join its values", axis.key),
-            None if self.axes.is_empty() => "nothing is varied; add --vary KEY=V1,V2 or --study FILE".into(),
+            Some(axis) => format!("{VARY_ARG} {} is given twice; join its values", axis.key),
+            None if self.axes.is_empty() => format!("nothing is varied; add {VARY_ARG} KEY=V1,V2 or {STUDY_ARG} FILE"),
             None if cells > MAX_CELLS as f64 => {
                 format!("the sweep has {cells} cells, and the limit is {MAX_CELLS}; use fewer values")
             }

@@ -3,6 +3,7 @@
 use std::hint::black_box;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use aurabench_support::arguments::LOAD_THREADS_ARG;
 use aurabench_support::{Error, Result};
 
 /// For each thread: larger than a last-level cache's share.
@@ -51,7 +52,7 @@ impl Load {
                 .map(|thread| thread.join());
             is_over.store(true, Ordering::Relaxed);
             let joined = outcome
-                .map_err(|cause| Error::Failure(format!("cannot start a thread: {cause}; lower --load-threads")))?;
+                .map_err(|cause| Error::Failure(format!("cannot start a thread: {cause}; lower {LOAD_THREADS_ARG}")))?;
             Ok(joined.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         })
     }

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use aurabench_dsp::{Isa, median};
 use aurabench_support::Result;
+use aurabench_support::arguments::PIN_ARG;
 
 use super::budget::FIGURES;
 use super::capacity::Search;
@@ -69,7 +70,7 @@ impl LatencyPlan {
             })?;
             if request.pin.is_some() && !is_pinned {
                 warnings.push(format!(
-                    "{}: the thread could not be pinned, and ran on any core; check --pin",
+                    "{}: the thread could not be pinned, and ran on any core; check {PIN_ARG}",
                     row.pipeline
                 ));
             }

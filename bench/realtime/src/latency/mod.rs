@@ -18,6 +18,10 @@ use aurabench_classifiers::{Decoder, FrontEnd};
 use aurabench_dsp::Isa;
 use aurabench_scenarios::{ALL, Assignment, IDEAL, Scenario};
 use aurabench_sim::Tap;
+use aurabench_support::arguments::{
+    BLOCK_MS_ARG, BUDGET_ARG, ISA_ARG, LABEL_ARG, LOAD_THREADS_ARG, PIN_ARG, PIPELINE_ARG, SECONDS_ARG, SUBJECT_ARG,
+    TEST_RECORDINGS_ARG, THROTTLE_ARG,
+};
 use aurabench_support::{Error, Invalid, Result, unknown_name};
 
 pub use budget::Budget;
@@ -87,18 +91,18 @@ impl Latency {
     }
 
     fn check(&self, rate_hz: f64) -> Result<()> {
-        Invalid::unless_within("--block-ms", self.block_ms, (1000.0 / rate_hz).max(0.1)..=10_000.0)?;
+        Invalid::unless_within(BLOCK_MS_ARG.name(), self.block_ms, (1000.0 / rate_hz).max(0.1)..=10_000.0)?;
         let block_s = self.block_ms / 1000.0;
-        Invalid::unless_within("--seconds", self.seconds, block_s..=MAX_BLOCKS * block_s)?;
-        Invalid::unless_within("--subject", self.subject, 1..=Scenario::MAX_SUBJECTS)?;
-        Invalid::unless_within("--test-recordings", self.test_recordings, 0..=1000)?;
-        Invalid::unless_within("--load-threads", self.load_threads, 1..=256)?;
-        Invalid::unless_within("--pin", self.pin.unwrap_or(0), 0..=1023)?;
-        Invalid::unless_within("--throttle", self.throttle, 1.0..=100_000.0)?;
-        self.label.iter().try_for_each(|label| Invalid::unless_printable("--label", label))?;
+        Invalid::unless_within(SECONDS_ARG.name(), self.seconds, block_s..=MAX_BLOCKS * block_s)?;
+        Invalid::unless_within(SUBJECT_ARG.name(), self.subject, 1..=Scenario::MAX_SUBJECTS)?;
+        Invalid::unless_within(TEST_RECORDINGS_ARG.name(), self.test_recordings, 0..=1000)?;
+        Invalid::unless_within(LOAD_THREADS_ARG.name(), self.load_threads, 1..=256)?;
+        Invalid::unless_within(PIN_ARG.name(), self.pin.unwrap_or(0), 0..=1023)?;
+        Invalid::unless_within(THROTTLE_ARG.name(), self.throttle, 1.0..=100_000.0)?;
+        self.label.iter().try_for_each(|label| Invalid::unless_printable(LABEL_ARG.name(), label))?;
         match self.budgets.iter().map(Budget::blocks_needed).max().filter(|&needed| needed > self.blocks() as u64) {
             Some(needed) => Err(Error::Input(format!(
-                "--budget: that percentile needs {needed} blocks; use --seconds {} or more",
+                "{BUDGET_ARG}: that percentile needs {needed} blocks; use {SECONDS_ARG} {} or more",
                 (needed as f64 * block_s).ceil()
             ))),
             None => Ok(()),
@@ -112,7 +116,7 @@ impl Latency {
             (_, Some(place)) => Ok(Isa::ALL[place]),
             ("baseline" | "scalar", _) => Ok(Isa::Baseline),
             _ => Err(Error::Input(format!(
-                "--isa: {}",
+                "{ISA_ARG}: {}",
                 unknown_name("level", &name, ["baseline"].into_iter().chain(names))
             ))),
         }
@@ -139,7 +143,7 @@ impl LatencyPlan {
         condition.pipelines.retain(|name, _| takes_all || request.pipelines.contains(name));
         if condition.pipelines.is_empty() && request.models.is_empty() {
             return Err(Error::Input(format!(
-                "scenario `{}` has no pipeline to run; name one with --pipeline",
+                "scenario `{}` has no pipeline to run; name one with {PIPELINE_ARG}",
                 scenario.name
             )));
         }

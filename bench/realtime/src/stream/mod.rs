@@ -9,6 +9,7 @@ use aurabench_lsl::{Host, Inlet, Outlet, now_s};
 use aurabench_recording::{Event, Header, ReadOptions, Recording, open};
 use aurabench_scenarios::Condition;
 use aurabench_sim::{Hardware, Options, Tap};
+use aurabench_support::arguments::{BLOCK_MS_ARG, NAME_ARG, SECONDS_ARG, WAIT_ARG};
 use aurabench_support::{Invalid, Result};
 
 use scoring::Sent;
@@ -77,7 +78,9 @@ impl Programme {
             warnings.extend(findings.into_messages());
         }
         let header = recording.header.clone();
-        seconds.iter().try_for_each(|&it| Invalid::unless_within("--seconds", it, 1.0 / header.rate_hz..=1e9))?;
+        seconds
+            .iter()
+            .try_for_each(|&it| Invalid::unless_within(SECONDS_ARG.name(), it, 1.0 / header.rate_hz..=1e9))?;
         let frames = seconds.map_or(usize::MAX, |seconds| header.samples_in(seconds)).min(recording.sample_count());
         Ok((Self { header, frames, samples: Samples::Recorded(recording), hardware: None }, warnings))
     }
@@ -134,9 +137,9 @@ impl Broadcast {
     /// `tell` gets lines of progress and warnings. Gives scores if decisions were asked for.
     pub fn send(&self, mut programme: Programme, tell: &dyn Fn(&str)) -> Result<Option<Scored>> {
         let rate_hz = programme.header.rate_hz;
-        Invalid::unless_within("--block-ms", self.block_ms, 1.0..=1000.0)?;
-        Invalid::unless_within("--wait", self.wait_s, 0.0..=86_400.0)?;
-        Invalid::unless_printable("--name", &self.name)?;
+        Invalid::unless_within(BLOCK_MS_ARG.name(), self.block_ms, 1.0..=1000.0)?;
+        Invalid::unless_within(WAIT_ARG.name(), self.wait_s, 0.0..=86_400.0)?;
+        Invalid::unless_printable(NAME_ARG.name(), &self.name)?;
         let inlet = self.decisions.as_deref().map(Inlet::listen).transpose()?;
         let host = Host::start()?;
         let mut eeg = host.eeg(&self.name, &programme.header, self.block_ms)?;

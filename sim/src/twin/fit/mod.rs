@@ -9,6 +9,7 @@ mod waves;
 use std::ops::Range;
 
 use aurabench_recording::{ChannelKind, Header};
+use aurabench_support::arguments::CHANNELS_ARG;
 use aurabench_support::{Error, Result};
 use nalgebra::{DMatrix, DVector};
 
@@ -103,7 +104,7 @@ impl Twin {
         let (rate_hz, length) = (header.rate_hz, header.samples_in(WINDOW_S));
         if !(32.0..=50_000.0).contains(&rate_hz) || header.channels.len() > Self::MAX_CHANNELS {
             return Err(Error::Input(format!(
-                "a twin needs a rate of 32 to 50000 Hz and at most {} channels; choose some with --channels",
+                "a twin needs a rate of 32 to 50000 Hz and at most {} channels; choose some with {CHANNELS_ARG}",
                 Self::MAX_CHANNELS
             )));
         }
