@@ -21,12 +21,20 @@ pub struct Event {
 pub enum EventMatch {
     /// Its label, to the letter.
     Label,
-    /// Its label in any case and spacing, with or without the marker type: `stimulus/s1`.
+    /// Its label in any case and spacing, with or without the marker type: `stimulus/s1`, or `2` for `2.0`.
     Spelling,
     /// The number in BrainVision's `S  1`.
     Number,
     /// Its `value` in a BIDS table, as `2` or `value/2`.
     Value,
+}
+
+/// pandas saves the code 2 as `2.0` if its column has an empty cell.
+fn without_zero_decimals(text: &str) -> &str {
+    match text.split_once('.') {
+        Some((whole, decimals)) if whole.parse::<i64>().is_ok() && decimals.chars().all(|digit| digit == '0') => whole,
+        _ => text,
+    }
 }
 
 impl Event {
@@ -53,7 +61,7 @@ impl Event {
 
     /// The closest way in which `name` names this event.
     pub fn match_with(&self, name: &str) -> Option<EventMatch> {
-        let plain = |text: &str| text.replace(' ', "").to_lowercase();
+        let plain = |text: &str| without_zero_decimals(&text.replace(' ', "")).to_lowercase();
         let plain_name = plain(name);
         let label = plain(&self.label);
         let code = plain(&self.code);
@@ -65,7 +73,7 @@ impl Event {
             Some(EventMatch::Spelling)
         } else if plain_name.parse::<u32>().is_ok() && label.strip_prefix('s') == Some(&plain_name) {
             Some(EventMatch::Number)
-        } else if !code.is_empty() && plain_name.strip_prefix("value/").unwrap_or(&plain_name) == code {
+        } else if !code.is_empty() && plain(plain_name.strip_prefix("value/").unwrap_or(&plain_name)) == code {
             Some(EventMatch::Value)
         } else {
             None
@@ -153,6 +161,14 @@ impl Header {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_whole_code_finds_the_same_number_with_decimals() {
+        let by_value = Event { code: "2.00".into(), ..Event::new("tone", 0.0, 0.0) };
+        assert!(by_value.answers_to("2") && by_value.answers_to("value/2") && by_value.answers_to("value/2.00"));
+        let found = ["2.0", "2.5", "20", "20.0"].map(|label| Event::new(label, 0.0, 0.0).answers_to("2"));
+        assert_eq!(found, [true, false, false, false]);
+    }
 
     #[test]
     fn a_trial_owns_the_sounds_from_its_start_up_to_its_end() {
