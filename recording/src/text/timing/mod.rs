@@ -145,7 +145,8 @@ fn merge(stamped: &Stamped, counted: Counted) -> Vec<Loss> {
     let reach = (stamped.burst_s / stamped.period_s).ceil() as usize;
     let mut losses = counted.losses;
     let mut uncounted = Vec::new();
-    for &loss in stamped.losses.iter().filter(|loss| loss.samples.is_none_or(|samples| samples >= long_loss)) {
+    let by_stamps = join_split_losses(&stamped.losses, &losses, reach);
+    for &loss in by_stamps.iter().filter(|loss| loss.samples.is_none_or(|samples| samples >= long_loss)) {
         let first = losses.partition_point(|counted| counted.row.saturating_add(reach) < loss.row);
         let near = losses[first..].iter_mut().take_while(|counted| counted.row <= loss.row.saturating_add(reach));
         let nearest = near.min_by_key(|counted| counted.row.abs_diff(loss.row));
@@ -166,6 +167,26 @@ fn merge(stamped: &Stamped, counted: Counted) -> Vec<Loss> {
     losses.append(&mut uncounted);
     losses.sort_by_key(|loss| loss.row);
     losses
+}
+
+/// A loss that cuts a burst short shows in the stamps as two, one on each side of that burst.
+fn join_split_losses(stamped: &[Loss], counted: &[Loss], reach: usize) -> Vec<Loss> {
+    let counted_before = |row: usize| counted.partition_point(|loss| loss.row < row);
+    let mut joined: Vec<Loss> = Vec::new();
+    for &loss in stamped {
+        let is_part = |earlier: &&mut Loss| {
+            let counted_between = counted_before(loss.row + 1) - counted_before(earlier.row);
+            loss.row - earlier.row < reach && counted_between <= 1
+        };
+        match joined.last_mut().filter(is_part) {
+            Some(earlier) => {
+                let samples = earlier.samples.zip(loss.samples).map(|(first, second)| first + second);
+                *earlier = Loss { row: loss.row, samples };
+            }
+            None => joined.push(loss),
+        }
+    }
+    joined
 }
 
 /// The value that this share of the values lie below. `None` if there are none.

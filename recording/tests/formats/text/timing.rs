@@ -215,3 +215,12 @@ fn gaps_of_any_length_survive_our_own_csv() {
         assert_eq!((copy.input.header.rate_hz, copy.gaps(), &copy.values), (300.0, original.gaps(), &original.values));
     }
 }
+
+#[test]
+fn a_loss_that_cuts_a_burst_short_has_its_whole_length() {
+    for lost in [2000..2300, 1930..2186, 2030..2700] {
+        let kept = all_but(7500, &[lost]);
+        let rows = kept.iter().map(|&sample| (sample % 256, ((sample / 120 + 1) * 120) as f64 / 250.0));
+        assert_finds(&read_text(&openbci(250.0, true, rows)), 250.0, &kept);
+    }
+}
