@@ -13,9 +13,25 @@ pub enum ChannelKind {
 /// Whole labels, which may end in a number: `STI 014`, `Trig1`.
 const TRIGGER_LABELS: [&str; 12] =
     ["status", "trigger", "triggers", "trig", "trg", "sti", "stim", "marker", "markers", "event", "events", "ttl"];
-const OTHER_ANYWHERE: [&str; 11] =
-    ["ecg", "ekg", "emg", "aux", "marker", "trig", "audio", "sound", "photo", "diode", "microphone"];
-const OTHER_AT_THE_START: [&str; 19] = [
+const OTHER_ANYWHERE: [&str; 16] = [
+    "ecg",
+    "ekg",
+    "emg",
+    "aux",
+    "marker",
+    "trig",
+    "audio",
+    "sound",
+    "photo",
+    "diode",
+    "microphone",
+    "speaker",
+    "counter",
+    "time_stamp",
+    "interpolated",
+    "validation",
+];
+const OTHER_AT_THE_START: [&str; 20] = [
     "resp",
     "temp",
     "acc",
@@ -32,12 +48,14 @@ const OTHER_AT_THE_START: [&str; 19] = [
     "photic",
     "pulse",
     "env/",
-    "counter",
+    "envelope",
+    "digital",
     "battery",
     "timestamp",
 ];
 /// Too short to look for inside a word.
-const OTHER_WORDS: [&str; 10] = ["misc", "bio", "meg", "mcg", "eda", "ppg", "mic", "dc", "ttl", "cq"];
+const OTHER_WORDS: [&str; 15] =
+    ["misc", "bio", "meg", "mcg", "eda", "ppg", "mic", "dc", "ttl", "cq", "rawcq", "eq", "din", "sync", "ana"];
 /// The types of BIDS and MNE that are none of ours.
 const OTHER_TYPES: [&str; 16] = [
     "other", "misc", "ecg", "ekg", "emg", "audio", "resp", "temp", "gsr", "ppg", "pd", "ref", "eyegaze", "pupil",
@@ -67,8 +85,9 @@ impl ChannelKind {
     /// EDF+ puts a type before the sensor's name, as in `EOG left`; other labels are just names.
     pub(crate) fn of_label(label: &str) -> Self {
         let label = label.trim().to_lowercase();
-        // Clinical systems put `EEG` before every input, whatever is plugged into it.
-        let sensor = label.strip_prefix("eeg ").unwrap_or(&label).trim_start();
+        // Clinical systems and Emotiv put `EEG` before every input, whatever is plugged into it.
+        let sensor =
+            label.strip_prefix("eeg").and_then(|rest| rest.strip_prefix([' ', '.'])).unwrap_or(&label).trim_start();
         let words = || sensor.split(|c: char| !c.is_alphanumeric()).map(without_number);
         // BioSemi's loose electrodes; OpenBCI calls its EEG "EXG Channel".
         let is_external = sensor.strip_prefix("exg").is_some_and(|number| number.parse::<u8>().is_ok());

@@ -59,17 +59,19 @@ impl Column {
     }
 }
 
-const MARKER_NAMES: [&str; 16] = [
+const MARKER_NAMES: [&str; 18] = [
     "marker",
     "markers",
     "markerchannel",
     "markervalue",
+    "markervalueint",
     "event",
     "events",
     "eventid",
     "eventcode",
     "eventmarker",
     "stimulus",
+    "stimuluscode",
     "stimuli",
     "label",
     "labels",
@@ -77,11 +79,12 @@ const MARKER_NAMES: [&str; 16] = [
     "annotation",
     "annotations",
 ];
-const PORT_NAMES: [&str; 11] = [
+const PORT_NAMES: [&str; 12] = [
     "trigger",
     "triggers",
     "triggerchannel",
     "triggercode",
+    "triggervalue",
     "trig",
     "trg",
     "ttl",

@@ -184,3 +184,17 @@ fn a_column_of_codes_takes_a_mask_and_may_rest_high() {
     assert!(read.events() == PULSES && !read.warns("not used"));
     assert_eq!(read_text(&with_codes("Status", |sample| 0xff00 + pulses(sample))).events(), PULSES);
 }
+
+#[test]
+fn emotivs_bookkeeping_is_not_eeg_and_its_markers_are_events() {
+    let read = read_with(
+        "title:a, headset type:INSIGHT, sampling rate:128, samples:3\n\
+         Timestamp,EEG.Counter,EEG.Interpolated,EEG.AF3,EEG.RawCq,EEG.Battery,MarkerValueInt,CQ.AF3,EQ.AF3\n\
+         1600000000.000000,0,0,4200.5,500,4,,4,4\n1600000000.007813,1,0,4190.1,500,4,22,4,4\n\
+         1600000000.015625,2,0,4210.3,500,4,,4,4\n",
+        ReadOptions { unit: Some("uV".into()), ..ReadOptions::default() },
+    );
+    let eeg = read.input.header.channels_of(ChannelKind::Eeg);
+    assert_eq!(eeg.iter().map(|&index| read.labels()[index]).collect::<Vec<_>>(), ["EEG.AF3"]);
+    assert_eq!(read.events(), [(1, "22")]);
+}
