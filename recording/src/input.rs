@@ -37,6 +37,8 @@ pub struct Input<'a> {
     pub warnings: Vec<String>,
     /// The trigger channels whose events the file is known to list already.
     pub(crate) annotated_triggers: Vec<usize>,
+    /// While it is being opened, the factor by which the reader took each channel to its unit.
+    pub(crate) unit_factors: Vec<f64>,
     pub(crate) source: Box<dyn Source + 'a>,
 }
 
@@ -57,6 +59,7 @@ impl<'a> Input<'a> {
             samples,
             warnings: Vec::new(),
             annotated_triggers: Vec::new(),
+            unit_factors: Vec::new(),
             source: Box::new(source),
         }
     }

@@ -7,7 +7,8 @@ use aurabench_support::{Error, Invalid, Result, unknown_name};
 use crate::channel::microvolts_in;
 use crate::input::some_of;
 use crate::{
-    Channel, ChannelKind, Input, boundaries, brainvision, edf, foreign, labels, missing, sidecar, text, triggers, xdf,
+    Channel, ChannelKind, Input, boundaries, brainvision, edf, foreign, labels, missing, not_eeg, sidecar, text,
+    triggers, xdf,
 };
 
 pub(crate) const MAX_CHANNELS: usize = 4096;
@@ -54,7 +55,7 @@ impl ReadOptions {
         }
     }
 
-    /// Known before the samples are scaled, since a trigger's are not.
+    /// As far as a flag names the channel by its label in the file; `rescale` sees to other names.
     fn kind_asked_for(&self, label: &str) -> Option<ChannelKind> {
         let is_named = |name: &str| name.trim().eq_ignore_ascii_case(label.trim());
         if self.trigger_channel.as_deref().is_some_and(is_named) {
@@ -118,6 +119,7 @@ pub fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>> {
     labels::place(&mut input);
     let has_event_table = sidecar::events::apply(&mut input)?;
     let mut input = triggers::apply(input, options, has_event_table)?;
+    not_eeg::set_aside(&mut input, options)?;
     tidy_events(&mut input);
     missing::apply(select(input, &options.channels)?, options)
 }

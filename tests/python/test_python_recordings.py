@@ -47,6 +47,13 @@ def test_electrodes_lie_where_mnes_own_montage_puts_them():
     np.testing.assert_allclose(ours_m, theirs_m, atol=1e-4)
 
 
+def test_mne_finds_a_written_files_electrodes_where_to_mne_puts_them(aurabench):
+    aurabench("simulate", "higashi", "--seconds=1", "--out=a.vhdr")
+    raws = [mne.io.read_raw("a.vhdr"), ab.read("a.vhdr").to_mne(), ab.simulate("higashi", seconds=1).to_mne()]
+    written_m, read_m, simulated_m = ([channel["loc"][:3] for channel in raw.info["chs"]] for raw in raws)
+    np.testing.assert_allclose([written_m, read_m], [simulated_m] * 2, atol=1e-5, equal_nan=False)
+
+
 def test_read_takes_the_commands_flags(tmp_path):
     path = Path(tmp_path, "eeg.csv")
     rows = [f"{'NaN' if n == 20 else n},{n},{n},{256 + 7 * (n == 50)}\n" for n in range(100)]

@@ -33,11 +33,17 @@ def test_samples_and_trials_arrive(aurabench, paper, channels, rate_hz, onsets_s
     )
 
 
+def positions_m(raw):
+    return np.array([channel["loc"][:3] for channel in raw.pick("eeg").info["chs"]])
+
+
 def test_electrodes_lie_where_mne_expects_them(aurabench):
     aurabench("simulate", "rutkowski", "--seconds", 1, "--out", "eeg.vhdr")
-    ours = read("eeg.vhdr").get_montage().get_positions()["ch_pos"]
-    for label, theirs in mne.channels.make_standard_montage("biosemi128").get_positions()["ch_pos"].items():
-        assert np.dot(ours[label], theirs) / np.linalg.norm(ours[label]) / np.linalg.norm(theirs) > 0.9999
+    aurabench("convert", "eeg.vhdr", "copy.vhdr")
+    theirs_m = positions_m(read("eeg.vhdr").set_montage("biosemi128"))
+    assert len(theirs_m) == 128
+    for name in ["eeg.vhdr", "copy.vhdr"]:
+        np.testing.assert_allclose(positions_m(read(name)), theirs_m, atol=1e-4)
 
 
 def test_each_n1_peaks_its_latency_after_its_marker(aurabench):

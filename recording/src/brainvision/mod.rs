@@ -2,6 +2,7 @@
 
 mod ascii;
 mod binary;
+mod coordinates;
 mod ini;
 mod marker_types;
 mod read;

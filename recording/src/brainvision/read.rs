@@ -8,7 +8,7 @@ use chrono::NaiveDateTime;
 use super::ascii::Ascii;
 use super::binary::Binary;
 use super::ini::{Ini, fields, for_each_entry};
-use super::{DATE_PATTERN, NEW_SEGMENT, ROLE_PROPERTY, USER_INFOS, marker_types};
+use super::{DATE_PATTERN, NEW_SEGMENT, ROLE_PROPERTY, USER_INFOS, coordinates, marker_types};
 use crate::byte_file::ByteFile;
 use crate::open::{MAX_CHANNELS, push_limited};
 use crate::{Channel, Codes, Event, Gap, Header, Input, MICROVOLTS, ReadOptions, role};
@@ -37,7 +37,7 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
         parse_number(value).filter(|&interval| interval > 0.0)
     })?;
     ini.optional(COMMON, "DataType", "TIMEDOMAIN", |value| (value == "TIMEDOMAIN").then_some(()))?;
-    let (channels, factors): (Vec<Channel>, Vec<f64>) =
+    let (channels, factors, unit_factors): (Vec<Channel>, Vec<f64>, Vec<f64>) =
         (1..=count).map(|number| channel(&ini, number, options)).collect::<Result<_>>()?;
     // 4800 Hz has no exact interval.
     let rate_hz = Some((1e6 / interval_us).round())
@@ -97,10 +97,11 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
             role::restore(&mut input, index, &note);
         }
     }
-    Ok(Input { warnings, files: marker_path.into_iter().chain([data_path]).collect(), ..input })
+    Ok(Input { warnings, unit_factors, files: marker_path.into_iter().chain([data_path]).collect(), ..input })
 }
 
-fn channel(ini: &Ini, number: usize, options: &ReadOptions) -> Result<(Channel, f64)> {
+/// The channel, and the factors to its unit from a stored number and from the file's unit.
+fn channel(ini: &Ini, number: usize, options: &ReadOptions) -> Result<(Channel, f64, f64)> {
     let key = format!("Ch{number}");
     let resolution = ini.required(
         "Channel Infos",
@@ -113,14 +114,8 @@ fn channel(ini: &Ini, number: usize, options: &ReadOptions) -> Result<(Channel, 
     )?;
     let [label, _, _, unit] = fields(ini.get("Channel Infos", &key).unwrap_or_default());
     let (mut channel, factor) = options.channel(&label, if unit.is_empty() { MICROVOLTS } else { &unit });
-    // A radius of 0 stands for no position.
-    if let [Some(0.001..), Some(theta_deg), Some(phi_deg)] =
-        fields(ini.get("Coordinates", &key).unwrap_or_default()).map(|field| parse_number(&field))
-    {
-        let (theta, phi) = (theta_deg.to_radians(), phi_deg.to_radians());
-        channel.position = Some([theta.sin() * phi.cos(), theta.sin() * phi.sin(), theta.cos()]);
-    }
-    Ok((channel, resolution * factor))
+    channel.position = coordinates::position(ini, &key);
+    Ok((channel, resolution * factor, factor))
 }
 
 /// The file that the header names, in any letter case. People rename recordings without editing

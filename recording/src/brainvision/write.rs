@@ -6,14 +6,12 @@ use aurabench_support::{AtomicFile, Error, Result};
 use chrono::TimeDelta;
 
 use super::marker_types::type_and_description;
-use super::{COMMA, DATE_PATTERN, NEW_SEGMENT, ROLE_PROPERTY, USER_INFOS};
+use super::{COMMA, DATE_PATTERN, NEW_SEGMENT, ROLE_PROPERTY, USER_INFOS, coordinates};
 use crate::header::GapClock;
 use crate::input::some_of;
 use crate::output::Advance;
 use crate::{Header, Input, boundaries, role};
 
-/// The format gives positions in millimetres; ours lie on a unit sphere.
-const HEAD_RADIUS_MM: f64 = 90.0;
 /// Rounding by less than this is not worth a warning, where the source has no steps of its own.
 const NEGLIGIBLE: f64 = 0.005;
 
@@ -96,14 +94,7 @@ fn header_text(stem: &str, header: &Header) -> String {
     // MNE would take a channel without a position for something other than EEG.
     let positions: Option<Vec<_>> = header.channels.iter().map(|channel| channel.position).collect();
     if let Some(positions) = positions {
-        text += "\n[Coordinates]\n";
-        for (number, [x, y, z]) in (1..).zip(positions) {
-            // The format signs theta by hemisphere and keeps phi within ±90°.
-            let side = if x < 0.0 { -1.0 } else { 1.0 };
-            let theta_deg = side * z.clamp(-1.0, 1.0).acos().to_degrees();
-            let phi_deg = (side * y).atan2(x.abs()).to_degrees();
-            text += &format!("Ch{number}={HEAD_RADIUS_MM},{theta_deg:.2},{phi_deg:.2}\n");
-        }
+        text += &coordinates::sections(&positions);
     }
     text.replace('\n', "\r\n")
 }

@@ -45,8 +45,8 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
         .ok_or_else(|| file.error("holds no signal; name the recording itself"))?;
     let mut warnings = Vec::new();
     let records = count_records(&file, &layout, &mut warnings)?;
-    let (channels, lanes): (Vec<Channel>, Vec<Lane>) =
-        signals.iter().map(|signal| describe(signal, fastest, layout.number, options)).unzip();
+    let (channels, lanes, unit_factors): (Vec<Channel>, Vec<Lane>, Vec<f64>) =
+        signals.iter().map(|signal| describe(signal, fastest, layout.number, options)).collect();
     let uncalibrated: Vec<&str> =
         signals.iter().filter(|signal| signal.calibration.is_none()).map(|signal| signal.label.as_str()).collect();
     if !uncalibrated.is_empty() {
@@ -88,7 +88,7 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
         .last();
     let is_uniform = header.channels.iter().all(|channel| channel.rate_share == 1.0);
     let samples = padding.filter(|_| is_uniform).map_or(stored, |event| header.samples_in(event.onset_s).min(stored));
-    let mut input = Input { warnings, ..Input::new(path, &layout.format, header, samples, source) };
+    let mut input = Input { warnings, unit_factors, ..Input::new(path, &layout.format, header, samples, source) };
     if layout.is_ours {
         signals.iter().enumerate().for_each(|(index, signal)| role::restore(&mut input, index, &signal.transducer));
     }
@@ -127,7 +127,8 @@ fn is_bit_field(signal: &Signal, number: Number) -> bool {
         && (signal.unit.eq_ignore_ascii_case("Boolean") || !is_scaled_from_zero)
 }
 
-fn describe(signal: &Signal, fastest: usize, number: Number, options: &ReadOptions) -> (Channel, Lane) {
+/// The channel, its place in a record, and the factor to its unit.
+fn describe(signal: &Signal, fastest: usize, number: Number, options: &ReadOptions) -> (Channel, Lane, f64) {
     let calibration = signal.calibration.filter(|_| !is_bit_field(signal, number));
     let (mut channel, factor) = match calibration {
         Some(_) => options.channel(&signal.label, &signal.unit),
@@ -137,7 +138,7 @@ fn describe(signal: &Signal, fastest: usize, number: Number, options: &ReadOptio
     let Calibration { step, zero, digital } = calibration.unwrap_or(stored);
     channel.rate_share = signal.samples as f64 / fastest as f64;
     channel.codes = Some(Codes::new(step * factor, zero * factor, digital));
-    (channel, Lane { offset: signal.offset, samples: signal.samples, step: step * factor, zero: zero * factor })
+    (channel, Lane { offset: signal.offset, samples: signal.samples, step: step * factor, zero: zero * factor }, factor)
 }
 
 impl Records {

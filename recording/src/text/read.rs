@@ -4,13 +4,13 @@ use std::path::Path;
 
 use aurabench_support::{Error, Result};
 
-use super::columns::Column;
+use super::columns::{Column, MarkerStyle};
 use super::dialects::Layout;
 use super::rows::{Rows, Samples};
 use super::survey::Survey;
 use super::table::Table;
 use crate::input::some_of;
-use crate::open::MAX_CHANNELS;
+use crate::open::{BOUNDARY, MAX_CHANNELS};
 use crate::{Channel, ChannelKind, Header, Input, ReadOptions};
 
 /// Rows that are fewer in a second than this are a log of a device's signal, and not its samples.
@@ -68,8 +68,13 @@ fn open_as(path: &Path, table: &Table, mut layout: Layout, options: &ReadOptions
     warnings.append(&mut timing.warnings);
     let events = markers.finish(samples, rate_hz, &mut warnings)?;
     let header = Header { gaps: timing.gaps(rate_hz), ..Header::new(rate_hz, channels, events) };
+    // Our own files list their triggers' events, as a mask or a BIDS table left them.
+    let lists_events = layout.columns.contains(&Column::Marker(MarkerStyle::Listed))
+        && header.events.iter().any(|event| event.label != BOUNDARY);
+    let annotated_triggers = if lists_events { header.channels_of(ChannelKind::Trigger) } else { Vec::new() };
+    let unit_factors = scaled_columns.iter().map(|&(_, factor)| factor).collect();
     let source = Samples::new(rows, scaled_columns, samples);
-    Ok(Input { warnings, ..Input::new(path, layout.format, header, samples, source) })
+    Ok(Input { warnings, annotated_triggers, unit_factors, ..Input::new(path, layout.format, header, samples, source) })
 }
 
 fn refuse_slow_log(path: &Path, layout: &Layout, stamped_hz: Option<f64>) -> Result<()> {

@@ -10,7 +10,7 @@ use aurabench_support::{Error, Result};
 use self::levels::{Coding, Run, WholeCodes, append};
 use crate::input::some_of;
 use crate::open::{is_text, push_limited};
-use crate::{ChannelKind, Codes, Event, Input, MICROVOLTS, ReadOptions, labels};
+use crate::{ChannelKind, Codes, Event, Input, MICROVOLTS, ReadOptions, labels, rescale};
 
 /// Above these, BioSemi keeps the amplifier's own state.
 const STATUS_CODE_BITS: i64 = 0xffff;
@@ -20,6 +20,7 @@ const SUM_LABELS: [&str; 2] = ["STI 014", "STI101"];
 /// `has_event_table` says that the events are known already; the user's flags still add to them.
 pub(crate) fn apply(mut input: Input<'static>, options: &ReadOptions, has_event_table: bool) -> Result<Input<'static>> {
     let channels = choose(&mut input, options)?;
+    let mut input = rescale::to_kinds(input);
     let is_asked = options.trigger_channel.is_some() || options.trigger_mask.is_some();
     let mut codings = Vec::new();
     let mut sources = Vec::new();

@@ -45,8 +45,9 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
         }
     }
     header.gaps = timeline.gaps;
+    let unit_factors = scales.iter().map(|scale| scale.apply(1.0)).collect();
     let source = Samples::new(file, stream.id, number, scales, survey.damaged.clone());
-    Ok(Input { warnings, ..Input::new(path, "XDF", header, timing.samples, source) })
+    Ok(Input { warnings, unit_factors, ..Input::new(path, "XDF", header, timing.samples, source) })
 }
 
 /// The stream named, or else the only one with EEG, or the only signal.

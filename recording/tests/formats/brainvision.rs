@@ -102,3 +102,15 @@ fn markers_of_different_types_stay_apart_in_every_format() {
     let written = std::fs::read_to_string(folder.path("b.vmrk")).unwrap();
     assert!(written.contains("=Response,1,3,") && written.contains("=Bad Interval,Userdefined,4,3,"), "{written}");
 }
+
+#[test]
+fn positions_are_lowered_only_where_the_header_says_that_they_were_raised() {
+    let details = "[Binary Infos]\nBinaryFormat=INT_16\n[Coordinates]\nCh1=90,-90,0\nCh2=1,45,90";
+    let folder = with_data(header("", details), &[0; 12]);
+    let expected = [[-1.0, 0.0, 0.0], [0.0, 0.5f64.sqrt(), 0.5f64.sqrt()]];
+    for read in [folder.read("a.vhdr"), folder.convert("a.vhdr", "b.vhdr").0] {
+        let found = read.input.header.channels.iter().flat_map(|channel| channel.position.unwrap());
+        assert!(found.zip(expected.concat()).all(|(found, expected)| (found - expected).abs() < 1e-4));
+    }
+    assert!(std::fs::read_to_string(folder.path("b.vhdr")).unwrap().contains("Ch1=103.135,-67.091,"));
+}

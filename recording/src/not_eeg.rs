@@ -1,0 +1,98 @@
+//! Finds the channels that pass for EEG only because their labels say nothing, such as `Ch9` or `target`.
+//!
+//! A column of classes or of trigger codes that is taken for EEG decodes perfectly.
+
+use aurabench_support::Result;
+
+use crate::input::some_of;
+use crate::{ChannelKind, Input, ReadOptions, labels};
+
+/// A shorter channel says too little.
+const LEAST_SAMPLES: usize = 500;
+/// So many turns in a row show a measured signal.
+const SIGNAL_TURNS: usize = 16;
+/// Codes and counts turn on a smaller share of their samples than this.
+const MAX_TURNING_SHARE: f64 = 0.2;
+/// Steps that differ by less than this share are the same but for rounding.
+const SAME_STEP: f64 = 1e-3;
+
+/// Gives such channels the kind `Other`, unless the user says that they are EEG.
+pub(crate) fn set_aside(input: &mut Input, options: &ReadOptions) -> Result<()> {
+    let mut suspects = input.header.channels_of(ChannelKind::Eeg);
+    suspects.retain(|&index| input.header.channels[index].position.is_none());
+    for (name, _) in options.channel_kinds.iter().filter(|(_, kind)| ChannelKind::named(kind).is_some()) {
+        let named = labels::find(input, "--channel-kind: ", name)?;
+        suspects.retain(|&index| index != named);
+    }
+    let channels = &input.header.channels;
+    // MNE exports every channel that holds no voltage without a unit.
+    if channels.iter().any(|channel| channel.kind == ChannelKind::Eeg && !channel.unit.is_empty()) {
+        let unitless: Vec<usize> = suspects.extract_if(.., |index| channels[*index].unit.is_empty()).collect();
+        make_other(input, &unitless, "for want of the unit that the EEG has; if that is wrong, give --unit");
+    }
+    let coded = holding_codes(input, &suspects)?;
+    make_other(
+        input,
+        &coded,
+        "for holding codes or a count; --trigger-channel makes events of codes, and --channel-kind sets the kind",
+    );
+    Ok(())
+}
+
+fn make_other(input: &mut Input, channels: &[usize], reason: &str) {
+    if channels.is_empty() {
+        return;
+    }
+    channels.iter().for_each(|&index| input.header.channels[index].kind = ChannelKind::Other);
+    let labels: Vec<&str> = channels.iter().map(|&index| input.header.channels[index].label.as_str()).collect();
+    input.warnings.push(format!("{} not taken as EEG, {reason}", some_of(&labels)));
+}
+
+/// The suspects that change, but seldom turn, beside EEG that does. It stops once all are signals.
+fn holding_codes(input: &mut Input, suspects: &[usize]) -> Result<Vec<usize>> {
+    let eeg = input.header.channels_of(ChannelKind::Eeg);
+    let mut courses = vec![Course::default(); input.header.channels.len()];
+    let mut block = vec![Vec::new(); courses.len()];
+    input.source.rewind()?;
+    while suspects.iter().any(|&index| !courses[index].is_signal) && input.source.read_only(&eeg, &mut block)? {
+        eeg.iter().for_each(|&index| courses[index].follow(&block[index]));
+        block.iter_mut().for_each(Vec::clear);
+    }
+    input.source.rewind()?;
+    let has_signal = courses.iter().any(|course| course.is_signal);
+    Ok(suspects.iter().copied().filter(|&index| has_signal && courses[index].holds_codes()).collect())
+}
+
+/// A channel's values so far. It turns where it changes by another step than it did just before.
+#[derive(Clone, Default)]
+struct Course {
+    last: Option<f64>,
+    last_step: f64,
+    samples: usize,
+    turns: usize,
+    turns_in_a_row: usize,
+    is_signal: bool,
+}
+
+impl Course {
+    fn follow(&mut self, values: &[f64]) {
+        for &value in values.iter().filter(|value| value.is_finite()) {
+            if self.is_signal {
+                return;
+            }
+            let step = value - self.last.replace(value).unwrap_or(value);
+            let is_turn = step != 0.0 && (step - self.last_step).abs() > SAME_STEP * step.abs();
+            self.last_step = step;
+            self.samples += 1;
+            self.turns += usize::from(is_turn);
+            self.turns_in_a_row = if is_turn { self.turns_in_a_row + 1 } else { 0 };
+            self.is_signal = self.turns_in_a_row == SIGNAL_TURNS;
+        }
+    }
+
+    /// One that never changes may be the reference, or a dead electrode.
+    fn holds_codes(&self) -> bool {
+        let turns_seldom = self.turns > 0 && (self.turns as f64) < MAX_TURNING_SHARE * self.samples as f64;
+        !self.is_signal && self.samples >= LEAST_SAMPLES && turns_seldom
+    }
+}
