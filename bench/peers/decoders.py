@@ -25,7 +25,8 @@ BAND_POWER = ["filter-bank-csp", "tangent-lda"]
 STANDARD = {
     "higashi": ["higashi-bandpass-lda", "higashi-bandpass-svm", "higashi-ar-lda", "higashi-ar-svm", *ASSR, *BAND_POWER],
     "namba": ["namba-csp-lda", *ASSR, *BAND_POWER],
-    "shamsi": ["shamsi-psd-bayes", *ASSR],
+    # Kim's ten folds cannot be made of nine trials.
+    "shamsi": ["shamsi-psd-bayes", *(name for name in ASSR if name != "kim-2011")],
     "yoshimoto": ["yoshimoto-pca-mda", *ERP],
     "rutkowski": ["rutkowski-uncleaned", "erp-eog-regression", *ERP],
 }
@@ -71,7 +72,9 @@ def itr_ratio(ours: pd.DataFrame, standard: pd.DataFrame) -> str:
     """The ratio of the mean ITRs, with a 95 % bootstrap interval over the paired listeners."""
     pairs = np.column_stack([ours.itr_bits_per_min, standard.itr_bits_per_min])
     means = pairs[np.random.default_rng(0).integers(len(pairs), size=(RESAMPLES, len(pairs)))].mean(axis=1)
-    low, high = np.percentile(means[:, 0] / means[:, 1], [2.5, 97.5])
+    # Near chance, a resample may hold no listener with any ITR.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        low, high = np.nanpercentile(means[:, 0] / means[:, 1], [2.5, 97.5], method="nearest")
     return f"{pairs[:, 0].mean() / pairs[:, 1].mean():.2f} ({low:.2f}–{high:.2f})"
 
 

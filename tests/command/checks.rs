@@ -193,7 +193,64 @@ fn flat_and_loose_channels_are_named_and_rejected_epochs_do_not_count_as_trainin
 
     session.samples_uv.fill([0.0; 3]);
     session.write(&folder, "a");
-    folder.refuse(&format!("decode a.csv {ERP}"), "every EEG channel is flat");
+    folder.refuse(&format!("decode a.csv {ERP}"), "every EEG channel is flat are left out: 100");
+}
+
+#[test]
+fn each_file_is_judged_alone() {
+    let folder = Folder::new();
+    for seed in 20..23 {
+        Session::of_trials(30, seed).write(&folder, &format!("good{seed}"));
+    }
+    for (gains, check, trials) in
+        [([0.0; 3], "flat-channels", 90.0), ([5.0, 1.0, 1.0], "loose-channels", 120.0), ([0.001; 3], "file", 120.0)]
+    {
+        let mut session = Session::of_trials(30, 23);
+        session
+            .samples_uv
+            .iter_mut()
+            .for_each(|frame| *frame = [0, 1, 2].map(|channel| frame[channel] * gains[channel]));
+        session.write(&folder, "odd");
+        folder.succeed(&format!("decode good20.csv good21.csv odd.csv good22.csv {ERP}"));
+        let is_about_it = |line: &&str| line.contains(check) && line.contains("odd.csv") && !line.contains("events");
+        assert_eq!(folder.read("out/warnings.csv").lines().filter(is_about_it).count(), 1, "{check}");
+        assert_eq!(score(&folder, "n_trials"), trials);
+    }
+}
+
+#[test]
+fn the_same_eeg_twice_is_refused_however_it_was_changed() {
+    let folder = Folder::new();
+    let original = Session::of_trials(60, 24);
+    original.write(&folder, "raw");
+    let mut smoothed = Session::of_trials(60, 24);
+    for (frame, near) in smoothed.samples_uv[1..].iter_mut().zip(original.samples_uv.windows(3)) {
+        *frame = [0, 1, 2].map(|channel| 7.0 + near[0][channel] + 2.0 * near[1][channel] + near[2][channel]);
+    }
+    smoothed.write(&folder, "smoothed");
+    let mut cropped = Session::of_trials(60, 24);
+    cropped.samples_uv.drain(..40 * RATE_HZ);
+    cropped.events.drain(..40);
+    cropped.events.iter_mut().for_each(|event| event.0 -= 40.0);
+    cropped.write(&folder, "cropped");
+    for copy in ["smoothed", "cropped"] {
+        folder.refuse(&format!("decode raw.csv {copy}.csv {ERP}"), "hold the same EEG");
+    }
+    let mut joined = Session::of_trials(60, 24);
+    joined.samples_uv.extend(&original.samples_uv);
+    original.events.iter().for_each(|(onset_s, _, label)| joined.mark(onset_s + 62.0, 0.0, label));
+    joined.write(&folder, "joined");
+    folder.refuse(&format!("decode joined.csv {ERP}"), "the same EEG twice, as in trials 1 and 61");
+    // Runs may well share their order of trials.
+    Session { events: original.events, ..Session::of_noise(62, 25) }.write(&folder, "again");
+    folder.succeed(&format!("decode raw.csv again.csv {ERP}"));
+}
+
+#[test]
+fn markers_that_come_again_at_the_sounds_end_are_warned_of() {
+    let mut session = Session::of_trials(60, 26);
+    session.events.clone().iter().for_each(|(onset_s, _, label)| session.mark(onset_s + 0.1, 0.0, label));
+    assert!(decoded(&session, ERP).read("out/warnings.csv").contains("come again 0.1 s later"));
 }
 
 #[test]
@@ -271,6 +328,18 @@ fn a_spellers_window_holds_its_sounds_or_the_user_is_told() {
     assert!(warned(&folder).is_empty());
     folder.refuse(&format!("decode a.csv {flags} --window 0:0.8"), "--window 0:3.5");
     assert!(decoded(&speller(true), flags).read("out/warnings.csv").contains("the number of its sounds alone"));
+    folder.refuse(&format!("decode a.csv {}", flags.replace("stim/b", "stim/B")), "no sound is named after `b`");
+
+    // A marker's own length may be a pulse's, a cue's or the whole trial's.
+    for length_s in [0.1, 1.5, 3.5] {
+        let mut session = speller(false);
+        session.events.iter_mut().filter(|event| event.2.len() == 2).for_each(|event| event.1 = length_s);
+        assert_eq!(score(&decoded(&session, flags), "window_s"), 3.5, "{length_s}");
+    }
+    let mut broken_off = speller(false);
+    broken_off.events.truncate(broken_off.events.len() - 10);
+    let folder = decoded(&broken_off, flags);
+    assert_eq!([score(&folder, "accuracy"), score(&folder, "n_trials")], [1.0, 23.0]);
 }
 
 #[test]

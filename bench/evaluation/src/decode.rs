@@ -129,7 +129,6 @@ impl DecodePlan {
             classes: &plan.classes,
             files: plan.files_as_folds(),
             file_names: &plan.file_names,
-            is_recorded: true,
         };
         experiment.check(&plan.condition.pipelines, &plan.study.protocols, findings)?;
 

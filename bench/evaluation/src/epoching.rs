@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use aurabench_recording::{Event, Header};
-use aurabench_support::arguments::WINDOW_ARG;
+use aurabench_support::arguments::{EVENT_ARG, WINDOW_ARG};
 use aurabench_support::{Error, Result};
 use indexmap::IndexSet;
 use serde::Serialize;
 
-use crate::check::sounds::{self, Sequence, milliseconds};
-use crate::check::{Check, Findings, doubled_markers};
+use crate::check::sounds::{self, Sequence, TrialPlace, milliseconds};
+use crate::check::{Check, Findings, doubled_markers, listed};
 use crate::event_names::{EventNames, meaning_of};
 
 /// A marker's own length below this is the width of a pulse, not a window.
@@ -82,11 +82,20 @@ impl Epoching {
         let classes: IndexSet<String> =
             trials.filter_map(|trial| trial.event.trial_class().map(String::from)).collect();
         all_markers.iter_mut().for_each(|markers| markers.find_sequences(&classes));
+        let trials = || all_markers.iter().flat_map(|markers| &markers.trials);
+        let are_sequences = 2 * trials().filter(|trial| trial.sequence.is_some()).count() > trials().count();
+        if are_sequences {
+            for ((path, _), markers) in files.iter().zip(&mut all_markers) {
+                markers.remove_incomplete(path, findings);
+            }
+        } else if expected.epoch_s.is_some() {
+            self.refuse_unused_sounds(&all_markers, &classes)?;
+        }
 
         let trials = || all_markers.iter().flat_map(|markers| &markers.trials);
         let sequences: Vec<&Sequence> = trials().filter_map(|trial| trial.sequence.as_ref()).collect();
         let mut usual_s = expected.window_s.or(expected.epoch_s);
-        if expected.window_s.is_none() && expected.epoch_s.is_some() && 2 * sequences.len() > trials().count() {
+        if expected.window_s.is_none() && expected.epoch_s.is_some() && are_sequences {
             let [start_s, end_s] = sounds::window_for(&sequences);
             usual_s = Some([start_s, end_s]);
             if self.window_s.is_none() && trials().any(|trial| trial.is_renamed || trial.length_s.is_none()) {
@@ -115,6 +124,25 @@ impl Epoching {
             header.events.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
         }
         Ok(())
+    }
+
+    /// The user names several sounds for each trial, but they make no sequences of the classes' sounds.
+    /// Decoding would go on without them, and give a plausible low score.
+    fn refuse_unused_sounds(&self, all_markers: &[Markers], classes: &IndexSet<String>) -> Result<()> {
+        let meanings: Vec<Event> = self.events.iter().map(|(_, name)| meaning_of(name)).collect();
+        let named: IndexSet<&str> = meanings.iter().filter_map(Event::stimulus_name).collect();
+        let sounds = || all_markers.iter().flat_map(|markers| &markers.sounds).filter_map(Event::stimulus_name);
+        let trials: usize = all_markers.iter().map(|markers| markers.trials.len()).sum();
+        if trials == 0 || 2 * sounds().filter(|name| named.contains(name)).count() < 3 * trials {
+            return Ok(());
+        }
+        let silent: Vec<&String> = classes.iter().filter(|class| sounds().all(|name| name != *class)).collect();
+        Err(Error::Input(if silent.is_empty() {
+            format!("most trials lack the sound of some class; check that {EVENT_ARG} names each trial's start")
+        } else {
+            let remedy = format!("name each class's sound as {EVENT_ARG} CODE=stim/CLASS, in the same letters");
+            format!("no sound is named after {}; {remedy}", listed(&silent))
+        }))
     }
 
     fn check_window(&self) -> Result<()> {
@@ -171,6 +199,14 @@ impl Markers {
             let message = format!("markers are doubled, and each counts once; copies left out: {copies}");
             findings.warn_of_file(Check::DoubledMarkers, path, &message);
         }
+        if let Some(lag_s) = doubled_markers::echo_lag_s(&self.trials) {
+            let message = format!(
+                "most trials' markers come again {} s later, and both count; if the second marks the sound's end, \
+                remove it from the events",
+                milliseconds(lag_s)
+            );
+            findings.warn_of_file(Check::DoubledMarkers, path, &message);
+        }
         let ambiguous = doubled_markers::remove_ambiguous(&mut self.trials, rate_hz)
             .map_err(|fault| Error::in_file(path, fault))?;
         if ambiguous > 0 {
@@ -180,13 +216,27 @@ impl Markers {
         Ok(())
     }
 
+    /// In an experiment of sequences: trials that were broken off, or that lost a sound's marker.
+    fn remove_incomplete(&mut self, path: &Path, findings: &mut Findings) {
+        let incomplete: Vec<TrialMarker> = self.trials.extract_if(.., |trial| trial.sequence.is_none()).collect();
+        if let Some(first) = incomplete.first() {
+            let message = format!(
+                "trials that lack the sound of some class are left out: {}, the first at {} s",
+                incomplete.len(),
+                milliseconds(first.event.onset_s)
+            );
+            findings.warn_of_file(Check::Window, path, &message);
+        }
+    }
+
     fn find_sequences(&mut self, classes: &IndexSet<String>) {
         let class_and_onset = |sound: &Event| Some((classes.get_index_of(sound.stimulus_name()?)?, sound.onset_s));
         let sounds: Vec<(usize, f64)> = self.sounds.iter().filter_map(class_and_onset).collect();
         let mut next_onset_s = None;
         for trial in self.trials.iter_mut().rev() {
             let onset_s = trial.event.onset_s;
-            trial.sequence = Sequence::find(&sounds, classes.len(), onset_s, trial.length_s, next_onset_s);
+            let place = TrialPlace { onset_s, length_s: trial.length_s, next_onset_s, is_renamed: trial.is_renamed };
+            trial.sequence = Sequence::find(&sounds, classes.len(), &place);
             next_onset_s = Some(onset_s);
         }
     }

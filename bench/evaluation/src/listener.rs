@@ -28,8 +28,7 @@ impl Job<'_> {
         let mut parts = [Part { recording, trials, labels: labels.clone() }];
         Part::trim_slight_overlaps(&mut parts);
         let mut findings = Findings::default();
-        let experiment =
-            Experiment { parts: &parts, classes: task.classes, files: None, file_names: &[], is_recorded: false };
+        let experiment = Experiment { parts: &parts, classes: task.classes, files: None, file_names: &[] };
         experiment.check(&self.condition.pipelines, protocols, &mut findings)?;
         let mut tables = Tables::default();
         tables.measures.push(task.measure("", Measure::CLIPPED_SHARE, clipped_share, "all channels"));

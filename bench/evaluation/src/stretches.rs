@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
-use aurabench_recording::{Recording, Trial};
+use aurabench_recording::{ChannelKind, Recording, Trial};
 use aurabench_support::arguments::KEEP_BAD_SPANS_ARG;
 
 use crate::check::bad_spans::Spans;
@@ -24,6 +24,7 @@ pub struct Stretch {
 pub struct LeftOut {
     at_gaps: usize,
     in_bad_spans: usize,
+    flat: usize,
 }
 
 impl LeftOut {
@@ -31,6 +32,10 @@ impl LeftOut {
         if self.at_gaps > 0 {
             let message = format!("trials that cross a gap or an end are left out: {}", self.at_gaps);
             findings.warn_of_file(Check::Gaps, path, &message);
+        }
+        if self.flat > 0 {
+            let message = format!("trials in which every EEG channel is flat are left out: {}", self.flat);
+            findings.warn_of_file(Check::FlatChannels, path, &message);
         }
         if self.in_bad_spans > 0 {
             let message = format!(
@@ -42,7 +47,7 @@ impl LeftOut {
     }
 }
 
-/// Gives each of `segments` the trials whose `span_s` lies wholly in it and touches no bad span.
+/// Gives each of `segments` the trials whose `span_s` lies wholly in it, touches no bad span, and is not flat.
 pub fn place(
     recording: &Recording,
     segments: Vec<Range<usize>>,
@@ -65,6 +70,10 @@ pub fn place(
         if bad_spans.touch(&(start as usize..end as usize)) {
             left_out.in_bad_spans += 1;
         } else if let Some(stretch) = stretches.get_mut(index).filter(holds_it) {
+            if is_flat(recording, start as usize..end as usize) {
+                left_out.flat += 1;
+                continue;
+            }
             stretch.trials.push(trial.timed_from(stretch.samples.start as f64 / rate_hz));
             stretch.labels.push(label);
         } else {
@@ -72,6 +81,13 @@ pub fn place(
         }
     }
     (stretches, left_out)
+}
+
+/// Whether no EEG channel changes, as when the amplifier was off. One sample cannot tell.
+fn is_flat(recording: &Recording, samples: Range<usize>) -> bool {
+    let is_constant =
+        |channel| recording.channel_uv(channel)[samples.clone()].windows(2).all(|pair| pair[0] == pair[1]);
+    samples.len() > 1 && recording.header.channels_of(ChannelKind::Eeg).into_iter().all(is_constant)
 }
 
 /// The stretches between gaps that hold trials, as recordings of their own.

@@ -28,6 +28,7 @@ pub struct Score {
     pub chance_threshold: f64,
     /// Settings of which the best was kept.
     pub grid_size: usize,
+    #[serde(default)]
     pub best_setting: String,
     pub balanced_accuracy: f64,
     /// For two classes.

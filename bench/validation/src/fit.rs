@@ -68,7 +68,8 @@ pub(crate) fn fit_checked(request: &Recordings, findings: &mut Findings) -> Resu
         design.stretches(&recording).1.warn(&path, findings);
         recordings.push(recording);
     }
-    design.check(&recordings, findings)?;
+    let names: Vec<String> = request.files.iter().map(|path| path.display().to_string()).collect();
+    design.check(&recordings, &names, findings)?;
     let (scenario, twin) = design.fit(&recordings)?;
     load_twin(&scenario).map_err(|fault| {
         Error::Input(format!("these events give no usable twin; check {EVENT_ARG} and {WINDOW_ARG}.\n{fault}"))
@@ -121,18 +122,20 @@ impl Design {
     }
 
     /// The check of the experiment, as far as it bears on a twin.
-    fn check(&self, recordings: &[Recording], findings: &mut Findings) -> Result<()> {
-        let mut excerpts = Vec::new();
+    fn check(&self, recordings: &[Recording], names: &[String], findings: &mut Findings) -> Result<()> {
+        let mut by_file = Vec::new();
         let mut labels = Vec::new();
         let mut files = Vec::new();
         for (file, recording) in recordings.iter().enumerate() {
+            let mut excerpts = Vec::new();
             for stretch in self.stretches(recording).0 {
                 excerpts.extend(channels::excerpts_of_stretch(recording, stretch.samples));
                 files.extend(std::iter::repeat_n(file, stretch.labels.len()));
                 labels.extend(stretch.labels);
             }
+            by_file.push((Some(names[file].as_str()), excerpts));
         }
-        if excerpts.is_empty() {
+        if by_file.iter().all(|(_, excerpts)| excerpts.is_empty()) {
             return Err(Error::Input(format!("all samples are marked bad; {KEEP_BAD_SPANS_ARG} uses them")));
         }
         if let Some((_, class)) = self.events.classes.iter().enumerate().find(|(label, _)| !labels.contains(label)) {
@@ -141,7 +144,7 @@ impl Design {
             )));
         }
         order::check(&labels, Some(&files), findings);
-        channels::check(&excerpts, true, findings);
+        channels::check(&by_file, findings);
         Ok(())
     }
 

@@ -13,15 +13,19 @@ const MOST_EXCERPTS: usize = 60;
 const EXCERPT_S: f64 = 1.0;
 /// A line through fewer samples leaves too little to judge by.
 const LEAST_SAMPLES: usize = 8;
-/// A channel is flat or loose if it is so in this share of the excerpts. Blinks stay below it.
-const FAULTY_SHARE: f64 = 0.3;
+/// A channel is flat or loose if it is so in this share of the excerpts, or in this many in a row.
+const FAULTY_SHARE: f64 = 0.4;
+const FAULTY_RUN: usize = 8;
+/// One file's usual size over another's.
+const UNLIKE_FILES_RATIO: f64 = 10.0;
 /// Of the other channels' median size. Both ratios are assumed.
-const LOOSE_RATIO: f64 = 6.0;
+const LOOSE_RATIO: f64 = 4.0;
 const FLAT_RATIO: f64 = 0.01;
 
 /// Some samples of a recording.
 pub type Excerpt<'a> = (&'a Recording, Range<usize>);
 
+/// The start of each trial, in order.
 pub(super) fn excerpts_of_trials(parts: &[Part]) -> Vec<Excerpt<'_>> {
     let mut excerpts = Vec::new();
     for Part { recording, trials, .. } in parts {
@@ -40,39 +44,68 @@ pub fn excerpts_of_stretch(recording: &Recording, samples: Range<usize>) -> Vec<
     samples.clone().step_by(length).map(|start| (recording, start..samples.end.min(start + length))).collect()
 }
 
-/// Warns of faulty channels, and tells whether all are flat throughout.
-pub fn check(excerpts: &[Excerpt], is_recorded: bool, findings: &mut Findings) -> bool {
-    let long_enough: Vec<&Excerpt> = excerpts.iter().filter(|(_, samples)| samples.len() >= LEAST_SAMPLES).collect();
-    let Some((first, _)) = long_enough.first() else { return false };
-    let channels = first.header.channels_of(ChannelKind::Eeg);
-    let count = long_enough.len().min(MOST_EXCERPTS);
-    let mut flat_counts = vec![0; channels.len()];
-    let mut loose_counts = vec![0; channels.len()];
-    for (recording, samples) in (0..count).map(|place| long_enough[place * long_enough.len() / count]) {
-        let size_uv = |&channel: &usize| detrended_rms(&recording.channel_uv(channel)[samples.clone()]);
-        let sizes_uv: Vec<f64> = channels.iter().map(size_uv).collect();
-        for (place, &size_uv) in sizes_uv.iter().enumerate() {
-            let others_uv = usual_size_of_others(&sizes_uv, place);
-            flat_counts[place] += usize::from(size_uv <= FLAT_RATIO * others_uv);
-            loose_counts[place] += usize::from(others_uv > 0.0 && size_uv > LOOSE_RATIO * others_uv);
+/// Judges each file alone, by its excerpts in order, and then the files against each other. A
+/// simulation is one file with no name.
+pub fn check(files: &[(Option<&str>, Vec<Excerpt>)], findings: &mut Findings) {
+    let mut sized_files = Vec::new();
+    for (name, excerpts) in files {
+        let Some(sizes) = ChannelSizes::of(excerpts) else { continue };
+        let prefix = name.map_or(String::new(), |name| format!("{name}: "));
+        let remedy = name.map_or(String::new(), |_| format!("; {CHANNEL_KIND_ARG} NAME=bad leaves one out"));
+        let flat = sizes.faulty(|size_uv, others_uv| size_uv <= FLAT_RATIO * others_uv);
+        if !flat.is_empty() {
+            let message = format!("{prefix}flat or saturated for much of the time: {}{remedy}", listed(&flat));
+            findings.warn(Check::FlatChannels, message);
         }
+        let loose = sizes.faulty(|size_uv, others_uv| others_uv > 0.0 && size_uv > LOOSE_RATIO * others_uv);
+        if !loose.is_empty() {
+            let fault = format!("over {LOOSE_RATIO} times as large as the other channels, as a loose electrode is");
+            findings.warn(Check::LooseChannels, format!("{prefix}{fault}: {}{remedy}", listed(&loose)));
+        }
+        sized_files.push((median(sizes.by_excerpt_uv.concat()), name.unwrap_or_default()));
     }
-    let faulty = |counts: &[usize]| -> Vec<&str> {
-        let places = (0..channels.len()).filter(|&place| counts[place] as f64 >= FAULTY_SHARE * count as f64);
-        places.map(|place| first.header.channels[channels[place]].label.as_str()).collect()
-    };
-    let remedy = if is_recorded { &format!("; {CHANNEL_KIND_ARG} NAME=bad leaves one out") } else { "" };
-    let flat = faulty(&flat_counts);
-    if !flat.is_empty() {
-        let message = format!("flat or saturated for much of the time: {}{remedy}", listed(&flat));
-        findings.warn(Check::FlatChannels, message);
+    sized_files.sort_by(|a, b| a.0.total_cmp(&b.0));
+    if let [(least_uv, smallest), .., (most_uv, largest)] = sized_files[..]
+        && most_uv > UNLIKE_FILES_RATIO * least_uv
+    {
+        let sizes = format!("{most_uv:.3} µV rms in {largest} and {least_uv:.3} in {smallest}");
+        findings.warn(Check::File, format!("the files' EEG differs in size, {sizes}; check their units and filters"));
     }
-    let loose = faulty(&loose_counts);
-    if !loose.is_empty() {
-        let fault = format!("over {LOOSE_RATIO} times as large as the other channels, as a loose electrode is");
-        findings.warn(Check::LooseChannels, format!("{fault}: {}{remedy}", listed(&loose)));
+}
+
+/// The size of each EEG channel in some excerpts of one file.
+struct ChannelSizes<'a> {
+    labels: Vec<&'a str>,
+    by_excerpt_uv: Vec<Vec<f64>>,
+}
+
+impl<'a> ChannelSizes<'a> {
+    fn of(excerpts: &[Excerpt<'a>]) -> Option<Self> {
+        let usable: Vec<&Excerpt> = excerpts.iter().filter(|(_, samples)| samples.len() >= LEAST_SAMPLES).collect();
+        let header = &usable.first()?.0.header;
+        let channels = header.channels_of(ChannelKind::Eeg);
+        let count = usable.len().min(MOST_EXCERPTS);
+        let sizes_uv = |place: usize| {
+            let (recording, samples) = usable[place * usable.len() / count];
+            channels.iter().map(|&channel| detrended_rms(&recording.channel_uv(channel)[samples.clone()])).collect()
+        };
+        Some(Self {
+            labels: channels.iter().map(|&channel| header.channels[channel].label.as_str()).collect(),
+            by_excerpt_uv: (0..count).map(sizes_uv).collect(),
+        })
     }
-    flat_counts.iter().all(|&flat| flat == count)
+
+    /// The channels of which `is_wrong(size, the others' size)` holds often, or for long.
+    fn faulty(&self, is_wrong: impl Fn(f64, f64) -> bool) -> Vec<&'a str> {
+        let is_faulty = |&place: &usize| {
+            let in_excerpt = |sizes_uv: &Vec<f64>| is_wrong(sizes_uv[place], usual_size_of_others(sizes_uv, place));
+            let verdicts: Vec<bool> = self.by_excerpt_uv.iter().map(in_excerpt).collect();
+            let wrong = verdicts.iter().filter(|&&is_wrong| is_wrong).count();
+            wrong as f64 >= FAULTY_SHARE * verdicts.len() as f64
+                || verdicts.split(|is_wrong| !is_wrong).any(|run| run.len() >= FAULTY_RUN)
+        };
+        (0..self.labels.len()).filter(is_faulty).map(|place| self.labels[place]).collect()
+    }
 }
 
 /// Of the channels that are not constant; 0 if there is none.

@@ -64,3 +64,15 @@ pub(crate) fn remove_ambiguous<M: AsRef<Event>>(trials: &mut Vec<M>, rate_hz: f6
     trials.retain(|_| is_ambiguous.next() == Some(false));
     Ok(count)
 }
+
+/// The usual lag, if the markers come in close pairs of one label that are too far apart to be
+/// copies for sure: a sound's start and end, or two sounds.
+pub(crate) fn echo_lag_s<M: AsRef<Event>>(markers: &[M]) -> Option<f64> {
+    let events: Vec<&Event> = markers.iter().map(M::as_ref).collect();
+    let lag_s = |pair: &[&Event]| pair[1].onset_s - pair[0].onset_s;
+    let usual_s = percentile(events.windows(2).map(lag_s), 0.9);
+    let is_echo = |pair: &&[&Event]| pair[0].label == pair[1].label && lag_s(pair) < NEAR_SHARE_OF_INTERVAL * usual_s;
+    let lags_s: Vec<f64> = events.windows(2).filter(is_echo).map(lag_s).collect();
+    let are_pairs = lags_s.len() >= 5 && (0.4..=0.52).contains(&(lags_s.len() as f64 / events.len() as f64));
+    are_pairs.then(|| percentile(lags_s, 0.5))
+}

@@ -10,10 +10,8 @@ pub(crate) struct Experiment<'a> {
     pub classes: &'a [String],
     /// Each trial's file, where whole files are the folds.
     pub files: Option<&'a [usize]>,
-    /// The name of each of those files.
+    /// The name of each file that has trials; none for a simulation.
     pub file_names: &'a [String],
-    /// A simulation may well ask what a dead amplifier scores; of a recording, that is refused.
-    pub is_recorded: bool,
 }
 
 impl Experiment<'_> {

@@ -9,12 +9,12 @@ pub(crate) mod doubled_markers;
 mod experiment;
 mod findings;
 pub mod order;
+mod repeated_trials;
 pub(crate) mod sounds;
 pub(crate) mod training;
 
 use aurabench_classifiers::Pipeline;
-use aurabench_support::arguments::CHANNELS_ARG;
-use aurabench_support::{Error, Result};
+use aurabench_support::Result;
 use indexmap::IndexMap;
 
 use aurabench_results::Protocol;
@@ -29,10 +29,18 @@ impl Experiment<'_> {
         protocols: &[Protocol],
         findings: &mut Findings,
     ) -> Result<()> {
-        let is_all_flat = channels::check(&channels::excerpts_of_trials(self.parts), self.is_recorded, findings);
-        if is_all_flat && self.is_recorded {
-            let remedy = format!("check the recording, or name other channels with {CHANNELS_ARG}");
-            return Err(Error::Input(format!("every EEG channel is flat, so there is nothing to decode; {remedy}")));
+        let mut excerpts = channels::excerpts_of_trials(self.parts).into_iter();
+        if self.file_names.is_empty() {
+            channels::check(&[(None, excerpts.collect())], findings);
+        } else {
+            let trials_of =
+                |file: usize| self.files.map_or(usize::MAX, |files| files.iter().filter(|&&of| of == file).count());
+            let names = self.file_names.iter().enumerate();
+            let by_file: Vec<_> = names
+                .map(|(file, name)| (Some(name.as_str()), excerpts.by_ref().take(trials_of(file)).collect()))
+                .collect();
+            channels::check(&by_file, findings);
+            repeated_trials::check(self)?;
         }
         bad_spans::warn_of_held_samples(self.parts, findings);
         sounds::warn_of_silent_windows(self.parts, findings);

@@ -5,6 +5,7 @@ use super::findings::{Check, Findings};
 
 /// How many standard deviations from a random order are no accident: about once in 1,000.
 const LIMIT_SD: f64 = 3.2;
+const LIMIT_P: f64 = 1e-3;
 /// Effects that are smaller than these cannot move a score by much, however certain they are.
 const MOST_CHANGES_SHARE: f64 = 0.75;
 const LEAST_SHIFT: f64 = 0.15;
@@ -13,6 +14,8 @@ const LEAST_SHIFT: f64 = 0.15;
 pub fn check(labels: &[usize], files: Option<&[usize]>, findings: &mut Findings) {
     let evidence = if let Some(changes) = few_changes(labels) {
         format!("the {} trials come in only {} runs of one class", labels.len(), changes + 1)
+    } else if let Some(length) = block_length(labels) {
+        format!("the trials come in blocks of {length} of one class")
     } else if is_shifted(labels, (0..labels.len()).map(|trial| trial as f64)) {
         "one class lies mostly early or late".into()
     } else if files.is_some_and(|files| is_shifted(labels, places_in_files(files))) {
@@ -49,6 +52,22 @@ fn few_changes(labels: &[usize]) -> Option<usize> {
     let shortfall = expected - changes as f64;
     let is_clustered = shortfall > LIMIT_SD * variance.sqrt() && changes as f64 <= MOST_CHANGES_SHARE * expected;
     (is_one_block_each || is_clustered).then_some(changes)
+}
+
+/// The length of the blocks, if nearly all runs of one class are multiples of it and a random order
+/// would hardly give that. Short blocks change class too often for the runs test.
+fn block_length(labels: &[usize]) -> Option<usize> {
+    let runs: Vec<usize> = labels.chunk_by(|a, b| a == b).map(<[usize]>::len).collect();
+    // In a random order, a run goes on with this probability, and its length is geometric.
+    let staying: f64 = class_sizes(labels).iter().map(|size| (size / labels.len() as f64).powi(2)).sum();
+    (2..=runs.iter().copied().max()?).rev().find(|&length| {
+        let multiples = runs.iter().filter(|run| run.is_multiple_of(length)).count();
+        let by_chance = staying.powi(length as i32 - 1) * (1.0 - staying) / (1.0 - staying.powi(length as i32));
+        // The ways of choosing the other runs, times the chance of these: a bound on the binomial tail.
+        let ways: f64 =
+            (0..runs.len() - multiples).map(|other| (runs.len() - other) as f64 / (other + 1) as f64).product();
+        5 * multiples >= 4 * runs.len() && ways * by_chance.powi(multiples as i32) < LIMIT_P
+    })
 }
 
 /// Whether the time alone tells some class from the rest (Mann and Whitney's test).
@@ -93,6 +112,8 @@ mod tests {
     fn blocks_and_trends_are_found() {
         for labels in [
             vec![0, 0, 0, 2, 2, 2, 1, 1, 1],
+            repeated(&[0, 0, 0, 1, 1, 1], 10),
+            repeated(&[0, 0, 0, 0, 1, 1, 1, 1], 3),
             repeated(&[[0; 10], [1; 10]].concat(), 5),
             [repeated(&[0, 0, 0, 0, 1], 10), repeated(&[1, 1, 1, 1, 0], 10)].concat(),
             [vec![0; 300], repeated(&[0, 0, 1], 100)].concat(),

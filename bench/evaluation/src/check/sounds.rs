@@ -12,8 +12,19 @@ use crate::part::Part;
 
 /// A trial's marker may be written this long after its first sound's.
 const MARKER_LAG_S: f64 = 0.025;
-/// With fewer sounds a trial is no speller's sequence, whatever they are called.
-const LEAST_SOUNDS: usize = 3;
+/// A sound that comes this many intervals after the one before no longer goes on with its sequence.
+const PAUSE_INTERVALS: f64 = 2.5;
+
+/// Where a trial lies among the file's sounds.
+pub(crate) struct TrialPlace {
+    pub onset_s: f64,
+    /// The marker's own length, if it has one.
+    pub length_s: Option<f64>,
+    pub next_onset_s: Option<f64>,
+    /// Whether the user named the marker. Otherwise it is a `trial/<class>`, whose length is meant as
+    /// its window, and beside which cues and steady tones are marked as sounds too.
+    pub is_renamed: bool,
+}
 
 /// A trial that plays every class's sound, one after another. Times count from its marker.
 pub(crate) struct Sequence {
@@ -28,23 +39,29 @@ pub(crate) struct Sequence {
 
 impl Sequence {
     /// `sounds` has the class and onset of the whole file's sounds. They are the trial's up to the
-    /// end of its marker, if that has a length, and else up to the next trial.
-    pub fn find(
-        sounds: &[(usize, f64)],
-        class_count: usize,
-        onset_s: f64,
-        length_s: Option<f64>,
-        next_onset_s: Option<f64>,
-    ) -> Option<Self> {
+    /// next trial, unless the marker ends before that and the sequence ends with it.
+    pub fn find(sounds: &[(usize, f64)], class_count: usize, place: &TrialPlace) -> Option<Self> {
+        let TrialPlace { onset_s, length_s, next_onset_s, is_renamed } = *place;
         let room_s = next_onset_s.map_or(f64::INFINITY, |next_s| next_s - onset_s);
         let first_from = |offset_s: f64| sounds.partition_point(|sound| sound.1 < onset_s + offset_s - MARKER_LAG_S);
         let first = first_from(0.0);
-        let own_count = first_from(length_s.unwrap_or(room_s)) - first;
-        let own = &sounds[first..first + own_count];
-        let is_sequence = own_count >= LEAST_SOUNDS && own[0].1 < own[own_count - 1].1 && has_all(own, class_count);
-        if !is_sequence {
+        let before_next = &sounds[first..first_from(room_s)];
+        let marked = &sounds[first..length_s.map_or(first, first_from)];
+        let is_sequence = |own: &[(usize, f64)], least: usize| {
+            own.len() >= if is_renamed { 2 } else { least }
+                && own[0].1 < own[own.len() - 1].1
+                && has_all(own, class_count)
+        };
+        let longest_step_s = marked.windows(2).map(|pair| pair[1].1 - pair[0].1).fold(0.0, f64::max);
+        let goes_on = marked.last().zip(before_next.get(marked.len()));
+        let goes_on = goes_on.is_some_and(|(last, next)| next.1 - last.1 <= PAUSE_INTERVALS * longest_step_s);
+        let own_count = if is_sequence(marked, 3) && !goes_on {
+            marked.len()
+        } else if is_sequence(before_next, if length_s.is_some() { 2 * class_count } else { 3 }) {
+            before_next.len()
+        } else {
             return None;
-        }
+        };
         let sounds = sounds[first..].iter().take(own_count + 1).map(|&(class, at_s)| (class, at_s - onset_s));
         Some(Self { sounds: sounds.collect(), own_count, class_count, room_s })
     }
