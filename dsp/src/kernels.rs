@@ -34,6 +34,12 @@ kernel! {
     }
 }
 
+/// Adds a vector's lanes in one order at every SIMD level.
+#[inline(always)]
+pub(crate) fn sum_of_lanes([a, b, c, d, e, f, g, h]: [f64; 8]) -> f64 {
+    ((a + e) + (c + g)) + ((b + f) + (d + h))
+}
+
 /// Sums that do not wait for each other.
 #[inline(always)]
 fn dot_lanes<T: Copy + Default + AddAssign + Mul<Output = T>, const LANES: usize>(a: &[T], b: &[T]) -> [T; LANES] {

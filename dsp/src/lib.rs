@@ -36,7 +36,7 @@ pub use analogue::AnalogueLowpass;
 pub use autoregression::{autocorrelation, levinson};
 pub use demodulate::Demodulator;
 pub use design::{Band, butterworth, notch, power_law};
-pub use eigen::symmetric_eigen;
+pub use eigen::{eigen_scratch_len, symmetric_eigen, symmetric_eigen_in_place, symmetric_eigenvalues};
 pub use emd::{Decomposition, Emd, Sifting};
 pub use hilbert::Hilbert;
 pub use history::History;

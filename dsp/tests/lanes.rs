@@ -1,5 +1,7 @@
 //! The fast kernels against plain versions, at every SIMD level, where all give the same bits.
 
+#![allow(clippy::disallowed_methods, reason = "nalgebra is the oracle")]
+
 use std::f64::consts::TAU;
 
 use aurabench_dsp::*;
@@ -130,7 +132,7 @@ fn of_matrices(size: usize) -> Vec<Case> {
     // Of low rank, as after an average reference, and with equal eigenvalues.
     let flat = DMatrix::from_fn(size, size, |a, b| f64::from(a == b && a % 2 == 0) + z[a] * z[b]);
     let decomposed = [&changed, &flat].map(|matrix| {
-        let (values, axes) = symmetric_eigen(matrix.as_slice(), size).unwrap();
+        let (values, axes) = symmetric_eigen(matrix.as_slice(), size);
         let sums = |weight: &dyn Fn(usize) -> f64| {
             (0..size * size)
                 .map(|at| (0..size).map(|k| weight(k) * axes[k * size + at / size] * axes[k * size + at % size]).sum())

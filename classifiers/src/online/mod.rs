@@ -5,7 +5,6 @@
 
 mod accumulators;
 mod decoder;
-mod eigen;
 mod extractors;
 mod model;
 mod op;

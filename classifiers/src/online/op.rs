@@ -3,11 +3,9 @@
 use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
-use aurabench_dsp::{add_scaled, dot, mean};
+use aurabench_dsp::{add_scaled, dot, eigen_scratch_len, mean, symmetric_eigen_in_place};
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
-
-use super::eigen::diagonalise;
 
 type Rows = Vec<Vec<f64>>;
 
@@ -139,9 +137,7 @@ impl Op {
         let outputs = self.outputs(inputs).expect("a checked model");
         let room = match self {
             Self::MixedCovariance { filters, prototypes } => (filters.len() + prototypes.len()) * prototypes[0].len(),
-            Self::Logarithm { bands } => {
-                bands.iter().map(|it| 2 * it.axes.len().pow(2) + it.axes[0].len()).max().unwrap_or(0)
-            }
+            Self::Logarithm { bands } => bands.iter().map(Chart::scratch_len).max().unwrap_or(0),
             _ => 0,
         };
         arena.resize(start + outputs + room, 0.0);
@@ -253,26 +249,34 @@ fn mix(filters: &Rows, epoch: &[f64], outputs: &mut [f64]) {
 }
 
 impl Chart {
-    /// Gives the upper triangle, column by column.
+    /// The length of the scratch that [`Self::logarithm`] needs.
+    fn scratch_len(&self) -> usize {
+        let size = self.axes.len();
+        size * size + size + self.axes[0].len() + eigen_scratch_len(size)
+    }
+
+    /// Calls `give` with the upper triangle of the placed covariance's matrix logarithm, column by
+    /// column. Entries off the diagonal are multiplied by √2, so that the vector has the matrix's norm.
     fn logarithm(&self, covariance: &[f64], scratch: &mut [f64], mut give: impl FnMut(f64)) {
         let size = self.axes.len();
-        let (placed, rest) = scratch.split_at_mut(size * size);
-        let (axes, rest) = rest.split_at_mut(size * size);
+        let (matrix, scratch) = scratch.split_at_mut(size * size);
+        let (logarithms, scratch) = scratch.split_at_mut(size);
+        let (along_axis, scratch) = scratch.split_at_mut(self.axes[0].len());
         for (row, axis) in self.axes.iter().enumerate() {
-            let along = &mut rest[..axis.len()];
-            along.fill(0.0);
-            aurabench_dsp::mix(along, axis, covariance);
+            along_axis.fill(0.0);
+            aurabench_dsp::mix(along_axis, axis, covariance);
             for column in 0..=row {
-                let value =
-                    (1.0 - self.shrinkage) * dot(along, &self.axes[column]) + self.shrinkage * self.target[row][column];
-                (placed[row * size + column], placed[column * size + row]) = (value, value);
+                let projected = dot(along_axis, &self.axes[column]);
+                let value = (1.0 - self.shrinkage) * projected + self.shrinkage * self.target[row][column];
+                matrix[row * size + column] = value;
+                matrix[column * size + row] = value;
             }
         }
-        diagonalise(placed, axes, size);
-        (0..size).for_each(|axis| rest[axis] = placed[axis * (size + 1)].max(LEAST_VARIANCE).ln());
+        symmetric_eigen_in_place(matrix, logarithms, scratch);
+        logarithms.iter_mut().for_each(|eigenvalue| *eigenvalue = eigenvalue.max(LEAST_VARIANCE).ln());
         for (row, column) in (0..size).flat_map(|column| (0..=column).map(move |row| (row, column))) {
-            let value: f64 =
-                axes.chunks_exact(size).zip(&*rest).map(|(axis, log)| log * axis[row] * axis[column]).sum();
+            let eigenpairs = matrix.chunks_exact(size).zip(&*logarithms);
+            let value: f64 = eigenpairs.map(|(vector, logarithm)| logarithm * vector[row] * vector[column]).sum();
             give(if row == column { value } else { SQRT_2 * value });
         }
     }

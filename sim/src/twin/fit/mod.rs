@@ -86,14 +86,12 @@ fn round(value: f64, decimals: i32) -> f64 {
 }
 
 /// The largest eigenvalues of a symmetric matrix, with their vectors.
-fn components(matrix: DMatrix<f64>, most: usize) -> Vec<(f64, DVector<f64>)> {
-    let eigen = matrix.symmetric_eigen();
-    let pairs = eigen
-        .eigenvalues
-        .iter()
-        .zip(eigen.eigenvectors.column_iter())
-        .map(|(&value, vector)| (value, vector.into_owned()));
-    let mut pairs: Vec<_> = pairs.filter(|pair| pair.0 > 1e-6).collect();
+fn components(mut matrix: DMatrix<f64>, most: usize) -> Vec<(f64, DVector<f64>)> {
+    matrix.fill_upper_triangle_with_lower_triangle();
+    let size = matrix.nrows();
+    let (values, vectors) = aurabench_dsp::symmetric_eigen(matrix.as_slice(), size);
+    let vectors = vectors.chunks_exact(size).map(DVector::from_column_slice);
+    let mut pairs: Vec<_> = values.into_iter().zip(vectors).filter(|pair| pair.0 > 1e-6).collect();
     pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
     pairs.truncate(most);
     pairs
