@@ -10,7 +10,7 @@ from typing import Any, TypedDict
 import numpy as np
 
 from ._errors import InputError
-from ._estimator import Decoder, Entrant
+from ._estimator import Decoder, NamedDecoder
 
 StrPath = str | os.PathLike[str]
 Names = str | Iterable[str]
@@ -40,7 +40,7 @@ class Experiment:
     conditions: list[str]
     pipelines: list[str]
     protocols: list[str]
-    sets: list[str]
+    sets: list[tuple[str, str]]
     subjects: int | None
     seed: int
     null: bool
@@ -48,7 +48,7 @@ class Experiment:
     curves: list[str]
     precision: float | None
     permutations: int
-    estimators: list[Entrant]
+    estimators: list[NamedDecoder]
 
 
 def experiment(scenarios: StrPath | Iterable[StrPath], options: Options) -> Experiment:
@@ -71,7 +71,7 @@ def experiment(scenarios: StrPath | Iterable[StrPath], options: Options) -> Expe
         curves=names(options.get("curves", ())),
         precision=options.get("precision"),
         permutations=whole("permutations", options.get("permutations", 0)),
-        estimators=[Entrant.of(name, decoder) for name, decoder in decoders.items()],
+        estimators=[NamedDecoder.of(name, decoder) for name, decoder in decoders.items()],
     )
 
 
@@ -91,8 +91,8 @@ def thread_count(threads: int | None) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def sets(settings: Mapping[str, object] | None) -> list[str]:
-    return [f"{key}={toml(value)}" for key, value in (settings or {}).items()]
+def sets(settings: Mapping[str, object] | None) -> list[tuple[str, str]]:
+    return [(str(key), toml(value)) for key, value in (settings or {}).items()]
 
 
 def toml(value: object) -> str:

@@ -1,7 +1,6 @@
 """A scikit-learn-style estimator as a decoder of trials."""
 
 import copy
-import json
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
@@ -17,7 +16,6 @@ Window = tuple[NDArray[np.float32], list[tuple[int, float]]]
 
 # A trial's samples run on for this long after its last sound starts.
 LONGEST_EPOCH_S = 1.0
-FILTER_ORDER = 4
 
 
 @dataclass(frozen=True)
@@ -46,28 +44,23 @@ class Decoder:
 
 
 @dataclass(frozen=True)
-class Entrant:
+class NamedDecoder:
     """A decoder as the compiled part calls it."""
 
     name: str
     description: str
     identity: str
-    steps: str
+    band_hz: list[float] | None
+    rate_hz: float | None
     decoder: Decoder
 
     @classmethod
     def of(cls, name: str, decoder: Decoder) -> Self:
-        steps: list[dict[str, object]] = []
-        if decoder.band_hz is not None:
-            low_hz, high_hz = map(float, decoder.band_hz)
-            steps.append(
-                {"step": "bandpass", "low_hz": low_hz, "high_hz": high_hz, "order": FILTER_ORDER, "zero_phase": True}
-            )
-        if decoder.rate_hz is not None:
-            steps.append({"step": "resample", "rate_hz": float(decoder.rate_hz)})
+        band_hz = None if decoder.band_hz is None else list(map(float, decoder.band_hz))
+        rate_hz = None if decoder.rate_hz is None else float(decoder.rate_hz)
         parts = [step for _, step in getattr(decoder.estimator, "steps", [])] or [decoder.estimator]
         description = "From Python: " + ", ".join(type(step).__name__ for step in parts)
-        return cls(name, description, identity((decoder.estimator, decoder.epoch_s)), json.dumps(steps), decoder)
+        return cls(name, description, identity((decoder.estimator, decoder.epoch_s)), band_hz, rate_hz, decoder)
 
     def train(self, windows: list[Window], labels: list[int], rate_hz: float, classes: int) -> "Model":
         estimator = _clone(self.decoder.estimator)

@@ -1,7 +1,6 @@
 """Recordings, simulated or read from files."""
 
 import os
-import tomllib
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -140,11 +139,9 @@ def simulate(
         "no_attention": no_attention,
         "truth": truth,
     }
-    ((_, recorded), *components), listener, warning = _native.simulate(wanted)
+    recorded, components, listener, warning = _native.simulate(wanted)
     warn([warning])
-    return _recording(
-        recorded, truth={name: _recording(it) for name, it in components}, listener=tomllib.loads(listener)
-    )
+    return _recording(recorded, truth={name: _recording(parts) for name, parts in components}, listener=listener)
 
 
 def read(

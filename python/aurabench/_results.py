@@ -1,37 +1,42 @@
 """Results, as DataFrames and as a folder."""
 
-import io
 from collections.abc import Callable, Mapping
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from . import _native
 from ._arguments import StrPath, call_text, look
 
-# Older versions of pandas lose the last digit unless they are told not to.
-EXACT_NUMBERS: dict[str, Any] = {"float_precision": "round_trip"} if pd.__version__.startswith(("2.", "3.0.")) else {}
+Columns = Mapping[str, list[Any]]
+# These are text even where they are empty throughout.
 TEXT_COLUMNS = (
     *("scenario", "condition", "pipeline", "protocol", "pipeline_a", "pipeline_b", "published_role"),
     *("truth", "predicted", "best_setting", "measure", "detail", "curve", "check", "message"),
 )
 
 
+def _column(name: str, cells: list[Any]) -> pd.Series:
+    """Numbers, truth values or text, with NaN for what is empty."""
+    cells = [np.nan if cell is None or cell == "" else cell for cell in cells]
+    is_text = any(isinstance(cell, str) for cell in cells)
+    if name not in TEXT_COLUMNS and is_text and set(cells) <= {"true", "false"}:
+        return pd.Series([cell == "true" for cell in cells])
+    return pd.Series(cells, dtype=str if is_text or name in TEXT_COLUMNS else None)
+
+
 class _Tables:
     """The tables of a result folder; the manual defines their columns."""
 
-    def __init__(self, content: Callable[[str], bytes], text: Callable[[], str]) -> None:
-        self._content, self._text = content, text
+    def __init__(self, columns: Callable[[str], Columns], text: Callable[[], str]) -> None:
+        self._columns = columns
+        self._text = text
 
-    def _frame(self, name: str) -> pd.DataFrame:
-        table = io.BytesIO(self._content(f"{name}.csv"))
-        frame: pd.DataFrame = pd.read_csv(
-            table, dtype=dict.fromkeys(TEXT_COLUMNS, str), keep_default_na=False, na_values=[""], **EXACT_NUMBERS
-        )
-        # An apostrophe keeps spreadsheets from running text.
-        return frame.replace(r"^'([=+\-@'])", r"\1", regex=True)
+    def _frame(self, table: str) -> pd.DataFrame:
+        return pd.DataFrame({name: _column(name, cells) for name, cells in self._columns(table).items()})
 
     @cached_property
     def scores(self) -> pd.DataFrame:
@@ -81,8 +86,7 @@ class Results(_Tables):
     """What `run` found. It prints as the command's tables."""
 
     def __init__(self, native: _native.Results) -> None:
-        tables = cache(lambda: dict(native.tables()))
-        super().__init__(lambda name: tables()[name], native.text)
+        super().__init__(native.table, native.text)
         self._native = native
 
     def save(
@@ -107,10 +111,8 @@ class SweepResults(_Tables):
     `failed` has a line on each cell that could not run, and `report` is the path of the page.
     """
 
-    def __init__(self, folder: Path, text: str, failed: list[str]) -> None:
-        # Read at once, since a later sweep may write to the same folder.
-        contents = {path.name: path.read_bytes() for path in folder.glob("*.csv")}
-        super().__init__(contents.__getitem__, lambda: text)
+    def __init__(self, folder: Path, tables: Mapping[str, Columns], text: str, failed: list[str]) -> None:
+        super().__init__(tables.__getitem__, lambda: text)
         self.failed = failed
         self.report = folder / "report.html"
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from . import _native
-from ._arguments import Experiment, Options, StrPath, call_text, experiment, look, thread_count, toml
+from ._arguments import Experiment, Options, StrPath, call_text, experiment, look, thread_count, toml, whole
 from ._errors import AurabenchError, warn
 from ._results import SweepResults
 
@@ -26,7 +26,7 @@ class Grid:
     experiment: Experiment
     axes: list[tuple[str, str | list[str]]]
     study: StrPath | None
-    shard: str
+    shard: list[int]
 
 
 def sweep(
@@ -53,7 +53,7 @@ def sweep(
     need this version of aurabench and any scenario, study and sound files, but not `out`.
     """
     axes = [(key, it if isinstance(it, str) else list(map(_cell_text, it))) for key, it in (vary or {}).items()]
-    grid = Grid(experiment(scenarios, options), axes, study, f"{shard[0]}/{shard[1]}")
+    grid = Grid(experiment(scenarios, options), axes, study, [whole("shard", number) for number in shard])
     command = call_text("sweep", grid.experiment.scenarios, out=out, vary=vary, study=study, **options)
     native = _native.Sweep(grid, command, out, force, look(figure_width, dpi, rename))
     if client is None:
@@ -68,8 +68,8 @@ def sweep(
             native.keep(index, outcome)
         else:
             native.fail(index, outcome)
-    text, failed, warnings = native.finish()
-    results = SweepResults(Path(out), text, failed)
+    tables, text, failed, warnings = native.finish()
+    results = SweepResults(Path(out), tables, text, failed)
     warn(warnings)
     warn(f"this cell failed: {line}" for line in results.failed)
     return results

@@ -4,6 +4,7 @@ mod estimator;
 mod recording;
 mod run;
 mod sweep;
+mod values;
 mod work;
 
 use pyo3::prelude::*;

@@ -2,17 +2,17 @@
 
 use std::path::PathBuf;
 
-use aurabench_recording::{ChannelKind, ReadOptions, Recording};
-use aurabench_scenarios::{Request, Scenario};
-use aurabench_sim::{Options, Tap};
+use aurabench::__bindings::{self, ChannelKind, Samples};
+use aurabench::{Reading, Simulate};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
+use crate::values::to_python;
 use crate::work::interruptible;
 
 /// Samples, rate, channels, events and gaps.
-fn parts(py: Python<'_>, recording: Recording) -> PyResult<Bound<'_, PyTuple>> {
+fn parts(py: Python<'_>, recording: Samples) -> PyResult<Bound<'_, PyTuple>> {
     let (header, samples_uv) = recording.into_parts();
     let kind = |kind| match kind {
         ChannelKind::Eeg => "eeg",
@@ -34,11 +34,12 @@ fn parts(py: Python<'_>, recording: Recording) -> PyResult<Bound<'_, PyTuple>> {
     (samples_uv.into_pyarray(py), header.rate_hz, channels, events, gaps).into_pyobject(py)
 }
 
+/// The arguments of Python's `simulate`.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-pub struct Wanted {
+pub struct SimulateArguments {
     scenario: String,
-    sets: Vec<String>,
+    sets: Vec<(String, String)>,
     condition: Option<String>,
     seed: u64,
     subject: u32,
@@ -48,35 +49,35 @@ pub struct Wanted {
     truth: bool,
 }
 
-type Named<'py> = Vec<(&'static str, Bound<'py, PyTuple>)>;
-
-/// The recording and then each component, the listener as TOML, and any warning.
-#[pyfunction]
-pub fn simulate(py: Python<'_>, wanted: Wanted) -> PyResult<(Named<'_>, String, Option<String>)> {
-    let (recordings, listener, clipped_share) = interruptible(py, || {
-        let scenario = Scenario::load(&Request::named(&wanted.scenario).with_sets(wanted.sets))?;
-        let options = Options { null: wanted.null, no_attention: wanted.no_attention, seconds: wanted.seconds };
-        let simulation =
-            scenario.condition(wanted.condition.as_deref())?.simulation(wanted.seed, wanted.subject, options)?;
-        let components = if wanted.truth { simulation.components() } else { Vec::new() };
-        let values =
-            ((1 + components.len()) * simulation.header().channels.len()) as f64 * simulation.sample_count() as f64;
-        Recording::bytes_for(values, "lower `seconds`, or leave out the truth")?;
-        let (recorded, clipped_share) = simulation.record(Tap::Recorded)?;
-        let mut recordings = vec![("", recorded)];
-        for component in components {
-            recordings.push((component.name(), simulation.record(Tap::Truth(component))?.0));
+impl SimulateArguments {
+    fn to_simulate(&self) -> Simulate {
+        let mut simulate = Simulate::new(&self.scenario).seed(self.seed).subject(self.subject);
+        simulate = self.sets.iter().fold(simulate, |simulate, (key, value)| simulate.set(key, value));
+        simulate = self.condition.iter().fold(simulate, |simulate, name| simulate.condition(name));
+        simulate = self.seconds.into_iter().fold(simulate, Simulate::seconds);
+        if self.null {
+            simulate = simulate.null();
         }
-        Ok((recordings, toml::to_string(simulation.listener()).expect("plain numbers"), clipped_share))
-    })?;
-    let named = recordings.into_iter().map(|(name, recording)| Ok((name, parts(py, recording)?)));
-    Ok((named.collect::<PyResult<_>>()?, listener, aurabench_reports::clipping_warning(clipped_share)))
+        if self.no_attention {
+            simulate = simulate.no_attention();
+        }
+        simulate
+    }
+}
+
+/// The recording, each component by its name, the listener's values, and any warning.
+#[pyfunction]
+pub fn simulate(py: Python<'_>, arguments: SimulateArguments) -> PyResult<Bound<'_, PyTuple>> {
+    let simulated = interruptible(py, || __bindings::simulate(&arguments.to_simulate(), arguments.truth))?;
+    let truth = simulated.truth.into_iter().map(|(name, component)| Ok((name, parts(py, component)?)));
+    let truth = truth.collect::<PyResult<Vec<_>>>()?;
+    (parts(py, simulated.recorded)?, truth, to_python(py, &simulated.listener)?, simulated.warning).into_pyobject(py)
 }
 
 /// The arguments of Python's `read`, which have the names of the command's flags.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-pub struct Reading {
+pub struct ReadArguments {
     channels: Vec<String>,
     sample_rate: Option<f64>,
     unit: Option<String>,
@@ -89,27 +90,23 @@ pub struct Reading {
     trigger_mask: Option<u32>,
 }
 
-impl From<Reading> for ReadOptions {
-    fn from(reading: Reading) -> Self {
-        Self {
-            rate_hz: reading.sample_rate,
-            unit: reading.unit,
-            stream: reading.stream,
-            channels: reading.channels,
-            board: reading.board,
-            bridge_gaps_s: reading.bridge_gaps,
-            channel_names: reading.channel_names,
-            channel_kinds: reading.channel_kind,
-            trigger_channel: reading.trigger_channel,
-            trigger_mask: reading.trigger_mask,
-        }
+impl ReadArguments {
+    fn to_reading(&self) -> Reading {
+        let mut reading = Reading::new().channels(&self.channels).channel_names(&self.channel_names);
+        reading = self.channel_kind.iter().fold(reading, |reading, (name, kind)| reading.channel_kind(name, kind));
+        reading = self.sample_rate.into_iter().fold(reading, Reading::sample_rate);
+        reading = self.bridge_gaps.into_iter().fold(reading, Reading::bridge_gaps);
+        reading = self.trigger_mask.into_iter().fold(reading, Reading::trigger_mask);
+        reading = self.unit.as_deref().into_iter().fold(reading, Reading::unit);
+        reading = self.stream.as_deref().into_iter().fold(reading, Reading::stream);
+        reading = self.board.as_deref().into_iter().fold(reading, Reading::board);
+        self.trigger_channel.as_deref().into_iter().fold(reading, Reading::trigger_channel)
     }
 }
 
 /// The recording, with its warnings.
 #[pyfunction]
-pub fn read(py: Python<'_>, path: PathBuf, reading: Reading) -> PyResult<(Bound<'_, PyTuple>, Vec<String>)> {
-    let options = reading.into();
-    let (recording, warnings) = interruptible(py, || aurabench_recording::open(&path, &options)?.load())?;
-    Ok((parts(py, recording)?, warnings))
+pub fn read(py: Python<'_>, path: PathBuf, arguments: ReadArguments) -> PyResult<(Bound<'_, PyTuple>, Vec<String>)> {
+    let (samples, warnings) = __bindings::into_parts(interruptible(py, || arguments.to_reading().read(path))?);
+    Ok((parts(py, samples)?, warnings))
 }

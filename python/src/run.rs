@@ -2,22 +2,24 @@
 
 use std::path::PathBuf;
 
-use aurabench_evaluation::{Plan, Quiet, Selection};
-use aurabench_reports::Style;
-use aurabench_results::{self as results, OutputFolder};
-use aurabench_support::{Error, Result};
+use aurabench::__bindings::{self, Style};
+use aurabench::Run;
+use pyo3::exceptions::PyKeyError;
 use pyo3::prelude::*;
 
-use crate::estimator::{Estimator, Raised};
+use crate::estimator::Estimator;
+use crate::values::columns;
 use crate::work::{exception, interruptible};
 
+/// The fields of Python's `Experiment`: what `run` and `sweep` share.
 #[derive(FromPyObject)]
 pub struct Experiment {
     scenarios: Vec<String>,
     conditions: Vec<String>,
     pipelines: Vec<String>,
     protocols: Vec<String>,
-    sets: Vec<String>,
+    /// Each key with its value, as TOML writes it.
+    sets: Vec<(String, String)>,
     subjects: Option<u32>,
     seed: u64,
     null: bool,
@@ -29,93 +31,76 @@ pub struct Experiment {
 }
 
 impl Experiment {
-    pub fn selection(self, raised: &Raised) -> PyResult<Selection> {
-        let Self {
-            scenarios,
-            conditions,
-            pipelines,
-            protocols,
-            sets,
-            subjects,
-            seed,
-            null,
-            no_attention,
-            curves,
-            permutations,
-            ..
-        } = self;
-        let custom =
-            self.estimators.into_iter().map(|it| it.pipeline(raised)).collect::<Result<_>>().map_err(exception)?;
-        let (precision_points, figures) = (self.precision, true);
-        Ok(Selection {
-            scenarios,
-            conditions,
-            pipelines,
-            protocols,
-            sets: aurabench_scenarios::Assignment::all(sets),
-            content: None,
-            subjects,
-            seed,
-            null,
-            no_attention,
-            custom,
-            curves,
-            precision_points,
-            permutations,
-            figures,
-        })
+    /// The library's description of the same work.
+    pub fn into_run(self) -> PyResult<Run> {
+        let mut run = Run::of(self.scenarios).seed(self.seed).permutations(self.permutations);
+        run = self.conditions.iter().fold(run, |run, name| run.condition(name));
+        run = self.pipelines.iter().fold(run, |run, name| run.pipeline(name));
+        run = self.protocols.iter().fold(run, |run, name| run.protocol(name));
+        run = self.curves.iter().fold(run, |run, name| run.curve(name));
+        run = self.sets.iter().fold(run, |run, (key, value)| run.set(key, value));
+        if let Some(subjects) = self.subjects {
+            run = run.subjects(subjects);
+        }
+        if let Some(points) = self.precision {
+            run = run.precision(points);
+        }
+        if self.null {
+            run = run.null();
+        }
+        if self.no_attention {
+            run = run.no_attention();
+        }
+        self.estimators.into_iter().try_fold(run, |run, estimator| estimator.join(run)).map_err(exception)
     }
 }
 
-/// Width, resolution and labels.
+/// The figures' width, their resolution as PNG, and new labels.
 #[derive(FromPyObject)]
-pub struct Look(String, Option<u32>, Vec<(String, String)>);
+pub struct FigureOptions(String, Option<u32>, Vec<(String, String)>);
 
-impl Look {
-    pub fn style(self) -> PyResult<Style> {
-        let width = self.0.parse().map_err(|remedy| exception(Error::Input(format!("figure_width: {remedy}"))))?;
-        let style = Style { width, dpi: self.1, labels: self.2 };
-        style.check().map_err(|fault| exception(fault.into())).map(|()| style)
+impl FigureOptions {
+    /// The same, checked.
+    pub fn into_style(self) -> PyResult<Style> {
+        __bindings::style(&self.0, self.1, self.2).map_err(exception)
     }
 }
 
+/// What a run found, behind Python's `Results`.
 #[pyclass(frozen)]
-pub struct Results(results::Results);
+pub struct Results(aurabench::Results);
 
 #[pymethods]
 impl Results {
-    /// As CSV, by file name.
-    fn tables(&self, py: Python) -> Vec<(&'static str, Vec<u8>)> {
-        py.detach(|| [self.0.tables.files(), aurabench_reports::derived_tables(&self.0)].concat())
+    /// The columns of the table that a result folder holds as `NAME.csv`.
+    fn table<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Bound<'py, PyAny>> {
+        let table = py.detach(|| __bindings::table(&self.0, name));
+        columns(py, table.ok_or_else(|| PyKeyError::new_err(name.to_string()))?)
     }
 
     fn text(&self, py: Python) -> String {
-        py.detach(|| aurabench_reports::text(&self.0))
+        py.detach(|| __bindings::text(&self.0))
     }
 
     fn warnings(&self) -> Vec<String> {
-        aurabench_reports::warnings(&self.0)
+        self.0.warnings()
     }
 
-    fn save(&self, py: Python, folder: PathBuf, force: bool, look: Look) -> PyResult<PathBuf> {
-        let style = look.style()?;
-        interruptible(py, || {
-            let files = OutputFolder::claim(Some(&folder), &self.0.manifest, force)?.files_of(&self.0);
-            aurabench_reports::write(&self.0, &folder, &style, files)
-        })
+    fn save(&self, py: Python, folder: PathBuf, force: bool, figures: FigureOptions) -> PyResult<PathBuf> {
+        let style = figures.into_style()?;
+        interruptible(py, || __bindings::save(&self.0, &folder, force, &style))
     }
 }
 
+/// Simulates, decodes and scores. The results give `command` as the way to make them again.
 #[pyfunction]
 pub fn run(py: Python, experiment: Experiment, command: String, threads: usize) -> PyResult<Results> {
-    let raised = Raised::default();
-    let selection = experiment.selection(&raised)?;
-    interruptible(py, || Plan::new(&selection, command)?.run(threads, &Quiet)).map(Results).inspect_err(|error| {
-        error.set_cause(py, raised.get().map(|cause| cause.clone_ref(py)));
-    })
+    let run = experiment.into_run()?.threads(threads);
+    interruptible(py, || __bindings::run_as(&run, command)).map(Results)
 }
 
+/// Opens result folders as one.
 #[pyfunction]
 pub fn load(py: Python, folders: Vec<PathBuf>, command: String) -> PyResult<Results> {
-    interruptible(py, || results::Results::load_merged(&folders, command)).map(Results)
+    interruptible(py, || __bindings::load_merged(&folders, command)).map(Results)
 }

@@ -2,25 +2,24 @@
 
 use std::path::PathBuf;
 
-use aurabench_evaluation::{Axis, Progressing};
-use aurabench_reports::Style;
-use aurabench_results::{Cell, OutputFolder};
-use aurabench_support::{Error, Result};
+use aurabench::__bindings::{self, Cell, OpenSweep, Style};
 use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyTuple};
 
-use crate::run::{Experiment, Look};
+use crate::run::{Experiment, FigureOptions};
+use crate::values::columns;
 use crate::work::{exception, interruptible};
 
-/// A scenario, its values and its hash.
-type Named = (String, Vec<String>, String);
+/// A cell's scenario, its values and its hash.
+type CellTuple = (String, Vec<String>, String);
 
+/// The fields of Python's `Grid`: all that a worker needs to run any cell.
 #[derive(FromPyObject)]
 pub struct Grid {
     experiment: Experiment,
-    /// A key's values one by one, or as they would follow `--vary KEY=`.
     axes: Vec<(String, Values)>,
     study: Option<PathBuf>,
-    shard: String,
+    shard: [usize; 2],
 }
 
 #[derive(FromPyObject)]
@@ -30,69 +29,67 @@ enum Values {
 }
 
 impl Grid {
-    fn sweep(self) -> PyResult<aurabench_evaluation::Sweep> {
-        let selection = self.experiment.selection(&Default::default())?;
-        let axis = |(key, values): (String, Values)| {
-            let axis = match values {
-                Values::Written(text) => format!("{key}={text}").parse(),
-                Values::Listed(values) => Axis::new(&key, values),
-            };
-            axis.map_err(|remedy| Error::Input(format!("vary {key}: {remedy}")))
+    fn into_sweep(self) -> PyResult<__bindings::Sweep> {
+        let axis = |(key, values)| match values {
+            Values::Written(text) => (key, __bindings::Values::Written(text)),
+            Values::Listed(values) => (key, __bindings::Values::Listed(values)),
         };
-        let axes = self.axes.into_iter().map(axis).collect::<Result<_>>().map_err(exception)?;
-        let shard = self.shard.parse().map_err(|remedy| exception(Error::Input(format!("shard: {remedy}"))))?;
-        let sweep = aurabench_evaluation::Sweep::new(selection, axes, shard);
-        match self.study {
-            Some(path) => sweep.with_study(&path).map_err(exception),
-            None => Ok(sweep),
-        }
+        let axes = self.axes.into_iter().map(axis).collect();
+        __bindings::Sweep::new(self.experiment.into_run()?, axes, self.study.as_deref(), self.shard).map_err(exception)
     }
 }
 
+/// A sweep's folder, while its cells come in.
 #[pyclass]
-pub struct Sweep(Progressing, Style);
+pub struct Sweep {
+    folder: OpenSweep,
+    style: Style,
+}
 
 #[pymethods]
 impl Sweep {
     #[new]
-    fn begin(py: Python, grid: Grid, command: String, folder: PathBuf, force: bool, look: Look) -> PyResult<Self> {
-        let (sweep, style) = (grid.sweep()?, look.style()?);
-        interruptible(py, || {
-            let manifest = sweep.manifest(command)?;
-            let folder = OutputFolder::claim(Some(&folder), &manifest, force)?;
-            Ok(Self(sweep.begin(manifest, folder)?, style))
-        })
+    fn begin(
+        py: Python,
+        grid: Grid,
+        command: String,
+        out: PathBuf,
+        force: bool,
+        figures: FigureOptions,
+    ) -> PyResult<Self> {
+        let sweep = grid.into_sweep()?;
+        let style = figures.into_style()?;
+        Ok(Self { folder: interruptible(py, || sweep.begin(command, &out, force))?, style })
     }
 
-    fn open(&mut self) -> Vec<(usize, Named)> {
-        let open = self.0.open.clone();
-        let named = |index: usize| {
-            let Cell { scenario, values, hash, .. } = self.0.cell(index).clone();
-            (index, (scenario, values, hash))
-        };
-        open.into_iter().map(named).collect()
+    fn open(&mut self) -> Vec<(usize, CellTuple)> {
+        let cells = self.folder.open_cells().into_iter();
+        cells.map(|(index, cell)| (index, (cell.scenario, cell.values, cell.hash))).collect()
     }
 
     fn keep(&mut self, py: Python, index: usize, content: &[u8]) -> PyResult<()> {
-        py.detach(|| self.0.keep(index, Ok(content.into()))).map_err(exception)
+        py.detach(|| self.folder.keep(index, Ok(content.into()))).map_err(exception)
     }
 
     fn fail(&mut self, index: usize, fault: String) -> PyResult<()> {
-        self.0.keep(index, Err(fault)).map_err(exception)
+        self.folder.keep(index, Err(fault)).map_err(exception)
     }
 
-    /// Writes the tables and the page. Gives the terminal's table and the cells that failed.
-    fn finish(&self, py: Python) -> PyResult<(String, Vec<String>, Vec<String>)> {
-        interruptible(py, || {
-            let swept = self.0.finish()?;
-            aurabench_reports::write_sweep(&swept, &self.1)?;
-            Ok((aurabench_reports::sweep_text(&swept), swept.failed, swept.warnings))
-        })
+    /// Writes the tables and the page. Gives the tables, the terminal's text, the cells that failed and the warnings.
+    fn finish<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        let outcome = interruptible(py, || self.folder.finish(&self.style))?;
+        let tables = PyDict::new(py);
+        for (name, table) in outcome.tables {
+            tables.set_item(name, columns(py, table)?)?;
+        }
+        (tables, outcome.text, outcome.failed, outcome.warnings).into_pyobject(py)
     }
 }
 
+/// The content of one cell's file. Any machine may make it.
 #[pyfunction]
-pub fn run_cell(py: Python, grid: Grid, cell: Named, threads: usize) -> PyResult<Vec<u8>> {
-    let (sweep, (scenario, values, hash)) = (grid.sweep()?, cell);
+pub fn run_cell(py: Python, grid: Grid, cell: CellTuple, threads: usize) -> PyResult<Vec<u8>> {
+    let sweep = grid.into_sweep()?;
+    let (scenario, values, hash) = cell;
     interruptible(py, || sweep.run_cell(&Cell { scenario, values, hash, fault: None }, threads))
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use aurabench_support::arguments::JSON_ARG;
 use serde_json::json;
 
 use crate::{Channel, Input, electrodes};
@@ -66,7 +67,7 @@ impl Description<'_> {
         text.extend(counts.iter().take(MAX_EVENT_KINDS).map(|(label, count)| format!("{count:6}  {label:.100}\n")));
         text.extend(
             (counts.len() > MAX_EVENT_KINDS)
-                .then(|| format!("and {} more kinds; --json lists them all\n", counts.len() - MAX_EVENT_KINDS)),
+                .then(|| format!("and {} more kinds; {JSON_ARG} lists them all\n", counts.len() - MAX_EVENT_KINDS)),
         );
         text
     }

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use aurabench_support::arguments::CHANNELS_ARG;
 use aurabench_support::{Error, Result};
 
 use crate::uniform::Uniform;
@@ -128,7 +129,10 @@ impl<'a> Input<'a> {
                     let (label, sample) =
                         (&self.header.channels[channel].label, self.samples_of(channel) - *left + index + 1);
                     let fault = format!("sample {sample} of `{label}` is {:e}, which is no measurement", values[index]);
-                    return Err(Error::in_file(&self.path, format!("{fault}; leave the channel out with --channels")));
+                    return Err(Error::in_file(
+                        &self.path,
+                        format!("{fault}; leave the channel out with {CHANNELS_ARG}"),
+                    ));
                 }
                 *left -= values.len();
             }
@@ -141,7 +145,7 @@ impl<'a> Input<'a> {
     pub fn load(self) -> Result<(Recording, Vec<String>)> {
         let mut input = self.at_one_rate();
         let values = input.samples as f64 * input.header.channels.len() as f64;
-        Recording::bytes_for(values, "choose fewer with --channels")
+        Recording::bytes_for(values, &format!("choose fewer with {CHANNELS_ARG}"))
             .map_err(|fault| Error::in_file(&input.path, fault))?;
         let mut recording = Recording::zeros(input.header.clone(), input.samples);
         let mut start = 0;

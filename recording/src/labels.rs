@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use aurabench_support::arguments::{CHANNEL_KIND_ARG, CHANNEL_NAMES_ARG};
 use aurabench_support::{Error, Result, unknown_name};
 
 use crate::input::some_of;
@@ -63,7 +64,10 @@ pub(crate) fn rename(input: &mut Input, names: &[String]) -> Result<()> {
         let channel = &mut input.header.channels[index];
         let label = printable(name);
         if label.is_empty() {
-            return Err(Error::Input(format!("--channel-names leaves `{}` without a name; give one", channel.label)));
+            return Err(Error::Input(format!(
+                "{CHANNEL_NAMES_ARG} leaves `{}` without a name; give one",
+                channel.label
+            )));
         }
         // `EXG1=M1` makes an input EEG, and `Ch8=VEOG` makes one EOG.
         let kind = ChannelKind::of_label(&label);
@@ -77,7 +81,7 @@ pub(crate) fn rename(input: &mut Input, names: &[String]) -> Result<()> {
     match input.header.channels.iter().find(|channel| !labels.insert(&channel.label)) {
         Some(channel) => Err(Error::in_file(
             &input.path,
-            format!("--channel-names makes two channels `{}`; give each its own name", channel.label),
+            format!("{CHANNEL_NAMES_ARG} makes two channels `{}`; give each its own name", channel.label),
         )),
         None => Ok(()),
     }
@@ -86,10 +90,13 @@ pub(crate) fn rename(input: &mut Input, names: &[String]) -> Result<()> {
 fn new_names<'a>(input: &Input, names: &'a [String]) -> Result<Vec<(usize, &'a str)>> {
     let pairs: Vec<(&str, &str)> = names.iter().filter_map(|name| name.split_once('=')).collect();
     if pairs.len() == names.len() {
-        return pairs.into_iter().map(|(old, new)| Ok((find(input, "--channel-names: ", old)?, new))).collect();
+        return pairs
+            .into_iter()
+            .map(|(old, new)| Ok((find(input, &format!("{CHANNEL_NAMES_ARG}: "), old)?, new)))
+            .collect();
     }
     if !pairs.is_empty() {
-        return Err(Error::Input("--channel-names mixes plain names with OLD=NEW; use one form".into()));
+        return Err(Error::Input(format!("{CHANNEL_NAMES_ARG} mixes plain names with OLD=NEW; use one form")));
     }
     let all = input.header.channels.len();
     let eeg = input.header.channels_of(ChannelKind::Eeg);
@@ -100,7 +107,7 @@ fn new_names<'a>(input: &Input, names: &'a [String]) -> Result<Vec<(usize, &'a s
         count => Err(Error::in_file(
             &input.path,
             format!(
-                "--channel-names gives {count} names for {all} channels, of which {} are EEG; \
+                "{CHANNEL_NAMES_ARG} gives {count} names for {all} channels, of which {} are EEG; \
                  give one for each, or OLD=NEW for some",
                 eeg.len()
             ),
@@ -111,14 +118,14 @@ fn new_names<'a>(input: &Input, names: &'a [String]) -> Result<Vec<(usize, &'a s
 /// `--channel-kind`
 pub(crate) fn set_kinds(input: &mut Input, kinds: &[(String, String)]) -> Result<()> {
     for (name, word) in kinds {
-        let index = find(input, "--channel-kind: ", name)?;
+        let index = find(input, &format!("{CHANNEL_KIND_ARG}: "), name)?;
         let channel = &mut input.header.channels[index];
         match word.trim().to_lowercase().as_str() {
             "bad" => channel.is_bad = true,
             "good" => channel.is_bad = false,
             other => {
                 let valid = ["eeg", "eog", "trigger", "other", "bad", "good"];
-                let unknown = || Error::Input(format!("--channel-kind: {}", unknown_name("kind", word, valid)));
+                let unknown = || Error::Input(format!("{CHANNEL_KIND_ARG}: {}", unknown_name("kind", word, valid)));
                 channel.kind = ChannelKind::named(other).ok_or_else(unknown)?;
             }
         }

@@ -3,6 +3,7 @@
 //! A column of classes or of trigger codes that is taken for EEG decodes perfectly.
 
 use aurabench_support::Result;
+use aurabench_support::arguments::{CHANNEL_KIND_ARG, TRIGGER_CHANNEL_ARG, UNIT_ARG};
 
 use crate::input::some_of;
 use crate::{ChannelKind, Input, ReadOptions, labels};
@@ -21,20 +22,26 @@ pub(crate) fn set_aside(input: &mut Input, options: &ReadOptions) -> Result<()> 
     let mut suspects = input.header.channels_of(ChannelKind::Eeg);
     suspects.retain(|&index| input.header.channels[index].position.is_none());
     for (name, _) in options.channel_kinds.iter().filter(|(_, kind)| ChannelKind::named(kind).is_some()) {
-        let named = labels::find(input, "--channel-kind: ", name)?;
+        let named = labels::find(input, &format!("{CHANNEL_KIND_ARG}: "), name)?;
         suspects.retain(|&index| index != named);
     }
     let channels = &input.header.channels;
     // MNE exports every channel that holds no voltage without a unit.
     if channels.iter().any(|channel| channel.kind == ChannelKind::Eeg && !channel.unit.is_empty()) {
         let unitless: Vec<usize> = suspects.extract_if(.., |index| channels[*index].unit.is_empty()).collect();
-        make_other(input, &unitless, "for want of the unit that the EEG has; if that is wrong, give --unit");
+        make_other(
+            input,
+            &unitless,
+            &format!("for want of the unit that the EEG has; if that is wrong, give {UNIT_ARG}"),
+        );
     }
     let coded = holding_codes(input, &suspects)?;
     make_other(
         input,
         &coded,
-        "for holding codes or a count; --trigger-channel makes events of codes, and --channel-kind sets the kind",
+        &format!(
+            "for holding codes or a count; {TRIGGER_CHANNEL_ARG} makes events of codes, and {CHANNEL_KIND_ARG} sets the kind"
+        ),
     );
     Ok(())
 }

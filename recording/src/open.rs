@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use aurabench_support::arguments::{CHANNELS_ARG, SAMPLE_RATE_ARG, UNIT_ARG};
 use aurabench_support::{Error, Invalid, Result, unknown_name};
 
 use crate::channel::microvolts_in;
@@ -80,9 +81,9 @@ pub(crate) fn is_text(path: &Path) -> bool {
 /// Reads the header and the events; the samples stay on disk. The extension chooses the format.
 pub fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>> {
     if let Some(unit) = options.unit.as_ref().filter(|unit| microvolts_in(unit).is_none()) {
-        return Err(Error::Input(unknown_name("--unit", unit, ["uV", "mV", "V", "nV"])));
+        return Err(Error::Input(unknown_name(UNIT_ARG.name(), unit, ["uV", "mV", "V", "nV"])));
     }
-    options.rate_hz.map_or(Ok(()), |rate_hz| Invalid::unless_within("--sample-rate", rate_hz, RATES_HZ))?;
+    options.rate_hz.map_or(Ok(()), |rate_hz| Invalid::unless_within(SAMPLE_RATE_ARG.name(), rate_hz, RATES_HZ))?;
     if let Some(advice) = foreign::advice(path) {
         return Err(Error::in_file(path, advice));
     }
@@ -110,7 +111,9 @@ pub fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>> {
         ));
     }
     if options.rate_hz.is_some_and(|rate_hz| rate_hz != input.header.rate_hz) {
-        input.warnings.push(format!("--sample-rate is not used, because the file states {} Hz", input.header.rate_hz));
+        input
+            .warnings
+            .push(format!("{SAMPLE_RATE_ARG} is not used, because the file states {} Hz", input.header.rate_hz));
     }
     labels::tidy(&mut input);
     sidecar::channels::apply(&mut input)?;
@@ -168,7 +171,7 @@ fn select(mut input: Input<'static>, names: &[String]) -> Result<Input<'static>>
     for name in names {
         let channel = labels::find(&input, "", name)?;
         if chosen.contains(&channel) {
-            return Err(Error::Input(format!("--channels names `{name}` twice; remove one")));
+            return Err(Error::Input(format!("{CHANNELS_ARG} names `{name}` twice; remove one")));
         }
         chosen.push(channel);
     }
@@ -179,7 +182,9 @@ fn select(mut input: Input<'static>, names: &[String]) -> Result<Input<'static>>
         input.header.channels.iter().filter(|channel| channel.kind == ChannelKind::Eeg && channel.unit.is_empty());
     let unitless: Vec<&str> = unitless.map(|channel| channel.label.as_str()).collect();
     if !unitless.is_empty() {
-        input.warnings.push(format!("{} without a unit, and left as stored; give one with --unit", some_of(&unitless)));
+        input
+            .warnings
+            .push(format!("{} without a unit, and left as stored; give one with {UNIT_ARG}", some_of(&unitless)));
     }
     Ok(input)
 }

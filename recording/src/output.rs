@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use aurabench_support::arguments::CHANNEL_KIND_ARG;
 use aurabench_support::{AtomicFile, Error, Result, same_file};
 
 use crate::byte_file::Number;
@@ -93,7 +94,7 @@ fn warn_of_lost_roles(input: &mut Input) {
     let lost: Vec<&str> = lost.map(|channel| channel.label.as_str()).collect();
     if !lost.is_empty() {
         input.warnings.push(format!(
-            "{} written without kind and status, which text cannot hold; use .vhdr, or --channel-kind when reading",
+            "{} written without kind and status, which text cannot hold; use .vhdr, or {CHANNEL_KIND_ARG} when reading",
             some_of(&lost)
         ));
     }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use aurabench_evaluation::{DecodePlan, Epoching, Recordings};
+use aurabench_evaluation::{Epoching, Recordings};
 use aurabench_support::{Result, parse_number};
 use clap::Args;
 
@@ -107,7 +107,7 @@ impl Decode {
             sets: settings.sets(),
             recordings: trials.of(files),
         };
-        let plan = DecodePlan::new(&request, command_line())?;
+        let plan = crate::Decode(request).plan(command_line())?;
         let folder = destination.claim(plan.manifest())?;
         report::save_and_present(&terminal::with_spinner("decoding", || plan.run())?, &folder, &style)
     }

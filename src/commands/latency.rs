@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use aurabench_realtime::{Budget, LatencyPlan, Load};
+use aurabench_realtime::{Budget, Load};
 use aurabench_support::{Error, Result, unknown_name};
 use clap::Args;
 
@@ -23,15 +23,15 @@ pub struct Latency {
     models: Vec<PathBuf>,
 
     /// How long each pipeline is timed
-    #[arg(long, default_value_t = 20.0, value_name = "S")]
+    #[arg(long, default_value_t = crate::Latency::SECONDS, value_name = "S")]
     seconds: f64,
 
     /// The length of a block, which is also its deadline
-    #[arg(long, default_value_t = 20.0, value_name = "MS")]
+    #[arg(long, default_value_t = crate::Latency::BLOCK_MS, value_name = "MS")]
     block_ms: f64,
 
     /// From one sliding decision to the next
-    #[arg(long, default_value_t = 0.5, value_name = "S")]
+    #[arg(long, default_value_t = crate::Latency::HOP_S, value_name = "S")]
     hop_s: f64,
 
     /// What competes for the machine: `none`, `cpu` or `memory`
@@ -101,7 +101,7 @@ impl Latency {
             hop_s: self.hop_s,
             test_recordings: self.test_recordings,
             load: self.load,
-            load_threads: self.load_threads.unwrap_or(threads.min(256)),
+            load_threads: self.load_threads.unwrap_or(threads.min(crate::Latency::MOST_LOAD_THREADS)),
             pin: self.pin,
             isa: self.isa,
             throttle: self.throttle,
@@ -109,7 +109,7 @@ impl Latency {
             budgets: self.budgets.clone(),
             label: self.label,
         };
-        let plan = LatencyPlan::new(request, command_line())?;
+        let plan = crate::Latency(request).plan(command_line())?;
         let folder = self.destination.claim(plan.manifest())?;
         let (latencies, warnings) = plan.run(&ScenarioBars::new())?;
         terminal::warn(warnings);

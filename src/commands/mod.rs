@@ -136,7 +136,7 @@ enum Command {
 
 impl Cli {
     fn execute(self) -> Result<()> {
-        let threads = self.threads.or(std::thread::available_parallelism().ok()).map_or(1, usize::from);
+        let threads = self.threads.map_or_else(crate::library::process::cores, usize::from);
         match self.command {
             Command::Run(run) => run.execute(threads),
             Command::Sweep(sweep) => sweep.execute(threads),

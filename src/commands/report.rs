@@ -30,7 +30,7 @@ impl Report {
             let manifest = aurabench_evaluation::manifest_of_shards(&self.folders)?;
             let folder =
                 in_place.map_or_else(|| self.destination.claim(&manifest), |only| Ok(OutputFolder::in_place(only)))?;
-            let swept = aurabench_evaluation::gather(manifest, &self.folders, &folder)?;
+            let swept = aurabench_evaluation::gather(manifest, &self.folders, &folder, false)?;
             terminal::warn(swept.missing_warning());
             return present_sweep(&swept, style);
         }

@@ -1,6 +1,6 @@
 //! `run`
 
-use aurabench_evaluation::{Plan, Selection};
+use aurabench_scenarios::Assignment;
 use aurabench_support::Result;
 use clap::Args;
 
@@ -55,30 +55,24 @@ pub struct Run {
 }
 
 impl Run {
-    pub(super) fn into_parts(self) -> (Selection, Destination) {
-        let selection = Selection {
-            scenarios: self.scenarios,
-            conditions: self.conditions,
-            pipelines: self.pipelines,
-            protocols: self.protocols,
-            sets: aurabench_scenarios::Assignment::all(self.settings.sets()),
-            content: None,
-            subjects: self.subjects,
-            seed: self.seed.seed,
-            null: self.controls.null,
-            no_attention: self.controls.no_attention,
-            custom: Vec::new(),
-            curves: self.curves,
-            precision_points: self.precision,
-            permutations: self.permutations,
-            figures: true,
-        };
-        (selection, self.destination)
+    pub(super) fn into_parts(self) -> (crate::Run, Destination) {
+        let mut run = crate::Run::of(self.scenarios).seed(self.seed.seed).permutations(self.permutations);
+        let selection = &mut run.selection;
+        selection.conditions = self.conditions;
+        selection.pipelines = self.pipelines;
+        selection.protocols = self.protocols;
+        selection.curves = self.curves;
+        selection.sets = Assignment::all(self.settings.sets());
+        selection.subjects = self.subjects;
+        selection.precision_points = self.precision;
+        selection.null = self.controls.null;
+        selection.no_attention = self.controls.no_attention;
+        (run, self.destination)
     }
 
     pub fn execute(self, threads: usize) -> Result<()> {
-        let (selection, destination) = self.into_parts();
-        let plan = Plan::new(&selection, command_line())?;
+        let (run, destination) = self.into_parts();
+        let plan = run.plan(command_line())?;
         let folder = destination.claim(plan.manifest())?;
         report::save_and_present(&plan.run(threads, &ScenarioBars::new())?, &folder, &destination.style())
     }

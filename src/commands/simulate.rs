@@ -24,11 +24,12 @@ struct OneListener {
 
 impl OneListener {
     fn plan(&self, options: Options) -> Result<Simulation> {
-        self.scenario.load()?.condition(self.scenario.condition.as_deref())?.simulation(
-            self.seed.seed,
-            self.subject,
-            options,
-        )
+        let OneScenario { scenario, condition, settings } = &self.scenario;
+        let mut simulate = crate::Simulate::new(scenario).seed(self.seed.seed).subject(self.subject);
+        simulate.request = simulate.request.with_sets(settings.sets());
+        simulate.condition = condition.clone();
+        simulate.options = options;
+        simulate.plan()
     }
 }
 

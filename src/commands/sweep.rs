@@ -30,8 +30,8 @@ pub struct Sweep {
 
 impl Sweep {
     pub fn execute(self, threads: usize) -> Result<()> {
-        let (selection, destination) = self.run.into_parts();
-        let mut sweep = aurabench_evaluation::Sweep::new(selection, self.axes, self.shard.unwrap_or_default());
+        let (run, destination) = self.run.into_parts();
+        let mut sweep = aurabench_evaluation::Sweep::new(run.selection, self.axes, self.shard.unwrap_or_default());
         if let Some(path) = &self.study {
             sweep = sweep.with_study(path)?;
         }

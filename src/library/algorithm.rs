@@ -21,12 +21,24 @@ pub trait Algorithm: Send + Sync + 'static {
     fn description(&self) -> String {
         String::new()
     }
+
+    /// Changes whenever its code or settings do, so that a sweep knows which cells to keep.
+    #[doc(hidden)]
+    fn identity(&self) -> String {
+        String::new()
+    }
 }
 
 /// Decides trials that it has not seen.
 pub trait Model {
     /// One finite score for each class. The highest wins; of equals, the first.
     fn scores(&self, trial: &Trial) -> Result<Vec<f64>, Failure>;
+
+    /// The class that wins whatever the scores say, for a model with a rule of its own, such as a
+    /// threshold. The scores still give the AUC.
+    fn predicted_class(&self, _trial: &Trial) -> Result<Option<usize>, Failure> {
+        Ok(None)
+    }
 }
 
 /// One decision window as it was recorded, with no filter and without its class.
@@ -67,17 +79,25 @@ impl Trial {
     }
 }
 
-pub(super) struct Adapter<T>(pub T);
+pub(crate) struct Adapter<T>(pub T);
 
 impl<A: Algorithm> Learner for Adapter<A> {
     fn train(&self, windows: &[Arc<Window>], labels: &[usize]) -> Result<Box<dyn Scorer>, Error> {
         let trials: Vec<Trial> = windows.iter().cloned().map(Trial).collect();
-        Ok(Box::new(Adapter(self.0.train(&trials, labels).map_err(|cause| Error::Input(cause.to_string()))?)))
+        Ok(Box::new(Adapter(self.0.train(&trials, labels).map_err(Error::Algorithm)?)))
+    }
+
+    fn identity(&self) -> String {
+        self.0.identity()
     }
 }
 
 impl<M: Model> Scorer for Adapter<M> {
     fn scores(&self, window: &Arc<Window>) -> Result<Vec<f64>, Error> {
-        self.0.scores(&Trial(window.clone())).map_err(|cause| Error::Input(cause.to_string()))
+        self.0.scores(&Trial(window.clone())).map_err(Error::Algorithm)
+    }
+
+    fn predicted_class(&self, window: &Arc<Window>) -> Result<Option<usize>, Error> {
+        self.0.predicted_class(&Trial(window.clone())).map_err(Error::Algorithm)
     }
 }

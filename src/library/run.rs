@@ -1,31 +1,37 @@
 //! `aurabench run`, from Rust.
 
 use std::fmt;
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use aurabench_classifiers::Pipeline;
 use aurabench_evaluation::{Plan, Quiet, Selection};
-use aurabench_results::{self as results, OutputFolder};
+use aurabench_scenarios::Assignment;
 
-use super::algorithm::Adapter;
-use crate::{Algorithm, Error};
+use super::algorithm::{Adapter, Algorithm};
+use super::error::Error;
+use super::process;
+use super::results::Results;
 
 /// A cohort that is simulated, decoded and scored. Each method stands for the flag of its name.
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Run {
-    selection: Selection,
-    threads: usize,
+    pub(crate) selection: Selection,
+    pub(crate) threads: usize,
 }
 
 impl Run {
     /// A built-in scenario or a TOML file, with its own pipelines, under `published` and `nested`.
     pub fn new(scenario: &str) -> Self {
-        let threads = std::thread::available_parallelism().map_or(1, usize::from);
+        Self::of([scenario])
+    }
+
+    /// Several scenarios in one run; with none, the five papers.
+    pub fn of<S: AsRef<str>>(scenarios: impl IntoIterator<Item = S>) -> Self {
+        let scenarios = scenarios.into_iter().map(|name| name.as_ref().into()).collect();
         Self {
-            selection: Selection { scenarios: vec![scenario.into()], seed: 1, figures: true, ..Selection::default() },
-            threads,
+            selection: Selection { scenarios, seed: 1, figures: true, ..Selection::default() },
+            threads: process::cores(),
         }
     }
 
@@ -63,7 +69,7 @@ impl Run {
 
     /// Changes a setting, as `--set KEY=VALUE` does.
     pub fn set(mut self, key: &str, value: impl fmt::Display) -> Self {
-        self.selection.sets.extend(aurabench_scenarios::Assignment::all([format!("{key}={value}")]));
+        self.selection.sets.extend(Assignment::all([format!("{key}={value}")]));
         self
     }
 
@@ -110,79 +116,15 @@ impl Run {
 
     /// Does the work, and prints nothing.
     pub fn run(&self) -> Result<Results, Error> {
-        let command = std::env::args_os().map(|it| it.to_string_lossy().into_owned()).collect::<Vec<_>>().join(" ");
+        self.run_as(process::command_line())
+    }
+
+    /// `command` is what the results give as the way to make them again.
+    pub(crate) fn run_as(&self, command: String) -> Result<Results, Error> {
+        self.plan(command).and_then(|plan| plan.run(self.threads, &Quiet)).map(Results).map_err(Error)
+    }
+
+    pub(crate) fn plan(&self, command: String) -> aurabench_support::Result<Plan> {
         Plan::new(&self.selection, command)
-            .and_then(|plan| plan.run(self.threads, &Quiet))
-            .map(Results)
-            .map_err(Error::of)
-    }
-}
-
-/// What a [`Run`] found. It displays as the command's tables.
-#[derive(Debug, Clone)]
-pub struct Results(results::Results);
-
-/// The main columns of a row of `results.csv`.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "the manual defines the columns")]
-pub struct Score<'a> {
-    pub scenario: &'a str,
-    pub condition: &'a str,
-    pub subject: u32,
-    pub pipeline: &'a str,
-    pub protocol: &'a str,
-    pub n_trials: u64,
-    pub n_classes: usize,
-    pub accuracy: f64,
-    pub kappa: f64,
-    pub selection_s: f64,
-    pub itr_bits_per_min: f64,
-}
-
-impl Results {
-    /// One for each listener, pipeline and protocol.
-    pub fn scores(&self) -> impl Iterator<Item = Score<'_>> {
-        self.0.tables.scores.iter().map(|row| {
-            let results::Score { subject, n_trials, n_classes, accuracy, kappa, selection_s, itr_bits_per_min, .. } =
-                *row;
-            let results::Score { scenario, condition, pipeline, protocol, .. } = row;
-            Score {
-                scenario,
-                condition,
-                subject,
-                pipeline,
-                protocol,
-                n_trials,
-                n_classes,
-                accuracy,
-                kappa,
-                selection_s,
-                itr_bits_per_min,
-            }
-        })
-    }
-
-    /// Writes a result folder with its figures, and gives the path of `report.html`. A folder that
-    /// holds another run is refused; an algorithm that decides otherwise makes it another run.
-    pub fn save(&self, folder: impl AsRef<Path>) -> Result<PathBuf, Error> {
-        self.write(folder.as_ref(), false)
-    }
-
-    /// As [`save`](Self::save), but in place of any other run.
-    pub fn replace(&self, folder: impl AsRef<Path>) -> Result<PathBuf, Error> {
-        self.write(folder.as_ref(), true)
-    }
-
-    fn write(&self, folder: &Path, force: bool) -> Result<PathBuf, Error> {
-        let files = OutputFolder::claim(Some(folder), &self.0.manifest, force).map_err(Error::of)?.files_of(&self.0);
-        aurabench_reports::write(&self.0, folder, &Default::default(), files).map_err(Error::of)
-    }
-}
-
-impl fmt::Display for Results {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        aurabench_reports::warnings(&self.0).iter().try_for_each(|warning| writeln!(f, "warning: {warning}"))?;
-        f.write_str(&aurabench_reports::text(&self.0))
     }
 }

@@ -1,20 +1,21 @@
 //! `aurabench simulate`, from Rust.
 
 use aurabench_scenarios::{Request, Scenario};
-use aurabench_sim::{Options, Tap};
+use aurabench_sim::{Options, Simulation, Tap};
 
+use super::error::Error;
 use super::recording::Recording;
-use crate::Error;
+use super::stream::Stream;
 
 /// One simulated recording: the same samples as `aurabench simulate` with the same settings.
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Simulate {
-    request: Request,
-    condition: Option<String>,
-    seed: u64,
-    subject: u32,
-    options: Options,
+    pub(crate) request: Request,
+    pub(crate) condition: Option<String>,
+    pub(crate) seed: u64,
+    pub(crate) subject: u32,
+    pub(crate) options: Options,
 }
 
 impl Simulate {
@@ -50,14 +51,39 @@ impl Simulate {
         self
     }
 
+    /// Removes every dependence of the EEG on the class.
+    pub fn null(mut self) -> Self {
+        self.options.null = true;
+        self
+    }
+
+    /// Removes the effects of attention, and keeps every sound and cue.
+    pub fn no_attention(mut self) -> Self {
+        self.options.no_attention = true;
+        self
+    }
+
     /// Runs the simulation and keeps all of it in memory, up to 4 GB.
     pub fn record(&self) -> Result<Recording, Error> {
-        let record = |scenario: Scenario| {
-            scenario
-                .condition(self.condition.as_deref())?
-                .simulation(self.seed, self.subject, self.options)?
-                .record(Tap::Recorded)
-        };
-        Ok(Recording(Scenario::load(&self.request).and_then(record).map_err(Error::of)?.0, Vec::new()))
+        let (samples, clipped_share) =
+            self.plan().and_then(|simulation| simulation.record(Tap::Recorded)).map_err(Error)?;
+        Ok(Recording { samples, warnings: Vec::from_iter(aurabench_reports::clipping_warning(clipped_share)) })
+    }
+
+    /// The same samples block by block, in memory that does not grow with them.
+    pub fn stream(&self) -> Result<Stream, Error> {
+        Ok(Stream::new(self.plan().map_err(Error)?, &[]))
+    }
+
+    /// As [`stream`](Self::stream), with each component of the truth beside the samples.
+    pub fn stream_with_truth(&self) -> Result<Stream, Error> {
+        let simulation = self.plan().map_err(Error)?;
+        let components = simulation.components();
+        Ok(Stream::new(simulation, &components))
+    }
+
+    pub(crate) fn plan(&self) -> aurabench_support::Result<Simulation> {
+        let scenario = Scenario::load(&self.request)?;
+        scenario.condition(self.condition.as_deref())?.simulation(self.seed, self.subject, self.options)
     }
 }

@@ -48,13 +48,17 @@ macro_rules! arguments {
 
 arguments! {
     BLOCK_MS_ARG = "block-ms" or "block_ms";
+    BOARD_ARG = "board" or "board";
+    BRIDGE_GAPS_ARG = "bridge-gaps" or "bridge_gaps";
     BUDGET_ARG = "budget" or "budget";
     CHANNELS_ARG = "channels" or "channels";
     CHANNEL_KIND_ARG = "channel-kind" or "channel_kind";
+    CHANNEL_NAMES_ARG = "channel-names" or "channel_names";
     CONDITION_ARG = "condition" or "condition";
     DPI_ARG = "dpi" or "dpi";
     EVENT_ARG = "event" or "event";
     ISA_ARG = "isa" or "isa";
+    JSON_ARG = "json" or "json";
     KEEP_BAD_SPANS_ARG = "keep-bad-spans" or "keep_bad_spans";
     LABEL_ARG = "label" or "label";
     LOAD_THREADS_ARG = "load-threads" or "load_threads";
@@ -66,14 +70,19 @@ arguments! {
     PRECISION_ARG = "precision" or "precision";
     RATE_ARG = "rate" or "rate";
     RENAME_ARG = "rename" or "rename";
+    SAMPLE_RATE_ARG = "sample-rate" or "sample_rate";
     SECONDS_ARG = "seconds" or "seconds";
     SET_ARG = "set" or "set";
+    STREAM_ARG = "stream" or "stream";
     STUDY_ARG = "study" or "study";
     SUBJECT_ARG = "subject" or "subject";
     SUBJECTS_ARG = "subjects" or "subjects";
     TEST_RECORDINGS_ARG = "test-recordings" or "test_recordings";
     THROTTLE_ARG = "throttle" or "throttle";
     TRIAL_ARG = "trial" or "trial";
+    TRIGGER_CHANNEL_ARG = "trigger-channel" or "trigger_channel";
+    TRIGGER_MASK_ARG = "trigger-mask" or "trigger_mask";
+    UNIT_ARG = "unit" or "unit";
     VARY_ARG = "vary" or "vary";
     WAIT_ARG = "wait" or "wait";
     WINDOW_ARG = "window" or "window";

@@ -20,11 +20,11 @@ fn a_cell_is_a_plain_run_and_shards_join_to_the_whole() {
     folder.succeed(&format!("sweep {FLAGS} {GRID} --out whole"));
     folder.succeed(&format!("run {FLAGS} --set listener.attention_gain=3 --set hardware.preset=cyton --out plain"));
     let whole = folder.read("whole/results.csv");
-    assert!(
-        whole.lines().next().unwrap().ends_with(",listener.attention_gain,hardware.preset")
-            && whole.lines().count() == 13
-    );
-    assert!(folder.read("plain/results.csv").lines().skip(1).all(|line| whole.contains(&format!("{line},3,cyton\n"))));
+    // The keys stay where release 0.1 had them, and newer columns follow.
+    assert!(whole.contains(",p_permutation,listener.attention_gain,hardware.preset,early_share,"));
+    assert_eq!(whole.lines().count(), 13);
+    let without_keys: Vec<String> = whole.lines().map(|line| line.replacen(",3,cyton,", ",", 1)).collect();
+    assert!(folder.read("plain/results.csv").lines().skip(1).all(|line| without_keys.iter().any(|own| own == line)));
     assert_eq!(folder.read("whole/report.html").matches("<svg").count(), 1 + 2);
     for shard in 1..=4 {
         folder.succeed(&format!("sweep {FLAGS} {GRID} --shard {shard}/4 --out s{shard}"));

@@ -120,7 +120,15 @@ def test_faults_are_exceptions():
         ab.simulate("namba", seconds=2, settings={"hardware.amplifier.gain": 1e6})
 
 
-def test_another_thread_can_interrupt_endless_work():
+@pytest.fixture
+def ctrl_c_raises():
+    """A shell starts a background job with SIGINT ignored, and Python then installs no handler."""
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, earlier)
+
+
+def test_another_thread_can_interrupt_endless_work(ctrl_c_raises):
     # The timer fires only if the GIL is free, and the run would take days.
     threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
@@ -147,7 +155,9 @@ def test_an_estimators_identity_follows_its_settings_and_code():
     assert len({made(source), made(source), *(made(source.replace(*change)) for change in changes)}) == 1 + len(changes)
     assert identity(LinearDiscriminantAnalysis(tol=0.1)) != identity(LinearDiscriminantAnalysis())
     script = "from test_python import *; print(identity(power_lda()))"
-    elsewhere = subprocess.run([sys.executable, "-c", script], cwd=ROOT / "tests/python", capture_output=True, text=True)
+    elsewhere = subprocess.run(
+        [sys.executable, "-c", script], cwd=ROOT / "tests/python", capture_output=True, text=True
+    )
     assert elsewhere.stdout.strip() == identity(power_lda()), elsewhere.stderr
 
 

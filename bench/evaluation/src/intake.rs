@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use aurabench_dsp::median;
 use aurabench_recording::{ChannelKind, Input, ReadOptions, Recording, open};
 use aurabench_support::arguments::{CHANNELS_ARG, EVENT_ARG, RATE_ARG, WINDOW_ARG};
-use aurabench_support::{Error, Result, unknown_name};
+use aurabench_support::{Error, Invalid, Result, unknown_name};
 use indexmap::IndexSet;
 
 use crate::check::{Check, Findings, listed};
@@ -24,6 +24,9 @@ pub struct Recordings {
 /// Opens each file with the same channels in the same order: those that the user names, or else
 /// the first file's EEG and EOG that no file marks as bad.
 pub fn open_alike(request: &Recordings, findings: &mut Findings) -> Result<Vec<Input<'static>>> {
+    if request.files.is_empty() {
+        return Err(Error::Input("there is no file to read; name one or more".into()));
+    }
     let open_all =
         |reading: &ReadOptions| request.files.iter().map(|path| open(path, reading)).collect::<Result<Vec<_>>>();
     let mut inputs = open_all(&request.reading)?;
@@ -179,6 +182,7 @@ pub fn class_rates(
     classes: &[String],
 ) -> Result<Vec<Option<f64>>> {
     for (class, rate_hz) in &request.rates_hz {
+        Invalid::unless_within(RATE_ARG.name(), *rate_hz, 0.001..=1e6)?;
         let unknown =
             || Error::Input(format!("{RATE_ARG} {class}={rate_hz}: {}", unknown_name("class", class, classes)));
         rates_hz[classes.iter().position(|known| known == class).ok_or_else(unknown)?] = Some(*rate_hz);

@@ -19,6 +19,7 @@ mod signals;
 pub mod statistics;
 mod summary;
 mod swept;
+mod table;
 mod warnings;
 
 pub use csv_file::fields;
@@ -37,3 +38,4 @@ pub use run::Results;
 pub use signals::{Compared, Content, Curves, Electrode, Leaf, Panel, Response, Series, Signals, Tree, View};
 pub use summary::{Comparison, Group, Summary};
 pub use swept::Swept;
+pub use table::Table;

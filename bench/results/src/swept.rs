@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::{Manifest, ScenarioRecord, Summary};
+use crate::{Manifest, ScenarioRecord, Summary, Table};
 
 /// What a sweep's report is made from. Only this much of its cells is held in memory.
 pub struct Swept {
@@ -13,6 +13,8 @@ pub struct Swept {
     pub keys: Vec<String>,
     /// Each with its cell's values.
     pub summaries: Vec<(Vec<String>, Summary)>,
+    /// Each table by its name, with the keys as further columns; none unless they were asked for.
+    pub tables: Vec<(String, Table)>,
     /// Each kind of warning once, from the first cell that has it.
     pub warnings: Vec<String>,
     /// A line on each.

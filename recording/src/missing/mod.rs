@@ -4,6 +4,7 @@ mod holes;
 mod mend;
 mod scan;
 
+use aurabench_support::arguments::{BRIDGE_GAPS_ARG, CHANNELS_ARG};
 use aurabench_support::{Error, Invalid, Result};
 
 use self::holes::{Hole, Holes};
@@ -23,12 +24,12 @@ const MANY_GAPS: usize = 5;
 /// Afterwards no sample is NaN.
 pub(crate) fn apply(input: Input<'static>, options: &ReadOptions) -> Result<Input<'static>> {
     if let Some(longest_s) = options.bridge_gaps_s {
-        Invalid::unless_within("--bridge-gaps", longest_s, 0.0..=MAX_BRIDGE_S)?;
+        Invalid::unless_within(BRIDGE_GAPS_ARG.name(), longest_s, 0.0..=MAX_BRIDGE_S)?;
     }
     let (mut input, scan) = without_empty_channels(input, options)?;
     if let Some(channel) = scan.first_nan_channel.filter(|_| scan.missing_count() == input.samples) {
         let fault = format!("sample 1 of `{}` is NaN, and every row has a NaN", input.header.channels[channel].label);
-        return Err(Error::in_file(&input.path, format!("{fault}; leave such channels out with --channels")));
+        return Err(Error::in_file(&input.path, format!("{fault}; leave such channels out with {CHANNELS_ARG}")));
     }
     scan.warn(&mut input);
     warn_of_event_table(&mut input);
@@ -50,7 +51,7 @@ fn without_empty_channels(mut input: Input<'static>, options: &ReadOptions) -> R
     let labels: Vec<&str> = empty.iter().map(|&channel| input.header.channels[channel].label.as_str()).collect();
     let fault = format!("{} NaN or empty in most rows", some_of(&labels));
     if !options.channels.is_empty() {
-        return Err(Error::in_file(&input.path, format!("{fault}; name only the others in --channels")));
+        return Err(Error::in_file(&input.path, format!("{fault}; name only the others in {CHANNELS_ARG}")));
     }
     input.warnings.push(format!("{fault}, and left out"));
     let kept: Vec<usize> = (0..input.header.channels.len()).filter(|channel| !empty.contains(channel)).collect();
@@ -78,7 +79,7 @@ fn warn_of_event_table(input: &mut Input) {
     if is_stamped && has_table && lost_s > 0.0 {
         input.warnings.push(format!(
             "the onsets in its table of events are taken to count the stored samples, and not the {lost_s:.3} s \
-             that are lost; if they are times on the clock, convert the recording with --bridge-gaps, \
+             that are lost; if they are times on the clock, convert the recording with {BRIDGE_GAPS_ARG}, \
              and put the table beside the copy"
         ));
     }
@@ -90,7 +91,7 @@ fn suggest_bridging(input: &mut Input) {
     if short_s.len() >= MANY_GAPS {
         let longest_s = (100.0 * short_s.iter().copied().fold(0.01, f64::max) - 1e-6).ceil() / 100.0;
         input.warnings.push(format!(
-            "it has {} short gaps, and a trial that spans one is lost; --bridge-gaps {longest_s} fills them",
+            "it has {} short gaps, and a trial that spans one is lost; {BRIDGE_GAPS_ARG} {longest_s} fills them",
             short_s.len()
         ));
     }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use aurabench_support::Result;
+use aurabench_support::arguments::CHANNELS_ARG;
 
 use crate::input::some_of;
 use crate::open::push_limited;
@@ -127,7 +128,7 @@ impl Scan {
         let partial = labels_of(&|tally| tally.is_deciding && tally.alone > 0);
         if !partial.is_empty() {
             input.warnings.push(format!(
-                "{} NaN where other channels are not, and those samples are lost in all; --channels can keep them",
+                "{} NaN where other channels are not, and those samples are lost in all; {CHANNELS_ARG} can keep them",
                 some_of(&partial)
             ));
         }

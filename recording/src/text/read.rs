@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use aurabench_support::arguments::{SAMPLE_RATE_ARG, UNIT_ARG};
 use aurabench_support::{Error, Result};
 
 use super::columns::{Column, MarkerStyle};
@@ -52,14 +53,14 @@ fn open_as(path: &Path, table: &Table, mut layout: Layout, options: &ReadOptions
     refuse_slow_log(path, &layout, timing.stamped_hz)?;
     let mut untold = Vec::new();
     if timing.rate_hz.is_none() {
-        untold.push("its rate; give it with --sample-rate HZ".to_string());
+        untold.push(format!("its rate; give it with {SAMPLE_RATE_ARG} HZ"));
     }
     let lacks_unit = |(channel, (column, _)): &(&Channel, &(usize, f64))| {
         let is_untold = matches!(layout.columns[*column], Column::Signal { unit: None, .. });
         is_untold && options.unit.is_none() && matches!(channel.kind, ChannelKind::Eeg | ChannelKind::Eog)
     };
     if let Some((channel, _)) = channels.iter().zip(&scaled_columns).find(lacks_unit) {
-        untold.push(format!("the unit of `{}`; give it with --unit, such as --unit uV", channel.label));
+        untold.push(format!("the unit of `{}`; give it with {UNIT_ARG}, such as {UNIT_ARG} uV", channel.label));
     }
     let Some(rate_hz) = timing.rate_hz.filter(|_| untold.is_empty()) else {
         return Err(Error::in_file(path, format!("it does not tell {}", untold.join("; nor "))));

@@ -5,6 +5,7 @@ mod onsets;
 
 use std::collections::BTreeMap;
 
+use aurabench_support::arguments::{TRIGGER_CHANNEL_ARG, TRIGGER_MASK_ARG};
 use aurabench_support::{Error, Result};
 
 use self::levels::{Coding, Run, WholeCodes, append};
@@ -44,7 +45,9 @@ pub(crate) fn apply(mut input: Input<'static>, options: &ReadOptions, has_event_
             continue;
         }
         if !is_asked && has_event_table {
-            input.warnings.push(format!("`{label}` gives no events beside the table's; --trigger-channel adds them"));
+            input
+                .warnings
+                .push(format!("`{label}` gives no events beside the table's; {TRIGGER_CHANNEL_ARG} adds them"));
             continue;
         }
         let trigger = Trigger { label, rate_hz: input.header.rate_hz * input.header.channels[index].rate_share };
@@ -59,7 +62,7 @@ pub(crate) fn apply(mut input: Input<'static>, options: &ReadOptions, has_event_
     if sources.len() > 1 {
         let sources: Vec<&str> = sources.iter().map(String::as_str).collect();
         input.warnings.push(format!(
-            "{} triggers, whose events are listed together; --trigger-channel chooses one",
+            "{} triggers, whose events are listed together; {TRIGGER_CHANNEL_ARG} chooses one",
             some_of(&sources)
         ));
     }
@@ -88,18 +91,18 @@ fn suggest_channel(input: &mut Input) {
     {
         input
             .warnings
-            .push(format!("it has no events; if `{}` holds them, name it with --trigger-channel", channel.label));
+            .push(format!("it has no events; if `{}` holds them, name it with {TRIGGER_CHANNEL_ARG}", channel.label));
     }
 }
 
 /// The channels that give events. Other would-be triggers become ordinary channels.
 fn choose(input: &mut Input, options: &ReadOptions) -> Result<Vec<usize>> {
     if options.trigger_mask == Some(0) {
-        return Err(Error::Input("--trigger-mask 0 keeps no bit; give those that count, such as 0xff".into()));
+        return Err(Error::Input(format!("{TRIGGER_MASK_ARG} 0 keeps no bit; give those that count, such as 0xff")));
     }
     let triggers = input.header.channels_of(ChannelKind::Trigger);
     let only = match &options.trigger_channel {
-        Some(name) => Some(labels::find(input, "--trigger-channel: ", name)?),
+        Some(name) => Some(labels::find(input, &format!("{TRIGGER_CHANNEL_ARG}: "), name)?),
         None => triggers
             .iter()
             .copied()
@@ -119,9 +122,9 @@ fn choose(input: &mut Input, options: &ReadOptions) -> Result<Vec<usize>> {
     // The reader of text masks its columns of markers, which are no channels.
     let has_marker_column = is_text(&input.path) && !input.header.events.is_empty();
     if triggers.is_empty() && options.trigger_mask.is_some() && !has_marker_column {
-        input.warnings.push(
-            "--trigger-mask is not used, because no channel is a trigger; name one with --trigger-channel".into(),
-        );
+        input.warnings.push(format!(
+            "{TRIGGER_MASK_ARG} is not used, because no channel is a trigger; name one with {TRIGGER_CHANNEL_ARG}"
+        ));
     }
     Ok(triggers)
 }
@@ -201,7 +204,7 @@ impl Trigger {
         if count > 0 {
             input
                 .warnings
-                .push(format!("events that repeat `{}` are made anew with --trigger-mask: {count}", self.label));
+                .push(format!("events that repeat `{}` are made anew with {TRIGGER_MASK_ARG}: {count}", self.label));
         }
     }
 }

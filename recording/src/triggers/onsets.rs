@@ -6,6 +6,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::levels::{Run, append};
+use aurabench_support::arguments::TRIGGER_MASK_ARG;
 
 const LOW_BYTE: i64 = 0xff;
 const HIGH_BYTE: i64 = 0xff00;
@@ -26,12 +27,12 @@ pub(super) fn find(codes: &[Run<i64>], mask: Option<u32>) -> Onsets {
     let (unused_bits, rest) = mask.map_or_else(|| unused_bits_and_rest(codes), |mask| (!i64::from(mask), 0));
     if mask.is_none() && unused_bits != 0 {
         onsets.remarks.push(format!(
-            "has the bits {:#x} high at rest, so they are left out of its codes; --trigger-mask chooses the bits",
+            "has the bits {:#x} high at rest, so they are left out of its codes; {TRIGGER_MASK_ARG} chooses the bits",
             unused_bits as u32
         ));
     }
     if rest != 0 {
-        onsets.remarks.push(format!("rests at {rest}, which is no event; with --trigger-mask it is one"));
+        onsets.remarks.push(format!("rests at {rest}, which is no event; with {TRIGGER_MASK_ARG} it is one"));
     }
     let mut runs = Vec::new();
     for run in codes {
@@ -157,7 +158,7 @@ impl Onsets {
             let lower_bits = (1u64 << held.trailing_zeros().max(risen.trailing_zeros())) - 1;
             self.remarks.push(format!(
                 "has codes that begin while another is held, such as {} = {held} + {risen}: {}; \
-                 --trigger-mask {lower_bits:#x} keeps the lower bits alone",
+                 {TRIGGER_MASK_ARG} {lower_bits:#x} keeps the lower bits alone",
                 held | risen,
                 sums.len()
             ));

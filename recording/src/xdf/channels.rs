@@ -1,5 +1,6 @@
 //! The kind, unit and scale of each channel, from what the LSL programs write of them.
 
+use aurabench_support::arguments::UNIT_ARG;
 use aurabench_support::parse_number;
 
 use super::info::ChannelInfo;
@@ -74,9 +75,9 @@ pub(super) fn describe(
         channels.push(channel);
     }
     if is_unit_assumed {
-        warnings.push(
-            "the stream states no unit, so its EEG is taken as µV, as XDF recommends; --unit says otherwise".into(),
-        );
+        warnings.push(format!(
+            "the stream states no unit, so its EEG is taken as µV, as XDF recommends; {UNIT_ARG} says otherwise"
+        ));
     }
     if !left_unscaled.is_empty() {
         warnings.push(format!(

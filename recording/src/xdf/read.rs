@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use aurabench_support::arguments::{SAMPLE_RATE_ARG, STREAM_ARG};
 use aurabench_support::{Error, Result, unknown_name};
 
 use super::channels;
@@ -69,7 +70,7 @@ fn choose<'a>(path: &Path, streams: &'a [Stream], wanted: Option<&str>) -> Resul
     };
     let is_eeg_unfound = wanted.is_none() && !candidates.iter().any(|stream| stream.info.is_eeg());
     if let Some(eeg) = streams.iter().find(lacks_rate).filter(|_| is_eeg_unfound) {
-        let fault = format!("the EEG stream `{}` states no rate; give it with --sample-rate", eeg.info.name);
+        let fault = format!("the EEG stream `{}` states no rate; give it with {SAMPLE_RATE_ARG}", eeg.info.name);
         return Err(Error::in_file(path, fault));
     }
     let fault = match (&candidates[..], wanted) {
@@ -81,7 +82,7 @@ fn choose<'a>(path: &Path, streams: &'a [Stream], wanted: Option<&str>) -> Resul
         (several, _) => {
             let listed: Vec<String> =
                 several.iter().map(|stream| format!("{} (`{}`)", stream.id, stream.info.name)).collect();
-            format!("several streams could be the recording; choose with --stream: {}", listed.join(", "))
+            format!("several streams could be the recording; choose with {STREAM_ARG}: {}", listed.join(", "))
         }
     };
     Err(Error::in_file(path, fault))
@@ -96,7 +97,7 @@ fn stream_warnings(chosen: &Stream, streams: &[Stream], options: &ReadOptions) -
     if !regular.is_empty() && options.stream.is_none() {
         let names: Vec<String> = regular.iter().map(|stream| format!("`{}`", stream.info.name)).collect();
         let name = &chosen.info.name;
-        warnings.push(format!("stream `{name}` is read; --stream chooses among the others: {}", names.join(", ")));
+        warnings.push(format!("stream `{name}` is read; {STREAM_ARG} chooses among the others: {}", names.join(", ")));
     }
     if !irregular.is_empty() {
         let names: Vec<&str> = irregular.iter().map(|stream| stream.info.name.as_str()).collect();

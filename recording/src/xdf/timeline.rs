@@ -3,6 +3,7 @@
 use super::clock::{Clock, Offset};
 use super::segments::Segment;
 use crate::Gap;
+use aurabench_support::arguments::SAMPLE_RATE_ARG;
 
 /// A segment on the recorder's clock.
 struct Span<'a> {
@@ -61,7 +62,7 @@ impl<'a> Timeline<'a> {
         let mut warnings = Vec::new();
         if (step_s * self.rate_hz - 1.0).abs() > 0.001 {
             warnings.push(format!(
-                "the rate is taken as {} Hz, but the time stamps give {:.3} Hz; --sample-rate sets it",
+                "the rate is taken as {} Hz, but the time stamps give {:.3} Hz; {SAMPLE_RATE_ARG} sets it",
                 self.rate_hz,
                 1.0 / step_s
             ));

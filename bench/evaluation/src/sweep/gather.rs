@@ -10,7 +10,7 @@ use serde_json::Value;
 use super::store;
 use aurabench_results::{
     CurvePoint, Grid, Kind, Manifest, Measure, OutputFolder, PipelineComparison, Prediction, ScenarioRecord, Score,
-    Summary, Swept, Timing, Warning, csv_of_cells, fields, read_manifest, typed_cell,
+    Summary, Swept, Table, Timing, Warning, csv_of_cells, fields, read_manifest, typed_cell,
 };
 
 /// The cells that have one kind of warning.
@@ -28,6 +28,14 @@ impl WarnedCells {
     }
 }
 
+/// Where a sweep's tables go.
+#[derive(Clone, Copy)]
+struct Target<'a> {
+    folder: &'a OutputFolder,
+    keys: &'a [String],
+    keeps_tables: bool,
+}
+
 /// A table that gets the sweep's keys as further columns.
 struct Joined {
     file: AtomicFile,
@@ -35,25 +43,28 @@ struct Joined {
     is_added: Vec<bool>,
     /// How many of the table's own columns stand before the keys.
     keys_place: usize,
+    /// The file's name without `.csv`, and the rows so far if they are kept in memory too.
+    name: String,
+    kept: Option<Table>,
 }
 
 impl Joined {
     /// The keys follow the column `before_keys`, and newer columns follow them, so that none ever moves.
-    fn create<R: Serialize + Default>(
-        folder: &OutputFolder,
-        name: &str,
-        keys: &[String],
-        before_keys: &str,
-    ) -> Result<Self> {
+    fn create<R: Serialize + Default>(target: &Target, name: &str, before_keys: &str) -> Result<Self> {
+        let Target { folder, keys, keeps_tables } = *target;
         let columns = fields(&R::default());
         let mut joined = Self {
-            file: AtomicFile::create(&folder.path().join(name))?,
+            file: AtomicFile::create(&folder.path().join(format!("{name}.csv")))?,
+            name: name.into(),
+            kept: None,
             is_added: keys.iter().map(|key| !columns.contains_key(key)).collect(),
             keys_place: 1 + columns.keys().position(|column| column == before_keys).expect("a column of the table"),
         };
         let added: Vec<Value> =
             keys.iter().filter(|key| !columns.contains_key(*key)).map(|key| key.as_str().into()).collect();
         let header = joined.with_keys(columns.keys().map(|column| column.as_str().into()).collect(), &added);
+        joined.kept =
+            keeps_tables.then(|| Table::with_columns(header.iter().filter_map(Value::as_str).map(String::from)));
         joined.file.append(&csv_of_cells([header]))?;
         Ok(joined)
     }
@@ -70,8 +81,12 @@ impl Joined {
             .filter(|(_, is_added)| **is_added)
             .map(|(text, _)| typed_cell(text))
             .collect();
-        let content = csv_of_cells(rows.iter().map(|row| self.with_keys(fields(row).into_values().collect(), &added)));
-        self.file.append(&content)
+        let rows: Vec<Vec<Value>> =
+            rows.iter().map(|row| self.with_keys(fields(row).into_values().collect(), &added)).collect();
+        if let Some(kept) = &mut self.kept {
+            rows.iter().for_each(|row| kept.push(row.iter().cloned()));
+        }
+        self.file.append(&csv_of_cells(rows))
     }
 }
 
@@ -93,22 +108,24 @@ pub fn manifest_of_shards(folders: &[PathBuf]) -> Result<Manifest> {
 }
 
 /// Writes the tables into `out`, and copies there the cells that only other folders have.
-pub fn gather(manifest: Manifest, folders: &[PathBuf], out: &OutputFolder) -> Result<Swept> {
+/// With `keeps_tables` it gives them too, and memory then grows with the sweep.
+pub fn gather(manifest: Manifest, folders: &[PathBuf], out: &OutputFolder, keeps_tables: bool) -> Result<Swept> {
     let Some(grid @ Grid { keys, cells, shards }) = &manifest.sweep else {
         return Err(Error::in_file(out.path(), "its manifest lists no cells; restore it or sweep again"));
     };
     if *shards == 0 || cells.iter().any(|cell| cell.values.len() != keys.len()) {
         return Err(Error::in_file(out.path(), "its manifest's cells do not fit its keys; restore it or sweep again"));
     }
+    let target = Target { folder: out, keys, keeps_tables };
     let mut tables = [
-        Joined::create::<Score>(out, "results.csv", keys, "p_permutation")?,
-        Joined::create::<Prediction>(out, "predictions.csv", keys, "window_s")?,
-        Joined::create::<Timing>(out, "timing.csv", keys, "search_s")?,
-        Joined::create::<Measure>(out, "measures.csv", keys, "detail")?,
-        Joined::create::<CurvePoint>(out, "curves.csv", keys, "itr_bits_per_min")?,
-        Joined::create::<Warning>(out, "warnings.csv", keys, "message")?,
-        Joined::create::<Summary>(out, "summary.csv", keys, "itr_high_bits_per_min")?,
-        Joined::create::<PipelineComparison>(out, "comparisons.csv", keys, "p_holm")?,
+        Joined::create::<Score>(&target, "results", "p_permutation")?,
+        Joined::create::<Prediction>(&target, "predictions", "window_s")?,
+        Joined::create::<Timing>(&target, "timing", "search_s")?,
+        Joined::create::<Measure>(&target, "measures", "detail")?,
+        Joined::create::<CurvePoint>(&target, "curves", "itr_bits_per_min")?,
+        Joined::create::<Warning>(&target, "warnings", "message")?,
+        Joined::create::<Summary>(&target, "summary", "itr_high_bits_per_min")?,
+        Joined::create::<PipelineComparison>(&target, "comparisons", "p_holm")?,
     ];
     let (mut summaries, mut failed, mut missing, mut missing_shards) =
         (Vec::new(), Vec::new(), Vec::new(), IndexSet::new());
@@ -149,6 +166,7 @@ pub fn gather(manifest: Manifest, folders: &[PathBuf], out: &OutputFolder) -> Re
         comparisons.append(&PipelineComparison::all(&groups), values)?;
         summaries.extend(own.into_iter().map(|summary| (values.clone(), summary)));
     }
+    let kept_tables = tables.iter_mut().filter_map(|table| Some((table.name.clone(), table.kept.take()?))).collect();
     AtomicFile::finish_together(tables.map(|table| table.file).into())?;
     out.write_manifest(&manifest)?;
     missing_shards.sort();
@@ -160,6 +178,7 @@ pub fn gather(manifest: Manifest, folders: &[PathBuf], out: &OutputFolder) -> Re
         keys: keys.clone(),
         manifest,
         summaries,
+        tables: kept_tables,
         warnings: warned.values().flat_map(WarnedCells::lines).collect(),
         failed,
         missing,

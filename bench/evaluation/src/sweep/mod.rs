@@ -50,15 +50,19 @@ impl FromStr for Shard {
     type Err = &'static str;
 
     fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
-        let parsed = || {
-            text.split_once('/')
-                .and_then(|(number, count)| Some(Self { number: number.parse().ok()?, count: count.parse().ok()? }))
-        };
-        parsed().filter(|it| (1..=it.count).contains(&it.number)).ok_or("write it as I/N, with I from 1 to N")
+        let parsed =
+            text.split_once('/').and_then(|(number, count)| Self::new(number.parse().ok()?, count.parse().ok()?));
+        parsed.ok_or("write it as I/N, with I from 1 to N")
     }
 }
 
 impl Shard {
+    /// Shard `number`, counted from 1, of `count`; `None` if there is no such shard.
+    pub fn new(number: usize, count: usize) -> Option<Self> {
+        (1..=count).contains(&number).then_some(Self { number, count })
+    }
+
+    /// Whether it holds every cell.
     pub fn is_whole(self) -> bool {
         self.count == 1
     }
@@ -176,7 +180,7 @@ impl Sweep {
             progress.advance();
         }
         progress.end();
-        progressing.finish()
+        progressing.finish(false)
     }
 }
 
@@ -200,7 +204,8 @@ impl Progressing {
         outcome.map_or(Ok(()), |content| store::save(&folder, &cell.hash, content))
     }
 
-    pub fn finish(&self) -> Result<Swept> {
-        gather(self.manifest.clone(), &[], &self.folder)
+    /// Writes the tables of all cells so far. With `keeps_tables`, it gives them too.
+    pub fn finish(&self, keeps_tables: bool) -> Result<Swept> {
+        gather(self.manifest.clone(), &[], &self.folder, keeps_tables)
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use aurabench_support::arguments::{BOARD_ARG, CHANNEL_NAMES_ARG};
 use aurabench_support::{parse_number, unknown_name};
 
 use super::Layout;
@@ -50,7 +51,7 @@ fn find_board(name: &str) -> Result<Board, String> {
         |name: &str| name.to_lowercase().replace("boardids.", "").replace("board", "").replace(['-', '_', ' '], "");
     boards()
         .find(|board| board.id == name.trim() || letters(board.name) == letters(name))
-        .ok_or_else(|| unknown_name("--board", name, boards().map(|board| board.name)))
+        .ok_or_else(|| unknown_name(BOARD_ARG.name(), name, boards().map(|board| board.name)))
 }
 
 /// `None` if no board is named and the table does not look like BrainFlow's.
@@ -75,13 +76,13 @@ pub(super) fn layout(table: &Table, board: Option<&str>) -> Option<Result<Layout
         let is_stamped = width >= 4 && (is_stamp(width - 2) || (is_stamp(width - 1) && !fitting.is_empty()));
         return (is_unnamed && is_stamped).then(|| {
             Err(format!(
-                "it looks like BrainFlow's, where not every column is EEG; name the board with --board ({hint})"
+                "it looks like BrainFlow's, where not every column is EEG; name the board with {BOARD_ARG} ({hint})"
             ))
         });
     };
     Some(find_board(name).and_then(|board| {
         if !fits(&board) {
-            return Err(format!("the board {} writes {} columns; check --board ({hint})", board.name, board.width));
+            return Err(format!("the board {} writes {} columns; check {BOARD_ARG} ({hint})", board.name, board.width));
         }
         Ok(board_layout(table, &board, skipped))
     }))
@@ -116,9 +117,10 @@ fn board_layout(table: &Table, board: &Board, skipped: usize) -> Layout {
         ..Layout::new("BrainFlow", table, column)
     };
     if board.pins.is_some() && !board.electrodes.is_empty() {
-        let warning =
-            "the channels bear BrainFlow's default names; if you wired others, give them with --channel-names";
-        layout.warnings.push(warning.into());
+        let warning = format!(
+            "the channels bear BrainFlow's default names; if you wired others, give them with {CHANNEL_NAMES_ARG}"
+        );
+        layout.warnings.push(warning);
     }
     layout
 }

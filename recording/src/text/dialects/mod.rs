@@ -7,6 +7,7 @@ mod openvibe;
 
 use std::path::Path;
 
+use aurabench_support::arguments::BOARD_ARG;
 use aurabench_support::{Error, Result};
 
 use super::columns::{Column, MarkerStyle, plain, split_unit};
@@ -46,7 +47,7 @@ impl Layout {
         let known = known.map(Ok).or_else(|| openvibe::layout(table, options));
         let mut layout = match known {
             Some(Ok(mut layout)) if options.board.is_some() => {
-                layout.warnings.push(format!("--board is not used, because this is a file of {}", layout.format));
+                layout.warnings.push(format!("{BOARD_ARG} is not used, because this is a file of {}", layout.format));
                 Ok(layout)
             }
             Some(layout) => layout,

@@ -1,5 +1,6 @@
 //! The files of OpenViBE's CSV File Writer, before and since version 2.
 
+use aurabench_support::arguments::UNIT_ARG;
 use aurabench_support::parse_number;
 
 use super::Layout;
@@ -42,7 +43,7 @@ pub(super) fn layout(table: &Table, options: &ReadOptions) -> Option<Result<Layo
     };
     let mut layout = Layout { rate: Some(NominalRate::Stated(rate_hz)), ..Layout::new("OpenViBE", table, column) };
     if options.unit.is_none() {
-        layout.warnings.push("OpenViBE's files tell no unit, so µV is assumed; give another with --unit".into());
+        layout.warnings.push(format!("OpenViBE's files tell no unit, so µV is assumed; give another with {UNIT_ARG}"));
     }
     Some(Ok(layout))
 }

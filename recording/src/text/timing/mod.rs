@@ -9,6 +9,7 @@ mod rates;
 mod stamps;
 mod steady;
 
+use aurabench_support::arguments::SAMPLE_RATE_ARG;
 pub(super) use clock_time::{ClockTimes, seconds_of_day};
 use counter::Counted;
 pub(super) use counter::Counter;
@@ -88,7 +89,7 @@ impl Timing {
                     "too low if rows are lost, as is likely with so unusual a rate"
                 };
                 warnings.push(format!(
-                    "{uneven}, so {rate_hz} Hz is their average, and {doubt}; give the device's rate with --sample-rate"
+                    "{uneven}, so {rate_hz} Hz is their average, and {doubt}; give the device's rate with {SAMPLE_RATE_ARG}"
                 ));
             }
             if !stamped.losses.is_empty() {
@@ -113,7 +114,7 @@ fn choose_rate(nominal: Option<NominalRate>, stamped: &Stamped, warnings: &mut V
         if let Some(other_hz) = stamped.other_rate_hz {
             warnings.push(format!(
                 "its time stamps are read as {stamped_hz} Hz, but would also fit {other_hz} Hz, as lost rows \
-                 look like bursts or rounding; settle it with --sample-rate"
+                 look like bursts or rounding; settle it with {SAMPLE_RATE_ARG}"
             ));
         }
         return Some(stamped_hz);
@@ -124,7 +125,7 @@ fn choose_rate(nominal: Option<NominalRate>, stamped: &Stamped, warnings: &mut V
     if matches!(nominal, NominalRate::DeviceDefault(_)) && difference > OTHER_SETTING && is_convincing {
         warnings.push(format!(
             "the rate is taken as {stamped_hz} Hz from the time column, though the device's usual one is \
-             {nominal_hz} Hz; if that is wrong, give --sample-rate"
+             {nominal_hz} Hz; if that is wrong, give {SAMPLE_RATE_ARG}"
         ));
         return Some(stamped_hz);
     }
