@@ -19,13 +19,16 @@ const LOOSE_WEIGHT: f64 = 0.004;
 const ZERO_HZ_WEIGHT: f64 = 100.0;
 const EXTRA_TAPS: usize = 5;
 
+/// An analogue Butterworth low-pass, such as an amplifier's anti-aliasing filter.
 pub struct AnalogueLowpass {
+    /// The number of poles.
     pub order: usize,
+    /// The frequency at which the gain is −3 dB.
     pub cutoff_hz: f64,
 }
 
 impl AnalogueLowpass {
-    /// The stand-in holds up to this share of its rate.
+    /// The filter from [`Self::at_rate`] is within 1 % of the circuit up to this share of its rate.
     pub const ACCURATE_SHARE: f64 = 0.25;
 
     /// Gain and phase of the analogue circuit.
@@ -35,6 +38,7 @@ impl AnalogueLowpass {
         butterworth_poles(self.order).map(factor).product::<Complex64>().inv()
     }
 
+    /// A digital filter at `rate_hz` with the circuit's gain and phase.
     pub fn at_rate(&self, rate_hz: f64) -> Sos {
         let all_pole = butterworth_poles(self.order).map(|pole| {
             let mapped = (pole * TAU * self.cutoff_hz / rate_hz).exp();

@@ -9,8 +9,11 @@ use crate::sos::{Section, Sos};
 /// A pass band, by its −3 dB edges in hertz.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Band {
+    /// A low-pass.
     Below(f64),
+    /// A high-pass.
     Above(f64),
+    /// A band-pass, from the first edge to the second.
     Between(f64, f64),
 }
 
@@ -47,7 +50,8 @@ pub fn butterworth(order: usize, band: Band, rate_hz: f64) -> Sos {
             Band::Between(low_hz, high_hz) => {
                 let middle = pole * (warp(high_hz) - warp(low_hz)) / 2.0;
                 let offset = (middle * middle - warp(low_hz) * warp(high_hz)).sqrt();
-                let (upper, lower) = (middle + offset, middle - offset);
+                let upper = middle + offset;
+                let lower = middle - offset;
                 let b = [1.0, 0.0, -1.0];
                 if pole.im == 0.0 {
                     sections.push(Section { b, a: denominator(bilinear(upper), bilinear(lower)) });

@@ -100,7 +100,12 @@ fn add_scaled<S: Simd>(simd: S, sum: &mut [Block], scale: f64, values: &[Block])
 kernel! {
     /// Householder's reduction. Step k reflects the matrix A by `I − v vᵀ`, which clears row k beyond
     /// its off-diagonal entry, and leaves `v` in that row. `image` is scratch for one row.
-    fn tridiagonalise[simd](rows: &mut [Block], image: &mut [Block], diagonal: &mut [f64], off_diagonal: &mut [f64]) {
+    fn tridiagonalise[simd](
+        rows: &mut [Block],
+        image: &mut [Block],
+        diagonal: &mut [f64],
+        off_diagonal: &mut [f64],
+    ) {
         let width = image.len();
         for k in 0..diagonal.len() {
             let (reflector, later_rows) = rows[k * width..].split_at_mut(width);
@@ -121,7 +126,10 @@ kernel! {
             // Before block `first`, v is zero.
             let first = (k + 1) / LANES;
             image.fill([0.0; LANES]);
-            for (row, &weight) in later_rows.chunks_exact(width).zip(&reflector.as_flattened()[k + 1..]) {
+            for (row, &weight) in later_rows
+                .chunks_exact(width)
+                .zip(&reflector.as_flattened()[k + 1..])
+            {
                 add_scaled(simd, &mut image[first..], weight, &row[first..]);
             }
             let overlap = dot(simd, image, reflector);
@@ -154,16 +162,26 @@ kernel! {
 kernel! {
     /// The implicit QL method. Each sweep chases a bulge from row `high` up to row `low` by plane
     /// rotations, which also turn the rows of `basis`. False if the values are not finite.
-    fn diagonalise[simd](diagonal: &mut [f64], off_diagonal: &mut [f64], basis: &mut [Block]) -> bool {
+    fn diagonalise[simd](
+        diagonal: &mut [f64],
+        off_diagonal: &mut [f64],
+        basis: &mut [Block],
+    ) -> bool {
         let size = diagonal.len();
-        let width = if basis.is_empty() { 0 } else { size.div_ceil(LANES) };
+        let width = if basis.is_empty() {
+            0
+        } else {
+            size.div_ceil(LANES)
+        };
         for low in 0..size {
             for sweep in 0.. {
                 let splits_after = |row: usize| {
                     let neighbours = diagonal[row].abs() + diagonal[row + 1].abs();
                     off_diagonal[row].abs() <= f64::EPSILON * (neighbours + 1e-3)
                 };
-                let high = (low..size - 1).find(|&row| splits_after(row)).unwrap_or(size - 1);
+                let high = (low..size - 1)
+                    .find(|&row| splits_after(row))
+                    .unwrap_or(size - 1);
                 if high == low {
                     break;
                 } else if sweep == MAX_SWEEPS {

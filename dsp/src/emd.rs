@@ -9,21 +9,26 @@ use crate::{add_scaled, dot, kernel};
 /// Extrema reflected about each end, which keep the envelopes from swinging there.
 const MIRRORED_EXTREMA: usize = 2;
 
-/// When to stop.
+/// When an empirical mode decomposition stops sifting a mode, and stops taking modes.
 #[derive(Debug, Clone, Copy)]
 pub struct Sifting {
     /// A mode is finished when a sift removes less than this share of its energy.
     pub threshold: f64,
+    /// The most sifts of one mode.
     pub max_sifts: usize,
+    /// The most modes of one signal.
     pub max_modes: usize,
 }
 
-/// The modes, fastest first, and the residue sum to the input.
+/// A signal's intrinsic mode functions and residue, which together sum to it.
 pub struct Decomposition {
+    /// The intrinsic mode functions, fastest first.
     pub modes: Vec<Vec<f64>>,
+    /// What the modes leave of the signal, its mean included.
     pub residue: Vec<f64>,
 }
 
+/// Empirical mode decomposition, with working memory that is kept from one signal to the next.
 pub struct Emd {
     sifting: Sifting,
     /// Maxima and minima in turn, starting with either.
@@ -33,11 +38,13 @@ pub struct Emd {
 }
 
 impl Emd {
+    /// A decomposer whose memory grows with the signals that it is given.
     pub fn new(sifting: Sifting) -> Self {
         Self::for_length(sifting, 0)
     }
 
-    /// With room for signals of this length, for which [`Self::append_modes`] then allocates nothing.
+    /// A decomposer with room for signals of `length` samples, on which [`Self::append_modes`]
+    /// allocates nothing of its own.
     pub fn for_length(sifting: Sifting, length: usize) -> Self {
         Self {
             sifting,
@@ -47,8 +54,10 @@ impl Emd {
         }
     }
 
+    /// Splits a signal into its modes and residue.
     pub fn decompose(&mut self, signal: &[f64]) -> Decomposition {
-        let (mut modes, level) = (Vec::new(), crate::mean(signal));
+        let mut modes = Vec::new();
+        let level = crate::mean(signal);
         self.append_modes(signal, &mut modes);
         Decomposition {
             modes: modes.chunks(signal.len().max(1)).map(<[f64]>::to_vec).collect(),
@@ -56,7 +65,7 @@ impl Emd {
         }
     }
 
-    /// Appends the modes one after another.
+    /// Appends the signal's modes to `modes`, one after another and fastest first.
     pub fn append_modes(&mut self, signal: &[f64], modes: &mut Vec<f64>) {
         // An electrode offset would dwarf the energy by which sifting stops.
         let level = crate::mean(signal);
@@ -84,8 +93,9 @@ impl Emd {
                 place_knots(envelope, self.extrema[first..].iter().step_by(2), mode);
             }
             spline::evaluate(&mut self.envelopes, mode.len());
-            let [removed, whole] = subtract_mean(mode, &self.envelopes[0].samples, &self.envelopes[1].samples);
-            if removed < self.sifting.threshold * whole {
+            let [removed_energy, mode_energy] =
+                subtract_mean(mode, &self.envelopes[0].samples, &self.envelopes[1].samples);
+            if removed_energy < self.sifting.threshold * mode_energy {
                 break;
             }
         }
@@ -94,18 +104,33 @@ impl Emd {
 }
 
 kernel! {
-    /// Gives the energies of the envelopes' mean, and of the mode before.
+    /// Takes the mean of the two envelopes off the mode. Returns the energy of that mean, and the
+    /// energy that the mode had before.
     fn subtract_mean[simd](mode: &mut [f64], upper: &[f64], lower: &[f64]) -> [f64; 2] {
-        let (whole, mut sums) = (mode.len() / 8 * 8, [f64x8::splat(simd, 0.0); 2]);
-        for ((mode, upper), lower) in mode.as_chunks_mut::<8>().0.iter_mut().zip(upper.as_chunks::<8>().0).zip(lower.as_chunks::<8>().0) {
-            let (mean, before) = ((f64x8::from_slice(simd, upper) + f64x8::from_slice(simd, lower)) * 0.5, f64x8::from_slice(simd, mode));
+        let whole = mode.len() / 8 * 8;
+        let mut sums = [f64x8::splat(simd, 0.0); 2];
+        for ((mode, upper), lower) in mode
+            .as_chunks_mut::<8>()
+            .0
+            .iter_mut()
+            .zip(upper.as_chunks::<8>().0)
+            .zip(lower.as_chunks::<8>().0)
+        {
+            let mean = (f64x8::from_slice(simd, upper) + f64x8::from_slice(simd, lower)) * 0.5;
+            let before = f64x8::from_slice(simd, mode);
             sums = [sums[0] + mean * mean, sums[1] + before * before];
             (before - mean).store_slice(mode);
         }
-        let mut energies = [sums[0].to_array().iter().sum(), sums[1].to_array().iter().sum()];
+        let mut energies = [
+            sums[0].to_array().iter().sum(),
+            sums[1].to_array().iter().sum(),
+        ];
         for sample in whole..mode.len() {
             let mean = (upper[sample] + lower[sample]) * 0.5;
-            energies = [energies[0] + mean * mean, energies[1] + mode[sample] * mode[sample]];
+            energies = [
+                energies[0] + mean * mean,
+                energies[1] + mode[sample] * mode[sample],
+            ];
             mode[sample] -= mean;
         }
         energies
@@ -118,21 +143,29 @@ kernel! {
         extrema.clear();
         let mut was_rising = u64::from(signal.len() > 1 && signal[1] > signal[0]);
         for start in (0..signal.len().saturating_sub(1)).step_by(64) {
-            let (steps, mut rising, mut level) = ((signal.len() - 1 - start).min(64), 0, 0);
+            let steps = (signal.len() - 1 - start).min(64);
+            // Bit k is set if the signal rises from sample `start + k` to the next.
+            let mut rising = 0;
+            // Not 0 if any two neighbours are equal.
+            let mut ties = 0;
             if let Some(stretch) = signal[start..].first_chunk::<65>() {
                 for step in (0..64).step_by(8) {
-                    let (own, next) = (f64x8::from_slice(simd, &stretch[step..][..8]), f64x8::from_slice(simd, &stretch[step + 1..][..8]));
-                    (rising, level) = (rising | next.simd_gt(own).to_bitmask() << step, level | next.simd_eq(own).to_bitmask());
+                    let current = f64x8::from_slice(simd, &stretch[step..][..8]);
+                    let next = f64x8::from_slice(simd, &stretch[step + 1..][..8]);
+                    rising |= next.simd_gt(current).to_bitmask() << step;
+                    ties |= next.simd_eq(current).to_bitmask();
                 }
             } else {
                 for (step, pair) in signal[start..].windows(2).enumerate() {
-                    (rising, level) = (rising | u64::from(pair[1] > pair[0]) << step, level | u64::from(pair[1] == pair[0]));
+                    rising |= u64::from(pair[1] > pair[0]) << step;
+                    ties |= u64::from(pair[1] == pair[0]);
                 }
             }
-            if level != 0 {
+            if ties != 0 {
                 return find_extrema_plainly(signal, extrema);
             }
-            let mut turns = (rising ^ (rising << 1 | was_rising)) & u64::MAX >> (64 - steps);
+            // An extremum is where a step's bit differs from the one before.
+            let mut turns = (rising ^ ((rising << 1) | was_rising)) & (u64::MAX >> (64 - steps));
             while turns != 0 {
                 extrema.push(start + turns.trailing_zeros() as usize);
                 turns &= turns - 1;
@@ -145,31 +178,32 @@ kernel! {
 /// A flat top, common in quantised data, counts once, at its middle.
 fn find_extrema_plainly(signal: &[f64], extrema: &mut Vec<usize>) {
     extrema.clear();
-    let (mut was_rising, mut level_since) = (None, 0);
+    let mut was_rising = None;
+    let mut level_since = 0;
     for (index, pair) in signal.windows(2).enumerate().filter(|(_, pair)| pair[1] != pair[0]) {
         let rising = pair[1] > pair[0];
         if was_rising == Some(!rising) {
             extrema.push((level_since + index) / 2);
         }
-        (was_rising, level_since) = (Some(rising), index + 1);
+        was_rising = Some(rising);
+        level_since = index + 1;
     }
 }
 
+/// Puts a spline's knots on the extrema, and on the mirror images of those nearest to each end.
 fn place_knots<'a>(
     spline: &mut Spline,
     extrema: impl DoubleEndedIterator<Item = &'a usize> + ExactSizeIterator + Clone,
     signal: &[f64],
 ) {
-    let (first, last) = (extrema.clone().take(MIRRORED_EXTREMA).rev(), extrema.clone().rev().take(MIRRORED_EXTREMA));
-    let (place, end) = (|&sample: &usize| f64::from(sample as i32), (signal.len() - 1) as f64);
+    let first = extrema.clone().take(MIRRORED_EXTREMA).rev();
+    let last = extrema.clone().rev().take(MIRRORED_EXTREMA);
+    let place = |&sample: &usize| f64::from(sample as i32);
+    let end = (signal.len() - 1) as f64;
+    let before_start = first.clone().map(|sample| -place(sample));
+    let after_end = last.clone().map(|sample| 2.0 * end - place(sample));
     spline.places.clear();
-    spline.places.extend(
-        first
-            .clone()
-            .map(|it| -place(it))
-            .chain(extrema.clone().map(place))
-            .chain(last.clone().map(|it| 2.0 * end - place(it))),
-    );
+    spline.places.extend(before_start.chain(extrema.clone().map(place)).chain(after_end));
     spline.values.clear();
     spline.values.extend(first.chain(extrema).chain(last).map(|&sample| signal[sample]));
 }
@@ -181,8 +215,9 @@ mod tests {
     #[test]
     fn the_bits_give_the_plain_extrema() {
         for length in [0, 1, 2, 3, 64, 65, 66, 129, 500] {
-            let (signal, mut fast, mut plain): (Vec<f64>, _, _) =
-                ((0..length).map(|n| f64::from(n * n).sin()).collect(), Vec::new(), Vec::new());
+            let signal: Vec<f64> = (0..length).map(|n| f64::from(n * n).sin()).collect();
+            let mut fast = Vec::new();
+            let mut plain = Vec::new();
             find_extrema(&signal, &mut fast);
             find_extrema_plainly(&signal, &mut plain);
             assert!(fast == plain && plain.len() >= signal.len() / 3 - usize::from(length == 3), "{length}");

@@ -1,6 +1,6 @@
 //! The latest frames of a stream, readable in one piece.
 
-/// Starts as silence.
+/// A ring buffer of a stream's latest frames, which can be read as one slice.
 pub struct History {
     /// The frames are stored twice over, so that they can be read without a wrap.
     values: Vec<f64>,
@@ -8,10 +8,12 @@ pub struct History {
 }
 
 impl History {
+    /// A history of so many frames, all zero.
     pub fn new(frames: usize, channels: usize) -> Self {
         Self { values: vec![0.0; 2 * frames * channels], oldest: 0 }
     }
 
+    /// Adds a frame, and drops the oldest.
     pub fn push(&mut self, frame: &[f64]) {
         let half = self.values.len() / 2;
         for start in [self.oldest, self.oldest + half] {
@@ -20,7 +22,7 @@ impl History {
         self.oldest = (self.oldest + frame.len()) % half;
     }
 
-    /// Oldest first.
+    /// All frames, oldest first.
     pub fn frames(&self) -> &[f64] {
         &self.values[self.oldest..self.oldest + self.values.len() / 2]
     }

@@ -7,13 +7,23 @@ use std::ops::{AddAssign, Mul};
 use crate::kernel;
 
 kernel! {
+    /// The sum of products of two slices, over the length of the shorter.
     pub fn dot(a: &[f64], b: &[f64]) -> f64 {
         let length = a.len().min(b.len());
-        let (long, short) = (length - length % 16, length - length % 4);
-        let mut sum: f64 = a[short..length].iter().zip(&b[short..]).map(|(a, b)| a * b).sum();
-        let mut lanes = dot_lanes::<_, 4>(&a[long..short], &b[long..short]);
-        if long > 0 {
-            for group in dot_lanes::<_, 16>(&a[..long], &b[..long]).as_chunks::<4>().0 {
+        // Groups of 16 values, then groups of 4, then single values.
+        let end_of_16s = length - length % 16;
+        let end_of_4s = length - length % 4;
+        let mut sum: f64 = a[end_of_4s..length]
+            .iter()
+            .zip(&b[end_of_4s..])
+            .map(|(a, b)| a * b)
+            .sum();
+        let mut lanes = dot_lanes::<_, 4>(&a[end_of_16s..end_of_4s], &b[end_of_16s..end_of_4s]);
+        if end_of_16s > 0 {
+            for group in dot_lanes::<_, 16>(&a[..end_of_16s], &b[..end_of_16s])
+                .as_chunks::<4>()
+                .0
+            {
                 lanes = std::array::from_fn(|lane| lanes[lane] + group[lane]);
             }
         }
@@ -28,8 +38,15 @@ kernel! {
         let whole = vector.len() - vector.len() % 32;
         for (product, row) in products.iter_mut().zip(rows.chunks_exact(vector.len())) {
             let lanes = dot_lanes::<_, 32>(row, vector);
-            let quarter: [f32; 8] = std::array::from_fn(|at| (lanes[at] + lanes[at + 16]) + (lanes[at + 8] + lanes[at + 24]));
-            *product = quarter.iter().sum::<f32>() + row[whole..].iter().zip(&vector[whole..]).map(|(a, b)| a * b).sum::<f32>();
+            let quarter: [f32; 8] = std::array::from_fn(|at| {
+                (lanes[at] + lanes[at + 16]) + (lanes[at + 8] + lanes[at + 24])
+            });
+            let rest: f32 = row[whole..]
+                .iter()
+                .zip(&vector[whole..])
+                .map(|(a, b)| a * b)
+                .sum();
+            *product = quarter.iter().sum::<f32>() + rest;
         }
     }
 }
@@ -40,7 +57,8 @@ pub(crate) fn sum_of_lanes([a, b, c, d, e, f, g, h]: [f64; 8]) -> f64 {
     ((a + e) + (c + g)) + ((b + f) + (d + h))
 }
 
-/// Sums that do not wait for each other.
+/// One partial sum of products for each lane, so that no addition waits for another. Values past
+/// the last whole group are left out.
 #[inline(always)]
 fn dot_lanes<T: Copy + Default + AddAssign + Mul<Output = T>, const LANES: usize>(a: &[T], b: &[T]) -> [T; LANES] {
     let mut sums = [T::default(); LANES];
@@ -62,10 +80,15 @@ kernel! {
 }
 
 kernel! {
+    /// The arithmetic mean; NaN of no values.
     pub fn mean(values: &[f64]) -> f64 {
         let (whole, rest) = values.as_chunks::<16>();
         let mut sums = [0.0; 16];
-        whole.iter().for_each(|values| (0..16).for_each(|lane| sums[lane] += values[lane]));
+        for group in whole {
+            for lane in 0..16 {
+                sums[lane] += group[lane];
+            }
+        }
         (sums.iter().sum::<f64>() + rest.iter().sum::<f64>()) / values.len() as f64
     }
 }
@@ -90,7 +113,10 @@ kernel! {
 kernel! {
     /// [`mix`] for each of the frames, with one frame of `weights` for each.
     pub fn mix_frames(frames: &mut [f64], weights: &[f64], rows: &[f64], channels: usize) {
-        for (frame, weights) in frames.chunks_exact_mut(channels).zip(weights.chunks_exact(rows.len() / channels)) {
+        for (frame, weights) in frames
+            .chunks_exact_mut(channels)
+            .zip(weights.chunks_exact(rows.len() / channels))
+        {
             if weights.iter().any(|&weight| weight != 0.0) {
                 mix_all(frame, weights.iter(), rows);
             }
@@ -103,7 +129,8 @@ fn mix_all<'a>(frame: &mut [f64], weights: impl Iterator<Item = &'a f64> + Clone
     mix_strided(frame, weights, rows, (frame.len(), 0));
 }
 
-/// `layout` is the length of a row, and the column at which `frame` starts.
+/// [`mix`] on some columns of `rows`. `layout` is the length of a row, and the column at which
+/// `frame` starts.
 #[inline(always)]
 pub(crate) fn mix_strided<'a>(
     frame: &mut [f64],

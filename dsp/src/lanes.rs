@@ -6,9 +6,10 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, f64x8};
 
 use crate::sos::Section;
-use crate::transpose::turned;
+use crate::transpose::transposed;
 use crate::{Resampler, Sos, kernel};
 
+/// Every lane's value at one sample.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 pub(crate) struct Frame(pub [f64; Lanes::WIDTH]);
@@ -20,6 +21,8 @@ impl Frame {
     }
 }
 
+/// Up to eight whole signals of one length, each in a lane of the SIMD vectors.
+///
 /// No lane affects another. The memory is kept from one load to the next.
 #[derive(Clone, Default)]
 pub struct Lanes {
@@ -30,9 +33,11 @@ pub struct Lanes {
 }
 
 impl Lanes {
+    /// The number of lanes.
     pub const WIDTH: usize = 8;
 
-    /// One to eight signals of one length, which is not 0.
+    /// Replaces the content by one to eight signals of one length, which is not 0. Spare lanes
+    /// repeat the last signal.
     pub fn load(&mut self, signals: &[&[f32]]) {
         if std::mem::take(&mut self.is_swapped) {
             std::mem::swap(&mut self.frames, &mut self.spare);
@@ -40,22 +45,25 @@ impl Lanes {
         gather(std::array::from_fn(|lane| signals[lane.min(signals.len() - 1)]), &mut self.frames);
     }
 
+    /// The number of samples in each lane.
     pub fn length(&self) -> usize {
         self.frames.len()
     }
 
+    /// The samples of one lane.
     pub fn values(&self, lane: usize) -> impl Iterator<Item = f64> {
         self.frames.iter().map(move |frame| frame.0[lane])
     }
 
-    /// As [`Sos::filter`], to the bit.
+    /// Filters every lane causally, with the same bits as [`Sos::filter`].
     pub fn filter(&mut self, sos: &Sos) {
         run(&sos.sections, [&mut self.frames, &mut [], &mut []], false);
     }
 
-    /// As [`Sos::filter_zero_phase`], to the bit.
+    /// Filters every lane forwards and backwards, with the same bits as [`Sos::filter_zero_phase`].
     pub fn filter_zero_phase(&mut self, sos: &Sos) {
-        let (last, frames) = (self.frames.len() - 1, &mut self.frames);
+        let last = self.frames.len() - 1;
+        let frames = &mut self.frames;
         let mirrored = |end: usize, inner: usize| {
             Frame(std::array::from_fn(|lane| 2.0 * frames[end].0[lane] - frames[inner].0[lane]))
         };
@@ -66,7 +74,10 @@ impl Lanes {
         run(&sos.sections, [&mut after, frames, &mut []], true);
     }
 
-    /// The energy that the filter would give in each of some stretches, which follow each other from the start.
+    /// For each stretch and lane, the sum of squares of the filtered signal. The lanes stay as they
+    /// are.
+    ///
+    /// The stretches must start at sample 0 and follow each other without a gap.
     pub fn energies(
         &self,
         sos: &Sos,
@@ -85,7 +96,8 @@ impl Lanes {
         stretches.map(|samples| filtered.products(samples, 0)).collect()
     }
 
-    /// Beyond their ends the signals are taken to be at their means, or at their first values.
+    /// Resamples every lane. Beyond its ends a signal is taken to be at its first value if
+    /// `around_first`, and otherwise at its mean.
     pub fn resample(&mut self, resampler: &Resampler, around_first: bool) {
         let level = if around_first { self.frames[0] } else { means(&self.frames) };
         if !resampler.is_identity() {
@@ -96,12 +108,13 @@ impl Lanes {
         }
     }
 
+    /// Takes each lane's mean over `samples` off those samples.
     pub fn centre(&mut self, samples: Range<usize>) {
         let level = means(&self.frames[samples.clone()]);
         subtract(&mut self.frames[samples], level);
     }
 
-    /// For each of its lanes, the sums of products with each lane of the other.
+    /// Entry `[i][j]` is the sum over `samples` of this one's lane i times the other's lane j.
     pub fn cross_products(&self, other: &Self, samples: Range<usize>) -> [[f64; Self::WIDTH]; Self::WIDTH] {
         cross_products(&self.frames[samples.clone()], &other.frames[samples])
     }
@@ -114,25 +127,30 @@ impl Lanes {
 }
 
 kernel! {
+    /// Transposes eight signals into frames, eight samples at a time.
     fn gather[simd](signals: [&[f32]; Lanes::WIDTH], frames: &mut Vec<Frame>) {
         let length = signals[0].len();
         frames.resize(length / 8 * 8, Frame::default());
         for (block, frames) in frames.as_chunks_mut::<8>().0.iter_mut().enumerate() {
             let mut square = [f32x8::splat(simd, 0.0); Lanes::WIDTH];
-            for (own, signal) in square.iter_mut().zip(signals) {
-                *own = f32x8::from_slice(simd, &signal[8 * block..][..8]);
+            for (row, signal) in square.iter_mut().zip(signals) {
+                *row = f32x8::from_slice(simd, &signal[8 * block..][..8]);
             }
-            for (frame, values) in frames.iter_mut().zip(turned(square)) {
+            for (frame, values) in frames.iter_mut().zip(transposed(square)) {
                 let (low, high) = values.widen();
                 low.combine(high).store_slice(&mut frame.0);
             }
         }
-        frames.extend((length / 8 * 8..length).map(|sample| Frame(std::array::from_fn(|lane| signals[lane][sample].into()))));
+        frames.extend(
+            (length / 8 * 8..length)
+                .map(|sample| Frame(std::array::from_fn(|lane| signals[lane][sample].into()))),
+        );
     }
 }
 
 kernel! {
-    /// Through the stretches in order, from the state that their first frame would settle.
+    /// Filters the stretches in order as one signal, from the state that its first frame would
+    /// settle.
     fn run[simd](sections: &[Section], stretches: [&mut [Frame]; 3], backwards: bool) {
         let mut stretches = stretches;
         let (pairs, rest) = sections.as_chunks::<2>();
@@ -152,7 +170,10 @@ fn run_sections<S: Simd, const N: usize>(
     stretches: &mut [&mut [Frame]; 3],
     backwards: bool,
 ) {
-    let Some(&first) = stretches.iter().find_map(|it| if backwards { it.last() } else { it.first() }) else { return };
+    let Some(&first) = stretches.iter().find_map(|frames| if backwards { frames.last() } else { frames.first() })
+    else {
+        return;
+    };
     let mut states = settled(simd, sections, first);
     let sections = *sections;
     for frames in stretches {
@@ -167,27 +188,35 @@ fn run_sections<S: Simd, const N: usize>(
     }
 }
 
+/// Each section's two states after `level` has been held at the input for ever.
 #[inline(always)]
 fn settled<S: Simd, const N: usize>(simd: S, sections: &[Section; N], mut level: Frame) -> [[f64x8<S>; 2]; N] {
     let mut states = [[f64x8::splat(simd, 0.0); 2]; N];
     for (section, state) in sections.iter().zip(&mut states) {
-        let mut own = [Frame::default(); 2];
+        let mut first = Frame::default();
+        let mut second = Frame::default();
         for lane in 0..Lanes::WIDTH {
-            ([own[0].0[lane], own[1].0[lane]], level.0[lane]) = section.settled(level.0[lane]);
+            ([first.0[lane], second.0[lane]], level.0[lane]) = section.settled(level.0[lane]);
         }
-        *state = [own[0].load(simd), own[1].load(simd)];
+        *state = [first.load(simd), second.load(simd)];
     }
     states
 }
 
 kernel! {
-    /// Stores no filtered sample.
-    fn energies[simd](sections: [Section; 2], frames: &[Frame], stretches: &[Range<usize>]) -> Vec<[f64; Lanes::WIDTH]> {
-        let ([[mut a, mut b], [mut c, mut d]], mut energies) = (settled(simd, &sections, frames[0]), vec![[0.0; 8]; stretches.len()]);
+    /// Filters and sums the squares in one pass, which stores no filtered sample.
+    fn energies[simd](
+        sections: [Section; 2],
+        frames: &[Frame],
+        stretches: &[Range<usize>],
+    ) -> Vec<[f64; Lanes::WIDTH]> {
+        let [[mut a, mut b], [mut c, mut d]] = settled(simd, &sections, frames[0]);
+        let mut energies = vec![[0.0; 8]; stretches.len()];
         for (samples, energy) in stretches.iter().zip(&mut energies) {
             let mut sums = f64x8::splat(simd, 0.0);
             for frame in &frames[samples.clone()] {
-                let value = sections[1].step(sections[0].step(frame.load(simd), &mut a, &mut b), &mut c, &mut d);
+                let halfway = sections[0].step(frame.load(simd), &mut a, &mut b);
+                let value = sections[1].step(halfway, &mut c, &mut d);
                 sums += value * value;
             }
             sums.store_slice(energy);
@@ -196,11 +225,12 @@ kernel! {
     }
 }
 
-/// Four sums, so that none waits for the last addition.
+/// `Σ term(a[n], b[n])`, in four partial sums so that no addition waits for the one before.
 #[inline(always)]
 fn sum_over<S: Simd, A, B>(simd: S, a: &[A], b: &[B], term: impl Fn(&A, &B) -> f64x8<S>) -> f64x8<S> {
     let length = a.len().min(b.len());
-    let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<4>(), b[..length].as_chunks::<4>());
+    let (a, a_rest) = a[..length].as_chunks::<4>();
+    let (b, b_rest) = b[..length].as_chunks::<4>();
     let mut sums = [f64x8::splat(simd, 0.0); 4];
     for (a, b) in a.iter().zip(b) {
         for place in 0..4 {
@@ -215,7 +245,13 @@ fn sum_over<S: Simd, A, B>(simd: S, a: &[A], b: &[B], term: impl Fn(&A, &B) -> f
 
 kernel! {
     fn means[simd](frames: &[Frame]) -> Frame {
-        let sums = sum_over(simd, frames, frames, #[inline(always)] |frame, _| frame.load(simd));
+        let sums = sum_over(
+            simd,
+            frames,
+            frames,
+            #[inline(always)]
+            |frame, _| frame.load(simd),
+        );
         Frame((sums / frames.len() as f64).to_array())
     }
 }
@@ -230,13 +266,21 @@ kernel! {
 
 kernel! {
     fn products[simd](a: &[Frame], b: &[Frame]) -> [f64; Lanes::WIDTH] {
-        sum_over(simd, a, b, #[inline(always)] |a, b| a.load(simd) * b.load(simd)).to_array()
+        sum_over(
+            simd,
+            a,
+            b,
+            #[inline(always)]
+            |a, b| a.load(simd) * b.load(simd),
+        )
+        .to_array()
     }
 }
 
 kernel! {
     fn cross_products[simd](a: &[Frame], b: &[Frame]) -> [[f64; Lanes::WIDTH]; Lanes::WIDTH] {
-        let (mut sums, mut products) = ([f64x8::splat(simd, 0.0); Lanes::WIDTH], [[0.0; Lanes::WIDTH]; Lanes::WIDTH]);
+        let mut sums = [f64x8::splat(simd, 0.0); Lanes::WIDTH];
+        let mut products = [[0.0; Lanes::WIDTH]; Lanes::WIDTH];
         for (a, b) in a.iter().zip(b) {
             for (sums, &value) in sums.iter_mut().zip(&a.0) {
                 *sums += b.load(simd) * value;
@@ -250,13 +294,30 @@ kernel! {
 }
 
 kernel! {
-    fn resample[simd](resampler: &Resampler, frames: &[Frame], level: Frame, output: &mut Vec<Frame>) {
+    fn resample[simd](
+        resampler: &Resampler,
+        frames: &[Frame],
+        level: Frame,
+        output: &mut Vec<Frame>,
+    ) {
         for index in 0..resampler.output_length(frames.len()) {
             let (taps, whole_gain, end) = resampler.taps_for(index);
-            let (start, inside_end) = (end.saturating_sub(taps.len()), end.min(frames.len()));
+            // Taps that reach past an end of the signal meet `level` there.
+            let start = end.saturating_sub(taps.len());
+            let inside_end = end.min(frames.len());
             let inside = &taps[taps.len() - (end - start)..][..inside_end - start];
-            let gain = if inside.len() == taps.len() { whole_gain } else { inside.iter().sum() };
-            let sum = sum_over(simd, inside, &frames[start..], #[inline(always)] |tap, frame| frame.load(simd) * *tap);
+            let gain = if inside.len() == taps.len() {
+                whole_gain
+            } else {
+                inside.iter().sum()
+            };
+            let sum = sum_over(
+                simd,
+                inside,
+                &frames[start..],
+                #[inline(always)]
+                |tap, frame| frame.load(simd) * *tap,
+            );
             output.push(Frame((sum + level.load(simd) * (1.0 - gain)).to_array()));
         }
     }

@@ -5,10 +5,14 @@
 //!
 //! Internal to aurabench; its interface may change in any release.
 
+#![warn(missing_docs)]
+
 mod analogue;
 mod autoregression;
+mod cholesky;
 mod demodulate;
 mod design;
+mod downdate;
 mod eigen;
 mod emd;
 mod hilbert;
@@ -16,7 +20,6 @@ mod history;
 mod interpolate;
 mod kernels;
 mod lanes;
-mod linear;
 mod mixer;
 mod noise;
 mod order;
@@ -34,8 +37,10 @@ mod window;
 
 pub use analogue::AnalogueLowpass;
 pub use autoregression::{autocorrelation, levinson};
+pub use cholesky::cholesky;
 pub use demodulate::Demodulator;
 pub use design::{Band, butterworth, notch, power_law};
+pub use downdate::downdated_eigen;
 pub use eigen::{eigen_scratch_len, symmetric_eigen, symmetric_eigen_in_place, symmetric_eigenvalues};
 pub use emd::{Decomposition, Emd, Sifting};
 pub use hilbert::Hilbert;
@@ -43,7 +48,6 @@ pub use history::History;
 pub use interpolate::Interpolator;
 pub use kernels::{add_products, add_scaled, dot, dot_rows, mean, mix, mix_frames};
 pub use lanes::Lanes;
-pub use linear::{cholesky, downdated_eigen};
 pub use mixer::{Mixer, multiply_adds};
 pub use noise::{Noise, add_widened};
 pub use order::{median, median_in_place, place_of_largest};

@@ -7,17 +7,21 @@ use crate::kernel;
 
 const WIDTH: usize = 16;
 
+/// The values of 16 neighbouring channels, aligned as one SIMD vector.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 pub(crate) struct Group(pub [f32; WIDTH]);
 
 impl Group {
+    /// The values as a SIMD vector.
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> f32x16<S> {
         f32x16::from_slice(simd, &self.0)
     }
 }
 
+/// Mixes sources onto channels with fixed gains.
+///
 /// Each channel adds its sources in order, so it depends on neither the other channels nor the CPU.
 pub struct Mixer {
     /// For each group of channels, each source's gains.
@@ -26,18 +30,19 @@ pub struct Mixer {
 }
 
 impl Mixer {
-    /// `maps` holds one source's gains after another's.
+    /// Plans the mixing. `maps` holds the first source's gain on each channel, then the second's,
+    /// and so on.
     pub fn new(maps: &[f64], channels: usize) -> Self {
         let of_group = |first: usize| {
             let gains = move |map: &[f64]| {
-                Group(std::array::from_fn(|lane| map.get(first + lane).map_or(0.0, |&it| it as f32)))
+                Group(std::array::from_fn(|lane| map.get(first + lane).map_or(0.0, |&gain| gain as f32)))
             };
             maps.chunks_exact(channels).map(gains)
         };
         Self { gains: (0..channels).step_by(WIDTH).flat_map(of_group).collect(), channels }
     }
 
-    /// Overwrites as many `frames` as `sources` holds.
+    /// Overwrites `frames` with the mixture of each frame of `sources`.
     pub fn mix(&self, sources: &[f32], frames: &mut [f64]) {
         mix(&self.gains, self.channels, sources, frames);
     }
@@ -45,14 +50,32 @@ impl Mixer {
 
 kernel! {
     fn mix[simd](gains: &[Group], channels: usize, sources: &[f32], frames: &mut [f64]) {
-        let count = gains.len() / channels.div_ceil(WIDTH);
+        let source_count = gains.len() / channels.div_ceil(WIDTH);
         // Narrower registers are too few for two groups.
-        let pairs = if S::f32s::LEN == WIDTH { gains.len() / count / 2 } else { 0 };
+        let pairs = if S::f32s::LEN == WIDTH {
+            gains.len() / source_count / 2
+        } else {
+            0
+        };
         for pair in 0..pairs {
-            mix_groups::<S, 2, 8>(simd, &gains[2 * pair * count..][..2 * count], sources, frames, 2 * pair * WIDTH, channels);
+            mix_groups::<S, 2, 8>(
+                simd,
+                &gains[2 * pair * source_count..][..2 * source_count],
+                sources,
+                frames,
+                2 * pair * WIDTH,
+                channels,
+            );
         }
-        for group in 2 * pairs..gains.len() / count {
-            mix_groups::<S, 1, 4>(simd, &gains[group * count..][..count], sources, frames, group * WIDTH, channels);
+        for group in 2 * pairs..gains.len() / source_count {
+            mix_groups::<S, 1, 4>(
+                simd,
+                &gains[group * source_count..][..source_count],
+                sources,
+                frames,
+                group * WIDTH,
+                channels,
+            );
         }
     }
 }
@@ -68,14 +91,15 @@ fn mix_groups<S: Simd, const GROUPS: usize, const ROWS: usize>(
     first: usize,
     channels: usize,
 ) {
-    let count = gains.len() / GROUPS;
-    let gains: [&[Group]; GROUPS] = std::array::from_fn(|group| &gains[group * count..][..count]);
-    for (sources, frames) in sources.chunks(ROWS * count).zip(frames.chunks_mut(ROWS * channels)) {
+    let source_count = gains.len() / GROUPS;
+    let gains: [&[Group]; GROUPS] = std::array::from_fn(|group| &gains[group * source_count..][..source_count]);
+    for (sources, frames) in sources.chunks(ROWS * source_count).zip(frames.chunks_mut(ROWS * channels)) {
         // Past the end, the last frame stands in.
-        let rows: [&[f32]; ROWS] =
-            std::array::from_fn(|row| &sources[(row * count).min(sources.len() - count)..][..count]);
+        let rows: [&[f32]; ROWS] = std::array::from_fn(|row| {
+            &sources[(row * source_count).min(sources.len() - source_count)..][..source_count]
+        });
         let mut sums = [[f32x16::splat(simd, 0.0); GROUPS]; ROWS];
-        for source in 0..count {
+        for source in 0..source_count {
             for row in 0..ROWS {
                 for group in 0..GROUPS {
                     sums[row][group] += gains[group][source].load(simd) * rows[row][source];
@@ -88,7 +112,7 @@ fn mix_groups<S: Simd, const GROUPS: usize, const ROWS: usize>(
                 sums[row][group].store_slice(&mut stored[row][group]);
             }
         }
-        for (frame, stored) in frames.chunks_exact_mut(channels).zip(&stored).take(sources.len() / count) {
+        for (frame, stored) in frames.chunks_exact_mut(channels).zip(&stored).take(sources.len() / source_count) {
             let wide: [[f64; WIDTH]; GROUPS] =
                 std::array::from_fn(|group| std::array::from_fn(|lane| stored[group][lane].into()));
             match frame[first..].get_mut(..GROUPS * WIDTH) {
@@ -111,6 +135,8 @@ kernel! {
                 *sum = sum.mul_add(factor, factor);
             }
         }
-        sums.iter().map(|sum| sum.as_slice().iter().sum::<f32>()).sum()
+        sums.iter()
+            .map(|sum| sum.as_slice().iter().sum::<f32>())
+            .sum()
     }
 }

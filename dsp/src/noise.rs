@@ -11,7 +11,8 @@ const WIDTH: usize = 16;
 /// Even, since values come in pairs.
 const BLOCK_FRAMES: usize = 32;
 
-/// xoshiro128++ through Box and Muller's transform, in single precision. No value exceeds 6.7 SD.
+/// White Gaussian noise on many lanes: xoshiro128++ through Box and Muller's transform, in single
+/// precision. No value exceeds 6.7 SD.
 ///
 /// A lane's values depend on its seed alone: not on the other lanes, the block size or the CPU.
 pub struct Noise {
@@ -22,6 +23,7 @@ pub struct Noise {
     frames_given: usize,
 }
 
+/// The generators of 16 neighbouring lanes.
 #[derive(Clone, Default)]
 struct Group {
     state: [[u32; WIDTH]; 4],
@@ -29,18 +31,19 @@ struct Group {
 }
 
 impl Noise {
-    /// Each lane's seed and standard deviation.
+    /// Makes one lane of each seed and standard deviation.
     pub fn new(lanes: impl ExactSizeIterator<Item = ([u32; 4], f64)>) -> Self {
         let count = lanes.len();
         let mut groups = vec![Group::default(); count.div_ceil(WIDTH)];
         for (lane, (seed, sd)) in lanes.enumerate() {
             let Group { state, sds } = &mut groups[lane / WIDTH];
-            state.iter_mut().zip(seed).for_each(|(word, own)| word[lane % WIDTH] = own);
+            state.iter_mut().zip(seed).for_each(|(words, seed_word)| words[lane % WIDTH] = seed_word);
             sds[lane % WIDTH] = sd as f32;
         }
         Self { groups, lanes: count, block: vec![0.0; BLOCK_FRAMES * count + WIDTH], frames_given: BLOCK_FRAMES }
     }
 
+    /// The number of lanes, which is the number of values in a frame.
     pub fn lanes(&self) -> usize {
         self.lanes
     }
@@ -56,6 +59,7 @@ impl Noise {
         &self.block[start * self.lanes..self.frames_given * self.lanes]
     }
 
+    /// Adds the next frames of noise to `frames`.
     pub fn add_to(&mut self, mut frames: &mut [f64]) {
         while !frames.is_empty() {
             let values = self.next_frames(frames.len() / self.lanes);
@@ -66,8 +70,11 @@ impl Noise {
 }
 
 kernel! {
+    /// Adds values in single precision to sums in double precision.
     pub fn add_widened(sum: &mut [f64], values: &[f32]) {
-        sum.iter_mut().zip(values).for_each(|(sum, &value)| *sum += f64::from(value));
+        sum.iter_mut()
+            .zip(values)
+            .for_each(|(sum, &value)| *sum += f64::from(value));
     }
 }
 
@@ -76,13 +83,19 @@ kernel! {
         // What the last group writes past a frame's end is written over later.
         for (index, group) in groups.iter_mut().enumerate().rev() {
             let [a, b, c, d] = &group.state;
-            let mut state = [u32x16::from_slice(simd, a), u32x16::from_slice(simd, b), u32x16::from_slice(simd, c), u32x16::from_slice(simd, d)];
+            let mut state = [
+                u32x16::from_slice(simd, a),
+                u32x16::from_slice(simd, b),
+                u32x16::from_slice(simd, c),
+                u32x16::from_slice(simd, d),
+            ];
             let sds = f32x16::from_slice(simd, &group.sds);
             for pair in 0..BLOCK_FRAMES / 2 {
                 let radius = radius(next(&mut state)) * sds;
                 let (x, y) = direction(next(&mut state));
                 (radius * x).store_slice(&mut block[2 * pair * lanes + index * WIDTH..][..WIDTH]);
-                (radius * y).store_slice(&mut block[(2 * pair + 1) * lanes + index * WIDTH..][..WIDTH]);
+                (radius * y)
+                    .store_slice(&mut block[(2 * pair + 1) * lanes + index * WIDTH..][..WIDTH]);
             }
             for (words, kept) in state.iter().zip(&mut group.state) {
                 words.store_slice(kept);
@@ -91,9 +104,11 @@ kernel! {
     }
 }
 
+/// One step of xoshiro128++ on each lane.
 #[inline(always)]
 fn next<S: Simd>([a, b, c, d]: &mut [u32x16<S>; 4]) -> u32x16<S> {
-    let (sum, shifted) = (*a + *d, *b << 9);
+    let sum = *a + *d;
+    let shifted = *b << 9;
     let output = ((sum << 7) | (sum >> 25)) + *a;
     *c ^= *a;
     *d ^= *b;
@@ -104,7 +119,7 @@ fn next<S: Simd>([a, b, c, d]: &mut [u32x16<S>; 4]) -> u32x16<S> {
     output
 }
 
-/// `√(−2 ln u)`, for `u` from 0 to 1.
+/// Box and Muller's radius `√(−2 ln u)`, where the random bits give `u` between 0 and 1.
 #[inline(always)]
 fn radius<S: Simd>(random: u32x16<S>) -> f32x16<S> {
     let uniform = (f32x16::float_from((random >> 1).bitcast::<i32x16<S>>()) + 0.5) * 2f32.powi(-31);
@@ -125,7 +140,8 @@ fn direction<S: Simd>(random: u32x16<S>) -> (f32x16<S>, f32x16<S>) {
     let square = angle * angle;
     let sin = angle * (((square * (-1.0 / 5040.0) + 1.0 / 120.0) * square - 1.0 / 6.0) * square + 1.0);
     let cos = (((square * (1.0 / 40320.0) - 1.0 / 720.0) * square + 1.0 / 24.0) * square - 0.5) * square + 1.0;
-    let (x, y) = (cos.bitcast::<u32x16<S>>() ^ (random & 0x8000_0000), sin.bitcast::<u32x16<S>>());
+    let x = cos.bitcast::<u32x16<S>>() ^ (random & 0x8000_0000);
+    let y = sin.bitcast::<u32x16<S>>();
     let swap = (x ^ y) & ((random << 1).bitcast::<i32x16<S>>() >> 31).bitcast::<u32x16<S>>();
     ((x ^ swap).bitcast(), (y ^ swap).bitcast())
 }

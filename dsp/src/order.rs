@@ -1,11 +1,11 @@
 //! The middle and the largest of a set of values.
 
-/// Of an even number, the mean of the middle two; 0 of none.
+/// The median: of an even number of values, the mean of the middle two; 0 of none.
 pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     median_in_place(&mut values.into_iter().collect::<Vec<_>>())
 }
 
-/// The same, which leaves the values in another order.
+/// The [`median`] without allocating. It reorders the values.
 pub fn median_in_place(values: &mut [f64]) -> f64 {
     let count = values.len();
     if count == 0 {
@@ -15,7 +15,7 @@ pub fn median_in_place(values: &mut [f64]) -> f64 {
     (at((count - 1) / 2) + at(count / 2)) / 2.0
 }
 
-/// The place of the largest value; of equals, the first; 0 of none.
+/// The index of the largest value; of equals, the first; 0 of none.
 pub fn place_of_largest(values: impl IntoIterator<Item = f64>) -> usize {
     let places = values.into_iter().enumerate();
     places.reduce(|best, next| if next.1 > best.1 { next } else { best }).map_or(0, |(place, _)| place)

@@ -20,7 +20,8 @@ impl Resampler {
     /// Largest numerator or denominator of the ratio of the rates.
     pub const MAX_FACTOR: usize = 50_000;
 
-    /// `None` if the ratio is no fraction within [`Self::MAX_FACTOR`].
+    /// Plans the resampling from one rate to another. `None` if their ratio is no fraction within
+    /// [`Self::MAX_FACTOR`].
     pub fn new(from_hz: f64, to_hz: f64) -> Option<Self> {
         let (up, down) = (1..=Self::MAX_FACTOR).find_map(|down| {
             let up = down as f64 * to_hz / from_hz;
@@ -39,6 +40,7 @@ impl Resampler {
         Some(Self { up, down, gains: phases.iter().map(|taps| taps.iter().sum()).collect(), phases })
     }
 
+    /// The number of samples that a signal of `input_length` becomes.
     pub fn output_length(&self, input_length: usize) -> usize {
         (input_length * self.up).div_ceil(self.down)
     }
@@ -58,11 +60,12 @@ impl Resampler {
         (&self.phases[position % self.up], self.gains[position % self.up], position / self.up + 1)
     }
 
+    /// Resamples a signal, which is taken to be at its mean beyond its ends.
     pub fn resample(&self, signal: &[f64]) -> Vec<f64> {
         self.resample_around(signal, mean(signal))
     }
 
-    /// Takes the signal to be at `level` beyond its ends.
+    /// Resamples a signal, which is taken to be at `level` beyond its ends.
     pub fn resample_around(&self, signal: &[f64], level: f64) -> Vec<f64> {
         if self.is_identity() {
             return signal.to_vec();
@@ -78,8 +81,8 @@ impl Resampler {
     }
 }
 
-/// [`Resampler::resample_around`] the first frame, block by block. Each output comes as soon as the
-/// last input that it needs.
+/// Resamples a stream block by block, as [`Resampler::resample_around`] would with the first frame
+/// as the level. Each output comes as soon as the last input that it needs.
 pub struct StreamResampler {
     resampler: Resampler,
     history: History,
@@ -90,6 +93,7 @@ pub struct StreamResampler {
 }
 
 impl StreamResampler {
+    /// Plans the resampling of so many channels.
     pub fn new(resampler: Resampler, channels: usize) -> Self {
         let history = History::new(resampler.phases[0].len(), channels);
         Self { resampler, history, levels: vec![0.0; channels], centred: vec![0.0; channels], inputs: 0, outputs: 0 }
@@ -101,9 +105,10 @@ impl StreamResampler {
         if up == down { 0.0 } else { self.resampler.half_length() as f64 / up as f64 }
     }
 
-    /// Appends to `output`.
+    /// Takes the next input frames, and appends to `output` the frames that they complete.
     pub fn process(&mut self, frames: &[f64], output: &mut Vec<f64>) {
-        let (Resampler { up, down, phases, .. }, channels) = (&self.resampler, self.levels.len());
+        let Resampler { up, down, phases, .. } = &self.resampler;
+        let channels = self.levels.len();
         if up == down {
             return output.extend_from_slice(frames);
         }
@@ -120,7 +125,9 @@ impl StreamResampler {
                 if position / up >= self.inputs {
                     break;
                 }
-                let (taps, past, start) = (&phases[position % up], self.history.frames(), output.len());
+                let taps = &phases[position % up];
+                let past = self.history.frames();
+                let start = output.len();
                 output.extend_from_slice(&self.levels);
                 mix(&mut output[start..], taps, &past[past.len() - taps.len() * channels..]);
                 self.outputs += 1;

@@ -9,12 +9,15 @@ const LANES: usize = 8;
 /// The real and the imaginary parts of neighbouring bins.
 pub type BinGroup = [[f64; LANES]; 2];
 
-/// The totals at two moments `length` frames apart differ by the transform of what lay between,
-/// but for each bin's phase. So any number of sliding windows cost as much as one.
+/// Running sums of some bins of a discrete Fourier transform, for each channel of a stream.
+///
+/// The totals at two moments `length` frames apart differ by the transform of what lay between, but
+/// for each bin's phase. So any number of sliding windows cost as much as one.
 pub struct RunningDft {
     bins: Range<usize>,
     length: usize,
     position: usize,
+    /// For each bin k, `exp(−2πi k / length)`, by which its phasor turns in one frame.
     turns: Vec<BinGroup>,
     phasors: Vec<BinGroup>,
     /// By group, then channel.
@@ -25,7 +28,7 @@ pub struct RunningDft {
 }
 
 impl RunningDft {
-    /// `bins` must not hold 0.
+    /// Plans these bins of a transform of `length` frames. `bins` must not hold 0.
     pub fn new(bins: Range<usize>, length: usize, channels: usize) -> Self {
         let turn = |first: usize| {
             [f64::cos, f64::sin]
@@ -45,9 +48,11 @@ impl RunningDft {
         }
     }
 
+    /// Adds the next frames to the totals.
     pub fn push(&mut self, mut frames: &[f64]) {
         let channels = self.levels.len();
-        if !frames.is_empty() && !std::mem::replace(&mut self.has_levels, true) {
+        if !frames.is_empty() && !self.has_levels {
+            self.has_levels = true;
             self.levels.copy_from_slice(&frames[..channels]);
         }
         while !frames.is_empty() {
@@ -57,10 +62,12 @@ impl RunningDft {
             }
             let (now, later) = frames.split_at(frames.len().min((self.length - self.position) * channels));
             advance(&mut self.totals, &mut self.phasors, &self.turns, now, &self.levels);
-            (self.position, frames) = ((self.position + now.len() / channels) % self.length, later);
+            self.position = (self.position + now.len() / channels) % self.length;
+            frames = later;
         }
     }
 
+    /// The sums so far. Keep a copy of them at a window's start, for [`Self::power_since`].
     pub fn totals(&self) -> &[BinGroup] {
         &self.totals
     }
@@ -68,8 +75,8 @@ impl RunningDft {
     /// The sum of a channel's squared bins, of the frames since the totals were `earlier`.
     pub fn power_since(&self, earlier: &[BinGroup], channel: usize, bins: Range<usize>) -> f64 {
         let power = |bin: usize| {
-            let (group, lane) =
-                ((bin - self.bins.start) / LANES * self.levels.len() + channel, (bin - self.bins.start) % LANES);
+            let group = (bin - self.bins.start) / LANES * self.levels.len() + channel;
+            let lane = (bin - self.bins.start) % LANES;
             (0..2).map(|part| (self.totals[group][part][lane] - earlier[group][part][lane]).powi(2)).sum::<f64>()
         };
         bins.map(power).sum()
@@ -77,9 +84,19 @@ impl RunningDft {
 }
 
 kernel! {
-    fn advance(totals: &mut [BinGroup], phasors: &mut [BinGroup], turns: &[BinGroup], frames: &[f64], levels: &[f64]) {
+    fn advance(
+        totals: &mut [BinGroup],
+        phasors: &mut [BinGroup],
+        turns: &[BinGroup],
+        frames: &[f64],
+        levels: &[f64],
+    ) {
         let whole = levels.len() - levels.len() % 4;
-        for ((totals, phasor), turn) in totals.chunks_exact_mut(levels.len()).zip(phasors).zip(turns) {
+        for ((totals, phasor), turn) in totals
+            .chunks_exact_mut(levels.len())
+            .zip(phasors)
+            .zip(turns)
+        {
             let start = *phasor;
             for first in (0..whole).step_by(4) {
                 *phasor = advance_channels::<4>(totals, start, turn, frames, levels, first);
@@ -102,19 +119,20 @@ fn advance_channels<const WIDTH: usize>(
     first: usize,
 ) -> BinGroup {
     let mut sums: [BinGroup; WIDTH] = std::array::from_fn(|place| totals[first + place]);
-    let own_levels: [f64; WIDTH] = std::array::from_fn(|place| levels[first + place]);
+    let channel_levels: [f64; WIDTH] = std::array::from_fn(|place| levels[first + place]);
     for frame in frames.chunks_exact(levels.len()) {
         let frame = &frame[first..first + WIDTH];
         for place in 0..WIDTH {
-            let value = frame[place] - own_levels[place];
+            let value = frame[place] - channel_levels[place];
             for lane in 0..LANES {
                 sums[place][0][lane] += value * re[lane];
                 sums[place][1][lane] += value * im[lane];
             }
         }
         for lane in 0..LANES {
-            (re[lane], im[lane]) =
-                (re[lane] * cos[lane] - im[lane] * sin[lane], re[lane] * sin[lane] + im[lane] * cos[lane]);
+            let turned_re = re[lane] * cos[lane] - im[lane] * sin[lane];
+            im[lane] = re[lane] * sin[lane] + im[lane] * cos[lane];
+            re[lane] = turned_re;
         }
     }
     totals[first..first + WIDTH].copy_from_slice(&sums);

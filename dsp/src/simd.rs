@@ -6,20 +6,26 @@ use std::sync::atomic::{AtomicU8, Ordering};
 use fearless_simd::Level;
 use rustfft::{Fft, FftDirection, FftPlanner};
 
-/// Rising. The baseline is SSE2 on x86-64 and NEON on 64-bit ARM.
+/// A level of SIMD instructions. Later ones are wider.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Isa {
+    /// What every CPU of the architecture has: SSE2 on x86-64, NEON on 64-bit ARM.
     Baseline,
+    /// SSE4.2, on x86-64.
     Sse42,
+    /// AVX2, on x86-64.
     Avx2,
+    /// AVX-512, on x86-64.
     Avx512,
 }
 
 static CAP: AtomicU8 = AtomicU8::new(Isa::Avx512 as u8);
 
 impl Isa {
+    /// Every level, from the lowest to the highest.
     pub const ALL: [Self; 4] = [Self::Baseline, Self::Sse42, Self::Avx2, Self::Avx512];
 
+    /// The level's name in lower case, such as `avx2`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Baseline if cfg!(target_arch = "x86_64") => "sse2",
@@ -31,11 +37,13 @@ impl Isa {
         }
     }
 
-    /// Holds for the whole process, and for transforms that are planned from now on.
+    /// Keeps all kernels of the process at or below this level, and so too the Fourier transforms
+    /// that are planned from now on.
     pub fn cap(self) {
         CAP.store(self as u8, Ordering::Relaxed);
     }
 
+    /// The highest level that the CPU has and the cap allows.
     pub fn in_use() -> Self {
         let cap = CAP.load(Ordering::Relaxed);
         Self::ALL.into_iter().rfind(|&isa| isa as u8 <= cap && isa.level().is_some()).unwrap_or(Self::Baseline)
@@ -58,6 +66,7 @@ impl Isa {
     }
 }
 
+/// The level at which [`kernel!`](crate::kernel) runs its function.
 #[doc(hidden)]
 #[inline]
 pub fn level() -> Level {

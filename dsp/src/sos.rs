@@ -8,7 +8,9 @@ use rustfft::num_complex::Complex64;
 /// `(b[0] + b[1]/z + b[2]/z²) / (1 + a[0]/z + a[1]/z²)`
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Section {
+    /// The numerator.
     pub b: [f64; 3],
+    /// The denominator, after its leading 1.
     pub a: [f64; 2],
 }
 
@@ -32,13 +34,14 @@ impl Section {
     }
 }
 
-/// A cascade of sections. The default passes its input unchanged.
+/// An IIR filter as a cascade of second-order sections. The default passes its input unchanged.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Sos {
     pub(crate) sections: Vec<Section>,
 }
 
 impl Sos {
+    /// The complex gain at a frequency.
     pub fn response(&self, frequency_hz: f64, rate_hz: f64) -> Complex64 {
         let delay = Complex64::cis(-TAU * frequency_hz / rate_hz);
         let section =
@@ -46,7 +49,7 @@ impl Sos {
         self.sections.iter().map(section).product()
     }
 
-    /// The group delay.
+    /// The group delay at a frequency.
     pub fn delay_s(&self, frequency_hz: f64, rate_hz: f64) -> f64 {
         const SPAN_HZ: f64 = 1e-4;
         let [below, above] = [-0.5, 0.5].map(|side| self.response(frequency_hz + side * SPAN_HZ, rate_hz));
@@ -56,17 +59,17 @@ impl Sos {
     /// The root mean square of its output for white noise of variance 1.
     pub fn noise_gain(&self) -> f64 {
         const POINTS: usize = 8192;
-        ((0..POINTS).map(|point| self.response(point as f64 + 0.5, 2.0 * POINTS as f64).norm_sqr()).sum::<f64>()
-            / POINTS as f64)
-            .sqrt()
+        let power = |point: usize| self.response(point as f64 + 0.5, 2.0 * POINTS as f64).norm_sqr();
+        ((0..POINTS).map(power).sum::<f64>() / POINTS as f64).sqrt()
     }
 
-    /// The same filter with unit gain at `frequency_hz`.
+    /// This filter, scaled to a gain of 1 at `frequency_hz`.
     pub fn normalised_at(self, frequency_hz: f64, rate_hz: f64) -> Self {
         let gain = self.response(frequency_hz, rate_hz).norm();
         self.divided_by(gain)
     }
 
+    /// This filter, with its output divided by `gain`.
     pub fn divided_by(mut self, gain: f64) -> Self {
         if let Some(first) = self.sections.first_mut() {
             first.b = first.b.map(|b| b / gain);
@@ -82,6 +85,7 @@ impl Sos {
         rest.iter().for_each(|&single| run_settled(&[single], signal));
     }
 
+    /// The samples that SciPy's `sosfiltfilt` adds at each end.
     pub(crate) fn padding(&self) -> usize {
         let first_order = self.sections.iter().filter(|s| s.b[2] == 0.0 && s.a[1] == 0.0).count();
         3 * (2 * self.sections.len() + 1 - first_order)

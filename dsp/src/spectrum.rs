@@ -18,15 +18,18 @@ pub struct Periodogram {
 }
 
 impl Periodogram {
+    /// Plans for signals of `length` samples, with no taper.
     pub fn rectangular(length: usize, rate_hz: f64) -> Self {
         Self { fft: plan_fft(length, FftDirection::Forward), window: vec![1.0; length], rate_hz }
     }
 
+    /// Plans for signals of `length` samples, under a periodic Hann window.
     pub fn hann(length: usize, rate_hz: f64) -> Self {
         let window = (0..length).map(|n| 0.5 - 0.5 * (TAU * n as f64 / length as f64).cos()).collect();
         Self { window, ..Self::rectangular(length, rate_hz) }
     }
 
+    /// The distance between neighbouring bins.
     pub fn resolution_hz(&self) -> f64 {
         self.rate_hz / self.window.len() as f64
     }
@@ -39,12 +42,12 @@ impl Periodogram {
         ((low_hz / self.resolution_hz() - ROUNDING).ceil() as usize).min(end)..end
     }
 
-    /// `signal` has the planned length.
+    /// The power density in each bin, from 0 Hz to half the rate. `signal` has the planned length.
     pub fn density(&self, signal: &[f64]) -> Vec<f64> {
         self.bins_as(signal, |bin, scale| scale * bin.norm_sqr())
     }
 
-    /// The bins whose squared sizes are the density.
+    /// The complex bins, scaled so that their squared moduli are the [`density`](Self::density).
     pub fn spectrum(&self, signal: &[f64]) -> Vec<Complex64> {
         self.bins_as(signal, |bin, scale| bin * scale.sqrt())
     }

@@ -6,6 +6,7 @@ use fearless_simd::{f64x2, f64x4, f64x8};
 use crate::kernel;
 use crate::sos::{Section, Sos};
 
+/// A causal IIR filter on each channel of a stream, which keeps its state from block to block.
 pub struct StreamFilter {
     sections: Vec<Section>,
     channels: usize,
@@ -15,13 +16,13 @@ pub struct StreamFilter {
 }
 
 impl StreamFilter {
-    /// Starts from silence.
+    /// A filter that starts from silence.
     pub fn at_rest(sos: &Sos, channels: usize) -> Self {
         let states = vec![0.0; 2 * channels * sos.sections.len()];
         Self { sections: sos.sections.clone(), channels, states, settle_on_first_frame: false }
     }
 
-    /// Starts as if the first frame had always been there, like [`Sos::filter`].
+    /// A filter that starts as if the first frame had always been there, like [`Sos::filter`].
     pub fn settled(sos: &Sos, channels: usize) -> Self {
         Self { settle_on_first_frame: true, ..Self::at_rest(sos, channels) }
     }
@@ -31,6 +32,7 @@ impl StreamFilter {
         self.settle_on_first_frame = true;
     }
 
+    /// Filters the next frames in place.
     pub fn process(&mut self, frames: &mut [f64]) {
         if self.settle_on_first_frame && !frames.is_empty() {
             self.settle_on_first_frame = false;
@@ -52,12 +54,12 @@ kernel! {
     fn run[simd](sections: &[Section], states: &mut [f64], frames: &mut [f64], channels: usize) {
         // Two sections in one pass overlap their chains of dependent operations.
         let (pairs, rest) = sections.as_chunks::<2>();
-        let (of_pairs, of_rest) = states.split_at_mut(4 * channels * pairs.len());
-        for (pair, states) in pairs.iter().zip(of_pairs.chunks_exact_mut(4 * channels)) {
+        let (pair_states, rest_states) = states.split_at_mut(4 * channels * pairs.len());
+        for (pair, states) in pairs.iter().zip(pair_states.chunks_exact_mut(4 * channels)) {
             run_all(simd, *pair, states, frames, channels);
         }
         for &single in rest {
-            run_all(simd, [single], of_rest, frames, channels);
+            run_all(simd, [single], rest_states, frames, channels);
         }
     }
 }
@@ -73,16 +75,20 @@ fn run_all<S: Simd, const N: usize>(
     let mut done = run_columns::<S, f64x8<S>, N>(simd, sections, states, frames, 0);
     done = run_columns::<S, f64x4<S>, N>(simd, sections, states, frames, done);
     done = run_columns::<S, f64x2<S>, N>(simd, sections, states, frames, done);
+    // An odd channel is left over.
     if done < channels {
-        let mut own: [[f64; 2]; N] =
+        let mut held: [[f64; 2]; N] =
             std::array::from_fn(|at| [states[2 * at * channels + done], states[(2 * at + 1) * channels + done]]);
         for frame in frames.chunks_exact_mut(channels) {
-            frame[done] = sections
-                .iter()
-                .zip(&mut own)
-                .fold(frame[done], |value, (it, [first, second])| it.step(value, first, second));
+            let mut value = frame[done];
+            for (section, [first, second]) in sections.iter().zip(&mut held) {
+                value = section.step(value, first, second);
+            }
+            frame[done] = value;
         }
-        own.as_flattened().iter().enumerate().for_each(|(row, &state)| states[row * channels + done] = state);
+        for (row, &state) in held.as_flattened().iter().enumerate() {
+            states[row * channels + done] = state;
+        }
     }
 }
 
@@ -97,18 +103,18 @@ fn run_columns<S: Simd, V: SimdBase<S, Element = f64>, const N: usize>(
 ) -> usize {
     let channels = states.len() / (2 * N);
     while start + V::LEN <= channels {
-        let mut own = [[V::simd_from(simd, 0.0); 2]; N];
-        for (row, state) in own.as_flattened_mut().iter_mut().enumerate() {
+        let mut held = [[V::simd_from(simd, 0.0); 2]; N];
+        for (row, state) in held.as_flattened_mut().iter_mut().enumerate() {
             *state = V::from_slice(simd, &states[row * channels + start..][..V::LEN]);
         }
         for frame in frames.chunks_exact_mut(channels) {
             let mut values = V::from_slice(simd, &frame[start..][..V::LEN]);
-            for (section, [first, second]) in sections.iter().zip(&mut own) {
+            for (section, [first, second]) in sections.iter().zip(&mut held) {
                 values = section.step(values, first, second);
             }
             values.store_slice(&mut frame[start..][..V::LEN]);
         }
-        for (row, state) in own.as_flattened().iter().enumerate() {
+        for (row, state) in held.as_flattened().iter().enumerate() {
             state.store_slice(&mut states[row * channels + start..][..V::LEN]);
         }
         start += V::LEN;

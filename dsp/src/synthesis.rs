@@ -8,7 +8,8 @@ use rustfft::{Fft, FftDirection};
 
 use crate::simd::plan_fft;
 
-/// Overlaps blocks by half under a sine window, which keeps the variance of independent blocks level.
+/// Makes an endless signal of one spectrum after another. Their blocks overlap by half under a sine
+/// window, which keeps the variance of independent blocks level.
 pub struct Synthesiser {
     fft: Arc<dyn Fft<f64>>,
     window: Vec<f64>,
@@ -21,7 +22,7 @@ pub struct Synthesiser {
 }
 
 impl Synthesiser {
-    /// `length` is even.
+    /// Plans for blocks of `length` frames, an even number.
     pub fn new(channels: usize, length: usize) -> Self {
         let fft = plan_fft(length, FftDirection::Inverse);
         Self {
@@ -34,11 +35,18 @@ impl Synthesiser {
         }
     }
 
-    /// `fill` is handed zeroed bins, one channel's after another's. A bin `X` becomes `Re(X exp(iωt))`.
+    /// The next frame. Whenever a new block is due, `fill` is handed zeroed bins, one channel's
+    /// after another's. A bin `X` becomes `Re(X exp(iωt))`.
     pub fn next_frame(&mut self, mut fill: impl FnMut(&mut [Complex64])) -> &[f64] {
-        let (length, half) = (self.window.len(), self.frames.len() / 2);
+        let length = self.window.len();
+        let half = self.frames.len() / 2;
         let channels = self.frames.len() / length;
-        let blocks = self.frames_given.map_or(2, |given| usize::from(given == length / 2));
+        let blocks = match self.frames_given {
+            // The first frames need two blocks to overlap, like all others.
+            None => 2,
+            Some(given) if given == length / 2 => 1,
+            Some(_) => 0,
+        };
         for _ in 0..blocks {
             self.frames.copy_within(half.., 0);
             self.frames[half..].fill(0.0);
@@ -47,9 +55,9 @@ impl Synthesiser {
             self.fft.process_with_scratch(&mut self.spectra, &mut self.scratch);
             for (channel, block) in self.spectra.chunks_exact(length).enumerate() {
                 let slots = self.frames[channel..].iter_mut().step_by(channels);
-                slots
-                    .zip(block.iter().zip(&self.window))
-                    .for_each(|(slot, (value, weight))| *slot += weight * value.re);
+                for (slot, (value, weight)) in slots.zip(block.iter().zip(&self.window)) {
+                    *slot += weight * value.re;
+                }
             }
         }
         let frame = self.frames_given.unwrap_or(0) % (length / 2);

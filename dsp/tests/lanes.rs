@@ -15,8 +15,18 @@ fn singles(values: &[f64]) -> Vec<f32> {
     values.iter().map(|&value| value as f32).collect()
 }
 
-/// What the kernel gives, what the plain version gives, and how near they must be.
-type Case = (Vec<f64>, Vec<f64>, f64);
+/// One kernel's output beside that of a plain version.
+#[derive(Clone)]
+struct Case {
+    name: &'static str,
+    fast: Vec<f64>,
+    plain: Vec<f64>,
+    tolerance: f64,
+}
+
+fn case(name: &'static str, fast: impl Into<Vec<f64>>, plain: impl Into<Vec<f64>>, tolerance: f64) -> Case {
+    Case { name, fast: fast.into(), plain: plain.into(), tolerance }
+}
 
 /// xoshiro128++ and Box and Muller's transform as they are written in the books.
 fn plain_noise(mut state: [u32; 4], count: usize) -> Vec<f64> {
@@ -26,7 +36,8 @@ fn plain_noise(mut state: [u32; 4], count: usize) -> Vec<f64> {
         a.wrapping_add(d).rotate_left(7).wrapping_add(a)
     };
     let pair = |_| {
-        let (radius, bits) = ((-2.0 * ((f64::from(next() >> 1) + 0.5) / 2f64.powi(31)).ln()).sqrt(), next());
+        let radius = (-2.0 * ((f64::from(next() >> 1) + 0.5) / 2f64.powi(31)).ln()).sqrt();
+        let bits = next();
         let (y, x) = (f64::from((bits << 2) as i32) / 2f64.powi(34) * TAU).sin_cos();
         let x = if bits >> 31 == 1 { -x } else { x };
         if bits >> 30 & 1 == 1 { [y, x] } else { [x, y] }.map(|part| radius * part)
@@ -38,24 +49,41 @@ fn seed(lane: usize) -> [u32; 4] {
     [1, 2, 3, 4].map(|word| (4 * lane as u32 + word).wrapping_mul(0x9e37_79b9))
 }
 
-fn of_frames(channels: usize) -> Vec<Case> {
-    const FRAMES: usize = 70;
-    let column =
-        |frames: &[f64], channel: usize| frames[channel..].iter().step_by(channels).copied().collect::<Vec<_>>();
-    let by_channel = |frames: &[f64]| (0..channels).flat_map(|channel| column(frames, channel)).collect::<Vec<_>>();
-    let (mut noise, mut noisy) =
-        (Noise::new((0..channels).map(|lane| (seed(lane), 1.0))), vec![0.0; FRAMES * channels]);
-    noisy.chunks_mut(9 * channels).for_each(|frames| noise.add_to(frames));
+const FRAMES: usize = 70;
 
-    let (maps, sources) = (values(7 * channels, 0.3), values(7 * FRAMES, 0.9));
-    let (mut single, mut double) = (vec![1.0; FRAMES * channels], vec![0.0; FRAMES * channels]);
+fn noise_and_scatter_cases(channels: usize) -> Vec<Case> {
+    let mut noise = Noise::new((0..channels).map(|lane| (seed(lane), 1.0)));
+    let mut frames = vec![0.0; FRAMES * channels];
+    frames.chunks_mut(9 * channels).for_each(|block| noise.add_to(block));
+    let by_channel: Vec<f64> =
+        (0..channels).flat_map(|channel| frames[channel..].iter().step_by(channels).copied()).collect();
+    let plain: Vec<f64> = (0..channels).flat_map(|lane| plain_noise(seed(lane), FRAMES)).collect();
+
+    let mut scattered = vec![0.0; FRAMES * channels];
+    for (index, block) in singles(&frames).chunks(19 * channels).enumerate() {
+        scatter(block, channels, &mut scattered, 19 * index);
+    }
+    let scattered: Vec<f64> = scattered.into_iter().map(f64::from).collect();
+    vec![case("scatter", scattered, by_channel.clone(), 0.0), case("noise", by_channel, plain, 1e-4)]
+}
+
+fn mixing_cases(channels: usize) -> Vec<Case> {
+    const SOURCES: usize = 7;
+    let maps = values(SOURCES * channels, 0.3);
+    let sources = values(SOURCES * FRAMES, 0.9);
+    let mut single = vec![1.0; FRAMES * channels];
     Mixer::new(&maps, channels).mix(&singles(&sources), &mut single);
+    let mut double = vec![0.0; FRAMES * channels];
     mix_frames(&mut double, &sources, &maps, channels);
-    let product = DMatrix::from_vec(channels, 7, maps) * DMatrix::from_vec(7, FRAMES, sources);
+    let product = DMatrix::from_vec(channels, SOURCES, maps) * DMatrix::from_vec(SOURCES, FRAMES, sources);
+    vec![case("Mixer", single, product.as_slice(), 1e-5), case("mix_frames", double, product.as_slice(), 1e-14)]
+}
 
+fn interpolation_case(channels: usize) -> Case {
     let sine = |frame: f64, channel: usize| (0.3 * frame + channel as f64).sin();
-    let (mut interpolator, mut raised, mut taken) =
-        (Interpolator::new(channels, 1.0, 2.5), vec![9.0; 9 * FRAMES * channels], 0);
+    let mut interpolator = Interpolator::new(channels, 1.0, 2.5);
+    let mut raised = vec![9.0; 9 * FRAMES * channels];
+    let mut taken = 0;
     for frames in raised.chunks_mut(41 * channels) {
         interpolator.fill(frames, |input| {
             for value in input {
@@ -64,89 +92,123 @@ fn of_frames(channels: usize) -> Vec<Case> {
             }
         });
     }
-    let exact = (0..raised.len()).map(|index| sine((index / channels) as f64 / 2.5, index % channels)).collect();
-    let mut scattered = vec![0.0; FRAMES * channels];
-    for (block, frames) in singles(&noisy).chunks(19 * channels).enumerate() {
-        scatter(frames, channels, &mut scattered, 19 * block);
-    }
-    vec![
-        (scattered.into_iter().map(f64::from).collect(), by_channel(&noisy), 0.0),
-        (by_channel(&noisy), (0..channels).flat_map(|lane| plain_noise(seed(lane), FRAMES)).collect(), 1e-4),
-        (single, product.as_slice().into(), 1e-5),
-        (double, product.as_slice().into(), 1e-14),
-        (raised, exact, 1e-3),
-    ]
+    let exact: Vec<f64> =
+        (0..raised.len()).map(|index| sine((index / channels) as f64 / 2.5, index % channels)).collect();
+    case("interpolation", raised, exact, 1e-3)
 }
 
-fn of_signals(length: usize) -> Vec<Case> {
-    let signals = [0.2, 0.7, 1.1].map(|seed| values(length, seed));
-    let case = |fast: &dyn Fn(&mut Lanes), plain: &dyn Fn(&mut Vec<f64>), tolerance: f64| {
-        let (mut lanes, mut expected) = (Lanes::default(), signals.clone());
-        lanes.load(&signals.each_ref().map(|signal| singles(signal)).each_ref().map(Vec::as_slice));
+fn three_signals(length: usize) -> [Vec<f64>; 3] {
+    [0.2, 0.7, 1.1].map(|seed| values(length, seed))
+}
+
+fn lanes_of(signals: &[Vec<f64>]) -> Lanes {
+    let narrowed: Vec<Vec<f32>> = signals.iter().map(|signal| singles(signal)).collect();
+    let mut lanes = Lanes::default();
+    lanes.load(&narrowed.iter().map(Vec::as_slice).collect::<Vec<_>>());
+    lanes
+}
+
+fn filter_and_resample_cases(length: usize) -> Vec<Case> {
+    let compare = |name, fast: &dyn Fn(&mut Lanes), plain: &dyn Fn(&mut Vec<f64>), tolerance: f64| {
+        let mut signals = three_signals(length);
+        let mut lanes = lanes_of(&signals);
         fast(&mut lanes);
-        expected.iter_mut().for_each(plain);
-        ((0..3).flat_map(|lane| lanes.values(lane)).collect(), expected.concat(), tolerance)
+        signals.iter_mut().for_each(plain);
+        case(name, (0..3).flat_map(|lane| lanes.values(lane)).collect::<Vec<_>>(), signals.concat(), tolerance)
     };
-    let (sos, [down, odd]) =
-        (butterworth(3, Band::Between(5.0, 20.0), 100.0), [25.0, 64.0].map(|to| Resampler::new(100.0, to).unwrap()));
-    let (mut lanes, mut filtered, parts) = (Lanes::default(), signals[0].clone(), [0..length / 2, length / 2..length]);
-    lanes.load(&[&singles(&signals[0])]);
-    let band = butterworth(2, Band::Between(5.0, 20.0), 100.0);
-    band.filter(&mut filtered);
-    let energies = lanes.energies(&band, false, parts.clone().into_iter());
-    let mut other = Lanes::default();
-    other.load(&[&singles(&signals[1]), &singles(&signals[2])]);
-    let modes = Emd::new(Sifting { threshold: 0.01, max_sifts: 10, max_modes: 10 }).decompose(&signals[0]);
-    let rebuilt = (0..length).map(|n| modes.modes.iter().map(|mode| mode[n]).sum::<f64>() + modes.residue[n]).collect();
+    let sos = butterworth(3, Band::Between(5.0, 20.0), 100.0);
+    let [down, odd] = [25.0, 64.0].map(|to_hz| Resampler::new(100.0, to_hz).unwrap());
     vec![
-        case(&|lanes| lanes.filter(&sos), &|signal| sos.filter(signal), 0.0),
-        case(&|lanes| lanes.filter_zero_phase(&sos), &|signal| sos.filter_zero_phase(signal), 0.0),
-        case(&|lanes| lanes.resample(&down, false), &|signal| *signal = down.resample(signal), 1e-13),
-        case(&|lanes| lanes.resample(&odd, true), &|signal| *signal = odd.resample_around(signal, signal[0]), 1e-13),
-        (
-            energies.iter().map(|lanes| lanes[0]).collect(),
-            parts.map(|part| dot(&filtered[part.clone()], &filtered[part])).into(),
-            1e-10,
+        compare("filter", &|lanes| lanes.filter(&sos), &|signal| sos.filter(signal), 0.0),
+        compare("zero phase", &|lanes| lanes.filter_zero_phase(&sos), &|signal| sos.filter_zero_phase(signal), 0.0),
+        compare("decimation", &|lanes| lanes.resample(&down, false), &|signal| *signal = down.resample(signal), 1e-13),
+        compare(
+            "odd ratio",
+            &|lanes| lanes.resample(&odd, true),
+            &|signal| *signal = odd.resample_around(signal, signal[0]),
+            1e-13,
         ),
-        (vec![lanes.cross_products(&other, 0..length)[7][1]], vec![dot(&signals[0], &signals[2])], 1e-10),
-        (rebuilt, signals[0].clone(), 1e-12),
     ]
 }
 
-fn of_matrices(size: usize) -> Vec<Case> {
-    // Diagonal loading and falling scales give a known factor and a wide spectrum.
+fn product_cases(length: usize) -> Vec<Case> {
+    let signals = three_signals(length);
+    let lanes = lanes_of(&signals[..1]);
+    let band = butterworth(2, Band::Between(5.0, 20.0), 100.0);
+    let halves = [0..length / 2, length / 2..length];
+    let energies: Vec<f64> =
+        lanes.energies(&band, false, halves.clone().into_iter()).iter().map(|lanes| lanes[0]).collect();
+    let mut filtered = signals[0].clone();
+    band.filter(&mut filtered);
+    let plain_energies = halves.map(|half| dot(&filtered[half.clone()], &filtered[half]));
+
+    // Lane 7 repeats the one signal that was loaded.
+    let product = lanes.cross_products(&lanes_of(&signals[1..]), 0..length)[7][1];
+    vec![
+        case("energies", energies, plain_energies, 1e-10),
+        case("cross products", [product], [dot(&signals[0], &signals[2])], 1e-10),
+    ]
+}
+
+fn emd_case(length: usize) -> Case {
+    let signal = values(length, 0.2);
+    let Decomposition { modes, residue } =
+        Emd::new(Sifting { threshold: 0.01, max_sifts: 10, max_modes: 10 }).decompose(&signal);
+    let rebuilt: Vec<f64> = (0..length).map(|n| modes.iter().map(|mode| mode[n]).sum::<f64>() + residue[n]).collect();
+    case("EMD", rebuilt, signal, 1e-12)
+}
+
+fn cholesky_case(size: usize) -> Case {
     let factor =
         DMatrix::from_vec(size, size, values(size * size, 0.4)).lower_triangle() + DMatrix::identity(size, size) * 9.0;
-    let mut ours = DMatrix::from_fn(size, size, |a, b| factor.row(a).dot(&factor.row(b)));
-    assert!(cholesky(ours.as_mut_slice(), size) && !cholesky(&mut vec![-1.0; size * size], size));
+    let mut matrix = DMatrix::from_fn(size, size, |a, b| factor.row(a).dot(&factor.row(b)));
+    assert!(cholesky(matrix.as_mut_slice(), size));
+    assert!(!cholesky(&mut vec![-1.0; size * size], size));
+    case("Cholesky", matrix.as_slice(), factor.as_slice(), 1e-12)
+}
+
+/// `Σ value × vector vectorᵀ`, by plain loops.
+fn recomposed(values: &[f64], vectors: &[f64]) -> Vec<f64> {
+    let size = values.len();
+    let entry = |a: usize, b: usize| (0..size).map(|k| values[k] * vectors[k * size + a] * vectors[k * size + b]).sum();
+    (0..size * size).map(|index| entry(index / size, index % size)).collect()
+}
+
+fn eigen_cases(size: usize) -> Vec<Case> {
+    // Falling scales give a wide spectrum.
     let diagonal = DVector::from_fn(size, |index, _| 0.7f64.powi(index as i32));
     let z = DVector::from_vec(values(size, 0.6)).normalize().component_mul(&diagonal.map(f64::sqrt)) * 0.95;
+    let downdated = DMatrix::from_diagonal(&diagonal) - &z * z.transpose();
     let (roots, vectors) = downdated_eigen(diagonal.as_slice(), z.as_slice(), size).unwrap();
-    let (vectors, changed) =
-        (DMatrix::from_vec(size, size, vectors), DMatrix::from_diagonal(&diagonal) - &z * z.transpose());
-    let mut theirs: Vec<f64> = changed.symmetric_eigenvalues().as_slice().into();
-    theirs.sort_by(|a, b| b.total_cmp(a));
-    let rebuilt = DMatrix::from_fn(size, size, |a, b| {
-        (0..size).map(|k| roots[k] * vectors[(a, k)] * vectors[(b, k)]).sum::<f64>()
-    });
+    let mut expected: Vec<f64> = downdated.symmetric_eigenvalues().as_slice().into();
+    expected.sort_by(|a, b| b.total_cmp(a));
+    let mut cases = vec![
+        case("downdated vectors", recomposed(&roots, &vectors), downdated.as_slice(), 1e-11),
+        case("downdated values", roots, expected, 1e-12),
+    ];
+
     // Of low rank, as after an average reference, and with equal eigenvalues.
-    let flat = DMatrix::from_fn(size, size, |a, b| f64::from(a == b && a % 2 == 0) + z[a] * z[b]);
-    let decomposed = [&changed, &flat].map(|matrix| {
-        let (values, axes) = symmetric_eigen(matrix.as_slice(), size);
-        let sums = |weight: &dyn Fn(usize) -> f64| {
-            (0..size * size)
-                .map(|at| (0..size).map(|k| weight(k) * axes[k * size + at / size] * axes[k * size + at % size]).sum())
-                .collect::<Vec<f64>>()
-        };
-        [sums(&|k| values[k]), sums(&|_| 1.0)].concat()
-    });
-    let whole = [&changed, &flat].map(|matrix| [matrix.as_slice(), DMatrix::identity(size, size).as_slice()].concat());
-    vec![
-        (decomposed.concat(), whole.concat(), 1e-13),
-        (ours.as_slice().into(), factor.as_slice().into(), 1e-12),
-        (roots, theirs, 1e-12),
-        (rebuilt.as_slice().into(), changed.as_slice().into(), 1e-11),
+    let degenerate = DMatrix::from_fn(size, size, |a, b| f64::from(a == b && a % 2 == 0) + z[a] * z[b]);
+    let identity = DMatrix::identity(size, size);
+    for matrix in [downdated, degenerate] {
+        let (values, vectors) = symmetric_eigen(matrix.as_slice(), size);
+        cases.push(case("eigenpairs", recomposed(&values, &vectors), matrix.as_slice(), 1e-13));
+        cases.push(case("orthonormality", recomposed(&vec![1.0; size], &vectors), identity.as_slice(), 1e-13));
+    }
+    cases
+}
+
+fn all_cases(size: usize) -> Vec<Case> {
+    let length = size * size;
+    [
+        noise_and_scatter_cases(size),
+        mixing_cases(size),
+        filter_and_resample_cases(length),
+        product_cases(length),
+        eigen_cases(size),
+        vec![interpolation_case(size), emd_case(length), cholesky_case(size)],
     ]
+    .concat()
 }
 
 #[test]
@@ -154,20 +216,20 @@ fn every_level_agrees_with_the_baseline_and_with_the_plain_versions() {
     for size in [1, 2, 5, 16, 17, 53] {
         let [baseline, others @ ..] = Isa::ALL.map(|isa| {
             isa.cap();
-            [of_frames(size), of_signals(size * size), of_matrices(size)].concat()
+            all_cases(size)
         });
-        for (case, (fast, plain, tolerance)) in baseline.iter().enumerate() {
-            assert!(
-                fast.len() == plain.len() && fast.iter().zip(plain).all(|(a, b)| (a - b).abs() <= *tolerance),
-                "case {case} of size {size}"
-            );
-            assert!(others.iter().all(|other| other[case].0 == *fast), "case {case} of size {size}");
+        for (index, Case { name, fast, plain, tolerance }) in baseline.iter().enumerate() {
+            assert_eq!(fast.len(), plain.len(), "{name} at size {size}");
+            assert!(fast.iter().zip(plain).all(|(a, b)| (a - b).abs() <= *tolerance), "{name} at size {size}");
+            assert!(others.iter().all(|other| other[index].fast == *fast), "{name} at size {size}");
         }
     }
-    assert!(
-        downdated_eigen(&[2.0, 2.0], &[0.1, 0.2], 2).is_none()
-            && downdated_eigen(&[2.0, 1.0], &[0.0, 0.2], 2).is_none()
-    );
+}
+
+#[test]
+fn the_downdate_declines_ties_and_vanishing_parts() {
+    assert!(downdated_eigen(&[2.0, 2.0], &[0.1, 0.2], 2).is_none());
+    assert!(downdated_eigen(&[2.0, 1.0], &[0.0, 0.2], 2).is_none());
 }
 
 #[test]
@@ -190,7 +252,8 @@ fn noise_is_gaussian_white_and_independent() {
 #[test]
 fn turns_give_the_librarys_sine_and_cosine() {
     for turns in (-2000..2000).map(|step| f64::from(step) / 1024.0) {
-        let (ours, theirs) = (sin_cos_of_turns(turns + 1e6), (TAU * turns).sin_cos());
+        let ours = sin_cos_of_turns(turns + 1e6);
+        let theirs = (TAU * turns).sin_cos();
         assert!((ours.0 - theirs.0).abs() < 1e-14 && (ours.1 - theirs.1).abs() < 1e-14, "{turns}");
     }
 }

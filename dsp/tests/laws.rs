@@ -107,7 +107,8 @@ proptest! {
     #[test]
     fn the_kernels_equal_plain_sums(values in vec(-9i8..9, 2500), channels in 1usize..50, rows in 0usize..50) {
         let values: Vec<f64> = values.into_iter().map(f64::from).collect();
-        let (weights, matrix) = (&values[2450..][..rows], &values[..rows * channels]);
+        let weights = &values[2450..][..rows];
+        let matrix = &values[..rows * channels];
         let mut frame = vec![1.0; channels];
         mix(&mut frame, weights, matrix);
         for (channel, sum) in frame.into_iter().enumerate() {

@@ -51,7 +51,8 @@ fn filter_designs_have_scipys_gain_and_phase() {
 #[test]
 fn filtering_matches_sosfilt_and_sosfiltfilt() {
     let sos = butterworth(3, Band::Between(8.0, 30.0), RATE_HZ);
-    let (mut causal, mut zero_phase) = (numbers("signal"), numbers("signal"));
+    let mut causal = numbers("signal");
+    let mut zero_phase = numbers("signal");
     sos.filter(&mut causal);
     sos.filter_zero_phase(&mut zero_phase);
     assert_matches("causal", &causal);
@@ -83,7 +84,8 @@ fn yule_walker_matches_the_toeplitz_solution() {
         let mut lanes = Lanes::default();
         // Without its offset, the signal keeps its digits in single precision.
         lanes.load(&[&signal.iter().map(|value| (value - mean(signal)) as f32).collect::<Vec<_>>()]);
-        let (lags, mut coefficients) = (autocorrelation(&mut lanes, 0..signal.len(), order), vec![0.0; order]);
+        let lags = autocorrelation(&mut lanes, 0..signal.len(), order);
+        let mut coefficients = vec![0.0; order];
         levinson(&lags.iter().map(|lanes| lanes[0]).collect::<Vec<_>>(), &mut coefficients);
         coefficients
     };

@@ -9,11 +9,14 @@ fn values(count: usize, seed: f64) -> Vec<f64> {
 /// For each kernel, what it gives and what a plain loop gives.
 fn outputs(channels: usize) -> Vec<(Vec<f64>, Vec<f64>)> {
     const FRAMES: usize = 50;
-    let (frames, weights) = (values(FRAMES * channels, 0.7), values(2 * FRAMES, 1.3));
+    let frames = values(FRAMES * channels, 0.7);
+    let weights = values(2 * FRAMES, 1.3);
     let column = |channel: usize| frames[channel..].iter().step_by(channels).copied().collect::<Vec<_>>();
     let plain_dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     let each = |of: &dyn Fn(usize) -> f64| (0..channels).map(of).collect::<Vec<_>>();
-    let (mut mixed, mut products, mut scaled) = (vec![0.0; channels], vec![0.0; 2 * channels], vec![0.0; frames.len()]);
+    let mut mixed = vec![0.0; channels];
+    let mut products = vec![0.0; 2 * channels];
+    let mut scaled = vec![0.0; frames.len()];
     mix(&mut mixed, &weights[..FRAMES], &frames);
     add_products(&mut products, &weights, &frames, channels);
     add_scaled(&mut scaled, 0.3, &frames);
@@ -23,7 +26,8 @@ fn outputs(channels: usize) -> Vec<(Vec<f64>, Vec<f64>)> {
     let single = |values: &[f64]| values.iter().map(|&value| value as f32).collect::<Vec<_>>();
     let mut rows = vec![0.0; channels];
     dot_rows(&mut rows, &single(&frames), &single(&weights[..FRAMES]));
-    let (sos, mut filtered) = (butterworth(2, Band::Between(5.0, 20.0), 100.0), frames.clone());
+    let sos = butterworth(2, Band::Between(5.0, 20.0), 100.0);
+    let mut filtered = frames.clone();
     StreamFilter::settled(&sos, channels).process(&mut filtered);
     let last_filtered = |channel| {
         let mut signal = column(channel);
