@@ -13,6 +13,7 @@ pub(crate) struct Drift {
 }
 
 impl Drift {
+    /// A process that draws from `rng`, and starts in its steady state.
     pub fn new(mut rng: Rng, time_scale_s: f64) -> Self {
         let knots = [normal(&mut rng); 4];
         let mut drift = Self { rng, knot_interval_s: time_scale_s / KNOTS_PER_TIME_SCALE, knots, knots_passed: 0.0 };
@@ -20,13 +21,14 @@ impl Drift {
         drift
     }
 
+    /// The knots are a first-order autoregression of variance 1.
     fn add_knot(&mut self) {
         let kept = (-1.0 / KNOTS_PER_TIME_SCALE).exp();
         let [_, a, b, c] = self.knots;
         self.knots = [a, b, c, kept * c + (1.0 - kept * kept).sqrt() * normal(&mut self.rng)];
     }
 
-    /// Times must not decrease from call to call.
+    /// The value at a time. Times must not decrease from call to call.
     #[inline]
     pub fn at(&mut self, time_s: f64) -> f64 {
         let position = time_s.max(0.0) / self.knot_interval_s;

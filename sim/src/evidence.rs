@@ -14,17 +14,19 @@ const RESPONSE_S: f64 = 1.0;
 
 /// The trials of one recording in turn, each as it would have been under every class.
 pub struct Evidence {
+    /// The rate of [`Hypothesis::evoked_uv`].
     pub rate_hz: f64,
-    /// Channels × sources.
+    /// Channels × sources: the scalp maps of the generators of the ASSR, then of the ERPs.
     pub evoked_maps: DMatrix<f64>,
-    /// Channels × sources, left and right in turn.
+    /// Channels × sources: the scalp maps of the alpha generators, left and right in turn.
     pub alpha_maps: DMatrix<f64>,
     /// The start and the length of each trial's stretch.
     spans_s: std::vec::IntoIter<(f64, f64)>,
-    classes: Vec<Sources>,
+    classes: Vec<ClassSources>,
 }
 
-struct Sources {
+/// The sources as they would be if every trial were of one class.
+struct ClassSources {
     assr: Assr,
     erp: Erp,
     alpha: Alpha,
@@ -33,26 +35,41 @@ struct Sources {
 
 /// One trial under one class. Its draws, lapses and slow drifts are the same under all.
 pub struct Hypothesis {
-    /// Samples × sources.
+    /// Samples × sources: the time course of each generator in [`Evidence::evoked_maps`].
     pub evoked_uv: DMatrix<f64>,
-    /// At each step, the size of alpha on the left and on the right, and the background's gain.
+    /// For each step of [`Evidence::STEP_S`]: the size of alpha on the left and on the right in µV,
+    /// and the background's gain.
     pub gains: Vec<[f64; 3]>,
 }
 
-/// One-sided densities, in µV²/Hz.
+/// The one-sided spectral densities of a listener's noise, in µV²/Hz.
 pub struct Spectra {
-    /// Between channels, and each with the filter that shapes it.
-    background: (DMatrix<f64>, Sos),
-    skin: (DMatrix<f64>, Sos),
+    background: ShapedNoise,
+    skin: ShapedNoise,
+    /// Between channels: the density of the electrodes' thermal noise and the amplifier's noise.
     white: DMatrix<f64>,
     alpha: Sos,
     broadband: Sos,
 }
 
+/// White noise with a covariance between channels, through one filter that all of them share.
+struct ShapedNoise {
+    covariance: DMatrix<f64>,
+    filter: Sos,
+}
+
+impl ShapedNoise {
+    fn density(&self, frequency_hz: f64) -> DMatrix<f64> {
+        &self.covariance * density(&self.filter, frequency_hz)
+    }
+}
+
 impl Evidence {
-    /// Of [`Hypothesis::gains`].
+    /// The time from one entry of [`Hypothesis::gains`] to the next.
     pub const STEP_S: f64 = 0.05;
 
+    /// Plans the simulation once under each class. It fails for a twin, which has no listener
+    /// model.
     pub fn new(simulation: &Simulation) -> Result<Self> {
         let Simulation { setup, timeline, .. } = simulation;
         if setup.twin.is_some() {
@@ -61,18 +78,21 @@ impl Evidence {
             ));
         }
         let channels = simulation.header().channels.len();
-        let (mut evoked_maps, mut alpha_maps, mut classes) = (Vec::new(), Vec::new(), Vec::new());
+        let mut evoked_maps = Vec::new();
+        let mut alpha_maps = Vec::new();
+        let mut classes = Vec::new();
         for class in 0..setup.paradigm.classes.len() {
             let supposed = simulation.supposing(class)?;
             let attention = || Attention::plan(&supposed);
-            let (mut assr, mut erp) = (Assr::new(&supposed, attention()), Erp::new(&supposed, attention()));
+            let mut assr = Assr::new(&supposed, attention());
+            let mut erp = Erp::new(&supposed, attention());
             let alpha = Alpha::new(&supposed, attention());
             evoked_maps = [unmix(&mut assr.maps, channels), unmix(&mut erp.maps, channels)].concat();
             alpha_maps.clone_from(&alpha.maps);
-            classes.push(Sources { assr, erp, alpha, attention: attention() });
+            classes.push(ClassSources { assr, erp, alpha, attention: attention() });
         }
-        let (window_s, has_sequence) =
-            (setup.paradigm.window_s(), timeline.presentations.iter().any(|it| it.in_sequence));
+        let window_s = setup.paradigm.window_s();
+        let has_sequence = timeline.presentations.iter().any(|played| played.in_sequence);
         let next_starts_s = timeline.trials.iter().skip(1).map(|trial| trial.start_s).chain([f64::INFINITY]);
         let spans_s = timeline.trials.iter().zip(next_starts_s).map(|(trial, next_s)| {
             let tail_s = if has_sequence { RESPONSE_S } else { 0.0 };
@@ -90,12 +110,14 @@ impl Evidence {
         })
     }
 
+    /// The length of the longest stretch among the trials that are still to come.
     pub fn longest_s(&self) -> f64 {
         self.spans_s.as_slice().iter().map(|span| span.1).fold(0.0, f64::max)
     }
 }
 
-/// Gives a source's maps, and leaves ones with which each generator has a channel of its own.
+/// Takes a source's scalp maps and leaves the identity in their place, so that the source then
+/// writes each generator's own time course.
 fn unmix(maps: &mut Vec<f64>, channels: usize) -> Vec<f64> {
     let generators = maps.len() / channels;
     std::mem::replace(maps, DMatrix::identity(generators, generators).data.into())
@@ -106,13 +128,14 @@ impl Iterator for Evidence {
 
     fn next(&mut self) -> Option<Self::Item> {
         let (start_s, length_s) = self.spans_s.next()?;
-        let (rate_hz, generators) = (self.rate_hz, self.evoked_maps.ncols());
-        let hypothesis = |Sources { assr, erp, alpha, attention }: &mut Sources| {
+        let rate_hz = self.rate_hz;
+        let generators = self.evoked_maps.ncols();
+        let hypothesis = |ClassSources { assr, erp, alpha, attention }: &mut ClassSources| {
             let mut frames_uv = DMatrix::zeros(generators, (length_s * rate_hz).round() as usize);
             for (sample, frame_uv) in frames_uv.as_mut_slice().chunks_exact_mut(generators).enumerate() {
-                let (of_assr, of_erp) = frame_uv.split_at_mut(assr.maps.len().isqrt());
-                assr.add_frames(&[start_s + sample as f64 / rate_hz], of_assr);
-                erp.add_frames(&[start_s + sample as f64 / rate_hz], of_erp);
+                let (assr_uv, erp_uv) = frame_uv.split_at_mut(assr.maps.len().isqrt());
+                assr.add_frames(&[start_s + sample as f64 / rate_hz], assr_uv);
+                erp.add_frames(&[start_s + sample as f64 / rate_hz], erp_uv);
             }
             let gains = (0..(length_s / Self::STEP_S).round() as usize).map(|step| {
                 let time_s = start_s + (step as f64 + 0.5) * Self::STEP_S;
@@ -135,31 +158,35 @@ fn density(filter: &Sos, frequency_hz: f64) -> f64 {
 }
 
 impl Spectra {
+    /// The densities that a simulation's parameters imply.
     pub fn new(simulation: &Simulation) -> Self {
-        let (hardware, channels) = (&simulation.setup.hardware, simulation.header().channels.len());
+        let hardware = &simulation.setup.hardware;
+        let channels = simulation.header().channels.len();
         let (maps, spectrum, broadband) = Background::model(simulation);
         let maps = DMatrix::from_vec(channels, maps.len() / channels, maps);
-        let (thermal, skin) = hardware.electrodes.covariances(simulation);
+        let (thermal, (skin_covariance, skin_filter)) = hardware.electrodes.covariances(simulation);
         let amplifier = (hardware.amplifier.noise_nv_per_root_hz / 1000.0).powi(2);
         Self {
-            background: (&maps * maps.transpose(), spectrum),
-            skin,
+            background: ShapedNoise { covariance: &maps * maps.transpose(), filter: spectrum },
+            skin: ShapedNoise { covariance: skin_covariance, filter: skin_filter },
             white: thermal + DMatrix::identity(channels, channels) * amplifier,
             alpha: simulation.listener.alpha.band(),
             broadband,
         }
     }
 
+    /// Channels × channels: the cross-spectral density of the 1/f background.
     pub fn background(&self, frequency_hz: f64) -> DMatrix<f64> {
-        &self.background.0 * density(&self.background.1, frequency_hz)
+        self.background.density(frequency_hz)
     }
 
-    /// The background, the electrodes and the amplifier.
+    /// Channels × channels: the cross-spectral density of the background, the electrodes and the
+    /// amplifier together.
     pub fn noise(&self, frequency_hz: f64) -> DMatrix<f64> {
-        self.background(frequency_hz) + &self.skin.0 * density(&self.skin.1, frequency_hz) + &self.white
+        self.background(frequency_hz) + self.skin.density(frequency_hz) + &self.white
     }
 
-    /// Of one alpha source of size 1.
+    /// The density of one alpha generator with a root mean square of 1 µV.
     pub fn alpha(&self, frequency_hz: f64) -> f64 {
         density(&self.alpha, frequency_hz)
     }

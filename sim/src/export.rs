@@ -11,7 +11,8 @@ use crate::{Simulation, Stream, Tap};
 
 const BLOCK_FRAMES: usize = 512;
 
-/// Files that are open but not yet written. None takes its name until all are complete.
+/// The files of one simulation, open but not yet written. None takes its name until all are
+/// complete.
 pub struct Export<'a> {
     simulation: &'a Simulation,
     outputs: Vec<(Tap, Output)>,
@@ -19,13 +20,13 @@ pub struct Export<'a> {
 }
 
 impl<'a> Export<'a> {
-    /// The recording alone, in the format of its extension.
+    /// Opens the recording's file, in the format of its extension.
     pub fn open(simulation: &'a Simulation, path: &Path) -> Result<Self> {
         Ok(Self { simulation, outputs: vec![(Tap::Recorded, Output::create(path)?)], listener: None })
     }
 
-    /// Adds the truth as a folder, with each component in the recording's format. Their sum lies a
-    /// folder down, so that every recording at the top is one component.
+    /// Adds the ground truth as a folder, with each component in the recording's format. Their sum
+    /// lies a folder down, so that every recording at the top is one component.
     pub fn with_truth_in(self, folder: &Path) -> Result<Self> {
         let extension = self.outputs[0].1.paths()[0].extension().unwrap_or_default().to_ascii_lowercase();
         let place = |name: &str| folder.join(name).with_extension(&extension);
@@ -33,18 +34,17 @@ impl<'a> Export<'a> {
             .with_tap(Tap::AmplifierInput, &place("sum/amplifier-input"))
     }
 
-    /// Adds each component where `place` puts its name, and the listener's parameters.
+    /// Adds a file for each component, at the path that `place` makes of its name, and one for the
+    /// listener's parameters.
     pub fn with_truth(mut self, place: impl Fn(&str) -> PathBuf, listener_path: &Path) -> Result<Self> {
         let values = toml::Table::try_from(self.simulation.listener()).expect("plain numbers");
         let listener = self.listener.insert(AtomicFile::create(listener_path)?);
-        listener.append(
-            format!("format_version = 1\n\n{}", toml::Table::from_iter([("listener".into(), values.into())]))
-                .as_bytes(),
-        )?;
-        self.simulation
-            .components()
-            .into_iter()
-            .try_fold(self, |export, component| export.with_tap(Tap::Truth(component), &place(component.name())))
+        let document = toml::Table::from_iter([("listener".into(), values.into())]);
+        listener.append(format!("format_version = 1\n\n{document}").as_bytes())?;
+        for component in self.simulation.components() {
+            self = self.with_tap(Tap::Truth(component), &place(component.name()))?;
+        }
+        Ok(self)
     }
 
     fn with_tap(mut self, tap: Tap, path: &Path) -> Result<Self> {
@@ -56,16 +56,19 @@ impl<'a> Export<'a> {
         Ok(self)
     }
 
-    /// Gives the share of the recording that clipped, and what its format could not hold.
-    /// `progress` is told each further share of the work that is done.
+    /// Writes all files. Returns the share of the recording that clipped, and warnings of what the
+    /// formats could not hold. `progress` is told each further share of the work that is done.
     pub fn write(self, progress: &dyn Fn(f64)) -> Result<(f64, Vec<String>)> {
-        let (simulation, count) = (self.simulation, self.outputs.len() as f64);
-        let (mut files, mut all_warnings, clipped_share) = (Vec::from_iter(self.listener), Vec::new(), Cell::new(0.0));
+        let simulation = self.simulation;
+        let output_count = self.outputs.len() as f64;
+        let mut files = Vec::from_iter(self.listener);
+        let mut all_warnings = Vec::new();
+        let clipped_share = Cell::new(0.0);
         for (tap, output) in self.outputs {
             let mut header = simulation.header().clone();
             let codes = simulation.setup.hardware.codes().filter(|_| tap == Tap::Recorded);
             header.channels.iter_mut().for_each(|channel| channel.codes = codes);
-            let source = Tapped {
+            let source = TapSource {
                 simulation,
                 tap,
                 stream: None,
@@ -74,7 +77,7 @@ impl<'a> Export<'a> {
             };
             let path = output.paths().remove(0);
             let input = Input::new(&path, "simulation", header, simulation.sample_count(), source);
-            let Written { files: written, warnings } = output.write(input, &|share| progress(share / count))?;
+            let Written { files: written, warnings } = output.write(input, &|share| progress(share / output_count))?;
             files.extend(written);
             all_warnings.extend(warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
         }
@@ -83,7 +86,7 @@ impl<'a> Export<'a> {
 }
 
 /// One tap of a simulation, as a source for the writers.
-struct Tapped<'a> {
+struct TapSource<'a> {
     simulation: &'a Simulation,
     tap: Tap,
     stream: Option<Stream>,
@@ -91,7 +94,7 @@ struct Tapped<'a> {
     clipped_share: &'a Cell<f64>,
 }
 
-impl Source for Tapped<'_> {
+impl Source for TapSource<'_> {
     fn rewind(&mut self) -> Result<()> {
         self.stream = None;
         Ok(())
@@ -99,7 +102,8 @@ impl Source for Tapped<'_> {
 
     fn read(&mut self, block: &mut [Vec<f64>]) -> Result<bool> {
         let stream = self.stream.get_or_insert_with(|| self.simulation.stream(self.tap));
-        let (frames, channels) = (stream.next_block(&mut self.buffer), block.len());
+        let frames = stream.next_block(&mut self.buffer);
+        let channels = block.len();
         for (channel, values) in block.iter_mut().enumerate() {
             values.extend(frames.chunks_exact(channels).map(|frame| f64::from(frame[channel])));
         }

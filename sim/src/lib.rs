@@ -4,6 +4,9 @@
 //!
 //! Internal to aurabench; its interface may change in any release.
 
+#![warn(missing_docs)]
+
+mod assemble;
 mod drift;
 mod evidence;
 mod export;
@@ -30,9 +33,10 @@ pub use listener::Listener;
 pub use paradigm::{Paradigm, Phase};
 pub use random::Streams;
 pub use setup::Setup;
-pub use simulation::{Options, Simulation};
+pub use simulation::Simulation;
 pub use sound::{Playback, Sound};
 pub use source::Component;
 pub use stream::{Stream, Tap};
+pub use timeline::Options;
 pub use twin::{Events, Fitted, Piece, Twin};
 pub use varied::Varied;

@@ -8,30 +8,41 @@ use serde::{Deserialize, Serialize};
 pub(crate) const CLASS_SOUND: &str = "{class}";
 pub(crate) const MAX_DURATION_S: f64 = 86_400.0;
 
+/// The design of an experiment: its classes, its number of trials, and the phases of each block.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Paradigm {
+    /// The names of the choices that a decoder tells apart.
     pub classes: Vec<String>,
+    /// The number of trials, of all classes together.
     pub trials: usize,
     /// One pass through the phases is a block; its decoded part is cut into this many trials.
     pub trials_per_block: usize,
+    /// Whether the listener's eyes are open or closed.
     pub eyes: Eyes,
     /// Silence before the first block and after the last.
     pub margin_s: f64,
+    /// The phases of a block, in order.
     pub phases: Vec<Phase>,
 }
 
+/// The state of the listener's eyes, which governs alpha and the eye artefacts.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Eyes {
+    /// Blinks and saccades, and less alpha.
     Open,
+    /// Slow eye movements, and full alpha.
     Closed,
 }
 
+/// One stretch of a block, such as a cue, a stimulus or a pause.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Phase {
+    /// The name by which a later file or setting addresses the phase.
     pub name: String,
+    /// The phase's length. Give either this or a sequence.
     pub duration_s: Option<f64>,
     /// Sounds that last the whole phase.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -42,6 +53,7 @@ pub struct Phase {
     /// Whether the phase is part of the decision window.
     #[serde(default)]
     pub decode: bool,
+    /// Short sounds in random order, which also set the phase's length.
     pub sequence: Option<Sequence>,
 }
 
@@ -49,14 +61,19 @@ pub struct Phase {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Sequence {
+    /// The names of the sounds.
     pub sounds: Vec<String>,
+    /// How often each sound is played.
     pub repeats: usize,
+    /// The length of each sound.
     pub sound_s: f64,
-    /// From one onset to the next.
+    /// The time from one onset to the next.
     pub interval_s: f64,
+    /// How the sounds are shuffled.
     pub order: Order,
 }
 
+/// How the sounds of a sequence are shuffled.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Order {
@@ -75,7 +92,7 @@ impl Paradigm {
         self.trials.div_ceil(self.trials_per_block)
     }
 
-    /// The stretch of EEG that one decision uses.
+    /// The length of the EEG that one decision uses.
     pub fn window_s(&self) -> f64 {
         self.phases.iter().filter(|phase| phase.decode).map(Phase::length_s).sum::<f64>() / self.trials_per_block as f64
     }
@@ -85,6 +102,7 @@ impl Paradigm {
         self.block_s() / self.trials_per_block as f64
     }
 
+    /// The length of the whole experiment, margins included.
     pub fn duration_s(&self) -> f64 {
         2.0 * self.margin_s + self.blocks() as f64 * self.block_s()
     }

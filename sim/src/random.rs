@@ -20,16 +20,17 @@ pub struct Streams {
 }
 
 impl Streams {
+    /// The streams of a subject, counted from 1, in a condition of a run with this seed.
     pub fn new(seed: u64, subject: u32, condition: &str) -> Self {
         Self { seed, subject, condition: condition.into(), session: 0 }
     }
 
-    /// The same listener in a further recording, counted from 1.
+    /// The streams of the same listener in a further recording, counted from 1.
     pub fn in_session(self, session: u32) -> Self {
         Self { session, ..self }
     }
 
-    /// A stream that differs between conditions.
+    /// The random stream with this name. It differs between conditions and between sessions.
     pub fn named(&self, name: &str) -> Rng {
         match self.session {
             0 => self.at(&self.condition, name),
@@ -59,7 +60,7 @@ pub(crate) fn normal(rng: &mut Rng) -> f64 {
     rng.sample(StandardNormal)
 }
 
-/// One lane for each stream, with its standard deviation.
+/// White Gaussian noise with one lane for each pair of a stream and a standard deviation.
 pub(crate) fn noise(lanes: impl ExactSizeIterator<Item = (Rng, f64)>) -> Noise {
     Noise::new(lanes.map(|(mut rng, sd)| (rng.random(), sd)))
 }

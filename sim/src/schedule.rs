@@ -1,19 +1,26 @@
 //! Things that last for a while, looked up as time moves forward.
 
+/// An item that lasts from `start_s` up to, but not including, `end_s`.
 #[derive(Debug, Clone)]
 pub(crate) struct Span<T> {
+    /// The first instant of the span.
     pub start_s: f64,
+    /// The first instant after the span.
     pub end_s: f64,
+    /// What lasts for the span.
     pub item: T,
 }
 
+/// Spans in order of their starts. They may overlap.
 #[derive(Debug, Clone)]
 pub(crate) struct Schedule<T> {
     spans: Vec<Span<T>>,
+    /// All spans before this index have ended.
     finished: usize,
 }
 
 impl<T> Schedule<T> {
+    /// A schedule of spans, which may come in any order.
     pub fn new(mut spans: Vec<Span<T>>) -> Self {
         spans.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
         Self { spans, finished: 0 }

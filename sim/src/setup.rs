@@ -1,6 +1,7 @@
 //! Everything that describes an experiment, checked as a whole.
 
 use aurabench_dsp::AnalogueLowpass;
+use aurabench_recording::ChannelKind;
 use aurabench_support::{Checked, Invalid};
 use indexmap::IndexMap;
 
@@ -12,25 +13,36 @@ use crate::{Hardware, Head, Listener, Montage, Paradigm, Playback, Sound, Twin};
 /// Most sound onsets in one recording.
 const MAX_ONSETS: f64 = 1e6;
 
+/// Everything that describes one condition of an experiment.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Setup {
+    /// The classes, trials and phases.
     pub paradigm: Paradigm,
+    /// The sounds that the paradigm can play, by name.
     pub sounds: IndexMap<String, Sound>,
+    /// How the sounds reach the ears.
     pub playback: Playback,
     /// The population that listeners are drawn from.
     pub listener: Listener,
+    /// The volume conductor.
     pub head: Head,
+    /// The electrodes that are worn, and their reference.
     pub montage: Montage,
+    /// The recording device.
     pub hardware: Hardware,
-    /// It takes the place of the montage, and of the listener's brain.
+    /// A model of a real recording, which takes the place of the montage and of the listener's
+    /// brain.
     pub twin: Option<Twin>,
 }
 
 impl Setup {
+    /// The number of EEG channels, without the EOG; `None` if the montage is invalid.
     pub fn eeg_channel_count(&self) -> Option<usize> {
-        Some(self.wiring().ok()?.channels.iter().filter(|it| it.kind == aurabench_recording::ChannelKind::Eeg).count())
+        let channels = self.wiring().ok()?.channels;
+        Some(channels.iter().filter(|channel| channel.kind == ChannelKind::Eeg).count())
     }
 
+    /// Checks every setting, and how they fit together. A fault names its key.
     pub fn check(&self) -> Checked {
         let names: Vec<&str> = self.sounds.keys().map(String::as_str).collect();
         self.paradigm.check(&names).map_err(|fault| fault.under("paradigm"))?;
@@ -42,10 +54,9 @@ impl Setup {
         }
         self.listener.check().map_err(|fault| fault.under("listener"))?;
         self.head.check().map_err(|fault| fault.under("head"))?;
-        self.twin
-            .iter()
-            .try_for_each(|twin| twin.check(&self.paradigm.classes))
-            .map_err(|fault| fault.under("twin"))?;
+        if let Some(twin) = &self.twin {
+            twin.check(&self.paradigm.classes).map_err(|fault| fault.under("twin"))?;
+        }
         let wiring = self.wiring()?;
         self.hardware.faults.dead(&wiring).map_err(|fault| fault.in_item("hardware", "faults"))?;
         self.hardware.check().map_err(|fault| fault.under("hardware"))?;
@@ -59,13 +70,15 @@ impl Setup {
         }
     }
 
+    /// Refuses a recording of so many runs of the paradigm if it has too many onsets to plan.
     pub(crate) fn check_onsets(&self, passes: usize) -> Checked {
         let steps_s = self.sounds.values().filter_map(|sound| sound.tone.as_ref()?.carrier_step_s);
         let step_s = steps_s.fold(f64::INFINITY, f64::min);
         let onsets_in = |duration_s: f64| 1.0 + (duration_s / step_s).floor();
         let in_block = self.paradigm.phases.iter().map(|phase| {
-            let sequence = phase.sequence.as_ref().map_or(0.0, |it| it.length() as f64 * onsets_in(it.sound_s));
-            1.0 + sequence + phase.play.len() as f64 * onsets_in(phase.length_s())
+            let in_sequence =
+                phase.sequence.as_ref().map_or(0.0, |sequence| sequence.length() as f64 * onsets_in(sequence.sound_s));
+            1.0 + in_sequence + phase.play.len() as f64 * onsets_in(phase.length_s())
         });
         if in_block.sum::<f64>() * (passes * self.paradigm.blocks()) as f64 > MAX_ONSETS {
             let message = format!("a recording may hold {MAX_ONSETS} phases and sound onsets; shorten it");

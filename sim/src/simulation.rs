@@ -6,26 +6,14 @@ use aurabench_recording::{Event, Header, Recording};
 use aurabench_support::arguments::{SECONDS_ARG, TRIAL_ARG};
 use aurabench_support::{Interrupt, Invalid, Result};
 
-use crate::hardware::{Fidelity, Mains, Pickup, Pops, SkinContact, ThermalNoise};
 use crate::head::Scalp;
-use crate::listener::{Alpha, Assr, Attention, Background, Erp, EyeMovements, Heart, Muscle};
 use crate::paradigm::MAX_DURATION_S;
 use crate::sound::{self, Note};
-use crate::stream::Path;
-use crate::timeline::Timeline;
-use crate::twin::{BandNoise, Evoked, Sines};
-use crate::{Component, Listener, Setup, Stream, Streams, Tap};
+use crate::timeline::{Options, Timeline};
+use crate::{Component, Listener, Setup, Streams, Tap};
 
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Options {
-    /// Removes every dependence of the EEG on the class.
-    pub null: bool,
-    /// Removes the effects of attention alone: every sound stays as it is, cues too.
-    pub no_attention: bool,
-    /// Cuts the recording short, or lengthens it with further runs of the paradigm.
-    pub seconds: Option<f64>,
-}
-
+/// One listener's recording in one experiment, with its trials and anatomy drawn. Its samples are
+/// made on demand, by [`Self::stream`] or [`Self::record`].
 pub struct Simulation {
     pub(crate) setup: Setup,
     pub(crate) streams: Streams,
@@ -42,6 +30,7 @@ pub struct Simulation {
 }
 
 impl Simulation {
+    /// Checks the setup, and plans the recording of the listener whom `streams` address.
     pub fn new(setup: &Setup, streams: Streams, options: Options) -> Result<Self> {
         setup.check()?;
         Self::plan(setup, streams, options, None)
@@ -52,13 +41,13 @@ impl Simulation {
         Self::plan(&self.setup, self.streams.clone(), self.options, Some(class))
     }
 
-    fn plan(setup: &Setup, streams: Streams, options: Options, supposed: Option<usize>) -> Result<Self> {
+    fn plan(setup: &Setup, streams: Streams, options: Options, supposed_class: Option<usize>) -> Result<Self> {
         let rate_hz = setup.hardware.adc.rate_hz;
         let duration_s = options.seconds.unwrap_or(setup.recorded_s());
         Invalid::unless_within(SECONDS_ARG.name(), duration_s, 1.0 / rate_hz..=MAX_DURATION_S)?;
         let passes = (duration_s / setup.recorded_s()).ceil() as usize;
         setup.check_onsets(passes)?;
-        let timeline = Timeline::plan(setup, &streams, passes, options, supposed);
+        let timeline = Timeline::plan(setup, &streams, passes, options, supposed_class);
         let samples = (duration_s * rate_hz).round() as usize;
         let scalp = Scalp::new(&setup.head, setup.wiring()?, streams.clone());
         let losses = setup.hardware.link.losses(samples, &streams)?;
@@ -81,28 +70,32 @@ impl Simulation {
         })
     }
 
+    /// The recording's rate, channels and events.
     pub fn header(&self) -> &Header {
         &self.header
     }
 
+    /// The recording's length, in samples of each channel.
     pub fn sample_count(&self) -> usize {
         self.samples
     }
 
+    /// The random streams of this listener in this condition.
     pub fn streams(&self) -> &Streams {
         &self.streams
     }
 
-    /// The values drawn for this listener.
+    /// The parameters that were drawn for this listener.
     pub fn listener(&self) -> &Listener {
         &self.listener
     }
 
+    /// The rate that stands in for continuous time ahead of the converter.
     pub(crate) fn analogue_rate_hz(&self) -> f64 {
         self.header.rate_hz * self.setup.oversampling() as f64
     }
 
-    /// The parts of the truth, less those that are switched off as a whole.
+    /// The components of the ground truth, less those that are switched off as a whole.
     pub fn components(&self) -> Vec<Component> {
         let is_on = |component: &Component| match component {
             Component::Emg => self.listener.muscle.is_active(),
@@ -113,74 +106,21 @@ impl Simulation {
         Component::ALL.into_iter().filter(is_on).collect()
     }
 
-    pub fn stream(&self, tap: Tap) -> Stream {
-        let hardware = &self.setup.hardware;
-        let mut path = Path { pace: hardware.timing.pace(), ..Path::default() };
-        let components = match tap {
-            Tap::Recorded | Tap::AmplifierInput => self.components(),
-            Tap::Truth(component) | Tap::Filtered(component) => vec![component],
-            Tap::Bench => vec![Component::Mains],
-        };
-        components.into_iter().for_each(|component| self.add_sources(component, &mut path));
-        match tap {
-            Tap::Recorded | Tap::Bench => {
-                (path.stages, path.digital_stages) =
-                    (hardware.stages(self, Fidelity::Real), hardware.digital_stages(self))
-            }
-            Tap::Filtered(_) => path.stages = hardware.stages(self, Fidelity::Linear),
-            Tap::AmplifierInput | Tap::Truth(_) => {}
-        }
-        Stream::new(path, self.header.channels.len(), self.header.rate_hz, self.setup.oversampling(), self.samples)
-    }
-
-    fn add_sources(&self, component: Component, path: &mut Path) {
-        let Path { slow_sources: slow, fast_sources: fast, .. } = path;
-        if let Some(twin) = &self.setup.twin {
-            match component {
-                Component::Assr => return fast.push(Box::new(Sines::new(self, &twin.assr, "twin/assr"))),
-                Component::Erp => return slow.push(Box::new(Evoked::new(self, &twin.erp))),
-                Component::Alpha | Component::Background => {
-                    let own = (0..twin.bands.len())
-                        .filter(|&index| twin.bands[index].is_alpha() == (component == Component::Alpha));
-                    return slow.extend(own.map(|index| Box::new(BandNoise::new(twin, index, &self.streams)) as _));
-                }
-                Component::Mains => fast.push(Box::new(Sines::new(self, &twin.mains, "twin/mains"))),
-                _ => {}
-            }
-        }
-        match component {
-            Component::Assr => fast.push(Box::new(Assr::new(self, Attention::plan(self)))),
-            Component::Erp => slow.push(Box::new(Erp::new(self, Attention::plan(self)))),
-            Component::Alpha => slow.push(Box::new(Alpha::new(self, Attention::plan(self)))),
-            Component::Background => slow.push(Box::new(Background::new(self, Attention::plan(self)))),
-            Component::Eog => slow.push(Box::new(EyeMovements::new(self))),
-            Component::Emg => slow.push(Box::new(Muscle::new(self))),
-            Component::Ecg => slow.push(Box::new(Heart::new(self))),
-            Component::Electrodes => {
-                let electrodes = &self.setup.hardware.electrodes;
-                slow.extend(electrodes.has_skin_effects().then(|| Box::new(SkinContact::new(self)) as _));
-                slow.extend((self.setup.hardware.faults.pops_per_min > 0.0).then(|| Box::new(Pops::new(self)) as _));
-                fast.extend((electrodes.impedance_kohm > 0.0).then(|| Box::new(ThermalNoise::new(self)) as _));
-            }
-            Component::Mains => fast.push(Box::new(Mains::new(self))),
-            Component::Pickup => fast.push(Box::new(Pickup::new(self))),
-        }
-    }
-
-    /// The memory that [`Self::record`] takes; an error past the limit.
+    /// The bytes of memory that [`Self::record`] takes; an error if that is past the limit.
     pub fn recording_bytes(&self) -> Result<f64> {
         let remedy = "lower paradigm.trials, hardware.adc.rate_hz or the number of channels";
         Recording::bytes_for(self.header.channels.len() as f64 * self.samples as f64, remedy)
     }
 
-    /// The whole signal in memory, with the share of its values that clipped.
+    /// The whole signal at a tap, in memory, and the share of its values that clipped.
     pub fn record(&self, tap: Tap) -> Result<(Recording, f64)> {
         self.recording_bytes()?;
         let mut recording = Recording::zeros(self.header.clone(), self.samples);
         self.record_over(tap, &mut recording).map(|clipped_share| (recording, clipped_share))
     }
 
-    /// The same, in the memory of an earlier recording of this simulation.
+    /// Writes the whole signal at a tap over an earlier recording of this simulation, which saves
+    /// allocating one. Returns the share of its values that clipped.
     pub fn record_over(&self, tap: Tap, recording: &mut Recording) -> Result<f64> {
         const BLOCK_FRAMES: usize = 256;
         let channels = self.header.channels.len();

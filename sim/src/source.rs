@@ -8,19 +8,30 @@ pub(crate) const SLOW_RATE_HZ: f64 = 512.0;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Component {
+    /// The auditory steady-state response.
     Assr,
+    /// The event-related potentials to the sounds' onsets.
     Erp,
+    /// The alpha rhythm.
     Alpha,
+    /// The 1/f background of the cortex.
     Background,
+    /// Blinks and eye movements.
     Eog,
+    /// The electrodes' offsets, drift, noise and pops.
     Electrodes,
+    /// Mains hum.
     Mains,
+    /// Muscle noise.
     Emg,
+    /// The heartbeat.
     Ecg,
+    /// What the leads pick up from the earphones.
     Pickup,
 }
 
 impl Component {
+    /// Every component.
     pub const ALL: [Self; 10] = [
         Self::Assr,
         Self::Erp,
@@ -34,6 +45,7 @@ impl Component {
         Self::Pickup,
     ];
 
+    /// The component's name in lower case, which its file of ground truth bears.
     pub fn name(self) -> &'static str {
         match self {
             Self::Assr => "assr",
@@ -50,6 +62,7 @@ impl Component {
     }
 }
 
+/// Something that adds voltage to the channels.
 pub(crate) trait Source: Send {
     /// Adds every channel's microvolts at each of some instants.
     ///
@@ -58,8 +71,9 @@ pub(crate) trait Source: Send {
     fn add_frames(&mut self, times_s: &[f64], frames_uv: &mut [f64]);
 }
 
-/// A source that works out one instant at a time.
+/// A [`Source`] that works out one instant at a time.
 pub(crate) trait FrameSource: Send {
+    /// Adds every channel's microvolts at one instant.
     fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]);
 }
 
@@ -70,7 +84,8 @@ impl<T: FrameSource> Source for T {
     }
 }
 
-/// For a few generators with fixed maps: `sizes_at` gives each one's size at a time.
+/// Adds `N` generators with fixed scalp maps to the frames. `maps` holds one generator's gains
+/// after another's, and `sizes_at` gives each generator's value at a time.
 pub(crate) fn add_mapped<const N: usize>(
     times_s: &[f64],
     frames_uv: &mut [f64],
@@ -81,7 +96,8 @@ pub(crate) fn add_mapped<const N: usize>(
     if maps.iter().all(|&gain| gain == 0.0) {
         return;
     }
-    let (channels, mut sizes) = (maps.len() / N, [[0.0; N]; BATCH]);
+    let channels = maps.len() / N;
+    let mut sizes = [[0.0; N]; BATCH];
     for (times_s, frames_uv) in times_s.chunks(BATCH).zip(frames_uv.chunks_mut(BATCH * channels)) {
         sizes.iter_mut().zip(times_s).for_each(|(sizes, &time_s)| *sizes = sizes_at(time_s));
         aurabench_dsp::mix_frames(frames_uv, sizes.as_flattened(), maps, channels);

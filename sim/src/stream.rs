@@ -26,19 +26,23 @@ pub enum Tap {
 
 /// The parts of a signal path, in the order in which they act.
 #[derive(Default)]
-pub(crate) struct Path {
+pub(crate) struct SignalPath {
+    /// Sources that run at [`SLOW_RATE_HZ`], and are interpolated.
     pub slow_sources: Vec<Box<dyn Source>>,
+    /// Sources that run at the analogue rate.
     pub fast_sources: Vec<Box<dyn Source>>,
+    /// Stages that run at the analogue rate.
     pub stages: Vec<Box<dyn Stage>>,
-    /// These act on the frames that are sampled.
+    /// Stages that run at the converter's rate.
     pub digital_stages: Vec<Box<dyn Stage>>,
     /// Seconds of the experiment in one second of the recording.
     pub pace: f64,
 }
 
-/// A signal in the making. Its samples do not depend on how many are asked for at a time.
+/// A simulation's signal at one tap, made block by block without allocating. Its samples do not
+/// depend on how many are asked for at a time.
 pub struct Stream {
-    path: Path,
+    path: SignalPath,
     channels: usize,
     oversampling: usize,
     analogue_rate_hz: f64,
@@ -51,7 +55,7 @@ pub struct Stream {
 }
 
 impl Stream {
-    pub(crate) fn new(path: Path, channels: usize, rate_hz: f64, oversampling: usize, frames: usize) -> Self {
+    pub(crate) fn new(path: SignalPath, channels: usize, rate_hz: f64, oversampling: usize, frames: usize) -> Self {
         let analogue_rate_hz = rate_hz * oversampling as f64;
         let chunk_frames = CHUNK_VALUES.div_ceil(channels).next_multiple_of(oversampling);
         Self {
@@ -79,7 +83,8 @@ impl Stream {
         block_uv
     }
 
-    /// The share of values so far that met the amplifier's or the converter's limit, at worst.
+    /// The share of values so far that met the amplifier's or the converter's limit, whichever is
+    /// more.
     pub fn clipped_share(&self) -> f64 {
         let analogue_values = (self.analogue_frames_done as f64 * self.channels as f64).max(1.0);
         let by_converter =
@@ -88,15 +93,18 @@ impl Stream {
     }
 
     fn fill_chunk(&mut self, chunk_uv: &mut [f32]) {
-        let Path { slow_sources, fast_sources, stages, digital_stages, pace } = &mut self.path;
+        let SignalPath { slow_sources, fast_sources, stages, digital_stages, pace } = &mut self.path;
         let analogue_uv = &mut self.analogue_uv[..chunk_uv.len() * self.oversampling];
-        let (channels, times_s) = (self.channels, &mut self.times_s);
+        let channels = self.channels;
+        let times_s = &mut self.times_s;
+        // `lead` is the number of frames by which the sources start before time 0.
         let mut add =
             |sources: &mut [Box<dyn Source>], frames_uv: &mut [f64], done: &mut u64, lead: usize, rate_hz: f64| {
-                let (frames, first, step_s) =
-                    ((frames_uv.len() / channels) as u32, *done as f64 - lead as f64, *pace / rate_hz);
+                let frames = (frames_uv.len() / channels) as u32;
+                let first_frame = *done as f64 - lead as f64;
+                let step_s = *pace / rate_hz;
                 times_s.clear();
-                times_s.extend((0..frames).map(|frame| (first + f64::from(frame)) * step_s));
+                times_s.extend((0..frames).map(|frame| (first_frame + f64::from(frame)) * step_s));
                 sources.iter_mut().for_each(|source| source.add_frames(times_s, frames_uv));
                 *done += u64::from(frames);
             };
@@ -106,9 +114,11 @@ impl Stream {
         add(fast_sources, analogue_uv, &mut self.analogue_frames_done, 0, self.analogue_rate_hz);
         stages.iter_mut().for_each(|stage| stage.process(analogue_uv));
         // Sampling is plain picking: what lies above half the rate aliases.
-        for frame in (1..chunk_uv.len() / channels).filter(|_| self.oversampling > 1) {
-            let start = frame * self.oversampling * channels;
-            analogue_uv.copy_within(start..start + channels, frame * channels);
+        if self.oversampling > 1 {
+            for frame in 1..chunk_uv.len() / channels {
+                let start = frame * self.oversampling * channels;
+                analogue_uv.copy_within(start..start + channels, frame * channels);
+            }
         }
         let sampled_uv = &mut analogue_uv[..chunk_uv.len()];
         digital_stages.iter_mut().for_each(|stage| stage.process(sampled_uv));

@@ -15,29 +15,37 @@ use crate::random::{Rng, factor};
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(remote = "Self", deny_unknown_fields)]
 pub struct Varied {
+    /// The typical value, around which listeners and trials are drawn.
     pub value: f64,
+    /// The spread between listeners: SD over mean.
     #[serde(default)]
     pub listener_cv: f64,
+    /// The spread between one listener's trials: SD over mean.
     #[serde(default)]
     pub trial_cv: f64,
 }
 
-/// What a spread acts on.
+/// How a random factor k, with mean 1, changes a parameter's value v.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Scale {
-    /// The value itself, so that its sign never changes and 0 stays 0.
+    /// `v × k`: with k = 1.5, 2 µV become 3 µV. The sign never changes, and 0 stays 0.
     Size,
-    /// The logarithm of a ratio, so that a gain of 1 stays 1.
+    /// `v^k`: with k = 1.5, a gain of 4 becomes 8. A gain of 1, which is no effect, stays 1.
     Gain,
 }
 
+/// How one parameter may vary, and within what range.
 pub(crate) struct Rule {
+    /// How a random factor acts on it.
     pub scale: Scale,
+    /// The values that it may have, as set and as drawn.
     pub range: RangeInclusive<f64>,
+    /// Whether it may have a `trial_cv`.
     pub varies_by_trial: bool,
 }
 
 impl Rule {
+    /// Refuses a value outside the range, and spreads that the parameter cannot have.
     pub fn check(&self, parameter: &Varied) -> Checked {
         Invalid::unless_within("value", parameter.value, self.range.clone())?;
         Invalid::unless_within("listener_cv", parameter.listener_cv, 0.0..=2.0)?;
@@ -53,6 +61,7 @@ impl Rule {
         self.scaled(value, factor(rng, cv))
     }
 
+    /// `value` changed by `factor` as its [`Scale`] says, and kept within the parameter's range.
     pub fn scaled(&self, value: f64, factor: f64) -> f64 {
         let drawn = if self.scale == Scale::Gain { value.powf(factor) } else { value * factor };
         drawn.clamp(*self.range.start(), *self.range.end())
@@ -61,11 +70,14 @@ impl Rule {
 
 /// A parameter that is drawn anew for each trial or event, within its rule.
 pub(crate) struct PerTrial {
+    /// The listener's value, and its spread between trials.
     pub parameter: Varied,
+    /// Its scale and range.
     pub rule: Rule,
 }
 
 impl PerTrial {
+    /// One trial's value.
     pub fn draw(&self, rng: &mut Rng) -> f64 {
         self.rule.draw(self.parameter.value, self.parameter.trial_cv, rng)
     }
@@ -83,7 +95,7 @@ macro_rules! parameters {
     } $(per_trial {
         $($(#[$trial_doc:meta])* $trial:ident: $trial_scale:ident($trial_range:expr),)*
     })? $(tables {
-        $($table:ident: $table_type:ty,)*
+        $($(#[$table_doc:meta])* $table:ident: $table_type:ty,)*
     })?) => {
         $(#[$doc])*
         #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
@@ -91,7 +103,7 @@ macro_rules! parameters {
         pub struct $name {
             $($($(#[$trial_doc])* pub $trial: $crate::varied::Varied,)*)?
             $($(#[$field_doc])* pub $field: $crate::varied::Varied,)*
-            $($(pub $table: $table_type,)*)?
+            $($($(#[$table_doc])* pub $table: $table_type,)*)?
         }
 
         impl $name {

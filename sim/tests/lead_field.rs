@@ -14,7 +14,8 @@ fn the_lead_field_is_within_one_per_cent_of_mnes() {
         let ours = rows("electrodes")
             .into_iter()
             .map(|at| sphere.potential(&dipole, &Vector3::from_vec(at)) / radius_m.powi(2));
-        let (ours, theirs) = (DVector::from_vec(ours.collect()), DVector::from_vec(theirs));
+        let ours = DVector::from_vec(ours.collect());
+        let theirs = DVector::from_vec(theirs);
         let error = (ours - &theirs).amax() / theirs.amax();
         println!("{:.3} % at eccentricity {:.2}", 100.0 * error, dipole.position.norm());
         assert!(error < 0.01, "{error}");

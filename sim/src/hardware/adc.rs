@@ -6,21 +6,24 @@ use aurabench_support::{Checked, Invalid};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Stage;
+use super::stage::Stage;
 
+/// The analogue-to-digital converter.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
+    /// The sampling rate of the recording.
     pub rate_hz: f64,
     /// It converts from minus to plus this, after the amplifier's gain.
     pub range_v: f64,
-    /// 0 for no rounding.
+    /// The resolution; 0 for no rounding.
     pub bits: u32,
-    /// Of a delta-sigma converter's decimation filter; 0 for a converter that takes instants.
+    /// The order of a delta-sigma converter's decimation filter; 0 for a converter that takes
+    /// instants.
     pub sinc_order: usize,
     /// It converts this many times faster than `rate_hz`, and delivers their mean.
     pub averaged_samples: usize,
-    /// From one channel's turn at a multiplexer to the next's.
+    /// The time from one channel's turn at a multiplexer to the next's.
     pub skew_us: f64,
     /// The largest departure from a straight line, as a cubic, in millionths of `range_v`.
     pub nonlinearity_ppm: f64,
@@ -41,6 +44,7 @@ impl Settings {
 
     /// Steps of analogue time that the decimation filter needs in one sample to be within 0.5 %.
     pub(crate) fn least_oversampling(&self) -> usize {
+        // By the order of the filter; 1 is not allowed.
         self.averaged_samples * [1, 0, 8, 4, 2, 2, 2][self.sinc_order]
     }
 }
@@ -63,26 +67,48 @@ impl Adc {
             range_uv,
             step_uv,
             bits: settings.bits,
+            // The peak of x (1 − x²) is 2 / √27.
             bend: settings.nonlinearity_ppm * 1e-6 * 27f64.sqrt() / 2.0,
             clipped: 0,
         }
     }
 
+    /// The steps and range of the output; `None` if it does not round.
     pub fn codes(&self) -> Option<Codes> {
         (self.bits > 0).then(|| Codes::of_bits(self.bits, self.step_uv))
     }
 }
 
 kernel! {
-    /// Tells how many values lay outside the range.
+    /// Bends, limits and rounds the values as the converter does, and returns how many lay outside
+    /// its range.
     fn convert(values: &mut [f64], range: f64, step: f64, bend: f64) -> u64 {
-        let (per_range, per_step, highest, mut clipped) = (range.recip(), step.recip(), range - step, 0u64);
+        let per_range = range.recip();
+        let per_step = step.recip();
+        let highest = range - step;
+        let mut clipped = 0u64;
         for value in values {
-            let (is_over, share) = (value.abs() > range, *value * per_range);
+            let is_over = value.abs() > range;
+            let share = *value * per_range;
             clipped = clipped.wrapping_add(is_over.into());
-            let bent = *value + if is_over { 0.0 } else { bend * *value * (1.0 - share * share) };
-            let limited = if bent < -range { -range } else if bent > highest { highest } else { bent };
-            *value = if step > 0.0 { round_small(limited * per_step) * step } else { limited };
+            let bent = *value
+                + if is_over {
+                    0.0
+                } else {
+                    bend * *value * (1.0 - share * share)
+                };
+            let limited = if bent < -range {
+                -range
+            } else if bent > highest {
+                highest
+            } else {
+                bent
+            };
+            *value = if step > 0.0 {
+                round_small(limited * per_step) * step
+            } else {
+                limited
+            };
         }
         clipped
     }

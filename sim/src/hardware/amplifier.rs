@@ -5,22 +5,30 @@ use aurabench_support::{Checked, Invalid};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Fidelity, Stage, check_optional_hz};
+use super::stage::{Fidelity, Stage, check_optional_hz};
 use crate::Simulation;
 use crate::random::noise;
 
+/// The differential amplifier.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
+    /// Output over input, as a ratio of voltages.
     pub gain: f64,
-    /// White, referred to the input.
+    /// The density of its white noise, referred to the input.
     pub noise_nv_per_root_hz: f64,
+    /// The common-mode rejection ratio.
     pub cmrr_db: f64,
+    /// The impedance of each input, in megohms. The lower it is, the more hum unequal electrodes
+    /// let in.
     pub input_impedance_mohm: f64,
-    /// Butterworth; 0 for none.
+    /// The −3 dB point of a Butterworth high-pass; 0 for none.
     pub highpass_hz: f64,
+    /// The high-pass's number of poles.
     pub highpass_order: usize,
+    /// The −3 dB point of a Butterworth low-pass; 0 for none.
     pub lowpass_hz: f64,
+    /// The low-pass's number of poles.
     pub lowpass_order: usize,
     /// The output swings from minus to plus this.
     pub saturation_v: f64,
@@ -40,7 +48,8 @@ impl Settings {
     }
 
     pub(super) fn stages(&self, simulation: &Simulation, fidelity: Fidelity) -> Vec<Box<dyn Stage>> {
-        let (channels, rate_hz) = (&simulation.header().channels, simulation.analogue_rate_hz());
+        let channels = &simulation.header().channels;
+        let rate_hz = simulation.analogue_rate_hz();
         let mut stages: Vec<Box<dyn Stage>> = Vec::new();
         if fidelity == Fidelity::Real && self.noise_nv_per_root_hz > 0.0 {
             let rngs = channels.iter().map(|channel| simulation.streams.named(&format!("amplifier/{}", channel.label)));
@@ -70,13 +79,17 @@ impl Stage for Noise {
 }
 
 kernel! {
-    /// Tells how many values met the limit.
+    /// Holds the values within ±`limit`, and returns how many lay beyond it.
     fn clip(values: &mut [f64], limit: f64) -> u64 {
         let mut clipped = 0u64;
         for value in values {
             let is_over = value.abs() > limit;
             clipped = clipped.wrapping_add(is_over.into());
-            *value = if is_over { limit.copysign(*value) } else { *value };
+            *value = if is_over {
+                limit.copysign(*value)
+            } else {
+                *value
+            };
         }
         clipped
     }

@@ -17,16 +17,19 @@ const SKIN_NOISE_KNEE_HZ: f64 = 0.05;
 const WARM_UP_S: f64 = 12.0;
 const BATCH_FRAMES: usize = 32;
 
+/// The electrodes and their contact with the skin.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
+    /// The mean impedance of an electrode, which sets its thermal noise.
     pub impedance_kohm: f64,
     /// Spread of the impedance between electrodes, as a coefficient of variation.
     pub impedance_cv: f64,
     /// 1/f noise of the contact with the skin, at 1 Hz.
     pub noise_uv_per_root_hz: f64,
-    /// SD between electrodes.
+    /// The SD between electrodes of their constant potential.
     pub offset_mv: f64,
+    /// The SD between electrodes of their steady drift.
     pub drift_uv_per_min: f64,
 }
 
@@ -43,28 +46,32 @@ impl Settings {
         self.noise_uv_per_root_hz + self.offset_mv + self.drift_uv_per_min > 0.0
     }
 
-    /// A listener keeps the cap on between conditions.
+    /// One electrode's impedance. It is the same in every condition, since a listener keeps the cap
+    /// on.
     pub(super) fn impedance_kohm(&self, electrode: &Electrode, streams: &Streams) -> f64 {
         self.impedance_kohm
             * factor(&mut streams.of_listener(&format!("impedance/{}", electrode.address())), self.impedance_cv)
     }
 
-    /// Between channels: the density of the thermal noise; and the covariance of the white noise
-    /// that, with its filter, makes the skin's.
+    /// Channels × channels: the density of the thermal noise; and the covariance of the white noise
+    /// that, through the filter beside it, makes the skin's noise.
     pub(crate) fn covariances(&self, simulation: &Simulation) -> (DMatrix<f64>, (DMatrix<f64>, Sos)) {
         let wiring = &simulation.scalp.wiring;
-        let of = |sd: &dyn Fn(&Electrode) -> f64| {
-            let alone = |own: &Electrode| wiring.derive(|it| if std::ptr::eq(it, own) { sd(own) } else { 0.0 });
+        let covariance = |sd: &dyn Fn(&Electrode) -> f64| {
+            let map_of = |noisy: &Electrode| {
+                wiring.derive(|electrode| if std::ptr::eq(electrode, noisy) { sd(noisy) } else { 0.0 })
+            };
             let maps = DMatrix::from_iterator(
                 wiring.channels.len(),
                 wiring.electrodes.len(),
-                wiring.electrodes.iter().flat_map(alone),
+                wiring.electrodes.iter().flat_map(map_of),
             );
             &maps * maps.transpose()
         };
-        let thermal =
-            of(&|electrode| THERMAL_UV_PER_ROOT_HZ * self.impedance_kohm(electrode, &simulation.streams).sqrt());
-        (thermal, (of(&|_| self.skin_sd_uv()), skin_spectrum()))
+        let thermal = covariance(&|electrode| {
+            THERMAL_UV_PER_ROOT_HZ * self.impedance_kohm(electrode, &simulation.streams).sqrt()
+        });
+        (thermal, (covariance(&|_| self.skin_sd_uv()), skin_spectrum()))
     }
 
     fn skin_sd_uv(&self) -> f64 {
@@ -86,20 +93,26 @@ fn white_noise(simulation: &Simulation, name: &str, sd_uv: impl Fn(&Electrode) -
 
 kernel! {
     fn add_derived_frames(wiring: &Wiring, at_electrodes: &[f32], frames_uv: &mut [f64]) {
-        for (own, frame_uv) in at_electrodes.chunks_exact(wiring.electrodes.len()).zip(frames_uv.chunks_exact_mut(wiring.channels.len())) {
-            wiring.add_derived(own, frame_uv);
+        for (electrode_frame, frame_uv) in at_electrodes
+            .chunks_exact(wiring.electrodes.len())
+            .zip(frames_uv.chunks_exact_mut(wiring.channels.len()))
+        {
+            wiring.add_derived(electrode_frame, frame_uv);
         }
     }
 }
 
+/// The Johnson noise of each electrode's impedance.
 pub(crate) struct ThermalNoise {
     noise: Noise,
     wiring: Wiring,
 }
 
 impl ThermalNoise {
+    /// Plans the noise of each electrode, white up to half the analogue rate.
     pub fn new(simulation: &Simulation) -> Self {
-        let (settings, bandwidth_hz) = (&simulation.setup.hardware.electrodes, simulation.analogue_rate_hz() / 2.0);
+        let settings = &simulation.setup.hardware.electrodes;
+        let bandwidth_hz = simulation.analogue_rate_hz() / 2.0;
         let sd_uv = |electrode: &_| {
             THERMAL_UV_PER_ROOT_HZ * (settings.impedance_kohm(electrode, &simulation.streams) * bandwidth_hz).sqrt()
         };
@@ -109,7 +122,9 @@ impl ThermalNoise {
 
 impl Source for ThermalNoise {
     fn add_frames(&mut self, times_s: &[f64], frames_uv: &mut [f64]) {
-        let (electrodes, channels, mut done) = (self.wiring.electrodes.len(), self.wiring.channels.len(), 0);
+        let electrodes = self.wiring.electrodes.len();
+        let channels = self.wiring.channels.len();
+        let mut done = 0;
         while done < times_s.len() {
             let noise_uv = self.noise.next_frames(times_s.len() - done);
             add_derived_frames(&self.wiring, noise_uv, &mut frames_uv[done * channels..]);
@@ -118,7 +133,7 @@ impl Source for ThermalNoise {
     }
 }
 
-/// Offset, steady drift and 1/f noise.
+/// The offset, steady drift and 1/f noise of each electrode's contact with the skin.
 pub(crate) struct SkinContact {
     noise: Noise,
     noise_uv: Vec<f64>,
@@ -129,8 +144,10 @@ pub(crate) struct SkinContact {
 }
 
 impl SkinContact {
+    /// Draws each electrode's offset and drift, and runs the noise's filter until it has filled.
     pub fn new(simulation: &Simulation) -> Self {
-        let (settings, wiring) = (&simulation.setup.hardware.electrodes, simulation.scalp.wiring.clone());
+        let settings = &simulation.setup.hardware.electrodes;
+        let wiring = simulation.scalp.wiring.clone();
         let scatter = |name: &str, sd: f64| {
             wiring.derive(|electrode| {
                 sd * normal(&mut simulation.streams.named(&format!("{name}/{}", electrode.address())))
@@ -139,15 +156,16 @@ impl SkinContact {
         let mut noise = white_noise(simulation, "skin", |_| settings.skin_sd_uv());
         let mut spectrum = StreamFilter::at_rest(&skin_spectrum(), wiring.electrodes.len());
         let mut noise_uv = vec![0.0; BATCH_FRAMES * wiring.electrodes.len()];
-        (0..(WARM_UP_S * SLOW_RATE_HZ) as usize / BATCH_FRAMES)
-            .for_each(|_| shape(&mut noise, &mut spectrum, &mut noise_uv));
-        let (offsets_uv, drifts_uv_per_s) =
-            (scatter("offset", 1000.0 * settings.offset_mv), scatter("drift", settings.drift_uv_per_min / 60.0));
+        for _ in 0..(WARM_UP_S * SLOW_RATE_HZ) as usize / BATCH_FRAMES {
+            fill_with_shaped_noise(&mut noise, &mut spectrum, &mut noise_uv);
+        }
+        let offsets_uv = scatter("offset", 1000.0 * settings.offset_mv);
+        let drifts_uv_per_s = scatter("drift", settings.drift_uv_per_min / 60.0);
         Self { noise, noise_uv, spectrum, wiring, offsets_uv, drifts_uv_per_s }
     }
 }
 
-fn shape(noise: &mut Noise, spectrum: &mut StreamFilter, frames_uv: &mut [f64]) {
+fn fill_with_shaped_noise(noise: &mut Noise, spectrum: &mut StreamFilter, frames_uv: &mut [f64]) {
     frames_uv.fill(0.0);
     noise.add_to(frames_uv);
     spectrum.process(frames_uv);
@@ -155,10 +173,11 @@ fn shape(noise: &mut Noise, spectrum: &mut StreamFilter, frames_uv: &mut [f64]) 
 
 impl Source for SkinContact {
     fn add_frames(&mut self, times_s: &[f64], frames_uv: &mut [f64]) {
-        let (electrodes, channels) = (self.wiring.electrodes.len(), self.wiring.channels.len());
+        let electrodes = self.wiring.electrodes.len();
+        let channels = self.wiring.channels.len();
         for (times_s, frames_uv) in times_s.chunks(BATCH_FRAMES).zip(frames_uv.chunks_mut(BATCH_FRAMES * channels)) {
             let noise_uv = &mut self.noise_uv[..times_s.len() * electrodes];
-            shape(&mut self.noise, &mut self.spectrum, noise_uv);
+            fill_with_shaped_noise(&mut self.noise, &mut self.spectrum, noise_uv);
             for ((time_s, noise_uv), frame_uv) in
                 times_s.iter().zip(noise_uv.chunks(electrodes)).zip(frames_uv.chunks_mut(channels))
             {

@@ -7,19 +7,22 @@ use rand::RngExt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Stage;
+use super::stage::Stage;
 use crate::Streams;
 
 const MAX_BURSTS: f64 = 4e5;
 
+/// The link from the device to the computer.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
+    /// The samples of each channel that travel in one packet.
     pub packet_samples: usize,
-    /// A packet takes the delay, and up to the jitter more. Only a paced stream shows them.
+    /// The least time that a packet takes. Only a paced stream shows it.
     pub delay_ms: f64,
+    /// The most time that a packet takes beyond the delay. Only a paced stream shows it.
     pub jitter_ms: f64,
-    /// Of all packets.
+    /// The share of all packets that are lost.
     pub loss_share: f64,
     /// Mean number of packets that are lost in a row.
     pub burst_packets: f64,
@@ -43,15 +46,18 @@ impl Settings {
             ));
         }
         let mut rng = streams.named("link");
-        let mut run = |mean_packets: f64| {
+        let mut draw_run = |mean_packets: f64| {
             let packets = 1.0 + ((1.0 - rng.random::<f64>()).ln() / (-1.0 / mean_packets).ln_1p()).floor();
             (packets * self.packet_samples as f64).min(samples as f64) as usize
         };
-        let (mut losses, mut end) = (Vec::new(), 0);
+        let mut losses = Vec::new();
+        let mut end = 0;
         while self.loss_share > 0.0 && end < samples {
-            let start = end + run(self.burst_packets * (1.0 / self.loss_share - 1.0));
-            end = samples.min(start + run(self.burst_packets));
-            losses.extend((start < end).then_some(start..end));
+            let start = end + draw_run(self.burst_packets * (1.0 / self.loss_share - 1.0));
+            end = samples.min(start + draw_run(self.burst_packets));
+            if start < end {
+                losses.push(start..end);
+            }
         }
         Ok(losses)
     }
@@ -60,12 +66,14 @@ impl Settings {
 /// Repeats the last frame that arrived, as a receiver that keeps its count of samples does.
 pub(super) struct Hold {
     losses: Vec<Range<usize>>,
+    /// The number of losses that are over.
     passed: usize,
     sample: usize,
     last_uv: Vec<f64>,
 }
 
 impl Hold {
+    /// A stage that holds during these ranges of samples, which must be in order.
     pub fn new(losses: Vec<Range<usize>>, channels: usize) -> Self {
         Self { losses, passed: 0, sample: 0, last_uv: vec![0.0; channels] }
     }
@@ -77,7 +85,9 @@ impl Stage for Hold {
             return;
         }
         for frame_uv in frames_uv.chunks_exact_mut(self.last_uv.len()) {
-            self.passed += usize::from(self.losses.get(self.passed).is_some_and(|lost| lost.end == self.sample));
+            if self.losses.get(self.passed).is_some_and(|lost| lost.end == self.sample) {
+                self.passed += 1;
+            }
             if self.losses.get(self.passed).is_some_and(|lost| lost.contains(&self.sample)) {
                 frame_uv.copy_from_slice(&self.last_uv);
             } else {

@@ -13,9 +13,11 @@ use crate::source::{Source, add_mapped};
 /// Time scale of the wandering; assumed.
 const WANDER_S: f64 = 30.0;
 
+/// Mains hum, as a common-mode voltage on the body.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
+    /// The fundamental, usually 50 or 60.
     pub frequency_hz: f64,
     /// SD of the frequency's slow wandering.
     pub wander_hz: f64,
@@ -41,14 +43,16 @@ impl Settings {
     }
 }
 
+/// The source of mains hum in the channels.
 pub(crate) struct Mains {
     frequency_hz: f64,
     /// The phase at the start, plus what the wandering has added since.
     extra_cycles: f64,
     wander: Drift,
     wander_cycles_per_step: f64,
-    /// Of the fundamental and each harmonic.
+    /// The amplitude of the fundamental and of each harmonic, over the fundamental's.
     shares: Vec<f64>,
+    /// The fundamental's peak in each channel.
     peaks_uv: Vec<f64>,
 }
 
@@ -56,7 +60,8 @@ impl Mains {
     /// A channel's share is `10^(−CMRR/20) + (Z₊ − Z₋) / Z_in`: the amplifier's own fault, and the
     /// dividers that unequal electrodes form with its inputs.
     pub fn new(simulation: &Simulation) -> Self {
-        let (hardware, streams) = (&simulation.setup.hardware, &simulation.streams);
+        let hardware = &simulation.setup.hardware;
+        let streams = &simulation.streams;
         let mismatches_kohm =
             simulation.scalp.wiring.derive(|electrode| hardware.electrodes.impedance_kohm(electrode, streams));
         let leak = 10f64.powf(-hardware.amplifier.cmrr_db / 20.0);
@@ -83,10 +88,14 @@ impl Source for Mains {
             }
             let (sin, cos) = sin_cos_of_turns(self.frequency_hz * time_s + self.extra_cycles);
             // sin((k + 1)x) = 2 cos(x) sin(kx) − sin((k − 1)x)
-            let (mut wave, mut before, mut harmonic) = (0.0, 0.0, sin);
+            let mut wave = 0.0;
+            let mut before = 0.0;
+            let mut harmonic = sin;
             for share in &self.shares {
                 wave += share * harmonic;
-                (before, harmonic) = (harmonic, 2.0 * cos * harmonic - before);
+                let next = 2.0 * cos * harmonic - before;
+                before = harmonic;
+                harmonic = next;
             }
             [wave]
         });

@@ -10,9 +10,9 @@ mod link;
 mod mains;
 mod notch;
 mod sampler;
+mod stage;
 mod timing;
 
-use aurabench_dsp::StreamFilter;
 use aurabench_support::{Checked, Invalid};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -21,60 +21,50 @@ use adc::Adc;
 pub(crate) use electrodes::{SkinContact, ThermalNoise};
 pub(crate) use faults::{Pickup, Pops};
 pub(crate) use mains::Mains;
+pub(crate) use stage::{Fidelity, Stage};
 
 use crate::Simulation;
 
+/// A recording device, from its electrodes to its link with the computer.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Hardware {
     /// The built-in device that the values below started from.
     pub preset: String,
-    /// Of the preset.
+    /// One line on the preset.
     pub description: String,
     /// The preset's keys for which its source gives no value.
     pub assumed: Vec<String>,
-    pub datasheet: Vec<Stated>,
+    /// The figures that the device's maker states.
+    pub datasheet: Vec<DatasheetFigure>,
     /// Least number of steps of analogue time in one sample.
     pub oversampling: usize,
+    /// The electrodes' impedance, noise, offset and drift.
     pub electrodes: electrodes::Settings,
+    /// Mains hum on the body.
     pub mains: mains::Settings,
+    /// The amplifier's gain, noise, filters and limits.
     pub amplifier: amplifier::Settings,
+    /// The analogue notch filter against mains hum.
     pub notch: notch::Settings,
+    /// The analogue-to-digital converter.
     pub adc: adc::Settings,
+    /// The link to the computer, with its delays and losses.
     pub link: link::Settings,
+    /// Errors of the clock and of the markers.
     pub timing: timing::Settings,
+    /// Electrode pops, dead channels and pickup from the earphones.
     pub faults: faults::Settings,
 }
 
 /// A figure of the maker's, for the `hardware` command to show beside its own.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub struct Stated {
+pub struct DatasheetFigure {
+    /// The name of what was measured, as the `hardware` command has it.
     pub quantity: String,
+    /// The maker's figure, in that quantity's unit.
     pub value: f64,
-}
-
-/// A step of the signal path. It works in place on whole frames and must not allocate.
-pub(crate) trait Stage: Send {
-    fn process(&mut self, frames_uv: &mut [f64]);
-
-    /// Values so far that met a limit.
-    fn clipped(&self) -> u64 {
-        0
-    }
-}
-
-impl Stage for StreamFilter {
-    fn process(&mut self, frames_uv: &mut [f64]) {
-        StreamFilter::process(self, frames_uv);
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Fidelity {
-    Real,
-    /// The filters alone.
-    Linear,
 }
 
 impl Hardware {
@@ -123,10 +113,4 @@ impl Hardware {
     fn converter(&self) -> Adc {
         Adc::new(&self.adc, self.amplifier.gain)
     }
-}
-
-/// Checks a frequency for which 0 means that the part is absent.
-fn check_optional_hz(key: &str, frequency_hz: f64, range: std::ops::RangeInclusive<f64>) -> Checked {
-    let checked = if frequency_hz == 0.0 { Ok(()) } else { Invalid::unless_within(key, frequency_hz, range) };
-    checked.map_err(|fault| Invalid::new(key, fault.message + ", or 0 for none"))
 }

@@ -5,16 +5,18 @@ use aurabench_support::{Checked, Invalid};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Stage, check_optional_hz};
+use super::stage::{Stage, check_optional_hz};
 use crate::Simulation;
 
+/// A second-order notch filter ahead of the converter.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
-    /// 0 for none.
+    /// The notch's centre; 0 for no notch.
     pub frequency_hz: f64,
-    /// Between the −3 dB points.
+    /// The width between the −3 dB points.
     pub width_hz: f64,
+    /// The attenuation at the centre.
     pub depth_db: f64,
 }
 
@@ -26,14 +28,11 @@ impl Settings {
     }
 
     pub(super) fn stage(&self, simulation: &Simulation) -> Option<Box<dyn Stage>> {
-        (self.frequency_hz > 0.0).then(|| {
-            let sos = notch(
-                self.frequency_hz,
-                self.width_hz,
-                10f64.powf(-self.depth_db / 20.0),
-                simulation.analogue_rate_hz(),
-            );
-            Box::new(StreamFilter::settled(&sos, simulation.header().channels.len())) as _
-        })
+        if self.frequency_hz == 0.0 {
+            return None;
+        }
+        let centre_gain = 10f64.powf(-self.depth_db / 20.0);
+        let sos = notch(self.frequency_hz, self.width_hz, centre_gain, simulation.analogue_rate_hz());
+        Some(Box::new(StreamFilter::settled(&sos, simulation.header().channels.len())))
     }
 }

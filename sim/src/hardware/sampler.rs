@@ -2,8 +2,8 @@
 
 use aurabench_dsp::{kernel, mix};
 
-use super::Stage;
 use super::adc::Settings;
+use super::stage::Stage;
 
 /// Points of the Lagrange interpolation that delays a channel by part of a step.
 const SKEW_TAPS: usize = 6;
@@ -14,6 +14,7 @@ const BATCH_VALUES: usize = 2048;
 pub(super) struct Sampler {
     channels: usize,
     oversampling: usize,
+    /// The number of taps of the longest filter.
     length: usize,
     /// Frames of weights, oldest first; one weight a frame where all channels have the same.
     weights: Vec<f64>,
@@ -25,11 +26,11 @@ pub(super) struct Sampler {
 impl Sampler {
     /// `None` for a converter that takes all channels at one instant.
     pub fn new(settings: &Settings, channels: usize, oversampling: usize) -> Option<Self> {
-        let common = decimation_taps(settings, oversampling);
+        let decimation = decimation_taps(settings, oversampling);
         // The last channel is taken at the nominal instant, and each other one that much before.
         let skew_steps = settings.skew_us * 1e-6 * settings.rate_hz * oversampling as f64;
         let filters: Vec<Vec<f64>> = (0..if skew_steps > 0.0 { channels } else { 1 })
-            .map(|channel| convolve(&common, &delay_taps(skew_steps * (channels - 1 - channel) as f64)))
+            .map(|channel| convolve(&decimation, &delay_taps(skew_steps * (channels - 1 - channel) as f64)))
             .collect();
         let length = filters.iter().map(Vec::len).max().filter(|&length| length > 1)?;
         let weights = (0..length)
@@ -50,7 +51,8 @@ impl Sampler {
 /// A sincᵏ filter is k boxes of one conversion's length in a row, which is a B-spline. Its samples
 /// have the gain and the delay of the real filter even with few steps to a conversion.
 fn decimation_taps(settings: &Settings, oversampling: usize) -> Vec<f64> {
-    let (order, averaged) = (settings.sinc_order, settings.averaged_samples);
+    let order = settings.sinc_order;
+    let averaged = settings.averaged_samples;
     if order == 0 {
         return vec![1.0];
     }
@@ -70,6 +72,7 @@ fn b_spline(order: usize, x: f64) -> f64 {
     (x * b_spline(order - 1, x) + (order as f64 - x) * b_spline(order - 1, x - 1.0)) / (order - 1) as f64
 }
 
+/// The FIR filter that delays by a fractional number of steps.
 fn delay_taps(steps: f64) -> Vec<f64> {
     if steps == 0.0 {
         return vec![1.0];
@@ -93,16 +96,24 @@ fn convolve(a: &[f64], b: &[f64]) -> Vec<f64> {
 }
 
 kernel! {
+    /// `frame[c] += Σ weights[n][c] * past[n][c]`: an FIR filter with taps of its own for each
+    /// channel c.
     fn weigh(frame: &mut [f64], weights: &[f64], past: &[f64]) {
-        for (weights, past) in weights.chunks_exact(frame.len()).zip(past.chunks_exact(frame.len())) {
-            frame.iter_mut().zip(weights.iter().zip(past)).for_each(|(sum, (weight, value))| *sum += weight * value);
+        for (weights, past) in weights
+            .chunks_exact(frame.len())
+            .zip(past.chunks_exact(frame.len()))
+        {
+            for (sum, (weight, value)) in frame.iter_mut().zip(weights.iter().zip(past)) {
+                *sum += weight * value;
+            }
         }
     }
 }
 
 impl Stage for Sampler {
     fn process(&mut self, frames_uv: &mut [f64]) {
-        let (channels, before) = (self.channels, (self.length - 1) * self.channels);
+        let channels = self.channels;
+        let before = (self.length - 1) * self.channels;
         for batch_uv in frames_uv.chunks_mut(self.history.len() - before) {
             if self.frames_done == 0 {
                 // Settled, like the analogue filters.

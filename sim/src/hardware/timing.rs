@@ -7,13 +7,15 @@ use serde::{Deserialize, Serialize};
 use crate::Streams;
 use crate::random::normal;
 
+/// Errors of the clock and of the markers.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
     /// How much faster the sound card's clock runs than the converter's.
     pub clock_ppm: f64,
-    /// From an onset to its marker: the mean, and the SD.
+    /// The mean time from an onset to its marker.
     pub trigger_delay_ms: f64,
+    /// The SD of the time from an onset to its marker.
     pub trigger_jitter_ms: f64,
 }
 

@@ -6,17 +6,22 @@ use nalgebra::Vector3;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+/// A cap, which gives the electrodes their labels and places.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub enum Layout {
+    /// The 10-05 system, which includes the 10-20 and 10-10 sites.
     #[serde(rename = "10-05")]
     TenFive,
-    /// Its labels come first: `A1` is the vertex, not an earlobe. Other 10-05 labels still work.
+    /// BioSemi's 128 sites. Its labels come first: `A1` is the vertex, not an earlobe. Other 10-05
+    /// labels still work.
     #[serde(rename = "biosemi128")]
     Biosemi128,
 }
 
+/// One electrode on the scalp.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Electrode {
+    /// Its name, such as `Cz`.
     pub label: &'static str,
     is_biosemi: bool,
     /// On the unit sphere.
@@ -24,12 +29,19 @@ pub(crate) struct Electrode {
 }
 
 impl Electrode {
+    /// An electrode outside any cap, in a direction from the head's centre.
     pub fn at(label: &'static str, direction: [f64; 3]) -> Self {
         Self { label, is_biosemi: false, position: Vector3::from(direction).normalize() }
     }
 
     fn on(site: Site) -> Self {
         Self { is_biosemi: site.is_biosemi, ..Self::at(site.label, site.position) }
+    }
+
+    /// The share that it picks up of a source on the skin: `1 / (1 + (distance / reach)²)`, which is
+    /// a half at a distance of `reach`. Lengths are in radii of the head.
+    pub fn coupling(&self, source: Vector3<f64>, reach: f64) -> f64 {
+        1.0 / (1.0 + ((self.position - source).norm() / reach).powi(2))
     }
 
     /// A name for this electrode's random streams that no other shares.

@@ -20,13 +20,15 @@ use crate::random::{Streams, normal};
 /// No brain source lies further out than this share of the head's radius.
 pub(crate) const MAX_ECCENTRICITY: f64 = 0.78;
 
+/// A head of four concentric shells, and how the sources in it differ between listeners.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Head {
-    /// Brain, cerebrospinal fluid, skull and scalp.
+    /// The outer radii of brain, cerebrospinal fluid, skull and scalp, over the scalp's.
     pub relative_radii: [f64; 4],
+    /// The conductivities of brain, cerebrospinal fluid, skull and scalp.
     pub conductivities_s_per_m: [f64; 4],
-    /// Dipoles that make the 1/f background.
+    /// The number of dipoles that make the 1/f background.
     pub background_sources: usize,
     /// SD between listeners of a source's place along each axis, as a share of the radius.
     pub source_shift: f64,
@@ -52,9 +54,12 @@ impl Head {
 /// Where a named source lies on average and where it points.
 #[derive(Clone, Copy)]
 pub(crate) struct Site {
+    /// The name of the random stream that moves it from listener to listener.
     pub name: &'static str,
-    /// For a pair, the right one; the left one is its mirror image.
+    /// Its place in radii of the head. For a pair this is the right one, and the left is its mirror
+    /// image.
     pub position: [f64; 3],
+    /// Where its dipole points; of any length.
     pub direction: [f64; 3],
 }
 
@@ -72,10 +77,12 @@ pub(crate) struct Scalp {
     sphere: Sphere,
     head: Head,
     streams: Streams,
+    /// The electrodes, and how the channels are derived from them.
     pub wiring: Wiring,
 }
 
 impl Scalp {
+    /// The head of the listener whom `streams` address.
     pub fn new(head: &Head, wiring: Wiring, streams: Streams) -> Self {
         Self {
             sphere: Sphere::new(&head.relative_radii, &head.conductivities_s_per_m),
@@ -110,14 +117,15 @@ impl Scalp {
 
     /// What each channel shows of a dipole, times `scale`.
     pub fn map(&self, dipole: &Dipole, scale: f64) -> Vec<f64> {
-        let of_group = |group: &[Electrode]| {
-            self.sphere
-                .potentials::<8>(dipole, std::array::from_fn(|at| group[at.min(group.len() - 1)].position))
-                .map(|it| scale * it)
-        };
+        const LANES: usize = 8;
+        let mut at_electrodes = Vec::new();
+        for group in self.wiring.electrodes.chunks(LANES) {
+            // A short last group is filled up with its last electrode.
+            let positions = std::array::from_fn(|lane| group[lane.min(group.len() - 1)].position);
+            at_electrodes.extend(self.sphere.potentials::<LANES>(dipole, positions).map(|potential| scale * potential));
+        }
         let mut map = vec![0.0; self.wiring.channels.len()];
-        self.wiring
-            .add_derived(self.wiring.electrodes.chunks(8).map(of_group).collect::<Vec<_>>().as_flattened(), &mut map);
+        self.wiring.add_derived(&at_electrodes, &mut map);
         map
     }
 

@@ -16,9 +16,11 @@ const EOG: [(&str, [Place; 2]); 2] = [
     ("HEOG", [("right-canthus", [0.62, 0.66, -0.42]), ("left-canthus", [-0.62, 0.66, -0.42])]),
 ];
 
+/// The electrodes that are worn, and the reference that the channels are measured against.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Montage {
+    /// The cap that the labels belong to.
     pub layout: Layout,
     /// Labels, or `"all"` for the whole layout.
     pub channels: Labels,
@@ -28,11 +30,13 @@ pub struct Montage {
     pub eog: bool,
 }
 
+/// The labels of some electrodes, or a word such as `"all"` that stands for them.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged, expecting = "use a label or a list of labels")]
 pub enum Labels {
     /// One label, or several with commas between.
     Text(String),
+    /// One label an item.
     List(Vec<String>),
 }
 
@@ -71,9 +75,13 @@ impl Labels {
 /// A montage resolved. The electrodes of the EEG channels come first, in the channels' order.
 #[derive(Debug, Clone)]
 pub(crate) struct Wiring {
+    /// Every electrode that is worn, once.
     pub electrodes: Vec<Electrode>,
+    /// The recording's channels: the EEG, then the bipolar EOG.
     pub channels: Vec<Channel>,
+    /// The electrodes whose mean is the reference; none for infinity.
     reference: Vec<usize>,
+    /// The positive and the negative electrode of each EOG channel.
     bipolar: Vec<[usize; 2]>,
 }
 
@@ -90,13 +98,19 @@ impl Montage {
         if self.reference.is("average") {
             wiring.reference = (0..wiring.electrodes.len()).collect();
         } else if !self.reference.is("infinity") {
-            wiring.reference =
-                self.reference.find(self.layout, "reference")?.into_iter().map(|it| wiring.attach(it)).collect();
+            wiring.reference = self
+                .reference
+                .find(self.layout, "reference")?
+                .into_iter()
+                .map(|electrode| wiring.attach(electrode))
+                .collect();
         }
-        for (label, pair) in EOG.iter().filter(|_| self.eog) {
-            let pair = pair.map(|(label, direction)| wiring.attach(Electrode::at(label, direction)));
-            wiring.channels.push(channel(label, ChannelKind::Eog, &wiring.electrodes[pair[0]]));
-            wiring.bipolar.push(pair);
+        if self.eog {
+            for (label, pair) in EOG {
+                let pair = pair.map(|(label, direction)| wiring.attach(Electrode::at(label, direction)));
+                wiring.channels.push(channel(label, ChannelKind::Eog, &wiring.electrodes[pair[0]]));
+                wiring.bipolar.push(pair);
+            }
         }
         Ok(wiring)
     }
@@ -131,6 +145,7 @@ impl Wiring {
         EOG.map(|(_, pair)| pair.map(|(label, direction)| Electrode::at(label, direction)))
     }
 
+    /// Adds an electrode unless it is worn already, and returns its index.
     fn attach(&mut self, electrode: Electrode) -> usize {
         self.electrodes.iter().position(|worn| *worn == electrode).unwrap_or_else(|| {
             self.electrodes.push(electrode);

@@ -4,7 +4,8 @@ use aurabench_dsp::{Band, Noise, Sos, StreamFilter, butterworth, mix_frames};
 
 use rand::RngExt;
 
-use super::Attention;
+use super::attention::Attention;
+use super::fatigue::fatigue_factor;
 use crate::Simulation;
 use crate::drift::Drift;
 use crate::head::{SIDES, Site};
@@ -13,15 +14,19 @@ use crate::source::{SLOW_RATE_HZ, Source};
 use crate::varied::parameters;
 
 parameters! {
+    /// The alpha rhythm.
     Parameters {
+        /// The frequency of the spectral peak.
         frequency_hz: Size(4.0..=30.0),
-        /// Between the peak's −3 dB points.
+        /// The width between the peak's −3 dB points.
         bandwidth_hz: Size(0.1..=6.0),
         /// Root mean square at Oz with closed eyes.
         amplitude_uv: Size(0.0..=10_000.0),
+        /// The amplitude with closed eyes over that with open eyes.
         closed_open_ratio: Gain(0.1..=100.0),
-        /// SD of the log of the slow envelope, and its time scale.
+        /// SD of the logarithm of the slow envelope.
         waxing_depth: Size(0.0..=1.5),
+        /// The time scale of the slow envelope.
         waxing_s: Size(0.1..=600.0),
     }
 }
@@ -32,9 +37,11 @@ const SITES: [(Site, f64); 3] = [
     (Site { name: "parietal-alpha", position: [0.30, -0.45, 0.42], direction: [0.35, -0.6, 0.7] }, 0.6),
     (Site { name: "temporal-alpha", position: [0.55, -0.12, 0.28], direction: [0.7, 0.0, 0.7] }, 0.35),
 ];
+const WARM_UP_S: f64 = 30.0;
 const BATCH_FRAMES: usize = 32;
 const SOURCES: usize = 2 * SITES.len();
 
+/// The source of the alpha rhythm.
 pub(crate) struct Alpha {
     noise: Noise,
     band: StreamFilter,
@@ -43,14 +50,15 @@ pub(crate) struct Alpha {
     scale_uv: f64,
     gain_per_hour: f64,
     attention: Attention,
-    /// Left and right of each site in turn.
+    /// The scalp maps: left and right of each site in turn.
     pub maps: Vec<f64>,
 }
 
 impl Parameters {
     /// Makes alpha of white noise, and keeps its variance.
     pub(crate) fn band(&self) -> Sos {
-        let (peak_hz, width_hz) = (self.frequency_hz.value, self.bandwidth_hz.value);
+        let peak_hz = self.frequency_hz.value;
+        let width_hz = self.bandwidth_hz.value;
         // The response peaks at the geometric mean of its edges.
         let middle_hz = peak_hz.hypot(width_hz / 2.0);
         let band = butterworth(2, Band::Between(middle_hz - width_hz / 2.0, middle_hz + width_hz / 2.0), SLOW_RATE_HZ);
@@ -60,6 +68,7 @@ impl Parameters {
 }
 
 impl Alpha {
+    /// Places the listener's alpha dipoles, and runs their filter until it has rung up.
     pub fn new(simulation: &Simulation, attention: Attention) -> Self {
         let Simulation { listener, scalp, streams, setup, .. } = simulation;
         let parameters = &listener.alpha;
@@ -84,16 +93,19 @@ impl Alpha {
             maps: scalp.unit_power_maps(dipoles.as_flattened(), "Oz"),
         };
         // Run until the filter has rung up, for as long whatever its width.
-        (0..(30.0 * SLOW_RATE_HZ) as usize / BATCH_FRAMES).for_each(|_| _ = alpha.next_sources(BATCH_FRAMES));
+        for _ in 0..(WARM_UP_S * SLOW_RATE_HZ) as usize / BATCH_FRAMES {
+            alpha.next_sources(BATCH_FRAMES);
+        }
         alpha
     }
 
-    /// Of the left and the right sources. Times must not decrease from call to call.
+    /// The amplitudes of the left and of the right sources. Times must not decrease from call to
+    /// call.
     pub fn sizes_uv(&mut self, time_s: f64) -> [f64; 2] {
         // Less its variance, the log-normal envelope has a mean square of 1.
         let waxing = (self.waxing_depth * (self.envelope.at(time_s) - self.waxing_depth)).exp();
         let size_uv = self.scale_uv
-            * super::tired(self.gain_per_hour, time_s)
+            * fatigue_factor(self.gain_per_hour, time_s)
             * waxing
             * (1.0 + self.attention.effect(time_s, |focus| focus.alpha_gain - 1.0));
         let rightward = self.attention.effect(time_s, |focus| focus.alpha_rightward);
@@ -113,9 +125,9 @@ impl Source for Alpha {
         let channels = self.maps.len() / SOURCES;
         for (times_s, frames_uv) in times_s.chunks(BATCH_FRAMES).zip(frames_uv.chunks_mut(BATCH_FRAMES * channels)) {
             let mut sources_uv = self.next_sources(times_s.len());
-            for (own_uv, &time_s) in sources_uv.iter_mut().zip(times_s) {
+            for (instant_uv, &time_s) in sources_uv.iter_mut().zip(times_s) {
                 let sizes_uv = self.sizes_uv(time_s);
-                own_uv.iter_mut().enumerate().for_each(|(source, value)| *value *= sizes_uv[source % 2]);
+                instant_uv.iter_mut().enumerate().for_each(|(source, value)| *value *= sizes_uv[source % 2]);
             }
             mix_frames(frames_uv, sources_uv.as_flattened(), &self.maps, channels);
         }

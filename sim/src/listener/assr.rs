@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use aurabench_dsp::sin_cos_of_turns;
 
-use super::Attention;
+use super::attention::Attention;
 use crate::Simulation;
 use crate::drift::Drift;
 use crate::head::{SIDES, Site};
@@ -13,23 +13,29 @@ use crate::source::{Source, add_mapped};
 use crate::varied::parameters;
 
 parameters! {
+    /// The auditory steady-state response.
     Parameters {
         /// Amplitude goes as the carrier to this power.
         carrier_exponent: Size(-2.0..=2.0),
         /// Group delay at 40 Hz.
         latency_ms: Size(0.0..=200.0),
-        /// From the sound's start or end to the response's.
+        /// The time from the sound's start or end to the response's.
         onset_ms: Size(0.0..=500.0),
+        /// The time in which the response rises to its full size.
         build_up_ms: Size(0.001..=5000.0),
+        /// The time in which the response falls to nothing.
         decay_ms: Size(0.001..=5000.0),
-        /// Relative to the fundamental.
+        /// The second harmonic's amplitude over the fundamental's.
         second_harmonic: Size(0.0..=2.0),
-        /// SD of the phase's slow wandering, and its time scale.
+        /// SD of the phase's slow wandering.
         phase_drift_rad: Size(0.0..=20.0),
+        /// The time scale of the phase's wandering.
         phase_drift_s: Size(0.1..=3600.0),
-        /// What is left of a response when an equal sound joins it in the same ear, or the other.
+        /// What is left of a response when an equal sound joins it in the same ear.
         same_ear_gain: Gain(0.01..=1.0),
+        /// What is left of a response when an equal sound joins it in the other ear.
         other_ear_gain: Gain(0.01..=1.0),
+        /// The right auditory cortex's response over the left's, for equal drive.
         right_hemisphere_ratio: Gain(0.1..=10.0),
     } per_trial {
         /// Peak at Cz for a 1 kHz carrier, fully modulated at 40 Hz, at 65 dB SPL in one ear.
@@ -47,22 +53,25 @@ struct Response {
     amplitudes_uv: [f64; 3],
 }
 
-/// Every note builds up from nothing while the last one decays, so a change of carrier resets it.
+/// The source of the steady-state response. Every note builds up from nothing while the last one
+/// decays, so a change of carrier resets it.
 pub(crate) struct Assr {
     responses: Schedule<Response>,
     trial_gains: Schedule<f64>,
     attention: Attention,
     phase_drift: Drift,
     parameters: Parameters,
-    /// Left cortex, right cortex, brainstem.
+    /// The scalp maps of the left cortex, the right cortex and the brainstem.
     pub maps: Vec<f64>,
 }
 
 impl Assr {
+    /// Plans the response to each modulated note, and draws each trial's amplitude.
     pub fn new(simulation: &Simulation, attention: Attention) -> Self {
         let Simulation { listener, notes, scalp, streams, timeline, .. } = simulation;
         let parameters = listener.assr.clone();
-        let (onset_s, decay_s) = (parameters.onset_ms.value / 1000.0, parameters.decay_ms.value / 1000.0);
+        let onset_s = parameters.onset_ms.value / 1000.0;
+        let decay_s = parameters.decay_ms.value / 1000.0;
         let responses = notes.iter().zip(parameters.rivalries(notes)).filter_map(|(note, rivalry)| {
             let tuned = parameters.tune(&listener.hearing, note, rivalry)?;
             let item = Response {
@@ -109,15 +118,15 @@ impl Source for Assr {
                 let (sin, cos) = sin_cos_of_turns(
                     cycles + parameters.phase_drift_rad.value * (1.0 / TAU) * self.phase_drift.at(time_s),
                 );
+                // sin x + h sin 2x = sin x (1 + 2h cos x)
                 let wave = envelope
                     * trial_gain
                     * (1.0 + attended)
                     * sin
                     * (1.0 + 2.0 * parameters.second_harmonic.value * cos);
-                sources_uv
-                    .iter_mut()
-                    .zip(response.amplitudes_uv)
-                    .for_each(|(source, amplitude)| *source += amplitude * wave);
+                for (source_uv, amplitude_uv) in sources_uv.iter_mut().zip(response.amplitudes_uv) {
+                    *source_uv += amplitude_uv * wave;
+                }
             }
             sources_uv
         });

@@ -1,7 +1,7 @@
 //! How the steady-state response depends on the sound: its size, its delay and its generators.
 
-use super::Hearing;
 use super::assr::Parameters;
+use super::hearing::Hearing;
 use crate::schedule::piecewise_linear;
 use crate::sound::Note;
 
@@ -25,7 +25,7 @@ const DELAY_PER_DECADE_OF_DEPTH_S: f64 = -0.001;
 const THRESHOLD_DEPTH: f64 = 0.05;
 
 /// The response to one note, before attention.
-pub(super) struct Tuned {
+pub(super) struct NoteResponse {
     /// At Cz, from the left cortex, the right cortex and the brainstem.
     pub amplitudes_uv: [f64; 3],
     /// How far the response lags the modulation.
@@ -33,8 +33,9 @@ pub(super) struct Tuned {
 }
 
 impl Parameters {
-    /// `None` for an unmodulated note. `rivalry` comes from [`Self::rivalries`].
-    pub(super) fn tune(&self, hearing: &Hearing, note: &Note, rivalry: [f64; 2]) -> Option<Tuned> {
+    /// The response to a note; `None` if it is unmodulated. `rivalry` comes from
+    /// [`Self::rivalries`].
+    pub(super) fn tune(&self, hearing: &Hearing, note: &Note, rivalry: [f64; 2]) -> Option<NoteResponse> {
         let modulation = note.modulation?;
         let carrier_khz = note.frequency_hz / 1000.0;
         let size_uv = self.amplitude_uv.value
@@ -53,7 +54,7 @@ impl Parameters {
             + DELAY_PER_DECADE_OF_DEPTH_S * modulation.depth.log10();
         let lag_cycles =
             self.latency_ms.value / 1000.0 * relative_lag(modulation.rate_hz) + extra_delay_s * modulation.rate_hz;
-        Some(Tuned { amplitudes_uv: [left, right, brainstem * (left_uv + right_uv)], lag_cycles })
+        Some(NoteResponse { amplitudes_uv: [left, right, brainstem * (left_uv + right_uv)], lag_cycles })
     }
 
     /// For each note and ear, the suppression by all else that sounds: the response is divided by
@@ -74,8 +75,15 @@ impl Parameters {
         rivalries
     }
 
-    /// A rival suppresses more the further it is above the threshold of hearing, and the higher it
-    /// is; both exponents are assumed. A sound in both ears is its own rival, which keeps the binaural response below the sum of the two.
+    /// How much a rival suppresses the response to a note in one ear.
+    ///
+    /// Each of the rival's ears adds `(1 / g − 1) × 10^(ΔL / 40) × (f_rival / f_note)^0.25`, times
+    /// the share of the note that the rival overlaps. g is `same_ear_gain` or `other_ear_gain`, and
+    /// ΔL is the rival's sensation level less the note's. So an equal rival with g = 0.8 gives
+    /// 0.25, which leaves 1 / 1.25 = 0.8 of the response. Both exponents are assumed.
+    ///
+    /// A sound in both ears is its own rival, which keeps the binaural response below the sum of
+    /// the two.
     fn rivalry(&self, note: &Note, ear: usize, rival: &Note, is_itself: bool) -> f64 {
         if note.levels_db_spl[ear] == f64::NEG_INFINITY {
             return 0.0;

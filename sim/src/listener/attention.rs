@@ -1,11 +1,13 @@
 //! What the listener really attends to, and how strongly: the instructions, less lapses.
 
+use super::fatigue::fatigue_factor;
 use crate::Simulation;
 use crate::random::wait_s;
 use crate::schedule::{Schedule, Span, ramp};
 use crate::varied::parameters;
 
 parameters! {
+    /// How attention arrives and lapses, and what it does to the ongoing EEG.
     Parameters {
         /// Time that attention takes to arrive and to leave.
         shift_s: Size(0.001..=10.0),
@@ -16,8 +18,10 @@ parameters! {
         alpha_lateralisation: Size(-0.95..=0.95),
         /// Alpha amplitude while attending to any sound, over that while not.
         alpha_gain: Gain(0.05..=20.0),
-        /// The same for the background above 20 Hz.
+        /// Amplitude of the background above 20 Hz while attending to any sound, over that while
+        /// not.
         broadband_gain: Gain(0.05..=20.0),
+        /// The length of a lapse.
         lapse_s: Size(0.1..=600.0),
     }
 }
@@ -25,14 +29,19 @@ parameters! {
 /// Attention to one sound, with one trial's draws of its effects.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Focus {
+    /// The attended sound, as an index into the setup's sounds.
     pub sound: usize,
+    /// The factor on that sound's steady-state response.
     pub assr_gain: f64,
+    /// The factor on the amplitude of alpha.
     pub alpha_gain: f64,
+    /// The factor on the background above 20 Hz.
     pub broadband_gain: f64,
     /// (right − left) / their sum, in alpha power.
     pub alpha_rightward: f64,
 }
 
+/// What the listener attends to over the time of a recording.
 pub(crate) struct Attention {
     /// Each span runs on for `shift_s` while attention leaves.
     spans: Schedule<Focus>,
@@ -41,6 +50,7 @@ pub(crate) struct Attention {
 }
 
 impl Attention {
+    /// Cuts each instruction at lapses and at the trials' edges, and draws each trial's effects.
     pub fn plan(simulation: &Simulation) -> Self {
         let Simulation { listener, timeline, setup, streams, .. } = simulation;
         let parameters = &listener.attention;
@@ -63,7 +73,8 @@ impl Attention {
         let shift_s = parameters.shift_s.value;
         let mut spans = Vec::new();
         for instruction in &timeline.instructions {
-            let (sound, mut start_s) = (instruction.sound, instruction.start_s);
+            let sound = instruction.sound;
+            let mut start_s = instruction.start_s;
             while start_s < instruction.end_s {
                 while lapse.end <= start_s {
                     lapse = lapse_after(lapse.end);
@@ -93,6 +104,6 @@ impl Attention {
         let strength =
             |span: &Span<Focus>| ramp((time_s - span.start_s) / shift_s) - ramp((time_s - span.end_s) / shift_s + 1.0);
         self.spans.at(time_s).map(|span| strength(span) * effect(&span.item)).sum::<f64>()
-            * super::tired(self.kept_per_hour, time_s)
+            * fatigue_factor(self.kept_per_hour, time_s)
     }
 }

@@ -6,7 +6,7 @@ use aurabench_dsp::{Band, Mixer, Noise, Sos, StreamFilter, add_scaled, butterwor
 use nalgebra::Vector3;
 use rand::RngExt;
 
-use super::Attention;
+use super::attention::Attention;
 use crate::head::MAX_ECCENTRICITY;
 use crate::random::{Rng, normal};
 use crate::source::{SLOW_RATE_HZ, Source};
@@ -14,6 +14,7 @@ use crate::varied::parameters;
 use crate::{Dipole, Simulation};
 
 parameters! {
+    /// The 1/f background of the cortex.
     Parameters {
         /// One-sided power density at Cz and 10 Hz.
         density_uv2_per_hz: Size(0.0..=1e6),
@@ -34,6 +35,7 @@ const LOWEST_Z: f64 = -0.35;
 const WARM_UP_S: f64 = 12.0;
 const BATCH_FRAMES: usize = 32;
 
+/// The source of the 1/f background.
 pub(crate) struct Background {
     sources: Noise,
     mixer: Mixer,
@@ -59,8 +61,10 @@ impl Background {
         (maps, spectrum, butterworth(1, Band::Above(BROADBAND_CORNER_HZ), SLOW_RATE_HZ))
     }
 
+    /// Places the listener's background dipoles, and runs their filter until it has filled.
     pub fn new(simulation: &Simulation, attention: Attention) -> Self {
-        let (channels, (maps, spectrum, broadband)) = (simulation.scalp.wiring.channels.len(), Self::model(simulation));
+        let channels = simulation.scalp.wiring.channels.len();
+        let (maps, spectrum, broadband) = Self::model(simulation);
         let mut rng = simulation.streams.named("background");
         let mut background = Self {
             sources: Noise::new((0..maps.len() / channels).map(|_| (rng.random(), 1.0))),
@@ -92,19 +96,21 @@ impl Background {
 impl Source for Background {
     fn add_frames(&mut self, mut times_s: &[f64], mut frames_uv: &mut [f64]) {
         while !times_s.is_empty() {
-            let (frames, channels) = (self.advance(times_s.len()), self.channels);
-            let own_uv = &mut self.channels_uv[..frames * channels];
-            add_scaled(frames_uv, 1.0, own_uv);
-            self.broadband.process(own_uv);
-            for ((&time_s, frame_uv), own_uv) in
-                times_s.iter().zip(frames_uv.chunks_mut(channels)).zip(own_uv.chunks(channels))
+            let frames = self.advance(times_s.len());
+            let channels = self.channels;
+            let background_uv = &mut self.channels_uv[..frames * channels];
+            add_scaled(frames_uv, 1.0, background_uv);
+            self.broadband.process(background_uv);
+            for ((&time_s, frame_uv), broadband_uv) in
+                times_s.iter().zip(frames_uv.chunks_mut(channels)).zip(background_uv.chunks(channels))
             {
                 let change = self.attention.effect(time_s, |focus| focus.broadband_gain - 1.0);
                 if change != 0.0 {
-                    add_scaled(frame_uv, change, own_uv);
+                    add_scaled(frame_uv, change, broadband_uv);
                 }
             }
-            (times_s, frames_uv) = (&times_s[frames..], &mut frames_uv[frames * channels..]);
+            times_s = &times_s[frames..];
+            frames_uv = &mut frames_uv[frames * channels..];
         }
     }
 }

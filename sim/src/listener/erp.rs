@@ -1,6 +1,6 @@
 //! Event-related potentials: six waves to each onset, which overlap in continuous time.
 
-use super::Attention;
+use super::attention::Attention;
 use crate::Simulation;
 use crate::head::{SIDES, Site};
 use crate::schedule::{Schedule, Span, pulse};
@@ -9,17 +9,24 @@ use crate::source::{Source, add_mapped};
 use crate::varied::parameters;
 
 parameters! {
+    /// The event-related potentials to each onset of a sound.
     Parameters {
         /// P1, N1 and P2 are scaled by 1 − exp(−time since the last onset / this).
         n1_recovery_s: Size(0.001..=60.0),
         /// P300 is scaled by 1 − exp(−time since the last target / this).
         p300_recovery_s: Size(0.001..=60.0),
     } tables {
+        /// P1, from the auditory cortex, to every sound.
         p1: Wave,
+        /// N1, from the auditory cortex, to every sound.
         n1: Wave,
+        /// P2, from the auditory cortex, to every sound.
         p2: Wave,
+        /// The frontal negative difference, to attended sounds.
         nd: Wave,
+        /// N2, from the cingulate cortex, to the targets of a sequence.
         n2: Wave,
+        /// The parietal P300, to the targets of a sequence.
         p300: Wave,
     }
 }
@@ -29,6 +36,7 @@ parameters! {
     Wave {} per_trial {
         /// Peak at the wave's own site, fully recovered, at 65 dB SPL.
         amplitude_uv: Size(-1000.0..=1000.0),
+        /// The time from the sound's onset to the peak.
         latency_ms: Size(10.0..=2000.0),
         /// Full width at half the height.
         width_ms: Size(10.0..=2000.0),
@@ -53,19 +61,24 @@ struct Pulse {
     peaks_uv: [f64; 2],
 }
 
+/// The source of the event-related potentials.
 pub(crate) struct Erp {
     pulses: Schedule<Pulse>,
+    /// The scalp maps: left and right of each generator in turn.
     pub maps: Vec<f64>,
 }
 
 impl Erp {
+    /// Draws the six waves that follow each onset, scaled by level, recovery and attention.
     pub fn new(simulation: &Simulation, mut attention: Attention) -> Self {
         let Simulation { listener, notes, scalp, streams, .. } = simulation;
-        let (waves, hearing) = (&listener.erp, &listener.hearing);
+        let waves = &listener.erp;
+        let hearing = &listener.hearing;
         let recovered = |since_s: f64, recovery_s: f64| 1.0 - (-since_s / recovery_s).exp();
         let mut rng = streams.named("erp");
         let mut pulses = Vec::new();
-        let (mut last_onset_s, mut last_target_s) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
+        let mut last_onset_s = f64::NEG_INFINITY;
+        let mut last_target_s = f64::NEG_INFINITY;
         // Sounds that start together are one event to the brain.
         for together in notes.chunk_by(|a, b| b.start_s - a.start_s < 1e-6) {
             let onset_s = together[0].start_s;
@@ -86,7 +99,8 @@ impl Erp {
                     f64::from(together.iter().any(|note| note.sound == focus.sound && audible(note) && counts(note)))
                 })
             };
-            let (attended, target) = (attention_to(&|_| true), attention_to(&|note| note.in_sequence));
+            let attended = attention_to(&|_| true);
+            let target = attention_to(&|note| note.in_sequence);
             let surprise = target * recovered(onset_s - last_target_s, waves.p300_recovery_s.value);
             if target > 0.0 {
                 last_target_s = onset_s;
@@ -102,10 +116,11 @@ impl Erp {
             ] {
                 // Drawn even where unused, so that attention leaves the other waves as they were.
                 let [peak_uv, latency_ms, width_ms] =
-                    [wave.amplitude_uv(), wave.latency_ms(), wave.width_ms()].map(|it| it.draw(&mut rng));
+                    [wave.amplitude_uv(), wave.latency_ms(), wave.width_ms()].map(|parameter| parameter.draw(&mut rng));
                 if scales != [0.0; 2] {
                     // No wave begins before its sound.
-                    let (peak_s, half_s) = (onset_s + latency_ms / 1000.0, width_ms.min(latency_ms) / 1000.0);
+                    let peak_s = onset_s + latency_ms / 1000.0;
+                    let half_s = width_ms.min(latency_ms) / 1000.0;
                     let item = Pulse { generator, peaks_uv: scales.map(|scale| scale * peak_uv) };
                     pulses.push(Span { start_s: peak_s - half_s, end_s: peak_s + half_s, item });
                 }
@@ -122,10 +137,9 @@ impl Source for Erp {
             let mut sources_uv = [[0.0; 2]; GENERATORS.len()];
             for Span { start_s, end_s, item } in self.pulses.at(time_s) {
                 let height = pulse((time_s - start_s) / (end_s - start_s));
-                sources_uv[item.generator]
-                    .iter_mut()
-                    .zip(item.peaks_uv)
-                    .for_each(|(source, peak)| *source += height * peak);
+                for (source_uv, peak_uv) in sources_uv[item.generator].iter_mut().zip(item.peaks_uv) {
+                    *source_uv += height * peak_uv;
+                }
             }
             std::array::from_fn::<_, { 2 * GENERATORS.len() }, _>(|index| sources_uv.as_flattened()[index])
         });

@@ -12,19 +12,24 @@ use crate::varied::parameters;
 use crate::{Dipole, Simulation, Sphere, Twin};
 
 parameters! {
+    /// Blinks and saccades of open eyes, and the slow movement of closed ones.
     Parameters {
+        /// The rate of blinks.
         blinks_per_min: Size(0.0..=120.0),
+        /// The rate of saccades.
         saccades_per_min: Size(0.0..=240.0),
         /// SD of the points that the gaze jumps to, along each axis.
         gaze_deg: Size(0.0..=45.0),
-        /// SD of the slow movement of closed eyes, and its time scale.
+        /// SD of the slow movement of closed eyes.
         slow_movement_deg: Size(0.0..=45.0),
+        /// The time scale of that slow movement.
         slow_movement_s: Size(0.2..=600.0),
-        /// In the bipolar VEOG and HEOG.
+        /// What a degree of gaze gives in the bipolar VEOG and HEOG.
         uv_per_deg: Size(0.0..=1000.0),
     } per_trial {
         /// Peak in the bipolar VEOG. What varies by trial is drawn anew for each blink.
         blink_uv: Size(0.0..=100_000.0),
+        /// The length of a blink.
         blink_ms: Size(50.0..=2000.0),
     }
 }
@@ -39,6 +44,7 @@ const BLINK_DIRECTION: [f64; 3] = [0.0, 0.643, 0.766];
 /// Share of a blink in which the lid closes; it opens more slowly.
 const CLOSING_SHARE: f64 = 0.35;
 
+/// The source of the electro-oculogram.
 pub(crate) struct EyeMovements {
     behaviour: Behaviour,
     uv_per_deg: f64,
@@ -47,19 +53,20 @@ pub(crate) struct EyeMovements {
 }
 
 enum Behaviour {
-    Open(Box<(Blinks, Saccades)>),
+    Open { blinks: Box<Blinks>, saccades: Saccades },
     Closed { up_and_right: [Drift; 2], sd_deg: f64 },
 }
 
 impl EyeMovements {
+    /// Plans the behaviour of open or closed eyes, and their maps on the scalp.
     pub fn new(simulation: &Simulation) -> Self {
         let Simulation { listener, scalp, streams, setup, .. } = simulation;
         let parameters = &listener.eyes;
         let behaviour = match setup.paradigm.eyes {
-            Eyes::Open => Behaviour::Open(Box::new((
-                Blinks::new(parameters, streams.named("blinks")),
-                Saccades::new(parameters, streams.named("saccades")),
-            ))),
+            Eyes::Open => Behaviour::Open {
+                blinks: Box::new(Blinks::new(parameters, streams.named("blinks"))),
+                saccades: Saccades::new(parameters, streams.named("saccades")),
+            },
             Eyes::Closed => Behaviour::Closed {
                 up_and_right: ["eyes/up", "eyes/right"]
                     .map(|name| Drift::new(streams.named(name), parameters.slow_movement_s.value)),
@@ -97,7 +104,7 @@ impl Source for EyeMovements {
     fn add_frames(&mut self, times_s: &[f64], frames_uv: &mut [f64]) {
         add_mapped(times_s, frames_uv, &self.maps, |time_s| {
             let (blink_uv, [up_deg, right_deg]) = match &mut self.behaviour {
-                Behaviour::Open(open) => (open.0.at(time_s), open.1.at(time_s)),
+                Behaviour::Open { blinks, saccades } => (blinks.at(time_s), saccades.at(time_s)),
                 Behaviour::Closed { up_and_right, sd_deg } => {
                     (0.0, up_and_right.each_mut().map(|drift| *sd_deg * drift.at(time_s)))
                 }
@@ -136,7 +143,7 @@ impl Blinks {
     }
 }
 
-/// Against the time from the peak, in durations of the blink.
+/// A blink's height, from 0 to 1, against the time from its peak in lengths of the blink.
 pub(crate) fn blink_shape(from_peak: f64) -> f64 {
     pulse(0.5 + 0.5 * from_peak / if from_peak < 0.0 { CLOSING_SHARE } else { 1.0 - CLOSING_SHARE })
 }
@@ -153,14 +160,16 @@ struct Saccades {
 
 impl Saccades {
     fn new(parameters: &Parameters, rng: Rng) -> Self {
-        let (per_min, sd_deg) = (parameters.saccades_per_min.value, parameters.gaze_deg.value);
+        let per_min = parameters.saccades_per_min.value;
+        let sd_deg = parameters.gaze_deg.value;
         Self { per_min, sd_deg, rng, start_s: -1.0, duration_s: 0.0, from_deg: [0.0; 2], to_deg: [0.0; 2] }
     }
 
     fn at(&mut self, time_s: f64) -> [f64; 2] {
         while self.start_s + self.duration_s <= time_s {
             self.start_s += self.duration_s + gap_s(&mut self.rng, self.per_min, self.duration_s);
-            (self.from_deg, self.to_deg) = (self.to_deg, [(); 2].map(|()| self.sd_deg * normal(&mut self.rng)));
+            self.from_deg = self.to_deg;
+            self.to_deg = std::array::from_fn(|_| self.sd_deg * normal(&mut self.rng));
             // The main sequence: 21 ms, and 2.2 ms more for each degree.
             self.duration_s =
                 0.021 + 0.0022 * (self.to_deg[0] - self.from_deg[0]).hypot(self.to_deg[1] - self.from_deg[1]);

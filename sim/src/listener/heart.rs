@@ -10,11 +10,12 @@ use crate::source::FrameSource;
 use crate::varied::parameters;
 
 parameters! {
+    /// The heartbeat, as the scalp shows it.
     Parameters {
         /// The R wave at the left earlobe against the right.
         amplitude_uv: Size(0.0..=10_000.0),
     } per_trial {
-        /// What varies by trial is drawn anew for each beat.
+        /// The heart rate. What varies by trial is drawn anew for each beat.
         beats_per_min: Size(30.0..=100.0),
     }
 }
@@ -25,6 +26,7 @@ const WAVES: [[f64; 3]; 4] = [[0.0, 0.03, -0.12], [0.02, 0.05, 1.0], [0.06, 0.03
 const AXIS: [f64; 3] = [-1.0, -0.4, -0.6];
 const BETWEEN_EARLOBES: f64 = 1.63;
 
+/// The source of the electrocardiogram.
 pub(crate) struct Heart {
     parameters: Parameters,
     rng: Rng,
@@ -34,12 +36,12 @@ pub(crate) struct Heart {
 }
 
 impl Heart {
+    /// Plans the heart's field across the listener's electrodes.
     pub fn new(simulation: &Simulation) -> Self {
         let parameters = simulation.listener.heart.clone();
-        let map = simulation
-            .scalp
-            .wiring
-            .derive(|it| parameters.amplitude_uv.value * it.position.dot(&Vector3::from(AXIS)) / BETWEEN_EARLOBES);
+        let map = simulation.scalp.wiring.derive(|electrode| {
+            parameters.amplitude_uv.value * electrode.position.dot(&Vector3::from(AXIS)) / BETWEEN_EARLOBES
+        });
         Self { parameters, rng: simulation.streams.named("heart"), beat_s: -1.0, next_s: -0.5, map }
     }
 }
@@ -47,16 +49,11 @@ impl Heart {
 impl FrameSource for Heart {
     fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
         while self.next_s <= time_s {
-            (self.beat_s, self.next_s) =
-                (self.next_s, self.next_s + 60.0 / self.parameters.beats_per_min().draw(&mut self.rng));
+            self.beat_s = self.next_s;
+            self.next_s += 60.0 / self.parameters.beats_per_min().draw(&mut self.rng);
         }
-        add_scaled(
-            frame_uv,
-            WAVES
-                .iter()
-                .map(|[start_s, length_s, height]| height * pulse((time_s - self.beat_s - start_s) / length_s))
-                .sum(),
-            &self.map,
-        );
+        let since_beat_s = time_s - self.beat_s;
+        let waves = WAVES.iter().map(|[start_s, length_s, height]| height * pulse((since_beat_s - start_s) / length_s));
+        add_scaled(frame_uv, waves.sum(), &self.map);
     }
 }

@@ -7,6 +7,8 @@ mod attention;
 mod background;
 mod erp;
 mod eyes;
+mod fatigue;
+mod hearing;
 mod heart;
 mod muscle;
 
@@ -18,6 +20,8 @@ pub(crate) use attention::Attention;
 pub(crate) use background::Background;
 pub(crate) use erp::Erp;
 pub(crate) use eyes::{EyeMovements, blink_shape};
+use fatigue::Fatigue;
+pub(crate) use hearing::Hearing;
 pub(crate) use heart::Heart;
 pub(crate) use muscle::Muscle;
 
@@ -25,62 +29,31 @@ use crate::Streams;
 use crate::varied::{Varied, parameters};
 
 parameters! {
-    /// A population or, once drawn, one of its members.
+    /// The parameters of a population of listeners or, once drawn, of one of its members.
     Listener {} per_trial {
         /// Amplitude of the attended sound's ASSR over what it would be unattended.
         attention_gain: Gain(0.05..=50.0),
     } tables {
+        /// How attention arrives and lapses, and what it does to the ongoing EEG.
         attention: attention::Parameters,
+        /// How responses depend on a sound's level and ear.
         hearing: Hearing,
+        /// The auditory steady-state response.
         assr: assr::Parameters,
+        /// The alpha rhythm.
         alpha: alpha::Parameters,
+        /// The 1/f background.
         background: background::Parameters,
+        /// The event-related potentials.
         erp: erp::Parameters,
+        /// Blinks and eye movements.
         eyes: eyes::Parameters,
+        /// Muscle noise.
         muscle: muscle::Parameters,
+        /// The heartbeat.
         heart: heart::Parameters,
+        /// What changes over the hours of a recording.
         fatigue: Fatigue,
-    }
-}
-
-parameters! {
-    /// Factors that each hour of a recording brings, for its first four hours.
-    Fatigue {
-        /// On the strength of attention, and so on all its effects.
-        attention_per_hour: Gain(0.01..=1.0),
-        alpha_per_hour: Gain(0.1..=10.0),
-    }
-}
-
-/// A factor of [`Fatigue`] at a time.
-fn tired(per_hour: f64, time_s: f64) -> f64 {
-    if per_hour == 1.0 { 1.0 } else { per_hour.powf((time_s / 3600.0).clamp(0.0, 4.0)) }
-}
-
-parameters! {
-    /// What the steady-state and the transient responses share.
-    Hearing {
-        /// Responses grow linearly in decibels from this level.
-        threshold_db_spl: Size(0.0..=60.0),
-        /// Response of the opposite hemisphere over that of the ear's own.
-        contralateral_ratio: Gain(0.1..=10.0),
-    }
-}
-
-impl Hearing {
-    /// The level at which sizes of responses are stated.
-    pub(crate) const REFERENCE_DB_SPL: f64 = 65.0;
-
-    /// A response's size at a level, over its size at the reference level.
-    pub(crate) fn growth(&self, level_db_spl: f64) -> f64 {
-        let threshold = self.threshold_db_spl.value;
-        ((level_db_spl - threshold) / (Self::REFERENCE_DB_SPL - threshold)).max(0.0)
-    }
-
-    /// Shares the drive from the left and right ear between the left and right hemisphere.
-    pub(crate) fn hemispheres(&self, [left, right]: [f64; 2]) -> [f64; 2] {
-        let own = 1.0 / (1.0 + self.contralateral_ratio.value);
-        [own * left + (1.0 - own) * right, own * right + (1.0 - own) * left]
     }
 }
 
@@ -103,12 +76,14 @@ impl Listener {
         found.ok_or_else(|| unknown_name("key", key, all.iter().map(|(known, _)| known)))
     }
 
-    /// Multiplies a size, or the logarithm of a gain, and changes its spread between listeners.
+    /// Makes the effect with this dotted key `factor` times as strong, within its range. A size v
+    /// becomes `v × factor` and a gain g becomes `g^factor`, so a factor of 2 turns 3 µV into 6 µV
+    /// and a gain of 1.2 into 1.44. Its `listener_cv` becomes what `spread` makes of it.
     pub fn scale_effect(&mut self, key: &str, factor: f64, spread: impl Fn(f64) -> f64) {
-        self.visit("listener.", &mut |own_key, parameter, rule| {
-            if own_key == key {
-                (parameter.value, parameter.listener_cv) =
-                    (rule.scaled(parameter.value, factor), spread(parameter.listener_cv));
+        self.visit("listener.", &mut |visited_key, parameter, rule| {
+            if visited_key == key {
+                parameter.value = rule.scaled(parameter.value, factor);
+                parameter.listener_cv = spread(parameter.listener_cv);
             }
         });
     }

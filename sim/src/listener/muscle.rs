@@ -11,13 +11,16 @@ use crate::source::{FrameSource, SLOW_RATE_HZ};
 use crate::varied::parameters;
 
 parameters! {
+    /// Muscle noise: a steady tone, and bursts.
     Parameters {
         /// Root mean square over a muscle at rest.
         tone_uv: Size(0.0..=10_000.0),
+        /// The rate of bursts.
         bursts_per_min: Size(0.0..=60.0),
     } per_trial {
-        /// What a burst adds at its height, and how long it lasts; drawn anew for each.
+        /// The root mean square that a burst adds at its height; drawn anew for each.
         burst_uv: Size(0.0..=10_000.0),
+        /// The length of a burst; drawn anew for each.
         burst_s: Size(0.05..=30.0),
     }
 }
@@ -28,14 +31,28 @@ const MUSCLES: [([f64; 3], [f64; 2]); 3] =
 /// A muscle's signal halves at this distance, in radii of the head; assumed.
 const REACH: f64 = 0.35;
 
+/// The source of muscle noise.
 pub(crate) struct Muscle {
     parameters: Parameters,
     noise: Rng,
     bursts: Rng,
-    /// Start, length and height of the present or the next burst.
-    burst: [f64; 3],
-    /// For each pair: its filter, the gain that gives it a variance of 1, and its two maps.
-    pairs: Vec<(StreamFilter, f64, [Vec<f64>; 2])>,
+    /// The present or the next one.
+    burst: Burst,
+    pairs: Vec<MusclePair>,
+}
+
+struct Burst {
+    start_s: f64,
+    length_s: f64,
+    peak_uv: f64,
+}
+
+/// A muscle on the left and on the right.
+struct MusclePair {
+    filter: StreamFilter,
+    /// Gives the filtered noise a variance of 1.
+    gain: f64,
+    maps: [Vec<f64>; 2],
 }
 
 impl Parameters {
@@ -45,23 +62,26 @@ impl Parameters {
 }
 
 impl Muscle {
+    /// Plans each pair of muscles' band and maps.
     pub fn new(simulation: &Simulation) -> Self {
         let pair = |([x, y, z], [low_hz, high_hz]): ([f64; 3], [f64; 2])| {
             let band = butterworth(2, Band::Between(low_hz, high_hz), SLOW_RATE_HZ);
             let map = |side: f64| {
-                simulation
-                    .scalp
-                    .wiring
-                    .derive(|it| 1.0 / (1.0 + ((it.position - Vector3::new(side * x, y, z)).norm() / REACH).powi(2)))
+                let muscle = Vector3::new(side * x, y, z);
+                simulation.scalp.wiring.derive(|electrode| electrode.coupling(muscle, REACH))
             };
-            (StreamFilter::at_rest(&band, 2), band.noise_gain().recip(), SIDES.map(map))
+            MusclePair {
+                filter: StreamFilter::at_rest(&band, 2),
+                gain: band.noise_gain().recip(),
+                maps: SIDES.map(map),
+            }
         };
         let [noise, bursts] = ["muscle", "muscle/bursts"].map(|name| simulation.streams.named(name));
         Self {
             parameters: simulation.listener.muscle.clone(),
             noise,
             bursts,
-            burst: [-1.0, 0.0, 0.0],
+            burst: Burst { start_s: -1.0, length_s: 0.0, peak_uv: 0.0 },
             pairs: MUSCLES.map(pair).into(),
         }
     }
@@ -69,14 +89,15 @@ impl Muscle {
 
 impl FrameSource for Muscle {
     fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
-        let (parameters, rng) = (&self.parameters, &mut self.bursts);
-        while self.burst[0] + self.burst[1] <= time_s {
-            let start_s = self.burst[0] + self.burst[1] + wait_s(rng, parameters.bursts_per_min.value);
-            self.burst = [start_s, parameters.burst_s().draw(rng), parameters.burst_uv().draw(rng)];
+        let Self { parameters, bursts: rng, burst, .. } = self;
+        while burst.start_s + burst.length_s <= time_s {
+            burst.start_s = burst.start_s + burst.length_s + wait_s(rng, parameters.bursts_per_min.value);
+            burst.length_s = parameters.burst_s().draw(rng);
+            burst.peak_uv = parameters.burst_uv().draw(rng);
         }
-        let size_uv = parameters.tone_uv.value + self.burst[2] * pulse((time_s - self.burst[0]) / self.burst[1]);
-        for (filter, gain, maps) in &mut self.pairs {
-            let mut sides = [(); 2].map(|()| normal(&mut self.noise));
+        let size_uv = parameters.tone_uv.value + burst.peak_uv * pulse((time_s - burst.start_s) / burst.length_s);
+        for MusclePair { filter, gain, maps } in &mut self.pairs {
+            let mut sides: [f64; 2] = std::array::from_fn(|_| normal(&mut self.noise));
             filter.process(&mut sides);
             sides.iter().zip(maps).for_each(|(value, map)| add_scaled(frame_uv, *gain * size_uv * value, map));
         }

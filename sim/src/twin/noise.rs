@@ -5,7 +5,7 @@ use std::ops::Range;
 use aurabench_dsp::{Synthesiser, add_scaled};
 use nalgebra::Complex;
 
-use super::Twin;
+use super::model::Twin;
 use crate::Streams;
 use crate::drift::Drift;
 use crate::random::{Rng, normal};
@@ -14,6 +14,7 @@ use crate::source::{FrameSource, SLOW_RATE_HZ};
 /// 8 s: twice the window of the fit, so that peaks are not widened much further.
 const BLOCK_FRAMES: usize = 4096;
 
+/// Gaussian noise with a twin's spectrum and correlation in one band, under a slow envelope.
 pub(crate) struct BandNoise {
     synthesiser: Synthesiser,
     rng: Rng,
@@ -28,8 +29,11 @@ pub(crate) struct BandNoise {
 }
 
 impl BandNoise {
+    /// Plans the noise of the twin's band with this index.
     pub fn new(twin: &Twin, index: usize, streams: &Streams) -> Self {
-        let (band, channels, bin_hz) = (&twin.bands[index], twin.channels.len(), SLOW_RATE_HZ / BLOCK_FRAMES as f64);
+        let band = &twin.bands[index];
+        let channels = twin.channels.len();
+        let bin_hz = SLOW_RATE_HZ / BLOCK_FRAMES as f64;
         let [first, end] = band.range_hz.map(|edge_hz| (edge_hz / bin_hz).ceil() as usize);
         let sizes_uv =
             |channel| (first..end).map(|bin| (twin.density(channel, bin as f64 * bin_hz) * bin_hz).sqrt()).collect();

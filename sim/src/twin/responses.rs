@@ -4,45 +4,58 @@ use std::f64::consts::TAU;
 
 use aurabench_dsp::{add_scaled, mix};
 
-use super::{Sine, Wave};
+use super::model::{Sine, Wave};
 use crate::Simulation;
 use crate::random::{factor, normal};
 use crate::schedule::{Schedule, Span, piecewise_linear};
 use crate::source::FrameSource;
 
-/// From each playing of the class's sound, or of any, for the length of a block.
+/// A span from each playing of the class's sound, or of any sound, for the length of a block.
 fn playings<'a>(simulation: &'a Simulation, class: &'a Option<String>) -> impl Iterator<Item = Span<()>> {
     let Simulation { timeline, setup, .. } = simulation;
-    let own = timeline
+    let presentations = timeline
         .presentations
         .iter()
         .filter(|played| class.as_ref().is_none_or(|name| name == setup.sound_name(played.sound)));
-    let (delay_s, block_s) = (setup.playback.delay_ms / 1000.0, setup.paradigm.block_s());
-    own.map(move |played| Span {
+    let delay_s = setup.playback.delay_ms / 1000.0;
+    let block_s = setup.paradigm.block_s();
+    presentations.map(move |played| Span {
         start_s: played.start_s + delay_s,
         end_s: played.start_s + delay_s + block_s,
         item: (),
     })
 }
 
+/// A twin's spectral lines in time.
 pub(crate) struct Sines {
-    /// Which sine, its gain and its phase at the start.
-    spans: Schedule<(usize, f64, f64)>,
-    /// The frequency; and the maps of the cosine and of the sine, one after the other.
+    spans: Schedule<Occurrence>,
+    /// Each sine's frequency; and the maps of its cosine and its sine part, one after the other.
     sines: Vec<(f64, Vec<f64>)>,
 }
 
+/// One stretch of a sine, with its own draws.
+struct Occurrence {
+    /// Index into the sines.
+    sine: usize,
+    gain: f64,
+    start_phase_rad: f64,
+}
+
 impl Sines {
+    /// Draws each occurrence of the sines from the random stream with this name.
     pub fn new(simulation: &Simulation, sines: &[Sine], stream: &str) -> Self {
-        let (mut rng, mut spans) = (simulation.streams.named(stream), Vec::new());
+        let mut rng = simulation.streams.named(stream);
+        let mut spans = Vec::new();
         for (index, sine) in sines.iter().enumerate() {
             let always = Span { start_s: 0.0, end_s: f64::INFINITY, item: () };
-            let own: Vec<_> =
+            let stretches: Vec<_> =
                 if sine.class.is_some() { playings(simulation, &sine.class).collect() } else { vec![always] };
-            spans.extend(own.into_iter().map(|Span { start_s, end_s, .. }| {
+            for Span { start_s, end_s, .. } in stretches {
+                // The gain's mean square is 1.
                 let gain = factor(&mut rng, sine.trial_cv) / sine.trial_cv.hypot(1.0);
-                Span { start_s, end_s, item: (index, gain, sine.phase_sd_rad * normal(&mut rng)) }
-            }));
+                let start_phase_rad = sine.phase_sd_rad * normal(&mut rng);
+                spans.push(Span { start_s, end_s, item: Occurrence { sine: index, gain, start_phase_rad } });
+            }
         }
         let maps = |sine: &Sine| {
             let channels = || sine.amplitude_uv.iter().zip(&sine.phase_rad);
@@ -55,20 +68,23 @@ impl Sines {
 
 impl FrameSource for Sines {
     fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
-        for &Span { start_s, item: (index, gain, phase_rad), .. } in self.spans.at(time_s) {
-            let (frequency_hz, maps) = &self.sines[index];
-            let (sin, cos) = (TAU * (frequency_hz * (time_s - start_s)).fract() + phase_rad).sin_cos();
+        for &Span { start_s, item: Occurrence { sine, gain, start_phase_rad }, .. } in self.spans.at(time_s) {
+            let (frequency_hz, maps) = &self.sines[sine];
+            let (sin, cos) = (TAU * (frequency_hz * (time_s - start_s)).fract() + start_phase_rad).sin_cos();
             mix(frame_uv, &[gain * cos, gain * sin], maps);
         }
     }
 }
 
+/// A twin's evoked waves in time.
 pub(crate) struct Evoked {
+    /// Each holds an index into the waves.
     spans: Schedule<usize>,
     waves: Vec<Wave>,
 }
 
 impl Evoked {
+    /// Places each wave after every playing of its class's sound.
     pub fn new(simulation: &Simulation, waves: &[Wave]) -> Self {
         let spans = waves.iter().enumerate().flat_map(|(item, wave)| {
             let length_s = wave.step_s * (wave.course_uv.len() + 1) as f64;

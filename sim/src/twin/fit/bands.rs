@@ -5,8 +5,9 @@ use std::f64::consts::TAU;
 use aurabench_dsp::{Band as Pass, Hilbert, Periodogram, butterworth, dot, mean, median, place_of_largest};
 use nalgebra::{Complex, DMatrix};
 
-use super::{Piece, Window, components, round, rounded};
-use crate::twin::{Band, MAX_HZ, Twin};
+use super::compact::{components, round, rounded};
+use super::windows::{Piece, WINDOW_S, Window};
+use crate::twin::model::{Band, MAX_HZ, Twin};
 
 const EDGES_HZ: [f64; 8] = [0.1, 1.0, 4.0, 7.0, 14.0, 30.0, 55.0, MAX_HZ];
 /// Slower bands have too few cycles in a recording to show an envelope.
@@ -17,19 +18,23 @@ const LINE_REACH_HZ: f64 = 0.8;
 /// Beyond this, an envelope describes a few artefacts and not the band.
 const MAX_DEPTH: f64 = 0.7;
 
+/// The measured spectra of a recording, without its spectral lines.
 pub(super) struct Spectra {
-    /// Of the bins that hold no sine.
+    /// The frequencies of the bins that hold no sine.
     pub frequencies_hz: Vec<f64>,
     /// µV²/Hz, a row for each of those bins and a column for each channel.
     pub densities: DMatrix<f64>,
+    /// Each band's edges, and the covariance between channels within it.
     covariances: Vec<([f64; 2], DMatrix<f64>)>,
 }
 
 impl Spectra {
+    /// Averages the windows' spectra, without the bins near the sines at `lines_hz`.
     pub fn measure(windows: &[Window], rate_hz: f64, lines_hz: &[f64]) -> Self {
         let periodogram = Periodogram::hann(windows[0].samples.len(), rate_hz);
-        let (top_hz, bin_hz, channels) =
-            (MAX_HZ.min(rate_hz / 2.0), periodogram.resolution_hz(), windows[0].channels().count());
+        let top_hz = MAX_HZ.min(rate_hz / 2.0);
+        let bin_hz = periodogram.resolution_hz();
+        let channels = windows[0].channels().count();
         let is_clear =
             |bin: &usize| lines_hz.iter().all(|line_hz| (*bin as f64 * bin_hz - line_hz).abs() > LINE_REACH_HZ);
         let bins: Vec<usize> = periodogram.bins(bin_hz, top_hz - bin_hz).filter(is_clear).collect();
@@ -46,22 +51,22 @@ impl Spectra {
             for (range_hz, covariance) in &mut covariances {
                 let [first, end] = range_hz.map(|edge_hz| frequencies_hz.partition_point(|&hz| hz < edge_hz));
                 let rows = complex.rows_range(first..end);
-                [rows.map(|bin| bin.re), rows.map(|bin| bin.im)]
-                    .iter()
-                    .for_each(|part| *covariance += part.transpose() * part);
+                for part in [rows.map(|bin| bin.re), rows.map(|bin| bin.im)] {
+                    *covariance += part.transpose() * &part;
+                }
             }
         }
         Self { frequencies_hz, densities, covariances }
     }
 
-    /// `twin` has its spectrum already.
+    /// Each band's correlation and envelope. `twin` must have its spectrum already.
     pub fn bands(&self, twin: &Twin, pieces: &[Piece], rate_hz: f64) -> Vec<Band> {
         let band = |(range_hz, covariance): &([f64; 2], DMatrix<f64>)| {
             // Channels whose spectra differ within a band correlate less over it than at any one frequency.
-            let own_hz: Vec<f64> =
+            let band_hz: Vec<f64> =
                 self.frequencies_hz.iter().copied().filter(|hz| (range_hz[0]..range_hz[1]).contains(hz)).collect();
-            let sizes = DMatrix::from_fn(own_hz.len(), covariance.ncols(), |bin, channel| {
-                twin.density(channel, own_hz[bin]).sqrt()
+            let sizes = DMatrix::from_fn(band_hz.len(), covariance.ncols(), |bin, channel| {
+                twin.density(channel, band_hz[bin]).sqrt()
             });
             let overlap = correlation(&sizes.tr_mul(&sizes)).map(|share| share.max(0.5));
             let mut band = Band {
@@ -76,10 +81,10 @@ impl Spectra {
                 channels = vec![place_of_largest(covariance.diagonal().iter().copied())];
             }
             if range_hz[0] >= LEAST_WAXING_HZ && !channels.is_empty() {
-                let some = channels.iter().step_by(channels.len().div_ceil(8));
-                let waxings: Vec<_> = some.map(|&channel| waxing(pieces, channel, *range_hz, rate_hz)).collect();
-                [band.waxing_depth, band.waxing_s] =
-                    [0, 1].map(|part| round(median(waxings.iter().map(|it| it[part])), 2));
+                let sampled = channels.iter().step_by(channels.len().div_ceil(8));
+                let waxings: Vec<_> = sampled.map(|&channel| waxing(pieces, channel, *range_hz, rate_hz)).collect();
+                band.waxing_depth = round(median(waxings.iter().map(|&[depth, _]| depth)), 2);
+                band.waxing_s = round(median(waxings.iter().map(|&[_, time_scale_s]| time_scale_s)), 2);
             }
             band
         };
@@ -105,39 +110,41 @@ fn waxing(pieces: &[Piece], channel: usize, [low_hz, high_hz]: [f64; 2], rate_hz
     const LAG_S: f64 = 0.1;
     const MAX_LAGS: usize = 100;
     let filter = butterworth(4, Pass::Between(low_hz, high_hz.min(0.49 * rate_hz).max(low_hz + 0.1)), rate_hz);
-    let periodogram = Periodogram::hann((super::WINDOW_S * rate_hz).round() as usize, rate_hz);
-    let (mut powers, mut density) = (Vec::new(), Vec::new());
+    let periodogram = Periodogram::hann((WINDOW_S * rate_hz).round() as usize, rate_hz);
+    let mut powers = Vec::new();
+    let mut density = Vec::new();
     for piece in pieces {
         let mut signal = piece.channels_uv[channel].clone();
         filter.filter_zero_phase(&mut signal);
-        let own = periodogram.welch(&signal);
-        density.resize(own.len(), 0.0);
-        aurabench_dsp::add_scaled(&mut density, signal.len() as f64, &own);
+        let piece_density = periodogram.welch(&signal);
+        density.resize(piece_density.len(), 0.0);
+        aurabench_dsp::add_scaled(&mut density, signal.len() as f64, &piece_density);
         powers.push(
             Hilbert::new(signal.len()).amplitude(&signal).into_iter().map(|size| size * size).collect::<Vec<f64>>(),
         );
     }
     let level = mean(&powers.concat());
+    // 4σ²r at a lag, by the formula above.
     let excess = |lag_s: f64| {
         let lag = (lag_s * rate_hz).round() as usize;
         let long = || powers.iter().filter(|power| power.len() > lag);
         let moment = long().map(|power| dot(&power[lag..], &power[..power.len() - lag])).sum::<f64>()
             / long().map(|power| power.len() - lag).sum::<usize>() as f64;
-        let turned = density
+        let phasors = density
             .iter()
             .enumerate()
             .map(|(bin, &size)| Complex::from_polar(size, TAU * bin as f64 * periodogram.resolution_hz() * lag_s));
         // Further out, the spectrum's bins are too coarse to tell ρ, which is gone by then.
-        let rho = if lag_s < super::WINDOW_S / 2.0 {
-            turned.sum::<Complex<f64>>().norm() / density.iter().sum::<f64>()
+        let rho = if lag_s < WINDOW_S / 2.0 {
+            phasors.sum::<Complex<f64>>().norm() / density.iter().sum::<f64>()
         } else {
             0.0
         };
         (moment / (level * level * (1.0 + rho * rho))).ln()
     };
-    let at_once = excess(0.0).max(0.0);
+    let excess_at_zero = excess(0.0).max(0.0);
     let lags = (2..MAX_LAGS)
-        .find(|&lags| excess(lags as f64 * LAG_S).max(0.0) <= at_once / std::f64::consts::E)
+        .find(|&lags| excess(lags as f64 * LAG_S).max(0.0) <= excess_at_zero / std::f64::consts::E)
         .unwrap_or(MAX_LAGS);
-    [(at_once.sqrt() / 2.0).min(MAX_DEPTH), lags as f64 * LAG_S]
+    [(excess_at_zero.sqrt() / 2.0).min(MAX_DEPTH), lags as f64 * LAG_S]
 }

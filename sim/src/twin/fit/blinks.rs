@@ -3,7 +3,8 @@
 use aurabench_dsp::{Band, add_scaled, butterworth, dot, mean, median, place_of_largest};
 use aurabench_recording::{ChannelKind, Header};
 
-use super::{Piece, round, rounded};
+use super::compact::{round, rounded};
+use super::windows::Piece;
 use crate::listener::blink_shape;
 
 /// A blink stands out by this many robust SDs, and by this much.
@@ -13,20 +14,26 @@ const DURATIONS_S: [f64; 7] = [0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.65];
 /// A blink is looked at for this long on either side of its peak.
 const REACH_S: f64 = 0.5;
 
-/// As `listener.eyes` has them.
+/// The blinks of a recording, in the terms of `listener.eyes`.
 #[derive(Default)]
 pub struct Blinks {
+    /// The rate of blinks.
     pub per_min: f64,
+    /// The mean peak, in the channel that shows them best.
     pub peak_uv: f64,
+    /// The peak's spread between blinks: SD over mean.
     pub peak_cv: f64,
+    /// The length of a blink.
     pub duration_ms: f64,
 }
 
 /// The summed height of the blinks, and the piece and sample of each one's peak.
 fn detect(pieces: &[Piece], channel: usize, rate_hz: f64) -> (f64, Vec<(usize, usize)>) {
-    let (filter, reach) = (butterworth(2, Band::Between(0.5, 6.0), rate_hz), (REACH_S * rate_hz) as usize);
+    let filter = butterworth(2, Band::Between(0.5, 6.0), rate_hz);
+    let reach = (REACH_S * rate_hz) as usize;
     let mut signals: Vec<Vec<f64>> = pieces.iter().map(|piece| piece.channels_uv[channel].clone()).collect();
     signals.iter_mut().for_each(|signal| filter.filter_zero_phase(signal));
+    // Blinks skew the signal to their own side.
     let sign = signals.iter().flatten().map(|value| value.powi(3)).sum::<f64>().signum();
     let threshold = LEAST_UV.max(LEAST_SDS * 1.4826 * median(signals.iter().flatten().map(|value| value.abs())));
     let mut peaks = Vec::new();
@@ -40,9 +47,11 @@ fn detect(pieces: &[Piece], channel: usize, rate_hz: f64) -> (f64, Vec<(usize, u
     (peaks.iter().map(|&(piece, at)| sign * signals[piece][at]).sum(), peaks)
 }
 
-/// Also gives each channel's share of a blink.
+/// Finds the blinks and subtracts them from the pieces. Returns their statistics, and each
+/// channel's share of a blink.
 pub(super) fn take_out(header: &Header, pieces: &mut [Piece]) -> (Blinks, Vec<f64>) {
-    let (rate_hz, channels) = (header.rate_hz, header.channels.len());
+    let rate_hz = header.rate_hz;
+    let channels = header.channels.len();
     let reach = (REACH_S * rate_hz) as usize;
     // Against a reference on the forehead, blinks show behind the ears; so any channel may be the one.
     let is_front = |channel: &usize| {
@@ -53,7 +62,8 @@ pub(super) fn take_out(header: &Header, pieces: &mut [Piece]) -> (Blinks, Vec<f6
     let candidates = if front.is_empty() { (0..channels).collect() } else { front };
     let found: Vec<_> = candidates.iter().map(|&channel| detect(pieces, channel, rate_hz)).collect();
     let best = place_of_largest(found.iter().map(|(sum_uv, _)| *sum_uv));
-    let (channel, peaks) = (candidates[best], &found[best].1);
+    let channel = candidates[best];
+    let peaks = &found[best].1;
     let none = || (Blinks { duration_ms: 300.0, ..Blinks::default() }, vec![0.0; channels]);
     if peaks.len() < 3 {
         return none();
@@ -72,30 +82,32 @@ pub(super) fn take_out(header: &Header, pieces: &mut [Piece]) -> (Blinks, Vec<f6
     let shapes = DURATIONS_S.map(|duration_s| {
         (0..2 * reach).map(|n| blink_shape((n as f64 - reach as f64) / rate_hz / duration_s)).collect::<Vec<f64>>()
     });
+    // The energy that a shape explains in the mean blink.
     let fitness = |shape: &Vec<f64>| {
         mean(&sizes(shape, channel)).powi(2) * (dot(shape, shape) - mean(shape).powi(2) * shape.len() as f64)
     };
     let duration = place_of_largest(shapes.iter().map(fitness));
-    let (shape, own) = (&shapes[duration], sizes(&shapes[duration], channel));
-    let (size, square) = (mean(&own), dot(&own, &own));
+    let shape = &shapes[duration];
+    let peaks_uv = sizes(&shapes[duration], channel);
+    let mean_peak_uv = mean(&peaks_uv);
+    let sum_of_squares = dot(&peaks_uv, &peaks_uv);
     // What is as slow as the longest shape is a movement of the eyes.
-    if size.abs() < LEAST_UV || duration == DURATIONS_S.len() - 1 {
+    if mean_peak_uv.abs() < LEAST_UV || duration == DURATIONS_S.len() - 1 {
         return none();
     }
-    let map: Vec<f64> = (0..channels).map(|other| dot(&sizes(shape, other), &own) / square).collect();
-    for (&(piece, at), size) in peaks.iter().zip(&own) {
-        pieces[piece]
-            .channels_uv
-            .iter_mut()
-            .zip(&map)
-            .for_each(|(values, share)| add_scaled(&mut values[at - reach..at + reach], -size * share, shape));
+    let map: Vec<f64> = (0..channels).map(|other| dot(&sizes(shape, other), &peaks_uv) / sum_of_squares).collect();
+    for (&(piece, at), peak_uv) in peaks.iter().zip(&peaks_uv) {
+        for (values, share) in pieces[piece].channels_uv.iter_mut().zip(&map) {
+            add_scaled(&mut values[at - reach..at + reach], -peak_uv * share, shape);
+        }
     }
+    let samples: usize = pieces.iter().map(Piece::len).sum();
+    let squared_cv = sum_of_squares / peaks_uv.len() as f64 / (mean_peak_uv * mean_peak_uv) - 1.0;
     let blinks = Blinks {
-        per_min: round(60.0 * rate_hz * peaks.len() as f64 / pieces.iter().map(Piece::len).sum::<usize>() as f64, 2)
-            .min(120.0),
-        peak_uv: round(size.abs(), 1),
-        peak_cv: round((square / own.len() as f64 / (size * size) - 1.0).clamp(0.0, 1.0).sqrt(), 2),
+        per_min: round(60.0 * rate_hz * peaks.len() as f64 / samples as f64, 2).min(120.0),
+        peak_uv: round(mean_peak_uv.abs(), 1),
+        peak_cv: round(squared_cv.clamp(0.0, 1.0).sqrt(), 2),
         duration_ms: 1000.0 * DURATIONS_S[duration],
     };
-    (blinks, rounded(map.iter().map(|share| share * size.signum()), 3))
+    (blinks, rounded(map.iter().map(|share| share * mean_peak_uv.signum()), 3))
 }

@@ -5,8 +5,9 @@ use std::f64::consts::TAU;
 use aurabench_dsp::{mean, place_of_largest};
 use nalgebra::Complex;
 
-use super::{Window, round, rounded};
-use crate::twin::{MAX_HZ, Sine};
+use super::compact::{round, rounded};
+use super::windows::Window;
+use crate::twin::model::{MAX_HZ, Sine};
 
 /// In standard errors over windows. Below it a sine is left out, as noise would give the twin one.
 const LEAST_EVIDENCE: f64 = 3.0;
@@ -27,70 +28,112 @@ fn amplitudes(windows: &[Window], rate_hz: f64, frequency_hz: f64) -> Vec<Vec<Co
     windows.iter().map(|window| window.channels().map(of_channel).collect()).collect()
 }
 
-/// `others_hz` are kept out of the estimate of the floor.
-fn sine(windows: &[Window], rate_hz: f64, frequency_hz: f64, others_hz: &[f64]) -> Option<Sine> {
-    let (bin_hz, count) = (rate_hz / windows[0].samples.len() as f64, windows.len() as f64);
-    let is_clear = |hz: &f64| {
-        (2.0 * bin_hz..rate_hz / 2.0).contains(hz) && others_hz.iter().all(|other| (hz - other).abs() > 1.99 * bin_hz)
-    };
-    let beside = (2..20)
-        .flat_map(|bins| [-1.0, 1.0].map(|side| frequency_hz + side * f64::from(bins) * bin_hz))
-        .filter(is_clear);
-    let beside: Vec<_> = beside.take(6).map(|hz| amplitudes(windows, rate_hz, hz)).collect();
-    let own = amplitudes(windows, rate_hz, frequency_hz);
-    let floor = |window: usize, channel: usize| {
-        beside.iter().map(|it| it[window][channel].norm_sqr()).sum::<f64>() / beside.len() as f64
-    };
-    let over_windows = |value: &dyn Fn(usize) -> f64| (0..windows.len()).map(value).sum::<f64>() / count;
-    let channels = 0..own[0].len();
-    let floors: Vec<f64> =
-        channels.clone().map(|channel| over_windows(&|window| floor(window, channel)).max(1e-20)).collect();
-    let powers: Vec<f64> = channels
-        .clone()
-        .map(|channel| over_windows(&|window| own[window][channel].norm_sqr() - floor(window, channel)))
-        .collect();
-    // Each window's own level weighs it, so that an artefact in one does not hide the sine.
-    let contrast = |window: usize| {
-        let sum = |power: &dyn Fn(usize) -> f64| {
-            channels.clone().map(|channel| power(channel) / floors[channel]).sum::<f64>()
+/// The complex amplitudes at a frequency and beside it, each by window and then by channel.
+struct Line {
+    at_frequency: Vec<Vec<Complex<f64>>>,
+    /// At up to six frequencies nearby, which show the floor of noise.
+    beside: Vec<Vec<Vec<Complex<f64>>>>,
+}
+
+impl Line {
+    /// `None` if no frequency nearby is clear of `others_hz`.
+    fn measure(windows: &[Window], rate_hz: f64, frequency_hz: f64, others_hz: &[f64]) -> Option<Self> {
+        let bin_hz = rate_hz / windows[0].samples.len() as f64;
+        let is_clear = |hz: &f64| {
+            (2.0 * bin_hz..rate_hz / 2.0).contains(hz)
+                && others_hz.iter().all(|other| (hz - other).abs() > 1.99 * bin_hz)
         };
-        let (at, near) = (sum(&|channel| own[window][channel].norm_sqr()), sum(&|channel| floor(window, channel)));
-        (at - near) / (at + near).max(1e-20)
-    };
-    let (centre, square) = (over_windows(&contrast), over_windows(&|window| contrast(window).powi(2)));
+        let nearby_hz = (2..20).flat_map(|bins| [-1.0, 1.0].map(|side| frequency_hz + side * f64::from(bins) * bin_hz));
+        let beside: Vec<_> = nearby_hz.filter(is_clear).take(6).map(|hz| amplitudes(windows, rate_hz, hz)).collect();
+        if beside.is_empty() {
+            return None;
+        }
+        Some(Self { at_frequency: amplitudes(windows, rate_hz, frequency_hz), beside })
+    }
+
+    fn window_count(&self) -> f64 {
+        self.at_frequency.len() as f64
+    }
+
+    fn mean_over_windows(&self, value: impl Fn(usize) -> f64) -> f64 {
+        (0..self.at_frequency.len()).map(value).sum::<f64>() / self.window_count()
+    }
+
+    fn power(&self, window: usize, channel: usize) -> f64 {
+        self.at_frequency[window][channel].norm_sqr()
+    }
+
+    /// The mean power beside the frequency.
+    fn floor(&self, window: usize, channel: usize) -> f64 {
+        self.beside.iter().map(|bin| bin[window][channel].norm_sqr()).sum::<f64>() / self.beside.len() as f64
+    }
+
+    /// Whether the power fails to exceed the floor by [`LEAST_EVIDENCE`]. `floors` holds each
+    /// channel's mean floor.
+    fn is_lost_in_noise(&self, floors: &[f64]) -> bool {
+        // Each window's own level weighs it, so that an artefact in one does not hide the sine.
+        let contrast = |window: usize| {
+            let channels = 0..floors.len();
+            let power: f64 = channels.clone().map(|channel| self.power(window, channel) / floors[channel]).sum();
+            let floor: f64 = channels.map(|channel| self.floor(window, channel) / floors[channel]).sum();
+            (power - floor) / (power + floor).max(1e-20)
+        };
+        let mean = self.mean_over_windows(contrast);
+        let variance = (self.mean_over_windows(|window| contrast(window).powi(2)) - mean * mean).max(0.0);
+        mean <= LEAST_EVIDENCE * (variance / (self.window_count() - 1.0)).sqrt()
+    }
+
+    /// The spread between windows of an amplitude A, whose mean square in this channel is `power`.
+    ///
+    /// In Gaussian noise of power N, ⟨|z|⁴⟩ = ⟨A⁴⟩ + 4 ⟨A²⟩ N + 2 ⟨N²⟩. And if A is log-normal,
+    /// ⟨A⁴⟩ / ⟨A²⟩² = (1 + cv²)⁴.
+    fn amplitude_cv(&self, channel: usize, power: f64) -> f64 {
+        // The square of a floor from k bins is (k + 1) / k times too large.
+        let bins = self.beside.len() as f64;
+        let squared_noise = self.mean_over_windows(|window| self.floor(window, channel).powi(2)) * bins / (bins + 1.0);
+        let less_cross_term = |window| self.power(window, channel).powi(2) - 4.0 * power * self.floor(window, channel);
+        let fourth_moment = self.mean_over_windows(less_cross_term) - 2.0 * squared_noise;
+        ((fourth_moment / (power * power)).max(1.0).powf(0.25) - 1.0).sqrt().min(1.0)
+    }
+}
+
+/// The sine at a frequency, if the windows show one above the floor beside it. `others_hz` are kept
+/// out of the estimate of that floor.
+fn sine(windows: &[Window], rate_hz: f64, frequency_hz: f64, others_hz: &[f64]) -> Option<Sine> {
+    let line = Line::measure(windows, rate_hz, frequency_hz, others_hz)?;
+    let channels = 0..line.at_frequency[0].len();
+    let mean_floor = |channel| line.mean_over_windows(|window| line.floor(window, channel)).max(1e-20);
+    let mean_excess =
+        |channel| line.mean_over_windows(|window| line.power(window, channel) - line.floor(window, channel));
+    let floors: Vec<f64> = channels.clone().map(mean_floor).collect();
+    let powers: Vec<f64> = channels.clone().map(mean_excess).collect();
+
+    // The channel that shows the sine best tells how it varies, and is the reference of the phases.
     let best = place_of_largest(powers.iter().zip(&floors).map(|(power, floor)| power / floor));
-    let (power, noise) = (powers[best], floors[best]);
-    if beside.is_empty()
-        || power <= 0.0
-        || centre <= LEAST_EVIDENCE * ((square - centre * centre).max(0.0) / (count - 1.0)).sqrt()
-    {
+    if powers[best] <= 0.0 || line.is_lost_in_noise(&floors) {
         return None;
     }
-    // For an amplitude A in Gaussian noise of power N, ⟨|z|⁴⟩ = ⟨A⁴⟩ + 4 ⟨A²⟩ N + 2 ⟨N²⟩.
-    // The square of a floor from k bins is (k + 1) / k times too large.
-    let squared_noise =
-        over_windows(&|window| floor(window, best).powi(2)) * beside.len() as f64 / (beside.len() + 1) as f64;
-    let fourth = over_windows(&|window| own[window][best].norm_sqr().powi(2) - 4.0 * power * floor(window, best))
-        - 2.0 * squared_noise;
-    let locked = own.iter().map(|it| it[best]).sum::<Complex<f64>>() / count;
-    let by_chance = (power + noise) / count;
-    let is_locked = locked.norm_sqr() > f64::min(5.0, count / 2.0) * by_chance;
-    let phase =
-        |channel: usize| (own.iter().map(|it| it[channel] * it[best].conj()).sum::<Complex<f64>>() * locked).arg();
+    let count = line.window_count();
+    let mean_amplitude = line.at_frequency.iter().map(|window| window[best]).sum::<Complex<f64>>() / count;
+    let power_by_chance = (powers[best] + floors[best]) / count;
+    let is_locked = mean_amplitude.norm_sqr() > f64::min(5.0, count / 2.0) * power_by_chance;
+    // A Gaussian phase with the SD σ leaves exp(−σ²) of the power in the mean.
+    let phase_sd_rad = (powers[best] / mean_amplitude.norm_sqr()).ln().max(0.0).sqrt();
+    let phase_rad = |channel: usize| {
+        let against_best = line.at_frequency.iter().map(|window| window[channel] * window[best].conj());
+        (against_best.sum::<Complex<f64>>() * mean_amplitude).arg()
+    };
     Some(Sine {
         class: None,
         frequency_hz,
-        trial_cv: round(((fourth / (power * power)).max(1.0).powf(0.25) - 1.0).sqrt().min(1.0), 2),
-        phase_sd_rad: if is_locked {
-            round((power / locked.norm_sqr()).ln().max(0.0).sqrt(), 2)
-        } else {
-            RANDOM_PHASE_RAD
-        },
+        trial_cv: round(line.amplitude_cv(best, powers[best]), 2),
+        phase_sd_rad: if is_locked { round(phase_sd_rad, 2) } else { RANDOM_PHASE_RAD },
         amplitude_uv: rounded(powers.iter().map(|power| power.max(0.0).sqrt()), 3),
-        phase_rad: rounded(channels.clone().map(phase), 2),
+        phase_rad: rounded(channels.map(phase_rad), 2),
     })
 }
 
+/// The steady-state response at a modulation rate in the trials of one class, if they show one.
 pub(super) fn response(
     trials: &[Window],
     rate_hz: f64,
@@ -108,7 +151,10 @@ pub(super) fn mains(windows: &[Window], rate_hz: f64, rates_hz: &[f64]) -> Vec<S
     // Short windows forgive a frequency that is a little off.
     let short: Vec<Window> = windows
         .iter()
-        .map(|it| Window { samples: it.samples.start..it.samples.start + it.samples.len() / 2, ..it.clone() })
+        .map(|window| Window {
+            samples: window.samples.start..window.samples.start + window.samples.len() / 2,
+            ..window.clone()
+        })
         .collect();
     let found = [50.0, 60.0, 100.0, 120.0, 150.0, 180.0]
         .into_iter()

@@ -3,8 +3,9 @@
 use aurabench_dsp::{mean, median};
 use nalgebra::{DMatrix, DVector};
 
-use super::{Window, components, rounded};
-use crate::twin::Wave;
+use super::compact::{components, rounded};
+use super::windows::Window;
+use crate::twin::model::Wave;
 
 const STEP_S: f64 = 0.03125;
 const MAX_LENGTH_S: f64 = 1.0;
@@ -12,8 +13,9 @@ const WAVES_EACH: usize = 2;
 /// A trial with this many times the median rms holds an artefact.
 const OUTLIER: f64 = 2.5;
 
-pub(super) fn fit(of_classes: &[Vec<Window>], classes: &[String], rate_hz: f64) -> Vec<Wave> {
-    let Some(first) = of_classes.first().map(|trials| &trials[0]) else { return Vec::new() };
+/// The waves that all classes share, then those by which each class departs from them.
+pub(super) fn fit(trials_by_class: &[Vec<Window>], classes: &[String], rate_hz: f64) -> Vec<Wave> {
+    let Some(first) = trials_by_class.first().map(|trials| &trials[0]) else { return Vec::new() };
     let steps = ((first.samples.len() as f64 / rate_hz).min(MAX_LENGTH_S) / STEP_S - 0.5) as usize;
     if steps < 2 {
         return Vec::new();
@@ -24,7 +26,8 @@ pub(super) fn fit(of_classes: &[Vec<Window>], classes: &[String], rate_hz: f64) 
         let ramp: Vec<f64> = (0..steps).map(|step| step as f64 - (steps - 1) as f64 / 2.0).collect();
         let of_channel = |values: &[f64]| {
             let means: Vec<f64> = (0..steps).map(|step| mean(&values[edge(step)..edge(step + 1)])).collect();
-            let (level, slope) = (mean(&means), aurabench_dsp::dot(&means, &ramp) / aurabench_dsp::dot(&ramp, &ramp));
+            let level = mean(&means);
+            let slope = aurabench_dsp::dot(&means, &ramp) / aurabench_dsp::dot(&ramp, &ramp);
             means.iter().zip(&ramp).map(|(value, x)| value - level - slope * x).collect::<Vec<_>>()
         };
         DMatrix::from_vec(steps, trial.channels().count(), trial.channels().flat_map(of_channel).collect())
@@ -38,15 +41,18 @@ pub(super) fn fit(of_classes: &[Vec<Window>], classes: &[String], rate_hz: f64) 
             all.iter().skip(half).step_by(2).sum::<DMatrix<f64>>() / all.iter().skip(half).step_by(2).count() as f64
         })
     };
-    let averages: Vec<[DMatrix<f64>; 2]> = of_classes.iter().map(halves).collect();
-    let common = [0, 1].map(|half| averages.iter().map(|it| &it[half]).sum::<DMatrix<f64>>() / averages.len() as f64);
-    let own = averages
-        .iter()
-        .zip(classes)
-        .map(|(it, class)| (Some(class.clone()), [0, 1].map(|half| &it[half] - &common[half])));
-    [(None, common.clone())].into_iter().chain(own).flat_map(|(class, halves)| waves(class, &halves)).collect()
+    let averages: Vec<[DMatrix<f64>; 2]> = trials_by_class.iter().map(halves).collect();
+    let shared =
+        [0, 1].map(|half| averages.iter().map(|halves| &halves[half]).sum::<DMatrix<f64>>() / averages.len() as f64);
+    let mut fitted = waves(None, &shared);
+    for (halves, class) in averages.iter().zip(classes) {
+        let departure = [0, 1].map(|half| &halves[half] - &shared[half]);
+        fitted.extend(waves(Some(class.clone()), &departure));
+    }
+    fitted
 }
 
+/// The principal components of an average, scaled down to the energy that its two halves share.
 fn waves(class: Option<String>, [even, odd]: &[DMatrix<f64>; 2]) -> Vec<Wave> {
     let average = (even + odd) / 2.0;
     let maps = components(average.tr_mul(&average), WAVES_EACH);
