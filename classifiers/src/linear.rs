@@ -92,7 +92,8 @@ pub(crate) fn lower_factor(mut matrix: DMatrix<f64>) -> DMatrix<f64> {
 
 /// The chosen columns of a matrix. Unlike nalgebra's `select_columns`, it copies each in one piece.
 pub(crate) fn columns(matrix: &DMatrix<f64>, chosen: &[usize]) -> DMatrix<f64> {
-    let (rows, mut values) = (matrix.nrows(), Vec::with_capacity(matrix.nrows() * chosen.len()));
+    let rows = matrix.nrows();
+    let mut values = Vec::with_capacity(rows * chosen.len());
     chosen.iter().for_each(|&column| values.extend_from_slice(&matrix.as_slice()[column * rows..][..rows]));
     DMatrix::from_vec(rows, chosen.len(), values)
 }

@@ -10,37 +10,43 @@ pub const PAPERS: [&str; 5] = ["higashi", "namba", "shamsi", "yoshimoto", "rutko
 
 /// The name under which a scenario's recommended pipeline runs.
 pub const RECOMMENDED: &str = "recommended";
-/// Names that no pipeline may have: the ideal observer's, and the one that selects every pipeline.
+/// The name of the ideal observer, which no pipeline may have.
 pub const IDEAL: &str = "ideal";
+/// The name that selects every pipeline, which no pipeline may have.
 pub const ALL: &str = "all";
 
-pub(crate) struct Shelf {
+/// The built-in files of one kind.
+pub(crate) struct BuiltinFiles {
+    /// What a message calls one of them.
     kind: &'static str,
+    /// Each file's name and text.
     files: &'static [(&'static str, &'static str)],
 }
 
-macro_rules! shelf {
+macro_rules! builtin_files {
     ($kind:literal in $folder:literal: $($name:literal),*) => {
-        Shelf { kind: $kind, files: &[$(($name, include_str!(concat!("../builtin/", $folder, $name, ".toml")))),*] }
+        BuiltinFiles { kind: $kind, files: &[$(($name, include_str!(concat!("../builtin/", $folder, $name, ".toml")))),*] }
     };
 }
 
-pub(crate) const DEFAULTS: Shelf = shelf!("file" in "": "defaults", "faultless");
-pub(crate) const SCENARIOS: Shelf =
-    shelf!("scenario" in "scenarios/": "higashi", "namba", "shamsi", "yoshimoto", "rutkowski", "rest");
-pub(crate) const POPULATIONS: Shelf = shelf!("population" in "populations/": "higashi", "namba", "shamsi", "yoshimoto");
-pub(crate) const PRESETS: Shelf = shelf!("preset" in "hardware/":
+pub(crate) const DEFAULTS: BuiltinFiles = builtin_files!("file" in "": "defaults", "faultless");
+pub(crate) const SCENARIOS: BuiltinFiles =
+    builtin_files!("scenario" in "scenarios/": "higashi", "namba", "shamsi", "yoshimoto", "rutkowski", "rest");
+pub(crate) const POPULATIONS: BuiltinFiles =
+    builtin_files!("population" in "populations/": "higashi", "namba", "shamsi", "yoshimoto");
+pub(crate) const PRESETS: BuiltinFiles = builtin_files!("preset" in "hardware/":
     "ideal", "ads1299", "cyton", "cyton-daisy", "biosemi", "gusbamp", "actichamp", "muse",
     "higashi", "namba", "shamsi", "yoshimoto");
-pub(crate) const ELECTRODES: Shelf = shelf!("kind of electrode" in "electrodes/": "wet", "dry");
-pub(crate) const PIPELINES: Shelf = shelf!("pipeline" in "pipelines/":
+pub(crate) const ELECTRODES: BuiltinFiles = builtin_files!("kind of electrode" in "electrodes/": "wet", "dry");
+pub(crate) const PIPELINES: BuiltinFiles = builtin_files!("pipeline" in "pipelines/":
     "higashi-bandpass-lda", "higashi-bandpass-svm", "higashi-ar-lda", "higashi-ar-svm", "namba-csp-lda",
     "shamsi-psd-bayes", "yoshimoto-pca-mda", "rutkowski-emd", "rutkowski-emd-literal", "rutkowski-uncleaned",
     "assr-power", "assr-cca", "assr-fbcca", "assr-hotelling", "assr-f-test", "assr-coherent", "assr-stopping",
     "assr-alpha-fusion", "assr-alpha-halves", "assr-alpha-stopping", "kim-2011",
     "erp-lda", "erp-xdawn-lda", "erp-stopping", "erp-mdm", "erp-tangent", "erp-eog-regression", "erp-ica");
 
-impl Shelf {
+impl BuiltinFiles {
+    /// The files' names, in the order in which they are listed to users.
     pub fn names(&self) -> impl Iterator<Item = &'static str> + use<> {
         self.files.iter().map(|file| file.0)
     }
@@ -53,21 +59,24 @@ impl Shelf {
     }
 }
 
-/// What is built in.
+/// The built-in scenarios, pipelines and hardware presets.
 pub struct Catalogue {
+    /// Each scenario, loaded.
     pub scenarios: Vec<Scenario>,
-    /// Names, and one line on each.
+    /// Each pipeline's name and one-line description.
     pub pipelines: Vec<(String, String)>,
+    /// Each hardware preset's name and one-line description.
     pub presets: Vec<(String, String)>,
 }
 
+/// Lists what is built in.
 pub fn catalogue() -> Result<Catalogue> {
-    let describe = |shelf: Shelf, key: fn(&str) -> Vec<&str>| {
+    let describe = |files: BuiltinFiles, key: fn(&str) -> Vec<&str>| {
         let line = |name: &str| {
-            let (_, layer) = shelf.find(name).ok()?;
+            let (_, layer) = files.find(name).ok()?;
             Some((name.to_string(), layer.get(&key(name))?.as_str()?.to_string()))
         };
-        shelf.names().filter_map(line).collect()
+        files.names().filter_map(line).collect()
     };
     Ok(Catalogue {
         scenarios: SCENARIOS.names().map(|name| Scenario::load(&Request::named(name))).collect::<Result<_>>()?,

@@ -14,23 +14,28 @@ const MAX_EFFECTS: usize = 3;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Calibration {
+    /// The condition of the published figure.
     pub condition: String,
+    /// The pipeline of the published figure.
     pub pipeline: String,
+    /// The listener's parameters that may be scaled.
     pub effects: Vec<Effect>,
 }
 
+/// A parameter of the listener that calibration may scale.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Effect {
-    /// Under `listener`, with that prefix.
+    /// The parameter's dotted key, such as `listener.attention_gain`.
     pub key: String,
     /// The range that other studies find, where they give one.
     pub literature: Option<[f64; 2]>,
 }
 
 impl Calibration {
+    /// Whether `row` is the published figure that these effects are fitted to.
     pub fn is_fitted_to(&self, row: &Published) -> bool {
-        (&row.condition, &row.pipeline, row.protocol.as_str()) == (&self.condition, &self.pipeline, "published")
+        row.condition == self.condition && row.pipeline == self.pipeline && row.protocol == "published"
     }
 
     pub(crate) fn check_all(groups: &[Self], published: &[Published], listener: &Listener) -> Checked {

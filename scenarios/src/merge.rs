@@ -17,7 +17,8 @@ fn alternatives(path: &[&str]) -> &'static [&'static [&'static str]] {
     }
 }
 
-/// Tables merge key by key; anything else is replaced.
+/// Lays `later` over `base`, both found at `path`. Tables merge key by key; anything else is
+/// replaced.
 pub(crate) fn merge<'a>(base: &mut Table, later: &'a Table, path: &[&'a str]) -> Checked {
     for group in alternatives(path).iter().filter(|group| group.iter().any(|&key| later.contains_key(key))) {
         base.retain(|key, _| !group.contains(&key) || later.contains_key(key));
@@ -25,7 +26,9 @@ pub(crate) fn merge<'a>(base: &mut Table, later: &'a Table, path: &[&'a str]) ->
     for (key, value) in later {
         match base.get_mut(key) {
             Some(earlier) => merge_value(earlier, value, &[path, &[key]].concat()).map_err(|fault| fault.under(key))?,
-            None => _ = base.insert(key.clone(), value.clone()),
+            None => {
+                base.insert(key.clone(), value.clone());
+            }
         }
     }
     Ok(())
@@ -52,10 +55,12 @@ fn merge_value<'a>(base: &mut Value, later: &'a Value, path: &[&'a str]) -> Chec
     Ok(())
 }
 
+/// The name by which an item of a list of tables can be addressed.
 pub(crate) fn item_name(item: &Value) -> Option<&str> {
     NAMING_KEYS.iter().find_map(|&key| item.get(key)?.as_str())
 }
 
+/// The index of the item that `key` names, or whose position from 1 it is.
 fn find_item(items: &[Value], key: &str) -> Result<usize, String> {
     let named: Vec<usize> = (0..items.len()).filter(|&index| item_name(&items[index]) == Some(key)).collect();
     match (&named[..], key.parse::<usize>()) {

@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 use crate::builtin::{ELECTRODES, PIPELINES, PRESETS, SCENARIOS};
 use crate::document::Document;
 
-/// It checks names and types. Ranges, and whether the layers add up to a whole scenario, are left to the program.
+/// The JSON Schema of scenario files. It checks names and types. Ranges, and whether the layers add
+/// up to a whole scenario, are left to the program.
 pub fn schema() -> Value {
     let generator = SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true).into_generator();
     let mut schema = generator.into_root_schema_for::<Document>().to_value();
@@ -14,9 +15,17 @@ pub fn schema() -> Value {
     let names = |names: &mut dyn Iterator<Item = &str>| Value::from_iter(names);
     schema["title"] = "aurabench scenario".into();
     let keys = &mut schema["properties"];
-    keys["extends"] = json!({ "description": "A built-in scenario, or a file beside this one.", "type": "string", "examples": names(&mut SCENARIOS.names()) });
+    keys["extends"] = json!({
+        "description": "A built-in scenario, or a file beside this one.",
+        "type": "string",
+        "examples": names(&mut SCENARIOS.names())
+    });
     keys["use_pipelines"] = json!({ "type": "array", "items": { "enum": names(&mut PIPELINES.names()) } });
-    keys["conditions"] = json!({ "description": "What each condition changes.", "type": "object", "additionalProperties": { "$ref": "#" } });
+    keys["conditions"] = json!({
+        "description": "What each condition changes.",
+        "type": "object",
+        "additionalProperties": { "$ref": "#" }
+    });
     keys["population"] = json!({ "enum": ["paper", "literature"] });
     let hardware = &mut keys["hardware"]["properties"];
     hardware["preset"]["examples"] = names(&mut PRESETS.names());
@@ -24,7 +33,8 @@ pub fn schema() -> Value {
     schema
 }
 
-/// A file may set any few keys, and may address a list's tables by name or position.
+/// Loosens a whole scenario's schema to that of one file, which may set any few keys, and may
+/// address a list's tables by name or position.
 fn as_layer(schema: &mut Value) {
     let Some(keywords) = schema.as_object_mut() else { return };
     for keyword in ["required", "format"] {

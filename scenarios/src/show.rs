@@ -8,17 +8,18 @@ use crate::document::Document;
 use crate::merge::VARIED_KEYS;
 
 impl Scenario {
-    /// Every setting, then what each condition changes. With a condition named, that one alone.
+    /// The scenario as one table: every setting, then what each condition changes. If `only` names
+    /// a condition, the others are left out.
     pub fn resolved(&self, only: Option<&str>) -> Result<Table> {
         self.condition(only)?;
         let base = self.stack.merged(only)?;
         let mut conditions = Table::new();
         for name in self.stack.conditions.iter().filter(|&name| only.is_none_or(|only| only == name)) {
-            let own = self.stack.merged(Some(name))?;
-            let mut changes = difference(&base, &own);
+            let of_condition = self.stack.merged(Some(name))?;
+            let mut changes = difference(&base, &of_condition);
             // Naming a preset resets all of the hardware.
             if changes.get("hardware").is_some_and(|hardware| hardware.get("preset").is_some()) {
-                changes["hardware"] = own["hardware"].clone();
+                changes["hardware"] = of_condition["hardware"].clone();
             }
             conditions.insert(name.clone(), changes.into());
         }

@@ -85,7 +85,8 @@ fn later_layers_win_even_over_conditions_and_presets() {
     assert_eq!((scenario.name.as_str(), &scenario.conditions[0].setup), ("mine", &scenario.conditions[1].setup));
     let setup = &scenario.conditions[1].setup;
     assert_eq!((setup.paradigm.selection_s(), setup.hardware.adc.bits, setup.hardware.adc.rate_hz), (11.0, 8, 512.0));
-    let (gain, alpha) = (setup.listener.attention_gain, setup.listener.alpha.amplitude_uv);
+    let gain = setup.listener.attention_gain;
+    let alpha = setup.listener.alpha.amplitude_uv;
     assert_eq!([gain.value, gain.listener_cv, alpha.value, alpha.listener_cv], [1.5, 0.0, 5.0, 0.45]);
 }
 

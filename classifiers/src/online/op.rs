@@ -7,84 +7,74 @@ use aurabench_dsp::{add_scaled, dot, eigen_scratch_len, mean, symmetric_eigen_in
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
+/// A matrix, as model files hold it.
 type Rows = Vec<Vec<f64>>;
 
 /// Keeps a logarithm finite.
 const LEAST_VARIANCE: f64 = 1e-30;
 
+/// A matrix as a list of its rows.
 pub(crate) fn rows_of(matrix: &DMatrix<f64>) -> Rows {
     matrix.row_iter().map(|row| row.iter().copied().collect()).collect()
 }
 
+/// One trained step as a map from a flat list of features `x` to another.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "op", rename_all = "kebab-case", deny_unknown_fields)]
 pub(crate) enum Op {
     /// `rows × x + bias`
-    Linear {
-        rows: Rows,
-        bias: Vec<f64>,
-    },
+    Linear { rows: Rows, bias: Vec<f64> },
     /// `(x − centre) × factors`, value by value.
-    Scale {
-        centre: Vec<f64>,
-        factors: Vec<f64>,
-    },
+    Scale { centre: Vec<f64>, factors: Vec<f64> },
+    /// `x` over its length.
     UnitNorm,
     /// For each class, its offset less the squared length of what its operation gives.
-    Distances {
-        classes: Vec<(Op, f64)>,
-    },
-    /// Of each band's covariance, the log variance behind each of its filters.
-    LogVariance {
-        bands: Vec<Rows>,
-    },
-    /// Of each line's real and imaginary parts, two rows make a complex number. It gives asinh of
-    /// its size, and of its real part where the line is locked.
-    Coherent {
-        lines: Vec<([Vec<f64>; 2], bool)>,
-    },
+    Distances { classes: Vec<(Op, f64)> },
+    /// `ln(wᵀ C w)` for each filter w of each band, where C is the band's covariance.
+    LogVariance { bands: Vec<Rows> },
+    /// For each spectral line, two rows of weights make a complex response z of the line's real and
+    /// imaginary parts. It gives `asinh |z|`, then `asinh(Re z)` if the line is phase-locked and 0
+    /// if not.
+    Coherent { lines: Vec<([Vec<f64>; 2], bool)> },
     /// Spatial filters on an epoch that runs over channels, then time.
-    Mix {
-        filters: Rows,
-    },
+    Mix { filters: Rows },
     /// The covariance of the prototypes and the filtered epoch together.
-    MixedCovariance {
-        filters: Rows,
-        prototypes: Rows,
-    },
+    MixedCovariance { filters: Rows, prototypes: Rows },
     /// Each band's covariance as a tangent vector.
-    Logarithm {
-        bands: Vec<Chart>,
-    },
+    Logarithm { bands: Vec<Chart> },
 }
 
-/// A covariance C becomes `(1 − shrinkage) axes C axesᵀ + shrinkage × target`.
+/// Where a band's covariance C is put before its logarithm is taken: `(1 − shrinkage) × axes C
+/// axesᵀ + shrinkage × target`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Chart {
+    /// Spatial filters, one a row.
     pub axes: Rows,
+    /// The square matrix that the filtered covariance is shrunk towards.
     pub target: Rows,
+    /// The target's share, from 0 to 1.
     pub shrinkage: f64,
 }
 
-/// The length of rows that are all alike, and at least one.
+/// The rows' common length; `None` if they differ, are empty, or there are none.
 fn width(rows: &[Vec<f64>]) -> Option<usize> {
     rows.first().map(Vec::len).filter(|&width| width > 0 && rows.iter().all(|row| row.len() == width))
 }
 
 /// `aᵀ matrix b`
-fn between(a: &[f64], matrix: &[f64], b: &[f64]) -> f64 {
+fn bilinear_form(a: &[f64], matrix: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(matrix.chunks_exact(b.len())).map(|(a, row)| a * dot(row, b)).sum()
 }
 
 impl Op {
-    /// `rows × (x − centre)`
+    /// The operation `rows × (x − centre)`.
     pub fn linear(rows: &DMatrix<f64>, centre: &[f64]) -> Self {
         let rows = rows_of(rows);
         Self::Linear { bias: rows.iter().map(|row| -dot(row, centre)).collect(), rows }
     }
 
-    /// A linear map with something added to each output.
+    /// This linear operation with an offset added to each output. Any other stays as it is.
     pub fn plus(mut self, offsets: &[f64]) -> Self {
         if let Self::Linear { bias, .. } = &mut self {
             add_scaled(bias, 1.0, offsets);
@@ -92,31 +82,32 @@ impl Op {
         self
     }
 
-    /// The number of values that it makes of so many; `None` if they do not fit it.
+    /// The number of outputs for so many inputs; `None` if they do not fit its weights.
     pub fn outputs(&self, inputs: usize) -> Option<usize> {
-        let each = |parts: usize| inputs.checked_div(parts).filter(|each| each * parts == inputs && inputs > 0);
-        let is_square = |rows: &Rows, parts: usize| Some(width(rows)?.pow(2) == each(parts)?);
+        let inputs_each = |parts: usize| inputs.checked_div(parts).filter(|each| each * parts == inputs && inputs > 0);
+        let is_square = |rows: &Rows, parts: usize| Some(width(rows)?.pow(2) == inputs_each(parts)?);
         match self {
             Self::Linear { rows, bias } => (width(rows)? == inputs && bias.len() == rows.len()).then_some(rows.len()),
             Self::Scale { centre, factors } => ([centre.len(), factors.len()] == [inputs; 2]).then_some(inputs),
             Self::UnitNorm => Some(inputs),
             Self::Distances { classes } => classes.iter().map(|(op, _)| op.outputs(inputs).map(|_| 1)).sum(),
-            Self::LogVariance { bands } => bands.iter().map(|it| is_square(it, bands.len())?.then_some(it.len())).sum(),
+            Self::LogVariance { bands } => {
+                bands.iter().map(|filters| is_square(filters, bands.len())?.then_some(filters.len())).sum()
+            }
             Self::Coherent { lines } => {
-                lines.iter().map(|(rows, _)| (width(rows)? == each(lines.len())?).then_some(2)).sum()
+                lines.iter().map(|(rows, _)| (width(rows)? == inputs_each(lines.len())?).then_some(2)).sum()
             }
-            Self::Mix { filters } => Some(each(width(filters)?)? * filters.len()),
-            Self::MixedCovariance { filters, prototypes } => {
-                (width(prototypes)? == each(width(filters)?)?).then_some((filters.len() + prototypes.len()).pow(2))
-            }
+            Self::Mix { filters } => Some(inputs_each(width(filters)?)? * filters.len()),
+            Self::MixedCovariance { filters, prototypes } => (width(prototypes)? == inputs_each(width(filters)?)?)
+                .then_some((filters.len() + prototypes.len()).pow(2)),
             Self::Logarithm { bands } => {
-                let of_band = |Chart { axes, target, .. }: &Chart| {
+                let band_outputs = |Chart { axes, target, .. }: &Chart| {
                     let fits = is_square(axes, bands.len())?
                         && axes.len() <= axes[0].len()
                         && [width(target)?, target.len()] == [axes.len(); 2];
                     fits.then_some(axes.len() * (axes.len() + 1) / 2)
                 };
-                bands.iter().map(of_band).sum()
+                bands.iter().map(band_outputs).sum()
             }
         }
     }
@@ -124,23 +115,25 @@ impl Op {
     /// Reads `input` of the arena and appends its output, whose place it gives. The arena always
     /// grows by the same amounts, so after one use it has all the room that it needs.
     pub fn apply(&self, arena: &mut Vec<f64>, input: Range<usize>) -> Range<usize> {
-        let (start, inputs) = (arena.len(), input.len());
+        let start = arena.len();
+        let inputs = input.len();
         if let Self::Distances { classes } = self {
             for (op, offset) in classes {
-                let (end, own) = (arena.len(), op.apply(arena, input.clone()));
-                let score = offset - dot(&arena[own.clone()], &arena[own]);
+                let end = arena.len();
+                let deviation = op.apply(arena, input.clone());
+                let score = offset - dot(&arena[deviation.clone()], &arena[deviation]);
                 arena.truncate(end);
                 arena.push(score);
             }
             return start..arena.len();
         }
         let outputs = self.outputs(inputs).expect("a checked model");
-        let room = match self {
+        let scratch_len = match self {
             Self::MixedCovariance { filters, prototypes } => (filters.len() + prototypes.len()) * prototypes[0].len(),
             Self::Logarithm { bands } => bands.iter().map(Chart::scratch_len).max().unwrap_or(0),
             _ => 0,
         };
-        arena.resize(start + outputs + room, 0.0);
+        arena.resize(start + outputs + scratch_len, 0.0);
         let (earlier, later) = arena.split_at_mut(start);
         let (y, scratch) = later.split_at_mut(outputs);
         self.compute(&earlier[input], y, scratch);
@@ -161,18 +154,20 @@ impl Op {
             Self::UnitNorm => add_scaled(y, dot(x, x).sqrt().max(f64::MIN_POSITIVE).recip(), x),
             Self::Distances { .. } => unreachable!("it needs the arena"),
             Self::LogVariance { bands } => {
-                let of_bands = bands.iter().zip(x.chunks_exact(x.len() / bands.len()));
-                let variances =
-                    of_bands.flat_map(|(filters, matrix)| filters.iter().map(move |it| between(it, matrix, it)));
+                let covariances = x.chunks_exact(x.len() / bands.len());
+                let variances = bands.iter().zip(covariances).flat_map(|(filters, covariance)| {
+                    filters.iter().map(move |filter| bilinear_form(filter, covariance, filter))
+                });
                 fill(y, variances.map(|variance| variance.max(LEAST_VARIANCE).ln()));
             }
             Self::Coherent { lines } => {
-                let of_lines =
+                let responses =
                     lines.iter().zip(x.chunks_exact(x.len() / lines.len())).flat_map(|((rows, is_locked), line)| {
-                        let [re, im] = [dot(&rows[0], line), dot(&rows[1], line)];
+                        let re = dot(&rows[0], line);
+                        let im = dot(&rows[1], line);
                         [re.hypot(im), if *is_locked { re } else { 0.0 }]
                     });
-                fill(y, of_lines.map(f64::asinh));
+                fill(y, responses.map(f64::asinh));
             }
             Self::Mix { filters } => mix(filters, x, y),
             Self::MixedCovariance { filters, prototypes } => {
@@ -190,14 +185,16 @@ impl Op {
                 let mut slots = y.iter_mut();
                 for (chart, covariance) in bands.iter().zip(x.chunks_exact(x.len() / bands.len())) {
                     chart.logarithm(covariance, scratch, |value| {
-                        slots.next().into_iter().for_each(|slot| *slot = value)
+                        if let Some(slot) = slots.next() {
+                            *slot = value;
+                        }
                     });
                 }
             }
         }
     }
 
-    /// Two linear maps in a row as one, where that is less work.
+    /// This operation and the next as one, if both are linear and that is less work.
     pub fn fused(&self, next: &Self) -> Option<Self> {
         let (Self::Linear { rows: first, bias: inner }, Self::Linear { rows: second, bias }) = (self, next) else {
             return None;
@@ -215,21 +212,21 @@ impl Op {
     /// size would, and decides nonsense.
     pub fn resize(&mut self, inputs: usize, channels: usize) {
         let stretch = |row: &mut Vec<f64>, length: usize| *row = row.iter().copied().cycle().take(length).collect();
-        let all = |rows: &mut [Vec<f64>], length: usize| rows.iter_mut().for_each(|row| stretch(row, length));
+        let stretch_all = |rows: &mut [Vec<f64>], length: usize| rows.iter_mut().for_each(|row| stretch(row, length));
         match self {
-            Self::Linear { rows, .. } => all(rows, inputs),
+            Self::Linear { rows, .. } => stretch_all(rows, inputs),
             Self::Scale { centre, factors } => [centre, factors].into_iter().for_each(|row| stretch(row, inputs)),
             Self::UnitNorm => {}
             Self::Distances { classes } => classes.iter_mut().for_each(|(op, _)| op.resize(inputs, channels)),
             Self::LogVariance { bands } => {
                 let size = (inputs / bands.len()).isqrt();
-                bands.iter_mut().for_each(|filters| all(filters, size));
+                bands.iter_mut().for_each(|filters| stretch_all(filters, size));
             }
-            Self::Coherent { lines } => lines.iter_mut().for_each(|(rows, _)| all(rows, 2 * channels)),
-            Self::Mix { filters } => all(filters, channels),
+            Self::Coherent { lines } => lines.iter_mut().for_each(|(rows, _)| stretch_all(rows, 2 * channels)),
+            Self::Mix { filters } => stretch_all(filters, channels),
             Self::MixedCovariance { filters, prototypes } => {
-                all(filters, channels);
-                all(prototypes, inputs / channels);
+                stretch_all(filters, channels);
+                stretch_all(prototypes, inputs / channels);
             }
             Self::Logarithm { bands } => {
                 let size = (inputs / bands.len()).isqrt();
@@ -240,12 +237,12 @@ impl Op {
     }
 }
 
+/// Applies each spatial filter to an epoch that runs over channels, then time.
 fn mix(filters: &Rows, epoch: &[f64], outputs: &mut [f64]) {
     let samples = epoch.len() / filters[0].len();
-    filters
-        .iter()
-        .zip(outputs.chunks_exact_mut(samples))
-        .for_each(|(filter, output)| aurabench_dsp::mix(output, filter, epoch));
+    for (filter, output) in filters.iter().zip(outputs.chunks_exact_mut(samples)) {
+        aurabench_dsp::mix(output, filter, epoch);
+    }
 }
 
 impl Chart {

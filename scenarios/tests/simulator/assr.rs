@@ -51,7 +51,8 @@ fn odd_rates_keep_their_phase_at_any_sampling_rate() {
         (40.018, "hardware.adc.rate_hz=4800"),
     ] {
         let signal = response(&[&format!("sounds.a.tone.modulation_hz={rate_hz}"), sampling]);
-        let (early, late) = (signal.tone("Cz", 3.0..8.0, rate_hz).1, signal.tone("Cz", 52.0..57.0, rate_hz).1);
+        let early = signal.tone("Cz", 3.0..8.0, rate_hz).1;
+        let late = signal.tone("Cz", 52.0..57.0, rate_hz).1;
         let slip = (late + 49.0 * rate_hz - early + 0.5).rem_euclid(1.0) - 0.5;
         assert!(slip.abs() < 1e-5, "{slip} cycles");
     }
@@ -89,9 +90,9 @@ fn a_second_sound_suppresses_it_more_in_the_same_ear_and_when_higher() {
 
 #[test]
 fn the_opposite_hemisphere_responds_more() {
-    for (from, opposite, own) in [("sounds.a.from=left", "C4", "C3"), ("sounds.a.from=right", "C3", "C4")] {
+    for (from, opposite, same_side) in [("sounds.a.from=left", "C4", "C3"), ("sounds.a.from=right", "C3", "C4")] {
         let signal = response(&[from]);
-        assert!(signal.rms(opposite, 3.0..13.0) > 1.05 * signal.rms(own, 3.0..13.0));
+        assert!(signal.rms(opposite, 3.0..13.0) > 1.05 * signal.rms(same_side, 3.0..13.0));
     }
 }
 

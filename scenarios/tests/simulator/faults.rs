@@ -44,13 +44,19 @@ fn triggers_come_late_with_their_jitter_and_leave_the_eeg_alone() {
     let late = ["hardware.timing.trigger_delay_ms=20", "hardware.timing.trigger_jitter_ms=5"];
     let [exact, late] = [&[][..], &late].map(|sets| typical("yoshimoto", sets, 240.0));
     let sounds = |simulation: &Simulation| -> Vec<f64> {
-        simulation.header().events.iter().filter(|it| it.stimulus_name().is_some()).map(|it| it.onset_s).collect()
+        simulation
+            .header()
+            .events
+            .iter()
+            .filter(|event| event.stimulus_name().is_some())
+            .map(|event| event.onset_s)
+            .collect()
     };
     let delays_ms: Vec<f64> =
         sounds(&late).iter().zip(sounds(&exact)).map(|(late, exact)| 1000.0 * (late - exact)).collect();
     assert_near(mean(&delays_ms), 20.0, 0.05);
     assert_near(mean(&delays_ms.iter().map(|delay| (delay - 20.0).powi(2)).collect::<Vec<_>>()).sqrt(), 5.0, 0.12);
-    let [exact, late] = [exact, late].map(|it| Signal::truth(&it, Component::Erp).read("Cz", SPAN_S));
+    let [exact, late] = [exact, late].map(|simulation| Signal::truth(&simulation, Component::Erp).read("Cz", SPAN_S));
     assert!(exact == late);
 }
 
@@ -66,7 +72,8 @@ fn an_earphone_delays_the_response_but_not_its_pickup() {
         let simulation = typical("namba", &sets, 10.0);
         [Component::Assr, Component::Pickup].map(|part| Signal::truth(&simulation, part).tone("C4", 5.0..8.0, 43.0))
     };
-    let ([response, pickup], [later, louder]) = (lags(0.0, 65.0), lags(2.0, 85.0));
+    let [response, pickup] = lags(0.0, 65.0);
+    let [later, louder] = lags(2.0, 85.0);
     assert_near((later.1 - lags(0.0, 85.0)[0].1).rem_euclid(1.0), 0.002 * 43.0, 0.02);
     assert!((TAU * (louder.1 - pickup.1)).sin().abs() < 1e-3);
     assert_near(louder.0, 10.0 * pickup.0, 0.01);
@@ -163,6 +170,7 @@ fn with_every_fault_the_stream_ignores_its_block_size_and_allocates_nothing() {
     ];
     let simulation = plan("namba", &sets, Options { seconds: Some(8.0), ..Options::default() });
     assert!(streams::in_blocks(&simulation, Tap::Recorded, 7) == streams::in_blocks(&simulation, Tap::Recorded, 5000));
-    let (mut stream, mut buffer) = (simulation.stream(Tap::Recorded), vec![0.0; 100]);
+    let mut stream = simulation.stream(Tap::Recorded);
+    let mut buffer = vec![0.0; 100];
     assert_eq!(allocation_counter::measure(|| while !stream.next_block(&mut buffer).is_empty() {}).count_total, 0);
 }

@@ -52,6 +52,7 @@ fn typical(scenario: &str, sets: &[&str], seconds: f64) -> Simulation {
     plan(scenario, &all, Options { seconds: Some(seconds), ..Options::default() })
 }
 
+/// A simulated signal in memory, with the measurements that the tests take of it.
 struct Signal(Recording);
 
 impl Signal {

@@ -9,7 +9,8 @@ fn seconds(seconds: f64) -> Options {
 }
 
 pub fn in_blocks(simulation: &Simulation, tap: Tap, frames: usize) -> Vec<f32> {
-    let (mut stream, mut samples) = (simulation.stream(tap), Vec::new());
+    let mut stream = simulation.stream(tap);
+    let mut samples = Vec::new();
     let mut buffer = vec![0.0; frames * simulation.header().channels.len()];
     while let block @ [_, ..] = stream.next_block(&mut buffer) {
         samples.extend_from_slice(block);
@@ -147,7 +148,8 @@ fn each_paper_has_its_protocol() {
         ("rutkowski", 130, 2048.0, 21, 14.0, 28),
     ] {
         let simulation = plan(paper, &[], Options::default());
-        let (header, all) = (simulation.header(), simulation.header().trials());
+        let header = simulation.header();
+        let all = simulation.header().trials();
         assert_eq!(
             (header.channels.len(), header.rate_hz, all.len(), all[0].0.duration_s, all[0].0.stimuli.len()),
             (channels, rate_hz, trials, window_s, sounds)

@@ -17,11 +17,13 @@ const TIMEOUT: Duration = Duration::from_secs(10);
 /// The protocol of liblsl 1.10 and later.
 const VERSION: i32 = 110;
 
+/// What an outlet sends at one time: frames of samples, or one marker.
 pub(crate) enum Chunk {
     Frames { first_s: f64, values: Vec<f32> },
     Text { time_s: f64, text: String },
 }
 
+/// A connection to one consumer, over which samples are sent in the agreed encoding.
 pub(crate) struct Feed<'a> {
     connection: TcpStream,
     info: &'a StreamInfo,
@@ -58,8 +60,9 @@ impl<'a> Feed<'a> {
             server.channel_bytes = 0;
         }
         let (headers, _) = parse_block(block.as_bytes()).unwrap_or_default();
-        let wish = FeedRequest::from_headers(version.parse().unwrap_or(0), uid.trim(), &headers, server.channel_bytes);
-        let terms = match negotiate(&wish, &server) {
+        let feed_request =
+            FeedRequest::from_headers(version.parse().unwrap_or(0), uid.trim(), &headers, server.channel_bytes);
+        let terms = match negotiate(&feed_request, &server) {
             Outcome::Accept(terms) => terms,
             Outcome::Refuse(status) => return connection.write_all(status.to_wire().as_bytes()).map(|()| None),
         };
@@ -73,6 +76,7 @@ impl<'a> Feed<'a> {
         Ok((terms.max_buffer_length > 0).then_some(feed))
     }
 
+    /// Sends a chunk, with a time stamp on each sample.
     pub fn write(&mut self, chunk: &Chunk) -> Result<()> {
         match chunk {
             Chunk::Text { time_s, text } => {

@@ -9,7 +9,8 @@ use super::value::Value;
 /// in the thread that also answers the consumers' clocks.
 const MAX_WORK: usize = 2_000_000;
 
-/// `None` if the query has an error of types, or needs too much work.
+/// Whether the query is true of the tree; `None` if it has an error of types, or needs too much
+/// work.
 pub(super) fn holds(query: &Expression, tree: &Tree) -> Option<bool> {
     let mut evaluator = Evaluator { tree, work_left: MAX_WORK };
     Some(evaluator.value(query, Context { node: INFO, position: 1, size: 1 })?.is_true())
@@ -108,7 +109,7 @@ impl Evaluator<'_> {
         Some(in_document_order(reached))
     }
 
-    /// A predicate that is a number names a position.
+    /// The nodes that pass each predicate in turn. A predicate that is a number names a position.
     fn filter(&mut self, mut nodes: Vec<usize>, predicates: &[Expression]) -> Option<Vec<usize>> {
         for predicate in predicates {
             self.spend(1)?;

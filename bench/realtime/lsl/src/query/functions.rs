@@ -6,9 +6,11 @@ use super::value::Value;
 /// The node that an expression is about, among those that are being filtered.
 #[derive(Clone, Copy)]
 pub(super) struct Context {
+    /// The node's index in the tree.
     pub node: usize,
-    /// Counted from 1.
+    /// Its position among those that are being filtered, counted from 1.
     pub position: usize,
+    /// The number of those that are being filtered.
     pub size: usize,
 }
 

@@ -10,6 +10,7 @@ const OPERATORS: [&[&str]; 6] =
     [&["or"], &["and"], &["=", "!="], &["<", "<=", ">", ">="], &["+", "-"], &["*", "div", "mod"]];
 const NODE_TYPES: [&str; 2] = ["node", "text"];
 
+/// A parsed query, or a part of one.
 pub(super) enum Expression<'a> {
     Number(f64),
     Text(&'a str),
@@ -26,12 +27,17 @@ pub(super) enum Expression<'a> {
     Path(Box<Self>, Vec<Step<'a>>),
 }
 
+/// One step of a path, such as `child::channel[label='Cz']`.
 pub(super) struct Step<'a> {
+    /// The direction in which it goes.
     pub axis: Axis,
+    /// Which of the nodes on that axis it takes.
     pub test: NodeTest<'a>,
+    /// The conditions in brackets, applied in turn.
     pub predicates: Vec<Expression<'a>>,
 }
 
+/// Which nodes a step takes: those of a name, `*`, `text()` or `node()`.
 pub(super) enum NodeTest<'a> {
     Named(&'a str),
     Element,

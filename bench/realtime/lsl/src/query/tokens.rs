@@ -4,9 +4,10 @@
 const SYMBOLS: [&str; 21] =
     ["//", "..", "::", "!=", "<=", ">=", "/", ".", "=", "<", ">", "(", ")", "[", "]", ",", "|", "+", "-", "*", "@"];
 
+/// One word or sign of a query.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Token<'a> {
-    /// Of an element, an axis, a function, or an operator such as `and`.
+    /// The name of an element, an axis or a function, or an operator such as `and`.
     Name(&'a str),
     Symbol(&'a str),
     Number(f64),

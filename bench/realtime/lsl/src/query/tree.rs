@@ -6,6 +6,7 @@ pub(super) const ROOT: usize = 0;
 /// The root's one child.
 pub(super) const INFO: usize = 1;
 
+/// A direction in which a step goes from a node.
 #[derive(Clone, Copy)]
 pub(super) enum Axis {
     Itself,
@@ -24,6 +25,7 @@ pub(super) enum Axis {
 }
 
 impl Axis {
+    /// The axis with this name in XPath.
     pub fn named(name: &str) -> Option<Self> {
         Some(match name {
             "self" => Self::Itself,
@@ -43,6 +45,7 @@ impl Axis {
     }
 }
 
+/// An element, a text, or the root.
 pub(super) struct Node {
     /// Empty for the root and for text.
     pub name: String,
@@ -53,11 +56,14 @@ pub(super) struct Node {
     end: usize,
 }
 
+/// A stream's description, flattened.
 pub(super) struct Tree {
+    /// The nodes in document order, so that each one's descendants follow it.
     pub nodes: Vec<Node>,
 }
 
 impl Tree {
+    /// The tree of an `info` element, under a root of its own.
     pub fn of(info: &desc::Node) -> Self {
         let mut root = desc::Node::element("");
         root.children.push(info.clone());

@@ -2,9 +2,10 @@
 
 use super::tree::Tree;
 
+/// What an XPath expression gives.
 #[derive(Clone)]
 pub(super) enum Value {
-    /// In document order.
+    /// Indices into the tree's nodes, in document order.
     Nodes(Vec<usize>),
     Boolean(bool),
     Number(f64),
@@ -12,10 +13,12 @@ pub(super) enum Value {
 }
 
 impl Value {
+    /// The set of nodes; `None` for any other type, since none converts to one.
     pub fn into_nodes(self) -> Option<Vec<usize>> {
         if let Self::Nodes(nodes) = self { Some(nodes) } else { None }
     }
 
+    /// The value as XPath's `boolean()` converts it.
     pub fn is_true(&self) -> bool {
         match self {
             Self::Nodes(nodes) => !nodes.is_empty(),
@@ -25,6 +28,7 @@ impl Value {
         }
     }
 
+    /// The value as XPath's `number()` converts it.
     pub fn number(&self, tree: &Tree) -> f64 {
         match self {
             Self::Boolean(is_true) => f64::from(*is_true),
@@ -37,6 +41,7 @@ impl Value {
         }
     }
 
+    /// The value as XPath's `string()` converts it.
     pub fn text(&self, tree: &Tree) -> String {
         match self {
             Self::Nodes(nodes) => nodes.first().map_or(String::new(), |&node| tree.nodes[node].text.clone()),
@@ -56,7 +61,7 @@ impl Value {
         }
     }
 
-    /// Neither may be a set of nodes.
+    /// Whether `self operator other` holds. Neither may be a set of nodes.
     pub fn compares(&self, operator: &str, other: &Self, tree: &Tree) -> bool {
         let is_equal = || match (self, other) {
             (Self::Boolean(_), _) | (_, Self::Boolean(_)) => self.is_true() == other.is_true(),
