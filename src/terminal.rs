@@ -36,7 +36,8 @@ pub fn warn_of(file: &Path, warnings: &[String]) {
 /// `work` reports each further share of itself that is done.
 pub fn with_bar<T>(name: &str, work: impl FnOnce(&dyn Fn(f64)) -> T) -> T {
     const STEPS: usize = 1000;
-    let (bar, done) = (bar(name, STEPS), Cell::new(0.0));
+    let bar = bar(name, STEPS);
+    let done = Cell::new(0.0);
     work(&|share| {
         done.set(done.get() + share);
         bar.set_position((done.get() * STEPS as f64) as u64);

@@ -17,7 +17,9 @@ pub fn list() -> Result<()> {
             format!("{} (conditions: {}{})", scenario.title, conditions.join(", "), recommended.unwrap_or_default()),
         )
     };
-    let protocols = aurabench_results::Protocol::ALL.map(|it| (it.name().into(), it.description().into())).to_vec();
+    let protocols = aurabench_results::Protocol::ALL
+        .map(|protocol| (protocol.name().into(), protocol.description().into()))
+        .to_vec();
     let special = [
         ("recommended", "The one that each scenario recommends"),
         ("ideal", "The ceiling: an observer who knows the truth"),

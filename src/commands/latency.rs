@@ -115,7 +115,7 @@ impl Latency {
         terminal::warn(warnings);
         report::present_latencies(&latencies, folder.path(), &self.destination.style(), latencies.files(&folder))?;
         let breaches: Vec<String> =
-            self.budgets.iter().flat_map(|it| latencies.rows.iter().filter_map(|row| it.breach(row))).collect();
+            self.budgets.iter().flat_map(|budget| latencies.rows.iter().filter_map(|row| budget.breach(row))).collect();
         if breaches.is_empty() { Ok(()) } else { Err(Error::Failure(breaches.join("\n"))) }
     }
 }

@@ -64,7 +64,8 @@ impl Simulate {
         let (clipped_share, warnings) = terminal::with_bar("simulating", |progress| export.write(progress))?;
         terminal::warn(aurabench_reports::clipping_warning(clipped_share).into_iter().chain(warnings));
         let header = simulation.header();
-        let (channels, seconds) = (header.channels.len(), simulation.sample_count() as f64 / header.rate_hz);
+        let channels = header.channels.len();
+        let seconds = simulation.sample_count() as f64 / header.rate_hz;
         terminal::print(&format!(
             "{}: {channels} channels, {seconds:.1} s at {} Hz, {} trials\n",
             self.out.display(),

@@ -12,8 +12,8 @@ use super::{Controls, OneScenario, Seed};
 use crate::terminal;
 
 #[derive(Args)]
-#[command(mut_arg("scenario", |it| it.help("A built-in name, a TOML file, or a recording to replay")))]
-#[command(mut_arg("rates_hz", |it| it.hide(true)))]
+#[command(mut_arg("scenario", |argument| argument.help("A built-in name, a TOML file, or a recording to replay")))]
+#[command(mut_arg("rates_hz", |argument| argument.hide(true)))]
 pub struct Stream {
     #[command(flatten)]
     scenario: OneScenario,
@@ -69,7 +69,8 @@ impl Stream {
             terminal::warn(warnings);
             programme
         } else {
-            let (scenario, options) = (self.scenario.load()?, self.controls.options(self.seconds));
+            let scenario = self.scenario.load()?;
+            let options = self.controls.options(self.seconds);
             Programme::simulated(
                 scenario.condition(self.scenario.condition.as_deref())?,
                 self.seed.seed,

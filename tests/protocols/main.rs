@@ -128,8 +128,8 @@ fn no_decoder_beats_the_ideal_observer() {
         let ideal = accuracy_of(&results, "ideal");
         let best = results
             .scores()
-            .filter(|it| it.pipeline != "ideal")
-            .map(|it| accuracy_of(&results, it.pipeline))
+            .filter(|score| score.pipeline != "ideal")
+            .map(|score| accuracy_of(&results, score.pipeline))
             .fold(0.0, f64::max);
         // Neither at chance nor at the top; 0.06 is about 2.5 standard errors of the difference.
         assert!(
@@ -143,7 +143,8 @@ fn no_decoder_beats_the_ideal_observer() {
 #[test]
 fn fresh_goes_on_until_its_interval_is_narrow_and_does_not_depend_on_the_other_pipelines() {
     let run = small("namba").subjects(1).null().protocol("fresh").pipeline("assr-power");
-    let (alone, beside) = (run.run().unwrap(), run.pipeline("ideal").run().unwrap());
+    let alone = run.run().unwrap();
+    let beside = run.pipeline("ideal").run().unwrap();
     let score = alone.scores().next().unwrap();
     assert!(beside.scores().any(|other| other == score));
     // 1.96² × ¼ / 0.02², and the exact interval needs a little more.
@@ -173,12 +174,12 @@ fn an_algorithm_gets_every_protocol_but_never_the_name_of_the_classs_sound() {
     let blind = Rule(|trial| if trial.sounds().len() == 0 { Ok(vec![0.0, 1.0, 0.0]) } else { Err("told".into()) });
     let run = small("shamsi").subjects(2).protocol("all").precision(25.0).curve("window");
     let results = run.algorithm("mine", blind).run().unwrap();
-    let own: Vec<_> = above_chance(&results)
+    let of_mine: Vec<_> = above_chance(&results)
         .into_iter()
         .filter(|(key, _)| key.0 == "mine")
-        .map(|(key, it)| (key.1, mean(&it)))
+        .map(|(key, excesses)| (key.1, mean(&excesses)))
         .collect();
-    assert_eq!(own, ["cross-subject", "fresh", "nested", "published"].map(|protocol| (protocol, 0.0)));
+    assert_eq!(of_mine, ["cross-subject", "fresh", "nested", "published"].map(|protocol| (protocol, 0.0)));
     let folder = tempfile::tempdir().unwrap();
     results.save(&folder).unwrap();
     assert!(
@@ -192,7 +193,11 @@ fn an_algorithm_gets_every_protocol_but_never_the_name_of_the_classs_sound() {
         let (_, last_s) = trial.sounds().nth(3).ok_or("a sound is missing")?;
         Ok(vec![
             0.0;
-            if trial.eeg_uv().all(|(_, it)| it.len() as f64 == (last_s + 1.0) * trial.rate_hz()) { 4 } else { 0 }
+            if trial.eeg_uv().all(|(_, samples_uv)| samples_uv.len() as f64 == (last_s + 1.0) * trial.rate_hz()) {
+                4
+            } else {
+                0
+            }
         ])
     };
     let first = quick().algorithm("mine", Rule(with_sounds)).run().unwrap();

@@ -24,7 +24,9 @@ fn stopped(run: Run, window_s: f64) -> Stopped {
     let is_early = |trial: usize| waits_s[trial].parse::<f64>().unwrap() < window_s - 1e-3;
     let mean_share = |counts: &dyn Fn(usize) -> bool| {
         let trials: Vec<usize> = (0..subjects.len()).collect();
-        let share = |own: &[usize]| own.iter().filter(|&&trial| counts(trial)).count() as f64 / own.len() as f64;
+        let share = |of_listener: &[usize]| {
+            of_listener.iter().filter(|&&trial| counts(trial)).count() as f64 / of_listener.len() as f64
+        };
         mean(&trials.chunk_by(|&a, &b| subjects[a] == subjects[b]).map(share).collect::<Vec<_>>())
     };
     let early_share = mean_share(&is_early);

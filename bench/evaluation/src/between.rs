@@ -27,12 +27,12 @@ pub(crate) fn validate(index: usize, jobs: &[Job], outcomes: &mut [Outcome]) -> 
     }
     let labels: Vec<usize> = outcomes.iter().flat_map(|outcome| outcome.labels.clone()).collect();
     let listeners: Vec<usize> =
-        outcomes.iter().enumerate().flat_map(|(place, it)| vec![place; it.labels.len()]).collect();
+        outcomes.iter().enumerate().flat_map(|(place, outcome)| vec![place; outcome.labels.len()]).collect();
     let one_out = protocol::across(&(0..labels.len()).collect::<Vec<_>>(), &listeners, usize::MAX);
     let candidates = Candidates::new(pipeline, pooled);
     let decisions = |protocol, validated: &Validated, splits: &[Split], trained: &[f64], listener: usize| {
-        let own = |(train, test): &Split| {
-            (train.clone(), test.iter().copied().filter(|&it| listeners[it] == listener).collect())
+        let of_listener = |(train, test): &Split| {
+            (train.clone(), test.iter().copied().filter(|&trial| listeners[trial] == listener).collect())
         };
         Decisions {
             grid_size: candidates.count(),
@@ -42,7 +42,7 @@ pub(crate) fn validate(index: usize, jobs: &[Job], outcomes: &mut [Outcome]) -> 
                 protocol,
                 &labels,
                 &validated.predicted,
-                &splits.iter().map(own).collect::<Vec<_>>(),
+                &splits.iter().map(of_listener).collect::<Vec<_>>(),
                 trained,
             )
         }

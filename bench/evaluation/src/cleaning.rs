@@ -8,7 +8,7 @@ use aurabench_recording::{ChannelKind, Recording};
 use nalgebra::{Matrix3, Vector3};
 
 /// All four have been through the same hardware and the same filters.
-pub(crate) struct Signals<'a> {
+pub(crate) struct CleaningSignals<'a> {
     pub input: &'a Recording,
     pub cleaned: &'a Recording,
     pub eog: &'a Recording,
@@ -16,8 +16,10 @@ pub(crate) struct Signals<'a> {
 }
 
 /// Measures by name. Those of a component that is absent are left out.
-pub(crate) fn score(signals: &Signals) -> Vec<(&'static str, f64)> {
-    let (mut products, mut with_output, mut error_energy) = (Matrix3::zeros(), Vector3::zeros(), 0.0);
+pub(crate) fn score(signals: &CleaningSignals) -> Vec<(&'static str, f64)> {
+    let mut products = Matrix3::zeros();
+    let mut with_output = Vector3::zeros();
+    let mut error_energy = 0.0;
     for channel in signals.input.header.channels_of(ChannelKind::Eeg) {
         let rows = [signals.input, signals.cleaned, signals.eog, signals.erp].map(|signal| signal.channel_uv(channel));
         for sample in 0..signals.input.sample_count() {
@@ -62,7 +64,7 @@ mod tests {
 
     fn scores(eog: f64, cleaned: [f64; 3]) -> Vec<(&'static str, f64)> {
         let [input, cleaned, eog, erp] = [[eog, 1.0, 5.0], cleaned, [eog, 0.0, 0.0], [0.0, 1.0, 0.0]].map(mixture);
-        let measures = score(&Signals { input: &input, cleaned: &cleaned, eog: &eog, erp: &erp });
+        let measures = score(&CleaningSignals { input: &input, cleaned: &cleaned, eog: &eog, erp: &erp });
         measures.into_iter().map(|(name, value)| (name, (value * 1e3).round() / 1e3)).collect()
     }
 

@@ -14,7 +14,8 @@ use aurabench_results::{Results, Signals};
 /// Fewer listeners run at once where their recordings would take more than this.
 const RECORDINGS_IN_MEMORY_BYTES: f64 = 3e9;
 
-/// `label` names the work in the progress.
+/// Simulates and decodes all of a scenario's listeners, and adds their rows to `results`. `label`
+/// names the work in the progress.
 pub fn run(
     scenario: &Scenario,
     label: &str,
@@ -52,7 +53,8 @@ pub fn run(
 
 fn grand_average(first: &Job, outcomes: &mut [Outcome]) -> Signals {
     let mut response = outcomes[0].response.clone();
-    response.curves_mut().series = signals::mean_series(outcomes.iter().flat_map(|it| &it.response.curves().series));
+    response.curves_mut().series =
+        signals::mean_series(outcomes.iter().flat_map(|outcome| &outcome.response.curves().series));
     let mut views = views::of_cohort(&outcomes.iter().map(|outcome| &outcome.views[..]).collect::<Vec<_>>());
     views.sort_by_key(|view| first.condition.figures.get_index_of(&view.name));
     Signals {

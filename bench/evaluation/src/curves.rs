@@ -65,16 +65,18 @@ pub(crate) fn add(
                 scale(curve, &mut condition.setup.paradigm, factor);
                 let point = (condition.name.clone(), size(curve, &condition.setup.paradigm));
                 let is_new = !done.contains(&point) && (factor == 1.0 || point.1 != own_size);
-                sizes.extend(is_new.then_some(point));
+                if is_new {
+                    sizes.push(point);
+                }
                 scenario.keep_fitting(condition, |_| true);
                 is_new && check_limits(scenario, condition, study).is_ok()
             });
-            let mut own = Results::new(results.manifest.clone());
+            let mut at_point = Results::new(results.manifest.clone());
             if factor != 1.0 && !changed.conditions.is_empty() {
                 let label = format!("{}, {} × {factor}", scenario.name, curve.name());
-                cohort::run(&changed, &label, study, threads, progress, &mut own)?;
+                cohort::run(&changed, &label, study, threads, progress, &mut at_point)?;
             }
-            let scores = if factor == 1.0 { &results.tables.scores } else { &own.tables.scores };
+            let scores = if factor == 1.0 { &results.tables.scores } else { &at_point.tables.scores };
             let point = |score: &Score| {
                 let (_, size) = sizes.iter().find(|(condition, _)| *condition == score.condition)?;
                 (score.scenario == scenario.name).then(|| CurvePoint::of(score, curve.name(), *size))

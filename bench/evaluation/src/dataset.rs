@@ -16,16 +16,23 @@ use crate::progress::{Progress, pool};
 const BIDS_VERSION: &str = "1.9.0";
 const TRUTH: &str = "derivatives/truth";
 
+/// A cohort that is to be simulated and written as BIDS.
 pub struct Dataset<'a> {
+    /// The experiment; each of its conditions becomes a task.
     pub scenario: &'a Scenario,
-    /// `None` for all.
+    /// The one condition to write; `None` for all.
     pub condition: Option<&'a str>,
+    /// The number of listeners.
     pub subjects: u32,
+    /// Chooses the listeners and all noise.
     pub seed: u64,
+    /// Whether every dependence of the EEG on the class is removed.
     pub null: bool,
+    /// Whether the effects of attention are removed, with every sound kept.
     pub no_attention: bool,
+    /// Whether each component is written too, under `derivatives/truth`.
     pub with_truth: bool,
-    /// Kept in the dataset's description.
+    /// The command that makes it, for the dataset's description.
     pub command: String,
 }
 
@@ -129,7 +136,9 @@ impl Dataset<'_> {
             files.push((root.join(format!("task-{task}_events.json")), pretty(&events)));
         }
         let truth = description("The components of the EEG as they enter the amplifier", "derivative");
-        files.extend(self.with_truth.then(|| (root.join(TRUTH).join("dataset_description.json"), truth)));
+        if self.with_truth {
+            files.push((root.join(TRUTH).join("dataset_description.json"), truth));
+        }
         Ok(files)
     }
 
@@ -138,10 +147,13 @@ impl Dataset<'_> {
         let participant = self.participant(subject);
         let place =
             |base: &Path, ending: &str| base.join(&participant).join(format!("eeg/{participant}_task-{task}_{ending}"));
-        let (header, sidecar) = (simulation.header(), sidecar(&simulation, condition, task));
+        let header = simulation.header();
+        let sidecar = sidecar(&simulation, condition, task);
         let mut files =
             vec![(place(root, "eeg.json"), pretty(&sidecar)), (place(root, "channels.tsv"), channels_table(header))];
-        files.extend((!header.events.is_empty()).then(|| (place(root, "events.tsv"), events_table(header))));
+        if !header.events.is_empty() {
+            files.push((place(root, "events.tsv"), events_table(header)));
+        }
         let mut export = Export::open(&simulation, &place(root, "eeg.vhdr"))?;
         if self.with_truth {
             let of_component =
@@ -169,7 +181,8 @@ fn pretty(value: &Value) -> String {
 }
 
 fn sidecar(simulation: &Simulation, condition: &Condition, task: &str) -> Value {
-    let (header, hardware) = (simulation.header(), &condition.setup.hardware);
+    let header = simulation.header();
+    let hardware = &condition.setup.hardware;
     let filters = [
         ("High-pass", hardware.amplifier.highpass_hz),
         ("Low-pass", hardware.amplifier.lowpass_hz),
@@ -212,9 +225,8 @@ fn channels_table(header: &Header) -> String {
 }
 
 fn events_table(header: &Header) -> String {
-    let rows = header
-        .events
-        .iter()
-        .map(|it| format!("{}\t{}\t{}\t{}\n", it.onset_s, it.duration_s, it.label, header.samples_in(it.onset_s)));
+    let rows = header.events.iter().map(|event| {
+        format!("{}\t{}\t{}\t{}\n", event.onset_s, event.duration_s, event.label, header.samples_in(event.onset_s))
+    });
     format!("onset\tduration\ttrial_type\tsample\n{}", rows.collect::<String>())
 }

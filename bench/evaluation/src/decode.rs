@@ -22,17 +22,22 @@ use crate::{loading, signals};
 use aurabench_results::Protocol;
 use aurabench_results::{Manifest, Results, ScenarioRecord, Signals, short_hex};
 
+/// What the user asks of `decode`.
 #[derive(Debug, Clone, Default)]
 pub struct Decode {
+    /// The files, and how they are cut into trials.
     pub recordings: Recordings,
-    /// Gives pipelines, classes, their rates, and the time of a selection.
+    /// The scenario that gives pipelines, classes, their rates, and the time of a selection.
     pub scenario: Option<String>,
+    /// One of that scenario's conditions; `None` for its first.
     pub condition: Option<String>,
-    /// Empty for the scenario's own.
+    /// The pipelines to score; empty for the scenario's own.
     pub pipelines: Vec<String>,
-    /// Empty for the usual.
+    /// `published` or `nested`; empty for both, where they differ.
     pub protocols: Vec<String>,
+    /// How many times the labels are shuffled for a p-value; 0 for none.
     pub permutations: u32,
+    /// Changes of settings, each as `KEY=VALUE`.
     pub sets: Vec<String>,
 }
 
@@ -53,7 +58,7 @@ pub struct DecodePlan {
 }
 
 impl DecodePlan {
-    /// `command` is kept in the manifest.
+    /// Reads and checks the experiment, and trains nothing. `command` is kept in the manifest.
     pub fn new(request: &Decode, command: String) -> Result<Self> {
         let mut findings = Findings::default();
         match Self::prepare(request, command, &mut findings) {
@@ -65,7 +70,7 @@ impl DecodePlan {
     fn prepare(request: &Decode, command: String, findings: &mut Findings) -> Result<Self> {
         let (scenario, selection) = scenario(request)?;
         // Across files and with nothing to choose, the two protocols are one.
-        let has_grid = |it: &Pipeline| it.grid_size() > 1.0;
+        let has_grid = |pipeline: &Pipeline| pipeline.grid_size() > 1.0;
         let differs = request.recordings.files.len() == 1 || scenario.conditions[0].pipelines.values().any(has_grid);
         let usual = &[Protocol::Published, Protocol::Nested][..1 + usize::from(differs)];
         let study = Study::new(&selection, usual)?;
@@ -133,7 +138,8 @@ impl DecodePlan {
         experiment.check(&plan.condition.pipelines, &plan.study.protocols, findings)?;
 
         let mut record = record(&scenario, &plan.study, &plan.manifest)?;
-        (record.conditions[0].classes, record.conditions[0].apparatus) = (plan.classes.clone(), None);
+        record.conditions[0].classes = plan.classes.clone();
+        record.conditions[0].apparatus = None;
         let resolved = serde_json::json!({ "pipelines": plan.condition.pipelines, "classes": plan.classes, "rates_hz": plan.class_rates_hz,
             "epoching": epoching, "selection_s": plan.selection_s, "sha256_of_samples_and_trials": digests });
         let recordings = request.recordings.files.iter().map(|path| path.display().to_string()).collect();
@@ -141,6 +147,7 @@ impl DecodePlan {
         Ok(plan)
     }
 
+    /// What the result folder's manifest will say of this work.
     pub fn manifest(&self) -> &Manifest {
         &self.manifest
     }
@@ -207,6 +214,7 @@ impl DecodePlan {
         Ok(digests)
     }
 
+    /// Trains and scores every pipeline.
     pub fn run(&self) -> Result<Results> {
         let mut results = Results::new(self.manifest.clone());
         let task = Task {
@@ -278,7 +286,8 @@ fn excess_s(window_s: f64, other_s: f64, rate_hz: f64) -> f64 {
 
 /// Of the samples; and that followed by one of the events.
 fn digests_of(recording: &Recording) -> (String, String) {
-    let (mut samples, mut events) = (Sha256::new(), Sha256::new());
+    let mut samples = Sha256::new();
+    let mut events = Sha256::new();
     (0..recording.header.channels.len())
         .flat_map(|channel| recording.channel_uv(channel))
         .for_each(|value| samples.update(value.to_le_bytes()));

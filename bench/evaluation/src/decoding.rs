@@ -43,7 +43,9 @@ impl<'a> Decoding<'a> {
         workbenches: &mut [Workbench],
     ) -> Self {
         let front_ends = pipeline.front_ends();
-        let (mut all, mut features_s, mut first_cleaning) = (Vec::new(), Vec::new(), None);
+        let mut all = Vec::new();
+        let mut features_s = Vec::new();
+        let mut first_cleaning = None;
         for front_end in &front_ends {
             let join = |mut made: Made, more: Made| {
                 made.features.append(&more.features);
@@ -101,8 +103,10 @@ impl<'a> Decoding<'a> {
         let (validated, splits) = outcome?;
         let trained = self.candidates.trained_in_folds(&validated, &self.labels, &splits);
         let Validated { choice, predicted, grid, .. } = validated;
-        let p_permutation =
-            self.task.shuffles().p_value(&self.labels, &predicted, |it| run(it).map(|it| it.0.predicted))?;
+        let p_permutation = self
+            .task
+            .shuffles()
+            .p_value(&self.labels, &predicted, |shuffled| Ok::<_, Error>(run(shuffled)?.0.predicted))?;
         self.published_grid.extend(grid);
         let name = if files.is_some() && protocol == Protocol::Published { ACROSS_FILES } else { protocol.name() };
         let decisions = Decisions {
@@ -147,21 +151,22 @@ impl<'a> Decoding<'a> {
             protocol: protocol.into(),
             training_s,
             decision_ms: 1000.0 * decision_s,
-            search_s: search_s + self.features_s.iter().map(|it| it[1]).sum::<f64>(),
+            search_s: search_s + self.features_s.iter().map(|[_, in_grid_s]| in_grid_s).sum::<f64>(),
         });
         Ok(())
     }
 
     /// What the first front end's features say by themselves, where they are ratios or tests.
     pub fn measures(&self) -> Vec<Measure> {
-        let (front_end, features) = (&self.candidates.front_ends[0], &self.candidates.features[0]);
+        let front_end = &self.candidates.front_ends[0];
+        let features = &self.candidates.features[0];
         let trials = || self.labels.iter().copied().enumerate();
         let ratios =
             trials().map(|(trial, class)| front_end.band_ratio(features, trial, self.task.class_rates_hz[class]?));
         let detected = |is_own: bool| -> Option<Vec<f64>> {
-            let tests =
-                trials().flat_map(|(trial, own)| (0..self.task.classes.len()).map(move |class| (trial, own, class)));
-            let tests = tests.filter(|(_, own, class)| (own == class) == is_own);
+            let tests = trials()
+                .flat_map(|(trial, truth)| (0..self.task.classes.len()).map(move |class| (trial, truth, class)));
+            let tests = tests.filter(|(_, truth, class)| (truth == class) == is_own);
             tests.map(|(trial, _, class)| Some(f64::from(front_end.p_value(features, trial, class)? < ALPHA))).collect()
         };
         let measures = [

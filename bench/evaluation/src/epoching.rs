@@ -20,7 +20,7 @@ const LEAST_WINDOW_S: f64 = 0.05;
 pub struct Epoching {
     /// An event's code, and its class or a `stim/<name>`. With no class, `trial/<class>` events serve.
     pub events: Vec<(String, String)>,
-    /// From each event.
+    /// The decision window's start and end, from each trial's event.
     pub window_s: Option<[f64; 2]>,
     /// Whether stretches that a file marks as bad are used like the rest.
     pub keep_bad_spans: bool,

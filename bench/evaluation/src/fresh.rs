@@ -15,7 +15,8 @@ use aurabench_results::Protocol;
 use aurabench_results::Tables;
 use aurabench_results::metrics::accuracy_interval;
 
-pub(crate) struct Entrant<'a> {
+/// A trained pipeline, or the ideal observer, with its decisions on the new recordings so far.
+pub(crate) struct FreshTest<'a> {
     name: &'a str,
     decider: Decider,
     decisions: Decisions<'static>,
@@ -26,7 +27,7 @@ enum Decider {
     Ideal(Observer),
 }
 
-impl<'a> Entrant<'a> {
+impl<'a> FreshTest<'a> {
     pub fn trained(name: &'a str, decoding: &mut Decoding, tables: &mut Tables) -> Result<Self> {
         let choice = decoding.choose(tables)?;
         let candidates = &decoding.candidates;
@@ -59,13 +60,13 @@ impl<'a> Entrant<'a> {
     }
 }
 
-/// All entrants meet the same recordings in the same order. Each stops by its own interval, so its
+/// All pipelines meet the same recordings in the same order. Each stops by its own interval, so its
 /// rows do not depend on which others run. `window_s` is that of the training trials.
-pub(crate) fn test(job: &Job, mut entrants: Vec<Entrant>, window_s: f64, tables: &mut Tables) -> Result<()> {
+pub(crate) fn test(job: &Job, mut fresh_tests: Vec<FreshTest>, window_s: f64, tables: &mut Tables) -> Result<()> {
     let task = job.task();
     for session in 1.. {
         let mut open: Vec<_> =
-            entrants.iter_mut().filter(|it| !it.is_settled(job.study.precision_points / 100.0)).collect();
+            fresh_tests.iter_mut().filter(|test| !test.is_settled(job.study.precision_points / 100.0)).collect();
         if open.is_empty() {
             break;
         }
@@ -74,7 +75,7 @@ pub(crate) fn test(job: &Job, mut entrants: Vec<Entrant>, window_s: f64, tables:
         let (mut trials, labels) = simulation.header().labelled_trials(task.classes);
         trials.iter_mut().for_each(|trial| trial.duration_s = window_s);
         let mut recording = None;
-        for Entrant { name, decider, decisions } in &mut open {
+        for FreshTest { name, decider, decisions } in &mut open {
             match decider {
                 Decider::Trained(front_end, decoder) => {
                     let recording = match &mut recording {
@@ -85,15 +86,15 @@ pub(crate) fn test(job: &Job, mut entrants: Vec<Entrant>, window_s: f64, tables:
                         .predicted
                         .extend(decoder.predict(&front_end.run(recording, &trials)).map_err(Error::in_pipeline(name))?);
                 }
-                Decider::Ideal(observer) => {
-                    decisions.predicted.extend(observer.decide(&simulation, &labels)?.into_iter().map(|it| it.0))
-                }
+                Decider::Ideal(observer) => decisions
+                    .predicted
+                    .extend(observer.decide(&simulation, &labels)?.into_iter().map(|(decision, _)| decision)),
             }
             decisions.labels.extend(&labels);
             decisions.folds.resize(decisions.labels.len(), session as usize - 1);
         }
     }
-    for Entrant { name, decisions, .. } in entrants {
+    for FreshTest { name, decisions, .. } in fresh_tests {
         task.add_held_out(tables, name, Decisions { protocol: Protocol::Fresh.name(), ..decisions });
     }
     Ok(())

@@ -46,13 +46,16 @@ pub(crate) struct Observer {
 }
 
 impl Observer {
-    /// It serves all of one listener's recordings.
+    /// Inverts the noise once, for all of one listener's recordings.
     pub fn new(simulation: &Simulation) -> Result<Self> {
-        let (evidence, spectra) = (Evidence::new(simulation)?, Spectra::new(simulation));
+        let evidence = Evidence::new(simulation)?;
+        let spectra = Spectra::new(simulation);
         let octaves = (evidence.rate_hz / 2.0 / LOWEST_HZ).log2() / (KNOTS - 1) as f64;
         let knots_hz: Vec<f64> =
             (0..KNOTS).map(|knot| LOWEST_HZ * (knot as f64 * octaves).exp2() * (1.0 - 1e-12)).collect();
-        let (mut evoked, mut alpha, mut broadband) = (Vec::new(), Vec::new(), Vec::new());
+        let mut evoked = Vec::new();
+        let mut alpha = Vec::new();
+        let mut broadband = Vec::new();
         for &hz in &knots_hz {
             let mut noise = spectra.noise(hz);
             // A direction without noise gets a trace of it.
@@ -71,8 +74,10 @@ impl Observer {
         let padded_length = (((evidence.longest_s() + PADDING_S) * evidence.rate_hz) as usize).next_power_of_two();
         let periodogram = Periodogram::rectangular(padded_length, evidence.rate_hz);
         let alpha_hz = (1..(ALPHA_TOP_HZ / ALPHA_STEP_HZ) as usize).map(|step| step as f64 * ALPHA_STEP_HZ);
-        let trapezia =
-            knots_hz.windows(2).zip(broadband.windows(2)).map(|(hz, it)| (hz[1] - hz[0]) * (it[0] + it[1]) / 2.0);
+        let trapezia = knots_hz
+            .windows(2)
+            .zip(broadband.windows(2))
+            .map(|(hz, heights)| (hz[1] - hz[0]) * (heights[0] + heights[1]) / 2.0);
         Ok(Self {
             evoked: (0..=padded_length / 2)
                 .map(|bin| between(&evoked, bin as f64 * periodogram.resolution_hz()))
@@ -103,14 +108,15 @@ impl Observer {
         Ok(Evidence::new(simulation)?.zip(labels).map(decide).collect())
     }
 
-    /// Of the points less the first class's, here and below.
+    /// Classes × classes: the products of the evoked responses, each less the first class's, in whitened noise.
     fn evoked_products(&self, classes: &[Hypothesis]) -> DMatrix<f64> {
-        let (sources, bins) = (classes[0].evoked_uv.ncols(), self.evoked.len());
+        let sources = classes[0].evoked_uv.ncols();
+        let bins = self.evoked.len();
         // For each bin, sources × the real and the imaginary part of each class.
         let mut spectra = DMatrix::zeros(sources, 2 * classes.len() * bins);
-        for (class, own) in classes.iter().enumerate() {
-            let differences = &own.evoked_uv - &classes[0].evoked_uv;
-            for (source, difference) in differences.column_iter().enumerate().filter(|(_, it)| it.amax() > 0.0) {
+        for (class, hypothesis) in classes.iter().enumerate() {
+            let differences = &hypothesis.evoked_uv - &classes[0].evoked_uv;
+            for (source, difference) in differences.column_iter().enumerate().filter(|(_, wave)| wave.amax() > 0.0) {
                 let mut padded = difference.as_slice().to_vec();
                 padded.resize(self.padded_length, 0.0);
                 for (bin, value) in self.periodogram.spectrum(&padded).into_iter().enumerate() {
@@ -119,8 +125,8 @@ impl Observer {
                 }
             }
         }
-        let (mut products, mut weighted) =
-            (DMatrix::zeros(classes.len(), classes.len()), DMatrix::zeros(sources, classes.len()));
+        let mut products = DMatrix::zeros(classes.len(), classes.len());
+        let mut weighted = DMatrix::zeros(sources, classes.len());
         for part in 0..2 * bins {
             let values = spectra.columns(part * classes.len(), classes.len());
             self.evoked[part / 2].mul_to(&values, &mut weighted);
@@ -129,10 +135,11 @@ impl Observer {
         products
     }
 
+    /// Classes × classes: the products of the changes in alpha and background from the first class's.
     fn gain_products(&mut self, classes: &[Hypothesis]) -> DMatrix<f64> {
         let mut products = DMatrix::zeros(classes.len(), classes.len());
         for (step, first) in classes[0].gains.iter().enumerate() {
-            if classes.iter().all(|own| own.gains[step] == *first) {
+            if classes.iter().all(|hypothesis| hypothesis.gains[step] == *first) {
                 continue;
             }
             let ln = |gain: f64| gain.max(1e-30).ln();
@@ -140,7 +147,10 @@ impl Observer {
                 ln(classes[class].gains[step][part]) - ln(first[part])
             });
             // Stronger alpha tells more, so the strongest of any class keeps this a ceiling.
-            let size_uv = classes.iter().flat_map(|own| &own.gains[step][..2]).fold(1e-30, |most, it| it.max(most));
+            let size_uv = classes
+                .iter()
+                .flat_map(|hypothesis| &hypothesis.gains[step][..2])
+                .fold(1e-30, |most, gain| gain.max(most));
             let mut information = DMatrix::from_diagonal_element(3, 3, self.broadband_information);
             information.view_mut((0, 0), (2, 2)).copy_from(&self.alpha_information(size_uv));
             products += changes.transpose() * information * &changes * Evidence::STEP_S;
@@ -148,7 +158,7 @@ impl Observer {
         products
     }
 
-    /// Whittle's: each hertz gives one complex Gaussian vector a second.
+    /// The Fisher information about the two sides' alpha in one second, by Whittle's approximation: each hertz gives one complex Gaussian vector a second.
     fn alpha_information(&mut self, size_uv: f64) -> Matrix2<f64> {
         let level = (ALPHA_LEVELS_PER_OCTAVE * size_uv.log2()).ceil() as i32;
         *self.alpha_information.entry(level).or_insert_with(|| {

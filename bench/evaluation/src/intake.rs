@@ -14,10 +14,13 @@ use crate::epoching::{Epoching, Expected};
 /// One listener's files, and how they are read and cut into trials.
 #[derive(Debug, Clone, Default)]
 pub struct Recordings {
+    /// The recordings, in order.
     pub files: Vec<PathBuf>,
+    /// What the user says of their rate, units and channels.
     pub reading: ReadOptions,
+    /// What the user says of their events.
     pub epoching: Epoching,
-    /// A class and its modulation rate.
+    /// Each class that the user gives a modulation rate, with that rate.
     pub rates_hz: Vec<(String, f64)>,
 }
 
@@ -161,7 +164,8 @@ pub fn equalise_windows(inputs: &mut [Input], findings: &mut Findings) -> Result
     Ok(shortest_s)
 }
 
-/// In the scenario's order if they are its classes, else in the flags', else sorted.
+/// The classes that have trials: in the scenario's order if they are its classes, else in the
+/// user's, else sorted.
 pub fn classes(inputs: &[Input], epoching: &Epoching, of_scenario: &[String]) -> Vec<String> {
     let mut found: IndexSet<String> = inputs
         .iter()
@@ -175,7 +179,7 @@ pub fn classes(inputs: &[Input], epoching: &Epoching, of_scenario: &[String]) ->
     epoching.classes().into_iter().chain(found).collect::<IndexSet<_>>().into_iter().collect()
 }
 
-/// `rates_hz` has one entry for each class; `--rate` overrides it.
+/// Each class's modulation rate: the user's where there is one, and else that in `rates_hz`.
 pub fn class_rates(
     request: &Recordings,
     mut rates_hz: Vec<Option<f64>>,

@@ -9,16 +9,21 @@ use aurabench_support::Result;
 use crate::study::Study;
 use crate::task::Task;
 
+/// One listener of one condition, who is to be simulated.
 pub struct Job<'a> {
+    /// The scenario's name.
     pub scenario: &'a str,
+    /// The experiment and its pipelines.
     pub condition: &'a Condition,
+    /// The listener, counted from 1.
     pub subject: u32,
+    /// The seed, controls and protocols of the whole run.
     pub study: &'a Study,
 }
 
 pub(crate) struct Outcome {
     pub tables: Tables,
-    /// Of the first listener only.
+    /// A stretch of the EEG, for the first listener only.
     pub raw: Option<Curves>,
     pub response: Response,
     pub views: Vec<View>,
@@ -28,6 +33,7 @@ pub(crate) struct Outcome {
 }
 
 impl Job<'_> {
+    /// What this listener's rows say of the experiment.
     pub fn task(&self) -> Task<'_> {
         let Condition { name, setup, .. } = self.condition;
         Task {
@@ -42,7 +48,7 @@ impl Job<'_> {
         }
     }
 
-    /// Session 0 is the recording that `simulate` writes.
+    /// Plans one of the listener's recordings. Session 0 is the one that `simulate` writes.
     pub fn simulation(&self, session: u32) -> Result<Simulation> {
         let streams = Streams::new(self.study.seed, self.subject, &self.condition.name).in_session(session);
         let options = Options { null: self.study.null, no_attention: self.study.no_attention, seconds: None };

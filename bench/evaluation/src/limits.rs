@@ -11,6 +11,7 @@ use crate::study::Study;
 /// Decisions that one scenario's tables may hold.
 const MAX_PREDICTIONS: f64 = 2e7;
 
+/// The memory that one listener's recording takes; an error past the limit.
 pub fn recording_bytes(condition: &Condition) -> Result<f64> {
     condition.simulation(0, 1, Options::default())?.recording_bytes()
 }
@@ -18,11 +19,12 @@ pub fn recording_bytes(condition: &Condition) -> Result<f64> {
 /// Refuses a condition that is too large, or whose pipelines cannot work under the protocols.
 pub(crate) fn check_limits(scenario: &Scenario, condition: &Condition, study: &Study) -> Result<()> {
     recording_bytes(condition)?;
-    let (trials, pipelines) =
-        (condition.setup.paradigm.trials as f64, condition.pipelines.len() + usize::from(study.ideal));
+    let trials = condition.setup.paradigm.trials as f64;
+    let pipelines = condition.pipelines.len() + usize::from(study.ideal);
     // An accuracy of one half needs most.
-    let of_protocol =
-        |&it: &Protocol| trials + if it == Protocol::Fresh { (100.0 / study.precision_points).powi(2) } else { 0.0 };
+    let of_protocol = |&protocol: &Protocol| {
+        trials + if protocol == Protocol::Fresh { (100.0 / study.precision_points).powi(2) } else { 0.0 }
+    };
     let of_one: f64 = study.protocols.iter().map(of_protocol).sum();
     let predictions = of_one * f64::from(scenario.subjects) * (pipelines * scenario.conditions.len()) as f64;
     if predictions > MAX_PREDICTIONS {

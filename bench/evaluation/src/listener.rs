@@ -8,7 +8,7 @@ use aurabench_support::{Interrupt, Result};
 
 use crate::check::{Experiment, Findings};
 use crate::decoding::Decoding;
-use crate::fresh::{self, Entrant};
+use crate::fresh::{self, FreshTest};
 use crate::ideal::Observer;
 use crate::job::{Job, Outcome};
 use crate::part::Part;
@@ -22,8 +22,10 @@ type Cleaner<'a> = (&'a str, FrontEnd, [Recording; 2]);
 
 impl Job<'_> {
     pub(crate) fn run(&self) -> Result<Outcome> {
-        let (simulation, protocols) = (self.simulation(0)?, &self.study.protocols);
-        let (task, (recording, clipped_share)) = (self.task(), simulation.record(Tap::Recorded)?);
+        let simulation = self.simulation(0)?;
+        let protocols = &self.study.protocols;
+        let task = self.task();
+        let (recording, clipped_share) = simulation.record(Tap::Recorded)?;
         let (trials, labels) = recording.header.labelled_trials(task.classes);
         let mut parts = [Part { recording, trials, labels: labels.clone() }];
         Part::trim_slight_overlaps(&mut parts);
@@ -35,7 +37,9 @@ impl Job<'_> {
         let raw = (self.subject == 1).then(|| signals::raw(&parts[0]));
         let response = task.response(&parts, &self.condition.setup.modulation_rates_hz(), false, &mut tables);
         let mut views = views::of_listener(self, &parts[0], None);
-        let (mut cleaners, mut features, mut entrants) = (Vec::new(), Vec::new(), Vec::new());
+        let mut cleaners = Vec::new();
+        let mut features = Vec::new();
+        let mut fresh_tests = Vec::new();
         let mut workbenches = Part::workbenches(&parts, self.condition.pipelines.values());
         for (name, pipeline) in &self.condition.pipelines {
             Interrupt::check()?;
@@ -45,13 +49,15 @@ impl Job<'_> {
             for &protocol in protocols {
                 match protocol {
                     Protocol::Published | Protocol::Nested => decoding.validate(protocol, None, &mut tables)?,
-                    Protocol::Fresh => entrants.push(Entrant::trained(name, &mut decoding, &mut tables)?),
+                    Protocol::Fresh => fresh_tests.push(FreshTest::trained(name, &mut decoding, &mut tables)?),
                     Protocol::CrossSubject => {}
                 }
             }
             views.extend(views::of_listener(self, &parts[0], Some((name, &decoding))));
             let Decoding { cleaning, mut candidates, .. } = decoding;
-            cleaners.extend(cleaning.map(|signals| (name.as_str(), candidates.front_ends.remove(0), signals)));
+            if let Some(signals) = cleaning {
+                cleaners.push((name.as_str(), candidates.front_ends.remove(0), signals));
+            }
             features.push(if self.pools_features(pipeline) { candidates.features } else { Vec::new() });
         }
         task.add_warnings(&mut tables, findings);
@@ -66,15 +72,18 @@ impl Job<'_> {
         if self.study.ideal {
             let mut observer = Observer::new(&simulation)?;
             self.add_ideal(observer.decide(&simulation, &labels)?, &labels, &mut tables);
-            entrants.extend(protocols.contains(&Protocol::Fresh).then(|| Entrant::ideal(observer)));
+            if protocols.contains(&Protocol::Fresh) {
+                fresh_tests.push(FreshTest::ideal(observer));
+            }
         }
-        fresh::test(self, entrants, window_s, &mut tables)?;
+        fresh::test(self, fresh_tests, window_s, &mut tables)?;
         Ok(Outcome { tables, raw, response, views, labels, features })
     }
 
     /// It learns nothing, so its decisions are the same under every protocol that tests these trials.
     fn add_ideal(&self, decided: Vec<(Decision, f64)>, labels: &[usize], tables: &mut Tables) {
-        let (task, (predicted, distances)): (_, (Vec<_>, Vec<_>)) = (self.task(), decided.into_iter().unzip());
+        let task = self.task();
+        let (predicted, distances): (Vec<_>, Vec<_>) = decided.into_iter().unzip();
         let detail = "from the true class to the nearest other; median of trials";
         tables.measures.push(task.measure(IDEAL, "d_prime", aurabench_dsp::median(distances), detail));
         for protocol in self.study.protocols.iter().filter(|&&protocol| protocol != Protocol::Fresh) {
@@ -105,10 +114,11 @@ fn score_cleaners(
         }
         Ok(filtered)
     };
-    let (eogs, erps) = (filtered_truth(Component::Eog)?, filtered_truth(Component::Erp)?);
+    let eogs = filtered_truth(Component::Eog)?;
+    let erps = filtered_truth(Component::Erp)?;
     let mut measures = Vec::new();
     for ((name, _, [input, cleaned]), (eog, erp)) in cleaners.iter().zip(eogs.iter().zip(&erps)) {
-        for (measure, value) in cleaning::score(&cleaning::Signals { input, cleaned, eog, erp }) {
+        for (measure, value) in cleaning::score(&cleaning::CleaningSignals { input, cleaned, eog, erp }) {
             measures.push(task.measure(name, measure, value, "all EEG channels, after the pipeline's filters"));
         }
     }

@@ -26,8 +26,9 @@ pub fn load(selection: &Selection) -> Result<Vec<Scenario>> {
         Scenario::builtin_pipelines().chain([RECOMMENDED]).filter(is_wanted).map(String::from).collect();
     // A flag may change a pipeline that is about to be added, and make no sense without it.
     let plain = load_with(&[]).or_else(|fault| if foreign.is_empty() { Err(fault) } else { load_with(&foreign) })?;
-    let own = plain.iter().flat_map(|scenario| &scenario.conditions).flat_map(|condition| condition.pipelines.keys());
-    let known: Vec<&str> = own
+    let of_scenarios =
+        plain.iter().flat_map(|scenario| &scenario.conditions).flat_map(|condition| condition.pipelines.keys());
+    let known: Vec<&str> = of_scenarios
         .chain(selection.custom.iter().map(|(name, _)| name))
         .map(String::as_str)
         .chain(Scenario::builtin_pipelines().map(|name| name as &str))
@@ -46,7 +47,7 @@ pub fn load(selection: &Selection) -> Result<Vec<Scenario>> {
         }
         let mut conditions = std::mem::take(&mut scenario.conditions);
         for condition in &mut conditions {
-            scenario.keep_fitting(condition, |name| optional.iter().any(|it| it == name));
+            scenario.keep_fitting(condition, |name| optional.iter().any(|other| other == name));
             selection.custom.iter().try_for_each(|custom| add_custom(condition, custom))?;
         }
         scenario.conditions = conditions;
@@ -56,7 +57,8 @@ pub fn load(selection: &Selection) -> Result<Vec<Scenario>> {
 
 fn add_custom(condition: &mut Condition, (name, pipeline): &(String, Pipeline)) -> Result<()> {
     Invalid::unless_printable("the algorithm's name", name)?;
-    let (mut pipeline, classes) = (pipeline.clone(), &condition.setup.paradigm.classes);
+    let mut pipeline = pipeline.clone();
+    let classes = &condition.setup.paradigm.classes;
     pipeline.set_classes(classes, &condition.setup.rates_of(classes));
     let is_taken =
         [RECOMMENDED, IDEAL, ALL].into_iter().chain(Scenario::builtin_pipelines()).any(|taken| taken == name);

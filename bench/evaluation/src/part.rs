@@ -10,13 +10,16 @@ const SLIGHT_OVERLAP: f64 = 0.01;
 
 /// A recording with no gap in it, and its trials, of which there is at least one.
 pub struct Part {
+    /// The samples.
     pub recording: Recording,
+    /// The trials in order, timed from the recording's start.
     pub trials: Vec<Trial>,
     /// The index of each trial's class.
     pub labels: Vec<usize>,
 }
 
 impl Part {
+    /// The trials of the class with this index.
     pub fn trials_of(&self, class: usize) -> impl Iterator<Item = &Trial> {
         self.trials.iter().zip(&self.labels).filter(move |(_, label)| **label == class).map(|(trial, _)| trial)
     }
@@ -46,8 +49,10 @@ impl Part {
 
     /// Late markers or a drifting clock make trials that lie back to back share a few samples.
     pub fn trim_slight_overlaps(parts: &mut [Self]) {
-        let (rate_hz, window_s) = (parts[0].recording.header.rate_hz, parts[0].trials[0].duration_s);
-        let steps_s = parts.iter().flat_map(|part| part.trials.windows(2).map(|it| it[1].onset_s - it[0].onset_s));
+        let rate_hz = parts[0].recording.header.rate_hz;
+        let window_s = parts[0].trials[0].duration_s;
+        let steps_s =
+            parts.iter().flat_map(|part| part.trials.windows(2).map(|pair| pair[1].onset_s - pair[0].onset_s));
         let least_s = (steps_s.fold(f64::INFINITY, f64::min) * rate_hz + 1e-6).floor() / rate_hz;
         if ((1.0 - SLIGHT_OVERLAP) * window_s..window_s - 0.5 / rate_hz).contains(&least_s) {
             parts.iter_mut().flat_map(|part| &mut part.trials).for_each(|trial| trial.duration_s = least_s);

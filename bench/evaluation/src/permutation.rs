@@ -8,7 +8,7 @@ use aurabench_results::metrics::Confusion;
 
 /// How one listener's labels are shuffled.
 pub(crate) struct Shuffles {
-    /// 0 for no p-value.
+    /// The number of shuffles; 0 for no p-value.
     pub count: u32,
     pub classes: usize,
     pub streams: Streams,
@@ -28,7 +28,9 @@ impl Shuffles {
             Confusion::count(self.classes, pairs).balanced_accuracy()
         };
         let mut rng = self.streams.named("permutations");
-        let (observed, mut shuffled, mut reached) = (accuracy(labels, predicted), labels.to_vec(), 0);
+        let observed = accuracy(labels, predicted);
+        let mut shuffled = labels.to_vec();
+        let mut reached = 0;
         for _ in 0..self.count {
             shuffled.shuffle(&mut rng);
             reached += u32::from(accuracy(&shuffled, &decide(&shuffled)?) >= observed - 1e-12);

@@ -13,6 +13,7 @@ use crate::record::record;
 use crate::study::{Selection, Study};
 use crate::{cohort, curves};
 
+/// A run whose scenarios are loaded and checked, and whose work has not begun.
 pub struct Plan {
     scenarios: Vec<Scenario>,
     manifest: Manifest,
@@ -22,7 +23,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// `command` is kept in the manifest.
+    /// Loads and checks all that the selection names. `command` is kept in the manifest.
     pub fn new(selection: &Selection, command: String) -> Result<Self> {
         let mut study = Study::new(selection, &[Protocol::Published, Protocol::Nested])?;
         let mut scenarios = load(selection)?;
@@ -48,7 +49,8 @@ impl Plan {
             ));
         }
         // `all` is what can run, and a twin has no ideal observer.
-        let has_twin = scenarios.iter().flat_map(|scenario| &scenario.conditions).any(|it| it.setup.twin.is_some());
+        let has_twin =
+            scenarios.iter().flat_map(|scenario| &scenario.conditions).any(|condition| condition.setup.twin.is_some());
         study.ideal &= !has_twin || selection.asks_for(IDEAL);
         let mut manifest = Manifest::new(command, Some(selection.seed));
         for scenario in &scenarios {
@@ -68,19 +70,23 @@ impl Plan {
         Ok(Self { scenarios, manifest, study, custom: selection.custom.iter().map(|(name, _)| name.clone()).collect() })
     }
 
+    /// What the result folder's manifest will say of this work.
     pub fn manifest(&self) -> &Manifest {
         &self.manifest
     }
 
+    /// Gives the scenarios with these names another number of listeners.
     pub fn set_subjects(&mut self, names: &[&str], subjects: u32) {
         for (scenario, record) in self.scenarios.iter_mut().zip(&mut self.manifest.scenarios) {
             if names.contains(&scenario.name.as_str()) {
-                (scenario.subjects, record.subjects) = (subjects, subjects);
+                scenario.subjects = subjects;
+                record.subjects = subjects;
             }
         }
     }
 
-    /// The results do not depend on `threads`, but for the timings.
+    /// Simulates, decodes and scores. The results do not depend on `threads`, but for the
+    /// timings.
     pub fn run(&self, threads: usize, progress: &dyn Progress) -> Result<Results> {
         let mut results = Results::new(self.manifest.clone());
         for scenario in &self.scenarios {
@@ -89,8 +95,8 @@ impl Plan {
         }
         // Their code is not in the manifest, so their decisions tell one version from another.
         for name in &self.custom {
-            let own = results.tables.predictions.iter().filter(|row| row.pipeline == *name);
-            let digest = own
+            let predictions = results.tables.predictions.iter().filter(|row| row.pipeline == *name);
+            let digest = predictions
                 .fold(Sha256::new(), |digest, row| digest.chain_update(format!("{} {:?}\n", row.predicted, row.score)));
             let settings = serde_json::json!({ "sha256_of_decisions": short_hex(digest) });
             results.manifest.scenarios.iter_mut().for_each(|record| record.set_pipeline(name, settings.clone()));

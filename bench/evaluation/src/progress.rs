@@ -6,7 +6,9 @@ use aurabench_support::{Error, Interrupt, Result};
 pub trait Progress: Sync {
     /// There are `count` of `things` to do.
     fn begin(&self, work: &str, count: usize, things: &str);
+    /// One more thing is done.
     fn advance(&self);
+    /// The work that began is over.
     fn end(&self);
 }
 

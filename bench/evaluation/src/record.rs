@@ -8,6 +8,7 @@ use aurabench_support::{Error, Result};
 use crate::ideal;
 use crate::study::Study;
 
+/// A scenario's entry in the manifest, with all that determines its results.
 pub fn record(scenario: &Scenario, study: &Study, manifest: &Manifest) -> Result<ScenarioRecord> {
     let condition = |condition: &Condition| ConditionRecord {
         name: condition.name.clone(),

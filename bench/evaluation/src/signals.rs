@@ -52,12 +52,16 @@ pub(crate) fn response(parts: &[Part], classes: &[String], rates_hz: &[f64], wan
     let channel = recording.header.channels[index].label.clone();
     if is_sequence {
         let onsets_s: Vec<_> = parts.iter().map(|part| onsets_by_role_s(part, classes, None)).collect();
-        let of_role =
-            |role: usize| parts.iter().zip(&onsets_s).map(|(part, own)| (&part.recording, own[role].clone())).collect();
+        let of_role = |role: usize| {
+            parts.iter().zip(&onsets_s).map(|(part, by_role_s)| (&part.recording, by_role_s[role].clone())).collect()
+        };
         Response::Erp { channel, curves: erp(index, ROLES.into_iter().zip([0, 1].map(of_role)), Figure::LATEST_S) }
     } else if wants_erp {
         let of_class = |class: usize| {
-            parts.iter().map(|part| (&part.recording, part.trials_of(class).map(|it| it.onset_s).collect())).collect()
+            parts
+                .iter()
+                .map(|part| (&part.recording, part.trials_of(class).map(|trial| trial.onset_s).collect()))
+                .collect()
         };
         Response::Erp {
             channel,
@@ -108,7 +112,7 @@ pub(crate) fn onsets_by_role_s(part: &Part, classes: &[String], sound: Option<&s
 }
 
 pub(crate) fn erp_by_role(recording: &Recording, channel: usize, onsets_s: &[Vec<f64>; 2]) -> Curves {
-    erp(channel, ROLES.into_iter().zip(onsets_s.clone().map(|own| vec![(recording, own)])), Figure::LATEST_S)
+    erp(channel, ROLES.into_iter().zip(onsets_s.clone().map(|times_s| vec![(recording, times_s)])), Figure::LATEST_S)
 }
 
 /// Recordings at one rate, each with some times.
@@ -118,12 +122,16 @@ type Onsets<'a> = Vec<(&'a Recording, Vec<f64>)>;
 fn erp<'a>(channel: usize, onsets: impl Iterator<Item = (&'a str, Onsets<'a>)>, end_s: f64) -> Curves {
     let onsets: Vec<_> = onsets.collect();
     let header = &onsets[0].1[0].0.header;
-    let (before, after) = (header.samples_in(ERP_BASELINE_S).max(1), header.samples_in(end_s));
+    let before = header.samples_in(ERP_BASELINE_S).max(1);
+    let after = header.samples_in(end_s);
     // The average is filtered, with room on both sides for the filter to settle.
-    let (room, thinning) = (header.samples_in(ERP_SETTLING_S), Thinning::new(header.rate_hz));
+    let room = header.samples_in(ERP_SETTLING_S);
+    let thinning = Thinning::new(header.rate_hz);
     let of_series = |(name, onsets): &(&str, Onsets)| {
-        let (mut sum_uv, mut count) = (vec![0.0; before + after + 2 * room], 0.0);
-        for (recording, onset_s) in onsets.iter().flat_map(|(recording, own)| own.iter().map(move |it| (recording, it)))
+        let mut sum_uv = vec![0.0; before + after + 2 * room];
+        let mut count = 0.0;
+        for (recording, onset_s) in
+            onsets.iter().flat_map(|(recording, times_s)| times_s.iter().map(move |time_s| (recording, time_s)))
         {
             let start = header.samples_in(*onset_s).checked_sub(before + room);
             if let Some(epoch_uv) =
@@ -155,13 +163,14 @@ pub(crate) fn mean_series<'a>(all: impl Iterator<Item = &'a Series>) -> Vec<Seri
     let of_name = |(name, rows): (&str, Vec<&[f64]>)| {
         let length = rows.iter().map(|row| row.len()).min().unwrap_or(0);
         let columns = || (0..length).map(|index| rows.iter().map(|row| row[index]).collect::<Vec<f64>>());
-        let margins =
-            margin_per_sd(rows.len()).map_or(Vec::new(), |factor| columns().map(|it| factor * sd(&it)).collect());
+        let margins = margin_per_sd(rows.len())
+            .map_or(Vec::new(), |factor| columns().map(|column| factor * sd(&column)).collect());
         Series { margins, ..Series::new(name, columns().map(|column| mean(&column)).collect()) }
     };
     by_name.into_iter().map(of_name).collect()
 }
 
+/// The mean of rows of one length, value by value.
 pub fn average(rows: Vec<Vec<f64>>) -> Vec<f64> {
     let mut sum = vec![0.0; rows.first().map_or(0, Vec::len)];
     rows.iter().for_each(|row| add_scaled(&mut sum, 1.0 / rows.len() as f64, row));

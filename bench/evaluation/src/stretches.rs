@@ -12,8 +12,9 @@ use crate::part::Part;
 
 /// Samples with no gap among them.
 pub struct Stretch {
+    /// Its place in the recording.
     pub samples: Range<usize>,
-    /// Timed from the stretch's start.
+    /// The trials that lie in it, timed from its start.
     pub trials: Vec<Trial>,
     /// The index of each trial's class.
     pub labels: Vec<usize>,
@@ -28,6 +29,7 @@ pub struct LeftOut {
 }
 
 impl LeftOut {
+    /// Adds a warning for each cause that cost this file a trial.
     pub fn warn(&self, path: &Path, findings: &mut Findings) {
         if self.at_gaps > 0 {
             let message = format!("trials that cross a gap or an end are left out: {}", self.at_gaps);

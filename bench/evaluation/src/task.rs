@@ -15,14 +15,21 @@ use aurabench_sim::Streams;
 /// The last look may fall short of 1 by rounding.
 const WHOLE_WINDOW_SHARE: f64 = 1.0 - 1e-6;
 
-/// What the rows say of the experiment.
+/// One listener's experiment, as the rows of the results describe it.
 pub struct Task<'a> {
+    /// The scenario's name.
     pub scenario: &'a str,
+    /// The condition's name.
     pub condition: &'a str,
+    /// The listener, counted from 1.
     pub subject: u32,
+    /// The classes' names; a label is an index into them.
     pub classes: &'a [String],
+    /// Each class's modulation rate, if it has one.
     pub class_rates_hz: Vec<Option<f64>>,
+    /// The whole time of a selection, with cue and pause.
     pub selection_s: f64,
+    /// The length of the decision window.
     pub window_s: f64,
     /// How many times the labels are shuffled for a p-value; 0 for none.
     pub permutations: u32,
@@ -34,7 +41,7 @@ pub(crate) struct Decisions<'a> {
     pub protocol: &'a str,
     pub labels: Vec<usize>,
     pub predicted: Vec<Decision>,
-    /// From 0.
+    /// The fold that tested each trial, counted from 0.
     pub folds: Vec<usize>,
     pub training_trials: f64,
     pub grid_size: usize,
@@ -75,7 +82,8 @@ impl Task<'_> {
     }
 
     pub(crate) fn add_scores(&self, tables: &mut Tables, pipeline: &str, decisions: Decisions) {
-        let (classes, decided) = (self.classes.len(), decisions.predicted.iter().zip(decisions.labels.iter().copied()));
+        let classes = self.classes.len();
+        let decided = decisions.predicted.iter().zip(decisions.labels.iter().copied());
         let confusion = Confusion::count(classes, decided.clone().map(|(decision, truth)| (truth, decision.class)));
         let [accuracy_low, accuracy_high] = metrics::accuracy_interval(confusion.correct(), confusion.trials());
         // Where one class prevails, naming it every time must earn neither bits nor significance.
@@ -88,7 +96,8 @@ impl Task<'_> {
             (confusion.accuracy(), 1.0 / classes as f64)
         };
         let waited = mean(&decisions.predicted.iter().map(|decision| decision.window_share).collect::<Vec<_>>());
-        let (window_s, selection_s) = (waited * self.window_s, self.selection_s - (1.0 - waited) * self.window_s);
+        let window_s = waited * self.window_s;
+        let selection_s = self.selection_s - (1.0 - waited) * self.window_s;
         let early = || decided.clone().filter(|(decision, _)| decision.window_share < WHOLE_WINDOW_SHARE);
         let early_errors = early().filter(|(decision, truth)| decision.class != *truth);
         let share_of_trials = |count: usize| decisions.stops_early.then(|| count as f64 / confusion.trials() as f64);
@@ -139,6 +148,7 @@ impl Task<'_> {
         tables.scores.push(score);
     }
 
+    /// Makes the check's findings rows of `warnings.csv`.
     pub fn add_warnings(&self, tables: &mut Tables, findings: Findings) {
         for Finding { check, pipeline, message } in findings.0 {
             tables.warnings.push(Warning {
@@ -166,6 +176,7 @@ impl Task<'_> {
         response
     }
 
+    /// A row of `measures.csv`; `pipeline` is empty for a measure of the recording itself.
     pub fn measure(&self, pipeline: &str, measure: &str, value: f64, detail: &str) -> Measure {
         Measure {
             scenario: self.scenario.into(),

@@ -21,10 +21,8 @@ pub(crate) fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
 pub(crate) fn decision_s(front_end: &FrontEnd, decoder: &Decoder, Part { recording, trials, .. }: &Part) -> f64 {
     let decide = |trial: &Trial| {
         let span_s = front_end.span_s(trial);
-        let (excerpt, trial) = (
-            recording.excerpt(span_s.start, span_s.end + 1.0 / recording.header.rate_hz),
-            trial.timed_from(span_s.start),
-        );
+        let excerpt = recording.excerpt(span_s.start, span_s.end + 1.0 / recording.header.rate_hz);
+        let trial = trial.timed_from(span_s.start);
         timed(|| black_box(decoder.predict(&front_end.run(&excerpt, &[trial])))).1
     };
     median(trials.iter().take(TIMED_TRIALS).map(decide))

@@ -22,9 +22,10 @@ const LEAST_MAPPED_ELECTRODES: usize = 8;
 
 /// Without `decoding`, the figures of the EEG as recorded; with it, those of that pipeline.
 pub(crate) fn of_listener(job: &Job, part: &Part, decoding: Option<(&str, &Decoding)>) -> Vec<View> {
-    let (classes, pipeline) = (&job.condition.setup.paradigm.classes, decoding.map(|it| it.0));
-    let (decoding, mut sifted) = (decoding.map(|it| it.1), None);
-    let cleaning = decoding.and_then(|it| it.cleaning.as_ref());
+    let classes = &job.condition.setup.paradigm.classes;
+    let (pipeline, decoding) = decoding.unzip();
+    let mut sifted = None;
+    let cleaning = decoding.and_then(|decoding| decoding.cleaning.as_ref());
     let signal = if decoding.is_some() { cleaning.map(|[_, cleaned]| cleaned) } else { Some(&part.recording) };
     let after = pipeline.map_or("as recorded".into(), |name| format!("after {name}"));
     let view = |(name, figure): (&String, &Figure)| {
@@ -85,9 +86,9 @@ pub(crate) fn of_listener(job: &Job, part: &Part, decoding: Option<(&str, &Decod
 pub(crate) fn of_cohort(listeners: &[&[View]]) -> Vec<View> {
     let mean = |first: &View| {
         let all: Vec<&View> =
-            listeners.iter().filter_map(|views| views.iter().find(|it| it.name == first.name)).collect();
+            listeners.iter().filter_map(|views| views.iter().find(|view| view.name == first.name)).collect();
         let panel = |(index, panel): (usize, &Panel)| Panel {
-            series: mean_series(all.iter().filter_map(|view| view.panels.get(index)).flat_map(|it| &it.series)),
+            series: mean_series(all.iter().filter_map(|view| view.panels.get(index)).flat_map(|panel| &panel.series)),
             ..panel.clone()
         };
         View { listeners: all.len(), panels: first.panels.iter().enumerate().map(panel).collect(), ..first.clone() }
@@ -95,7 +96,7 @@ pub(crate) fn of_cohort(listeners: &[&[View]]) -> Vec<View> {
     listeners[0].iter().map(mean).collect()
 }
 
-type Shown = (Content, Vec<Panel>);
+type ContentAndPanels = (Content, Vec<Panel>);
 
 fn spectra(
     part: &Part,
@@ -103,11 +104,13 @@ fn spectra(
     channel: usize,
     parts: usize,
     [low_hz, high_hz]: [f64; 2],
-) -> Option<Shown> {
-    let (header, part_s) = (&part.recording.header, part.trials[0].duration_s / parts as f64);
+) -> Option<ContentAndPanels> {
+    let header = &part.recording.header;
+    let part_s = part.trials[0].duration_s / parts as f64;
     let length = header.samples_in(part_s).max(1);
     let periodogram = Periodogram::hann(length, header.rate_hz);
-    let (bins, step_hz) = (periodogram.bins(low_hz, high_hz), periodogram.resolution_hz());
+    let bins = periodogram.bins(low_hz, high_hz);
+    let step_hz = periodogram.resolution_hz();
     // A Hann window's noise bandwidth is 1.5 bins, and a sine's power is half its amplitude squared.
     let amplitude_uv = |density: &f64| (3.0 * step_hz * density).sqrt();
     let of_class = |(class, name): (usize, &String)| {
@@ -132,7 +135,7 @@ fn spectra(
     (!bins.is_empty()).then(|| (Content::Spectra, classes.iter().enumerate().map(of_class).collect()))
 }
 
-fn erps(recording: &Recording, onsets_s: &[Vec<f64>; 2], names: &[String]) -> Option<Shown> {
+fn erps(recording: &Recording, onsets_s: &[Vec<f64>; 2], names: &[String]) -> Option<ContentAndPanels> {
     let header = &recording.header;
     let mut channels: Vec<usize> = match names {
         [] => header.channels_of(ChannelKind::Eeg),
@@ -146,11 +149,11 @@ fn erps(recording: &Recording, onsets_s: &[Vec<f64>; 2], names: &[String]) -> Op
     (!panels.first()?.series.is_empty()).then_some((Content::Erps, panels))
 }
 
-fn scalps(recording: &Recording, onsets_s: &[Vec<f64>; 2], times_s: &[f64]) -> Option<Shown> {
+fn scalps(recording: &Recording, onsets_s: &[Vec<f64>; 2], times_s: &[f64]) -> Option<ContentAndPanels> {
     let placed = |channel: usize| {
-        let own = &recording.header.channels[channel];
+        let electrode = &recording.header.channels[channel];
         Some((
-            Electrode { label: own.label.clone(), position: own.position? },
+            Electrode { label: electrode.label.clone(), position: electrode.position? },
             signals::erp_by_role(recording, channel, onsets_s),
         ))
     };
@@ -175,7 +178,7 @@ fn scalps(recording: &Recording, onsets_s: &[Vec<f64>; 2], times_s: &[f64]) -> O
     Some((Content::Scalps(electrodes), rows.map(row).into()))
 }
 
-fn grid(decoding: &Decoding, subject: u32, along: &str, across: &Option<String>) -> Option<Shown> {
+fn grid(decoding: &Decoding, subject: u32, along: &str, across: &Option<String>) -> Option<ContentAndPanels> {
     let mut best: IndexMap<String, IndexMap<String, f64>> = IndexMap::new();
     for &(choice, accuracy) in &decoding.published_grid {
         let setting = decoding.candidates.describe(choice);
@@ -198,14 +201,15 @@ fn grid(decoding: &Decoding, subject: u32, along: &str, across: &Option<String>)
     ))
 }
 
-fn modes(filtered: &Recording, sifted: &Sifted, channel: usize) -> Shown {
-    let own: Vec<_> = sifted.modes.iter().filter(|mode| mode.channel == channel).collect();
+fn modes(filtered: &Recording, sifted: &Sifted, channel: usize) -> ContentAndPanels {
+    let of_channel: Vec<_> = sifted.modes.iter().filter(|mode| mode.channel == channel).collect();
     let whole = Series::new(&filtered.header.channels[channel].label, filtered.read_uv(channel, 0..sifted.length));
     let mut cleaned = Series::new("cleaned", whole.values.clone());
-    own.iter()
+    of_channel
+        .iter()
         .filter(|mode| mode.is_removed)
         .for_each(|mode| aurabench_dsp::add_scaled(&mut cleaned.values, -1.0, &mode.samples_uv));
-    let parts = (1..).zip(&own).map(|(number, mode)| {
+    let parts = (1..).zip(&of_channel).map(|(number, mode)| {
         Series::new(&format!("IMF {number}{}", if mode.is_removed { ", removed" } else { "" }), mode.samples_uv.clone())
     });
     let panel = Panel {
@@ -214,13 +218,15 @@ fn modes(filtered: &Recording, sifted: &Sifted, channel: usize) -> Shown {
         series: [whole].into_iter().chain(parts).chain([cleaned]).collect(),
     };
     (
-        Content::Modes([false].into_iter().chain(own.iter().map(|mode| mode.is_removed)).chain([false]).collect()),
+        Content::Modes(
+            [false].into_iter().chain(of_channel.iter().map(|mode| mode.is_removed)).chain([false]).collect(),
+        ),
         vec![panel],
     )
 }
 
 fn tree(filtered: &Recording, sifted: &Sifted) -> Tree {
-    let numbered = sifted.modes.chunk_by(|a, b| a.channel == b.channel).flat_map(|own| (1..).zip(own));
+    let numbered = sifted.modes.chunk_by(|a, b| a.channel == b.channel).flat_map(|of_channel| (1..).zip(of_channel));
     let leaves = numbered.map(|(number, mode)| {
         let channel = &filtered.header.channels[mode.channel];
         Leaf {

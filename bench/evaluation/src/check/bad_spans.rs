@@ -7,7 +7,7 @@ use aurabench_recording::{Event, Header};
 use super::findings::{Check, Findings};
 use crate::part::Part;
 
-/// Samples, in order, in stretches that do not touch.
+/// Marked stretches of a recording, as ranges of samples that are in order and do not touch.
 pub struct Spans(Vec<Range<usize>>);
 
 impl Spans {
@@ -30,6 +30,7 @@ impl Spans {
         Self(spans)
     }
 
+    /// Whether any of these samples lies in a span.
     pub fn touch(&self, samples: &Range<usize>) -> bool {
         let next = self.0.partition_point(|span| span.end <= samples.start);
         self.0.get(next).is_some_and(|span| span.start < samples.end)

@@ -38,7 +38,7 @@ pub(super) fn excerpts_of_trials(parts: &[Part]) -> Vec<Excerpt<'_>> {
     excerpts
 }
 
-/// One after another, from the start of a stretch to its end.
+/// Excerpts of 1 s, one after another, from the start of a stretch to its end.
 pub fn excerpts_of_stretch(recording: &Recording, samples: Range<usize>) -> Vec<Excerpt<'_>> {
     let length = recording.header.samples_in(EXCERPT_S).max(1);
     samples.clone().step_by(length).map(|start| (recording, start..samples.end.min(start + length))).collect()

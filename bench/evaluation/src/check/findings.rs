@@ -44,7 +44,7 @@ impl Check {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Finding {
     pub check: Check,
-    /// Empty where it holds for all pipelines.
+    /// The pipeline that it is about; empty where it holds for all.
     pub pipeline: String,
     pub message: String,
 }
@@ -54,14 +54,17 @@ pub struct Finding {
 pub struct Findings(pub Vec<Finding>);
 
 impl Findings {
+    /// Adds a warning that holds for all pipelines.
     pub fn warn(&mut self, check: Check, message: impl Into<String>) {
         self.warn_of_pipeline(check, "", message);
     }
 
+    /// Adds a warning about one file, which starts with its path.
     pub fn warn_of_file(&mut self, check: Check, path: &std::path::Path, message: &str) {
         self.warn(check, format!("{}: {message}", path.display()));
     }
 
+    /// Adds a warning about one pipeline, unless it is there already.
     pub fn warn_of_pipeline(&mut self, check: Check, pipeline: &str, message: impl Into<String>) {
         let finding = Finding { check, pipeline: pipeline.into(), message: message.into() };
         if !self.0.contains(&finding) {
@@ -69,6 +72,7 @@ impl Findings {
         }
     }
 
+    /// The warnings' texts alone.
     pub fn into_messages(self) -> Vec<String> {
         self.0.into_iter().map(|finding| finding.message).collect()
     }

@@ -47,10 +47,10 @@ impl Sequence {
         let first = first_from(0.0);
         let before_next = &sounds[first..first_from(room_s)];
         let marked = &sounds[first..length_s.map_or(first, first_from)];
-        let is_sequence = |own: &[(usize, f64)], least: usize| {
-            own.len() >= if is_renamed { 2 } else { least }
-                && own[0].1 < own[own.len() - 1].1
-                && has_all(own, class_count)
+        let is_sequence = |played: &[(usize, f64)], least: usize| {
+            played.len() >= if is_renamed { 2 } else { least }
+                && played[0].1 < played[played.len() - 1].1
+                && has_all(played, class_count)
         };
         let longest_step_s = marked.windows(2).map(|pair| pair[1].1 - pair[0].1).fold(0.0, f64::max);
         let goes_on = marked.last().zip(before_next.get(marked.len()));
@@ -66,7 +66,7 @@ impl Sequence {
         Some(Self { sounds: sounds.collect(), own_count, class_count, room_s })
     }
 
-    fn own(&self) -> &[(usize, f64)] {
+    fn own_sounds(&self) -> &[(usize, f64)] {
         &self.sounds[..self.own_count]
     }
 }
@@ -78,9 +78,10 @@ fn has_all(sounds: &[(usize, f64)], class_count: usize) -> bool {
 /// The window that holds the sounds of all these trials, of which there is one at least.
 pub(crate) fn window_for(sequences: &[&Sequence]) -> [f64; 2] {
     let room_s = median(sequences.iter().map(|sequence| sequence.room_s.min(f64::MAX / 2.0)));
-    let steps_s = sequences.iter().flat_map(|sequence| sequence.own().windows(2).map(|pair| pair[1].1 - pair[0].1));
+    let steps_s =
+        sequences.iter().flat_map(|sequence| sequence.own_sounds().windows(2).map(|pair| pair[1].1 - pair[0].1));
     let step_s = median(steps_s.filter(|&step_s| step_s > 0.0));
-    let onsets_s = || sequences.iter().flat_map(|sequence| sequence.own()).map(|sound| sound.1);
+    let onsets_s = || sequences.iter().flat_map(|sequence| sequence.own_sounds()).map(|sound| sound.1);
     let start_s = onsets_s().fold(0.0, f64::min);
     // Sounds long after the last trial are none of its own.
     let last_s = onsets_s().filter(|&onset_s| onset_s < room_s).fold(0.0, f64::max);
@@ -101,7 +102,7 @@ pub(crate) fn check_windows(
     let mut overreaching = 0;
     for (sequence, [start_s, end_s]) in windowed {
         let window: Range<f64> = start_s - half_sample_s..end_s - half_sample_s;
-        let inside: Vec<_> = sequence.own().iter().copied().filter(|sound| window.contains(&sound.1)).collect();
+        let inside: Vec<_> = sequence.own_sounds().iter().copied().filter(|sound| window.contains(&sound.1)).collect();
         sounds += sequence.own_count;
         held += inside.len();
         lacking_a_class += usize::from(!has_all(&inside, sequence.class_count));

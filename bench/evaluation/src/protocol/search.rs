@@ -23,7 +23,7 @@ pub(crate) type Choice = (usize, usize);
 pub(crate) struct Validated {
     /// Where the folds chose apart, the commonest choice.
     pub choice: Choice,
-    /// For each trial.
+    /// Each trial's decision.
     pub predicted: Vec<Decision>,
     /// The accuracy of each setting, where all were tried on all trials.
     pub grid: Vec<(Choice, f64)>,
@@ -72,8 +72,8 @@ impl Candidates {
         if trials.is_empty() && self.back_end.is_trained() {
             return Err(Error::Input("every trial shares samples with a tested one; shorten the window".into()));
         }
-        let own: Vec<usize> = trials.iter().map(|&trial| labels[trial]).collect();
-        self.back_end.train(setting, &self.features[front_end].select(trials), &own)
+        let own_labels: Vec<usize> = trials.iter().map(|&trial| labels[trial]).collect();
+        self.back_end.train(setting, &self.features[front_end].select(trials), &own_labels)
     }
 
     /// What `reject` does to these training trials; `None` if the pipeline has no such step.
@@ -97,7 +97,7 @@ impl Candidates {
         }
     }
 
-    /// The same for each split.
+    /// How many trials really train in each split.
     pub fn trained_in_folds(&self, validated: &Validated, labels: &[usize], splits: &[Split]) -> Vec<f64> {
         let folds = splits.iter().zip(&validated.fold_choices);
         folds.map(|((train, _), &choice)| self.trained_trials(choice, labels, train)).collect()
@@ -115,7 +115,8 @@ impl Candidates {
         outer: &[Split],
         inner: impl Fn(&[usize]) -> Vec<Split>,
     ) -> Result<Validated> {
-        let (mut predicted, mut choices) = (vec![Decision::default(); labels.len()], Vec::new());
+        let mut predicted = vec![Decision::default(); labels.len()];
+        let mut choices = Vec::new();
         for (train, test) in outer {
             let choice = self.choose(labels, &inner(train))?;
             let decisions = self.train(choice, labels, train)?.predict(&self.features[choice.0].select(test))?;
@@ -134,7 +135,8 @@ impl Candidates {
         may_leak: bool,
         worth: impl Fn(usize) -> f64,
     ) -> Result<Validated> {
-        let (mut best, mut grid) = (None::<(f64, Choice, Vec<Decision>)>, Vec::new());
+        let mut best = None::<(f64, Choice, Vec<Decision>)>;
+        let mut grid = Vec::new();
         for (front_end, features) in self.features.iter().enumerate() {
             let common = self.common[front_end].get_or_init(|| self.back_end.common(features));
             let mut predicted = vec![vec![Decision::default(); labels.len()]; self.back_end.setting_count()];
@@ -147,7 +149,8 @@ impl Candidates {
                 }
             }
             for (setting, predicted) in predicted.into_iter().enumerate() {
-                let right = splits.iter().flat_map(|split| &split.1).filter(|&&it| predicted[it].class == labels[it]);
+                let right =
+                    splits.iter().flat_map(|split| &split.1).filter(|&&trial| predicted[trial].class == labels[trial]);
                 let score: f64 = right.map(|&trial| worth(labels[trial])).sum();
                 grid.push(((front_end, setting), score / labels.len() as f64));
                 if best.as_ref().is_none_or(|(most, ..)| score > most + 1e-9) {

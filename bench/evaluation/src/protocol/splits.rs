@@ -40,8 +40,8 @@ pub(crate) fn across(trials: &[usize], groups: &[usize], most: usize) -> Vec<Spl
 }
 
 fn among(trials: &[usize], folds: &[usize]) -> Vec<Split> {
-    let own = |places: Vec<usize>| places.into_iter().map(|place| trials[place]).collect();
-    folds::splits(folds).into_iter().map(|(train, test)| (own(train), own(test))).collect()
+    let trials_at = |places: Vec<usize>| places.into_iter().map(|place| trials[place]).collect();
+    folds::splits(folds).into_iter().map(|(train, test)| (trials_at(train), trials_at(test))).collect()
 }
 
 /// For each trial, the others with which it shares samples.
@@ -56,8 +56,8 @@ impl Overlaps {
     pub fn of(spans: &[(usize, Range<usize>)]) -> Self {
         let mut overlaps = Self::none(spans.len());
         for (trial, (recording, samples)) in spans.iter().enumerate() {
-            for later in
-                (trial + 1..spans.len()).take_while(|&it| spans[it].0 == *recording && spans[it].1.start < samples.end)
+            for later in (trial + 1..spans.len())
+                .take_while(|&other| spans[other].0 == *recording && spans[other].1.start < samples.end)
             {
                 overlaps.0[trial].push(later);
                 overlaps.0[later].push(trial);

@@ -6,10 +6,12 @@ use aurabench_support::parse_number;
 
 pub(super) const MAX_CELLS: usize = 100_000;
 
+/// One key of a sweep, with its values.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Axis {
+    /// A scenario's dotted key, or `seed`.
     pub key: String,
-    /// Each as it would stand after `--set KEY=`.
+    /// The values, each as it would stand after `KEY=`.
     pub values: Vec<String>,
     /// The study file that asks for it, if one does.
     pub(super) file: Option<std::path::PathBuf>,
@@ -25,6 +27,7 @@ impl FromStr for Axis {
 }
 
 impl Axis {
+    /// Refuses values that cannot make a grid, and says what would.
     pub fn new(key: &str, values: Vec<String>) -> Result<Self, String> {
         if key.trim().is_empty() || values.is_empty() || values.iter().any(String::is_empty) {
             return Err("the key or a value is empty; fill it in".into());
@@ -43,7 +46,7 @@ impl Axis {
 pub(super) fn range(text: &str) -> Option<Result<Vec<String>, String>> {
     let (scale, rest) = text.trim().split_once(':').filter(|(scale, _)| ["lin", "log"].contains(scale))?;
     let numbers: Option<Vec<f64>> =
-        rest.split(':').map(|part| part.trim().parse().ok().filter(|it: &f64| it.is_finite())).collect();
+        rest.split(':').map(|part| part.trim().parse().ok().filter(|number: &f64| number.is_finite())).collect();
     Some(match numbers.as_deref() {
         Some(&[from, to, _]) if scale == "log" && (from <= 0.0 || to <= 0.0) => {
             Err("a logarithmic range needs both ends above 0".into())
@@ -65,7 +68,9 @@ pub(super) fn range(text: &str) -> Option<Result<Vec<String>, String>> {
 
 /// At the commas outside brackets and quotes.
 fn split(text: &str) -> Vec<String> {
-    let (mut values, mut depth, mut quote) = (vec![String::new()], 0, None);
+    let mut values = vec![String::new()];
+    let mut depth = 0;
+    let mut quote = None;
     for character in text.chars() {
         match (character, quote) {
             (_, Some(open)) => quote = quote.filter(|_| character != open),

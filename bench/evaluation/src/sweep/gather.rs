@@ -127,14 +127,17 @@ pub fn gather(manifest: Manifest, folders: &[PathBuf], out: &OutputFolder, keeps
         Joined::create::<Summary>(&target, "summary", "itr_high_bits_per_min")?,
         Joined::create::<PipelineComparison>(&target, "comparisons", "p_holm")?,
     ];
-    let (mut summaries, mut failed, mut missing, mut missing_shards) =
-        (Vec::new(), Vec::new(), Vec::new(), IndexSet::new());
+    let mut summaries = Vec::new();
+    let mut failed = Vec::new();
+    let mut missing = Vec::new();
+    let mut missing_shards = IndexSet::new();
     let mut records: Vec<ScenarioRecord> = Vec::new();
     let mut warned: IndexMap<[String; 4], WarnedCells> = IndexMap::new();
     for (index, cell) in cells.iter().enumerate() {
-        let own = store::load(out.path(), &cell.hash);
-        let is_own = own.is_some();
-        let Some(results) = own.or_else(|| folders.iter().find_map(|folder| store::load(folder, &cell.hash))) else {
+        let stored_here = store::load(out.path(), &cell.hash);
+        let is_stored_here = stored_here.is_some();
+        let Some(results) = stored_here.or_else(|| folders.iter().find_map(|folder| store::load(folder, &cell.hash)))
+        else {
             match &cell.fault {
                 Some(fault) => failed.push(format!("{}: {fault}", grid.name_of(cell))),
                 None => {
@@ -144,13 +147,16 @@ pub fn gather(manifest: Manifest, folders: &[PathBuf], out: &OutputFolder, keeps
             }
             continue;
         };
-        if !is_own {
+        if !is_stored_here {
             store::save(out.path(), &cell.hash, store::content(&cell.hash, &results))?;
         }
         let record = &results.manifest.scenarios[0];
-        records.extend(records.iter().all(|earlier| earlier.name != record.name).then(|| record.clone()));
-        let (groups, values) = (results.groups(), &cell.values);
-        let own: Vec<Summary> = groups.iter().map(|group| group.summary.clone()).collect();
+        if records.iter().all(|earlier| earlier.name != record.name) {
+            records.push(record.clone());
+        }
+        let groups = results.groups();
+        let values = &cell.values;
+        let of_cell: Vec<Summary> = groups.iter().map(|group| group.summary.clone()).collect();
         let [scores, predictions, timings, measures, curves, warnings, of_summaries, comparisons] = &mut tables;
         scores.append(&results.tables.scores, values)?;
         predictions.append(&results.tables.predictions, values)?;
@@ -162,9 +168,9 @@ pub fn gather(manifest: Manifest, folders: &[PathBuf], out: &OutputFolder, keeps
             let new_topic = || WarnedCells { first_cell: grid.name_of(cell), lines, count: 0 };
             warned.entry(topic.map(String::from)).or_insert_with(new_topic).count += 1;
         }
-        of_summaries.append(&own, values)?;
+        of_summaries.append(&of_cell, values)?;
         comparisons.append(&PipelineComparison::all(&groups), values)?;
-        summaries.extend(own.into_iter().map(|summary| (values.clone(), summary)));
+        summaries.extend(of_cell.into_iter().map(|summary| (values.clone(), summary)));
     }
     let kept_tables = tables.iter_mut().filter_map(|table| Some((table.name.clone(), table.kept.take()?))).collect();
     AtomicFile::finish_together(tables.map(|table| table.file).into())?;

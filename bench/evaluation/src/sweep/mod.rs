@@ -24,11 +24,14 @@ use aurabench_results::{Cell, Grid, Kind, Manifest, OutputFolder};
 /// A key that is varied like a scenario's, but stands for a flag.
 const SEED: &str = "seed";
 
+/// A run that is repeated at every combination of some settings.
 #[derive(Debug, Clone, Default)]
 pub struct Sweep {
     /// What every cell shares.
     pub selection: Selection,
+    /// The keys that are varied, each with its values.
     pub axes: Vec<Axis>,
+    /// The share of the cells that is to be run here.
     pub shard: Shard,
 }
 
@@ -69,6 +72,7 @@ impl Shard {
 }
 
 impl Sweep {
+    /// A sweep with no study file.
     pub fn new(selection: Selection, axes: Vec<Axis>, shard: Shard) -> Self {
         Self { selection, axes, shard }
     }
@@ -142,14 +146,15 @@ impl Sweep {
     pub fn begin(&self, manifest: Manifest, folder: OutputFolder) -> Result<Progressing> {
         // With this, `report` can tell what a killed sweep lacks.
         folder.write_manifest(&manifest)?;
-        let own = manifest
+        let of_shard = manifest
             .sweep
             .iter()
             .flat_map(|grid| &grid.cells)
             .enumerate()
             .skip(self.shard.number - 1)
             .step_by(self.shard.count);
-        let open = own.filter(|(_, cell)| cell.fault.is_none() && store::load(folder.path(), &cell.hash).is_none());
+        let open =
+            of_shard.filter(|(_, cell)| cell.fault.is_none() && store::load(folder.path(), &cell.hash).is_none());
         Ok(Progressing { open: open.map(|(index, _)| index).collect(), manifest, folder })
     }
 
@@ -164,7 +169,8 @@ impl Sweep {
         Ok(store::content(&cell.hash, &plan.run(threads, &Quiet)?))
     }
 
-    /// A cell that fails does not stop the rest.
+    /// Runs this shard's open cells in turn, and gathers all. A cell that fails does not stop the
+    /// rest.
     pub fn run(
         &self,
         manifest: Manifest,
@@ -193,13 +199,15 @@ pub struct Progressing {
 }
 
 impl Progressing {
+    /// The cell at this index of the manifest.
     pub fn cell(&mut self, index: usize) -> &mut Cell {
         &mut self.manifest.sweep.as_mut().expect("a sweep's manifest").cells[index]
     }
 
     /// Takes what [`Sweep::run_cell`] gave, or why it failed.
     pub fn keep(&mut self, index: usize, outcome: std::result::Result<Vec<u8>, String>) -> Result<()> {
-        let (folder, cell) = (self.folder.path().to_owned(), self.cell(index));
+        let folder = self.folder.path().to_owned();
+        let cell = self.cell(index);
         cell.fault = outcome.as_ref().err().cloned();
         outcome.map_or(Ok(()), |content| store::save(&folder, &cell.hash, content))
     }

@@ -58,14 +58,14 @@ impl Sweep {
             if name.contains('.') { path.with_file_name("").join(name).display().to_string() } else { name }
         };
         let selection = &mut self.selection;
-        for (own, written) in [
+        for (given, written) in [
             (&mut selection.scenarios, file.scenarios.into_iter().map(beside).collect()),
             (&mut selection.conditions, file.conditions),
             (&mut selection.pipelines, file.pipelines),
             (&mut selection.protocols, file.protocols),
         ] {
-            if own.is_empty() {
-                *own = written;
+            if given.is_empty() {
+                *given = written;
             }
         }
         selection.subjects = selection.subjects.or(file.subjects);
