@@ -26,26 +26,34 @@ pub(crate) use stimulus::write_block;
 use syllable::Syllable;
 use tone::Tone;
 
-/// Exactly one of `tone`, `syllable`, `environmental` and `file`, and one of the two levels.
+/// One sound of an experiment. It has exactly one of `tone`, `syllable`, `environmental` and
+/// `file`, and one of the two levels.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Sound {
+    /// The earphone or loudspeaker that plays it.
     pub from: Position,
+    /// The sound pressure level.
     pub level_db_spl: Option<f64>,
     /// Loudness level by ISO 226:2003, which makes each carrier equally loud.
     pub level_phon: Option<f64>,
+    /// A synthesised syllable.
     pub syllable: Option<Syllable>,
+    /// A synthesised everyday sound.
     pub environmental: Option<Environmental>,
     /// A WAV or FLAC file; its channels are averaged.
     pub file: Option<PathBuf>,
+    /// A pure or amplitude-modulated tone.
     pub tone: Option<Tone>,
 }
 
 impl Sound {
+    /// The modulation rate; `None` for anything but a modulated tone.
     pub fn modulation_hz(&self) -> Option<f64> {
         Some(self.tone.as_ref()?.modulation()?.rate_hz)
     }
 
+    /// The level in dB SPL at a carrier frequency.
     fn level_at(&self, frequency_hz: f64) -> f64 {
         let from_loudness = self.level_phon.map(|phon| loudness::level_db_spl(phon, frequency_hz));
         from_loudness.or(self.level_db_spl).expect("checked with the setup")

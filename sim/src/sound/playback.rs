@@ -9,38 +9,54 @@ use serde::{Deserialize, Serialize};
 const HEAD_RADIUS_M: f64 = 0.0875;
 const SOUND_SPEED_M_PER_S: f64 = 343.0;
 
+/// The equipment that brings the sounds to the listener's ears.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Playback {
+    /// Headphones, or a set of loudspeakers.
     pub device: Device,
+    /// The sampling rate of the sound.
     pub rate_hz: u32,
     /// The level of a sine that fills the WAV file's range.
     pub full_scale_db_spl: f64,
-    /// From the signal to its sound at the ear, such as the length of an earphone's tube.
+    /// The time from the signal to its sound at the ear, such as in an earphone's tube.
     pub delay_ms: f64,
     /// Angle of the front left and right loudspeakers from straight ahead.
     pub front_azimuth_deg: f64,
 }
 
+/// What plays the sounds.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Device {
+    /// Each ear hears its own output alone.
     Headphones,
+    /// Two loudspeakers in front, each of which reaches both ears.
     Stereo,
+    /// Seven loudspeakers around the listener.
     #[serde(rename = "surround-7.1")]
     Surround,
 }
 
+/// The earphone or loudspeaker that a sound comes from.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Position {
+    /// The left earphone, or the front left loudspeaker.
     Left,
+    /// The right earphone, or the front right loudspeaker.
     Right,
+    /// Left and right together.
     Both,
+    /// The loudspeaker straight ahead.
     Centre,
+    /// The loudspeaker 150° to the left.
     RearLeft,
+    /// The loudspeaker 150° to the right.
     RearRight,
+    /// The loudspeaker 90° to the left.
     SideLeft,
+    /// The loudspeaker 90° to the right.
     SideRight,
 }
 
@@ -65,7 +81,7 @@ impl Playback {
         if self.device == Device::Surround { 8 } else { 2 }
     }
 
-    /// Positive to the right.
+    /// An output's angle from straight ahead, positive to the right.
     fn azimuth_deg(&self, output: usize) -> f64 {
         let front_deg = if self.device == Device::Headphones { 90.0 } else { self.front_azimuth_deg };
         [-front_deg, front_deg, 0.0, 0.0, -150.0, 150.0, -90.0, 90.0][output]

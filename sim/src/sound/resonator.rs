@@ -18,13 +18,13 @@ pub(super) struct Resonator {
 }
 
 impl Resonator {
-    /// A formant: gain 1 at 0 Hz.
+    /// Filters one sample as a formant does, with a gain of 1 at 0 Hz.
     pub fn formant(&mut self, input: f64, centre_hz: f64, width_hz: f64) -> f64 {
         let [a1, a2] = feedback(centre_hz, width_hz);
         self.step((1.0 - a1 - a2) * input, [a1, a2])
     }
 
-    /// A band of noise that keeps the variance of its white input.
+    /// Filters one sample of white noise to a band, and keeps its variance.
     pub fn band(&mut self, input: f64, centre_hz: f64, width_hz: f64) -> f64 {
         let [a1, a2] = feedback(centre_hz, width_hz);
         let gain = ((1.0 + a2) * ((1.0 - a2).powi(2) - a1 * a1) / (1.0 - a2)).sqrt();

@@ -18,7 +18,8 @@ const MAX_VALUES: f64 = 1e8;
 const CHANNEL_MASK_OFFSET: u64 = 40;
 const SURROUND_MASK: u32 = 0x63f;
 
-/// 16-bit PCM, one channel for each loudspeaker or ear.
+/// Writes the block that starts at `start_s` as 16-bit PCM, one channel for each loudspeaker or
+/// ear.
 pub(crate) fn write_block(setup: &Setup, timeline: &Timeline, start_s: f64, path: &Path) -> Result<()> {
     if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wav")) {
         return Err(Error::in_file(path, "sound is written as WAV; use the extension .wav"));
@@ -52,15 +53,18 @@ pub(crate) fn write_block(setup: &Setup, timeline: &Timeline, start_s: f64, path
 }
 
 fn mix_block(setup: &Setup, timeline: &Timeline, start_s: f64) -> Result<Vec<f64>> {
-    let (rate_hz, outputs) = (f64::from(setup.playback.rate_hz), setup.playback.output_count());
+    let rate_hz = f64::from(setup.playback.rate_hz);
+    let outputs = setup.playback.output_count();
     // Sums of phase lengths round differently from their products.
     let block = start_s - 1e-6..start_s + setup.paradigm.block_s() - 1e-6;
     let played: Vec<_> = timeline.presentations.iter().filter(|played| block.contains(&played.start_s)).collect();
     if played.is_empty() {
         return Err(Error::Input("this scenario plays no sound; choose another".into()));
     }
-    let length_s =
-        played.iter().map(|it| it.start_s - start_s + it.duration_s).fold(setup.paradigm.block_s(), f64::max);
+    let length_s = played
+        .iter()
+        .map(|played| played.start_s - start_s + played.duration_s)
+        .fold(setup.paradigm.block_s(), f64::max);
     if length_s * rate_hz * outputs as f64 > MAX_VALUES {
         return Err(Error::Input(format!(
             "a WAV file may hold {MAX_VALUES} values; shorten the phases or lower playback.rate_hz"

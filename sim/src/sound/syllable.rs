@@ -7,12 +7,17 @@ use super::clip::SYNTHESIS_RATE_HZ;
 use super::resonator::{Resonator, frozen_noise};
 use crate::schedule::piecewise_linear;
 
+/// A synthesised Japanese syllable.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Syllable {
+    /// A voiced hiss, then the vowel o.
     Jou,
+    /// A short burst, then the vowel e.
     Ge,
+    /// A long unvoiced hiss, then the vowel a.
     Sa,
+    /// A glide into the vowel u, with no hiss.
     Yu,
 }
 

@@ -11,15 +11,18 @@ use crate::schedule::ramp;
 /// Fade at both ends, against clicks.
 const FADE_S: f64 = 0.005;
 
+/// A tone whose amplitude may be modulated by a sine.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Tone {
+    /// The carrier's frequency, or several that take turns.
     pub carrier_hz: Carriers,
     /// How long each of several carriers lasts before the next, round and round.
     pub carrier_step_s: Option<f64>,
-    /// 0 gives a pure tone.
+    /// The modulation rate; 0 gives a pure tone.
     #[serde(default)]
     pub modulation_hz: f64,
+    /// The modulation depth, from 0 to 1.
     #[serde(default = "full_depth")]
     pub depth: f64,
 }
@@ -28,23 +31,32 @@ fn full_depth() -> f64 {
     1.0
 }
 
+/// The carrier frequencies of a tone.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged, expecting = "use a frequency or a list of frequencies")]
 pub enum Carriers {
+    /// One carrier throughout.
     One(f64),
+    /// Carriers that take turns.
     Sequence(Vec<f64>),
 }
 
+/// The sinusoidal modulation of a tone's amplitude.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Modulation {
+    /// The modulation rate.
     pub rate_hz: f64,
+    /// The modulation depth, above 0 and up to 1.
     pub depth: f64,
 }
 
 /// A stretch with one carrier, timed from the tone's start.
 pub(super) struct Step {
+    /// When the carrier begins.
     pub start_s: f64,
+    /// When the carrier ends.
     pub end_s: f64,
+    /// The carrier's frequency.
     pub carrier_hz: f64,
 }
 
@@ -79,11 +91,11 @@ impl Tone {
     /// `rms_at` gives the root mean square wanted for a carrier.
     pub(super) fn render(&self, duration_s: f64, rate_hz: f64, rms_at: impl Fn(f64) -> f64) -> Vec<f64> {
         let depth = self.modulation().map_or(0.0, |modulation| modulation.depth);
-        let own_rms = (0.5 + 0.25 * depth * depth).sqrt();
+        let unit_carrier_rms = (0.5 + 0.25 * depth * depth).sqrt();
         let mut samples = Vec::new();
         let mut cycles_before = 0.0;
         for step in self.steps(duration_s) {
-            let amplitude = rms_at(step.carrier_hz) / own_rms;
+            let amplitude = rms_at(step.carrier_hz) / unit_carrier_rms;
             for index in samples.len()..(step.end_s * rate_hz).round() as usize {
                 let time_s = index as f64 / rate_hz;
                 let carrier = (TAU * (cycles_before + step.carrier_hz * (time_s - step.start_s))).sin();

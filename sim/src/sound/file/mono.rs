@@ -7,9 +7,11 @@ const RATES_HZ: std::ops::RangeInclusive<u32> = 1000..=384_000;
 /// The remedy for a file that is sound but is not read.
 pub(super) const CONVERT: &str = "convert it, as `ffmpeg -i FILE sound.wav` does";
 
+/// A sound file's content as one channel.
 pub(in crate::sound) struct Mono {
-    /// On the file's own scale.
+    /// The mean of the channels, on the file's own scale.
     pub samples: Vec<f64>,
+    /// The rate of the samples.
     pub rate_hz: f64,
 }
 

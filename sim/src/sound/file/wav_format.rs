@@ -5,6 +5,7 @@ use super::mono::CONVERT;
 
 const EXTENSIBLE: u64 = 0xfffe;
 
+/// The order of the bytes in a file's numbers: little-endian but for RIFX.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum ByteOrder {
     Little,
@@ -12,7 +13,7 @@ pub(super) enum ByteOrder {
 }
 
 impl ByteOrder {
-    /// Of eight bytes at most.
+    /// The number that up to eight bytes hold.
     pub fn unsigned(self, bytes: &[u8]) -> u64 {
         let append = |sum: u64, byte: &u8| sum << 8 | u64::from(*byte);
         match self {
@@ -22,6 +23,7 @@ impl ByteOrder {
     }
 }
 
+/// How a file stores its samples.
 #[derive(PartialEq)]
 pub(super) enum Coding {
     /// The valid bits are the high ones, so the whole container can be read.
@@ -36,19 +38,25 @@ pub(super) enum Coding {
     MicrosoftAdpcm(Vec<[i32; 2]>),
 }
 
+/// What a `fmt ` chunk says.
 pub(super) struct Format {
+    /// How the samples are stored.
     pub coding: Coding,
+    /// The number of channels.
     pub channels: usize,
+    /// The sampling rate.
     pub rate_hz: u32,
-    /// Of one frame or, in ADPCM, of one block of frames.
+    /// The size of one frame or, in ADPCM, of one block of frames.
     pub block_bytes: usize,
     /// Whether 24 valid bits stand in four bytes.
     pub is_padded: bool,
+    /// Whether the chunk has the form `WAVE_FORMAT_EXTENSIBLE`.
     pub is_extensible: bool,
     order: ByteOrder,
 }
 
 impl Format {
+    /// Reads a `fmt ` chunk. An error is worded to follow the file's name.
     pub fn parse(chunk: &[u8], order: ByteOrder) -> Result<Self, String> {
         let malformed = || "has a format chunk that contradicts itself; export it again".to_string();
         let field = |start: usize, width: usize| {
