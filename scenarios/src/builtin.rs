@@ -1,9 +1,8 @@
 //! The files that are compiled into the program.
 
-use aurabench_support::{Result, unknown_name};
+use aurabench_support::unknown_name;
 
 use crate::layer::Layer;
-use crate::{Request, Scenario};
 
 /// The scenarios of `run` when none is named.
 pub const PAPERS: [&str; 5] = ["higashi", "namba", "shamsi", "yoshimoto", "rutkowski"];
@@ -52,35 +51,9 @@ impl BuiltinFiles {
     }
 
     /// The file's own spelling of its name, and its content.
-    pub fn find(&self, name: &str) -> std::result::Result<(&'static str, Layer), String> {
+    pub fn find(&self, name: &str) -> Result<(&'static str, Layer), String> {
         let found = self.files.iter().find(|file| file.0.eq_ignore_ascii_case(name));
         let &(name, text) = found.ok_or_else(|| unknown_name(self.kind, name, self.names()))?;
         Ok((name, Layer::parse(format!("built-in {} {name}", self.kind), text).expect("built-in files are tested")))
     }
-}
-
-/// The built-in scenarios, pipelines and hardware presets.
-pub struct Catalogue {
-    /// Each scenario, loaded.
-    pub scenarios: Vec<Scenario>,
-    /// Each pipeline's name and one-line description.
-    pub pipelines: Vec<(String, String)>,
-    /// Each hardware preset's name and one-line description.
-    pub presets: Vec<(String, String)>,
-}
-
-/// Lists what is built in.
-pub fn catalogue() -> Result<Catalogue> {
-    let describe = |files: BuiltinFiles, key: fn(&str) -> Vec<&str>| {
-        let line = |name: &str| {
-            let (_, layer) = files.find(name).ok()?;
-            Some((name.to_string(), layer.get(&key(name))?.as_str()?.to_string()))
-        };
-        files.names().filter_map(line).collect()
-    };
-    Ok(Catalogue {
-        scenarios: SCENARIOS.names().map(|name| Scenario::load(&Request::named(name))).collect::<Result<_>>()?,
-        pipelines: describe(PIPELINES, |name| vec!["pipelines", name, "description"]),
-        presets: describe(PRESETS, |_| vec!["hardware", "description"]),
-    })
 }

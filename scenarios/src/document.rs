@@ -10,19 +10,27 @@ use serde::{Deserialize, Serialize};
 use serde_path_to_error::Segment;
 use toml::{Table, Value};
 
-use crate::{ALL, Calibration, Figure, IDEAL, Scenario};
+use crate::builtin::{ALL, IDEAL, PIPELINES};
+use crate::{Calibration, Figure, Published};
 
+/// The most listeners in a run.
+pub(crate) const MAX_SUBJECTS: u32 = 10_000;
+
+/// The settings of one condition of a scenario.
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Document {
     format_version: i64,
+    /// The scenario's name in results and file names.
     pub name: String,
+    /// The scenario's heading in reports.
     pub title: String,
+    /// The number of listeners in a run.
     pub subjects: u32,
     /// Whether the effects that `calibration` names hold fitted values.
     #[serde(default)]
     pub calibrated: bool,
-    /// The name of a pipeline, built in or the scenario's own.
+    /// The name of the pipeline that suits the scenario best, built in or the scenario's own.
     pub recommended: Option<String>,
     paradigm: Paradigm,
     #[serde(default)]
@@ -33,12 +41,16 @@ pub(crate) struct Document {
     montage: Montage,
     hardware: Hardware,
     twin: Option<Twin>,
+    /// The decoders that a run scores, by name.
     #[serde(default)]
     pub pipelines: IndexMap<String, Pipeline>,
+    /// Accuracies from a paper, to be shown beside the simulated ones.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub published: Vec<Published>,
+    /// The effects that may be fitted to the published accuracies.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub calibration: Vec<Calibration>,
+    /// The figures that the report should add, by name.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub figures: IndexMap<String, Figure>,
 
@@ -57,23 +69,8 @@ pub(crate) struct Document {
     _population: Option<IgnoredAny>,
 }
 
-/// Accuracies from a paper's table.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Published {
-    pub condition: String,
-    pub pipeline: String,
-    #[serde(default = "published")]
-    pub protocol: String,
-    /// One for each listener, or one for all together.
-    pub accuracy_percent: Vec<f64>,
-}
-
-fn published() -> String {
-    "published".into()
-}
-
 impl Document {
+    /// Gives merged settings their types. A fault names its key, in a user's words.
     pub fn read(table: &Table) -> Checked<Self> {
         serde_path_to_error::deserialize(Value::Table(table.clone())).map_err(|fault| {
             let key = fault.path().iter().filter_map(|segment| match segment {
@@ -85,29 +82,27 @@ impl Document {
         })
     }
 
+    /// The part of the settings that the simulator needs.
     pub fn setup(&self) -> Setup {
         let Self { paradigm, sounds, playback, listener, head, montage, hardware, twin, .. } = self.clone();
         Setup { paradigm, sounds, playback, listener, head, montage, hardware, twin }
     }
 
+    /// Checks every setting but the pipelines' steps. `conditions` names all those of the scenario.
     pub fn check(&self, conditions: &[String]) -> Checked {
         if self.extends.is_some() {
             return Err(Invalid::new("extends", "only a file can extend a scenario; name the scenario itself"));
         }
         Invalid::unless_printable("name", &self.name)?;
-        Invalid::unless_within("subjects", self.subjects, 1..=Scenario::MAX_SUBJECTS)?;
+        Invalid::unless_within("subjects", self.subjects, 1..=MAX_SUBJECTS)?;
         for name in self.pipelines.keys() {
             Invalid::unless_printable("", name).map_err(|fault| fault.in_item("pipelines", name))?;
             if [IDEAL, ALL].contains(&name.as_str()) {
                 return Err(Invalid::new("", "this name is reserved; choose another").in_item("pipelines", name));
             }
         }
-        let known: Vec<&str> = self
-            .pipelines
-            .keys()
-            .map(String::as_str)
-            .chain(Scenario::builtin_pipelines().map(|it| it as &str))
-            .collect();
+        let mut known: Vec<&str> = self.pipelines.keys().map(String::as_str).collect();
+        known.extend(PIPELINES.names().map(|name| name as &str));
         if let Some(name) = self.recommended.as_deref().filter(|name| !known.contains(name)) {
             return Err(Invalid::new("recommended", unknown_name("pipeline", name, known)));
         }
@@ -122,21 +117,7 @@ impl Document {
     }
 }
 
-impl Published {
-    fn check(&self, conditions: &[String]) -> Checked {
-        if !conditions.contains(&self.condition) {
-            return Err(Invalid::new("condition", unknown_name("condition", &self.condition, conditions)));
-        }
-        if self.accuracy_percent.is_empty() {
-            return Err(Invalid::new("accuracy_percent", "list at least one accuracy"));
-        }
-        self.accuracy_percent
-            .iter()
-            .try_for_each(|&percent| Invalid::unless_within("accuracy_percent", percent, 0.0..=100.0))
-    }
-}
-
-/// Turns serde's message into ours.
+/// Turns serde's message into one that names no Rust type, and suggests what was meant.
 fn reword(mut key: Vec<String>, message: &str, document: &Table) -> Invalid {
     let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
     let message = match (message.split(" `").next(), &quoted[..]) {
@@ -170,7 +151,8 @@ fn reword(mut key: Vec<String>, message: &str, document: &Table) -> Invalid {
     Invalid { key, message }
 }
 
-/// A sound or a pipeline with a mistyped name looks like a new one that is incomplete.
+/// The existing name that a new sound's or pipeline's resembles. One with a mistyped name looks
+/// like a new one that is incomplete.
 fn likely_slip<'a>(key: &[String], document: &'a Table) -> Option<&'a str> {
     let [collection, given, ..] = key else { return None };
     let siblings =

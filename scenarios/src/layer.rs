@@ -13,6 +13,7 @@ use crate::Assignment;
 /// The keys by which a table in a list can be addressed, besides its position.
 pub(crate) const NAMING_KEYS: [&str; 2] = ["name", "step"];
 
+/// The settings of one file or assignment, with the text that they were read from.
 #[derive(Debug, Clone)]
 pub(crate) struct Layer {
     /// A path, the name of a built-in file, or a flag.
@@ -24,16 +25,20 @@ pub(crate) struct Layer {
     prefix: Vec<String>,
     /// The one condition that it applies to.
     pub condition: Option<String>,
+    /// The settings.
     pub table: Table,
 }
 
 /// One step along a key. A list's item may have been written by its position or by its name.
 pub(crate) struct KeyPart {
+    /// A table's key, or an item's position counted from 1.
     pub key: String,
+    /// The item's name, if it has one.
     pub name: Option<String>,
 }
 
 impl Layer {
+    /// The layer of a TOML text. `origin` is what errors call it.
     pub fn parse(origin: String, text: &str) -> Result<Self> {
         let mut layer = Self {
             origin,
@@ -58,7 +63,8 @@ impl Layer {
         Self { origin, text: table.to_string().into(), has_lines: false, prefix: Vec::new(), condition: None, table }
     }
 
-    /// `KEY=VALUE`. A value that is not TOML is a number if it reads as one, and text otherwise.
+    /// The layer of one `KEY=VALUE`. A value that is not TOML is a number if it reads as one, and
+    /// text otherwise.
     pub fn of_assignment(Assignment { text: assignment, file }: &Assignment) -> Result<Self> {
         let origin = match file {
             Some(path) => format!("{}: {assignment}", path.display()),
@@ -78,6 +84,7 @@ impl Layer {
         Self { prefix: vec!["conditions".into(), name.into()], condition: Some(name.into()), table, ..self.clone() }
     }
 
+    /// The value at a key, given part by part.
     pub fn get(&self, key: &[&str]) -> Option<&Value> {
         key[1..].iter().try_fold(self.table.get(key[0])?, |value, part| value.get(part))
     }
@@ -87,7 +94,9 @@ impl Layer {
         let Ok(document) = DeTable::parse(&self.text) else { return (0, None) };
         let root = DeValue::Table(document.into_inner());
         let prefix: Vec<KeyPart> = self.prefix.iter().map(|key| KeyPart { key: key.clone(), name: None }).collect();
-        let (mut value, mut depth, mut span) = (&root, 0usize, None);
+        let mut value = &root;
+        let mut depth = 0usize;
+        let mut span = None;
         for part in prefix.iter().chain(key) {
             let next = match value {
                 DeValue::Table(table) => {
@@ -107,7 +116,9 @@ impl Layer {
                 _ => return (key.len(), span),
             };
             let Some((place, inner)) = next else { break };
-            (value, depth, span) = (inner.get_ref(), depth + 1, Some(place));
+            value = inner.get_ref();
+            depth += 1;
+            span = Some(place);
         }
         (depth.saturating_sub(prefix.len()), span)
     }
@@ -126,7 +137,8 @@ impl Layer {
             return error(format!("{}: {message}", self.origin));
         };
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-        let (line, column) = (1 + before.matches('\n').count(), 1 + before[line_start..].chars().count());
+        let line = 1 + before.matches('\n').count();
+        let column = 1 + before[line_start..].chars().count();
         let shown: String = self.text[line_start..].chars().take_while(|&c| c != '\n').take(160).collect();
         error(format!("{}:{line}:{column}: {message}\n  {line} | {shown}", self.origin))
     }

@@ -6,22 +6,27 @@
 //!
 //! Internal to aurabench; its interface may change in any release.
 
+#![warn(missing_docs)]
+
 mod builtin;
 mod calibration;
+mod catalogue;
 mod document;
 mod figure;
 mod layer;
 mod merge;
+mod published;
 mod request;
 mod scenario;
 mod schema;
 mod show;
 mod stack;
 
-pub use builtin::{ALL, Catalogue, IDEAL, PAPERS, RECOMMENDED, catalogue};
+pub use builtin::{ALL, IDEAL, PAPERS, RECOMMENDED};
 pub use calibration::{Calibration, Effect};
-pub use document::Published;
+pub use catalogue::{Catalogue, catalogue};
 pub use figure::{Compared, Figure};
+pub use published::Published;
 pub use request::{Assignment, Request};
 pub use scenario::{Condition, Scenario};
 pub use schema::schema;

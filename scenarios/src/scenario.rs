@@ -16,30 +16,43 @@ use crate::{Calibration, Figure, Published, Request};
 /// The condition of a scenario that names none.
 const ONLY_CONDITION: &str = "default";
 
+/// An experiment with its conditions and pipelines, resolved from its layers and checked.
 #[derive(Debug, Clone)]
 pub struct Scenario {
+    /// The scenario's name in results and file names.
     pub name: String,
+    /// The scenario's heading in reports.
     pub title: String,
+    /// The number of listeners in a run.
     pub subjects: u32,
+    /// The conditions, of which there is at least one.
     pub conditions: Vec<Condition>,
+    /// Accuracies from a paper, to be shown beside the simulated ones.
     pub published: Vec<Published>,
+    /// The effects that may be fitted to the published accuracies.
     pub calibration: Vec<Calibration>,
+    /// The name of the pipeline that suits the scenario best.
     pub recommended: Option<String>,
     /// Whether the effects that `calibration` names hold fitted values.
     pub calibrated: bool,
     pub(crate) stack: Stack,
 }
 
+/// One condition of a scenario, with every setting resolved.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Condition {
+    /// The condition's name; `default` in a scenario that names none.
     pub name: String,
+    /// What is simulated.
     pub setup: Setup,
+    /// The decoders that are scored, by name.
     pub pipelines: IndexMap<String, Pipeline>,
+    /// The figures that the report should add, by name.
     pub figures: IndexMap<String, Figure>,
 }
 
 impl Condition {
-    /// `subject` counts from 1.
+    /// Plans one listener's recording in this condition. `subject` counts from 1.
     pub fn simulation(&self, seed: u64, subject: u32, options: Options) -> Result<Simulation> {
         Invalid::unless_within(SUBJECT_ARG.name(), subject, 1..=Scenario::MAX_SUBJECTS)?;
         Simulation::new(&self.setup, Streams::new(seed, subject, &self.name), options)
@@ -47,25 +60,30 @@ impl Condition {
 }
 
 impl Scenario {
-    pub const MAX_SUBJECTS: u32 = 10_000;
+    /// The most listeners in a run, and so the highest number of a subject.
+    pub const MAX_SUBJECTS: u32 = crate::document::MAX_SUBJECTS;
 
-    /// Checks all but the pipelines, which only matter to decoding: see [`Self::check_pipelines`].
+    /// Gathers and merges a request's layers. It checks all but the pipelines, which only matter to
+    /// decoding: see [`Self::check_pipelines`].
     pub fn load(request: &Request) -> Result<Self> {
         let mut stack = Stack::gather(request)?;
         if stack.conditions.is_empty() {
             stack.conditions.push(ONLY_CONDITION.into());
         }
         let read = |name: &String| {
-            let document =
-                Document::read(&stack.merged(Some(name))?).and_then(|it| it.check(&stack.conditions).map(|()| it));
-            document.map_err(|fault| stack.blame(name, &fault))
+            let blame = |fault: Invalid| stack.blame(name, &fault);
+            let document = Document::read(&stack.merged(Some(name))?).map_err(blame)?;
+            document.check(&stack.conditions).map_err(blame)?;
+            Ok(document)
         };
         let documents = stack.conditions.iter().map(read).collect::<Result<Vec<Document>>>()?;
         let condition = |(name, document): (&String, &Document)| {
-            let (setup, mut pipelines) = (document.setup(), document.pipelines.clone());
-            pipelines.values_mut().for_each(|pipeline| {
-                pipeline.set_classes(&setup.paradigm.classes, &setup.rates_of(&setup.paradigm.classes))
-            });
+            let setup = document.setup();
+            let mut pipelines = document.pipelines.clone();
+            let classes = &setup.paradigm.classes;
+            for pipeline in pipelines.values_mut() {
+                pipeline.set_classes(classes, &setup.rates_of(classes));
+            }
             Condition { name: name.clone(), setup, pipelines, figures: document.figures.clone() }
         };
         let conditions = stack.conditions.iter().zip(&documents).map(condition).collect();
@@ -74,7 +92,7 @@ impl Scenario {
         Ok(Self { name, title, subjects, conditions, published, calibration, calibrated, recommended, stack })
     }
 
-    /// The users' files and flags that went into it.
+    /// The users' files and settings that went into the scenario.
     pub fn changes(&self) -> &[String] {
         &self.stack.changes
     }
@@ -101,10 +119,12 @@ impl Scenario {
         Ok(std::path::absolute(name).map_err(unreadable(Path::new(name)))?.display().to_string())
     }
 
+    /// Whether any condition has a pipeline of this name.
     pub fn has_pipeline(&self, name: &str) -> bool {
         self.conditions.iter().any(|condition| condition.pipelines.contains_key(name))
     }
 
+    /// The names of the built-in pipelines.
     pub fn builtin_pipelines() -> impl Iterator<Item = &'static str> {
         PIPELINES.names()
     }
@@ -114,18 +134,22 @@ impl Scenario {
         self.conditions.iter().try_for_each(|condition| self.check_pooled(condition, 1))
     }
 
-    /// The same for the trials of several listeners together.
+    /// Refuses a pipeline of the condition that cannot work on the trials of so many listeners
+    /// together.
     pub fn check_pooled(&self, condition: &Condition, listeners: usize) -> Result<()> {
         let simulation = condition.simulation(0, 1, Options::default())?;
-        let (header, classes) = (simulation.header(), &condition.setup.paradigm.classes);
-        let ((trials, labels), duration_s) = (header.labelled_trials(classes), condition.setup.recorded_s());
+        let header = simulation.header();
+        let classes = &condition.setup.paradigm.classes;
+        let (trials, labels) = header.labelled_trials(classes);
+        let duration_s = condition.setup.recorded_s();
         let count = (listeners * trials.len()).min(Pipeline::MAX_TRIALS + 1).max(trials.len());
         let trials: Vec<_> = trials.iter().cycle().take(count).cloned().collect();
         let labels: Vec<_> = labels.iter().cycle().take(count).copied().collect();
         self.check_on(condition, &Material { header, duration_s, trials: &trials, labels: &labels, classes })
     }
 
-    /// Of the pipelines whose names are `optional`, drops those that cannot work in the condition.
+    /// Drops from the condition each pipeline that cannot work in it, if `optional` holds for its
+    /// name.
     pub fn keep_fitting(&self, condition: &mut Condition, optional: impl Fn(&str) -> bool) {
         let mut alone = Condition { pipelines: IndexMap::new(), ..condition.clone() };
         condition.pipelines.retain(|name, pipeline| {

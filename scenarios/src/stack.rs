@@ -28,9 +28,11 @@ const WHOLE_SCENARIO_KEYS: [&str; 11] = [
     "population",
 ];
 
+/// The layers of a scenario in order, of which the later win.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Stack {
     layers: Vec<Layer>,
+    /// The names of the conditions, in order of first mention.
     pub conditions: Vec<String>,
     /// The users' files and flags among the layers.
     pub changes: Vec<String>,
@@ -41,6 +43,7 @@ pub(crate) struct Stack {
 }
 
 impl Stack {
+    /// Reads the defaults, the scenario with all that it names, and the request's changes.
     pub fn gather(request: &Request) -> Result<Self> {
         let mut stack = Self::default();
         stack.push(DEFAULTS.find("defaults").map_err(Error::Failure)?.1, Path::new(""))?;
@@ -69,10 +72,10 @@ impl Stack {
             [&["hardware", "preset"][..], &["hardware", "electrodes", "kind"]].map(|key| flag.get(key).is_none())
         });
         flags.into_iter().try_for_each(|flag| stack.push(flag, Path::new("")))?;
-        if let Some((place, asking)) = stack.literature.take() {
+        if let Some((place, asking_layer)) = stack.literature.take() {
             stack.fitted.iter().for_each(|&index| stack.layers[index].table.clear());
             if stack.layers[..place].iter().any(|layer| layer.table.get("calibrated") == Some(&Value::Boolean(true))) {
-                return Err(asking.error(&Invalid::new(
+                return Err(asking_layer.error(&Invalid::new(
                     "population",
                     "a file has its fitted values written into it; name the scenario that it came from",
                 )));
@@ -84,12 +87,12 @@ impl Stack {
     /// Copies the pipeline that the key `recommended` names, so that flags can change the copy.
     fn push_recommended(&mut self, flags: &[Layer]) -> Result<()> {
         let merged = Value::Table(self.merged(None)?);
-        let own = |name: &str| merged.get("pipelines")?.get(name).cloned();
+        let merged_pipeline = |name: &str| merged.get("pipelines")?.get(name).cloned();
         let named = self.layers.iter().chain(flags).rev().find_map(|layer| layer.get(&[RECOMMENDED])?.as_str());
-        let Some(name) = named.filter(|_| own(RECOMMENDED).is_none()) else { return Ok(()) };
+        let Some(name) = named.filter(|_| merged_pipeline(RECOMMENDED).is_none()) else { return Ok(()) };
         let built_in = || PIPELINES.find(name).ok()?.1.get(&["pipelines", name]).cloned();
         // A name that is neither is refused with the rest of the scenario.
-        let Some(Value::Table(mut pipeline)) = own(name).or_else(built_in) else { return Ok(()) };
+        let Some(Value::Table(mut pipeline)) = merged_pipeline(name).or_else(built_in) else { return Ok(()) };
         let description = pipeline.get("description").and_then(Value::as_str).unwrap_or_default();
         pipeline.insert("description".into(), format!("{name}: {description}").into());
         let table = toml::toml! { [pipelines] recommended = pipeline };
@@ -97,7 +100,8 @@ impl Stack {
         Ok(())
     }
 
-    /// `blame` places a fault in the name itself.
+    /// Adds a built-in scenario or a file, above those that it extends. `blame` makes the error for
+    /// a fault in the name itself.
     fn push_scenario(
         &mut self,
         name: &str,
@@ -109,7 +113,7 @@ impl Stack {
             return Err(blame(format!("more than {MAX_EXTENDS} files extend one another; look for a loop")));
         }
         let path = folder.join(name);
-        let (own_name, mut layer) = match SCENARIOS.find(name) {
+        let (default_name, mut layer) = match SCENARIOS.find(name) {
             Ok((name, layer)) => (name.to_string(), layer),
             Err(_) if path.exists() && !path.is_dir() => {
                 let layer = Layer::parse(path.display().to_string(), &read_text(&path, MAX_FILE_MB)?)?;
@@ -136,7 +140,7 @@ impl Stack {
             self.push_scenario(base, folder, depth + 1, &blame)?;
         }
         let population = POPULATIONS.find(name).ok();
-        layer.table.entry("name").or_insert(own_name.into());
+        layer.table.entry("name").or_insert(default_name.into());
         self.push(layer, folder)?;
         if let Some((_, mut population)) = population {
             population.table.remove("extends");
@@ -158,12 +162,15 @@ impl Stack {
                     .error(&Invalid::new("population", unknown_name("population", other, ["paper", "literature"]))));
             }
         }
+        // The presets, kinds of electrode and pipelines that the layer names.
         let mut named = Vec::new();
         let preset = layer.get(&["hardware", "preset"]).and_then(Value::as_str).map(String::from);
         if let Some(file) = preset.as_deref().filter(|name| is_file_name(name)) {
             named.push(read_preset(&folder.join(file))?);
             // What is left is the built-in one that the file starts from, so `show` needs no file.
-            layer.table["hardware"].as_table_mut().map(|hardware| hardware.remove("preset"));
+            if let Some(hardware) = layer.table["hardware"].as_table_mut() {
+                hardware.remove("preset");
+            }
         } else if let Some(preset) = preset {
             named.push(DEFAULTS.find("faultless").map_err(Error::Failure)?.1);
             named.push(
