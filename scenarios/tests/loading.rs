@@ -3,7 +3,7 @@
 use std::fs;
 
 use aurabench_scenarios::{Request, Scenario, catalogue};
-use aurabench_support::{Error, Result};
+use aurabench_support::Result;
 
 fn load_text(text: &str, sets: &[&str]) -> Result<Scenario> {
     let folder = tempfile::tempdir().unwrap();
@@ -18,7 +18,9 @@ fn load_text(text: &str, sets: &[&str]) -> Result<Scenario> {
 
 #[track_caller]
 fn assert_refused(outcome: Result<Scenario>, parts: &[&str]) {
-    let Err(Error::Input(message)) = outcome else { panic!("not refused as bad input") };
+    let Err(error) = outcome else { panic!("not refused") };
+    let message = error.to_string();
+    assert!(error.is_input(), "not refused as bad input: {message}");
     assert!(parts.iter().all(|part| message.contains(part)), "{message}");
 }
 
@@ -113,14 +115,14 @@ fn a_slip_gets_its_place_and_the_nearest_name() {
     assert_refused(load_text("extend = 'namba'", &[]), &["mine.toml:1:1", "did you mean `extends`"]);
     assert_refused(load_text("extends = 'nambaa'", &[]), &["mine.toml:1:1", "did you mean `namba`"]);
     assert_refused(load_text("extends = 'mine.toml'", &[]), &["loop"]);
-    assert_refused(load_text("extends = 'namba'", &["paradigm.trails=3"]), &["--set paradigm.trails=3", "`trials`"]);
+    assert_refused(load_text("extends = 'namba'", &["paradigm.trails=3"]), &["`set` paradigm.trails=3", "`trials`"]);
 }
 
 #[test]
 fn impossible_values_are_refused_with_their_key() {
     for (paper, set, parts) in [
         ("higashi", "hardware.adc.rate_hz=128", &["centres_hz", "Nyquist frequency of 64 Hz"][..]),
-        ("shamsi", "pipelines.shamsi-psd-bayes.validation.folds=10", &["--set", "10 folds", "9 trials"]),
+        ("shamsi", "pipelines.shamsi-psd-bayes.validation.folds=10", &["`set`", "10 folds", "9 trials"]),
         ("shamsi", "paradigm.trials=6", &["fewer than two trials", "paradigm.trials"]),
         ("shamsi", "sounds.30hz.tone.carrier_hz=2200", &["carrier_hz", "playback.rate_hz"]),
         ("namba", "listener.attention_gain=nan", &["listener.attention_gain: NaN is out of range"]),
