@@ -5,6 +5,7 @@ mod chunks;
 mod clock;
 mod info;
 mod markers;
+mod outline;
 mod read;
 mod samples;
 mod segments;

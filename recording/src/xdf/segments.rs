@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::clock::Line;
+use super::outline::Outline;
 
 /// Lateness is compared in blocks of a second, so many on each side of a step.
 const BLOCKS: usize = 4;
@@ -23,6 +24,8 @@ pub(super) struct Segment {
     pub samples: usize,
     /// Stamps against the index in the segment. The line takes the jitter out.
     pub stamps: Line,
+    /// Of the same points, to tell how far they stray from a line.
+    pub outline: Outline,
     /// In the file.
     pub place: u64,
     /// Otherwise it is the first, or only starts a new line.
@@ -126,10 +129,18 @@ impl Segmenter {
         let is_full = |segment: &Segment| self.can_drop_samples && segment.samples == 2 * self.block_samples;
         if follows_gap || self.segments.last().is_none_or(is_full) {
             let first_sample = self.segments.last().map_or(0, |last| last.first_sample + last.samples);
-            self.segments.push(Segment { first_sample, samples: 0, stamps: Line::default(), place, follows_gap });
+            self.segments.push(Segment {
+                first_sample,
+                samples: 0,
+                stamps: Line::default(),
+                outline: Outline::default(),
+                place,
+                follows_gap,
+            });
         }
         let segment = self.segments.last_mut().expect("the first sample starts one");
         segment.stamps.add(segment.samples as f64, stamp_s, 1.0);
+        segment.outline.add(segment.samples as f64, stamp_s);
         segment.samples += 1;
         self.samples_since_gap += 1;
         self.undecided += 1;

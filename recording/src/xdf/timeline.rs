@@ -1,9 +1,13 @@
 //! The samples of one stream on the recorder's clock: its gaps, and the sample at a given time.
 
+use aurabench_support::arguments::SAMPLE_RATE_ARG;
+
 use super::clock::{Clock, Offset};
 use super::segments::Segment;
 use crate::Gap;
-use aurabench_support::arguments::SAMPLE_RATE_ARG;
+
+/// Stamps may stray this far from their line without a warning, or two samples if that is more.
+const TOLERATED_STRAY_S: f64 = 0.02;
 
 /// A segment on the recorder's clock.
 struct Span<'a> {
@@ -11,6 +15,8 @@ struct Span<'a> {
     /// The time of its first sample.
     start_s: f64,
     step_s: f64,
+    /// The largest distance between a sample's stamp and the time that it is given.
+    stray_s: f64,
 }
 
 impl Span<'_> {
@@ -39,7 +45,10 @@ impl<'a> Timeline<'a> {
             // The jitter of a few stamps says more than their rate.
             let is_fit_sound = fitted_s > 0.0 && segment.stamps.scatter() < 0.05 * fitted_s * segment.samples as f64;
             let step_s = if is_fit_sound { fitted_s } else { 1.0 / rate_hz };
-            Span { segment, start_s: time_s(middle) - middle * step_s, step_s }
+            let stamp_step_s = if is_fit_sound { segment.stamps.slope() } else { step_s };
+            let steady_stamp_s = |index: f64| segment.stamps.at(middle) + (index - middle) * stamp_step_s;
+            let stray_s = segment.outline.largest_distance(steady_stamp_s);
+            Span { segment, start_s: time_s(middle) - middle * step_s, step_s, stray_s }
         };
         let mut spans: Vec<Span> = segments.iter().map(span).collect();
         let gap = |pair: &[Span]| Gap {
@@ -54,11 +63,9 @@ impl<'a> Timeline<'a> {
     /// Where the stamps disagree with the rate, or with each other.
     pub fn warnings(&self) -> Vec<String> {
         let samples: f64 = self.spans.iter().map(|span| span.segment.samples as f64).sum();
-        let mean = |of_span: &dyn Fn(&Span) -> f64| {
-            self.spans.iter().map(|span| of_span(span) * span.segment.samples as f64).sum::<f64>() / samples
-        };
-        let step_s = mean(&|span| span.step_s);
-        let scatter_s = mean(&|span| span.segment.stamps.scatter().powi(2)).sqrt();
+        let duration_s: f64 = self.spans.iter().map(|span| span.step_s * span.segment.samples as f64).sum();
+        let step_s = duration_s / samples;
+        let stray_s = self.spans.iter().map(|span| span.stray_s).fold(0.0, f64::max);
         let mut warnings = Vec::new();
         if (step_s * self.rate_hz - 1.0).abs() > 0.001 {
             warnings.push(format!(
@@ -67,10 +74,10 @@ impl<'a> Timeline<'a> {
                 1.0 / step_s
             ));
         }
-        if scatter_s > (2.0 * step_s).max(0.02) {
+        if stray_s > (2.0 * step_s).max(TOLERATED_STRAY_S) {
             warnings.push(format!(
-                "the time stamps stray {:.0} ms from a steady rate, and events may be that far off",
-                1000.0 * scatter_s
+                "the time stamps stray up to {:.0} ms from a steady rate, and events may be that far off",
+                1000.0 * stray_s
             ));
         }
         warnings

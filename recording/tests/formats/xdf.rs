@@ -190,6 +190,45 @@ fn a_stall_that_is_made_up_for_is_no_gap() {
     assert_eq!(eeg_with_markers(&stamps_s, &[], false).read("a.xdf").gaps(), []);
 }
 
+/// The distance that the warning states, and that of the worst marker from its sample, in milliseconds.
+fn stated_and_worst_error_ms(stamps_s: &[f64], markers: &[(usize, f64)]) -> [f64; 2] {
+    let markers_s: Vec<f64> = markers.iter().map(|&(_, time_s)| time_s).collect();
+    let read = eeg_with_markers(stamps_s, &markers_s, false).read("a.xdf");
+    assert_eq!(read.gaps(), []);
+    assert_eq!(read.events().len(), markers.len());
+    let stated = read.input.warnings.iter().find_map(|warning| warning.split_once("stray up to ")?.1.split_once(" ms"));
+    let worst_samples = read.events().iter().zip(markers).map(|(event, marker)| event.0.abs_diff(marker.0)).max();
+    [stated.expect("a warning").0.parse().unwrap(), 4.0 * worst_samples.unwrap() as f64]
+}
+
+#[test]
+fn stamps_taken_on_arrival_warn_of_half_a_burst() {
+    // Each burst of 120 samples, or 480 ms, bears the time of its last one.
+    let stamps_s: Vec<f64> = (0..60_000).map(|index| f64::from(index / 120 * 120 + 119) / 250.0).collect();
+    let markers = [1000, 30_000, 59_000].map(|sample| (sample, sample as f64 / 250.0));
+    let [stated_ms, worst_ms] = stated_and_worst_error_ms(&stamps_s, &markers);
+    assert!((stated_ms - 238.0).abs() <= 1.0 && (stated_ms - worst_ms).abs() <= 4.0, "{stated_ms} {worst_ms}");
+}
+
+#[test]
+fn stamps_that_wander_slowly_warn_of_their_furthest() {
+    // A triangle of ±30 ms and 60 s, whose root mean square is only 17 ms.
+    let stamp_s = |sample: usize| {
+        let time_s = sample as f64 / 250.0;
+        time_s + 0.002 * (time_s % 60.0 - 30.0).abs() - 0.03
+    };
+    let stamps_s: Vec<f64> = (0..45_000).map(stamp_s).collect();
+    let markers = [7500, 11_000, 15_000].map(|sample| (sample, stamp_s(sample)));
+    let [stated_ms, worst_ms] = stated_and_worst_error_ms(&stamps_s, &markers);
+    assert!(stated_ms == 30.0 && (stated_ms - worst_ms).abs() <= 2.0, "{stated_ms} {worst_ms}");
+}
+
+#[test]
+fn jitter_within_20_ms_gives_no_warning() {
+    let stamps_s: Vec<f64> = (0..7500).map(|index| f64::from(index) / 250.0 + 0.03 * noise(4, index)).collect();
+    assert!(!eeg_with_markers(&stamps_s, &[], false).read("a.xdf").warns("stray"));
+}
+
 proptest! {
     #![proptest_config(Config { cases: 60, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
