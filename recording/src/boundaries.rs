@@ -1,7 +1,9 @@
 //! The events by which MNE and EEGLAB mark a join in a recording.
 
-use crate::open::BOUNDARY;
 use crate::{Event, Gap};
+
+/// How MNE marks a join; written where a format has no gaps of its own.
+pub(crate) const BOUNDARY: &str = "EDGE boundary";
 
 /// MNE stops its filters at the first of these, and drops the epochs that span the second.
 pub(crate) const MARKS: [&str; 2] = [BOUNDARY, "BAD boundary"];

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::open::extension_of;
+use crate::extension::extension_of;
 
 /// Extension, format, and the function of `mne.io` that reads it.
 const READ_BY_MNE: [(&str, &str, &str); 12] = [

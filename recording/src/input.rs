@@ -5,26 +5,13 @@ use std::path::PathBuf;
 use aurabench_support::arguments::CHANNELS_ARG;
 use aurabench_support::{Error, Result};
 
+use crate::source::Selection;
 use crate::uniform::Uniform;
-use crate::{Header, Recording};
+use crate::wording::some_of;
+use crate::{Header, Recording, Source};
 
-/// About how many values a source delivers at a time.
-pub(crate) const BLOCK_VALUES: usize = 1 << 17;
 /// No measurement is larger, and its square still fits every sum.
 const MAX_MAGNITUDE: f64 = 1e15;
-
-pub trait Source {
-    /// Goes back to the first sample.
-    fn rewind(&mut self) -> Result<()>;
-
-    /// Appends each channel's next values, at its own rate. False once there are no more.
-    fn read(&mut self, block: &mut [Vec<f64>]) -> Result<bool>;
-
-    /// As [`Self::read`], but it may skip the channels that are not listed.
-    fn read_only(&mut self, _channels: &[usize], block: &mut [Vec<f64>]) -> Result<bool> {
-        self.read(block)
-    }
-}
 
 pub struct Input<'a> {
     /// For messages.
@@ -169,36 +156,4 @@ aurabench_dsp::kernel! {
 /// A share times a rate is a round number but for its last bit.
 pub(crate) fn tidy_rate(rate_hz: f64) -> f64 {
     format!("{rate_hz:.11e}").parse().expect("a number")
-}
-
-/// "`a` is", or "`a`, `b`, `c` and 5 more are".
-pub(crate) fn some_of(names: &[&str]) -> String {
-    let shown = names.iter().take(3).map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
-    match names.len() {
-        1 => format!("{shown} is"),
-        ..=3 => format!("{shown} are"),
-        count => format!("{shown} and {} more are", count - 3),
-    }
-}
-
-struct Selection<'a> {
-    inner: Box<dyn Source + 'a>,
-    channels: Vec<usize>,
-    all: Vec<Vec<f64>>,
-}
-
-impl Source for Selection<'_> {
-    fn rewind(&mut self) -> Result<()> {
-        self.inner.rewind()
-    }
-
-    fn read(&mut self, block: &mut [Vec<f64>]) -> Result<bool> {
-        self.all.iter_mut().for_each(Vec::clear);
-        let is_more = self.inner.read(&mut self.all)?;
-        block
-            .iter_mut()
-            .zip(&self.channels)
-            .for_each(|(values, &channel)| values.extend_from_slice(&self.all[channel]));
-        Ok(is_more)
-    }
 }

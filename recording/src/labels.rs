@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use aurabench_support::arguments::{CHANNEL_KIND_ARG, CHANNEL_NAMES_ARG};
 use aurabench_support::{Error, Result, unknown_name};
 
-use crate::input::some_of;
+use crate::wording::some_of;
 use crate::{ChannelKind, Input, electrodes};
 
 pub(crate) fn tidy(input: &mut Input) {

@@ -5,7 +5,7 @@
 use aurabench_support::Result;
 use aurabench_support::arguments::{CHANNEL_KIND_ARG, TRIGGER_CHANNEL_ARG, UNIT_ARG};
 
-use crate::input::some_of;
+use crate::wording::some_of;
 use crate::{ChannelKind, Input, ReadOptions, labels};
 
 /// A shorter channel says too little.

@@ -6,77 +6,14 @@ use aurabench_support::arguments::{CHANNELS_ARG, SAMPLE_RATE_ARG, UNIT_ARG};
 use aurabench_support::{Error, Invalid, Result, unknown_name};
 
 use crate::channel::microvolts_in;
-use crate::input::some_of;
+use crate::extension::{extension_of, is_text};
+use crate::wording::some_of;
 use crate::{
-    Channel, ChannelKind, Input, boundaries, brainvision, edf, foreign, labels, missing, not_eeg, sidecar, text,
+    ChannelKind, Input, ReadOptions, boundaries, brainvision, edf, foreign, labels, missing, not_eeg, sidecar, text,
     triggers, xdf,
 };
 
-pub(crate) const MAX_CHANNELS: usize = 4096;
-pub(crate) const MAX_EVENTS: usize = 500_000;
 const RATES_HZ: std::ops::RangeInclusive<f64> = 0.0001..=1e7;
-/// How MNE marks a join; written where a format has no gaps of its own.
-pub(crate) const BOUNDARY: &str = "EDGE boundary";
-
-/// What a file may leave unsaid.
-#[derive(Debug, Clone, Default)]
-pub struct ReadOptions {
-    /// For text and XDF.
-    pub rate_hz: Option<f64>,
-    /// For channels that have none.
-    pub unit: Option<String>,
-    /// For XDF: a name or a number.
-    pub stream: Option<String>,
-    /// Empty for all.
-    pub channels: Vec<String>,
-    /// The device that wrote a text file with no header.
-    pub board: Option<String>,
-    /// Gaps up to this long are filled by interpolation.
-    pub bridge_gaps_s: Option<f64>,
-    /// New labels: one for each channel in order, or `OLD=NEW` for some.
-    pub channel_names: Vec<String>,
-    /// A channel and its kind, or `bad` or `good`.
-    pub channel_kinds: Vec<(String, String)>,
-    /// The channel whose changes are events.
-    pub trigger_channel: Option<String>,
-    /// The bits of the trigger channel that count.
-    pub trigger_mask: Option<u32>,
-}
-
-impl ReadOptions {
-    /// A channel of a file, with the user's unit where it has none.
-    pub(crate) fn channel(&self, label: &str, unit: &str) -> (Channel, f64) {
-        let kind = self.kind_asked_for(label).unwrap_or_else(|| ChannelKind::of_label(label));
-        let stated = Channel::of_kind(label, unit, kind);
-        match &self.unit {
-            Some(unit) if stated.0.unit.is_empty() && kind != ChannelKind::Trigger => {
-                Channel::of_kind(label, unit, kind)
-            }
-            _ => stated,
-        }
-    }
-
-    /// As far as a flag names the channel by its label in the file; `rescale` sees to other names.
-    fn kind_asked_for(&self, label: &str) -> Option<ChannelKind> {
-        let is_named = |name: &str| name.trim().eq_ignore_ascii_case(label.trim());
-        if self.trigger_channel.as_deref().is_some_and(is_named) {
-            return Some(ChannelKind::Trigger);
-        }
-        self.channel_kinds
-            .iter()
-            .rev()
-            .filter(|(name, _)| is_named(name))
-            .find_map(|(_, kind)| ChannelKind::named(kind))
-    }
-}
-
-pub(crate) fn extension_of(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
-}
-
-pub(crate) fn is_text(path: &Path) -> bool {
-    matches!(extension_of(path).as_str(), "csv" | "tsv" | "txt")
-}
 
 /// Reads the header and the events; the samples stay on disk. The extension chooses the format.
 pub fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>> {
@@ -125,18 +62,6 @@ pub fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>> {
     not_eeg::set_aside(&mut input, options)?;
     tidy_events(&mut input);
     missing::apply(select(input, &options.channels)?, options)
-}
-
-/// Refuses more events or gaps than memory should hold.
-pub(crate) fn push_limited<T>(path: &Path, list: &mut Vec<T>, item: T) -> Result<()> {
-    if list.len() == MAX_EVENTS {
-        return Err(Error::in_file(
-            path,
-            format!("holds more than the limit of {MAX_EVENTS} events or gaps; split it"),
-        ));
-    }
-    list.push(item);
-    Ok(())
 }
 
 /// An event at a time that no sample has is given NaN as its onset, and is dropped here.

@@ -6,8 +6,8 @@ use aurabench_support::arguments::CHANNEL_KIND_ARG;
 use aurabench_support::{AtomicFile, Error, Result, same_file};
 
 use crate::byte_file::Number;
-use crate::input::some_of;
-use crate::open::extension_of;
+use crate::extension::extension_of;
+use crate::wording::some_of;
 use crate::{Input, brainvision, edf, role, text};
 
 #[derive(Clone, Copy)]
@@ -99,6 +99,3 @@ fn warn_of_lost_roles(input: &mut Input) {
         ));
     }
 }
-
-/// Told of each block that a writer has dealt with.
-pub(crate) type Advance<'a> = &'a dyn Fn(&[Vec<f64>]);

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use aurabench_dsp::Interpolator;
 use aurabench_support::Result;
 
-use crate::input::BLOCK_VALUES;
+use crate::source::BLOCK_VALUES;
 use crate::{Channel, ChannelKind, Source};
 
 /// Values that wait beyond those in use; the interpolator looks ahead by fewer.

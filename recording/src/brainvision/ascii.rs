@@ -3,11 +3,11 @@
 
 use aurabench_support::{Result, parse_number};
 
+use super::data_file::DataFile;
 use super::ini::Ini;
-use super::read::Data;
 use crate::Source;
 use crate::byte_file::{ByteFile, text_of};
-use crate::input::BLOCK_VALUES;
+use crate::source::BLOCK_VALUES;
 
 const SECTION: &str = "ASCII Infos";
 const MAX_WORD_BYTES: usize = 256;
@@ -22,7 +22,7 @@ struct Cursor {
 }
 
 pub(super) struct Ascii {
-    data: Data,
+    data: DataFile,
     skip_lines: u64,
     skip_columns: u64,
     has_decimal_comma: bool,
@@ -35,7 +35,7 @@ pub(super) struct Ascii {
 
 impl Ascii {
     /// With the number of samples that every channel has.
-    pub fn open(data: Data, ini: &Ini, warnings: &mut Vec<String>) -> Result<(Self, usize)> {
+    pub fn open(data: DataFile, ini: &Ini, warnings: &mut Vec<String>) -> Result<(Self, usize)> {
         let (skip_lines, skip_columns) = (ini.count(SECTION, "SkipLines")?, ini.count(SECTION, "SkipColumns")?);
         let has_decimal_comma = ini.get(SECTION, "DecimalSymbol") == Some(",");
         let mut ascii = Self {

@@ -2,16 +2,16 @@
 
 use aurabench_support::Result;
 
+use super::data_file::DataFile;
 use super::ini::Ini;
-use super::read::Data;
 use crate::Source;
 use crate::byte_file::Number;
-use crate::input::BLOCK_VALUES;
+use crate::source::BLOCK_VALUES;
 
 const SECTION: &str = "Binary Infos";
 
 pub(super) struct Binary {
-    data: Data,
+    data: DataFile,
     pub number: Number,
     is_big_endian: bool,
     offset: u64,
@@ -23,7 +23,7 @@ pub(super) struct Binary {
 
 impl Binary {
     /// With the number of samples that every channel has.
-    pub fn open(data: Data, ini: &Ini, warnings: &mut Vec<String>) -> Result<(Self, usize)> {
+    pub fn open(data: DataFile, ini: &Ini, warnings: &mut Vec<String>) -> Result<(Self, usize)> {
         let types = [
             ("INT_16", Number::I16),
             ("UINT_16", Number::U16),
@@ -89,7 +89,7 @@ impl Source for Binary {
             let reversed: [u8; 4] = std::array::from_fn(|index| bytes[width.saturating_sub(index + 1)]);
             self.number.decode(&reversed)
         };
-        let Data { file, factors, is_vectorized, .. } = &mut self.data;
+        let DataFile { file, factors, is_vectorized, .. } = &mut self.data;
         if *is_vectorized {
             for (channel, (values, factor)) in block.iter_mut().zip(factors).enumerate() {
                 let bytes = file

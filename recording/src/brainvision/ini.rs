@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use aurabench_support::{Error, Lines, Result};
 
-use super::COMMA;
+use super::format::COMMA;
 
 const MAX_KEYS: usize = 50_000;
 

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{BAD_INTERVAL, STIMULUS};
+use super::format::{BAD_INTERVAL, STIMULUS};
 use crate::Event;
 
 /// Labels become `type/description` where the description alone would mislead: that of a bad interval,

@@ -7,23 +7,15 @@ use chrono::NaiveDateTime;
 
 use super::ascii::Ascii;
 use super::binary::Binary;
+use super::data_file::DataFile;
+use super::format::{DATE_PATTERN, NEW_SEGMENT, ROLE_PROPERTY, USER_INFOS};
 use super::ini::{Ini, fields, for_each_entry};
-use super::{DATE_PATTERN, NEW_SEGMENT, ROLE_PROPERTY, USER_INFOS, coordinates, marker_types};
+use super::{coordinates, marker_types};
 use crate::byte_file::ByteFile;
-use crate::open::{MAX_CHANNELS, push_limited};
+use crate::limits::{MAX_CHANNELS, push_limited};
 use crate::{Channel, Codes, Event, Gap, Header, Input, MICROVOLTS, ReadOptions, role};
 
 const COMMON: &str = "Common Infos";
-
-/// What both kinds of data file need to know.
-pub(super) struct Data {
-    pub file: ByteFile,
-    /// From a stored number to a channel's value.
-    pub factors: Vec<f64>,
-    /// All of one channel comes before the next.
-    pub is_vectorized: bool,
-    pub stated_samples: Option<u64>,
-}
 
 pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>> {
     let ini = Ini::read(path)?;
@@ -65,7 +57,7 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
         ),
     }
     let stated_samples = Some(ini.count(COMMON, "DataPoints")?).filter(|&samples| samples > 0);
-    let data = Data {
+    let data = DataFile {
         file: ByteFile::open(&data_path)?,
         factors,
         is_vectorized: choice("DataOrientation", "MULTIPLEXED", "VECTORIZED")? == Some(1),

@@ -5,11 +5,12 @@ use std::path::Path;
 use aurabench_support::{AtomicFile, Error, Result};
 use chrono::TimeDelta;
 
+use super::coordinates;
+use super::format::{COMMA, DATE_PATTERN, NEW_SEGMENT, ROLE_PROPERTY, USER_INFOS};
 use super::marker_types::type_and_description;
-use super::{COMMA, DATE_PATTERN, NEW_SEGMENT, ROLE_PROPERTY, USER_INFOS, coordinates};
 use crate::header::GapClock;
-use crate::input::some_of;
-use crate::output::Advance;
+use crate::source::Advance;
+use crate::wording::some_of;
 use crate::{Header, Input, boundaries, role};
 
 /// Rounding by less than this is not worth a warning, where the source has no steps of its own.

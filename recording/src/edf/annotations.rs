@@ -3,9 +3,8 @@
 use aurabench_support::parse_number;
 
 use crate::Event;
-use crate::boundaries::WITH_LENGTH;
+use crate::boundaries::{BOUNDARY, WITH_LENGTH};
 use crate::byte_file::text_of;
-use crate::open::BOUNDARY;
 
 const AFTER_TEXT: u8 = 0x14;
 const BEFORE_DURATION: u8 = 0x15;

@@ -3,9 +3,9 @@
 use aurabench_support::{Result, parse_number};
 use chrono::{NaiveDate, NaiveDateTime};
 
-use super::{ANNOTATION_LABELS, EQUIPMENT, HEADER_BYTES, SIGNAL_FIELDS, is_among};
+use super::format::{ANNOTATION_LABELS, EQUIPMENT, HEADER_BYTES, SIGNAL_FIELDS, is_among};
 use crate::byte_file::{ByteFile, Number, text_of};
-use crate::open::MAX_CHANNELS;
+use crate::limits::MAX_CHANNELS;
 
 pub(super) struct FileHeader {
     pub number: Number,

@@ -4,12 +4,14 @@ use std::path::Path;
 
 use aurabench_support::Result;
 
+use super::format::{PADDING, TRIGGER_LABELS, is_among};
 use super::header::{Calibration, FileHeader, Signal};
 use super::status::AmplifierState;
-use super::{PADDING, TRIGGER_LABELS, is_among, timeline};
+use super::timeline;
 use crate::byte_file::{ByteFile, Number};
-use crate::input::{BLOCK_VALUES, some_of};
-use crate::open::push_limited;
+use crate::limits::push_limited;
+use crate::source::BLOCK_VALUES;
+use crate::wording::some_of;
 use crate::{Channel, Codes, Header, Input, ReadOptions, Source, role};
 
 /// One signal's place in a record, and how its numbers become values.

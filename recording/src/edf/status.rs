@@ -25,7 +25,7 @@ impl AmplifierState {
     pub fn add(&mut self, status: i64) {
         if self.samples == 0 {
             self.first = status;
-        } else if status & !self.last & NEW_EPOCH != 0 && self.resumptions.len() <= crate::open::MAX_EVENTS {
+        } else if status & !self.last & NEW_EPOCH != 0 && self.resumptions.len() <= crate::limits::MAX_EVENTS {
             self.resumptions.push(self.samples);
         }
         if status & CMS_IN_RANGE == 0 {

@@ -10,7 +10,7 @@ use super::header::{FileHeader, Signal};
 use crate::boundaries::WITH_LENGTH;
 use crate::byte_file::{ByteFile, Number};
 use crate::header::GapClock;
-use crate::open::push_limited;
+use crate::limits::push_limited;
 use crate::{Gap, Header};
 
 const MAX_ANNOTATION_BYTES: usize = 4 << 20;

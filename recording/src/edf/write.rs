@@ -5,13 +5,12 @@ use std::collections::VecDeque;
 use aurabench_support::{AtomicFile, Error, Result};
 use chrono::{Datelike, NaiveDateTime, Timelike};
 
+use super::annotations;
+use super::format::{ANNOTATION_LABELS, EQUIPMENT, HEADER_BYTES, PADDING, SIGNAL_FIELDS, TRIGGER_LABELS, is_among};
 use super::scale::{Scale, print, printable};
-use super::{
-    ANNOTATION_LABELS, EQUIPMENT, HEADER_BYTES, PADDING, SIGNAL_FIELDS, TRIGGER_LABELS, annotations, is_among,
-};
 use crate::byte_file::Number;
-use crate::input::some_of;
-use crate::output::Advance;
+use crate::source::Advance;
+use crate::wording::some_of;
 use crate::{Channel, ChannelKind, Header, Input, boundaries, role};
 
 /// Values of all channels in one record, which is held in memory.

@@ -3,7 +3,7 @@
 use aurabench_support::Result;
 
 use super::holes::Hole;
-use crate::input::BLOCK_VALUES;
+use crate::source::BLOCK_VALUES;
 use crate::{Channel, ChannelKind, Codes, Source};
 
 /// Its channels all have one rate.

@@ -10,8 +10,8 @@ use aurabench_support::{Error, Invalid, Result};
 use self::holes::{Hole, Holes};
 use self::mend::Mended;
 use self::scan::Scan;
-use crate::input::some_of;
-use crate::open::extension_of;
+use crate::extension::{extension_of, is_text};
+use crate::wording::some_of;
 use crate::{Input, ReadOptions};
 
 /// The longest gap that may be bridged.
@@ -72,7 +72,7 @@ fn mend(input: Input<'static>, holes: Holes) -> Input<'static> {
 
 /// Whoever wrote the table may have read its onsets off the clock that stamped the rows.
 fn warn_of_event_table(input: &mut Input) {
-    let is_stamped = ["csv", "tsv", "txt", "xdf"].contains(&extension_of(&input.path).as_str());
+    let is_stamped = is_text(&input.path) || extension_of(&input.path) == "xdf";
     let has_table =
         input.files.iter().any(|file| *file != input.path && file.to_string_lossy().ends_with("events.tsv"));
     let lost_s: f64 = input.header.gaps.iter().filter_map(|gap| gap.duration_s).sum();

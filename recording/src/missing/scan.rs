@@ -5,8 +5,8 @@ use std::ops::Range;
 use aurabench_support::Result;
 use aurabench_support::arguments::CHANNELS_ARG;
 
-use crate::input::some_of;
-use crate::open::push_limited;
+use crate::limits::push_limited;
+use crate::wording::some_of;
 use crate::{Channel, ChannelKind, Input};
 
 /// A row is missing if it is NaN in any channel that a decoder would use. Other channels are filled.

@@ -4,8 +4,8 @@ use aurabench_support::Result;
 
 use super::inheritance;
 use super::table::{MISSING, Row, for_each_row};
-use crate::input::some_of;
-use crate::open::MAX_CHANNELS;
+use crate::limits::MAX_CHANNELS;
+use crate::wording::some_of;
 use crate::{Channel, ChannelKind, Header, Input};
 
 /// EDF cuts a label to this many characters.

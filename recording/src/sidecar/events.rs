@@ -9,7 +9,7 @@ use super::inheritance;
 use super::table::{MISSING, for_each_row};
 use crate::boundaries::is_boundary;
 use crate::header::GapClock;
-use crate::open::push_limited;
+use crate::limits::push_limited;
 use crate::{Event, Header, Input};
 
 const UNNAMED: &str = "event";

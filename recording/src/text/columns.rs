@@ -1,7 +1,8 @@
 //! What a column of a table is, and how its heading tells.
 
-use super::DURATION_COLUMN;
-use super::table::{Table, is_missing};
+use super::cells::{is_missing, seconds_in};
+use super::format::DURATION_COLUMN;
+use super::table::Table;
 use super::timing::seconds_of_day;
 use crate::channel::microvolts_in;
 use crate::{MICROVOLTS, electrodes};
@@ -157,14 +158,4 @@ pub(super) fn split_unit(heading: &str) -> (&str, Option<&str>) {
     };
     let split = bracketed.or_else(|| heading.rsplit_once(['_', ' ', '/']).filter(is_unit));
     split.map_or((heading, None), |(label, unit)| (label.trim(), Some(unit.trim())))
-}
-
-pub(super) fn seconds_in(unit: &str) -> Option<f64> {
-    match unit.to_lowercase().as_str() {
-        "s" | "sec" | "secs" | "seconds" => Some(1.0),
-        "ms" | "msec" | "milliseconds" => Some(1e-3),
-        "us" | "µs" | "μs" => Some(1e-6),
-        "ns" => Some(1e-9),
-        _ => None,
-    }
 }

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use aurabench_support::{Result, parse_number, unguard_cell};
 
-use super::EVENT_SEPARATOR;
+use super::cells::is_missing;
 use super::columns::{Column, MarkerStyle};
+use super::format::EVENT_SEPARATOR;
 use super::rows::Row;
-use super::table::is_missing;
 use crate::Event;
-use crate::open::{MAX_EVENTS, push_limited};
+use crate::limits::{MAX_EVENTS, push_limited};
 
 /// Takes the rows one by one. Onsets are in rows until the rate is known.
 pub(super) struct Markers {

@@ -1,7 +1,9 @@
 //! Delimited text with one sample a row: plain CSV or TSV, and the files of common EEG programs.
 
+mod cells;
 mod columns;
 mod dialects;
+mod format;
 mod markers;
 mod read;
 mod rows;
@@ -12,7 +14,3 @@ mod write;
 
 pub(crate) use read::open;
 pub(crate) use write::write;
-
-/// Our own files keep a sample's events in two columns, with this between several.
-const EVENT_SEPARATOR: char = '|';
-const DURATION_COLUMN: &str = "event_duration_s";

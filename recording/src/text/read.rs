@@ -6,12 +6,13 @@ use aurabench_support::arguments::{SAMPLE_RATE_ARG, UNIT_ARG};
 use aurabench_support::{Error, Result};
 
 use super::columns::{Column, MarkerStyle};
-use super::dialects::Layout;
+use super::dialects::{Layout, layout_of};
 use super::rows::{Rows, Samples};
 use super::survey::Survey;
 use super::table::Table;
-use crate::input::some_of;
-use crate::open::{BOUNDARY, MAX_CHANNELS};
+use crate::boundaries::BOUNDARY;
+use crate::limits::MAX_CHANNELS;
+use crate::wording::some_of;
 use crate::{Channel, ChannelKind, Header, Input, ReadOptions};
 
 /// Rows that are fewer in a second than this are a log of a device's signal, and not its samples.
@@ -19,7 +20,7 @@ const SLOWEST_SAMPLES_HZ: f64 = 100.0;
 
 pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>> {
     let table = Table::find(path)?;
-    let layout = Layout::of(path, &table, options)?;
+    let layout = layout_of(path, &table, options)?;
     open_as(path, &table, layout, options)
 }
 

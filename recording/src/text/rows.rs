@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 
 use aurabench_support::{Error, Lines, Result, parse_number, split_cells};
 
+use super::cells::is_missing;
 use super::columns::{Column, MarkerStyle};
-use super::table::{Table, holds_no_data, is_missing};
+use super::table::{Table, holds_no_data};
 use crate::Source;
-use crate::input::BLOCK_VALUES;
+use crate::source::BLOCK_VALUES;
 
 pub(super) struct Rows {
     pub path: PathBuf,

@@ -7,7 +7,7 @@ use super::dialects::Layout;
 use super::markers::Markers;
 use super::rows::{Row, RowKind, Rows};
 use super::timing::{ClockTimes, Counter, Loss, NominalRate, Stamps, Timing};
-use crate::open::MAX_EVENTS;
+use crate::limits::MAX_EVENTS;
 
 /// No clock counts further, even in nanoseconds.
 const MAX_STAMP: f64 = 1e20;

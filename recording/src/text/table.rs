@@ -4,7 +4,7 @@ use std::path::Path;
 
 use aurabench_support::{Error, Lines, Result, parse_number, split_cells, unguard_cell};
 
-use super::columns::seconds_in;
+use super::cells::{is_missing, is_number_or_nan, seconds_in};
 use super::timing::seconds_of_day;
 use crate::channel::microvolts_in;
 
@@ -41,18 +41,9 @@ pub(super) fn holds_no_data(line: &str) -> bool {
     is_comment(line) || line.chars().all(|c| c.is_whitespace() || ",;\"\u{1a}".contains(c))
 }
 
-/// How programs write a value that they lack.
-pub(super) fn is_missing(cell: &str) -> bool {
-    cell.is_empty() || is_nan(cell)
-}
-
-fn is_nan(cell: &str) -> bool {
-    ["nan", "-nan", "-nan(ind)", "na", "n/a", "#n/a", "null"].iter().any(|word| word.eq_ignore_ascii_case(cell))
-}
-
 /// For each cell, whether it stands for a number.
 fn numeric_cells(line: &str, delimiter: char) -> Vec<bool> {
-    split_cells(line, delimiter).iter().map(|cell| parse_number(cell).is_some() || is_nan(cell)).collect()
+    split_cells(line, delimiter).iter().map(|cell| is_number_or_nan(cell)).collect()
 }
 
 /// For each column, a number from one of the lines if there is any, or else their first text.
@@ -83,9 +74,7 @@ impl Table {
         let no_table =
             || Error::in_file(path, "holds no rows of numbers; it needs one sample a row and one channel a column");
         // The last line may be cut short, so the one before it serves as the model of a row.
-        let has_number = |line: &str| {
-            line.split([',', ';', '\t', ' ', '"']).any(|cell| parse_number(cell).is_some() || is_nan(cell))
-        };
+        let has_number = |line: &str| line.split([',', ';', '\t', ' ', '"']).any(is_number_or_nan);
         let models: Vec<&str> =
             sampled.iter().rev().map(|line| line.1.as_str()).filter(|line| has_number(line)).take(20).collect();
         let whole = Some(&models[usize::from(models.len() > 2)..]).filter(|whole| !whole.is_empty());
@@ -101,7 +90,7 @@ impl Table {
             widths.iter().rev().max_by_key(|&width| widths.iter().filter(|&other| other == width).count());
         let alike: Vec<&str> = whole.iter().copied().filter(|line| Some(&width_of(line)) == usual_width).collect();
         let model = model_row(&alike, delimiter);
-        let is_numeric: Vec<bool> = model.iter().map(|cell| parse_number(cell).is_some() || is_nan(cell)).collect();
+        let is_numeric: Vec<bool> = model.iter().map(|cell| is_number_or_nan(cell)).collect();
         let numbers_in = |line: &str| {
             numeric_cells(line, delimiter)
                 .iter()

@@ -4,10 +4,10 @@ use std::fmt::Write;
 
 use aurabench_support::{AtomicFile, Result, guard_cell, quote_cell};
 
-use super::{DURATION_COLUMN, EVENT_SEPARATOR};
+use super::format::{DURATION_COLUMN, EVENT_SEPARATOR};
+use crate::boundaries::BOUNDARY;
 use crate::header::GapClock;
-use crate::open::BOUNDARY;
-use crate::output::Advance;
+use crate::source::Advance;
 use crate::{Channel, Event, Input};
 
 pub(crate) fn write(

@@ -2,8 +2,8 @@
 
 use aurabench_support::Result;
 
-use crate::open::MAX_EVENTS;
-use crate::{Codes, Input, Source};
+use crate::limits::MAX_EVENTS;
+use crate::{Codes, Input};
 
 /// How far from a whole number a code may be stored, if the file's steps do not explain more.
 const ROUNDING: f64 = 0.01;
@@ -97,29 +97,5 @@ impl Coding {
             return Some((unscaled, Some("is scaled to fractions, so its codes are the numbers as stored")));
         }
         keeps_apart(Self::PLAIN).then_some((Self::PLAIN, Some("holds fractions, which are rounded to codes")))
-    }
-}
-
-/// Delivers trigger channels as their whole codes, so that every format can hold them exactly.
-pub(super) struct WholeCodes {
-    pub inner: Box<dyn Source>,
-    /// With each channel's index.
-    pub codings: Vec<(usize, Coding)>,
-}
-
-impl Source for WholeCodes {
-    fn rewind(&mut self) -> Result<()> {
-        self.inner.rewind()
-    }
-
-    fn read(&mut self, block: &mut [Vec<f64>]) -> Result<bool> {
-        let starts: Vec<usize> = self.codings.iter().map(|&(channel, _)| block[channel].len()).collect();
-        let is_more = self.inner.read(block)?;
-        for (&(channel, coding), start) in self.codings.iter().zip(starts) {
-            for value in block[channel][start..].iter_mut().filter(|value| value.is_finite()) {
-                *value = coding.code(*value) as f64;
-            }
-        }
-        Ok(is_more)
     }
 }

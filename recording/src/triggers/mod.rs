@@ -8,9 +8,11 @@ use std::collections::BTreeMap;
 use aurabench_support::arguments::{TRIGGER_CHANNEL_ARG, TRIGGER_MASK_ARG};
 use aurabench_support::{Error, Result};
 
-use self::levels::{Coding, Run, WholeCodes, append};
-use crate::input::some_of;
-use crate::open::{is_text, push_limited};
+use self::levels::{Coding, Run, append};
+use crate::extension::is_text;
+use crate::limits::push_limited;
+use crate::source::Converted;
+use crate::wording::some_of;
 use crate::{ChannelKind, Codes, Event, Input, MICROVOLTS, ReadOptions, labels, rescale};
 
 /// Above these, BioSemi keeps the amplifier's own state.
@@ -23,8 +25,8 @@ pub(crate) fn apply(mut input: Input<'static>, options: &ReadOptions, has_event_
     let channels = choose(&mut input, options)?;
     let mut input = rescale::to_kinds(input);
     let is_asked = options.trigger_channel.is_some() || options.trigger_mask.is_some();
-    let mut codings = Vec::new();
-    let mut sources = Vec::new();
+    let mut conversions = Vec::new();
+    let mut labels_with_events = Vec::new();
     let surveys = if channels.is_empty() { Vec::new() } else { levels::survey(&mut input, &channels)? };
     for (index, runs) in channels.into_iter().zip(surveys) {
         let label = input.header.channels[index].label.clone();
@@ -39,7 +41,9 @@ pub(crate) fn apply(mut input: Input<'static>, options: &ReadOptions, has_event_
         };
         let coding = settle_coding(&mut input, index, &runs);
         if let Some(coding) = coding {
-            codings.push((index, coding));
+            // Delivered as whole codes, the channel fits every format exactly.
+            let to_code = move |value: f64| if value.is_finite() { coding.code(value) as f64 } else { value };
+            conversions.push((index, to_code));
         }
         if !is_asked && input.annotated_triggers.contains(&index) {
             continue;
@@ -56,19 +60,19 @@ pub(crate) fn apply(mut input: Input<'static>, options: &ReadOptions, has_event_
             None => trigger.events_of_fractions(&mut input, &runs),
         };
         if add_new(&mut input, events)? > 0 {
-            sources.push(trigger.label);
+            labels_with_events.push(trigger.label);
         }
     }
-    if sources.len() > 1 {
-        let sources: Vec<&str> = sources.iter().map(String::as_str).collect();
+    if labels_with_events.len() > 1 {
+        let labels_with_events: Vec<&str> = labels_with_events.iter().map(String::as_str).collect();
         input.warnings.push(format!(
             "{} triggers, whose events are listed together; {TRIGGER_CHANNEL_ARG} chooses one",
-            some_of(&sources)
+            some_of(&labels_with_events)
         ));
     }
     suggest_channel(&mut input);
-    if !codings.is_empty() {
-        input.source = Box::new(WholeCodes { inner: input.source, codings });
+    if !conversions.is_empty() {
+        input.source = Box::new(Converted { inner: input.source, conversions });
     }
     Ok(input)
 }

@@ -6,7 +6,7 @@ use aurabench_support::parse_number;
 use super::info::ChannelInfo;
 use super::stream::Stream;
 use crate::byte_file::Number;
-use crate::input::some_of;
+use crate::wording::some_of;
 use crate::{Channel, ChannelKind, Codes, MICROVOLTS, ReadOptions};
 
 /// Types of the brain's signal. Programs give them to every channel alike, so the label decides.

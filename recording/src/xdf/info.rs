@@ -4,7 +4,7 @@ use aurabench_support::parse_number;
 use roxmltree::{Document, Node, ParsingOptions};
 
 use crate::byte_file::Number;
-use crate::open::MAX_CHANNELS;
+use crate::limits::MAX_CHANNELS;
 
 /// The XML parser recurses, and a stream's description is a few levels deep.
 const MAX_XML_DEPTH: usize = 64;

@@ -13,8 +13,8 @@ use super::stream::Stream;
 use super::survey::Survey;
 use super::timeline::Timeline;
 use crate::byte_file::ByteFile;
-use crate::input::some_of;
-use crate::open::push_limited;
+use crate::limits::push_limited;
+use crate::wording::some_of;
 use crate::{Event, Header, Input, ReadOptions};
 
 pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>> {

@@ -8,7 +8,7 @@ use super::channels::Scale;
 use super::chunks::{Chunk, MAGIC, SAMPLES};
 use crate::Source;
 use crate::byte_file::{ByteFile, Number};
-use crate::input::BLOCK_VALUES;
+use crate::source::BLOCK_VALUES;
 
 pub(super) struct Samples {
     file: ByteFile,

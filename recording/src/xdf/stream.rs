@@ -8,7 +8,7 @@ use super::info::StreamInfo;
 use super::markers::MarkerList;
 use super::segments::{Arrival, Segmenter, Sequence};
 use crate::byte_file::ByteFile;
-use crate::open::MAX_EVENTS;
+use crate::limits::MAX_EVENTS;
 
 pub(super) struct Stream {
     pub id: u64,

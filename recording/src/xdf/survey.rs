@@ -11,7 +11,7 @@ use super::info::StreamInfo;
 use super::stream::Stream;
 use crate::ReadOptions;
 use crate::byte_file::ByteFile;
-use crate::open::push_limited;
+use crate::limits::push_limited;
 
 const MAX_STREAMS: usize = 256;
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use aurabench_support::arguments::{BOARD_ARG, CHANNEL_NAMES_ARG};
 use aurabench_support::{parse_number, unknown_name};
 
-use super::Layout;
+use super::layout::Layout;
 use super::openbci::CYTON_PINS;
 use crate::text::columns::{Column, MarkerStyle};
 use crate::text::table::Table;

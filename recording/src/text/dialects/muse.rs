@@ -1,6 +1,6 @@
 //! The Muse headband's files, by muse-lsl and by Mind Monitor.
 
-use super::Layout;
+use super::layout::Layout;
 use crate::MICROVOLTS;
 use crate::text::columns::{Column, MarkerStyle, plain};
 use crate::text::table::Table;

@@ -2,7 +2,7 @@
 
 use aurabench_support::parse_number;
 
-use super::Layout;
+use super::layout::Layout;
 use crate::text::columns::{Column, MarkerStyle};
 use crate::text::table::Table;
 use crate::text::timing::seconds_of_day;

@@ -3,10 +3,11 @@
 use aurabench_support::arguments::UNIT_ARG;
 use aurabench_support::parse_number;
 
-use super::Layout;
+use super::layout::Layout;
 use crate::ReadOptions;
+use crate::text::cells::is_missing;
 use crate::text::columns::{Column, MarkerStyle};
-use crate::text::table::{Table, is_missing};
+use crate::text::table::Table;
 use crate::text::timing::NominalRate;
 
 /// `None` if it is not OpenViBE's, and a fault if it is but holds no signal.

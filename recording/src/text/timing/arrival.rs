@@ -4,7 +4,9 @@
 use std::collections::VecDeque;
 
 use super::line::{Line, Point, Reading};
-use super::{Loss, quantile, rates, steps};
+use super::loss::Loss;
+use super::rates;
+use super::statistics::{quantile, steps};
 
 /// A delay that is not made up for within this time is a loss.
 const CATCH_UP_S: f64 = 4.0;
@@ -82,7 +84,7 @@ pub(super) fn typical_mean_step_s(times_s: &[f64]) -> Option<f64> {
 fn burst_ends(times_s: &[f64], mean_step_s: f64) -> Vec<BurstEnd> {
     // Bursts that fill an eighth of the file leave only their inner steps in the typical mean.
     let between_bursts = |least_s: f64| steps(times_s).enumerate().filter(move |&(_, step_s)| step_s > least_s);
-    let is_too_fast = mean_step_s < 1.0 / super::stamps::FASTEST_EEG_HZ;
+    let is_too_fast = mean_step_s < 1.0 / rates::FASTEST_EEG_HZ;
     let overall_s = (times_s[times_s.len() - 1] - times_s[0]) / times_s.len() as f64;
     let least_s = 0.5 * if is_too_fast { overall_s } else { mean_step_s };
     between_bursts(least_s).map(|(row, _)| BurstEnd { row, time_s: times_s[row] }).collect()

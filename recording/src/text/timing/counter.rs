@@ -1,6 +1,6 @@
 //! The losses that a column of packet numbers shows.
 
-use super::Loss;
+use super::loss::Loss;
 
 /// Rows from which the way of counting is learnt.
 const LEARNT_ROWS: usize = 4096;

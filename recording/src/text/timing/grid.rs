@@ -5,7 +5,8 @@ use std::collections::BinaryHeap;
 use std::f64::consts::TAU;
 
 use super::line::{Line, MAX_COUNTED_SAMPLES, Point, Reading};
-use super::{Loss, quantile, steps};
+use super::loss::Loss;
+use super::statistics::{quantile, steps};
 
 /// The beat's phase is measured over this many rows at a time, so that it may drift.
 const PIECE_ROWS: usize = 128;

@@ -1,6 +1,6 @@
 //! The straight line through time stamps, whose slope is the sampling period.
 
-use super::Loss;
+use super::loss::Loss;
 
 /// A longer loss may be a pause of any length, so the line starts afresh after it.
 pub(super) const MAX_COUNTED_SAMPLES: f64 = 16.0;

@@ -5,35 +5,29 @@ mod clock_time;
 mod counter;
 mod grid;
 mod line;
+mod loss;
 mod rates;
 mod stamps;
+mod statistics;
 mod steady;
 
 use aurabench_support::arguments::SAMPLE_RATE_ARG;
 pub(super) use clock_time::{ClockTimes, seconds_of_day};
 use counter::Counted;
 pub(super) use counter::Counter;
+use loss::LONG_LOSS_S;
+pub(super) use loss::Loss;
 use stamps::Stamped;
 pub(super) use stamps::Stamps;
 
 use crate::Gap;
 
-/// A byte counter wraps after about a second, so a loss of half of that needs the stamps.
-const LONG_LOSS_S: f64 = 0.5;
 /// How far the stamps may be from the counter about one loss, beyond their own unevenness.
 const AGREEMENT_S: f64 = 0.05;
 /// The share by which the stamps' rate may differ from the nominal one without a warning.
 const TOLERATED_DRIFT: f64 = 0.01;
 /// Stamps that are this share from a device's default rate show that it ran at another.
 const OTHER_SETTING: f64 = 0.1;
-
-/// Samples that are missing just before a row.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Loss {
-    pub row: usize,
-    /// `None` where the file does not tell how many.
-    pub samples: Option<f64>,
-}
 
 /// A rate that is known before the rows are read.
 #[derive(Debug, Clone, Copy)]
@@ -188,16 +182,4 @@ fn join_split_losses(stamped: &[Loss], counted: &[Loss], reach: usize) -> Vec<Lo
         }
     }
     joined
-}
-
-/// The value that this share of the values lie below. `None` if there are none.
-fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> Option<f64> {
-    let mut values: Vec<f64> = values.into_iter().collect();
-    let index = (share * values.len().checked_sub(1)? as f64).round() as usize;
-    Some(*values.select_nth_unstable_by(index, f64::total_cmp).1)
-}
-
-/// The time from each stamp to the next.
-fn steps(times_s: &[f64]) -> impl Iterator<Item = f64> + Clone {
-    times_s.windows(2).map(|pair| pair[1] - pair[0])
 }

@@ -6,6 +6,9 @@ const USUAL_RATES_HZ: [f64; 31] = [
     16_000.0,
 ];
 
+/// Rows that follow each other faster than this are more likely a burst than a recording.
+pub(super) const FASTEST_EEG_HZ: f64 = 17_000.0;
+
 /// The nearest usual rate, if it is within this share of `rate_hz`.
 pub(super) fn usual_within(rate_hz: f64, share: f64) -> Option<f64> {
     let distance = |usual_hz: &f64| (usual_hz / rate_hz - 1.0).abs();

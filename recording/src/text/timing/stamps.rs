@@ -3,7 +3,9 @@
 use std::ops::RangeInclusive;
 
 use super::line::Reading;
-use super::{Loss, arrival, grid, quantile, rates, steady};
+use super::loss::{LONG_LOSS_S, Loss};
+use super::statistics::quantile;
+use super::{arrival, grid, rates, steady};
 
 /// Rows that are judged together.
 const STRETCH_ROWS: usize = 1 << 16;
@@ -15,8 +17,6 @@ const RESTART_S: f64 = 0.25;
 const STAND_IN_PAUSE_S: f64 = 100.0;
 /// Stamps with no unit must give a rate in this range.
 const PLAUSIBLE_RATES_HZ: RangeInclusive<f64> = 50.0..=50_000.0;
-/// Rows that follow each other faster than this are more likely a burst than a recording.
-pub(super) const FASTEST_EEG_HZ: f64 = 17_000.0;
 /// A computer's clock and a device's differ by up to this share.
 const CLOCK_ERROR: f64 = 2e-4;
 /// Stamps that are more even than this were computed, and not read from a clock.
@@ -68,7 +68,7 @@ impl Stamped {
 
     /// Takes better knowledge of the losses. Short ones that uneven stamps hid had lengthened the period.
     pub(super) fn replace_losses(&mut self, losses: Vec<Loss>, rows: usize) {
-        let long_loss = super::LONG_LOSS_S / self.period_s;
+        let long_loss = LONG_LOSS_S / self.period_s;
         let with_short = |losses: &[Loss]| {
             rows as f64 + losses.iter().filter_map(|loss| loss.samples).filter(|&lost| lost < long_loss).sum::<f64>()
         };
@@ -230,7 +230,7 @@ fn choose_reading(times_s: &[f64], expected_s: Option<f64>) -> Option<(Reading, 
         (false, false) => is_packed,
     };
     if prefers_bursts {
-        return Some((bursts, Some(exact_s).filter(|exact_s| exact_s.recip() <= FASTEST_EEG_HZ)));
+        return Some((bursts, Some(exact_s).filter(|exact_s| exact_s.recip() <= rates::FASTEST_EEG_HZ)));
     }
     let is_in_doubt = lost_share > 0.5
         || (lost_share > 0.05 && is_rounded)

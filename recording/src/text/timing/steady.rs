@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::line::{Line, Point, Reading};
-use super::{Loss, quantile, steps};
+use super::loss::Loss;
+use super::statistics::{quantile, steps};
 
 /// A step of this many periods is from one sample to the next. At 512 Hz, rounding to
 /// milliseconds makes that 0.51 or 1.02, and a step over one lost sample 1.54 or more.
