@@ -5,7 +5,8 @@ use crate::{Event, Gap};
 /// How MNE marks a join; written where a format has no gaps of its own.
 pub(crate) const BOUNDARY: &str = "EDGE boundary";
 
-/// MNE stops its filters at the first of these, and drops the epochs that span the second.
+/// The two labels to write at a gap. MNE stops its filters at the first, and drops the epochs that
+/// span the second.
 pub(crate) const MARKS: [&str; 2] = [BOUNDARY, "BAD boundary"];
 /// The marker type of a boundary whose duration is the time that is missing there.
 pub(crate) const WITH_LENGTH: &str = "gap length";
@@ -26,7 +27,7 @@ fn names_boundary(text: &str) -> bool {
     text == "boundary" || MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(&spaced))
 }
 
-/// Takes the boundaries out of the events.
+/// Takes the boundaries out of the events, and gives them as gaps.
 pub(crate) fn extract(events: &mut Vec<Event>) -> impl Iterator<Item = Gap> {
     events.extract_if(.., |event| is_boundary(event)).map(|event| Gap {
         at_s: event.onset_s,

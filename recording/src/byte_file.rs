@@ -86,7 +86,7 @@ impl Number {
         decode_scaled(self, bytes, zero, step, &mut values[first..]);
     }
 
-    /// Little-endian; `bytes` holds one value.
+    /// The little-endian value at the start of `bytes`.
     #[inline(always)]
     pub fn decode(self, bytes: &[u8]) -> f64 {
         fn array<const N: usize>(bytes: &[u8]) -> [u8; N] {
@@ -117,10 +117,15 @@ aurabench_dsp::kernel! {
         match number {
             Number::I16 => decode(Number::I16, bytes, (zero, step), values),
             Number::I24 => {
-                // Three words hold four values.
-                let (words, (fours, rest)) = (bytes.as_chunks::<4>().0.as_chunks::<3>().0, values.as_chunks_mut::<4>());
-                for (four, words) in fours.iter_mut().zip(words) {
-                    let (a, b, c) = (u32::from_le_bytes(words[0]), u32::from_le_bytes(words[1]), u32::from_le_bytes(words[2]));
+                // Three words of 32 bits hold four values. Each value is moved to the top of a word, so
+                // that the shift back down extends its sign.
+                let (words, _) = bytes.as_chunks::<4>();
+                let (word_triples, _) = words.as_chunks::<3>();
+                let (fours, rest) = values.as_chunks_mut::<4>();
+                for (four, triple) in fours.iter_mut().zip(word_triples) {
+                    let a = u32::from_le_bytes(triple[0]);
+                    let b = u32::from_le_bytes(triple[1]);
+                    let c = u32::from_le_bytes(triple[2]);
                     for (value, top) in four.iter_mut().zip([a << 8, a >> 16 | b << 16, b >> 8 | c << 24, c]) {
                         *value = zero + step * f64::from(top as i32 >> 8);
                     }

@@ -5,16 +5,21 @@ use crate::ChannelKind;
 /// The unit of every channel that holds a voltage.
 pub const MICROVOLTS: &str = "µV";
 
+/// One signal of a recording, without its samples.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Channel {
+    /// Its name, which is unique in a recording that was opened from a file.
     pub label: String,
+    /// What it measures. Decoders use the EEG.
     pub kind: ChannelKind,
-    /// [`MICROVOLTS`] for any voltage; empty where the file gives none.
+    /// The unit of its values: [`MICROVOLTS`] for any voltage, and empty where the file gives none.
     pub unit: String,
-    /// On the unit sphere: x right, y front, z up.
+    /// Where its electrode is on the unit sphere, if known: x right, y front, z up.
     pub position: Option<[f64; 3]>,
-    /// Its rate over the recording's. It is 1 in a loaded recording.
+    /// Its sampling rate divided by the recording's: 0.25 for 64 Hz beside 256 Hz. It is 1 in a
+    /// loaded recording.
     pub rate_share: f64,
+    /// The steps in which its values come, if they were whole numbers in a converter or a file.
     pub codes: Option<Codes>,
     /// Whether the file, its BIDS table or the user marks it as not to be used.
     pub is_bad: bool,
@@ -23,25 +28,30 @@ pub struct Channel {
 /// The values that a converter or a file can hold: `zero + step × code`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Codes {
-    /// Positive.
+    /// The difference between the values of neighbouring codes, in the channel's unit. It is
+    /// positive.
     pub step: f64,
+    /// The value of the code 0, in the channel's unit.
     pub zero: f64,
+    /// The lowest and the highest code.
     pub range: [i64; 2],
 }
 
 impl Codes {
-    /// Two's complement.
+    /// The codes of a converter of `bits` bits in two's complement: −32,768 to 32,767 for 16.
     pub fn of_bits(bits: u32, step: f64) -> Self {
         Self::new(step, 0.0, [-(1 << (bits - 1)), (1 << (bits - 1)) - 1])
     }
 
-    /// A negative step is turned round.
+    /// A negative `step` is made positive, and the range is mirrored so that the values stay the
+    /// same.
     pub(crate) fn new(step: f64, zero: f64, [low, high]: [i64; 2]) -> Self {
         Self { step: step.abs(), zero, range: if step < 0.0 { [-high, -low] } else { [low, high] } }
     }
 }
 
 impl Channel {
+    /// A good channel in µV, at the recording's full rate.
     pub fn in_microvolts(label: &str, kind: ChannelKind, position: Option<[f64; 3]>) -> Self {
         Self {
             label: label.into(),
@@ -86,10 +96,14 @@ impl Channel {
     }
 }
 
-/// `None` for what is not a voltage.
+/// The microvolts in one `unit`, such as 1000 for `mV`. `None` for what is not a voltage.
 pub(crate) fn microvolts_in(unit: &str) -> Option<f64> {
     // Both micro signs, and Shift JIS's read as Latin-1.
     let unit = unit.replace(char::is_whitespace, "").replace(['µ', 'μ'], "u").replace("\u{83}Ê", "u").to_lowercase();
+    // Volt-seconds are no voltage, though `volts` are.
+    if unit.ends_with("vs") {
+        return None;
+    }
     match unit.trim_end_matches('s') {
         "v" | "volt" => Some(1e6),
         "mv" | "millivolt" => Some(1e3),
@@ -97,6 +111,4 @@ pub(crate) fn microvolts_in(unit: &str) -> Option<f64> {
         "nv" | "nanovolt" => Some(1e-3),
         _ => None,
     }
-    // Volt-seconds are no voltage.
-    .filter(|_| !unit.ends_with("vs"))
 }

@@ -2,12 +2,15 @@
 
 use std::sync::LazyLock;
 
+/// A named place for an electrode on the head.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Site {
+    /// Its standard name, such as `Cz`.
     pub label: &'static str,
-    /// Of BioSemi's 128-channel cap, whose labels overlap those of the 10-05 system.
+    /// Whether it belongs to BioSemi's 128-channel cap, whose labels overlap those of the 10-05
+    /// system.
     pub is_biosemi: bool,
-    /// On the unit sphere: x right, y front, z up.
+    /// Where it is on the unit sphere: x right, y front, z up.
     pub position: [f64; 3],
 }
 
@@ -32,7 +35,7 @@ static CAPS: LazyLock<Vec<Site>> = LazyLock::new(|| {
     include_str!("electrodes.csv").lines().skip(1).map(row).collect()
 });
 
-/// BioSemi's cap, or the 10-05 system.
+/// The sites of BioSemi's 128-channel cap if `is_biosemi`, and else those of the 10-05 system.
 pub fn cap(is_biosemi: bool) -> impl Iterator<Item = Site> {
     CAPS.iter().copied().filter(move |site| site.is_biosemi == is_biosemi)
 }
@@ -43,8 +46,10 @@ pub fn known(is_biosemi: bool) -> impl Iterator<Item = Site> {
     cap(true).filter(move |_| is_biosemi).chain(cap(false)).chain(off_cap)
 }
 
-/// Takes any letter case, the old names T3 to T6, and the forms that files use: `Fc5.`,
-/// `EEG Fp1-Ref`, `C3-A2`. A bipolar pair such as `Fpz-Cz` is no single site.
+/// The site that a channel's label means.
+///
+/// It takes any letter case, the old names T3 to T6, and the forms that files use: `Fc5.`, `EEG
+/// Fp1-Ref`, `C3-A2`. A bipolar pair such as `Fpz-Cz` is no single site.
 pub fn find(label: &str, is_biosemi: bool) -> Option<Site> {
     const REFERENCES: [&str; 10] = ["ref", "le", "re", "avg", "av", "car", "a1", "a2", "m1", "m2"];
     let lower = label.trim().to_lowercase();

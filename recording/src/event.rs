@@ -3,10 +3,14 @@
 const TRIAL_PREFIX: &str = "trial/";
 const STIMULUS_PREFIX: &str = "stim/";
 
+/// Something that happened during a recording: a marker, an annotation or a trigger's code.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Event {
+    /// When it begins, in seconds of stored samples from the first one.
     pub onset_s: f64,
+    /// How long it lasts, in seconds; 0 for an instant.
     pub duration_s: f64,
+    /// Its name, such as `S  1` or `trial/left`.
     pub label: String,
     /// BrainVision's type of marker, such as `Stimulus`; otherwise empty.
     pub marker_type: String,
@@ -39,15 +43,17 @@ impl Event {
     /// The label of samples that a simulated link lost, and that repeat the last one to arrive.
     pub const HELD_SAMPLES: &str = "BAD_lost";
 
+    /// An event with no marker type and no code.
     pub fn new(label: &str, onset_s: f64, duration_s: f64) -> Self {
         Self { onset_s, duration_s, label: label.into(), marker_type: String::new(), code: String::new() }
     }
 
-    /// A trial, whose duration is the decision window.
+    /// The event `trial/<class>`, whose duration is the decision window.
     pub fn trial(class: &str, onset_s: f64, duration_s: f64) -> Self {
         Self::new(&format!("{TRIAL_PREFIX}{class}"), onset_s, duration_s)
     }
 
+    /// The event `stim/<name>`, which marks one sound.
     pub fn stimulus(name: &str, onset_s: f64, duration_s: f64) -> Self {
         Self::new(&format!("{STIMULUS_PREFIX}{name}"), onset_s, duration_s)
     }
@@ -85,10 +91,12 @@ impl Event {
         starts_with_bad(&self.label) || starts_with_bad(&self.marker_type)
     }
 
+    /// The class in a label `trial/<class>`; `None` for other events.
     pub fn trial_class(&self) -> Option<&str> {
         self.label.strip_prefix(TRIAL_PREFIX)
     }
 
+    /// The name in a label `stim/<name>`; `None` for other events.
     pub fn stimulus_name(&self) -> Option<&str> {
         self.label.strip_prefix(STIMULUS_PREFIX)
     }

@@ -13,15 +13,19 @@ use crate::{Header, Recording, Source};
 /// No measurement is larger, and its square still fits every sum.
 const MAX_MAGNITUDE: f64 = 1e15;
 
+/// A recording whose header is known, and whose samples are read on demand.
 pub struct Input<'a> {
-    /// For messages.
+    /// The name by which messages call the recording.
     pub path: PathBuf,
     /// The files that it is read from.
     pub files: Vec<PathBuf>,
+    /// The name of its format, such as `EDF+D`.
     pub format: String,
+    /// Its channels, events and gaps.
     pub header: Header,
-    /// Of the fastest channel.
+    /// The number of samples of the fastest channel.
     pub samples: usize,
+    /// What was assumed, repaired or left out in reading it, as sentences for the user.
     pub warnings: Vec<String>,
     /// The trigger channels whose events the file is known to list already.
     pub(crate) annotated_triggers: Vec<usize>,
@@ -31,6 +35,7 @@ pub struct Input<'a> {
 }
 
 impl<'a> Input<'a> {
+    /// A recording of `samples` samples that `source` delivers, with no files and no warnings yet.
     pub fn new(
         path: impl Into<PathBuf>,
         format: &str,
@@ -52,10 +57,12 @@ impl<'a> Input<'a> {
         }
     }
 
+    /// The length of the stored samples in seconds, without the gaps.
     pub fn duration_s(&self) -> f64 {
         self.samples as f64 / self.header.rate_hz
     }
 
+    /// The number of samples of one channel, at its own rate.
     pub fn samples_of(&self, channel: usize) -> usize {
         (self.samples as f64 * self.header.channels[channel].rate_share).round() as usize
     }
@@ -66,7 +73,9 @@ impl<'a> Input<'a> {
         self.header.channels = channels.iter().map(|&channel| self.header.channels[channel].clone()).collect();
         let fastest = self.header.channels.iter().map(|channel| channel.rate_share).fold(0.0, f64::max);
         if fastest < 1.0 {
-            self.header.channels.iter_mut().for_each(|channel| channel.rate_share /= fastest);
+            for channel in &mut self.header.channels {
+                channel.rate_share /= fastest;
+            }
             self.header.rate_hz = tidy_rate(self.header.rate_hz * fastest);
             self.samples = (self.samples as f64 * fastest).round() as usize;
         }
@@ -92,12 +101,14 @@ impl<'a> Input<'a> {
         ));
         let source = Uniform::new(self.source, &self.header.channels, self.samples);
         for channel in self.header.channels.iter_mut().filter(|channel| channel.rate_share < 1.0) {
-            (channel.rate_share, channel.codes) = (1.0, None);
+            channel.rate_share = 1.0;
+            channel.codes = None;
         }
         Self { source: Box::new(source), ..self }
     }
 
-    /// One pass over the samples, every one of which is a finite number.
+    /// Reads all samples from the start, and calls `visit` with each block. A value that is not
+    /// finite, or beyond 10¹⁵, is an error.
     pub fn for_each_block(&mut self, mut visit: impl FnMut(&[Vec<f64>]) -> Result<()>) -> Result<()> {
         let mut block = vec![Vec::new(); self.header.channels.len()];
         let mut left: Vec<usize> = (0..block.len()).map(|channel| self.samples_of(channel)).collect();
@@ -113,8 +124,8 @@ impl<'a> Input<'a> {
             for (channel, (values, left)) in block.iter_mut().zip(&mut left).enumerate() {
                 values.truncate(*left);
                 if let Some(index) = first_impossible(values) {
-                    let (label, sample) =
-                        (&self.header.channels[channel].label, self.samples_of(channel) - *left + index + 1);
+                    let label = &self.header.channels[channel].label;
+                    let sample = self.samples_of(channel) - *left + index + 1;
                     let fault = format!("sample {sample} of `{label}` is {:e}, which is no measurement", values[index]);
                     return Err(Error::in_file(
                         &self.path,
@@ -128,7 +139,8 @@ impl<'a> Input<'a> {
         Ok(())
     }
 
-    /// All of it in memory and at one rate, with the warnings of its reading.
+    /// Reads all samples into memory at the fastest channel's rate. The second value is the
+    /// warnings.
     pub fn load(self) -> Result<(Recording, Vec<String>)> {
         let mut input = self.at_one_rate();
         let values = input.samples as f64 * input.header.channels.len() as f64;
@@ -137,7 +149,9 @@ impl<'a> Input<'a> {
         let mut recording = Recording::zeros(input.header.clone(), input.samples);
         let mut start = 0;
         input.for_each_block(|block| {
-            block.iter().enumerate().for_each(|(channel, values)| recording.write_uv(channel, start, values));
+            for (channel, values) in block.iter().enumerate() {
+                recording.write_uv(channel, start, values);
+            }
             start += block[0].len();
             Ok(())
         })?;
@@ -148,12 +162,16 @@ impl<'a> Input<'a> {
 aurabench_dsp::kernel! {
     fn first_impossible(values: &[f64]) -> Option<usize> {
         let is_possible = |value: &f64| value.abs() <= MAX_MAGNITUDE;
-        // Without a way out, the first pass takes many values at a time.
-        if values.iter().fold(true, |all, value| all & is_possible(value)) { None } else { values.iter().position(|it| !is_possible(it)) }
+        // A pass that cannot stop early takes many values at a time.
+        if values.iter().fold(true, |all, value| all & is_possible(value)) {
+            return None;
+        }
+        values.iter().position(|value| !is_possible(value))
     }
 }
 
-/// A share times a rate is a round number but for its last bit.
+/// Rounds a rate to 12 digits, since `rate_hz × rate_share` may miss a round number by its last
+/// bit.
 pub(crate) fn tidy_rate(rate_hz: f64) -> f64 {
     format!("{rate_hz:.11e}").parse().expect("a number")
 }

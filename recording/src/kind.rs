@@ -1,12 +1,16 @@
 //! What a channel measures, as its label or a stated type tells.
 
+/// What a channel measures.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ChannelKind {
+    /// The brain's signal.
     Eeg,
+    /// Eye movements and blinks.
     Eog,
     /// Whole numbers, whose changes are events.
     Trigger,
+    /// Anything else, such as ECG, sound or a counter.
     Other,
 }
 

@@ -8,6 +8,8 @@ use aurabench_support::{Error, Result, unknown_name};
 use crate::wording::some_of;
 use crate::{ChannelKind, Input, electrodes};
 
+/// Makes the labels printable and distinct: an empty one becomes `Ch3`, and two `Cz` become `Cz-0`
+/// and `Cz-1`.
 pub(crate) fn tidy(input: &mut Input) {
     let channels = &mut input.header.channels;
     for (number, channel) in (1..).zip(channels.iter_mut()) {
@@ -55,7 +57,8 @@ pub(crate) fn find(input: &Input, what: &str, name: &str) -> Result<usize> {
     input.header.channel_named(name.trim()).ok_or_else(unknown)
 }
 
-/// `--channel-names`
+/// Gives the channels the user's names: one for each, one for each EEG channel, or `OLD=NEW` for
+/// some.
 pub(crate) fn rename(input: &mut Input, names: &[String]) -> Result<()> {
     if names.is_empty() {
         return Ok(());
@@ -87,6 +90,7 @@ pub(crate) fn rename(input: &mut Input, names: &[String]) -> Result<()> {
     }
 }
 
+/// The index and the new name of each channel that is renamed.
 fn new_names<'a>(input: &Input, names: &'a [String]) -> Result<Vec<(usize, &'a str)>> {
     let pairs: Vec<(&str, &str)> = names.iter().filter_map(|name| name.split_once('=')).collect();
     if pairs.len() == names.len() {
@@ -115,7 +119,7 @@ fn new_names<'a>(input: &Input, names: &'a [String]) -> Result<Vec<(usize, &'a s
     }
 }
 
-/// `--channel-kind`
+/// Gives each named channel the user's kind, or the status `bad` or `good`.
 pub(crate) fn set_kinds(input: &mut Input, kinds: &[(String, String)]) -> Result<()> {
     for (name, word) in kinds {
         let index = find(input, &format!("{CHANNEL_KIND_ARG}: "), name)?;

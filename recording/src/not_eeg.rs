@@ -8,9 +8,9 @@ use aurabench_support::arguments::{CHANNEL_KIND_ARG, TRIGGER_CHANNEL_ARG, UNIT_A
 use crate::wording::some_of;
 use crate::{ChannelKind, Input, ReadOptions, labels};
 
-/// A shorter channel says too little.
+/// A channel with fewer samples is not judged.
 const LEAST_SAMPLES: usize = 500;
-/// So many turns in a row show a measured signal.
+/// So many turns in a row show a measured signal. [`TurnCounter`] says what a turn is.
 const SIGNAL_TURNS: usize = 16;
 /// Codes and counts turn on a smaller share of their samples than this.
 const MAX_TURNING_SHARE: f64 = 0.2;
@@ -50,29 +50,37 @@ fn make_other(input: &mut Input, channels: &[usize], reason: &str) {
     if channels.is_empty() {
         return;
     }
-    channels.iter().for_each(|&index| input.header.channels[index].kind = ChannelKind::Other);
+    for &index in channels.iter() {
+        input.header.channels[index].kind = ChannelKind::Other;
+    }
     let labels: Vec<&str> = channels.iter().map(|&index| input.header.channels[index].label.as_str()).collect();
     input.warnings.push(format!("{} not taken as EEG, {reason}", some_of(&labels)));
 }
 
-/// The suspects that change, but seldom turn, beside EEG that does. It stops once all are signals.
+/// The suspects that hold codes or a count. There are none unless some EEG channel is a measured
+/// signal. Reading stops once every suspect has shown itself to be one.
 fn holding_codes(input: &mut Input, suspects: &[usize]) -> Result<Vec<usize>> {
     let eeg = input.header.channels_of(ChannelKind::Eeg);
-    let mut courses = vec![Course::default(); input.header.channels.len()];
-    let mut block = vec![Vec::new(); courses.len()];
+    let mut counters = vec![TurnCounter::default(); input.header.channels.len()];
+    let mut block = vec![Vec::new(); counters.len()];
     input.source.rewind()?;
-    while suspects.iter().any(|&index| !courses[index].is_signal) && input.source.read_only(&eeg, &mut block)? {
-        eeg.iter().for_each(|&index| courses[index].follow(&block[index]));
+    while suspects.iter().any(|&index| !counters[index].is_signal) && input.source.read_only(&eeg, &mut block)? {
+        for &index in eeg.iter() {
+            counters[index].follow(&block[index]);
+        }
         block.iter_mut().for_each(Vec::clear);
     }
     input.source.rewind()?;
-    let has_signal = courses.iter().any(|course| course.is_signal);
-    Ok(suspects.iter().copied().filter(|&index| has_signal && courses[index].holds_codes()).collect())
+    let has_signal = counters.iter().any(|counter| counter.is_signal);
+    Ok(suspects.iter().copied().filter(|&index| has_signal && counters[index].holds_codes()).collect())
 }
 
-/// A channel's values so far. It turns where it changes by another step than it did just before.
+/// Counts a channel's turns: the samples on which it changes, and by another step than just before.
+///
+/// Noise turns on nearly every sample. The count 1, 2, 3, 4 turns once, and the codes 0, 0, 5, 5, 0
+/// twice.
 #[derive(Clone, Default)]
-struct Course {
+struct TurnCounter {
     last: Option<f64>,
     last_step: f64,
     samples: usize,
@@ -81,7 +89,7 @@ struct Course {
     is_signal: bool,
 }
 
-impl Course {
+impl TurnCounter {
     fn follow(&mut self, values: &[f64]) {
         for &value in values.iter().filter(|value| value.is_finite()) {
             if self.is_signal {

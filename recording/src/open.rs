@@ -20,7 +20,9 @@ pub fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>> {
     if let Some(unit) = options.unit.as_ref().filter(|unit| microvolts_in(unit).is_none()) {
         return Err(Error::Input(unknown_name(UNIT_ARG.name(), unit, ["uV", "mV", "V", "nV"])));
     }
-    options.rate_hz.map_or(Ok(()), |rate_hz| Invalid::unless_within(SAMPLE_RATE_ARG.name(), rate_hz, RATES_HZ))?;
+    if let Some(rate_hz) = options.rate_hz {
+        Invalid::unless_within(SAMPLE_RATE_ARG.name(), rate_hz, RATES_HZ)?;
+    }
     if let Some(advice) = foreign::advice(path) {
         return Err(Error::in_file(path, advice));
     }
@@ -64,10 +66,14 @@ pub fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>> {
     missing::apply(select(input, &options.channels)?, options)
 }
 
-/// An event at a time that no sample has is given NaN as its onset, and is dropped here.
+/// Turns boundary events into gaps, drops the events and gaps outside the samples, and sorts both.
+///
+/// A reader gives NaN as the onset of an event at a time that no sample has, such as inside a gap.
 fn tidy_events(input: &mut Input) {
-    let (duration_s, half_sample_s) = (input.duration_s(), 0.5 / input.header.rate_hz);
-    let (events, gaps) = (&mut input.header.events, &mut input.header.gaps);
+    let duration_s = input.duration_s();
+    let half_sample_s = 0.5 / input.header.rate_hz;
+    let events = &mut input.header.events;
+    let gaps = &mut input.header.gaps;
     gaps.extend(boundaries::extract(events));
     let outside =
         events.extract_if(.., |event| !(-half_sample_s..duration_s - half_sample_s).contains(&event.onset_s)).count();
@@ -77,20 +83,24 @@ fn tidy_events(input: &mut Input) {
     for event in events.iter_mut() {
         // No format that we write can hold a control character.
         event.label = event.label.replace(char::is_control, " ").trim().into();
-        (event.onset_s, event.duration_s) = (event.onset_s.max(0.0), event.duration_s.clamp(0.0, duration_s));
+        event.onset_s = event.onset_s.max(0.0);
+        event.duration_s = event.duration_s.clamp(0.0, duration_s);
     }
     events.retain(|event| !event.label.is_empty());
     events.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
 
     let rate_hz = input.header.rate_hz;
     // EEGLAB puts a boundary half-way between two samples; it belongs to the later one.
-    gaps.iter_mut().for_each(|gap| gap.at_s = (gap.at_s * rate_hz + 0.1).round() / rate_hz);
+    for gap in gaps.iter_mut() {
+        gap.at_s = (gap.at_s * rate_hz + 0.1).round() / rate_hz;
+    }
     gaps.retain(|gap| gap.at_s > 0.0 && gap.at_s < duration_s);
     // Of the marks of one gap, one that tells its length is kept.
     gaps.sort_by(|a, b| a.at_s.total_cmp(&b.at_s).then(a.duration_s.is_none().cmp(&b.duration_s.is_none())));
     gaps.dedup_by_key(|gap| gap.at_s);
 }
 
+/// Keeps the channels that the user names, and warns of EEG among them that has no unit.
 fn select(mut input: Input<'static>, names: &[String]) -> Result<Input<'static>> {
     let mut chosen = Vec::new();
     for name in names {

@@ -2,16 +2,16 @@
 
 use crate::{Channel, ChannelKind};
 
-/// What a file may leave unsaid.
+/// What the user tells about a file, where it leaves something unsaid or says it wrongly.
 #[derive(Debug, Clone, Default)]
 pub struct ReadOptions {
-    /// For text and XDF.
+    /// The sampling rate of a text or XDF file. The other formats always state theirs.
     pub rate_hz: Option<f64>,
-    /// For channels that have none.
+    /// The unit, such as `uV`, of the channels for which the file gives none.
     pub unit: Option<String>,
-    /// For XDF: a name or a number.
+    /// The name or the number of the stream to read from an XDF file.
     pub stream: Option<String>,
-    /// Empty for all.
+    /// The names of the channels to keep, in this order; empty for all.
     pub channels: Vec<String>,
     /// The device that wrote a text file with no header.
     pub board: Option<String>,
@@ -19,7 +19,7 @@ pub struct ReadOptions {
     pub bridge_gaps_s: Option<f64>,
     /// New labels: one for each channel in order, or `OLD=NEW` for some.
     pub channel_names: Vec<String>,
-    /// A channel and its kind, or `bad` or `good`.
+    /// Pairs of a channel's name and its kind, such as `eog`, or its status, `bad` or `good`.
     pub channel_kinds: Vec<(String, String)>,
     /// The channel whose changes are events.
     pub trigger_channel: Option<String>,
@@ -28,19 +28,21 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
-    /// A channel of a file, with the user's unit where it has none.
+    /// A channel of a file, with the user's unit where it has none, and the factor that takes its
+    /// values to its new unit.
     pub(crate) fn channel(&self, label: &str, unit: &str) -> (Channel, f64) {
         let kind = self.kind_asked_for(label).unwrap_or_else(|| ChannelKind::of_label(label));
-        let stated = Channel::of_kind(label, unit, kind);
+        let (channel, factor) = Channel::of_kind(label, unit, kind);
         match &self.unit {
-            Some(unit) if stated.0.unit.is_empty() && kind != ChannelKind::Trigger => {
-                Channel::of_kind(label, unit, kind)
+            Some(user_unit) if channel.unit.is_empty() && kind != ChannelKind::Trigger => {
+                Channel::of_kind(label, user_unit, kind)
             }
-            _ => stated,
+            _ => (channel, factor),
         }
     }
 
-    /// As far as a flag names the channel by its label in the file; `rescale` sees to other names.
+    /// The kind that the user gives the channel with this label in the file. A channel that the
+    /// user names in another way, such as by its new label, is corrected later by `rescale`.
     fn kind_asked_for(&self, label: &str) -> Option<ChannelKind> {
         let is_named = |name: &str| name.trim().eq_ignore_ascii_case(label.trim());
         if self.trigger_channel.as_deref().is_some_and(is_named) {

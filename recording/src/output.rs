@@ -17,7 +17,8 @@ enum Format {
     Text { delimiter: char },
 }
 
-/// A file that can be written, so that a bad path fails before the long work.
+/// A file that is ready for a recording. It is created first, so that a bad path fails before the
+/// long work.
 pub struct Output {
     path: PathBuf,
     format: Format,
@@ -26,6 +27,7 @@ pub struct Output {
 
 /// Complete files that have not yet taken their names: see [`AtomicFile::finish_together`].
 pub struct Written {
+    /// The files, still under their temporary names.
     pub files: Vec<AtomicFile>,
     /// What the format could not hold, after the warnings of the reading.
     pub warnings: Vec<String>,
@@ -39,6 +41,8 @@ impl Written {
 }
 
 impl Output {
+    /// Prepares a file in the format of the path's extension: `.vhdr`, `.edf`, `.bdf`, `.csv` or
+    /// `.tsv`.
     pub fn create(path: &Path) -> Result<Self> {
         let format = match extension_of(path).as_str() {
             "edf" => Format::Edf(Number::I16),
@@ -65,11 +69,12 @@ impl Output {
             .collect()
     }
 
-    /// `progress` is told each further share of the work that is done.
+    /// Writes the whole recording. `progress` is called with each further share of the work that is
+    /// done; the shares add up to 1.
     pub fn write(self, input: Input, progress: &dyn Fn(f64)) -> Result<Written> {
-        if let Some(own) = self.paths().iter().find(|own| input.files.iter().any(|read| same_file(own, read))) {
+        if let Some(path) = self.paths().iter().find(|path| input.files.iter().any(|read| same_file(path, read))) {
             return Err(Error::in_file(
-                own,
+                path,
                 "is a file of the recording that is being read; give the output another name",
             ));
         }

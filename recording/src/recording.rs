@@ -9,14 +9,17 @@ use crate::{Event, Header};
 
 const MAX_BYTES: f64 = 4e9;
 
+/// A recording with all its samples in memory, at one rate.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Recording {
+    /// Its channels, events and gaps.
     pub header: Header,
     /// Channels × samples. An `f32` holds every code of a 24-bit converter.
     samples_uv: Array2<f32>,
 }
 
 impl Recording {
+    /// A recording of `samples` samples a channel, all of them 0.
     pub fn zeros(header: Header, samples: usize) -> Self {
         let shape = (header.channels.len(), samples);
         let samples_uv =
@@ -24,7 +27,8 @@ impl Recording {
         Self { header, samples_uv }
     }
 
-    /// The memory that so many values take; past the limit, an error that ends with `remedy`.
+    /// The bytes that `values` values take in memory. Past the limit of 4 GB, it is an error that
+    /// ends with `remedy`.
     pub fn bytes_for(values: f64, remedy: &str) -> Result<f64> {
         let bytes = values * size_of::<f32>() as f64;
         if bytes > MAX_BYTES {
@@ -37,19 +41,22 @@ impl Recording {
         Ok(bytes)
     }
 
-    /// The samples are channels × samples.
+    /// The header, and the samples in µV as channels × samples.
     pub fn into_parts(self) -> (Header, Array2<f32>) {
         (self.header, self.samples_uv)
     }
 
+    /// The number of samples in each channel.
     pub fn sample_count(&self) -> usize {
         self.samples_uv.ncols()
     }
 
+    /// All samples of one channel, in µV.
     pub fn channel_uv(&self, channel: usize) -> &[f32] {
         self.samples_uv.row(channel).to_slice().expect("rows are contiguous")
     }
 
+    /// All samples of one channel in µV, to be changed in place.
     pub fn channel_uv_mut(&mut self, channel: usize) -> &mut [f32] {
         self.samples_uv.row_mut(channel).into_slice().expect("rows are contiguous")
     }
@@ -64,22 +71,22 @@ impl Recording {
         aurabench_dsp::narrow(&mut self.channel_uv_mut(channel)[start..], values_uv);
     }
 
-    /// Overwrites all channels from sample `start` on, with frames that fit.
+    /// Overwrites all channels from sample `start` on. A frame is one value of each channel, and
+    /// the frames must not reach past the end.
     pub fn write_block(&mut self, start: usize, frames_uv: &[f32]) {
         let signals_uv = self.samples_uv.as_slice_mut().expect("rows are contiguous");
         aurabench_dsp::scatter(frames_uv, self.header.channels.len(), signals_uv, start);
     }
 
-    /// Overwrites all channels from sample `start` on, as far as the recording goes.
+    /// Overwrites all channels from sample `start` on. A frame is one value of each channel, and
+    /// frames past the end are dropped.
     pub fn write_frames(&mut self, start: usize, frames_uv: &[f64]) {
         let channels = self.header.channels.len();
         for channel in 0..channels {
             let values_uv = frames_uv.iter().skip(channel).step_by(channels);
-            self.channel_uv_mut(channel)
-                .iter_mut()
-                .skip(start)
-                .zip(values_uv)
-                .for_each(|(stored, &value)| *stored = value as f32);
+            for (stored, &value) in self.channel_uv_mut(channel).iter_mut().skip(start).zip(values_uv) {
+                *stored = value as f32;
+            }
         }
     }
 

@@ -2,7 +2,8 @@
 
 use crate::{Channel, ChannelKind, Input};
 
-/// Such as `eog bad`. `None` where a reader learns it all from the label and unit as written.
+/// The note to write for a channel, such as `eog bad`. `None` where a reader learns its kind and
+/// status from the label and unit as written.
 pub(crate) fn note(channel: &Channel, written_label: &str) -> Option<String> {
     let is_plain = channel.kind != ChannelKind::Trigger && is_told_by_label(channel, written_label);
     (!is_plain).then(|| format!("{} {}", channel.kind.name(), channel.status()))

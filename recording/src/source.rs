@@ -5,6 +5,7 @@ use aurabench_support::Result;
 /// About how many values a source delivers at a time.
 pub(crate) const BLOCK_VALUES: usize = 1 << 17;
 
+/// Delivers a recording's samples in blocks, which hold one list of values for each channel.
 pub trait Source {
     /// Goes back to the first sample.
     fn rewind(&mut self) -> Result<()>;
@@ -18,7 +19,7 @@ pub trait Source {
     }
 }
 
-/// Told of each block that a writer has dealt with.
+/// What a writer calls with each block that it has dealt with, to report progress.
 pub(crate) type Advance<'a> = &'a dyn Fn(&[Vec<f64>]);
 
 /// Delivers some of another source's channels.
@@ -38,10 +39,9 @@ impl Source for Selection<'_> {
     fn read(&mut self, block: &mut [Vec<f64>]) -> Result<bool> {
         self.all.iter_mut().for_each(Vec::clear);
         let is_more = self.inner.read(&mut self.all)?;
-        block
-            .iter_mut()
-            .zip(&self.channels)
-            .for_each(|(values, &channel)| values.extend_from_slice(&self.all[channel]));
+        for (values, &channel) in block.iter_mut().zip(&self.channels) {
+            values.extend_from_slice(&self.all[channel]);
+        }
         Ok(is_more)
     }
 }

@@ -5,7 +5,9 @@ use crate::Header;
 /// A decision window. It leaves out the class, so that features cannot depend on it.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Trial {
+    /// When the window begins, in seconds from the recording's first sample.
     pub onset_s: f64,
+    /// The length of the window, in seconds.
     pub duration_s: f64,
     /// Name and onset in seconds of each sound that starts in the window.
     pub stimuli: Vec<(String, f64)>,
@@ -18,7 +20,8 @@ impl Trial {
         is_spread && classes.iter().all(|class| self.stimuli.iter().any(|(name, _)| name == class))
     }
 
-    /// The start of the window. It keeps all of `stimuli`, which tell what kind of trial it is.
+    /// The trial with its window cut to the first `share` of its length. It keeps all of `stimuli`,
+    /// which tell what kind of trial it is.
     pub fn first(&self, share: f64) -> Self {
         Self { duration_s: self.duration_s * share, ..self.clone() }
     }

@@ -11,16 +11,17 @@ use crate::{Channel, ChannelKind, Source};
 /// Values that wait beyond those in use; the interpolator looks ahead by fewer.
 const LOOK_AHEAD: usize = Interpolator::MOST_AHEAD;
 
-/// Signals are interpolated within their band and pass through their own samples; triggers are held.
+/// A source whose channels all have the fastest one's rate. Signals are interpolated within their
+/// band and pass through their own samples; triggers are held.
 pub(crate) struct Uniform<'a> {
     inner: Box<dyn Source + 'a>,
-    lanes: Vec<Lane>,
+    resamplers: Vec<ChannelResampler>,
     samples: usize,
     done: usize,
 }
 
-struct Lane {
-    share: f64,
+struct ChannelResampler {
+    rate_share: f64,
     interpolator: Option<Interpolator>,
     queue: Queue,
 }
@@ -51,41 +52,47 @@ impl Queue {
     }
 }
 
-impl Lane {
-    fn new(share: f64, interpolates: bool) -> Self {
-        Self { share, interpolator: interpolates.then(|| Interpolator::new(1, share, 1.0)), queue: Queue::default() }
+impl ChannelResampler {
+    fn new(rate_share: f64, interpolates: bool) -> Self {
+        Self {
+            rate_share,
+            interpolator: interpolates.then(|| Interpolator::new(1, rate_share, 1.0)),
+            queue: Queue::default(),
+        }
     }
 }
 
 impl<'a> Uniform<'a> {
     pub fn new(inner: Box<dyn Source + 'a>, channels: &[Channel], samples: usize) -> Self {
-        let lane = |channel: &Channel| {
-            Lane::new(channel.rate_share, channel.rate_share < 1.0 && channel.kind != ChannelKind::Trigger)
+        let resampler = |channel: &Channel| {
+            ChannelResampler::new(channel.rate_share, channel.rate_share < 1.0 && channel.kind != ChannelKind::Trigger)
         };
-        Self { inner, lanes: channels.iter().map(lane).collect(), samples, done: 0 }
+        Self { inner, resamplers: channels.iter().map(resampler).collect(), samples, done: 0 }
     }
 }
 
 impl Source for Uniform<'_> {
     fn rewind(&mut self) -> Result<()> {
         self.done = 0;
-        self.lanes.iter_mut().for_each(|lane| *lane = Lane::new(lane.share, lane.interpolator.is_some()));
+        for resampler in &mut self.resamplers {
+            *resampler = ChannelResampler::new(resampler.rate_share, resampler.interpolator.is_some());
+        }
         self.inner.rewind()
     }
 
     fn read(&mut self, block: &mut [Vec<f64>]) -> Result<bool> {
         let frames = self.done..self.samples.min(self.done + BLOCK_VALUES.div_ceil(block.len()));
-        let is_short = |lane: &Lane| {
-            lane.queue.taken + lane.queue.waiting.len() < (frames.end as f64 * lane.share) as usize + LOOK_AHEAD
+        let is_short = |resampler: &ChannelResampler| {
+            resampler.queue.taken + resampler.queue.waiting.len()
+                < (frames.end as f64 * resampler.rate_share) as usize + LOOK_AHEAD
         };
         let mut arrived = vec![Vec::new(); block.len()];
-        while self.lanes.iter().any(is_short) && self.inner.read(&mut arrived)? {
-            self.lanes
-                .iter_mut()
-                .zip(&mut arrived)
-                .for_each(|(lane, values)| lane.queue.waiting.extend(values.drain(..)));
+        while self.resamplers.iter().any(is_short) && self.inner.read(&mut arrived)? {
+            for (resampler, values) in self.resamplers.iter_mut().zip(&mut arrived) {
+                resampler.queue.waiting.extend(values.drain(..));
+            }
         }
-        for (Lane { share, interpolator, queue }, values) in self.lanes.iter_mut().zip(block) {
+        for (ChannelResampler { rate_share, interpolator, queue }, values) in self.resamplers.iter_mut().zip(block) {
             let start = values.len();
             values.resize(start + frames.len(), 0.0);
             if let Some(interpolator) = interpolator {
@@ -93,7 +100,8 @@ impl Source for Uniform<'_> {
                 continue;
             }
             for (value, frame) in values[start..].iter_mut().zip(frames.clone()) {
-                *value = if queue.taken <= (frame as f64 * *share + 1e-6) as usize { queue.take() } else { queue.last };
+                *value =
+                    if queue.taken <= (frame as f64 * *rate_share + 1e-6) as usize { queue.take() } else { queue.last };
             }
         }
         self.done = frames.end;

@@ -34,9 +34,11 @@ pub(super) struct Ascii {
 }
 
 impl Ascii {
-    /// With the number of samples that every channel has.
+    /// Checks every line of the file. Gives the source, and the number of samples that every
+    /// channel has.
     pub fn open(data: DataFile, ini: &Ini, warnings: &mut Vec<String>) -> Result<(Self, usize)> {
-        let (skip_lines, skip_columns) = (ini.count(SECTION, "SkipLines")?, ini.count(SECTION, "SkipColumns")?);
+        let skip_lines = ini.count(SECTION, "SkipLines")?;
+        let skip_columns = ini.count(SECTION, "SkipColumns")?;
         let has_decimal_comma = ini.get(SECTION, "DecimalSymbol") == Some(",");
         let mut ascii = Self {
             data,
@@ -49,17 +51,27 @@ impl Ascii {
             done: 0,
         };
         let channels = ascii.data.factors.len();
-        let (mut cursor, mut lines, mut shortest, mut last) = (Cursor::default(), 0, usize::MAX, channels);
+        let mut cursor = Cursor::default();
+        let mut lines = 0;
+        let mut fewest_values = usize::MAX;
+        let mut last_line_values = channels;
         loop {
-            let (start, mut count) = (cursor, 0);
+            let start = cursor;
+            let mut count = 0;
             let is_more = ascii.read_line(&mut cursor, usize::MAX, |_| count += 1)?;
             if count > 0 {
-                if !ascii.data.is_vectorized && (last != channels || count > channels) {
-                    let (line, count) = if count > channels { (start.line + 1, count) } else { (start.line, last) };
-                    return Err(ascii.data.file.error(format!("near line {line} there are {count} values for {channels} channels; check SkipColumns in the header")));
+                if !ascii.data.is_vectorized && (last_line_values != channels || count > channels) {
+                    let line = if count > channels { start.line + 1 } else { start.line };
+                    let count = if count > channels { count } else { last_line_values };
+                    let fault = format!("near line {line} there are {count} values for {channels} channels");
+                    return Err(ascii.data.file.error(format!("{fault}; check SkipColumns in the header")));
                 }
-                ascii.starts.extend((lines < channels).then_some(start));
-                (lines, shortest, last) = (lines + 1, shortest.min(count), count);
+                if lines < channels {
+                    ascii.starts.push(start);
+                }
+                lines += 1;
+                fewest_values = fewest_values.min(count);
+                last_line_values = count;
             }
             if !is_more {
                 break;
@@ -71,10 +83,11 @@ impl Ascii {
                 .file
                 .error(format!("there are {lines} lines for {channels} channels; check SkipLines in the header")));
         }
-        if !ascii.data.is_vectorized && last < channels {
+        if !ascii.data.is_vectorized && last_line_values < channels {
             warnings.push("it is truncated: the last line is not whole, and is left out".into());
         }
-        ascii.samples = if ascii.data.is_vectorized { shortest } else { lines - usize::from(last < channels) };
+        ascii.samples =
+            if ascii.data.is_vectorized { fewest_values } else { lines - usize::from(last_line_values < channels) };
         let samples = ascii.samples;
         Ok((ascii, samples))
     }
@@ -97,7 +110,8 @@ impl Ascii {
             match ending {
                 None => return Ok(false),
                 Some(b'\n') => {
-                    (cursor.line, cursor.column) = (cursor.line + 1, 0);
+                    cursor.line += 1;
+                    cursor.column = 0;
                     break;
                 }
                 Some(_) => {}
@@ -114,7 +128,8 @@ fn next_word(file: &mut ByteFile, offset: &mut u64, has_decimal_comma: bool) -> 
     let end = bytes
         .iter()
         .position(|&byte| byte.is_ascii_whitespace() || byte == b';' || (byte == b',' && !has_decimal_comma));
-    let (word, ending) = (text_of(&bytes[..end.unwrap_or(left)]), end.map(|end| bytes[end]));
+    let word = text_of(&bytes[..end.unwrap_or(left)]);
+    let ending = end.map(|end| bytes[end]);
     *offset += end.map_or(left, |end| end + 1) as u64;
     if ending.is_none() && *offset < file.length {
         return Err(file.error("it is not text; check DataFormat in the header"));
@@ -124,19 +139,22 @@ fn next_word(file: &mut ByteFile, offset: &mut u64, has_decimal_comma: bool) -> 
 
 impl Source for Ascii {
     fn rewind(&mut self) -> Result<()> {
-        (self.cursors, self.done) = (self.starts.clone(), 0);
+        self.cursors = self.starts.clone();
+        self.done = 0;
         Ok(())
     }
 
     fn read(&mut self, block: &mut [Vec<f64>]) -> Result<bool> {
         let frames = BLOCK_VALUES.div_ceil(block.len()).min(self.samples - self.done);
-        let (mut cursors, factors) = (std::mem::take(&mut self.cursors), self.data.factors.clone());
+        let mut cursors = std::mem::take(&mut self.cursors);
+        let factors = self.data.factors.clone();
         if self.data.is_vectorized {
             for ((values, cursor), factor) in block.iter_mut().zip(&mut cursors).zip(factors) {
                 self.read_line(cursor, frames, |value| values.push(factor * value))?;
             }
         } else {
-            let (mut taken, wanted) = (0, frames * block.len());
+            let mut taken = 0;
+            let wanted = frames * block.len();
             let mut is_more = true;
             while is_more && taken < wanted {
                 is_more = self.read_line(&mut cursors[0], wanted - taken, |value| {
@@ -145,7 +163,8 @@ impl Source for Ascii {
                 })?;
             }
         }
-        (self.cursors, self.done) = (cursors, self.done + frames);
+        self.cursors = cursors;
+        self.done += frames;
         Ok(frames > 0)
     }
 }

@@ -22,7 +22,7 @@ pub(super) struct Binary {
 }
 
 impl Binary {
-    /// With the number of samples that every channel has.
+    /// Gives the source, and the number of samples that every channel has.
     pub fn open(data: DataFile, ini: &Ini, warnings: &mut Vec<String>) -> Result<(Self, usize)> {
         let types = [
             ("INT_16", Number::I16),
@@ -36,24 +36,24 @@ impl Binary {
             .optional(SECTION, "BinaryFormat", &wanted, |value| Some(types.iter().find(|named| named.0 == value)?.1))?
             .unwrap_or(Number::I16);
         // The format applies this to whole numbers alone.
-        let is_big_endian = ini.optional(SECTION, "UseBigEndianOrder", "YES or NO", |value| {
-            ["NO", "YES"].iter().position(|&word| word == value)
-        })? == Some(1)
+        let is_big_endian = ini.is_second_of(SECTION, "UseBigEndianOrder", "YES or NO", ["NO", "YES"])? == Some(true)
             && number.range().is_some();
         for key in ["ChannelOffset", "SegmentHeaderSize"] {
             ini.optional(SECTION, key, "0, as other layouts are not read", |value| (value == "0").then_some(()))?;
         }
         let offset = ini.count(SECTION, "DataOffset")?;
         let bytes = data.file.length.saturating_sub(offset).saturating_sub(ini.count(SECTION, "TrailerSize")?);
-        let (channels, frame_bytes) = (data.factors.len() as u64, (data.factors.len() * number.bytes()) as u64);
-        let (mut stride, mut samples) = (bytes / frame_bytes, bytes / frame_bytes);
+        let channels = data.factors.len() as u64;
+        let frame_bytes = (data.factors.len() * number.bytes()) as u64;
+        let mut stride = bytes / frame_bytes;
+        let mut samples = bytes / frame_bytes;
         match data.stated_samples {
             // Cutting such a file short takes from the last channel alone.
             Some(stated) if data.is_vectorized => {
-                (stride, samples) = (
-                    stated,
-                    (bytes / number.bytes() as u64).saturating_sub(stated.saturating_mul(channels - 1)).min(stated),
-                );
+                let values = bytes / number.bytes() as u64;
+                let before_last_channel = stated.saturating_mul(channels - 1);
+                stride = stated;
+                samples = values.saturating_sub(before_last_channel).min(stated);
             }
             _ if bytes.is_multiple_of(frame_bytes) => {}
             _ if data.is_vectorized => {
@@ -80,7 +80,8 @@ impl Source for Binary {
     }
 
     fn read(&mut self, block: &mut [Vec<f64>]) -> Result<bool> {
-        let (width, channels) = (self.number.bytes(), block.len());
+        let width = self.number.bytes();
+        let channels = block.len();
         let frames = BLOCK_VALUES.div_ceil(channels).min((self.samples - self.done) as usize);
         let decode = |bytes: &[u8]| {
             if !self.is_big_endian {

@@ -2,12 +2,13 @@
 
 use crate::byte_file::ByteFile;
 
-/// What both kinds of data file need to know.
+/// What the readers of binary and of text data both need to know.
 pub(super) struct DataFile {
     pub file: ByteFile,
-    /// From a stored number to a channel's value.
+    /// For each channel, the factor from a stored number to its value.
     pub factors: Vec<f64>,
-    /// All of one channel comes before the next.
+    /// Whether all of one channel comes before the next. Otherwise the channels take turns.
     pub is_vectorized: bool,
+    /// The header's `DataPoints`, if it has them.
     pub stated_samples: Option<u64>,
 }

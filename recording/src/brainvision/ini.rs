@@ -75,7 +75,12 @@ impl Ini {
             .ok_or_else(|| Error::in_file(&self.path, format!("[{section}] lacks {key}; add it as {wanted}")))
     }
 
-    /// 0 if absent.
+    /// For a key with two possible words: whether it has the second one, or `None` if it is absent.
+    pub fn is_second_of(&self, section: &str, key: &str, wanted: &str, words: [&str; 2]) -> Result<Option<bool>> {
+        self.optional(section, key, wanted, |value| words.contains(&value).then_some(value == words[1]))
+    }
+
+    /// The whole number that a key gives, or 0 if it is absent.
     pub fn count(&self, section: &str, key: &str) -> Result<u64> {
         Ok(self.optional(section, key, "a whole number", |value| value.parse().ok())?.unwrap_or(0))
     }

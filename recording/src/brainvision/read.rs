@@ -19,9 +19,7 @@ const COMMON: &str = "Common Infos";
 
 pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>> {
     let ini = Ini::read(path)?;
-    let choice = |key, no: &str, yes: &str| {
-        ini.optional(COMMON, key, &format!("{no} or {yes}"), |value| [no, yes].iter().position(|&word| word == value))
-    };
+    let is_second_of = |key, words: [&str; 2]| ini.is_second_of(COMMON, key, &words.join(" or "), words);
     let count = ini.required(COMMON, "NumberOfChannels", &format!("1 to {MAX_CHANNELS}"), |value| {
         value.parse().ok().filter(|count| (1..=MAX_CHANNELS).contains(count))
     })?;
@@ -49,23 +47,21 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
         )
     })?;
     let marker_path = companion(&ini, "MarkerFile", &["vmrk"], &mut warnings);
-    match &marker_path {
-        Some(markers) => read_markers(markers, &mut header)?,
-        None => warnings.extend(
-            ini.get(COMMON, "MarkerFile")
-                .map(|name| format!("its MarkerFile `{name}` is not beside it, so there are no events")),
-        ),
+    if let Some(markers) = &marker_path {
+        read_markers(markers, &mut header)?;
+    } else if let Some(name) = ini.get(COMMON, "MarkerFile") {
+        warnings.push(format!("its MarkerFile `{name}` is not beside it, so there are no events"));
     }
     let stated_samples = Some(ini.count(COMMON, "DataPoints")?).filter(|&samples| samples > 0);
     let data = DataFile {
         file: ByteFile::open(&data_path)?,
         factors,
-        is_vectorized: choice("DataOrientation", "MULTIPLEXED", "VECTORIZED")? == Some(1),
+        is_vectorized: is_second_of("DataOrientation", ["MULTIPLEXED", "VECTORIZED"])?.unwrap_or(false),
         stated_samples,
     };
     // The format's default is ASCII, but a header with binary details means those.
-    let is_ascii = choice("DataFormat", "BINARY", "ASCII")?
-        .map_or(ini.get("Binary Infos", "BinaryFormat").is_none(), |choice| choice == 1);
+    let is_ascii =
+        is_second_of("DataFormat", ["BINARY", "ASCII"])?.unwrap_or(ini.get("Binary Infos", "BinaryFormat").is_none());
     let mut input = if is_ascii {
         let (source, samples) = Ascii::open(data, &ini, &mut warnings)?;
         Input::new(path, "BrainVision", header, samples, source)
@@ -133,33 +129,34 @@ fn companion(ini: &Ini, key: &str, extensions: &[&str], warnings: &mut Vec<Strin
     };
     let stated = ini.get(COMMON, key)?.rsplit(['/', '\\']).next()?;
     find(stated).or_else(|| find(&stated.replace("$b", &stem))).or_else(|| {
-        let own = extensions.iter().find_map(|extension| find(&format!("{stem}.{extension}")))?;
-        warnings.push(format!("its {key} `{stated}` is not beside it, so {} is read", own.display()));
-        Some(own)
+        let namesake = extensions.iter().find_map(|extension| find(&format!("{stem}.{extension}")))?;
+        warnings.push(format!("its {key} `{stated}` is not beside it, so {} is read", namesake.display()));
+        Some(namesake)
     })
+}
+
+/// The marker that a recorder writes when it starts or resumes.
+struct NewSegment {
+    at_s: f64,
+    date: Option<NaiveDateTime>,
 }
 
 /// Each `New Segment` after the first sample is a gap; their dates tell how long.
 fn read_markers(path: &Path, header: &mut Header) -> Result<()> {
-    let mut segments: Vec<(f64, Option<NaiveDateTime>)> = Vec::new();
+    let mut segments = Vec::new();
     for_each_entry(path, |lines, section, key, value| {
         if section != "marker infos" || !key.starts_with("mk") {
             return Ok(());
         }
         let [marker_type, description, position, size, _, date] = fields(value);
-        let (Some(position), Some(size)) =
-            (parse_number(&position), if size.is_empty() { Some(0.0) } else { parse_number(&size) })
-        else {
-            return Err(lines.error(format!("`{value}` is no marker; write it as TYPE,DESCRIPTION,POSITION,SIZE")));
-        };
+        let no_marker = || lines.error(format!("`{value}` is no marker; write it as TYPE,DESCRIPTION,POSITION,SIZE"));
+        let position = parse_number(&position).ok_or_else(no_marker)?;
+        let size = if size.is_empty() { 0.0 } else { parse_number(&size).ok_or_else(no_marker)? };
         // Positions count from 1, but some writers start at 0.
         let onset_s = (if position == 0.0 { 0.0 } else { position - 1.0 }) / header.rate_hz;
         if marker_type.eq_ignore_ascii_case(NEW_SEGMENT) {
-            return push_limited(
-                path,
-                &mut segments,
-                (onset_s, NaiveDateTime::parse_from_str(&date, DATE_PATTERN).ok()),
-            );
+            let date = NaiveDateTime::parse_from_str(&date, DATE_PATTERN).ok();
+            return push_limited(path, &mut segments, NewSegment { at_s: onset_s, date });
         }
         let event = Event::new(
             if description.is_empty() { &marker_type } else { &description },
@@ -169,18 +166,16 @@ fn read_markers(path: &Path, header: &mut Header) -> Result<()> {
         push_limited(path, &mut header.events, Event { marker_type, ..event })
     })?;
     marker_types::qualify_labels(&mut header.events);
-    segments.sort_by(|a, b| a.0.total_cmp(&b.0));
-    header.start = segments.first().filter(|segment| segment.0 == 0.0).and_then(|segment| segment.1);
-    let mut before = (0.0, None);
-    for (at_s, date) in segments {
-        let passed_s = date.zip(before.1).map(|(date, earlier): (_, NaiveDateTime)| (date - earlier).as_seconds_f64());
-        header.gaps.push(Gap {
-            at_s,
-            duration_s: passed_s
-                .map(|seconds| seconds - (at_s - before.0))
-                .filter(|&seconds| seconds > 0.5 / header.rate_hz),
-        });
-        before = (at_s, date);
+    segments.sort_by(|a, b| a.at_s.total_cmp(&b.at_s));
+    header.start = segments.first().filter(|segment| segment.at_s == 0.0).and_then(|segment| segment.date);
+    let mut before = NewSegment { at_s: 0.0, date: None };
+    for segment in segments {
+        let stored_s = segment.at_s - before.at_s;
+        let missing_s =
+            segment.date.zip(before.date).map(|(date, earlier)| (date - earlier).as_seconds_f64() - stored_s);
+        let duration_s = missing_s.filter(|&seconds| seconds > 0.5 / header.rate_hz);
+        header.gaps.push(Gap { at_s: segment.at_s, duration_s });
+        before = segment;
     }
     Ok(())
 }

@@ -29,15 +29,16 @@ pub(crate) fn write(
         .filter(|stem| stem.trim_start() == *stem && !stem.contains(char::is_control));
     let stem =
         stem.ok_or_else(|| Error::in_file(path, "a BrainVision header cannot hold this file name; use a plain one"))?;
-    let (mut markers, mut data) =
-        (AtomicFile::create(&path.with_extension("vmrk"))?, AtomicFile::create(&path.with_extension("eeg"))?);
+    let mut markers = AtomicFile::create(&path.with_extension("vmrk"))?;
+    let mut data = AtomicFile::create(&path.with_extension("eeg"))?;
     header_file.append(header_text(stem, &input.header).as_bytes())?;
     markers.append(marker_text(stem, &input.header).as_bytes())?;
     if input.header.start.is_none() && input.header.gaps.iter().any(|gap| gap.duration_s.is_some()) {
         input.warnings.push("gaps are marked as new segments, but with no date their lengths are lost".into());
     }
 
-    let (mut bytes, mut losses) = (Vec::new(), vec![0.0f64; input.header.channels.len()]);
+    let mut bytes = Vec::new();
+    let mut losses = vec![0.0f64; input.header.channels.len()];
     input.for_each_block(|block| {
         bytes.resize(block.len() * block[0].len(), [0; 4]);
         for (channel, (values, loss)) in block.iter().zip(&mut losses).enumerate() {
@@ -107,17 +108,13 @@ fn marker_text(stem: &str, header: &Header) -> String {
             start.checked_add_signed(TimeDelta::microseconds((clock.clock_s(at_s) * 1e6).round() as i64))
         });
         let position = header.samples_in(at_s) + 1;
-        (
-            position,
-            format!(
-                "{NEW_SEGMENT},,{position},1,0{}",
-                date.map_or(String::new(), |date| format!(",{}", date.format(DATE_PATTERN)))
-            ),
-        )
+        let date = date.map_or(String::new(), |date| format!(",{}", date.format(DATE_PATTERN)));
+        (position, format!("{NEW_SEGMENT},,{position},1,0{date}"))
     });
     let events = header.events.iter().map(|event| {
         let (kind, description) = type_and_description(event);
-        let (position, length) = (header.samples_in(event.onset_s) + 1, header.samples_in(event.duration_s).max(1));
+        let position = header.samples_in(event.onset_s) + 1;
+        let length = header.samples_in(event.duration_s).max(1);
         (position, format!("{},{},{position},{length},0", escape(kind), escape(description)))
     });
     // MNE reads a marker as `type/description`, and skips as many samples as its size.

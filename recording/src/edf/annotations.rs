@@ -27,7 +27,9 @@ pub(super) fn parse(bytes: &[u8]) -> Annotations {
             .unwrap_or_default()
             .split(|&byte| byte == BEFORE_DURATION)
             .map(|time| parse_number(&text_of(time)));
-        let (Some(Some(onset_s)), Some(duration_s)) = (times.next(), times.next().unwrap_or(Some(0.0))) else {
+        let onset_s = times.next().flatten();
+        let duration_s = times.next().unwrap_or(Some(0.0));
+        let Some((onset_s, duration_s)) = onset_s.zip(duration_s) else {
             found.malformed += 1;
             continue;
         };

@@ -10,9 +10,10 @@ pub(super) const TRIGGER_LABELS: [&str; 2] = ["Status", "Trigger"];
 /// Widths of a signal's fields: label, transducer, unit, physical and digital minimum and maximum,
 /// prefiltering, samples in a record, and a reserve. Each is given for all signals before the next.
 pub(super) const SIGNAL_FIELDS: [usize; 10] = [16, 80, 8, 8, 8, 8, 8, 80, 8, 32];
-/// Of the main header, and of each signal's.
+/// The length of the main header, and of each signal's.
 pub(super) const HEADER_BYTES: usize = 256;
 
+/// Whether a label is one of these, in any letter case.
 pub(super) fn is_among(label: &str, labels: [&str; 2]) -> bool {
     labels.iter().any(|known| known.eq_ignore_ascii_case(label.trim()))
 }

@@ -11,9 +11,10 @@ pub(super) struct FileHeader {
     pub number: Number,
     /// Such as `EDF+D`.
     pub format: String,
+    /// Whether aurabench wrote the file.
     pub is_ours: bool,
     pub start: Option<NaiveDateTime>,
-    /// `None` where the writer did not know.
+    /// The number of records by the header; `None` where the writer did not know it.
     pub stated_records: Option<u64>,
     pub record_s: f64,
     pub record_bytes: u64,
@@ -28,8 +29,9 @@ pub(super) struct Signal {
     pub unit: String,
     /// `None` where the limits are equal or no numbers.
     pub calibration: Option<Calibration>,
+    /// The number of its samples in each record.
     pub samples: usize,
-    /// Of its first byte in a record.
+    /// The place of its first byte in a record.
     pub offset: u64,
 }
 
@@ -48,18 +50,22 @@ impl Signal {
 }
 
 impl FileHeader {
+    /// The main header's fields are named by their first byte and their width, as in the
+    /// specification.
     pub fn read(file: &mut ByteFile) -> Result<Self> {
         let main = file.read_at(0, HEADER_BYTES)?.to_vec();
         let field = |start: usize, width: usize| text_of(&main[start..start + width]);
+        let recording = field(88, 80);
         let (number, family) = match &main[..8] {
             [0xff, ..] => (Number::I24, "BDF"),
             _ if field(0, 8) == "0" => (Number::I16, "EDF"),
             _ => return Err(file.error("it does not begin as EDF or BDF does; check the extension")),
         };
         let count = whole(file, &field(252, 4), "number of signals", MAX_CHANNELS as f64)?;
-        let record_s = parse_number(&field(244, 8)).filter(|&seconds| seconds > 0.0);
+        let record_text = field(244, 8);
+        let record_s = parse_number(&record_text).filter(|&seconds| seconds > 0.0);
         let record_s = record_s.ok_or_else(|| {
-            file.error(format!("records of `{}` s hold no signal; name the recording itself", field(244, 8)))
+            file.error(format!("records of `{record_text}` s hold no signal; name the recording itself"))
         })?;
 
         let block = file.read_at(HEADER_BYTES as u64, count * HEADER_BYTES)?.to_vec();
@@ -67,12 +73,7 @@ impl FileHeader {
         let mut record_bytes = 0;
         for index in 0..count {
             let [label, transducer, unit, low, high, digital_low, digital_high, _, samples, _] =
-                std::array::from_fn(|place| {
-                    text_of(
-                        &block[count * SIGNAL_FIELDS[..place].iter().sum::<usize>() + index * SIGNAL_FIELDS[place]..]
-                            [..SIGNAL_FIELDS[place]],
-                    )
-                });
+                signal_fields(&block, count, index);
             let samples = whole(file, &samples, &format!("number of samples of `{label}`"), 1e8)?;
             signals.push(Signal {
                 label,
@@ -85,11 +86,13 @@ impl FileHeader {
             record_bytes += (samples * number.bytes()) as u64;
         }
         let variant = ["+C", "+D"].into_iter().find(|variant| main[195..].starts_with(variant.as_bytes()));
+        let date = field(168, 8);
+        let time = field(176, 8);
         Ok(Self {
             number,
             format: format!("{family}{}", variant.unwrap_or_default()),
-            is_ours: field(88, 80).ends_with(EQUIPMENT),
-            start: start(&field(88, 80), &field(168, 8), &field(176, 8)),
+            is_ours: recording.ends_with(EQUIPMENT),
+            start: start(&recording, &date, &time),
             stated_records: field(236, 8).parse().ok().filter(|&records| records > 0),
             record_s,
             record_bytes,
@@ -100,6 +103,18 @@ impl FileHeader {
     }
 }
 
+/// The fields of the signal `index` in the headers of `count` signals, which hold all labels, then all
+/// transducers, and so on.
+fn signal_fields(headers: &[u8], count: usize, index: usize) -> [String; 10] {
+    let mut field_start = 0;
+    SIGNAL_FIELDS.map(|width| {
+        let start = field_start + index * width;
+        field_start += count * width;
+        text_of(&headers[start..start + width])
+    })
+}
+
+/// A whole number from 0 to `most`; an error calls it `name`.
 fn whole(file: &ByteFile, text: &str, name: &str, most: f64) -> Result<usize> {
     let number = parse_number(text).filter(|number| number.fract() == 0.0 && (0.0..=most).contains(number));
     number
@@ -117,7 +132,10 @@ impl Calibration {
     }
 }
 
-/// `dd.mm.yy` runs from 1985 to 2084. EDF+ states the year in full, or an X for a hidden date.
+/// The date and time of the first record, from three fields of the header.
+///
+/// `dd.mm.yy` runs from 1985 to 2084. EDF+ states the year in full in `recording`, or an X for a
+/// hidden date.
 fn start(recording: &str, date: &str, time: &str) -> Option<NaiveDateTime> {
     let parts = |text: &str| -> Option<[u32; 3]> {
         text.split(|c: char| !c.is_ascii_digit() && c != ' ')

@@ -16,7 +16,7 @@ use crate::{Channel, Codes, Header, Input, ReadOptions, Source, role};
 
 /// One signal's place in a record, and how its numbers become values.
 #[derive(Clone)]
-struct Lane {
+struct StoredSignal {
     offset: u64,
     samples: usize,
     step: f64,
@@ -29,7 +29,7 @@ struct Records {
     data_offset: u64,
     record_bytes: u64,
     records: u64,
-    lanes: Vec<Lane>,
+    stored_signals: Vec<StoredSignal>,
     /// A long record is read in this many pieces.
     pieces: u64,
     pieces_done: u64,
@@ -47,7 +47,7 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
         .ok_or_else(|| file.error("holds no signal; name the recording itself"))?;
     let mut warnings = Vec::new();
     let records = count_records(&file, &layout, &mut warnings)?;
-    let (channels, lanes, unit_factors): (Vec<Channel>, Vec<Lane>, Vec<f64>) =
+    let (channels, stored_signals, unit_factors): (Vec<Channel>, Vec<StoredSignal>, Vec<f64>) =
         signals.iter().map(|signal| describe(signal, fastest, layout.number, options)).collect();
     let uncalibrated: Vec<&str> =
         signals.iter().filter(|signal| signal.calibration.is_none()).map(|signal| signal.label.as_str()).collect();
@@ -58,7 +58,8 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
         ));
     }
     let mut header = Header::new(fastest as f64 / layout.record_s, channels, Vec::new());
-    (header.start, header.record_s) = (layout.start, Some(layout.record_s));
+    header.start = layout.start;
+    header.record_s = Some(layout.record_s);
     timeline::read(path, &mut file, &layout, records, &mut header, &mut warnings)?;
 
     let pieces = layout.record_bytes.div_ceil(4 * BLOCK_VALUES as u64);
@@ -68,7 +69,7 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
         data_offset: layout.data_offset,
         record_bytes: layout.record_bytes,
         records,
-        lanes,
+        stored_signals,
         pieces,
         pieces_done: 0,
     };
@@ -78,7 +79,9 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
         let state = source.amplifier_state(index)?;
         let rate_hz = signals[index].samples as f64 / layout.record_s;
         state.warn(rate_hz, &mut warnings);
-        state.pauses(rate_hz).try_for_each(|pause| push_limited(path, &mut header.gaps, pause))?;
+        for pause in state.pauses(rate_hz) {
+            push_limited(path, &mut header.gaps, pause)?;
+        }
         header.gaps.sort_by(|a, b| a.at_s.total_cmp(&b.at_s));
     }
     // What we added to fill the last record is no part of the recording.
@@ -92,14 +95,17 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
     let samples = padding.filter(|_| is_uniform).map_or(stored, |event| header.samples_in(event.onset_s).min(stored));
     let mut input = Input { warnings, unit_factors, ..Input::new(path, &layout.format, header, samples, source) };
     if layout.is_ours {
-        signals.iter().enumerate().for_each(|(index, signal)| role::restore(&mut input, index, &signal.transducer));
+        for (index, signal) in signals.iter().enumerate() {
+            role::restore(&mut input, index, &signal.transducer);
+        }
     }
     Ok(input)
 }
 
 fn count_records(file: &ByteFile, layout: &FileHeader, warnings: &mut Vec<String>) -> Result<u64> {
     let bytes = file.length - layout.data_offset;
-    let (whole, spare) = (bytes / layout.record_bytes, bytes % layout.record_bytes);
+    let whole = bytes / layout.record_bytes;
+    let spare = bytes % layout.record_bytes;
     if whole == 0 {
         return Err(
             file.error(format!("a record takes {} bytes, and it holds {bytes}; copy it again", layout.record_bytes))
@@ -120,7 +126,10 @@ fn count_records(file: &ByteFile, layout: &FileHeader, warnings: &mut Vec<String
     Ok(whole)
 }
 
-/// BioSemi's trigger holds bits, whatever range the header gives it. MNE's export scales codes from 0 up.
+/// Whether a signal's stored numbers are its codes, whatever range the header gives it.
+///
+/// That is so for BioSemi's trigger. MNE exports one whose range starts at 0, and which must be
+/// scaled.
 fn is_bit_field(signal: &Signal, number: Number) -> bool {
     let is_scaled_from_zero =
         signal.calibration.is_some_and(|scale| scale.zero + scale.step * scale.digital[0] as f64 > -0.5);
@@ -130,7 +139,7 @@ fn is_bit_field(signal: &Signal, number: Number) -> bool {
 }
 
 /// The channel, its place in a record, and the factor to its unit.
-fn describe(signal: &Signal, fastest: usize, number: Number, options: &ReadOptions) -> (Channel, Lane, f64) {
+fn describe(signal: &Signal, fastest: usize, number: Number, options: &ReadOptions) -> (Channel, StoredSignal, f64) {
     let calibration = signal.calibration.filter(|_| !is_bit_field(signal, number));
     let (mut channel, factor) = match calibration {
         Some(_) => options.channel(&signal.label, &signal.unit),
@@ -140,17 +149,23 @@ fn describe(signal: &Signal, fastest: usize, number: Number, options: &ReadOptio
     let Calibration { step, zero, digital } = calibration.unwrap_or(stored);
     channel.rate_share = signal.samples as f64 / fastest as f64;
     channel.codes = Some(Codes::new(step * factor, zero * factor, digital));
-    (channel, Lane { offset: signal.offset, samples: signal.samples, step: step * factor, zero: zero * factor }, factor)
+    (
+        channel,
+        StoredSignal { offset: signal.offset, samples: signal.samples, step: step * factor, zero: zero * factor },
+        factor,
+    )
 }
 
 impl Records {
     fn amplifier_state(&mut self, status_channel: usize) -> Result<AmplifierState> {
-        let lane = self.lanes[status_channel].clone();
+        let stored_signal = self.stored_signals[status_channel].clone();
         let mut state = AmplifierState::default();
         let mut values = Vec::new();
         for piece in 0..self.records * self.pieces {
-            self.read_piece(&lane, piece, &mut values)?;
-            values.drain(..).for_each(|value| state.add(value as i64));
+            self.read_piece(&stored_signal, piece, &mut values)?;
+            for value in values.drain(..) {
+                state.add(value as i64);
+            }
         }
         Ok(state)
     }
@@ -161,20 +176,22 @@ impl Records {
             return Ok(false);
         }
         for channel in channels {
-            self.read_piece(&self.lanes[channel].clone(), self.pieces_done, &mut block[channel])?;
+            self.read_piece(&self.stored_signals[channel].clone(), self.pieces_done, &mut block[channel])?;
         }
         self.pieces_done += 1;
         Ok(true)
     }
 
-    fn read_piece(&mut self, lane: &Lane, piece: u64, values: &mut Vec<f64>) -> Result<()> {
-        let (record, part) = (piece / self.pieces, piece % self.pieces);
+    fn read_piece(&mut self, stored_signal: &StoredSignal, piece: u64, values: &mut Vec<f64>) -> Result<()> {
+        let record = piece / self.pieces;
+        let part = piece % self.pieces;
         let [start, end] =
-            [part, part + 1].map(|edge| lane.samples as u64 * edge / self.pieces * self.number.bytes() as u64);
-        let bytes = self
-            .file
-            .read_at(self.data_offset + record * self.record_bytes + lane.offset + start, (end - start) as usize)?;
-        self.number.append_scaled(bytes, [lane.zero, lane.step], values);
+            [part, part + 1].map(|edge| stored_signal.samples as u64 * edge / self.pieces * self.number.bytes() as u64);
+        let bytes = self.file.read_at(
+            self.data_offset + record * self.record_bytes + stored_signal.offset + start,
+            (end - start) as usize,
+        )?;
+        self.number.append_scaled(bytes, [stored_signal.zero, stored_signal.step], values);
         Ok(())
     }
 }

@@ -7,7 +7,9 @@ const MAX_TRIES: i64 = 100_000;
 /// Codes count as kept if the printed limits misplace none by more than this share of a step.
 const MAX_MISPLACEMENT: f64 = 0.3;
 
+/// How one signal's values become the whole numbers of a file.
 pub(super) struct Scale {
+    /// The values that the two `digital` limits stand for.
     pub physical: [f64; 2],
     pub digital: [i64; 2],
     /// `digital = (value − zero) / step`
@@ -18,22 +20,31 @@ pub(super) struct Scale {
 }
 
 impl Scale {
-    /// `extent` is the lowest and highest value; `room` the lowest and highest number of the format.
-    pub fn choose(extent: [f64; 2], codes: Option<Codes>, room: [i64; 2]) -> Self {
-        codes.and_then(|codes| Self::keeping(codes, extent, room)).unwrap_or_else(|| Self::spanning(extent, room))
+    /// The scale for values from `extent[0]` to `extent[1]`. It keeps the source's `codes` where it
+    /// can. `format_range` is the lowest and highest number that the format stores.
+    pub fn choose(extent: [f64; 2], codes: Option<Codes>, format_range: [i64; 2]) -> Self {
+        codes
+            .and_then(|codes| Self::keeping(codes, extent, format_range))
+            .unwrap_or_else(|| Self::spanning(extent, format_range))
     }
 
     pub fn encode(&self, value: f64) -> i64 {
         (aurabench_dsp::round_small((value - self.zero) / self.step) as i64).clamp(self.digital[0], self.digital[1])
     }
 
-    /// The source's own steps, over its whole range if that fits, and else around the data. So a
-    /// 24-bit signal that stays within 65,536 codes survives in 16 bits, whatever its offset.
-    fn keeping(codes: Codes, extent: [f64; 2], room: [i64; 2]) -> Option<Self> {
+    /// A scale with the source's own steps, so that nothing is lost; `None` if there is none.
+    ///
+    /// It spans the source's whole range if that fits the format, and else a window around the
+    /// data. So a 24-bit signal that stays within 65,536 codes survives in 16 bits, whatever its
+    /// offset. Each end is moved inwards to a code whose value prints almost exactly in eight
+    /// characters.
+    fn keeping(codes: Codes, extent: [f64; 2], format_range: [i64; 2]) -> Option<Self> {
         let [low, high] = extent.map(|value| i64::from(((value - codes.zero) / codes.step).round() as i32));
-        let size = room[1] - room[0];
+        let size = format_range[1] - format_range[0];
         let value = |code: i64| codes.zero + codes.step * code as f64;
+        // By how many steps printing changes a code's value.
         let misplacement = |code: i64| (printable(value(code), f64::round) - value(code)).abs() / codes.step;
+        // From `outer` towards `inner`, the first code that prints exactly, or else the one that prints best.
         let best_between = |outer: i64, inner: i64| {
             let candidates =
                 (0..=(inner - outer).abs().min(MAX_TRIES)).map(|tries| outer + tries * (inner - outer).signum());
@@ -43,10 +54,13 @@ impl Scale {
                 .or_else(|| candidates.min_by(|&a, &b| misplacement(a).total_cmp(&misplacement(b))))
         };
         // One past the top of a two's-complement range is a round number.
-        let whole = [codes.range[0].min(low), codes.range[1].max(high)];
-        let whole = [whole[0], whole[1] + i64::from(whole[1] < room[1] && whole[1] - whole[0] < size)];
-        let around = low - (size - (high - low)) / 2;
-        let windows = [whole, [around, around + size]]
+        let source_range = [codes.range[0].min(low), codes.range[1].max(high)];
+        let source_range = [
+            source_range[0],
+            source_range[1] + i64::from(source_range[1] < format_range[1] && source_range[1] - source_range[0] < size),
+        ];
+        let centred_start = low - (size - (high - low)) / 2;
+        let windows = [source_range, [centred_start, centred_start + size]]
             .into_iter()
             .filter(|window| window[1] - window[0] <= size && high - low <= size);
         let ends = windows
@@ -54,7 +68,9 @@ impl Scale {
             .filter(|ends| ends[0] < ends[1]);
         let within = |share: f64| ends.clone().find(|ends| ends.iter().all(|&code| misplacement(code) < share));
         let ends = within(0.01).or_else(|| within(MAX_MISPLACEMENT))?;
-        let shift = if room[0] <= ends[0] && ends[1] <= room[1] { 0 } else { ends[0] - room[0] };
+        // Codes outside the format's range are all moved into it.
+        let shift =
+            if format_range[0] <= ends[0] && ends[1] <= format_range[1] { 0 } else { ends[0] - format_range[0] };
         let physical = ends.map(|code| printable(value(code), f64::round));
         Some(Self {
             physical,
@@ -65,18 +81,18 @@ impl Scale {
         })
     }
 
-    /// All of the format's numbers, over the data alone.
-    fn spanning([low, high]: [f64; 2], room: [i64; 2]) -> Self {
+    /// A scale that spreads all of the format's numbers over the data, and rounds to them.
+    fn spanning([low, high]: [f64; 2], format_range: [i64; 2]) -> Self {
         let mut physical = [printable(low, f64::floor), printable(high, f64::ceil)];
         let is_one_round_value = physical[0] == physical[1];
         if is_one_round_value {
             physical[1] = printable(high + 1.0, f64::ceil);
         }
-        let step = (physical[1] - physical[0]) / (room[1] - room[0]) as f64;
+        let step = (physical[1] - physical[0]) / (format_range[1] - format_range[0]) as f64;
         Self {
             physical,
-            digital: room,
-            zero: physical[0] - step * room[0] as f64,
+            digital: format_range,
+            zero: physical[0] - step * format_range[0] as f64,
             step,
             loss: (!is_one_round_value).then_some(step / 2.0),
         }

@@ -35,6 +35,7 @@ pub(super) fn read(
 ) -> Result<()> {
     let signals: Vec<&Signal> =
         layout.signals.iter().filter(|signal| signal.is_annotations() && signal.samples > 0).collect();
+    let timed_records = if signals.is_empty() { 0 } else { records };
     let is_discontinuous = layout.format.ends_with("+D");
     // A file that calls itself continuous may round its times; only a clear jump is a gap there.
     let tolerance_s = if is_discontinuous { 0.5 / header.rate_hz } else { 0.5 * layout.record_s };
@@ -44,35 +45,41 @@ pub(super) fn read(
     let mut untimed = 0;
     let mut are_whole_seconds = true;
     let mut jumps = Vec::new();
-    for (record, (index, signal)) in
-        (0..records).flat_map(|record| signals.iter().enumerate().map(move |signal| (record, signal)))
-    {
-        let length = signal.samples * layout.number.bytes();
-        if length > MAX_ANNOTATION_BYTES {
-            return Err(file.error("a record's annotations are past the limit of 4 MB; export it with shorter records"));
+    for record in 0..timed_records {
+        for (index, signal) in signals.iter().enumerate() {
+            let length = signal.samples * layout.number.bytes();
+            if length > MAX_ANNOTATION_BYTES {
+                return Err(
+                    file.error("a record's annotations are past the limit of 4 MB; export it with shorter records")
+                );
+            }
+            let found = annotations::parse(
+                file.read_at(layout.data_offset + record * layout.record_bytes + signal.offset, length)?,
+            );
+            malformed += found.malformed;
+            for event in found.events.into_iter().filter(|event| layout.is_ours || event.marker_type != WITH_LENGTH) {
+                push_limited(path, &mut header.events, event)?;
+            }
+            // Only the first annotation signal keeps the record's time.
+            if index > 0 {
+                continue;
+            }
+            untimed += usize::from(found.record_start_s.is_none());
+            let start_s = found.record_start_s.unwrap_or(expected_s);
+            are_whole_seconds &= start_s.fract() == 0.0;
+            if record == 0 {
+                first_s = start_s;
+            } else if (start_s - expected_s).abs() > tolerance_s {
+                push_limited(path, &mut jumps, Jump { record, late_s: start_s - expected_s })?;
+            }
+            expected_s = start_s + layout.record_s;
         }
-        let found = annotations::parse(
-            file.read_at(layout.data_offset + record * layout.record_bytes + signal.offset, length)?,
-        );
-        malformed += found.malformed;
-        for event in found.events.into_iter().filter(|event| layout.is_ours || event.marker_type != WITH_LENGTH) {
-            push_limited(path, &mut header.events, event)?;
-        }
-        if index > 0 {
-            continue;
-        }
-        untimed += usize::from(found.record_start_s.is_none());
-        let start_s = found.record_start_s.unwrap_or(expected_s);
-        are_whole_seconds &= start_s.fract() == 0.0;
-        if record == 0 {
-            first_s = start_s;
-        } else if (start_s - expected_s).abs() > tolerance_s {
-            push_limited(path, &mut jumps, Jump { record, late_s: start_s - expected_s })?;
-        }
-        expected_s = start_s + layout.record_s;
     }
     if malformed > 0 || (untimed > 0 && is_discontinuous) {
-        warnings.push(format!("annotations that cannot be read are left out: {malformed}; records without a time are taken as continuous: {untimed}"));
+        warnings.push(format!(
+            "annotations that cannot be read are left out: {malformed}; \
+             records without a time are taken as continuous: {untimed}"
+        ));
     }
     // The OpenBCI GUI writes BDF+C without events, and stamps a record with the whole seconds at its end.
     let is_like_open_bci = layout.number == Number::I24 && header.events.is_empty();

@@ -20,10 +20,10 @@ const TIME_KEEPING_BYTES: usize = 32;
 const MAX_RECORDS: usize = 99_999_999;
 
 /// How the recording is cut into records.
-struct Plan {
+struct RecordPlan {
     number: Number,
     record_s: f64,
-    /// Of the fastest channel, in one record.
+    /// The samples of the fastest channel in one record.
     samples: usize,
     records: usize,
     /// `None` where it is unknown, or in a year that the format cannot state.
@@ -38,30 +38,31 @@ pub(crate) fn write(
     input: &mut Input,
     advance: Advance,
 ) -> Result<Vec<AtomicFile>> {
-    let plan = Plan::new(number, input)?;
+    let plan = RecordPlan::new(number, input)?;
     let scales = scales(input, number, advance)?;
     let mut lists = event_lists(input, &plan);
     // Filled in order, records of this size hold every list.
     let longest = lists.iter().map(Vec::len).max().unwrap_or(0);
     let annotation_bytes = (TIME_KEEPING_BYTES + longest + lists.iter().map(Vec::len).sum::<usize>() / plan.records)
         .next_multiple_of(number.bytes());
-    let counts: Vec<usize> = input
+    let samples_per_record: Vec<usize> = input
         .header
         .channels
         .iter()
         .map(|channel| (plan.samples as f64 * channel.rate_share).round() as usize)
         .collect();
-    file.append(header_text(input, &plan, &scales, &counts, annotation_bytes / number.bytes()).as_slice())?;
+    file.append(header_text(input, &plan, &scales, &samples_per_record, annotation_bytes / number.bytes()).as_slice())?;
 
-    let (mut written, mut bytes) = (0, Vec::new());
+    let mut written = 0;
+    let mut bytes = Vec::new();
     let mut write_record = |queues: &mut [VecDeque<f64>]| {
         bytes.clear();
-        for ((queue, scale), &count) in queues.iter_mut().zip(&scales).zip(&counts) {
+        for ((queue, scale), &count) in queues.iter_mut().zip(&scales).zip(&samples_per_record) {
             // The last value fills a short record without a step.
             queue.resize(queue.len().max(count), queue.back().copied().unwrap_or(0.0));
-            queue
-                .drain(..count)
-                .for_each(|value| bytes.extend_from_slice(&scale.encode(value).to_le_bytes()[..number.bytes()]));
+            for value in queue.drain(..count) {
+                bytes.extend_from_slice(&scale.encode(value).to_le_bytes()[..number.bytes()]);
+            }
         }
         let end = bytes.len() + annotation_bytes;
         bytes.extend(annotations::list(plan.subsecond_s + written as f64 * plan.record_s, 0.0, ""));
@@ -72,10 +73,12 @@ pub(crate) fn write(
         written += 1;
         file.append(&bytes)
     };
-    let mut queues = vec![VecDeque::new(); counts.len()];
+    let mut queues = vec![VecDeque::new(); samples_per_record.len()];
     input.for_each_block(|block| {
-        queues.iter_mut().zip(block).for_each(|(queue, values)| queue.extend(values));
-        while queues.iter().zip(&counts).all(|(queue, &count)| queue.len() >= count) {
+        for (queue, values) in queues.iter_mut().zip(block) {
+            queue.extend(values);
+        }
+        while queues.iter().zip(&samples_per_record).all(|(queue, &count)| queue.len() >= count) {
             write_record(&mut queues)?;
         }
         advance(block);
@@ -87,13 +90,13 @@ pub(crate) fn write(
     Ok(vec![file])
 }
 
-impl Plan {
+impl RecordPlan {
     fn new(number: Number, input: &mut Input) -> Result<Self> {
         let header = &input.header;
         let is_mixed = header.channels.iter().any(|channel| channel.rate_share < 1.0);
         let most_samples = MAX_RECORD_VALUES / header.channels.len() as f64;
-        let own = header.record_s.filter(|&record_s| is_mixed || record_s * header.rate_hz <= most_samples);
-        let (samples, record_s) = own.map_or_else(
+        let source_record_s = header.record_s.filter(|&record_s| is_mixed || record_s * header.rate_hz <= most_samples);
+        let (samples, record_s) = source_record_s.map_or_else(
             || choose_record(header.rate_hz, input.samples, most_samples),
             |record_s| (header.samples_in(record_s), record_s),
         );
@@ -129,6 +132,7 @@ fn choose_record(rate_hz: f64, total: usize, most_samples: f64) -> (usize, f64) 
     (samples, samples as f64 / rate_hz)
 }
 
+/// Reads all samples to choose each channel's scale, and warns of those that are rounded.
 fn scales(input: &mut Input, number: Number, advance: Advance) -> Result<Vec<Scale>> {
     let mut extents = vec![[f64::INFINITY, f64::NEG_INFINITY]; input.header.channels.len()];
     input.for_each_block(|block| {
@@ -138,7 +142,8 @@ fn scales(input: &mut Input, number: Number, advance: Advance) -> Result<Vec<Sca
         advance(block);
         Ok(())
     })?;
-    let (channels, room) = (&input.header.channels, number.range().expect("a whole number"));
+    let channels = &input.header.channels;
+    let room = number.range().expect("a whole number");
     let scales: Vec<Scale> =
         extents.into_iter().zip(channels).map(|(extent, channel)| Scale::choose(extent, channel.codes, room)).collect();
     let mut lossy: Vec<_> =
@@ -159,12 +164,12 @@ fn scales(input: &mut Input, number: Number, advance: Advance) -> Result<Vec<Sca
 /// The events, then the marks of the gaps and of the padding.
 ///
 /// The records run on through a gap: MNE ignores the times of EDF+D's, and would misplace every later event.
-fn event_lists(input: &mut Input, plan: &Plan) -> VecDeque<Vec<u8>> {
+fn event_lists(input: &mut Input, plan: &RecordPlan) -> VecDeque<Vec<u8>> {
     let header = &input.header;
     // Where the file's rate is a hair off, events stay on their samples.
-    let stretch = plan.record_s * header.rate_hz / plan.samples as f64;
+    let time_scale = plan.record_s * header.rate_hz / plan.samples as f64;
     let list = |onset_s: f64, duration_s: f64, text: &str| {
-        annotations::list(plan.subsecond_s + onset_s * stretch, duration_s * stretch, text)
+        annotations::list(plan.subsecond_s + onset_s * time_scale, duration_s * time_scale, text)
     };
     let mut lists: VecDeque<Vec<u8>> =
         header.events.iter().map(|event| list(event.onset_s, event.duration_s, &event.label)).collect();
@@ -188,7 +193,7 @@ fn event_lists(input: &mut Input, plan: &Plan) -> VecDeque<Vec<u8>> {
     lists
 }
 
-/// ASCII, cut or filled to its width.
+/// A field of the header: the text in ASCII, cut or filled to its width.
 fn field(text: &str, width: usize) -> String {
     format!("{:width$.width$}", text.replace(|c: char| !c.is_ascii(), "_"))
 }
@@ -203,26 +208,33 @@ fn label_for(channel: &Channel) -> String {
 
 fn header_text(
     input: &mut Input,
-    plan: &Plan,
+    plan: &RecordPlan,
     scales: &[Scale],
-    counts: &[usize],
+    samples_per_record: &[usize],
     annotation_samples: usize,
 ) -> Vec<u8> {
     let Header { channels, .. } = &input.header;
-    let changed: Vec<&str> =
-        channels.iter().filter(|it| label_for(it) != it.label).map(|it| it.label.as_str()).collect();
+    let changed: Vec<&str> = channels
+        .iter()
+        .filter(|channel| label_for(channel) != channel.label)
+        .map(|channel| channel.label.as_str())
+        .collect();
     if !changed.is_empty() {
         input.warnings.push(format!(
             "{} renamed, because a label has 16 ASCII characters and some are reserved",
             some_of(&changed)
         ));
     }
-    let (version, family) =
-        if plan.number == Number::I24 { (&b"\xffBIOSEMI"[..], "BDF") } else { (&b"0       "[..], "EDF") };
-    let [full_date, date, time] =
-        [("%d-%b-%Y", "X"), ("%d.%m.%y", "01.01.85"), ("%H.%M.%S", "00.00.00")].map(|(pattern, unknown)| {
-            plan.start.map_or(unknown.into(), |start| start.format(pattern).to_string().to_uppercase())
-        });
+    let is_bdf = plan.number == Number::I24;
+    let version = if is_bdf { b"\xffBIOSEMI" } else { b"0       " };
+    let family = if is_bdf { "BDF" } else { "EDF" };
+    let start_as = |pattern: &str, unknown: &str| -> String {
+        plan.start.map_or(unknown.into(), |start| start.format(pattern).to_string().to_uppercase())
+    };
+    let full_date = start_as("%d-%b-%Y", "X");
+    let date = start_as("%d.%m.%y", "01.01.85");
+    let time = start_as("%H.%M.%S", "00.00.00");
+    // With their widths: patient, recording, date, time, header's bytes, variant, records, a record's seconds, signals.
     let main = [
         ("X X X X".into(), 80),
         (format!("Startdate {full_date} X X {EQUIPMENT}"), 80),
@@ -236,8 +248,8 @@ fn header_text(
     ];
     let signal =
         |label: &str, note: &str, unit: &str, physical: [f64; 2], digital: [i64; 2], samples: usize| -> [String; 10] {
-            let ([low, high], [digital_low, digital_high]) =
-                (physical.map(print), digital.map(|limit| limit.to_string()));
+            let [low, high] = physical.map(print);
+            let [digital_low, digital_high] = digital.map(|limit| limit.to_string());
             [
                 label.into(),
                 note.into(),
@@ -254,7 +266,7 @@ fn header_text(
     let mut signals: Vec<_> = channels
         .iter()
         .zip(scales)
-        .zip(counts)
+        .zip(samples_per_record)
         .map(|((channel, scale), &count)| {
             let label = label_for(channel);
             let note = role::note(channel, &label).unwrap_or_default();
@@ -274,5 +286,5 @@ fn header_text(
         .enumerate()
         .flat_map(|(place, width)| signals.iter().map(move |fields| field(&fields[place], width)));
     let text: String = main.iter().map(|(text, width)| field(text, *width)).chain(of_signals).collect();
-    [version, text.as_bytes()].concat()
+    [&version[..], text.as_bytes()].concat()
 }

@@ -55,6 +55,7 @@ impl Holes {
         let of_rows = |rows: &Range<usize>| Hole::new(rows.clone(), Some(0.0));
         let mut list: Vec<Hole> = header.gaps.iter().map(of_gap).chain(missing_rows.iter().map(of_rows)).collect();
         list.sort_by_key(|hole| hole.rows.start);
+        // Holes that touch or overlap become one.
         list.dedup_by(|next, hole| {
             let touches = next.rows.start <= hole.rows.end;
             if touches {

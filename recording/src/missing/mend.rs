@@ -6,10 +6,10 @@ use super::holes::Hole;
 use crate::source::BLOCK_VALUES;
 use crate::{Channel, ChannelKind, Codes, Source};
 
-/// Its channels all have one rate.
+/// A source without its holes. The channels of `inner` must all have one rate.
 pub(super) struct Mended<'a> {
     inner: Box<dyn Source + 'a>,
-    lanes: Vec<Lane>,
+    fillers: Vec<ChannelFiller>,
     holes: Vec<Hole>,
     stored_rows: usize,
     /// Stored values that have been read, of which the first `used` are dealt with.
@@ -22,14 +22,14 @@ pub(super) struct Mended<'a> {
     bridged: usize,
 }
 
-struct Lane {
+struct ChannelFiller {
     is_trigger: bool,
     codes: Option<Codes>,
     /// The last stored value that was given; `None` before the first.
     last: Option<f64>,
 }
 
-impl Lane {
+impl ChannelFiller {
     /// A NaN that is left in a row is held over; a trigger's is no trigger.
     fn filled(&self, value: f64) -> f64 {
         match value {
@@ -53,14 +53,14 @@ impl Lane {
 
 impl<'a> Mended<'a> {
     pub fn new(inner: Box<dyn Source + 'a>, channels: &[Channel], holes: Vec<Hole>, stored_rows: usize) -> Self {
-        let lane = |channel: &Channel| Lane {
+        let filler = |channel: &Channel| ChannelFiller {
             is_trigger: channel.kind == ChannelKind::Trigger,
             codes: channel.codes.filter(|codes| codes.step > 0.0),
             last: None,
         };
         Self {
             inner,
-            lanes: channels.iter().map(lane).collect(),
+            fillers: channels.iter().map(filler).collect(),
             holes,
             stored_rows,
             waiting: vec![Vec::new(); channels.len()],
@@ -78,7 +78,9 @@ impl<'a> Mended<'a> {
             if rows > 0 || self.row == self.stored_rows {
                 return Ok(rows.min(self.stored_rows - self.row));
             }
-            self.waiting.iter_mut().for_each(|values| _ = values.drain(..self.used));
+            for values in &mut self.waiting {
+                values.drain(..self.used);
+            }
             self.used = 0;
             if !self.inner.read(&mut self.waiting)? {
                 return Ok(0);
@@ -92,10 +94,10 @@ impl<'a> Mended<'a> {
     }
 
     fn copy(&mut self, rows: usize, block: &mut [Vec<f64>]) {
-        for ((lane, stored), values) in self.lanes.iter_mut().zip(&self.waiting).zip(block) {
+        for ((filler, stored), values) in self.fillers.iter_mut().zip(&self.waiting).zip(block) {
             for &value in &stored[self.used..self.used + rows] {
-                let value = lane.filled(value);
-                lane.last = Some(value);
+                let value = filler.filled(value);
+                filler.last = Some(value);
                 values.push(value);
             }
         }
@@ -104,9 +106,9 @@ impl<'a> Mended<'a> {
 
     /// Gives the next `rows` of a bridge of `length` samples to the next stored row.
     fn bridge(&mut self, rows: usize, length: usize, block: &mut [Vec<f64>]) {
-        for ((lane, stored), values) in self.lanes.iter().zip(&self.waiting).zip(block) {
+        for ((filler, stored), values) in self.fillers.iter().zip(&self.waiting).zip(block) {
             let shares = (self.bridged..self.bridged + rows).map(|step| (step + 1) as f64 / (length + 1) as f64);
-            values.extend(shares.map(|share| lane.between(stored[self.used], share)));
+            values.extend(shares.map(|share| filler.between(stored[self.used], share)));
         }
         self.bridged += rows;
     }
@@ -115,7 +117,9 @@ impl<'a> Mended<'a> {
 impl Source for Mended<'_> {
     fn rewind(&mut self) -> Result<()> {
         self.waiting.iter_mut().for_each(Vec::clear);
-        self.lanes.iter_mut().for_each(|lane| lane.last = None);
+        for filler in &mut self.fillers {
+            filler.last = None;
+        }
         self.used = 0;
         self.row = 0;
         self.next_hole = 0;

@@ -21,7 +21,8 @@ const SHORT_GAP_S: f64 = 0.1;
 /// So many short gaps are worth a word on bridging.
 const MANY_GAPS: usize = 5;
 
-/// Afterwards no sample is NaN.
+/// Cuts out the rows of NaN, and bridges the gaps that the user asks for. Afterwards no sample is
+/// NaN.
 pub(crate) fn apply(input: Input<'static>, options: &ReadOptions) -> Result<Input<'static>> {
     if let Some(longest_s) = options.bridge_gaps_s {
         Invalid::unless_within(BRIDGE_GAPS_ARG.name(), longest_s, 0.0..=MAX_BRIDGE_S)?;

@@ -9,7 +9,10 @@ use crate::limits::push_limited;
 use crate::wording::some_of;
 use crate::{Channel, ChannelKind, Input};
 
-/// A row is missing if it is NaN in any channel that a decoder would use. Other channels are filled.
+/// Where a recording has NaN.
+///
+/// The deciding channels are those that a decoder would use. A row is missing if one of them is NaN
+/// in it; a NaN in another channel is filled.
 #[derive(Default)]
 pub(super) struct Scan {
     /// In order, and none next to another.
@@ -21,13 +24,13 @@ pub(super) struct Scan {
     rows_with_values: usize,
 }
 
-/// One channel's NaN.
+/// The counts of one channel's NaN.
 #[derive(Clone, Default)]
 struct Tally {
     is_deciding: bool,
-    /// In rows where a deciding channel has a value.
-    alone: usize,
-    /// In rows that are kept.
+    /// Its NaN in rows where some deciding channel has a value.
+    beside_values: usize,
+    /// Its NaN in rows that are kept.
     to_fill: usize,
 }
 
@@ -55,7 +58,7 @@ impl Scan {
         input.source.rewind()?;
         while first_row < input.samples && input.source.read(&mut block)? {
             let rows = block.iter().map(Vec::len).fold(input.samples - first_row, usize::min);
-            // Without a way out, the search takes many values at a time.
+            // A search that cannot stop early takes many values at a time.
             let has_nan = |values: &Vec<f64>| values.iter().fold(false, |found, value| found | value.is_nan());
             if block.iter().any(has_nan) {
                 for row in 0..rows {
@@ -67,7 +70,9 @@ impl Scan {
                 scan.rows_with_values += rows;
             }
             first_row += rows;
-            block.iter_mut().for_each(|values| _ = values.drain(..rows));
+            for values in block.iter_mut() {
+                values.drain(..rows);
+            }
         }
         Ok(scan)
     }
@@ -83,7 +88,7 @@ impl Scan {
             self.first_nan_channel = (0..block.len()).find(is_cause);
         }
         for (_, tally) in block.iter().zip(&mut self.tallies).filter(|(values, _)| values[row].is_nan()) {
-            tally.alone += usize::from(has_values);
+            tally.beside_values += usize::from(has_values);
             tally.to_fill += usize::from(!is_missing);
         }
         is_missing
@@ -100,11 +105,12 @@ impl Scan {
     /// Deciding channels that lack most of the rows that others have, and other channels that lack all.
     /// Never every deciding channel.
     pub fn mostly_missing_channels(&self) -> Vec<usize> {
-        let is_usable = |tally: &Tally| tally.is_deciding && 2 * tally.alone <= self.rows_with_values;
+        let is_usable = |tally: &Tally| tally.is_deciding && 2 * tally.beside_values <= self.rows_with_values;
         if self.rows_with_values == 0 || !self.tallies.iter().any(is_usable) {
             return Vec::new();
         }
-        let is_empty = |tally: &Tally| !is_usable(tally) && (tally.is_deciding || tally.alone == self.rows_with_values);
+        let is_empty =
+            |tally: &Tally| !is_usable(tally) && (tally.is_deciding || tally.beside_values == self.rows_with_values);
         (0..self.tallies.len()).filter(|&channel| is_empty(&self.tallies[channel])).collect()
     }
 
@@ -125,7 +131,7 @@ impl Scan {
         if missing > 0 {
             input.warnings.push(format!("samples that are NaN or empty are taken as lost: {missing}"));
         }
-        let partial = labels_of(&|tally| tally.is_deciding && tally.alone > 0);
+        let partial = labels_of(&|tally| tally.is_deciding && tally.beside_values > 0);
         if !partial.is_empty() {
             input.warnings.push(format!(
                 "{} NaN where other channels are not, and those samples are lost in all; {CHANNELS_ARG} can keep them",

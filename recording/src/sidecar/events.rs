@@ -14,7 +14,8 @@ use crate::{Event, Header, Input};
 
 const UNNAMED: &str = "event";
 
-/// Gives whether there is such a table. The recording keeps its boundaries and its bad spans.
+/// Replaces the recording's events with those of its table, and gives whether it has one. The
+/// recording keeps its boundaries and its bad spans.
 pub(crate) fn apply(input: &mut Input) -> Result<bool> {
     let Some(path) = inheritance::find(&input.path, "events")? else { return Ok(false) };
     let mut events = read(&path, &mut input.warnings)?;
@@ -22,7 +23,9 @@ pub(crate) fn apply(input: &mut Input) -> Result<bool> {
     // Of our formats, only EDF counts its events' times through the gaps.
     if header.record_s.is_some() {
         let clock = GapClock::new(&header.gaps);
-        events.iter_mut().for_each(|event| event.onset_s = clock.stored_s(event.onset_s).unwrap_or(f64::NAN));
+        for event in events.iter_mut() {
+            event.onset_s = clock.stored_s(event.onset_s).unwrap_or(f64::NAN);
+        }
     }
     let replaced = header.events.extract_if(.., |event| !is_boundary(event) && !event.marks_bad_span()).count();
     input.warnings.push(format!(

@@ -33,18 +33,12 @@ pub(super) fn for_each_row(
     let no_header = || Error::in_file(path, format!("no row names the column `{key_column}`; add the header row"));
     let (delimiter, headings) = loop {
         let line = lines.next_line()?.ok_or_else(no_header)?;
-        let split = |delimiter| {
-            (
-                delimiter,
-                split_cells(&line, delimiter)
-                    .iter()
-                    .map(|cell| cell.to_lowercase().replace(' ', "_"))
-                    .collect::<Vec<_>>(),
-            )
+        let headings_at = |delimiter| -> Vec<String> {
+            split_cells(&line, delimiter).iter().map(|cell| cell.to_lowercase().replace(' ', "_")).collect()
         };
-        let mut splits = ['\t', ';', ',', ' '].into_iter().map(split);
-        if let Some(found) = splits.find(|(_, headings)| headings.iter().any(|heading| heading == key_column)) {
-            break found;
+        let names_key = |&delimiter: &char| headings_at(delimiter).iter().any(|heading| heading == key_column);
+        if let Some(delimiter) = ['\t', ';', ',', ' '].into_iter().find(names_key) {
+            break (delimiter, headings_at(delimiter));
         }
     };
     while let Some(line) = lines.next_line()? {

@@ -2,7 +2,7 @@
 
 use aurabench_support::parse_number;
 
-/// How programs write a value that they lack.
+/// Whether a cell is empty, or one of the words that programs write for a value that they lack.
 pub(super) fn is_missing(cell: &str) -> bool {
     cell.is_empty() || is_nan(cell)
 }
@@ -16,6 +16,7 @@ pub(super) fn is_number_or_nan(cell: &str) -> bool {
     parse_number(cell).is_some() || is_nan(cell)
 }
 
+/// The seconds in one `unit`, such as 0.001 for `ms`. `None` for what is no unit of time.
 pub(super) fn seconds_in(unit: &str) -> Option<f64> {
     match unit.to_lowercase().as_str() {
         "s" | "sec" | "secs" | "seconds" => Some(1.0),

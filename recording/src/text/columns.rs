@@ -7,6 +7,7 @@ use super::timing::seconds_of_day;
 use crate::channel::microvolts_in;
 use crate::{MICROVOLTS, electrodes};
 
+/// What one column of a table holds.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Column {
     /// The unit is `None` where the file does not tell.
@@ -150,7 +151,7 @@ pub(super) fn plain(table: &Table, index: usize) -> Column {
     }
 }
 
-/// `Cz (uV)`, `Cz [uV]`, `Cz_uV`, `time_ms`.
+/// The label and the unit in a heading such as `Cz (uV)`, `Cz [uV]`, `Cz_uV` or `time_ms`.
 pub(super) fn split_unit(heading: &str) -> (&str, Option<&str>) {
     let bracketed = heading.strip_suffix([')', ']']).and_then(|rest| rest.rsplit_once(['(', '[']));
     let is_unit = |&(label, unit): &(&str, &str)| {

@@ -35,7 +35,7 @@ struct Pin {
     changes: Vec<(usize, bool)>,
 }
 
-/// `None` for no event.
+/// The label of a cell's event; `None` for 0 and for a missing value.
 fn label_of(cell: &str) -> Option<String> {
     match parse_number(cell) {
         Some(code) => (code != 0.0).then(|| code.to_string()),
@@ -89,7 +89,7 @@ impl Markers {
         Ok(())
     }
 
-    /// Onsets in seconds.
+    /// The events, with their onsets in seconds.
     pub fn finish(mut self, samples: usize, rate_hz: f64, warnings: &mut Vec<String>) -> Result<Vec<Event>> {
         for pin in std::mem::take(&mut self.pins) {
             let rests_high = 2 * pin.high_rows > samples;
@@ -100,7 +100,9 @@ impl Markers {
                 self.push(Some(pin.name.into()), sample)?;
             }
         }
-        self.events.iter_mut().for_each(|event| event.onset_s /= rate_hz);
+        for event in &mut self.events {
+            event.onset_s /= rate_hz;
+        }
         Ok(self.events)
     }
 
@@ -128,7 +130,8 @@ impl Markers {
     }
 
     fn push(&mut self, label: Option<String>, sample: usize) -> Result<()> {
-        label.map_or(Ok(()), |label| push_limited(&self.path, &mut self.events, Event::new(&label, sample as f64, 0.0)))
+        let Some(label) = label else { return Ok(()) };
+        push_limited(&self.path, &mut self.events, Event::new(&label, sample as f64, 0.0))
     }
 
     /// The numbers in the row's cell of this kind of column.

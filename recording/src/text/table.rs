@@ -11,6 +11,7 @@ use crate::channel::microvolts_in;
 /// Lines with something on them that are looked at.
 const SAMPLED_LINES: usize = 200;
 
+/// What the top of a text file tells of the table in it.
 pub(super) struct Table {
     pub delimiter: char,
     /// Empty where there is no header row.
@@ -23,7 +24,7 @@ pub(super) struct Table {
     pub first_row: Vec<String>,
     /// For each column, a cell that shows what it holds.
     pub model: Vec<String>,
-    /// Counted from 1.
+    /// The number of the first row's line, counted from 1.
     pub first_line: usize,
     /// What stands above the first row, in lower case.
     pub preamble: Vec<String>,
@@ -36,14 +37,9 @@ fn is_comment(line: &str) -> bool {
     line.starts_with(['%', '#']) && !ERRORS.iter().any(|error| line.starts_with(error))
 }
 
-/// A row of a spreadsheet that holds nothing is a run of delimiters.
+/// Whether a line is a comment or blank. A spreadsheet's empty row is a run of delimiters.
 pub(super) fn holds_no_data(line: &str) -> bool {
     is_comment(line) || line.chars().all(|c| c.is_whitespace() || ",;\"\u{1a}".contains(c))
-}
-
-/// For each cell, whether it stands for a number.
-fn numeric_cells(line: &str, delimiter: char) -> Vec<bool> {
-    split_cells(line, delimiter).iter().map(|cell| is_number_or_nan(cell)).collect()
 }
 
 /// For each column, a number from one of the lines if there is any, or else their first text.
@@ -60,110 +56,163 @@ fn model_row(lines: &[&str], delimiter: char) -> Vec<String> {
     model
 }
 
-impl Table {
-    pub fn find(path: &Path) -> Result<Self> {
-        let mut lines = Lines::open(path)?;
-        let (mut sampled, mut preamble) = (Vec::new(), Vec::new());
-        while let Some(line) = lines.next_line()?.filter(|_| sampled.len() < SAMPLED_LINES) {
-            if !holds_no_data(&line) {
-                sampled.push((lines.number, line));
-            } else if is_comment(&line) && preamble.len() < SAMPLED_LINES {
-                preamble.push((lines.number, line));
+struct NumberedLine {
+    /// Counted from 1.
+    number: usize,
+    text: String,
+}
+
+/// The top of a file: up to [`SAMPLED_LINES`] lines that hold data, and as many comments.
+struct TopOfFile {
+    lines: Vec<NumberedLine>,
+    comments: Vec<NumberedLine>,
+}
+
+impl TopOfFile {
+    fn of(path: &Path) -> Result<Self> {
+        let mut file = Lines::open(path)?;
+        let mut lines = Vec::new();
+        let mut comments = Vec::new();
+        while let Some(text) = file.next_line()?.filter(|_| lines.len() < SAMPLED_LINES) {
+            if !holds_no_data(&text) {
+                lines.push(NumberedLine { number: file.number, text });
+            } else if is_comment(&text) && comments.len() < SAMPLED_LINES {
+                comments.push(NumberedLine { number: file.number, text });
             }
         }
-        let no_table =
-            || Error::in_file(path, "holds no rows of numbers; it needs one sample a row and one channel a column");
-        // The last line may be cut short, so the one before it serves as the model of a row.
-        let has_number = |line: &str| line.split([',', ';', '\t', ' ', '"']).any(is_number_or_nan);
-        let models: Vec<&str> =
-            sampled.iter().rev().map(|line| line.1.as_str()).filter(|line| has_number(line)).take(20).collect();
-        let whole = Some(&models[usize::from(models.len() > 2)..]).filter(|whole| !whole.is_empty());
-        let whole = whole.ok_or_else(no_table)?;
+        Ok(Self { lines, comments })
+    }
+}
+
+/// What a row of the table looks like.
+struct Shape {
+    delimiter: char,
+    /// For each column, a cell that shows what it holds.
+    model: Vec<String>,
+    is_numeric: Vec<bool>,
+    /// A line counts as a row with this many numbers: over half of those in a usual row.
+    least_numbers: usize,
+}
+
+impl Shape {
+    /// From the last 20 lines that hold a number. `None` if there is none.
+    fn of(lines: &[NumberedLine]) -> Option<Self> {
+        let has_number = |line: &&str| line.split([',', ';', '\t', ' ', '"']).any(is_number_or_nan);
+        let last_rows: Vec<&str> =
+            lines.iter().rev().map(|line| line.text.as_str()).filter(has_number).take(20).collect();
         let delimiter = ['\t', ';', '|', ',']
             .into_iter()
-            .find(|&delimiter| models.iter().take(2).all(|line| split_cells(line, delimiter).len() > 1))
+            .find(|&delimiter| last_rows.iter().take(2).all(|line| split_cells(line, delimiter).len() > 1))
             .unwrap_or(' ');
-        // In a short file, the lines that were looked at reach up to the header and the title.
+        // The very last line may be cut short.
+        let whole_rows = &last_rows[usize::from(last_rows.len() > 2)..];
+        // In a short file, these lines reach up to the header and the title, which may have other widths.
         let width_of = |line: &str| split_cells(line, delimiter).len();
-        let widths: Vec<usize> = whole.iter().map(|line| width_of(line)).collect();
+        let widths: Vec<usize> = whole_rows.iter().map(|line| width_of(line)).collect();
         let usual_width =
-            widths.iter().rev().max_by_key(|&width| widths.iter().filter(|&other| other == width).count());
-        let alike: Vec<&str> = whole.iter().copied().filter(|line| Some(&width_of(line)) == usual_width).collect();
-        let model = model_row(&alike, delimiter);
-        let is_numeric: Vec<bool> = model.iter().map(|cell| is_number_or_nan(cell)).collect();
-        let numbers_in = |line: &str| {
-            numeric_cells(line, delimiter)
-                .iter()
-                .zip(&is_numeric)
-                .filter(|&(&found, &expected)| found && expected)
-                .count()
-        };
-        // Columns of events are filled in few rows.
-        let mut counts: Vec<usize> = alike.iter().map(|line| numbers_in(line)).collect();
+            *widths.iter().rev().max_by_key(|&width| widths.iter().filter(|&other| other == width).count())?;
+        let usual_rows: Vec<&str> = whole_rows.iter().copied().filter(|line| width_of(line) == usual_width).collect();
+        let model = model_row(&usual_rows, delimiter);
+        let is_numeric = model.iter().map(|cell| is_number_or_nan(cell)).collect();
+        let mut shape = Self { delimiter, model, is_numeric, least_numbers: 0 };
+        // The median, since columns of events are filled in few rows.
+        let mut counts: Vec<usize> = usual_rows.iter().map(|line| shape.numbers_in(line)).collect();
         counts.sort_unstable();
-        let needed = counts[counts.len() / 2] / 2 + 1;
-        let mut first = sampled.iter().position(|line| numbers_in(&line.1) >= needed).ok_or_else(no_table)?;
+        shape.least_numbers = counts[counts.len() / 2] / 2 + 1;
+        Some(shape)
+    }
+
+    fn cells(&self, line: &str) -> Vec<String> {
+        split_cells(line, self.delimiter).iter().map(|cell| unguard_cell(cell).to_string()).collect()
+    }
+
+    /// How many of the numeric columns hold a number in this line.
+    fn numbers_in(&self, line: &str) -> usize {
+        let cells = split_cells(line, self.delimiter);
+        cells.iter().zip(&self.is_numeric).filter(|&(cell, &is_numeric)| is_numeric && is_number_or_nan(cell)).count()
+    }
+
+    /// The index of the first line that is a row of samples.
+    fn first_row_among(&self, lines: &[NumberedLine]) -> Option<usize> {
+        let mut first = lines.iter().position(|line| self.numbers_in(&line.text) >= self.least_numbers)?;
         // The first rows may have a time and little else.
         let is_sparse_row = |line: &str| {
-            let cells = split_cells(line, delimiter);
+            let cells = split_cells(line, self.delimiter);
             let is_timed = parse_number(&cells[0]).is_some() || seconds_of_day(&cells[0]).is_some();
-            is_timed && cells.len() >= model.len() && cells.get(1).is_some_and(|cell| is_missing(cell))
+            is_timed && cells.len() >= self.model.len() && cells.get(1).is_some_and(|cell| is_missing(cell))
         };
-        while first > 0 && is_sparse_row(&sampled[first - 1].1) {
+        while first > 0 && is_sparse_row(&lines[first - 1].text) {
             first -= 1;
         }
-
-        let cells = |line: &str| {
-            split_cells(line, delimiter).iter().map(|cell| unguard_cell(cell).to_string()).collect::<Vec<_>>()
-        };
         // pandas names columns 0, 1, 2 and so on.
-        let named: Vec<String> = cells(&sampled[first].1).into_iter().filter(|cell| !cell.is_empty()).collect();
-        if first == 0
-            && named.len() > 1
-            && sampled.len() > 1
-            && (0..).zip(&named).all(|(number, cell)| *cell == number.to_string())
-        {
+        let mut names = self.cells(&lines[first].text);
+        names.retain(|cell| !cell.is_empty());
+        let counts_up = names.len() > 1 && (0..).zip(&names).all(|(number, cell)| *cell == number.to_string());
+        if first == 0 && lines.len() > 1 && counts_up {
             first += 1;
         }
-        // NumPy writes its header as a comment.
-        let last_comment = preamble
-            .iter()
-            .rfind(|line| line.0 < sampled[first].0 && line.1.starts_with('#'))
-            .map(|line| line.1.trim_start_matches('#'));
-        let above = sampled[..first].iter().rev().map(|line| line.1.as_str()).chain(last_comment);
-        let filled = is_numeric.iter().rposition(|&is_numeric| is_numeric).unwrap_or(0);
-        let mut above = above.map(|line| (cells(line), line)).filter(|(cells, _)| {
+        Some(first)
+    }
+
+    /// The header row and the row of units, either of which may be empty, from the lines `above` the
+    /// first row, nearest first.
+    fn headings_and_units<'a>(&self, above: impl Iterator<Item = &'a str>) -> (Vec<String>, Vec<String>) {
+        let last_numeric = self.is_numeric.iter().rposition(|&is_numeric| is_numeric).unwrap_or(0);
+        let mut wide_enough = above.map(|line| self.cells(line)).filter(|cells| {
             // muse-lsl may leave its last column without a heading.
             let unheaded = usize::from(cells.first().is_some_and(|cell| cell.eq_ignore_ascii_case("timestamps")));
-            cells.len() + unheaded > filled && cells.iter().filter(|cell| !cell.is_empty()).count() >= needed
+            let filled = cells.iter().filter(|cell| !cell.is_empty()).count();
+            cells.len() + unheaded > last_numeric && filled >= self.least_numbers
         });
-        let (mut headings, mut units) = (above.next().map(|line| line.0).unwrap_or_default(), Vec::new());
+        let mut headings = wide_enough.next().unwrap_or_default();
+        let mut units = Vec::new();
         let as_units: Vec<&str> = headings.iter().map(|cell| cell.trim_matches(['(', ')', '[', ']', '-'])).collect();
         let is_unit = |cell: &str| cell.is_empty() || microvolts_in(cell).is_some() || seconds_in(cell).is_some();
-        if !as_units.is_empty() && as_units.iter().filter(|cell| is_unit(cell)).count() >= needed {
+        if as_units.iter().filter(|cell| is_unit(cell)).count() >= self.least_numbers {
             units = as_units.into_iter().map(String::from).collect();
-            headings = above.next().map(|line| line.0).unwrap_or_default();
+            headings = wide_enough.next().unwrap_or_default();
         }
-        if delimiter == ' ' && headings.len() > is_numeric.len() {
+        if self.delimiter == ' ' && headings.len() > self.is_numeric.len() {
             // Names with spaces in them can only be told apart where there is one.
-            headings = if is_numeric.len() == 1 { vec![headings.join(" ")] } else { Vec::new() };
+            headings = if self.is_numeric.len() == 1 { vec![headings.join(" ")] } else { Vec::new() };
         }
-        if first > 0 && headings.is_empty() && delimiter == ',' && is_numeric.len() == 2 {
+        (headings, units)
+    }
+}
+
+impl Table {
+    /// Works from the end of the sampled lines upwards, since titles and headers stand at the top.
+    pub fn find(path: &Path) -> Result<Self> {
+        let TopOfFile { lines, comments } = TopOfFile::of(path)?;
+        let no_table =
+            || Error::in_file(path, "holds no rows of numbers; it needs one sample a row and one channel a column");
+        let shape = Shape::of(&lines).ok_or_else(no_table)?;
+        let first = shape.first_row_among(&lines).ok_or_else(no_table)?;
+        let first_line = lines[first].number;
+        // NumPy writes its header as a comment.
+        let last_comment = comments
+            .iter()
+            .rfind(|line| line.number < first_line && line.text.starts_with('#'))
+            .map(|line| line.text.trim_start_matches('#'));
+        let above = lines[..first].iter().rev().map(|line| line.text.as_str()).chain(last_comment);
+        let (headings, units) = shape.headings_and_units(above);
+        if first > 0 && headings.is_empty() && shape.delimiter == ',' && shape.is_numeric.len() == 2 {
             return Err(Error::in_file(
                 path,
                 "this is either two unnamed columns or one with decimal commas; name both, or use decimal points",
             ));
         }
-        let preamble = preamble.iter().chain(&sampled[..first]).map(|line| line.1.to_lowercase()).collect();
-        let first_row = cells(&sampled[first].1);
-        Ok(Self { delimiter, headings, units, is_numeric, first_row, model, first_line: sampled[first].0, preamble })
+        let preamble = comments.iter().chain(&lines[..first]).map(|line| line.text.to_lowercase()).collect();
+        let first_row = shape.cells(&lines[first].text);
+        let Shape { delimiter, model, is_numeric, .. } = shape;
+        Ok(Self { delimiter, headings, units, is_numeric, first_row, model, first_line, preamble })
     }
 
     pub fn width(&self) -> usize {
         self.model.len().max(self.headings.len())
     }
 
-    /// In any letter case.
+    /// Whether some column has this heading, in any letter case.
     pub fn has_heading(&self, name: &str) -> bool {
         self.headings.iter().any(|heading| heading.eq_ignore_ascii_case(name))
     }

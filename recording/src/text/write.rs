@@ -19,11 +19,8 @@ pub(crate) fn write(
     let header = input.header.clone();
     let cell = |text: &str| format!("{delimiter}{}", quote_cell(&guard_cell(text)));
     let heading = |channel: &Channel| {
-        cell(&format!(
-            "{} ({})",
-            channel.label,
-            if channel.unit.is_empty() { "n/a".into() } else { channel.ascii_unit().replace(['(', '['], "") }
-        ))
+        let unit = if channel.unit.is_empty() { "n/a".into() } else { channel.ascii_unit().replace(['(', '['], "") };
+        cell(&format!("{} ({unit})", channel.label))
     };
     let headings: String = header.channels.iter().map(heading).collect();
     file.append(format!("time_s{headings}{delimiter}event{delimiter}{DURATION_COLUMN}\n").as_bytes())?;
@@ -35,8 +32,10 @@ pub(crate) fn write(
         .chain(header.events.iter().cloned())
         .collect();
     events.sort_by_key(|event| header.samples_in(event.onset_s));
-    let (mut events, clock) = (events.into_iter().peekable(), GapClock::new(&header.gaps));
-    let (mut sample, mut text) = (0, String::new());
+    let mut events = events.into_iter().peekable();
+    let clock = GapClock::new(&header.gaps);
+    let mut sample = 0;
+    let mut text = String::new();
     input.for_each_block(|block| {
         text.clear();
         for frame in 0..block[0].len() {
@@ -50,13 +49,16 @@ pub(crate) fn write(
                     write!(text, "{delimiter}{}", (value * 1e6).round() / 1e6)
                 };
             }
-            let own = std::iter::from_fn(|| events.next_if(|event| header.samples_in(event.onset_s) <= sample));
-            let (labels, durations): (Vec<String>, Vec<String>) = own
+            let starting_here =
+                std::iter::from_fn(|| events.next_if(|event| header.samples_in(event.onset_s) <= sample));
+            let (labels, durations): (Vec<String>, Vec<String>) = starting_here
                 .map(|event| {
                     (event.label.replace('%', "%25").replace(EVENT_SEPARATOR, "%7C"), event.duration_s.to_string())
                 })
                 .unzip();
-            [labels, durations].iter().for_each(|parts| text += &cell(&parts.join(&EVENT_SEPARATOR.to_string())));
+            for parts in [labels, durations] {
+                text += &cell(&parts.join(&EVENT_SEPARATOR.to_string()));
+            }
             text.push('\n');
             sample += 1;
         }

@@ -20,7 +20,10 @@ const STATUS_CODE_BITS: i64 = 0xffff;
 /// Neuromag's sums of its single lines, `STI 001` and so on.
 const SUM_LABELS: [&str; 2] = ["STI 014", "STI101"];
 
-/// `has_event_table` says that the events are known already; the user's flags still add to them.
+/// Adds the events of the trigger channels, and makes those channels deliver whole codes.
+///
+/// With `has_event_table` the events are known already, and are added to only if the user names a
+/// trigger channel or a mask.
 pub(crate) fn apply(mut input: Input<'static>, options: &ReadOptions, has_event_table: bool) -> Result<Input<'static>> {
     let channels = choose(&mut input, options)?;
     let mut input = rescale::to_kinds(input);
@@ -226,6 +229,8 @@ fn add_new(input: &mut Input, mut events: Vec<Event>) -> Result<usize> {
         !near.any(|other| other.answers_to(&event.label) || other.answers_to(&event.code))
     });
     let count = events.len();
-    events.into_iter().try_for_each(|event| push_limited(&input.path, &mut input.header.events, event))?;
+    for event in events {
+        push_limited(&input.path, &mut input.header.events, event)?;
+    }
     Ok(count)
 }

@@ -21,7 +21,8 @@ pub(super) struct Onsets {
     pub remarks: Vec<String>,
 }
 
-/// With a `mask`, the user has said which bits count, and none is guessed to be unused.
+/// The events in a channel's runs of codes. With a `mask`, the user has said which bits count, and
+/// none is guessed to be unused.
 pub(super) fn find(codes: &[Run<i64>], mask: Option<u32>) -> Onsets {
     let mut onsets = Onsets::default();
     let (unused_bits, rest) = mask.map_or_else(|| unused_bits_and_rest(codes), |mask| (!i64::from(mask), 0));
@@ -48,36 +49,46 @@ pub(super) fn find(codes: &[Run<i64>], mask: Option<u32>) -> Onsets {
     onsets
 }
 
-/// The bits that are high when nothing is sent, and the code that remains then.
+/// How much of a channel one code takes.
+#[derive(Default)]
+struct Tally {
+    /// The number of its runs.
+    visits: usize,
+    /// The samples in them.
+    held: usize,
+}
+
+/// The bits that are high when nothing is sent, and the code that remains without them.
+///
+/// A port that rests at 0xff00 and pulses to 0xff01 and 0xff02 gives `(0xff00, 0)`.
 fn unused_bits_and_rest(runs: &[Run<i64>]) -> (i64, i64) {
     let samples: usize = runs.iter().map(|run| run.samples).sum();
-    // Each code's number of runs and of samples.
-    let mut shares: BTreeMap<i64, (usize, usize)> = BTreeMap::new();
+    let mut tallies: BTreeMap<i64, Tally> = BTreeMap::new();
     for run in runs {
-        let share = shares.entry(run.value).or_default();
-        share.0 += 1;
-        share.1 += run.samples;
+        let tally = tallies.entry(run.value).or_default();
+        tally.visits += 1;
+        tally.held += run.samples;
     }
     // A few zeros are the amplifier starting up.
-    if shares.remove(&0).is_some_and(|(visits, held)| visits > 2 || 100 * held > samples) {
+    if tallies.remove(&0).is_some_and(|zero| zero.visits > 2 || 100 * zero.held > samples) {
         return (0, 0);
     }
-    let always_high = shares.keys().fold(!0, |high, code| high & code);
+    let always_high = tallies.keys().fold(!0, |high, code| high & code);
     let is_rest = |code: i64, visits: usize, held: usize| {
         let is_mostly_held = 4 * held >= 3 * samples;
         // Unused inputs are the upper ones, and a pulse adds lower bits to them.
         let is_on_top = |other: i64| other != code && other & code == code && lie_apart(code, other & !code);
-        let pulses: usize = shares.iter().filter(|(other, _)| is_on_top(**other)).map(|(_, share)| share.0).sum();
+        let pulses: usize = tallies.iter().filter(|(other, _)| is_on_top(**other)).map(|(_, tally)| tally.visits).sum();
         let is_under_pulses = if code & LOW_BYTE == 0 {
             always_high & code != 0 && 4 * pulses >= visits
         } else {
-            shares.len() > 2 && shares.keys().all(|&other| other == code || is_on_top(other))
+            tallies.len() > 2 && tallies.keys().all(|&other| other == code || is_on_top(other))
         };
         let is_returned_to = visits > 1 && 4 * visits >= runs.len();
         runs.len() == 1 || (is_returned_to && (is_mostly_held || is_under_pulses))
     };
-    match shares.iter().find(|&(&code, &(visits, held))| is_rest(code, visits, held)) {
-        Some((&rest, _)) if shares.len() == 1 => (0, rest),
+    match tallies.iter().find(|&(&code, &Tally { visits, held })| is_rest(code, visits, held)) {
+        Some((&rest, _)) if tallies.len() == 1 => (0, rest),
         Some((&rest, _)) => {
             // A button on an unused input pulls its bit low for a while.
             let upper_bits = if always_high & !LOW_BYTE == 0 { 0 } else { rest & !LOW_BYTE };
@@ -85,12 +96,13 @@ fn unused_bits_and_rest(runs: &[Run<i64>]) -> (i64, i64) {
             let unused_bits = upper_bits | if always_high & lower_bits == lower_bits { lower_bits } else { 0 };
             (unused_bits, rest & !unused_bits)
         }
-        None if !shares.is_empty() && always_high & HIGH_BYTE == HIGH_BYTE => (always_high & !LOW_BYTE, 0),
+        None if !tallies.is_empty() && always_high & HIGH_BYTE == HIGH_BYTE => (always_high & !LOW_BYTE, 0),
         None => (0, 0),
     }
 }
 
-/// Whether all bits of `upper` are above all bits of `lower`, as those of two devices on one port are.
+/// Whether all bits of `upper` are above all bits of `lower`, as those of two devices on one port
+/// are: 0x80 and 0x03 lie apart. The two lowest bits always belong to one device.
 fn lie_apart(upper: i64, lower: i64) -> bool {
     upper.trailing_zeros() >= (i64::BITS - lower.leading_zeros()).max(2)
 }
@@ -114,6 +126,8 @@ impl Onsets {
         kept
     }
 
+    /// Makes an event of each step to a code other than 0, but for the steps on which a button is
+    /// let go.
     fn follow(&mut self, runs: &[Run<i64>]) {
         let pulses: HashSet<i64> =
             runs.windows(2).filter(|pair| pair[0].value == 0).map(|pair| pair[1].value).collect();

@@ -13,9 +13,9 @@ pub(super) struct StreamInfo {
     pub name: String,
     /// Its `type`, in lower case.
     pub content: String,
-    /// 0 for a stream without one.
+    /// The nominal rate; 0 for a stream without one.
     pub rate_hz: f64,
-    /// `None` for text.
+    /// How its values are stored; `None` for text.
     pub number: Option<Number>,
     pub channel_count: usize,
     /// Those that are described, which may be fewer than the count.
@@ -46,12 +46,15 @@ fn text(node: Node, name: &str) -> String {
 }
 
 fn is_shallow(xml: &str) -> bool {
-    let opens_and_closes = xml.split('<').skip(1).scan(0usize, |depth, tag| {
+    let mut depth = 0usize;
+    for tag in xml.split('<').skip(1) {
         let is_leaf = tag.starts_with(['?', '!']) || tag.split('>').next().is_some_and(|inside| inside.ends_with('/'));
-        *depth = if tag.starts_with('/') { depth.saturating_sub(1) } else { *depth + usize::from(!is_leaf) };
-        Some(*depth)
-    });
-    opens_and_closes.max() <= Some(MAX_XML_DEPTH)
+        depth = if tag.starts_with('/') { depth.saturating_sub(1) } else { depth + usize::from(!is_leaf) };
+        if depth > MAX_XML_DEPTH {
+            return false;
+        }
+    }
+    true
 }
 
 fn is_true(node: Node, name: &str) -> bool {
@@ -75,7 +78,10 @@ impl StreamInfo {
     /// `None` if the description cannot be understood.
     pub fn parse(xml: &str) -> Option<Self> {
         let options = ParsingOptions { nodes_limit: 200_000, ..ParsingOptions::default() };
-        let document = is_shallow(xml).then(|| Document::parse_with_options(xml, options))?.ok()?;
+        if !is_shallow(xml) {
+            return None;
+        }
+        let document = Document::parse_with_options(xml, options).ok()?;
         let info = document.root_element();
         let number = match text(info, "channel_format").as_str() {
             "string" => None,

@@ -9,7 +9,7 @@ const TELLING_SAMPLES: usize = 1000;
 
 pub(super) struct Marker {
     pub stamp_s: f64,
-    /// In the file.
+    /// The byte of the file at which its chunk ends.
     pub place: u64,
     pub label: String,
     pub duration_s: f64,

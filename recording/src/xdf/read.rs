@@ -54,16 +54,20 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
 /// The stream named, or else the only one with EEG, or the only signal.
 fn choose<'a>(path: &Path, streams: &'a [Stream], wanted: Option<&str>) -> Result<&'a Stream> {
     let regular: Vec<&Stream> = streams.iter().filter(|stream| stream.regular_samples() > 0).collect();
-    let with =
+    let regular_where =
         |fits: &dyn Fn(&Stream) -> bool| regular.iter().copied().filter(|stream| fits(stream)).collect::<Vec<_>>();
     let candidates = match wanted {
         Some(wanted) => {
-            with(&|stream| stream.info.name.eq_ignore_ascii_case(wanted) || stream.id.to_string() == wanted)
+            regular_where(&|stream| stream.info.name.eq_ignore_ascii_case(wanted) || stream.id.to_string() == wanted)
         }
-        None => [with(&|stream| stream.info.is_eeg()), with(&|stream| stream.events.is_none()), regular.clone()]
-            .into_iter()
-            .find(|streams| !streams.is_empty())
-            .unwrap_or_default(),
+        None => [
+            regular_where(&|stream| stream.info.is_eeg()),
+            regular_where(&|stream| stream.events.is_none()),
+            regular.clone(),
+        ]
+        .into_iter()
+        .find(|streams| !streams.is_empty())
+        .unwrap_or_default(),
     };
     let lacks_rate = |stream: &&Stream| {
         stream.info.is_eeg() && stream.info.number.is_some() && stream.timing.is_none() && stream.has_samples

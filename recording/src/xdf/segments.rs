@@ -26,9 +26,10 @@ pub(super) struct Segment {
     pub stamps: Line,
     /// Of the same points, to tell how far they stray from a line.
     pub outline: Outline,
-    /// In the file.
+    /// The byte of the file at which its first sample's chunk ends.
     pub place: u64,
-    /// Otherwise it is the first, or only starts a new line.
+    /// Whether samples are lost before it. Otherwise it is the first segment, or only starts a new
+    /// line.
     pub follows_gap: bool,
 }
 
@@ -36,7 +37,7 @@ pub(super) struct Segment {
 #[derive(Clone, Copy)]
 pub(super) struct Arrival {
     pub stamp_s: f64,
-    /// In the file.
+    /// The byte of the file at which its chunk ends.
     pub place: u64,
     pub sequence: Sequence,
 }
@@ -54,7 +55,7 @@ pub(super) enum Sequence {
 /// Cuts a regular stream's stamps into segments. It decides on a sample once it has seen some seconds more.
 pub(super) struct Segmenter {
     pub segments: Vec<Segment>,
-    /// All that were added.
+    /// The number of samples that were added.
     pub samples: usize,
     period_s: f64,
     block_samples: usize,
@@ -173,6 +174,7 @@ impl Segmenter {
         let reach = BLOCKS * self.block_samples;
         let least_rise_s = 0.5 * self.period_s;
         let before = index - reach.min(self.samples_since_gap)..index;
+        // The floor is the least lateness of the block before. One sample near it afterwards shows a mere delay.
         let floor_s = self.least_lateness_s(index - self.block_samples.min(before.len())..index);
         let mut after = index..index;
         while after.end < self.recent.len().min(index + reach) && self.step_s(after.end) > -RESET_S {

@@ -14,7 +14,7 @@ pub(super) struct Stream {
     pub id: u64,
     pub info: StreamInfo,
     pub offsets: Vec<Offset>,
-    /// For numbers at a regular rate.
+    /// The segments of its samples, if it holds numbers at a regular rate.
     pub timing: Option<Segmenter>,
     pub events: Option<MarkerList>,
     pub has_samples: bool,
@@ -61,8 +61,12 @@ impl Stream {
     /// Call it after the last chunk.
     pub fn finish(&mut self) {
         self.time_waiting_samples(None);
-        self.timing.iter_mut().for_each(Segmenter::finish);
-        self.events.iter_mut().for_each(MarkerList::finish);
+        if let Some(timing) = &mut self.timing {
+            timing.finish();
+        }
+        if let Some(events) = &mut self.events {
+            events.finish();
+        }
     }
 
     /// Goes through one chunk of samples. `None` if it is damaged, and then none of its samples counts.

@@ -42,7 +42,7 @@ impl<'a> Timeline<'a> {
             let correction = clock.correction(segment.stamps.at(middle), segment.place);
             let time_s = |index: f64| segment.stamps.at(index) + correction.at(segment.stamps.at(index));
             let fitted_s = segment.stamps.slope() * (1.0 + correction.slope());
-            // The jitter of a few stamps says more than their rate.
+            // The slope through a few jittered stamps is mostly noise, and then the nominal rate is better.
             let is_fit_sound = fitted_s > 0.0 && segment.stamps.scatter() < 0.05 * fitted_s * segment.samples as f64;
             let step_s = if is_fit_sound { fitted_s } else { 1.0 / rate_hz };
             let stamp_step_s = if is_fit_sound { segment.stamps.slope() } else { step_s };

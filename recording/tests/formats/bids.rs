@@ -1,3 +1,5 @@
+//! The BIDS tables beside a recording.
+
 use ChannelKind::{Eeg, Eog, Other, Trigger};
 
 use super::channels::{with_kinds, with_labels};

@@ -1,3 +1,5 @@
+//! BrainVision files.
+
 use super::*;
 
 pub const MARKERS: &str = "[Marker Infos]\nMk1=New Segment,,1,1,0,20200101000000000000\nMk2=Stimulus,S  1,2,1,0\n\
@@ -15,7 +17,7 @@ fn with_data(header: impl AsRef<[u8]>, data: &[u8]) -> Folder {
 }
 
 #[track_caller]
-fn assert_is_the_recording(read: &Read) {
+fn assert_is_the_recording(read: &Contents) {
     assert_eq!(
         (read.labels(), &read.values),
         (vec!["Cz", "é,x"], &vec![vec![0.5, 1.5, 150.0], vec![4000.0, 8000.0, 12_000.0]])

@@ -1,3 +1,5 @@
+//! The channels' labels, kinds and positions.
+
 use ChannelKind::{Eeg, Eog, Other, Trigger};
 use aurabench_recording::Description;
 

@@ -1,3 +1,5 @@
+//! EDF and BDF files.
+
 use super::*;
 
 /// Label, unit, the physical and digital limits, and the samples in a record.

@@ -12,7 +12,8 @@ pub fn exercise(case: &[u8]) -> bool {
     let [reader, writer, content @ ..] = case else { return false };
     let layouts: [&[&str]; 5] =
         [&["a.edf"], &["a.vhdr", "a.vmrk", "a.eeg"], &["a.xdf"], &["a.csv"], &["a.txt", "a_events.tsv"]];
-    let (names, folder) = (layouts[usize::from(*reader) % layouts.len()], tempfile::tempdir().unwrap());
+    let names = layouts[usize::from(*reader) % layouts.len()];
+    let folder = tempfile::tempdir().unwrap();
     let mut rest = content;
     for (index, name) in names.iter().enumerate() {
         let end =
@@ -28,10 +29,12 @@ pub fn exercise(case: &[u8]) -> bool {
     let read = || open(&folder.path().join(names[0]), &options);
     let Ok(input) = read() else { return false };
     assert!(Description(&input).text().len() + Description(&input).json().len() > 0);
-    let shape = (input.header.channels.len(), input.samples, input.header.events.len(), input.header.gaps.len());
+    let channels = input.header.channels.len();
+    let samples = input.samples;
+    let gaps = input.header.gaps.len();
     let Ok((recording, _)) = input.load() else { return false };
-    assert!((0..shape.0).all(|channel| recording.channel_uv(channel).iter().all(|value| value.is_finite())));
-    assert!(recording.header.segments(shape.1).iter().all(|segment| segment.start < segment.end));
+    assert!((0..channels).all(|channel| recording.channel_uv(channel).iter().all(|value| value.is_finite())));
+    assert!(recording.header.segments(samples).iter().all(|segment| segment.start < segment.end));
 
     let copy = folder.path().join(["b.edf", "b.bdf", "b.vhdr", "b.csv"][usize::from(*writer) % 4]);
     if Output::create(&copy).unwrap().write(read().unwrap(), &|_| ()).and_then(|written| written.finish()).is_ok() {
@@ -39,7 +42,7 @@ pub fn exercise(case: &[u8]) -> bool {
         let (again, _) = open(&copy, &options).unwrap().load().unwrap();
         assert_eq!(
             (again.header.channels.len(), again.sample_count(), again.header.gaps.len()),
-            (shape.0, shape.1, shape.3)
+            (channels, samples, gaps)
         );
     }
     true

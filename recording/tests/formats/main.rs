@@ -18,7 +18,7 @@ use aurabench_support::{Error, Result};
 struct Folder(tempfile::TempDir);
 
 /// All that a file gave, with each channel at its own rate.
-struct Read {
+struct Contents {
     input: Input<'static>,
     values: Vec<Vec<f64>>,
 }
@@ -26,7 +26,9 @@ struct Read {
 impl Folder {
     fn with<C: AsRef<[u8]>>(files: &[(&str, C)]) -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, content)| folder.add(name, content));
+        for (name, content) in files.iter() {
+            folder.add(name, content);
+        }
         folder
     }
 
@@ -39,18 +41,20 @@ impl Folder {
         self.0.path().join(name)
     }
 
-    fn try_read(&self, name: &str, options: &ReadOptions) -> Result<Read> {
+    fn try_read(&self, name: &str, options: &ReadOptions) -> Result<Contents> {
         let mut input = open(&self.path(name), options)?;
         let mut values = vec![Vec::new(); input.header.channels.len()];
         input.for_each_block(|block| {
-            values.iter_mut().zip(block).for_each(|(all, more)| all.extend(more));
+            for (all, more) in values.iter_mut().zip(block) {
+                all.extend(more);
+            }
             Ok(())
         })?;
-        Ok(Read { input, values })
+        Ok(Contents { input, values })
     }
 
     #[track_caller]
-    fn read(&self, name: &str) -> Read {
+    fn read(&self, name: &str) -> Contents {
         self.try_read(name, &ReadOptions::default()).unwrap()
     }
 
@@ -67,19 +71,19 @@ impl Folder {
     }
 
     /// Gives the copy as it reads, and the warnings of its writing.
-    fn convert(&self, from: &str, to: &str) -> (Read, String) {
+    fn convert(&self, from: &str, to: &str) -> (Contents, String) {
         self.write(self.read(from), to)
     }
 
     /// As [`Self::convert`], from what has been read.
-    fn write(&self, read: Read, to: &str) -> (Read, String) {
+    fn write(&self, read: Contents, to: &str) -> (Contents, String) {
         let written = Output::create(&self.path(to)).unwrap().write(read.input, &|_| ()).unwrap();
         let warnings = written.finish().unwrap().join("\n");
         (self.read(to), warnings)
     }
 }
 
-impl Read {
+impl Contents {
     fn labels(&self) -> Vec<&str> {
         self.input.header.channels.iter().map(|channel| channel.label.as_str()).collect()
     }

@@ -1,3 +1,5 @@
+//! Delimited text, and the helpers of its other tests.
+
 mod dialects;
 mod missing;
 mod timing;
@@ -12,12 +14,12 @@ pub const EVENTS: &str = "onset\tduration\ttrial_type\tvalue\n0.008\t0.004\ttone
 
 /// A file of this content, read with these options.
 #[track_caller]
-fn read_with(content: &str, options: ReadOptions) -> Read {
+fn read_with(content: &str, options: ReadOptions) -> Contents {
     Folder::with(&[("a.csv", content)]).try_read("a.csv", &options).unwrap()
 }
 
 #[track_caller]
-fn read_text(content: &str) -> Read {
+fn read_text(content: &str) -> Contents {
     read_with(content, ReadOptions::default())
 }
 
@@ -26,7 +28,7 @@ fn bridging(longest_s: f64) -> ReadOptions {
 }
 
 /// Each gap's sample, and the whole samples that it lacks.
-fn losses(read: &Read) -> Vec<(usize, Option<usize>)> {
+fn losses(read: &Contents) -> Vec<(usize, Option<usize>)> {
     let header = &read.input.header;
     header.gaps.iter().map(|gap| (header.samples_in(gap.at_s), gap.duration_s.map(|s| header.samples_in(s)))).collect()
 }
@@ -107,10 +109,10 @@ fn a_bids_table_beside_a_recording_gives_its_events() {
 #[test]
 fn a_rate_or_unit_that_the_file_does_not_tell_is_asked_for() {
     for (content, reason) in [
-        ("1,2\n3,4\n", "--sample-rate HZ; nor the unit of `Ch1`"),
-        ("Cz_uV\n1\n2\n", "--sample-rate"),
-        ("time,Cz_uV\n0,1\n4,2\n8,3\n", "--sample-rate"),
-        ("time,Cz\n0,1\n0.004,2\n", "--unit"),
+        ("1,2\n3,4\n", "`sample_rate` HZ; nor the unit of `Ch1`"),
+        ("Cz_uV\n1\n2\n", "`sample_rate`"),
+        ("time,Cz_uV\n0,1\n4,2\n8,3\n", "`sample_rate`"),
+        ("time,Cz\n0,1\n0.004,2\n", "`unit`"),
     ] {
         let folder = Folder::with(&[("a.txt", content)]);
         folder.refuses("a.txt", reason);

@@ -1,3 +1,5 @@
+//! The events of trigger channels.
+
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -33,7 +35,7 @@ fn letting_go_of_a_button_repeats_no_stimulus() {
     let folder = biosemi(&[0, 1, 0, 2, 130, 2, 0, 2, 130, 128, 0]);
     let read = folder.read("a.bdf");
     assert_eq!(read.events(), [(10, "1"), (30, "2"), (40, "130"), (70, "2"), (80, "130")]);
-    assert!(read.warns("bits only fall") && read.warns("--trigger-mask 0x7f"));
+    assert!(read.warns("bits only fall") && read.warns("`trigger_mask` 0x7f"));
     assert_eq!(folder.try_read("a.bdf", &masked(0x7f)).unwrap().events(), [(10, "1"), (30, "2"), (70, "2")]);
     assert_eq!(folder.try_read("a.bdf", &masked(0x80)).unwrap().events(), [(40, "128"), (80, "128")]);
 }

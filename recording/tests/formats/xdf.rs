@@ -1,3 +1,5 @@
+//! XDF files.
+
 use aurabench_recording::ChannelKind::{Eeg, Eog, Other, Trigger};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -126,7 +128,7 @@ fn of_several_streams_the_user_chooses() {
         [two_clocks(), header(3, "Other", "EEG", 5, "double64"), samples(3, 0.0, &[2f64.to_le_bytes().into()])]
             .concat(),
     )]);
-    folder.refuses("a.xdf", "--stream: 1 (`Amp`), 3 (`Other`)");
+    folder.refuses("a.xdf", "`stream`: 1 (`Amp`), 3 (`Other`)");
     assert_eq!(
         folder
             .try_read("a.xdf", &ReadOptions { stream: Some("other".into()), ..ReadOptions::default() })
@@ -365,7 +367,7 @@ fn channels_have_the_kinds_that_the_lsl_programs_mean() {
 fn eeg_that_states_no_rate_needs_the_users() {
     let signal = stamped(1, (0..50).map(|index| (f64::from(index) / 100.0, vec![0.5])));
     let folder = file(&[header(1, "Amp", "EEG", 0, "double64"), signal]);
-    folder.refuses("a.xdf", "--sample-rate");
+    folder.refuses("a.xdf", "`sample_rate`");
     let read = folder.try_read("a.xdf", &ReadOptions { rate_hz: Some(100.0), ..ReadOptions::default() }).unwrap();
     assert!(read.input.samples == 50 && read.gaps().is_empty());
 }

@@ -33,11 +33,9 @@ impl Layout {
     }
 
     pub(super) fn keep_first(&mut self, is_of_kind: impl Fn(&Column) -> bool) {
-        self.columns
-            .iter_mut()
-            .filter(|column| is_of_kind(column))
-            .skip(1)
-            .for_each(|extra| *extra = Column::Unused(None));
+        for extra in self.columns.iter_mut().filter(|column| is_of_kind(column)).skip(1) {
+            *extra = Column::Unused(None);
+        }
     }
 
     /// Leaves to the stage that reads trigger channels the columns that the user's flags are about.

@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use super::line::{Line, Point, Reading};
+use super::line::{Interpretation, Line, Point};
 use super::loss::Loss;
 use super::rates;
 use super::statistics::{quantile, steps};
@@ -24,8 +24,8 @@ struct BurstEnd {
     time_s: f64,
 }
 
-/// `None` if there are too few different stamps to tell a period.
-pub(super) fn read(times_s: &[f64], expected_period_s: Option<f64>) -> Option<Reading> {
+/// The period and the losses that such stamps show. `None` if there are too few different ones.
+pub(super) fn read(times_s: &[f64], expected_period_s: Option<f64>) -> Option<Interpretation> {
     let mut ends = burst_ends(times_s, typical_mean_step_s(times_s)?);
     let sizes = || ends.windows(2).map(|pair| (pair[1].row - pair[0].row) as f64);
     let usual_rows = quantile(sizes(), 0.5)?;
@@ -37,20 +37,20 @@ pub(super) fn read(times_s: &[f64], expected_period_s: Option<f64>) -> Option<Re
     ends.push(BurstEnd { row: last_row, time_s: times_s[times_s.len() - 1] });
 
     let expected_s = expected_period_s.filter(|period_s| (0.3..1.1).contains(&(period_s / guess_s)));
-    let reading = read_from(&ends, expected_s.unwrap_or(guess_s), usual_rows);
+    let interpretation = read_from(&ends, expected_s.unwrap_or(guess_s), usual_rows);
     // Where many bursts are lost, only single steps between bursts show the period.
-    let is_usual = |reading: &Reading| rates::is_usual(1.0 / reading.line.period_s);
-    let retry_s = shortest_guess_s.filter(|_| expected_s.is_none() && !is_usual(&reading));
+    let is_usual = |interpretation: &Interpretation| rates::is_usual(1.0 / interpretation.line.period_s);
+    let retry_s = shortest_guess_s.filter(|_| expected_s.is_none() && !is_usual(&interpretation));
     let retried = retry_s.map(|period_s| read_from(&ends, period_s, usual_rows));
     Some(
         retried
-            .filter(|retried| is_usual(retried) && retried.unevenness_s < 0.25 * reading.unevenness_s)
-            .unwrap_or(reading),
+            .filter(|retried| is_usual(retried) && retried.unevenness_s < 0.25 * interpretation.unevenness_s)
+            .unwrap_or(interpretation),
     )
 }
 
 /// Finds the losses at a period, and the period between those losses, in turn.
-fn read_from(ends: &[BurstEnd], period_s: f64, burst_rows: f64) -> Reading {
+fn read_from(ends: &[BurstEnd], period_s: f64, burst_rows: f64) -> Interpretation {
     let line_between = |starts: &[usize]| {
         let point = |(index, end): (usize, &BurstEnd)| Point {
             run: starts.partition_point(|&start| start <= index),
@@ -62,16 +62,16 @@ fn read_from(ends: &[BurstEnd], period_s: f64, burst_rows: f64) -> Reading {
     };
     let mut line = Line { period_s, weight_s2: period_s * period_s };
     for _ in 0..4 {
-        line = line_between(&find_losses(ends, line.period_s).0).unwrap_or(line);
+        line = line_between(&find_losses(ends, line.period_s).starts).unwrap_or(line);
     }
     // Bursts that vary by a row or two about a straight line have lost nothing.
-    let is_straight = |line: &Line| find_losses(ends, line.period_s).1 <= 2.5 * line.period_s;
-    if 4 * find_losses(ends, line.period_s).0.len() > ends.len() && burst_rows > 50.0 {
+    let is_straight = |line: &Line| find_losses(ends, line.period_s).unevenness_s <= 2.5 * line.period_s;
+    if 4 * find_losses(ends, line.period_s).starts.len() > ends.len() && burst_rows > 50.0 {
         line = line_between(&[]).filter(is_straight).unwrap_or(line);
     }
-    let (starts, unevenness_s) = find_losses(ends, line.period_s);
+    let Lateness { starts, unevenness_s } = find_losses(ends, line.period_s);
     let losses = measure_losses(ends, &starts, line.period_s);
-    Reading { line, losses, unevenness_s, burst_s: Some(unevenness_s.max(burst_rows * line.period_s)) }
+    Interpretation { line, losses, unevenness_s, burst_s: Some(unevenness_s.max(burst_rows * line.period_s)) }
 }
 
 /// The mean step, less the pauses that would swamp it.
@@ -90,7 +90,8 @@ fn burst_ends(times_s: &[f64], mean_step_s: f64) -> Vec<BurstEnd> {
     between_bursts(least_s).map(|(row, _)| BurstEnd { row, time_s: times_s[row] }).collect()
 }
 
-/// On the short side: losses only lengthen a stretch, and a period that is too long would hide them.
+/// A first period: the lower quartile of those over stretches of `stretch_s`. It errs on the short
+/// side, since losses only lengthen a stretch, and a period that is too long would hide them.
 fn first_guess_s(ends: &[BurstEnd], stretch_s: f64) -> Option<f64> {
     let mut periods_s = Vec::new();
     let mut start = ends[0];
@@ -109,8 +110,17 @@ fn lags_s(ends: &[BurstEnd], period_s: f64) -> Vec<f64> {
     ends.iter().map(|end| end.time_s - end.row as f64 * period_s).collect()
 }
 
-/// The bursts that follow a loss, and how late the bursts come without one.
-fn find_losses(ends: &[BurstEnd], period_s: f64) -> (Vec<usize>, f64) {
+/// The bursts' lags, told apart into losses and passing delays.
+struct Lateness {
+    /// The index of each burst that follows a loss.
+    starts: Vec<usize>,
+    /// The delay that 95 % of the bursts stay within.
+    unevenness_s: f64,
+}
+
+/// A burst's floor is the least lag from it until [`CATCH_UP_S`] later. A delay leaves the floor as it
+/// is, and a loss raises it.
+fn find_losses(ends: &[BurstEnd], period_s: f64) -> Lateness {
     let lags_s = lags_s(ends, period_s);
     let bursts_in = |seconds: f64| {
         let rows_in_burst = ends[ends.len() - 1].row as f64 / ends.len() as f64;
@@ -129,7 +139,7 @@ fn find_losses(ends: &[BurstEnd], period_s: f64) -> (Vec<usize>, f64) {
             starts.push(index);
         }
     }
-    (starts, unevenness_s)
+    Lateness { starts, unevenness_s }
 }
 
 /// The least of each value and the `reach` that follow it.

@@ -83,7 +83,9 @@ struct Follower {
 impl Follower {
     fn through(scheme: Scheme, counts: &[f64]) -> Self {
         let mut follower = Self { scheme, last: None, rows_due: 0, rows: 0, misfits: 0, losses: Vec::new() };
-        counts.iter().for_each(|&count| follower.add(count));
+        for &count in counts.iter() {
+            follower.add(count);
+        }
         follower
     }
 
@@ -123,7 +125,7 @@ impl Follower {
 }
 
 /// What the packet numbers show.
-pub(crate) struct Counted {
+pub(crate) struct CounterEvidence {
     /// A loss is known only up to a multiple of this many samples.
     pub(super) cycle: Option<f64>,
     pub(super) losses: Vec<Loss>,
@@ -160,11 +162,11 @@ impl Counter {
     }
 
     /// `None` if the numbers count nothing.
-    pub fn finish(mut self) -> Option<Counted> {
+    pub fn finish(mut self) -> Option<CounterEvidence> {
         let follower = self.follower.take().or_else(|| self.best_follower())?;
         // A short count that has not wrapped yet fits a byte as well as a numbering of rows.
         let cycle = follower.scheme.cycle().filter(|_| !self.waiting.is_sorted());
-        Some(Counted { cycle: cycle.map(|samples| samples as f64), losses: follower.losses })
+        Some(CounterEvidence { cycle: cycle.map(|samples| samples as f64), losses: follower.losses })
     }
 
     /// By the scheme that leaves the least to explain.

@@ -4,7 +4,7 @@
 use std::collections::BinaryHeap;
 use std::f64::consts::TAU;
 
-use super::line::{Line, MAX_COUNTED_SAMPLES, Point, Reading};
+use super::line::{Interpretation, Line, MAX_COUNTED_SAMPLES, Point};
 use super::loss::Loss;
 use super::statistics::{quantile, steps};
 
@@ -21,16 +21,17 @@ const MAX_SHORT_LOSSES: f64 = 0.45;
 /// So few rows at an end cannot outvote a stray stamp.
 const END_ROWS: usize = 3;
 
-/// `None` if the stamps keep no beat.
-pub(super) fn read(times_s: &[f64], usual_step_s: f64) -> Option<Reading> {
+/// The period and the losses that such stamps show. `None` if they keep no beat.
+pub(super) fn read(times_s: &[f64], usual_step_s: f64) -> Option<Interpretation> {
     // Wide jitter can make a cluster of steps that are shorter than the period.
     let median_step_s = quantile(steps(times_s), 0.5).filter(|&median_s| median_s > 1.1 * usual_step_s);
     let searched_s = &times_s[..times_s.len().min(SEARCHED_ROWS)];
     let mut periods_s =
         [usual_step_s].into_iter().chain(median_step_s).flat_map(|step_s| find_beats(searched_s, step_s));
     periods_s.find_map(|period_s| {
-        let reading = read_at(times_s, read_at(times_s, period_s)?.line.period_s)?;
-        (reading.short_losses() as f64 <= MAX_SHORT_LOSSES * times_s.len() as f64).then_some(reading)
+        let refined_period_s = read_at(times_s, period_s)?.line.period_s;
+        let interpretation = read_at(times_s, refined_period_s)?;
+        (interpretation.short_losses() as f64 <= MAX_SHORT_LOSSES * times_s.len() as f64).then_some(interpretation)
     })
 }
 
@@ -46,6 +47,13 @@ fn phasor(times_s: &[f64], period_s: f64) -> (f64, f64) {
     parts.fold((0.0, 0.0), |sum, part| (sum.0 + part.0, sum.1 + part.1))
 }
 
+/// A trial period, and how well the stamps keep it.
+struct Beat {
+    period_s: f64,
+    /// The squared length of [`phasor`], summed over the pieces.
+    power: f64,
+}
+
 /// The two periods at which the stamps' phases agree best, if they do so beyond chance.
 ///
 /// Rounding adds a false one: stamps of 512 Hz in whole milliseconds also beat at 1000 − 512 Hz.
@@ -57,20 +65,22 @@ fn find_beats(times_s: &[f64], usual_step_s: f64) -> Vec<f64> {
     let power = |period_s: f64| -> f64 {
         pieces.iter().map(|piece| phasor(piece, period_s)).map(|(sine, cosine)| sine * sine + cosine * cosine).sum()
     };
-    let spectrum: Vec<(f64, f64)> = (-trials..=trials)
+    let spectrum: Vec<Beat> = (-trials..=trials)
         .map(|trial| usual_step_s * (1.0 + SEARCHED_SHARE * f64::from(trial) / f64::from(trials)))
-        .map(|period_s| (period_s, power(period_s)))
+        .map(|period_s| Beat { period_s, power: power(period_s) })
         .collect();
+    // In a piece of n stamps, random phases give the power n and equal ones n².
     let chance_power = times_s.len() as f64;
     let perfect_power: f64 = pieces.iter().map(|piece| (piece.len() as f64).powi(2)).sum();
     let least_power = 4.0 * chance_power + 0.03 * perfect_power;
-    let is_peak = |three: &&[(f64, f64)]| three[1].1 > three[0].1.max(three[2].1).max(least_power);
-    let mut peaks: Vec<(f64, f64)> = spectrum.windows(3).filter(is_peak).map(|three| three[1]).collect();
-    peaks.sort_by(|a, b| b.1.total_cmp(&a.1));
-    peaks.into_iter().take(2).map(|(period_s, _)| period_s).collect()
+    let is_peak = |three: &&[Beat]| three[1].power > three[0].power.max(three[2].power).max(least_power);
+    let mut peaks: Vec<&Beat> = spectrum.windows(3).filter(is_peak).map(|three| &three[1]).collect();
+    peaks.sort_by(|a, b| b.power.total_cmp(&a.power));
+    peaks.into_iter().take(2).map(|peak| peak.period_s).collect()
 }
 
-fn read_at(times_s: &[f64], period_s: f64) -> Option<Reading> {
+/// Gives each row its sample on a grid of `period_s`. `None` if too many stamps lie off that grid.
+fn read_at(times_s: &[f64], period_s: f64) -> Option<Interpretation> {
     // By how many periods each stamp is later than its row: the samples lost so far, and jitter.
     let mut lags = Vec::with_capacity(times_s.len());
     let mut phase = 0.0;
@@ -99,7 +109,7 @@ fn read_at(times_s: &[f64], period_s: f64) -> Option<Reading> {
     // Rows that were held up would tilt the line.
     let points = Point::of_rows(times_s, &losses).into_iter().zip(errors);
     let punctual: Vec<Point> = points.filter(|&(_, error)| error < 1.0).map(|(point, _)| point).collect();
-    Some(Reading { line: Line::through(&punctual)?, losses, unevenness_s, burst_s: None })
+    Some(Interpretation { line: Line::through(&punctual)?, losses, unevenness_s, burst_s: None })
 }
 
 /// The sequence that never falls and has the least absolute distance from `values`, to a thousandth.

@@ -5,8 +5,8 @@ use super::loss::Loss;
 /// A longer loss may be a pause of any length, so the line starts afresh after it.
 pub(super) const MAX_COUNTED_SAMPLES: f64 = 16.0;
 
-/// One way to read a stretch of stamps.
-pub(super) struct Reading {
+/// One way to explain a stretch of stamps: a sampling period, and the losses between the rows.
+pub(super) struct Interpretation {
     pub line: Line,
     pub losses: Vec<Loss>,
     /// How far a stamp may lie from its sample's time, bursts aside.
@@ -15,7 +15,7 @@ pub(super) struct Reading {
     pub burst_s: Option<f64>,
 }
 
-impl Reading {
+impl Interpretation {
     /// The losses of a sample or two, which jitter can feign.
     pub fn short_losses(&self) -> usize {
         self.losses.iter().filter(|loss| loss.samples.is_some_and(|samples| samples < 2.75)).count()
@@ -29,6 +29,7 @@ pub(super) struct Point {
     pub time_s: f64,
 }
 
+/// The slope of the stamps against their samples' numbers.
 #[derive(Clone, Copy)]
 pub(super) struct Line {
     pub period_s: f64,

@@ -13,11 +13,11 @@ mod steady;
 
 use aurabench_support::arguments::SAMPLE_RATE_ARG;
 pub(super) use clock_time::{ClockTimes, seconds_of_day};
-use counter::Counted;
 pub(super) use counter::Counter;
+use counter::CounterEvidence;
 use loss::LONG_LOSS_S;
 pub(super) use loss::Loss;
-use stamps::Stamped;
+use stamps::StampEvidence;
 pub(super) use stamps::Stamps;
 
 use crate::Gap;
@@ -59,7 +59,12 @@ pub(super) struct Timing {
 
 impl Timing {
     /// A counter tells short losses best, the stamps long ones, and the nominal rate the rate.
-    pub fn of(nominal: Option<NominalRate>, stamped: Option<Stamped>, counted: Option<Counted>, rows: usize) -> Self {
+    pub fn of(
+        nominal: Option<NominalRate>,
+        stamped: Option<StampEvidence>,
+        counted: Option<CounterEvidence>,
+        rows: usize,
+    ) -> Self {
         let Some(mut stamped) = stamped else {
             let losses = counted.map(|counted| counted.losses).unwrap_or_default();
             return Self { rate_hz: nominal.map(NominalRate::hz), stamped_hz: None, losses, warnings: Vec::new() };
@@ -102,7 +107,7 @@ impl Timing {
     }
 }
 
-fn choose_rate(nominal: Option<NominalRate>, stamped: &Stamped, warnings: &mut Vec<String>) -> Option<f64> {
+fn choose_rate(nominal: Option<NominalRate>, stamped: &StampEvidence, warnings: &mut Vec<String>) -> Option<f64> {
     let Some(stamped_hz) = stamped.rate_hz() else { return nominal.map(NominalRate::hz) };
     let Some(nominal) = nominal else {
         if let Some(other_hz) = stamped.other_rate_hz {
@@ -133,7 +138,7 @@ fn choose_rate(nominal: Option<NominalRate>, stamped: &Stamped, warnings: &mut V
 }
 
 /// The counter's losses, with the whole turns of the counter that only the stamps can show.
-fn merge(stamped: &Stamped, counted: Counted) -> Vec<Loss> {
+fn merge(stamped: &StampEvidence, counted: CounterEvidence) -> Vec<Loss> {
     let long_loss = LONG_LOSS_S / stamped.period_s;
     let tolerance = (AGREEMENT_S + 2.0 * stamped.unevenness_s) / stamped.period_s;
     // Stamps place a loss at the start of its burst.

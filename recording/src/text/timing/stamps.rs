@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::line::Reading;
+use super::line::Interpretation;
 use super::loss::{LONG_LOSS_S, Loss};
 use super::statistics::quantile;
 use super::{arrival, grid, rates, steady};
@@ -13,7 +13,7 @@ const STRETCH_ROWS: usize = 1 << 16;
 const MARGIN_ROWS: usize = 1 << 13;
 /// No jitter takes a stamp this far back: the clock was restarted.
 const RESTART_S: f64 = 0.25;
-/// A restart is replaced by a pause of this length, so that every reading finds a loss there.
+/// A restart is replaced by a pause of this length, so that every interpretation finds a loss there.
 const STAND_IN_PAUSE_S: f64 = 100.0;
 /// Stamps with no unit must give a rate in this range.
 const PLAUSIBLE_RATES_HZ: RangeInclusive<f64> = 50.0..=50_000.0;
@@ -34,11 +34,11 @@ pub(crate) struct Stamps {
     /// The row of the first waiting stamp.
     first_row: usize,
     losses: Vec<Loss>,
-    found: Option<Stamped>,
+    found: Option<StampEvidence>,
 }
 
 /// What the stamps show.
-pub(crate) struct Stamped {
+pub(crate) struct StampEvidence {
     pub(super) period_s: f64,
     pub(super) losses: Vec<Loss>,
     pub(super) unevenness_s: f64,
@@ -52,8 +52,9 @@ pub(crate) struct Stamped {
     is_unit_stated: bool,
 }
 
-impl Stamped {
-    /// The share by which the period may be wrong.
+impl StampEvidence {
+    /// The share by which the period may be wrong: twice the stamps' unevenness over the time that
+    /// they span. Stamps that are uneven by 5 ms over 100 s give 0.0001.
     pub(super) fn uncertainty(&self) -> f64 {
         2.0 * (self.unevenness_s + 1e-9) / self.weight_s2.sqrt() + 1e-9
     }
@@ -112,9 +113,9 @@ impl Stamps {
     }
 
     /// `None` if the stamps hardly change.
-    pub fn finish(mut self) -> Option<Stamped> {
+    pub fn finish(mut self) -> Option<StampEvidence> {
         self.judge(self.waiting.len());
-        self.found.map(|found| Stamped { losses: self.losses, ..found })
+        self.found.map(|found| StampEvidence { losses: self.losses, ..found })
     }
 
     /// The seconds in the stamps' unit: by the nominal rate, or by the size of a Unix time.
@@ -135,13 +136,16 @@ impl Stamps {
         self.unit_s = Some(unit_s);
         let (times_s, restarts) = without_restarts(&self.waiting, unit_s);
         let expected_s = self.nominal_hz.map(f64::recip).or(self.found.as_ref().map(|found| found.period_s));
-        let chosen = choose_reading(&times_s, expected_s);
+        let chosen = interpret(&times_s, expected_s);
 
         let mut losses: Vec<Loss> = restarts.into_iter().map(|row| Loss { row, samples: None }).collect();
-        if let Some((reading, other_period_s)) = chosen {
-            let least = if reading.burst_s.is_some() { self.least_loss_s / reading.line.period_s } else { 0.0 };
-            losses.extend(reading.losses.iter().filter(|loss| loss.samples.is_none_or(|samples| samples >= least)));
-            self.pool(&reading, other_period_s);
+        if let Some((interpretation, other_period_s)) = chosen {
+            let least =
+                if interpretation.burst_s.is_some() { self.least_loss_s / interpretation.line.period_s } else { 0.0 };
+            losses.extend(
+                interpretation.losses.iter().filter(|loss| loss.samples.is_none_or(|samples| samples >= least)),
+            );
+            self.pool(&interpretation, other_period_s);
         }
         losses.sort_by_key(|loss| loss.row);
         losses.dedup_by_key(|loss| loss.row);
@@ -150,9 +154,11 @@ impl Stamps {
         self.losses.extend(judged.map(|loss| Loss { row: self.first_row + loss.row, ..loss }));
     }
 
-    fn pool(&mut self, reading: &Reading, other_period_s: Option<f64>) {
-        let found = self.found.get_or_insert(Stamped {
-            period_s: reading.line.period_s,
+    /// Adds one stretch to the evidence. The period is the mean of the stretches', weighted by
+    /// `weight_s2`.
+    fn pool(&mut self, interpretation: &Interpretation, other_period_s: Option<f64>) {
+        let found = self.found.get_or_insert(StampEvidence {
+            period_s: interpretation.line.period_s,
             losses: Vec::new(),
             unevenness_s: 0.0,
             is_uneven: false,
@@ -161,11 +167,12 @@ impl Stamps {
             weight_s2: 0.0,
             is_unit_stated: self.stated_unit_s.is_some(),
         });
-        found.weight_s2 += reading.line.weight_s2;
-        found.period_s += (reading.line.period_s - found.period_s) * reading.line.weight_s2 / found.weight_s2;
-        found.unevenness_s = found.unevenness_s.max(reading.unevenness_s);
-        found.is_uneven |= reading.burst_s.is_some();
-        found.burst_s = found.burst_s.max(reading.burst_s.unwrap_or(reading.unevenness_s));
+        found.weight_s2 += interpretation.line.weight_s2;
+        found.period_s +=
+            (interpretation.line.period_s - found.period_s) * interpretation.line.weight_s2 / found.weight_s2;
+        found.unevenness_s = found.unevenness_s.max(interpretation.unevenness_s);
+        found.is_uneven |= interpretation.burst_s.is_some();
+        found.burst_s = found.burst_s.max(interpretation.burst_s.unwrap_or(interpretation.unevenness_s));
     }
 }
 
@@ -186,43 +193,45 @@ fn without_restarts(stamps: &[f64], unit_s: f64) -> (Vec<f64>, Vec<usize>) {
     (times_s, restarts)
 }
 
-/// A reading that gives every row its own sample, if the stamps are good enough for one.
-fn read_each_sample(times_s: &[f64], expected_s: Option<f64>) -> Option<Reading> {
+/// An interpretation that gives every row its own sample, if the stamps are good enough for one.
+fn read_each_sample(times_s: &[f64], expected_s: Option<f64>) -> Option<Interpretation> {
     let usual_step_s = steady::usual_step_s(times_s, expected_s)?;
     match steady::read(times_s, usual_step_s) {
-        Some(reading) if !steady::is_doubtful(&reading) => Some(reading),
+        Some(interpretation) if !steady::is_doubtful(&interpretation) => Some(interpretation),
         doubtful => {
             grid::read(times_s, usual_step_s).or(doubtful.filter(|_| steady::is_only_rounded(times_s, usual_step_s)))
         }
     }
 }
 
-/// The reading to believe, and the period of another that fits too.
+/// The interpretation to believe, and the period of another that fits too.
 ///
 /// Rows 1 ms apart, twelve in every 48 ms, may be 1000 Hz with most rows lost or 250 Hz in bursts.
-fn choose_reading(times_s: &[f64], expected_s: Option<f64>) -> Option<(Reading, Option<f64>)> {
-    let Some(exact) = read_each_sample(times_s, expected_s) else {
+fn interpret(times_s: &[f64], expected_s: Option<f64>) -> Option<(Interpretation, Option<f64>)> {
+    let Some(per_sample) = read_each_sample(times_s, expected_s) else {
         return Some((arrival::read(times_s, expected_s)?, None));
     };
-    let is_expected = |reading: &Reading| {
-        expected_s.is_some_and(|expected_s| (reading.line.period_s / expected_s - 1.0).abs() < 0.02)
+    let is_expected = |interpretation: &Interpretation| {
+        expected_s.is_some_and(|expected_s| (interpretation.line.period_s / expected_s - 1.0).abs() < 0.02)
     };
-    if exact.losses.len() < 2 || is_expected(&exact) {
-        return Some((exact, None));
+    if per_sample.losses.len() < 2 || is_expected(&per_sample) {
+        return Some((per_sample, None));
     }
-    let Some(bursts) = arrival::read(times_s, expected_s) else { return Some((exact, None)) };
+    let Some(bursts) = arrival::read(times_s, expected_s) else { return Some((per_sample, None)) };
     if is_expected(&bursts) {
         return Some((bursts, None));
     }
-    let exact_s = exact.line.period_s;
+    let per_sample_s = per_sample.line.period_s;
     let bursts_s = bursts.line.period_s;
-    let lost_share = 1.0 - exact_s / bursts_s;
-    let run_rows = quantile(exact.losses.windows(2).map(|pair| (pair[1].row - pair[0].row) as f64), 0.5)?;
+    // If `per_sample` is right, this share of all samples is lost, with `run_rows` rows between two losses.
+    let lost_share = 1.0 - per_sample_s / bursts_s;
+    let run_rows = quantile(per_sample.losses.windows(2).map(|pair| (pair[1].row - pair[0].row) as f64), 0.5)?;
     // Only stamps whose last digit is one period can make rounding look like losses.
-    let may_be_rounded = (exact_s.log10() - exact_s.log10().round()).abs() < 1e-6;
-    let is_rounded = may_be_rounded && bursts.unevenness_s <= 1.01 * exact_s;
+    let may_be_rounded = (per_sample_s.log10() - per_sample_s.log10().round()).abs() < 1e-6;
+    let is_rounded = may_be_rounded && bursts.unevenness_s <= 1.01 * per_sample_s;
+    // Short runs of rows with long silences between them are how packets arrive.
     let is_packed = lost_share >= 0.7 && run_rows >= 4.0 && PLAUSIBLE_RATES_HZ.contains(&bursts_s.recip());
-    let prefers_bursts = match (rates::is_usual(1.0 / exact_s), rates::is_usual(1.0 / bursts_s)) {
+    let prefers_bursts = match (rates::is_usual(1.0 / per_sample_s), rates::is_usual(1.0 / bursts_s)) {
         _ if lost_share < 0.05 => false,
         (true, true) => is_packed || is_rounded,
         (true, false) => is_packed && lost_share >= 0.9,
@@ -230,10 +239,10 @@ fn choose_reading(times_s: &[f64], expected_s: Option<f64>) -> Option<(Reading, 
         (false, false) => is_packed,
     };
     if prefers_bursts {
-        return Some((bursts, Some(exact_s).filter(|exact_s| exact_s.recip() <= rates::FASTEST_EEG_HZ)));
+        return Some((bursts, Some(per_sample_s).filter(|per_sample_s| per_sample_s.recip() <= rates::FASTEST_EEG_HZ)));
     }
     let is_in_doubt = lost_share > 0.5
         || (lost_share > 0.05 && is_rounded)
         || (lost_share > 0.15 && (may_be_rounded || rates::is_usual(1.0 / bursts_s)));
-    Some((exact, is_in_doubt.then_some(bursts_s)))
+    Some((per_sample, is_in_doubt.then_some(bursts_s)))
 }

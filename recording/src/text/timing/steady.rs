@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::line::{Line, Point, Reading};
+use super::line::{Interpretation, Line, Point};
 use super::loss::Loss;
 use super::statistics::{quantile, steps};
 
@@ -32,8 +32,9 @@ pub(super) fn usual_step_s(times_s: &[f64], expected_s: Option<f64>) -> Option<f
     period_s.is_normal().then_some(period_s)
 }
 
-/// `None` if the stamps jitter, or ever catch up after a delay.
-pub(super) fn read(times_s: &[f64], usual_step_s: f64) -> Option<Reading> {
+/// The period and the losses that such stamps show. `None` if they jitter, or ever catch up after a
+/// delay.
+pub(super) fn read(times_s: &[f64], usual_step_s: f64) -> Option<Interpretation> {
     let shortest_s = single_steps(times_s, usual_step_s).reduce(f64::min)?;
     let spread_s = single_steps(times_s, usual_step_s).reduce(f64::max)? - shortest_s;
     let is_jump = |step_s: f64| step_s / usual_step_s >= SINGLE_STEP.end;
@@ -54,13 +55,13 @@ pub(super) fn read(times_s: &[f64], usual_step_s: f64) -> Option<Reading> {
         }
     }
     let line = Line::through(&Point::of_rows(times_s, &losses))?;
-    let reading = Reading { line, losses, unevenness_s: spread_s, burst_s: None };
-    (reading.short_losses() as f64 <= MAX_SHORT_LOSSES * times_s.len() as f64).then_some(reading)
+    let interpretation = Interpretation { line, losses, unevenness_s: spread_s, burst_s: None };
+    (interpretation.short_losses() as f64 <= MAX_SHORT_LOSSES * times_s.len() as f64).then_some(interpretation)
 }
 
-/// Whether a steady reading's short losses may be mere jitter.
-pub(super) fn is_doubtful(reading: &Reading) -> bool {
-    reading.unevenness_s > CERTAIN_SPREAD * reading.line.period_s && reading.short_losses() > 0
+/// Whether a steady interpretation's short losses may be mere jitter.
+pub(super) fn is_doubtful(interpretation: &Interpretation) -> bool {
+    interpretation.unevenness_s > CERTAIN_SPREAD * interpretation.line.period_s && interpretation.short_losses() > 0
 }
 
 /// Whether the single steps take only two values, as rounding makes them and jitter does not.

@@ -4,7 +4,7 @@ use super::*;
 
 /// Asserts that it reads alike however it was saved.
 #[track_caller]
-fn read_all_forms(clean: &str, delimiter: char, options: &ReadOptions) -> Read {
+fn read_all_forms(clean: &str, delimiter: char, options: &ReadOptions) -> Contents {
     let expected = read_with(clean, options.clone());
     for content in saved_forms(clean, delimiter) {
         let read = Folder::with(&[("a.csv", &content)]).try_read("a.csv", options).unwrap();
@@ -51,7 +51,7 @@ fn brainflow_needs_its_board() {
     let folder = Folder::with(&[("a.csv", content)]);
     let told = ReadOptions { rate_hz: Some(250.0), unit: Some("uV".into()), ..ReadOptions::default() };
     for (options, reason) in
-        [(told, "--board (these write 24"), (on_board("-1"), "writes 32"), (on_board("cytn"), "cyton")]
+        [(told, "`board` (these write 24"), (on_board("-1"), "writes 32"), (on_board("cytn"), "cyton")]
     {
         let message = folder.try_read("a.csv", &options).err().unwrap().to_string();
         assert!(message.contains(reason), "{message}");

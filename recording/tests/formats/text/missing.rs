@@ -80,7 +80,7 @@ fn a_gap_between_edf_records_is_bridged_and_can_be_written_again() {
 fn only_short_gaps_are_bridged_and_many_are_a_reason_to() {
     let is_kept = |sample: usize| sample % 20 != 7 && !(150..160).contains(&sample);
     let content = table("Cz_uV", 200, |sample| is_kept(sample).then(|| sample.to_string()));
-    assert!(read_text(&content).warns("11 short gaps, and a trial that spans one is lost; --bridge-gaps 0.1 "));
+    assert!(read_text(&content).warns("11 short gaps, and a trial that spans one is lost; `bridge_gaps` 0.1 "));
     let read = read_with(&content, bridging(0.05));
     assert_eq!((read.input.samples, losses(&read)), (190, vec![(150, Some(10))]));
     assert!(read.warns("bridged by interpolation: 10, with 10 samples"));

@@ -27,7 +27,7 @@ fn arrival_s(sample: usize, burst: usize) -> f64 {
 }
 
 #[track_caller]
-fn assert_finds(read: &Read, rate_hz: f64, kept: &[usize]) {
+fn assert_finds(read: &Contents, rate_hz: f64, kept: &[usize]) {
     assert_eq!((read.input.header.rate_hz, losses(read)), (rate_hz, losses_among(kept)));
 }
 
