@@ -8,13 +8,20 @@ const ERP: &str = "--pipeline erp-lda --event 1=standard --event 2=target --forc
 /// White noise of ±10 µV on Fz, Cz and Pz, with a table of events beside it.
 struct Session {
     samples_uv: Vec<[f64; 3]>,
-    events: Vec<(f64, f64, String)>,
-    state: u64,
+    events: Vec<Marker>,
+    random_state: u64,
+}
+
+#[derive(Clone)]
+struct Marker {
+    onset_s: f64,
+    duration_s: f64,
+    label: String,
 }
 
 impl Session {
     fn of_noise(seconds: usize, seed: u64) -> Self {
-        let mut session = Self { samples_uv: Vec::new(), events: Vec::new(), state: seed };
+        let mut session = Self { samples_uv: Vec::new(), events: Vec::new(), random_state: seed };
         for _ in 0..seconds * RATE_HZ {
             let frame = [(); 3].map(|()| 20.0 * session.uniform() - 10.0);
             session.samples_uv.push(frame);
@@ -34,25 +41,29 @@ impl Session {
 
     /// Knuth's linear congruential generator.
     fn uniform(&mut self) -> f64 {
-        self.state = self.state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (self.state >> 11) as f64 / (1u64 << 53) as f64
+        self.random_state = self.random_state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        (self.random_state >> 11) as f64 / (1u64 << 53) as f64
     }
 
     fn mark(&mut self, onset_s: f64, duration_s: f64, label: &str) {
-        self.events.push((onset_s, duration_s, label.into()));
+        self.events.push(Marker { onset_s, duration_s, label: label.into() });
     }
 
     fn add_p300(&mut self, onset_s: f64) {
         let start = ((onset_s + 0.3) * RATE_HZ as f64).round() as usize;
-        self.samples_uv[start..start + 10].iter_mut().flatten().for_each(|value| *value += 15.0);
+        for value in self.samples_uv[start..start + 10].iter_mut().flatten() {
+            *value += 15.0;
+        }
     }
 
     fn write(&self, folder: &Folder, name: &str) {
         let rows = self.samples_uv.iter().map(|[fz, cz, pz]| format!("{fz:.3},{cz:.3},{pz:.3}\n"));
         let head = format!("# Sample rate = {RATE_HZ}\nFz (uV),Cz (uV),Pz (uV)\n");
         folder.write(&format!("{name}.csv"), head + &rows.collect::<String>());
-        let events =
-            self.events.iter().map(|(onset_s, duration_s, label)| format!("{onset_s}\t{duration_s}\t{label}\n"));
+        let events = self
+            .events
+            .iter()
+            .map(|Marker { onset_s, duration_s, label }| format!("{onset_s}\t{duration_s}\t{label}\n"));
         folder.write(
             &format!("{name}_events.tsv"),
             "onset\tduration\ttrial_type\n".to_string() + &events.collect::<String>(),
@@ -60,7 +71,7 @@ impl Session {
     }
 }
 
-/// Of the last protocol in `out/`.
+/// The number in a column of `out/results.csv`, for the last protocol.
 fn score(folder: &Folder, column: &str) -> f64 {
     folder.column("out/results.csv", column).pop().unwrap().parse().unwrap()
 }
@@ -90,8 +101,10 @@ fn doubled_markers_count_once_and_the_warning_stays_with_the_results() {
     let expected = decoded(&single, ERP).read("out/predictions.csv");
     for lags_s in [&[0.0][..], &[0.02], &[0.01, 0.03]] {
         let mut session = Session::of_trials(60, 2);
-        for (onset_s, _, label) in &single.events {
-            lags_s.iter().for_each(|lag_s| session.mark(onset_s + lag_s, 0.0, label));
+        for Marker { onset_s, label, .. } in &single.events {
+            for lag_s in lags_s.iter() {
+                session.mark(onset_s + lag_s, 0.0, label);
+            }
         }
         let folder = decoded(&session, ERP);
         assert_eq!(folder.read("out/predictions.csv"), expected, "{lags_s:?}");
@@ -106,11 +119,14 @@ fn doubled_markers_count_once_and_the_warning_stays_with_the_results() {
 fn a_trial_of_two_classes_is_left_out_and_many_are_refused() {
     let mut session = Session::of_trials(60, 3);
     let other_class = |label: &str| if label == "1" { "2" } else { "1" };
-    let rivals: Vec<_> = session.events.iter().map(|(onset_s, _, label)| (*onset_s, other_class(label))).collect();
+    let rivals: Vec<_> =
+        session.events.iter().map(|Marker { onset_s, label, .. }| (*onset_s, other_class(label))).collect();
     session.mark(rivals[5].0, 0.0, rivals[5].1);
     let folder = decoded(&session, ERP);
     assert_eq!(score(&folder, "n_trials"), 59.0);
-    rivals[6..20].iter().for_each(|&(onset_s, label)| session.mark(onset_s, 0.0, label));
+    for &(onset_s, label) in &rivals[6..20] {
+        session.mark(onset_s, 0.0, label);
+    }
     session.write(&folder, "a");
     folder.refuse(&format!("decode a.csv {ERP}"), "start together with one of another class");
 }
@@ -120,7 +136,9 @@ fn a_class_that_only_one_file_holds_is_refused_where_the_pipeline_learns() {
     let folder = Folder::new();
     for (seed, label) in [(4, "1"), (5, "2")] {
         let mut session = Session::of_trials(20, seed);
-        session.events.iter_mut().for_each(|event| event.2 = label.into());
+        for event in &mut session.events {
+            event.label = label.into();
+        }
         session.write(&folder, label);
     }
     folder.refuse(&format!("decode 1.csv 2.csv {ERP}"), "lacks the class `standard`: only 1.csv holds it");
@@ -131,7 +149,9 @@ fn a_class_that_only_one_file_holds_is_refused_where_the_pipeline_learns() {
 #[test]
 fn classes_in_blocks_are_warned_of_by_decode_fit_run_and_sweep() {
     let mut session = Session::of_trials(60, 6);
-    session.events.iter_mut().for_each(|event| event.2 = if event.0 < 30.0 { "1" } else { "2" }.into());
+    for event in &mut session.events {
+        event.label = if event.onset_s < 30.0 { "1" } else { "2" }.into();
+    }
     let folder = decoded(&session, ERP);
     assert_eq!(warned(&folder), ["class-order"]);
     folder.succeed("fit a.csv --event 1=a --event 2=b --out twin.toml");
@@ -169,7 +189,9 @@ fn a_twin_is_not_fitted_to_bad_spans() {
     let mut session = Session::of_noise(60, 8);
     session.mark(20.0, 10.0, "BAD_movement");
     let mut fitted = |gain: f64, flags: &str| {
-        session.samples_uv[2000..3000].iter_mut().flatten().for_each(|value| *value *= gain);
+        for value in session.samples_uv[2000..3000].iter_mut().flatten() {
+            *value *= gain;
+        }
         session.write(&folder, "a");
         folder.succeed(&format!("fit a.csv --out twin.toml {flags}"));
         folder.read("twin.toml").parse::<toml::Table>().unwrap()["twin"].clone()
@@ -183,8 +205,12 @@ fn a_twin_is_not_fitted_to_bad_spans() {
 fn flat_and_loose_channels_are_named_and_rejected_epochs_do_not_count_as_training() {
     let mut session = Session::of_trials(100, 9);
     // Pz is loose from the 41st trial on.
-    session.samples_uv[4085..].iter_mut().for_each(|frame| frame[2] *= 100.0);
-    session.samples_uv.iter_mut().for_each(|frame| frame[0] = 187_500.0);
+    for frame in &mut session.samples_uv[4085..] {
+        frame[2] *= 100.0;
+    }
+    for frame in &mut session.samples_uv {
+        frame[0] = 187_500.0;
+    }
     let folder = decoded(&session, ERP);
     assert_eq!(warned(&folder), ["flat-channels", "loose-channels", "rejection"]);
     let warnings = folder.read("out/warnings.csv");
@@ -206,10 +232,9 @@ fn each_file_is_judged_alone() {
         [([0.0; 3], "flat-channels", 90.0), ([5.0, 1.0, 1.0], "loose-channels", 120.0), ([0.001; 3], "file", 120.0)]
     {
         let mut session = Session::of_trials(30, 23);
-        session
-            .samples_uv
-            .iter_mut()
-            .for_each(|frame| *frame = [0, 1, 2].map(|channel| frame[channel] * gains[channel]));
+        for frame in &mut session.samples_uv {
+            *frame = [0, 1, 2].map(|channel| frame[channel] * gains[channel]);
+        }
         session.write(&folder, "odd");
         folder.succeed(&format!("decode good20.csv good21.csv odd.csv good22.csv {ERP}"));
         let is_about_it = |line: &&str| line.contains(check) && line.contains("odd.csv") && !line.contains("events");
@@ -231,14 +256,18 @@ fn the_same_eeg_twice_is_refused_however_it_was_changed() {
     let mut cropped = Session::of_trials(60, 24);
     cropped.samples_uv.drain(..40 * RATE_HZ);
     cropped.events.drain(..40);
-    cropped.events.iter_mut().for_each(|event| event.0 -= 40.0);
+    for event in &mut cropped.events {
+        event.onset_s -= 40.0;
+    }
     cropped.write(&folder, "cropped");
     for copy in ["smoothed", "cropped"] {
         folder.refuse(&format!("decode raw.csv {copy}.csv {ERP}"), "hold the same EEG");
     }
     let mut joined = Session::of_trials(60, 24);
     joined.samples_uv.extend(&original.samples_uv);
-    original.events.iter().for_each(|(onset_s, _, label)| joined.mark(onset_s + 62.0, 0.0, label));
+    for Marker { onset_s, label, .. } in &original.events {
+        joined.mark(onset_s + 62.0, 0.0, label);
+    }
     joined.write(&folder, "joined");
     folder.refuse(&format!("decode joined.csv {ERP}"), "the same EEG twice, as in trials 1 and 61");
     // Runs may well share their order of trials.
@@ -249,7 +278,9 @@ fn the_same_eeg_twice_is_refused_however_it_was_changed() {
 #[test]
 fn markers_that_come_again_at_the_sounds_end_are_warned_of() {
     let mut session = Session::of_trials(60, 26);
-    session.events.clone().iter().for_each(|(onset_s, _, label)| session.mark(onset_s + 0.1, 0.0, label));
+    for Marker { onset_s, label, .. } in session.events.clone() {
+        session.mark(onset_s + 0.1, 0.0, &label);
+    }
     assert!(decoded(&session, ERP).read("out/warnings.csv").contains("come again 0.1 s later"));
 }
 
@@ -258,9 +289,11 @@ fn a_channel_that_one_file_marks_as_bad_is_left_out_of_all() {
     let folder = Folder::new();
     for (seed, name) in [(10, "run-1"), (11, "run-2")] {
         let mut session = Session::of_trials(60, seed);
-        for (onset_s, ..) in session.events.iter().filter(|event| event.2 == "2") {
+        for Marker { onset_s, .. } in session.events.iter().filter(|event| event.label == "2") {
             let start = *onset_s as usize * RATE_HZ + 30;
-            session.samples_uv[start..start + 20].iter_mut().for_each(|frame| frame[0] += 30.0);
+            for frame in &mut session.samples_uv[start..start + 20] {
+                frame[0] += 30.0;
+            }
         }
         session.write(&folder, name);
     }
@@ -333,7 +366,9 @@ fn a_spellers_window_holds_its_sounds_or_the_user_is_told() {
     // A marker's own length may be a pulse's, a cue's or the whole trial's.
     for length_s in [0.1, 1.5, 3.5] {
         let mut session = speller(false);
-        session.events.iter_mut().filter(|event| event.2.len() == 2).for_each(|event| event.1 = length_s);
+        for event in session.events.iter_mut().filter(|event| event.label.len() == 2) {
+            event.duration_s = length_s;
+        }
         assert_eq!(score(&decoded(&session, flags), "window_s"), 3.5, "{length_s}");
     }
     let mut broken_off = speller(false);

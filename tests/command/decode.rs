@@ -40,7 +40,8 @@ fn a_simulated_file_decodes_as_run_does_in_any_format() {
 /// Each second has a marker, 1 or 2 by turns, and a tone at 20 or 30 Hz. `skip` leaves rows out.
 fn tones(seconds: u32, amplitude: f64, skip: std::ops::Range<u32>) -> String {
     let row = |n: u32| {
-        let (time_s, class) = (f64::from(n) / 100.0, n / 100 % 2);
+        let time_s = f64::from(n) / 100.0;
+        let class = n / 100 % 2;
         let value =
             5000.0 + 900.0 * time_s + amplitude * (std::f64::consts::TAU * f64::from(20 + 10 * class) * time_s).sin();
         format!("{time_s},{value},{}\n", if n.is_multiple_of(100) { class + 1 } else { 0 })

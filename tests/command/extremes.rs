@@ -51,10 +51,11 @@ fn degenerate_recordings_decode() {
     }
 }
 
-/// Those outside any list.
+/// The dotted keys of all numbers in a scenario, but for those inside lists.
 fn numeric_keys(folder: &Folder) -> Vec<String> {
     let shown = folder.succeed("show namba --condition headphones");
-    let (mut table, mut keys) = ("", Vec::new());
+    let mut table = "";
+    let mut keys = Vec::new();
     for line in shown.lines() {
         match line.split_once(" = ") {
             Some((key, value)) if value.parse::<f64>().is_ok() && !table.starts_with('[') && !table.is_empty() => {
@@ -104,10 +105,10 @@ fn spoilt(value: &toml::Value) -> Vec<toml::Value> {
     match value {
         Integer(_) | Float(_) => vec![Integer(0), Integer(-1), Float(f64::NAN), Float(1e300), Float(1e-300)],
         Array(items) => {
-            let changed = items.iter().enumerate().flat_map(|(index, item)| with(&|it| &mut it[index], item));
+            let changed = items.iter().enumerate().flat_map(|(index, item)| with(&|list| &mut list[index], item));
             changed.chain([Array(Vec::new())]).collect()
         }
-        Table(table) => table.iter().flat_map(|(key, inner)| with(&|it| &mut it[key.clone()], inner)).collect(),
+        Table(table) => table.iter().flat_map(|(key, inner)| with(&|table| &mut table[key.clone()], inner)).collect(),
         _ => Vec::new(),
     }
 }

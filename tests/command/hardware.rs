@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::*;
 
-/// The simulated value in a row of the table.
+/// The simulated value in the row of `hardware`'s table that starts with `row`.
 fn reading(table: &str, row: &str) -> f64 {
     table.lines().find(|line| line.starts_with(row)).unwrap().split_whitespace().nth_back(1).unwrap().parse().unwrap()
 }

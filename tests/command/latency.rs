@@ -24,7 +24,8 @@ fn a_test_follows_the_contract_keeps_its_samples_and_says_what_they_cannot_tell(
         (cell("filter_delay_ms").parse::<f64>().unwrap() - 2250.8).abs() < 1.0
             && cell("online_accuracy") == cell("offline_accuracy")
     );
-    let mut raw: Vec<f64> = folder.column("a/blocks.csv", "latency_us").iter().map(|it| it.parse().unwrap()).collect();
+    let mut raw: Vec<f64> =
+        folder.column("a/blocks.csv", "latency_us").iter().map(|cell| cell.parse().unwrap()).collect();
     raw.sort_by(f64::total_cmp);
     assert_eq!([raw[19], raw[39]], ["p50_us", "max_us"].map(|name| cell(name).parse::<f64>().unwrap()));
     let page = folder.read("a/report.html");

@@ -40,7 +40,7 @@ impl Folder {
         fs::write(self.path(name), content).unwrap();
     }
 
-    /// The arguments are split at spaces.
+    /// Runs the program in this folder. The arguments are split at spaces.
     fn call(&self, arguments: &str) -> Output {
         Command::new(env!("CARGO_BIN_EXE_aurabench"))
             .args(arguments.split_whitespace())
@@ -49,7 +49,7 @@ impl Folder {
             .unwrap()
     }
 
-    /// Gives standard output.
+    /// Runs the program, which must succeed, and gives its standard output.
     #[track_caller]
     fn succeed(&self, arguments: &str) -> String {
         let output = self.call(arguments);
@@ -57,6 +57,7 @@ impl Folder {
         String::from_utf8(output.stdout).unwrap()
     }
 
+    /// Runs the program, which must exit with status 2, name `reason`, and print no results.
     #[track_caller]
     fn refuse(&self, arguments: &str, reason: &str) {
         let output = self.call(arguments);

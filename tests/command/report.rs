@@ -4,7 +4,8 @@ use super::*;
 fn the_report_comes_back_the_same_even_after_a_spreadsheet_saved_the_tables() {
     let folder = Folder::new();
     let printed = folder.succeed(SMALL);
-    let (page, clean) = (folder.read("results/report.html"), folder.read("results/results.csv"));
+    let page = folder.read("results/report.html");
+    let clean = folder.read("results/results.csv");
     let (header, rows) = clean.split_once('\n').unwrap();
     let european = format!("\u{feff}My results;;\n\n{}\n{rows}", header.to_uppercase())
         .replace(',', ";")
@@ -33,7 +34,8 @@ fn damaged_results_are_refused_with_their_place() {
         ("timing.csv", "headphones", "phones", "timing.csv: line 2"),
         ("manifest.json", "\"format_version\": 1", "\"format_version\": 2", "newer"),
     ] {
-        let (path, original) = (format!("results/{file}"), folder.read(&format!("results/{file}")));
+        let path = format!("results/{file}");
+        let original = folder.read(&format!("results/{file}"));
         folder.write(&path, original.replacen(from, to, 1));
         folder.refuse("report results", reason);
         folder.write(&path, original);

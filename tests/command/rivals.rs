@@ -38,9 +38,9 @@ fn pipelines_that_are_both_always_right_tie() {
         assert_eq!(numbers(&folder, "results/comparisons.csv", column)[0], expected, "{column}");
     }
     assert!(numbers(&folder, "results/results.csv", "p_permutation").iter().all(|p| [0.01, 0.02].contains(p)));
-    let [wolpaws, own] =
-        ["itr_bits_per_min", "itr_confusion_bits_per_min"].map(|it| numbers(&folder, "results/results.csv", it)[0]);
-    assert!((wolpaws - own).abs() < 1e-9);
+    let wolpaw_itr = numbers(&folder, "results/results.csv", "itr_bits_per_min")[0];
+    let confusion_itr = numbers(&folder, "results/results.csv", "itr_confusion_bits_per_min")[0];
+    assert!((wolpaw_itr - confusion_itr).abs() < 1e-9);
 }
 
 #[test]
@@ -65,10 +65,13 @@ fn the_detectors_keep_their_false_alarm_rate() {
     let shares = |name: &str| {
         measures.split(name).skip(1).map(|rest| rest.split(',').nth(1).unwrap().parse().unwrap()).collect::<Vec<f64>>()
     };
-    let (hits, false_alarms) = (shares("detected_own_rate"), shares("detected_other_rates"));
+    let hits = shares("detected_own_rate");
+    let false_alarms = shares("detected_other_rates");
     // Three standard errors of 1200 tests.
     assert!(
-        hits.len() == 2 && hits.iter().all(|&it| it > 0.8) && false_alarms.iter().all(|it| (it - 0.05).abs() < 0.019),
+        hits.len() == 2
+            && hits.iter().all(|&share| share > 0.8)
+            && false_alarms.iter().all(|share| (share - 0.05).abs() < 0.019),
         "{hits:?} {false_alarms:?}"
     );
 }
@@ -83,9 +86,9 @@ fn curves_rise_with_the_window_and_hold_the_runs_own_point() {
         numbers(&folder, "results/curves.csv", "size"),
         [0.25, 0.5, 1.0, 2.0, 4.0, 9.0, 18.0, 36.0, 72.0, 144.0]
     );
-    let (along, own) =
-        (numbers(&folder, "results/curves.csv", "accuracy"), numbers(&folder, "results/results.csv", "accuracy")[0]);
-    assert!(along[0] + 0.15 < along[4] && along[3] == own && along[7] == own, "{along:?}");
+    let curve = numbers(&folder, "results/curves.csv", "accuracy");
+    let headline = numbers(&folder, "results/results.csv", "accuracy")[0];
+    assert!(curve[0] + 0.15 < curve[4] && curve[3] == headline && curve[7] == headline, "{curve:?}");
     assert_eq!(numbers(&folder, "results/curves.csv", "training_trials")[5..], [9.0, 18.0, 36.0, 72.0, 144.0]);
     let page = folder.read("results/report.html");
     folder.succeed("report results");

@@ -21,8 +21,9 @@ fn results_are_identical_for_one_and_two_threads_and_follow_the_contract() {
     assert_eq!(folder.column("t1/results.csv", "accuracy").len(), 2 * (2 * (2 * 4 + 2 + 2 + 1) + 2));
     assert!(folder.column("t1/timing.csv", "decision_ms").iter().all(|time| time.parse::<f64>().unwrap() > 0.0));
     let figures = fs::read_dir(folder.path("t1/figures")).unwrap().map(|entry| entry.unwrap().path());
-    let drawn =
-        figures.filter(|path| path.extension().is_some_and(|it| it == "svg") && path.with_extension("csv").exists());
+    let drawn = figures.filter(|path| {
+        path.extension().is_some_and(|extension| extension == "svg") && path.with_extension("csv").exists()
+    });
     assert_eq!(folder.read("t1/report.html").matches("<svg").count(), drawn.count());
 }
 
@@ -79,7 +80,8 @@ fn a_new_experiment_needs_no_rust_and_its_names_stay_text() {
     assert!(
         folder.column("out/summary.csv", "accuracy").iter().all(|accuracy| accuracy.parse::<f64>().unwrap() >= 0.9)
     );
-    let (page, predictions) = (folder.read("out/report.html"), folder.read("out/predictions.csv"));
+    let page = folder.read("out/report.html");
+    let predictions = folder.read("out/predictions.csv");
     assert!(!page.contains("<script") && page.contains("&lt;script&gt;a&amp;b"));
     assert!(predictions.contains(",'@mine,") && predictions.contains(",'=1+1,") && !predictions.contains(",=1"));
     assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 2);

@@ -13,10 +13,8 @@ impl Wav {
     fn of(folder: &Folder, arguments: &str) -> Self {
         folder.succeed(&format!("stimulus {arguments} --out sound.wav"));
         let mut reader = WavReader::open(folder.path("sound.wav")).unwrap();
-        let (spec, values) = (
-            reader.spec(),
-            reader.samples::<i16>().map(|value| f64::from(value.unwrap()) / 32767.0).collect::<Vec<_>>(),
-        );
+        let spec = reader.spec();
+        let values = reader.samples::<i16>().map(|value| f64::from(value.unwrap()) / 32767.0).collect::<Vec<_>>();
         let count = usize::from(spec.channels);
         Self {
             rate_hz: spec.sample_rate.into(),
@@ -29,18 +27,18 @@ impl Wav {
     }
 
     fn amplitude(&self, values: &[f64], frequency_hz: f64) -> f64 {
-        let [a, b] = [f64::sin, f64::cos].map(|wave| {
+        let [sine, cosine] = [f64::sin, f64::cos].map(|wave| {
             values
                 .iter()
                 .enumerate()
                 .map(|(n, value)| value * wave(TAU * frequency_hz * n as f64 / self.rate_hz))
                 .sum::<f64>()
         });
-        2.0 * a.hypot(b) / values.len() as f64
+        2.0 * sine.hypot(cosine) / values.len() as f64
     }
 }
 
-/// With the default full scale of 90 dB SPL.
+/// The level of a sound, where a sine of amplitude 1 has 90 dB SPL, as it does by default.
 fn level_db_spl(values: &[f64]) -> f64 {
     90.0 + 10.0 * (2.0 * values.iter().map(|value| value * value).sum::<f64>() / values.len() as f64).log10()
 }

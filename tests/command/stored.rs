@@ -64,8 +64,8 @@ fn result_folders_give_their_rows_and_figures() {
     ] {
         folder.succeed(&format!("report {name} --out new-{name}"));
         for table in tables {
-            let (stored, now) =
-                (folder.read(&format!("{name}/{table}.csv")), folder.read(&format!("new-{name}/{table}.csv")));
+            let stored = folder.read(&format!("{name}/{table}.csv"));
+            let now = folder.read(&format!("new-{name}/{table}.csv"));
             assert!(
                 stored.lines().count() == now.lines().count()
                     && stored.lines().zip(now.lines()).all(|(a, b)| b.starts_with(a)),

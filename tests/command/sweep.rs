@@ -11,7 +11,7 @@ fn errors(output: &Output) -> String {
 
 fn cells(folder: &Folder, name: &str) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder.path(name).join("cells")).into_iter().flatten().map(|entry| entry.unwrap().path());
-    paths.filter(|path| path.extension().is_some_and(|it| it == "json")).collect()
+    paths.filter(|path| path.extension().is_some_and(|extension| extension == "json")).collect()
 }
 
 #[test]
@@ -24,7 +24,9 @@ fn a_cell_is_a_plain_run_and_shards_join_to_the_whole() {
     assert!(whole.contains(",p_permutation,listener.attention_gain,hardware.preset,early_share,"));
     assert_eq!(whole.lines().count(), 13);
     let without_keys: Vec<String> = whole.lines().map(|line| line.replacen(",3,cyton,", ",", 1)).collect();
-    assert!(folder.read("plain/results.csv").lines().skip(1).all(|line| without_keys.iter().any(|own| own == line)));
+    assert!(
+        folder.read("plain/results.csv").lines().skip(1).all(|line| without_keys.iter().any(|swept| swept == line))
+    );
     assert_eq!(folder.read("whole/report.html").matches("<svg").count(), 1 + 2);
     for shard in 1..=4 {
         folder.succeed(&format!("sweep {FLAGS} {GRID} --shard {shard}/4 --out s{shard}"));
@@ -85,7 +87,9 @@ fn a_sound_file_that_changes_makes_new_cells() {
             sample_format: hound::SampleFormat::Int,
         };
         let mut writer = hound::WavWriter::create(folder.path("ge.wav"), format).unwrap();
-        (0..10_000).for_each(|n| writer.write_sample((9000.0 * (step * f64::from(n)).sin()) as i16).unwrap());
+        for n in 0..10_000 {
+            writer.write_sample((9000.0 * (step * f64::from(n)).sin()) as i16).unwrap();
+        }
         writer.finalize().unwrap();
         folder.succeed(sweep);
     }
@@ -130,7 +134,7 @@ fn the_example_studies_can_run() {
     folder
         .succeed("sweep --study study.toml --condition headphones --protocol nested --vary paradigm.trials=4 --out b");
     assert_eq!(
-        ["n_trials", "seed", "hardware.preset"].map(|it| folder.column("b/results.csv", it).concat()),
+        ["n_trials", "seed", "hardware.preset"].map(|column| folder.column("b/results.csv", column).concat()),
         ["44", "44", "idealideal"]
     );
     folder.write("study.toml", "vary.seed = 4\n");

@@ -39,7 +39,8 @@ fn a_twin_of_a_twin_finds_its_parameters_again() {
     folder.write("truth.toml", TRUTH);
     folder.succeed("simulate truth.toml --out eeg.vhdr");
     let scenario = fitted(&folder, "eeg.vhdr --rate a=41 --rate b=33");
-    let (twin, eyes) = (&scenario["twin"], &scenario["listener"]["eyes"]);
+    let twin = &scenario["twin"];
+    let eyes = &scenario["listener"]["eyes"];
     assert_eq!([&twin["assr"], &twin["mains"]].map(|sines| sines.as_array().unwrap().len()), [1, 1]);
     let gamma = twin["bands"][5]["loadings"].as_array().unwrap();
     let correlation: f64 =
