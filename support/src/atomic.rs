@@ -34,6 +34,7 @@ impl AtomicFile {
         Ok(Self { path: path.into(), writer: BufWriter::new(file), listed })
     }
 
+    /// Adds bytes to the end of the file.
     pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
         self.writer.write_all(bytes).map_err(|cause| Error::cannot_write(&self.path, cause))
     }
@@ -54,22 +55,29 @@ impl AtomicFile {
         rename_together(files.into_iter().map(Self::close).collect::<Result<_>>()?)
     }
 
-    fn close(mut self) -> Result<Closed> {
+    fn close(mut self) -> Result<ClosedFile> {
         self.sync()?;
-        Ok((self.path, self.writer.into_parts().0.into_temp_path(), self.listed))
+        let (file, _) = self.writer.into_parts();
+        Ok(ClosedFile { path: self.path, temporary: file.into_temp_path(), listed: self.listed })
     }
 }
 
-/// A file's name to be, and where it waits.
-type Closed = (PathBuf, TempPath, Unfinished);
+/// A file that is on the disk under its temporary name.
+struct ClosedFile {
+    path: PathBuf,
+    temporary: TempPath,
+    listed: Unfinished,
+}
 
-fn rename_together(files: Vec<Closed>) -> Result<()> {
+fn rename_together(files: Vec<ClosedFile>) -> Result<()> {
+    // Dropping a listing takes the lock that is held below, so the listings must outlive it.
     let (moves, _listed): (Vec<_>, Vec<_>) =
-        files.into_iter().map(|(path, waiting, listed)| ((path, waiting), listed)).unzip();
+        files.into_iter().map(|file| ((file.path, file.temporary), file.listed)).unzip();
     let _no_signal = unfinished::hold();
-    moves
-        .into_iter()
-        .try_for_each(|(path, waiting)| waiting.persist(&path).map_err(|cause| Error::cannot_write(&path, cause)))
+    for (path, temporary) in moves {
+        temporary.persist(&path).map_err(|cause| Error::cannot_write(&path, cause))?;
+    }
+    Ok(())
 }
 
 impl Write for AtomicFile {
@@ -99,6 +107,7 @@ pub fn write_atomically<C: AsRef<[u8]>>(files: &[(PathBuf, C)]) -> Result<()> {
     rename_together(staged.collect::<Result<_>>()?)
 }
 
+/// Creates a folder and its missing parents, and names a file that stands in the way.
 pub fn create_folder(path: &Path) -> Result<()> {
     if let Some(file) = path.ancestors().find(|ancestor| ancestor.is_file()) {
         return Err(Error::in_file(file, "is a file; name a folder"));

@@ -16,13 +16,14 @@ pub struct Lines {
     reader: BufReader<File>,
     encoding: Encoding,
     after_return: bool,
-    /// Of the line last read, counted from 1.
+    /// The number of the line last read, counted from 1.
     pub number: usize,
-    /// The first line that was taken as Latin-1.
+    /// The number of the first line that was taken as Latin-1.
     pub first_latin1: Option<usize>,
 }
 
 impl Lines {
+    /// Opens a file, and tells its encoding from its first bytes.
     pub fn open(path: &Path) -> Result<Self> {
         let mut reader = BufReader::new(File::open(path).map_err(unreadable(path))?);
         let encoding = Encoding::of(reader.fill_buf().map_err(unreadable(path))?);

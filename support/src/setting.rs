@@ -10,12 +10,15 @@ use crate::Error;
 pub struct Invalid {
     /// Path to the setting. List items go by their position, counted from 1.
     pub key: Vec<String>,
+    /// What is wrong, and the remedy.
     pub message: String,
 }
 
+/// A value, or the setting that kept it from being made.
 pub type Checked<T = ()> = Result<T, Invalid>;
 
 impl Invalid {
+    /// A fault in the setting at a key such as `adc.rate_hz`; an empty key is the table itself.
     pub fn new(dotted_key: &str, message: impl Into<String>) -> Self {
         let parts = dotted_key.split('.').filter(|part| !part.is_empty());
         Self { key: parts.map(String::from).collect(), message: message.into() }

@@ -12,19 +12,21 @@ pub(crate) fn hold() -> MutexGuard<'static, BTreeSet<PathBuf>> {
     PATHS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Lists a path until it is dropped.
+/// Keeps a temporary path on the list of those that a signal removes, until it is dropped.
 pub struct Unfinished(PathBuf);
 
 impl Unfinished {
-    /// No signal comes between `create` and the listing.
+    /// Makes a temporary file or folder with `create` and lists it, with no signal in between.
     pub fn create<T: AsRef<Path>, E>(create: impl FnOnce() -> Result<T, E>) -> Result<(T, Self), E> {
-        let (mut paths, made) = (hold(), create()?);
-        paths.insert(made.as_ref().into());
-        let listed = Self(made.as_ref().into());
-        Ok((made, listed))
+        let mut paths = hold();
+        let file = create()?;
+        paths.insert(file.as_ref().into());
+        let listed = Self(file.as_ref().into());
+        Ok((file, listed))
     }
 
-    /// For a signal's handler. No file is begun or finished until `end` returns.
+    /// Removes every listed path and calls `end`, for a signal's handler. No file is begun or
+    /// finished until `end` returns.
     pub fn remove_all(end: impl FnOnce()) {
         let paths = hold();
         for path in paths.iter() {
