@@ -10,6 +10,7 @@ use serde_json::{Map, Value};
 
 const MAX_FILE_MB: u64 = 2048;
 
+/// A row's columns by name, in the order of its struct's fields.
 pub fn fields(row: &impl Serialize) -> Map<String, Value> {
     let Ok(Value::Object(fields)) = serde_json::to_value(row) else { unreachable!("a row is a plain struct") };
     fields
@@ -26,7 +27,7 @@ pub fn typed_cell(text: &str) -> Value {
     text.strip_prefix('+').unwrap_or(text).parse::<serde_json::Number>().map_or(text.into(), Value::from)
 }
 
-/// Numbers are written in full, and a missing value as an empty cell.
+/// Rows of cells as CSV. Numbers are written in full, and a null as an empty cell.
 pub fn csv_of_cells<C: Into<Value>>(rows: impl IntoIterator<Item = Vec<C>>) -> Vec<u8> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     for row in rows {
@@ -51,26 +52,9 @@ pub(super) fn read<R: Serialize + DeserializeOwned + Default>(
     let fault =
         |place: String, what: String| Error::in_file(path, format!("{place}{what}; restore the file or run again"));
     let mut columns = fields(&R::default());
-    let (header, records) = b",;\t"
-        .iter()
-        .find_map(|&delimiter| {
-            let reader = csv::ReaderBuilder::new()
-                .delimiter(delimiter)
-                .has_headers(false)
-                .flexible(true)
-                .trim(csv::Trim::All)
-                .from_reader(text.as_bytes());
-            let mut records = reader.into_records().map_while(std::result::Result::ok);
-            let is_header = |names: &StringRecord| {
-                ["scenario", "pipeline"].iter().all(|wanted| names.iter().any(|name| name == *wanted))
-            };
-            let header = records
-                .by_ref()
-                .take(100)
-                .map(|record| record.iter().map(str::to_lowercase).collect())
-                .find(is_header)?;
-            Some((header, records))
-        })
+    let (header, records) = [b',', b';', b'\t']
+        .into_iter()
+        .find_map(|delimiter| find_header(&text, delimiter))
         .ok_or_else(|| fault(String::new(), "there is no header row".into()))?;
     columns.retain(|column, _| header.iter().any(|name| name == column) || !is_optional::<R>(column));
     if let Some(column) = columns.keys().find(|column| header.iter().filter(|name| name == column).count() != 1) {
@@ -97,6 +81,24 @@ pub(super) fn read<R: Serialize + DeserializeOwned + Default>(
     rows.collect()
 }
 
+/// The header in lower case and the records after it, if one of the first 100 lines is a header
+/// when it is split at `delimiter`.
+fn find_header(text: &str, delimiter: u8) -> Option<(StringRecord, impl Iterator<Item = StringRecord>)> {
+    let reader = csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .trim(csv::Trim::All)
+        .from_reader(text.as_bytes());
+    let mut records = reader.into_records().map_while(std::result::Result::ok);
+    let is_header =
+        |names: &StringRecord| ["scenario", "pipeline"].iter().all(|wanted| names.iter().any(|name| name == *wanted));
+    let header =
+        records.by_ref().take(100).map(|record| record.iter().map(str::to_lowercase).collect()).find(is_header)?;
+    Some((header, records))
+}
+
+/// Whether a row can be read without `column`.
 fn is_optional<R: Serialize + DeserializeOwned + Default>(column: &str) -> bool {
     let mut row = fields(&R::default());
     row.remove(column);

@@ -19,6 +19,7 @@ struct Effect {
 }
 
 impl Calibration {
+    /// Whether these effects were fitted to a row of the paper's table.
     pub fn is_fitted_to(&self, row: &Published) -> bool {
         row.condition == self.condition && row.pipeline == self.pipeline && row.protocol == WITHIN
     }
@@ -27,16 +28,22 @@ impl Calibration {
 /// A parameter of the population that `calibrate` chose.
 #[derive(Debug, Clone)]
 pub struct FittedEffect {
+    /// The setting's dotted key in the scenario.
     pub key: String,
+    /// The population's mean.
     pub value: f64,
+    /// The SD between listeners over the mean.
     pub listener_cv: f64,
+    /// The least and the most that other studies find, where that is known.
     pub literature: Option<[f64; 2]>,
 }
 
 impl FittedEffect {
+    /// The headings of a table whose rows are [`Self::cells`].
     pub const HEADINGS: [&str; 6] =
         ["scenario", "parameter", "in the literature", "verdict", "fitted", "CV between\nlisteners"];
 
+    /// Its row in a table, with a verdict on whether it lies in the literature's range.
     pub fn cells(&self, scenario: &str) -> Vec<String> {
         let (range, verdict) = match self.literature {
             Some([low, high]) => {
@@ -56,21 +63,22 @@ impl FittedEffect {
 }
 
 impl ScenarioRecord {
-    /// Empty unless the population holds fitted values.
+    /// The groups of effects that were fitted; empty unless the population holds fitted values.
     pub(super) fn calibrations(&self) -> Vec<Calibration> {
-        Vec::deserialize(&self.resolved["calibration"])
-            .ok()
-            .filter(|_| self.resolved["calibrated"] == true)
-            .unwrap_or_default()
+        if self.resolved["calibrated"] != true {
+            return Vec::new();
+        }
+        Vec::deserialize(&self.resolved["calibration"]).unwrap_or_default()
     }
 
+    /// Every effect that was fitted to the paper's accuracies, with its value in this run.
     pub fn fitted_effects(&self) -> Vec<FittedEffect> {
         let effects = self.calibrations().into_iter().flat_map(|group| group.effects);
         effects
             .filter_map(|effect| {
                 let varied = effect.key.split('.').fold(&self.resolved, |table, part| &table[part]);
-                let (value, listener_cv) =
-                    (varied.as_f64().or(varied["value"].as_f64())?, varied["listener_cv"].as_f64().unwrap_or(0.0));
+                let value = varied.as_f64().or(varied["value"].as_f64())?;
+                let listener_cv = varied["listener_cv"].as_f64().unwrap_or(0.0);
                 Some(FittedEffect { key: effect.key, value, listener_cv, literature: effect.literature })
             })
             .collect()

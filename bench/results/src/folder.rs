@@ -1,20 +1,19 @@
-//! The result folder: choosing one that holds no other run, writing it, and reading it back.
+//! The result folder: choosing one that holds no other run, its files, and its manifest.
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use aurabench_support::{AtomicFile, Error, Result, arguments, read_text, write_atomically};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::manifest::FORMAT_VERSION;
-use super::rows::Row;
-use crate::{
-    ConditionRecord, CurvePoint, Kind, Manifest, Prediction, Results, Score, Tables, Timing, Warning, csv_file,
-};
+use crate::manifest::{FORMAT_VERSION, Kind, Manifest};
+use crate::rows::{Row, Score};
+use crate::run::Results;
 
-const MANIFEST: &str = "manifest.json";
-const SIGNALS: &str = "signals.json";
+/// The file that says what was run.
+pub(super) const MANIFEST: &str = "manifest.json";
+/// The file of what the figures show beside the scores.
+pub(super) const SIGNALS: &str = "signals.json";
 const DEFAULT_FOLDER: &str = "results";
 const MAX_JSON_MB: u64 = 256;
 
@@ -26,7 +25,9 @@ pub type Files = Vec<(PathBuf, Vec<u8>)>;
 pub struct OutputFolder(PathBuf);
 
 impl OutputFolder {
-    /// With no path given, the first of `results`, `results-2`, … that holds no other run.
+    /// Takes the folder at `path` for the work that `manifest` describes, unless it holds another
+    /// run and `force` is off. With no path, takes the first of `results`, `results-2`, … that is
+    /// free.
     pub fn claim(path: Option<&Path>, manifest: &Manifest, force: bool) -> Result<Self> {
         // A sweep keeps every cell, so another one in the folder that the user names loses nothing.
         let shares_with = |earlier: &Manifest| path.is_some() && [earlier.kind, manifest.kind] == [Kind::Sweep; 2];
@@ -63,21 +64,24 @@ impl OutputFolder {
         Self(path.into())
     }
 
+    /// Where the folder is.
     pub fn path(&self) -> &Path {
         &self.0
     }
 
-    /// The tables, signals and manifest.
+    /// The files of a run's tables, signals and manifest in this folder.
     pub fn files_of(&self, results: &Results) -> Files {
         let files = results.tables.files().into_iter().chain([(SIGNALS, json(&results.signals, serde_json::to_vec))]);
         self.with_manifest(&results.manifest, files.map(|(name, content)| (name.into(), content)).collect())
     }
 
+    /// `files`, which are given by name, and the manifest, as paths in this folder.
     pub fn with_manifest(&self, manifest: &Manifest, mut files: Vec<(String, Vec<u8>)>) -> Files {
         files.push((MANIFEST.into(), json(manifest, serde_json::to_vec_pretty)));
         files.into_iter().map(|(name, content)| (self.0.join(name), content)).collect()
     }
 
+    /// Writes the manifest alone.
     pub fn write_manifest(&self, manifest: &Manifest) -> Result<()> {
         write_atomically(&self.with_manifest(manifest, Vec::new()))
     }
@@ -89,12 +93,13 @@ fn json<T: Serialize>(value: &T, write: fn(&T) -> serde_json::Result<Vec<u8>>) -
     bytes
 }
 
-fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
+/// Reads one of a folder's JSON files.
+pub(super) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
     serde_json::from_str(&read_text(path, MAX_JSON_MB)?)
         .map_err(|cause| Error::in_file(path, format!("{cause}; restore the file or run again")))
 }
 
-/// Refuses a folder of another kind than `wanted`.
+/// Reads a folder's manifest. Refuses a newer format, and another kind than `wanted`.
 pub fn read_manifest(folder: &Path, wanted: Option<Kind>) -> Result<Manifest> {
     let path = folder.join(MANIFEST);
     if !path.exists() {
@@ -118,90 +123,8 @@ pub fn read_manifest(folder: &Path, wanted: Option<Kind>) -> Result<Manifest> {
 }
 
 impl Kind {
+    /// What a result folder holds, by its manifest.
     pub fn of(folder: &Path) -> Result<Self> {
         Ok(read_manifest(folder, None)?.kind)
     }
-}
-
-impl Results {
-    /// Whether it has scores, and every score and prediction belongs to its manifest.
-    pub fn is_consistent(&self) -> bool {
-        let classes = |scenario: &str, condition: &str| {
-            self.manifest
-                .scenarios
-                .iter()
-                .find(|record| record.name == scenario)?
-                .condition(condition)
-                .map(|it| &it.classes)
-        };
-        let Tables { scores, predictions, .. } = &self.tables;
-        let is_known = |it: &Prediction| {
-            classes(&it.scenario, &it.condition)
-                .is_some_and(|all| all.contains(&it.truth) && all.contains(&it.predicted))
-        };
-        !scores.is_empty()
-            && scores.iter().all(|it| classes(&it.scenario, &it.condition).is_some())
-            && predictions.iter().all(is_known)
-    }
-
-    pub fn load(folder: &Path) -> Result<Self> {
-        let manifest = read_manifest(folder, Some(Kind::Scores))?;
-        let mut seen = HashSet::new();
-        let scores = read_rows(folder, &manifest, |row: &Score, condition| {
-            let is_share = [row.accuracy, row.accuracy_low, row.accuracy_high, row.chance_threshold]
-                .iter()
-                .all(|share| (0.0..=1.0).contains(share));
-            let is_possible = is_share
-                && row.n_trials > 0
-                && row.n_classes == condition.classes.len()
-                && row.window_s > 0.0
-                && row.selection_s > 0.0;
-            let is_new = seen.insert(row.work());
-            (!is_possible).then(|| "a value is impossible".into()).or((!is_new).then(|| "this row stands twice".into()))
-        })?;
-        if scores.is_empty() {
-            return Err(Error::in_file(&folder.join(Score::FILE), "holds no rows; restore the file or run again"));
-        }
-        let predictions = read_rows(folder, &manifest, |row: &Prediction, condition| {
-            [&row.truth, &row.predicted]
-                .into_iter()
-                .find(|class| !condition.classes.contains(class))
-                .map(|class| format!("`{class}` is not a class of this run"))
-        })?;
-        let timings = read_rows(folder, &manifest, |row: &Timing, _| {
-            (row.decision_ms < 0.0).then(|| "a time is negative".into())
-        })?;
-        let measures = read_rows(folder, &manifest, |_, _| None)?;
-        let curves = read_rows(folder, &manifest, |row: &CurvePoint, _| {
-            (!(0.0..=1.0).contains(&row.accuracy) || row.size <= 0.0).then(|| "a value is impossible".into())
-        })?;
-        // Folders of release 0.1 have none.
-        let has_warnings = folder.join(Warning::FILE).exists();
-        let warnings = if has_warnings { read_rows(folder, &manifest, |_, _| None)? } else { Vec::new() };
-        Ok(Self {
-            tables: Tables { scores, predictions, timings, measures, curves, warnings },
-            signals: read_json(&folder.join(SIGNALS))?,
-            manifest,
-        })
-    }
-}
-
-/// Reads a table whose every row belongs to a run in the manifest.
-fn read_rows<R: Row>(
-    folder: &Path,
-    manifest: &Manifest,
-    mut check: impl FnMut(&R, &ConditionRecord) -> Option<String>,
-) -> Result<Vec<R>> {
-    csv_file::read(&folder.join(R::FILE), |row: &R| {
-        let (scenario, condition, _, pipeline, _) = row.work();
-        let record = manifest
-            .scenarios
-            .iter()
-            .find(|record| record.name == scenario)
-            .and_then(|record| record.condition(&condition));
-        match record.filter(|record| pipeline.is_empty() || record.pipelines.contains_key(&pipeline)) {
-            Some(record) => check(row, record),
-            None => Some(format!("{MANIFEST} lists no `{scenario}`, `{condition}`, `{pipeline}`")),
-        }
-    })
 }

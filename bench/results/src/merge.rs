@@ -20,9 +20,9 @@ impl Results {
         for folder in folders {
             let mut next = Self::load(folder)?;
             for record in std::mem::take(&mut next.manifest.scenarios) {
-                let own_name = record.name.clone();
+                let old_name = record.name.clone();
                 let name = merged.adopt(record, &folder.file_name().unwrap_or_default().to_string_lossy());
-                merged.take_rows(&mut next, &own_name, &name);
+                merged.take_rows(&mut next, &old_name, &name);
             }
         }
         let first_seed = merged.manifest.scenarios.first().map(|record| record.seed);
@@ -63,15 +63,16 @@ impl Results {
         record.name
     }
 
-    fn take_rows(&mut self, other: &mut Self, own_name: &str, name: &str) {
-        let (into, from) = (&mut self.tables, &mut other.tables);
-        take(&mut into.scores, &mut from.scores, own_name, name);
-        take(&mut into.predictions, &mut from.predictions, own_name, name);
-        take(&mut into.timings, &mut from.timings, own_name, name);
-        take(&mut into.measures, &mut from.measures, own_name, name);
-        take(&mut into.curves, &mut from.curves, own_name, name);
-        take(&mut into.warnings, &mut from.warnings, own_name, name);
-        for mut signals in other.signals.extract_if(.., |signals| signals.scenario == own_name) {
+    fn take_rows(&mut self, other: &mut Self, old_name: &str, name: &str) {
+        let into = &mut self.tables;
+        let from = &mut other.tables;
+        take(&mut into.scores, &mut from.scores, old_name, name);
+        take(&mut into.predictions, &mut from.predictions, old_name, name);
+        take(&mut into.timings, &mut from.timings, old_name, name);
+        take(&mut into.measures, &mut from.measures, old_name, name);
+        take(&mut into.curves, &mut from.curves, old_name, name);
+        take(&mut into.warnings, &mut from.warnings, old_name, name);
+        for mut signals in other.signals.extract_if(.., |signals| signals.scenario == old_name) {
             signals.scenario = name.into();
             match self
                 .signals
@@ -88,19 +89,22 @@ impl Results {
 
 /// Moves one scenario's rows over. A validation between listeners belongs to its whole cohort, so
 /// where both have done some work, the rows of the larger cohort are kept.
-fn take<R: Row>(into: &mut Vec<R>, from: &mut Vec<R>, own_name: &str, name: &str) {
-    let mut rows: Vec<R> = from.extract_if(.., |row| row.scenario_mut() == own_name).collect();
-    rows.iter_mut().for_each(|row| *row.scenario_mut() = name.into());
+fn take<R: Row>(into: &mut Vec<R>, from: &mut Vec<R>, old_name: &str, name: &str) {
+    let mut rows: Vec<R> = from.extract_if(.., |row| row.scenario_mut() == old_name).collect();
+    for row in &mut rows {
+        *row.scenario_mut() = name.into();
+    }
     let group = |row: &R| {
         let (scenario, condition, subject, pipeline, kind) = row.work();
         ([scenario, condition, pipeline, kind], subject)
     };
     let [earlier, later] = [&*into, &rows].map(|rows| {
-        let mut cohorts = HashMap::new();
-        rows.iter().map(group).for_each(|(key, subject)| {
-            _ = cohorts.entry(key).and_modify(|most| *most = subject.max(*most)).or_insert(subject)
-        });
-        cohorts
+        let mut cohort_sizes = HashMap::new();
+        for (key, subject) in rows.iter().map(group) {
+            let highest = cohort_sizes.entry(key).or_insert(subject);
+            *highest = subject.max(*highest);
+        }
+        cohort_sizes
     });
     let is_superseded = |row: &R| later.get(&group(row).0) > earlier.get(&group(row).0);
     into.retain(|row| !is_superseded(row));

@@ -11,24 +11,31 @@ pub const ALPHA: f64 = 0.05;
 pub struct Confusion(pub Vec<Vec<u64>>);
 
 impl Confusion {
+    /// Counts pairs of a true and a predicted label, each of which is below `classes`.
     pub fn count(classes: usize, truth_and_predicted: impl IntoIterator<Item = (usize, usize)>) -> Self {
         let mut counts = vec![vec![0; classes]; classes];
-        truth_and_predicted.into_iter().for_each(|(truth, predicted)| counts[truth][predicted] += 1);
+        for (truth, predicted) in truth_and_predicted {
+            counts[truth][predicted] += 1;
+        }
         Self(counts)
     }
 
+    /// How many trials were counted.
     pub fn trials(&self) -> u64 {
         self.0.iter().flatten().sum()
     }
 
+    /// How many trials were decided right.
     pub fn correct(&self) -> u64 {
         self.0.iter().enumerate().map(|(class, row)| row[class]).sum()
     }
 
+    /// The share of the trials that were decided right.
     pub fn accuracy(&self) -> f64 {
         self.correct() as f64 / self.trials() as f64
     }
 
+    /// How many trials each class truly has.
     pub fn class_sizes(&self) -> Vec<u64> {
         self.0.iter().map(|row| row.iter().sum()).collect()
     }
@@ -53,8 +60,9 @@ impl Confusion {
         self.sum_over_cells(|count, truths, predictions| self.bits_of_cell(count, truths, predictions)).max(0.0)
     }
 
-    /// The same on a scale from what guessing gives in so few trials (Vinh et al. 2010), which
-    /// becomes 0, to the entropy of the truth, which stays.
+    /// The mutual information I, corrected for what guessing gives in so few trials (Vinh et al.
+    /// 2010): H × (I − E) / (H − E), where H is the entropy of the truth and E the mean I of
+    /// shuffled predictions. With H = 1, E = 0.2 and I = 0.6, it is 0.5 bits. It is never below 0.
     pub fn adjusted_information_bits(&self) -> f64 {
         let trials = self.trials();
         let by_chance = self.sum_over_cells(|_, truths, predictions| {
@@ -77,7 +85,8 @@ impl Confusion {
     }
 
     fn bits_of_cell(&self, count: u64, truths: u64, predictions: u64) -> f64 {
-        let [count, truths, predictions, trials] = [count, truths, predictions, self.trials()].map(|it| it as f64);
+        let [count, truths, predictions, trials] =
+            [count, truths, predictions, self.trials()].map(|number| number as f64);
         if count > 0.0 { count / trials * (count * trials / (truths * predictions)).log2() } else { 0.0 }
     }
 
@@ -85,7 +94,8 @@ impl Confusion {
     pub fn kappa(&self) -> f64 {
         let margins =
             |class: usize| self.0[class].iter().sum::<u64>() * self.0.iter().map(|row| row[class]).sum::<u64>();
-        let (by_chance, trials) = ((0..self.0.len()).map(margins).sum::<u64>() as f64, self.trials() as f64);
+        let by_chance = (0..self.0.len()).map(margins).sum::<u64>() as f64;
+        let trials = self.trials() as f64;
         if by_chance < trials * trials {
             (self.correct() as f64 * trials - by_chance) / (trials * trials - by_chance)
         } else {
@@ -109,10 +119,14 @@ pub fn itr_bits_per_min(classes: usize, accuracy: f64, selection_s: f64) -> f64 
 pub fn auc(scores_and_classes: impl IntoIterator<Item = (f64, usize)>) -> Option<f64> {
     let mut trials: Vec<(f64, usize)> = scores_and_classes.into_iter().collect();
     trials.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (mut firsts, mut seconds, mut wins) = (0.0, 0.0, 0.0);
+    let mut firsts = 0.0;
+    let mut seconds = 0.0;
+    let mut wins = 0.0;
     for tied in trials.chunk_by(|a, b| a.0 == b.0) {
         let [first, second] = [0, 1].map(|class| tied.iter().filter(|trial| trial.1 == class).count() as f64);
-        (firsts, seconds, wins) = (firsts + first, seconds + second, wins + second * (firsts + first / 2.0));
+        wins += second * (firsts + first / 2.0);
+        firsts += first;
+        seconds += second;
     }
     (firsts * seconds > 0.0).then(|| wins / (firsts * seconds))
 }
@@ -138,14 +152,19 @@ pub fn chance_threshold(chance: f64, trials: u64) -> f64 {
 pub fn hit_rates(scored: &[(f64, usize)], false_rates: &[f64]) -> Option<Vec<f64>> {
     let mut falling = scored.to_vec();
     falling.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let (mut counts, mut corners) = ([0.0; 2], vec![[0.0; 2]]);
+    // False alarms and hits so far, as the threshold falls past each score.
+    let mut counts = [0.0; 2];
+    let mut corners = vec![counts];
     for tied in falling.chunk_by(|a, b| a.0 == b.0) {
-        tied.iter().for_each(|&(_, class)| counts[class] += 1.0);
+        for &(_, class) in tied {
+            counts[class] += 1.0;
+        }
         corners.push(counts);
     }
     let at = |rate: &f64| {
         let next = corners.partition_point(|corner| corner[0] <= rate * counts[0] + 1e-9);
-        let ([from, hits], after) = (corners[next - 1], corners.get(next));
+        let [from, hits] = corners[next - 1];
+        let after = corners.get(next);
         (hits + after.map_or(0.0, |[to, more]| (more - hits) * (rate * counts[0] - from) / (to - from))) / counts[1]
     };
     counts.iter().all(|&count| count > 0.0).then(|| false_rates.iter().map(at).collect())

@@ -1,72 +1,61 @@
-//! Paired tests between pipelines, and each protocol's optimism.
+//! Paired tests between pipelines.
 
-use crate::IDEAL;
-use crate::statistics::mean;
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use crate::Protocol;
-use crate::statistics::{cohens_dz, holm, mean_interval, rank_biserial, sign_flip_p_value, wilcoxon};
-use crate::{Group, Score};
+use crate::rows::{IDEAL, Score};
+use crate::statistics::{
+    cohens_dz, differences, holm, mean, mean_interval, rank_biserial, sign_flip_p_value, wilcoxon,
+};
+use crate::summary::Group;
 
 /// A row of `comparisons.csv`: B against A, paired by listener.
 #[derive(Debug, Clone, Default, Serialize)]
 pub struct PipelineComparison {
+    /// The scenario's name.
     pub scenario: String,
+    /// The condition's name.
     pub condition: String,
+    /// The protocol's name.
     pub protocol: String,
+    /// What is compared: `accuracy` or `itr_bits_per_min`.
     pub measure: String,
+    /// The name of pipeline A.
     pub pipeline_a: String,
+    /// The name of pipeline B.
     pub pipeline_b: String,
+    /// How many listeners both pipelines ran on.
     pub subjects: usize,
+    /// A's mean over those listeners.
     pub mean_a: f64,
+    /// B's mean over those listeners.
     pub mean_b: f64,
-    /// B less A, with Student's interval.
+    /// The mean of B less A.
     pub difference: f64,
+    /// The lower end of Student's 95 % interval of `difference`.
     pub difference_low: f64,
+    /// The upper end of Student's 95 % interval of `difference`.
     pub difference_high: f64,
-    /// Missing where all listeners differ by the same amount, other than 0.
+    /// The mean difference over its SD; `None` where all listeners differ by one amount other than
+    /// 0.
     pub cohens_dz: Option<f64>,
+    /// The share of the signed ranks that favours B, less the share that favours A.
     pub rank_biserial: f64,
+    /// The two-sided p-value of Wilcoxon's signed-rank test.
     pub p_wilcoxon: f64,
+    /// The two-sided p-value from random changes of the differences' signs.
     pub p_permutation: f64,
     /// `p_permutation`, corrected for all pairs of this scenario, condition, protocol and measure.
     pub p_holm: f64,
 }
 
-/// A row of `optimism.csv`: one protocol's accuracy less a more trustworthy one's.
-#[derive(Debug, Clone, Default, Serialize)]
-pub struct Optimism {
-    pub scenario: String,
-    pub condition: String,
-    pub pipeline: String,
-    pub protocol: String,
-    /// `fresh` where it was run, and else `nested`.
-    pub against: String,
-    pub subjects: usize,
-    pub optimism: f64,
-    /// Student's interval, of two listeners or more.
-    pub optimism_low: Option<f64>,
-    pub optimism_high: Option<f64>,
-    #[serde(skip)]
-    pub of_listeners: Vec<f64>,
-}
-
 type Measure = (&'static str, fn(&Score) -> f64);
-const MEASURES: [Measure; 2] = [("accuracy", |it| it.accuracy), ("itr_bits_per_min", |it| it.itr_bits_per_min)];
-
-/// Both groups' values for the listeners that they share.
-fn paired(a: &Group, b: &Group, value: fn(&Score) -> f64) -> (Vec<f64>, Vec<f64>) {
-    let of_b: IndexMap<u32, f64> = b.scores.iter().map(|score| (score.subject, value(score))).collect();
-    a.scores.iter().filter_map(|score| Some((value(score), *of_b.get(&score.subject)?))).unzip()
-}
-
-fn differences((a, b): &(Vec<f64>, Vec<f64>)) -> Vec<f64> {
-    b.iter().zip(a).map(|(b, a)| b - a).collect()
-}
+const MEASURES: [Measure; 2] =
+    [("accuracy", |score| score.accuracy), ("itr_bits_per_min", |score| score.itr_bits_per_min)];
 
 impl PipelineComparison {
-    /// Every two pipelines that share two listeners or more. The ceiling is no rival.
+    /// A row for each measure of every two pipelines that share two listeners or more. The ideal
+    /// observer is left out.
     pub fn all(groups: &[Group]) -> Vec<Self> {
         let mut families: IndexMap<[&str; 3], Vec<&Group>> = IndexMap::new();
         for group in groups.iter().filter(|group| group.summary.pipeline != IDEAL) {
@@ -74,9 +63,10 @@ impl PipelineComparison {
             families.entry([&summary.scenario, &summary.condition, &summary.protocol]).or_default().push(group);
         }
         let mut rows = Vec::new();
-        for (rivals, measure) in families.values().flat_map(|rivals| MEASURES.map(|measure| (rivals, measure))) {
+        for (pipelines, measure) in families.values().flat_map(|pipelines| MEASURES.map(|measure| (pipelines, measure)))
+        {
             let pairs =
-                rivals.iter().enumerate().flat_map(|(place, a)| rivals[place + 1..].iter().map(move |b| (a, b)));
+                pipelines.iter().enumerate().flat_map(|(place, a)| pipelines[place + 1..].iter().map(move |b| (a, b)));
             let family: Vec<Self> = pairs.filter_map(|(a, b)| Self::of(a, b, measure)).collect();
             let corrected = holm(&family.iter().map(|row| row.p_permutation).collect::<Vec<_>>());
             rows.extend(family.into_iter().zip(corrected).map(|(row, p_holm)| Self { p_holm, ..row }));
@@ -85,8 +75,8 @@ impl PipelineComparison {
     }
 
     fn of(a: &Group, b: &Group, (measure, value): Measure) -> Option<Self> {
-        let values = paired(a, b, value);
-        let differences = differences(&values);
+        let (values_a, values_b) = a.paired_with(b, value);
+        let differences = differences(&values_b, &values_a);
         let [difference_low, difference_high] = mean_interval(&differences)?;
         Some(Self {
             scenario: a.summary.scenario.clone(),
@@ -96,8 +86,8 @@ impl PipelineComparison {
             pipeline_a: a.summary.pipeline.clone(),
             pipeline_b: b.summary.pipeline.clone(),
             subjects: differences.len(),
-            mean_a: mean(&values.0),
-            mean_b: mean(&values.1),
+            mean_a: mean(&values_a),
+            mean_b: mean(&values_b),
             difference: mean(&differences),
             difference_low,
             difference_high,
@@ -107,38 +97,5 @@ impl PipelineComparison {
             p_permutation: sign_flip_p_value(&differences),
             p_holm: 1.0,
         })
-    }
-}
-
-impl Optimism {
-    pub fn all(groups: &[Group]) -> Vec<Self> {
-        let of_group = |group: &Group| {
-            let own = &group.summary;
-            let under = |protocol: Protocol| {
-                groups.iter().find(|other| {
-                    let it = &other.summary;
-                    [&*it.scenario, &it.condition, &it.pipeline, &it.protocol]
-                        == [&own.scenario, &own.condition, &own.pipeline, protocol.name()]
-                })
-            };
-            let truth = under(Protocol::Fresh).or(under(Protocol::Nested));
-            let truth = truth.filter(|truth| truth.summary.protocol != own.protocol && own.pipeline != IDEAL)?;
-            let of_listeners =
-                Some(differences(&paired(truth, group, |it| it.accuracy))).filter(|it| !it.is_empty())?;
-            let interval = mean_interval(&of_listeners);
-            Some(Self {
-                scenario: own.scenario.clone(),
-                condition: own.condition.clone(),
-                pipeline: own.pipeline.clone(),
-                protocol: own.protocol.clone(),
-                against: truth.summary.protocol.clone(),
-                subjects: of_listeners.len(),
-                optimism: mean(&of_listeners),
-                optimism_low: interval.map(|ends| ends[0]),
-                optimism_high: interval.map(|ends| ends[1]),
-                of_listeners,
-            })
-        };
-        groups.iter().filter_map(of_group).collect()
     }
 }

@@ -2,23 +2,29 @@
 
 use aurabench_support::{Error, Result, unknown_name};
 
-/// The rows of a paper's second validation, over all its listeners.
+/// The protocol's name in the rows of a paper's second validation, over all its listeners together.
 pub const BETWEEN: &str = "published-between";
-/// Of several recordings, each is tested by a model of the others.
+/// The protocol's name where each of several recordings is tested by a model of the others.
 pub const ACROSS_FILES: &str = "leave-one-file-out";
 
-/// From the least to the most trustworthy for one listener; the last asks another question.
+/// Which trials train a pipeline, and which test it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Protocol {
+    /// The paper's own cross-validation, with a grid's best setting chosen on the test trials.
     Published,
+    /// Cross-validation with every choice made inside the training folds.
     Nested,
+    /// Training on one recording, and testing on new ones of the same listener.
     Fresh,
+    /// Training on all listeners but the one that is tested.
     CrossSubject,
 }
 
 impl Protocol {
+    /// Every protocol. The first three run from the least to the most trustworthy for one listener.
     pub const ALL: [Self; 4] = [Self::Published, Self::Nested, Self::Fresh, Self::CrossSubject];
 
+    /// Its name in arguments and in the column `protocol`.
     pub const fn name(self) -> &'static str {
         match self {
             Self::Published => "published",
@@ -28,6 +34,7 @@ impl Protocol {
         }
     }
 
+    /// What it does, in one line for users.
     pub fn description(self) -> &'static str {
         match self {
             Self::Published => "The paper's own cross-validation; the best setting of its grid is reported",

@@ -6,39 +6,57 @@ use serde::{Deserialize, Serialize};
 /// The ideal observer, as the column `pipeline` names it.
 pub const IDEAL: &str = "ideal";
 
-/// A row of `results.csv`.
+/// A row of `results.csv`: one listener's score with one pipeline under one protocol.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Score {
+    /// The scenario's name.
     pub scenario: String,
+    /// The condition's name.
     pub condition: String,
+    /// The listener, counted from 1.
     pub subject: u32,
+    /// The pipeline's name.
     pub pipeline: String,
+    /// The protocol's name.
     pub protocol: String,
+    /// How many trials were tested.
     pub n_trials: u64,
+    /// How many classes there were to choose from.
     pub n_classes: usize,
+    /// The share of the trials that were decided right.
     pub accuracy: f64,
+    /// Cohen's κ.
     pub kappa: f64,
+    /// The time of a whole selection, with cue and pause.
     pub selection_s: f64,
+    /// Wolpaw's information transfer rate over `selection_s`.
     pub itr_bits_per_min: f64,
+    /// The length of the decision window; under dynamic stopping, the mean wait.
     pub window_s: f64,
-    /// The papers' convention: the decision window alone counts as time.
+    /// Wolpaw's rate as the papers give it, with the decision window alone as its time.
     pub itr_window_bits_per_min: f64,
+    /// The lower end of the accuracy's exact binomial 95 % interval.
     pub accuracy_low: f64,
+    /// The upper end of the accuracy's exact binomial 95 % interval.
     pub accuracy_high: f64,
+    /// The accuracy that must be exceeded to beat guessing at p < 0.05.
     pub chance_threshold: f64,
-    /// Settings of which the best was kept.
+    /// How many settings were tried, of which the best was kept.
     pub grid_size: usize,
+    /// The setting that won; under `nested`, most often.
     #[serde(default)]
     pub best_setting: String,
+    /// The mean over the classes of the share of each that was decided right.
     pub balanced_accuracy: f64,
-    /// For two classes.
+    /// The area under the ROC curve, for two classes.
     pub auc: Option<f64>,
-    /// Those that really trained, after overlap and rejection; the mean over the folds.
+    /// The trials that really trained, after overlap and rejection, as the mean over the folds.
     pub training_trials: f64,
-    /// Between truth and prediction, in one selection.
+    /// The mutual information between truth and prediction in one selection.
     pub mutual_information_bits: f64,
-    /// The rate of that, less what chance gives in so many trials.
+    /// The rate of the mutual information, corrected for what chance gives in so many trials.
     pub itr_confusion_bits_per_min: f64,
+    /// The p-value against chance from shuffled labels, where permutations were asked for.
     pub p_permutation: Option<f64>,
     /// Under dynamic stopping, the share of the trials that were decided before their window ended.
     pub early_share: Option<f64>,
@@ -46,26 +64,37 @@ pub struct Score {
     pub early_error_rate: Option<f64>,
 }
 
-/// A row of `curves.csv`.
+/// A row of `curves.csv`: one listener's score with the experiment run at another size.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct CurvePoint {
+    /// The scenario's name.
     pub scenario: String,
+    /// The condition's name.
     pub condition: String,
+    /// The listener, counted from 1.
     pub subject: u32,
+    /// The pipeline's name.
     pub pipeline: String,
+    /// The protocol's name.
     pub protocol: String,
-    /// `window` or `training`.
+    /// What `size` measures: `window` or `training`.
     pub curve: String,
     /// The window in seconds, or the recording's trials.
     pub size: f64,
+    /// How many trials were tested.
     pub n_trials: u64,
+    /// The trials that really trained, as the mean over the folds.
     pub training_trials: f64,
+    /// The share of the trials that were decided right.
     pub accuracy: f64,
+    /// The time of a whole selection, with cue and pause.
     pub selection_s: f64,
+    /// Wolpaw's information transfer rate over `selection_s`.
     pub itr_bits_per_min: f64,
 }
 
 impl CurvePoint {
+    /// The point of a score that was reached at `size` along a curve.
     pub fn of(score: &Score, curve: &str, size: f64) -> Self {
         let Score { n_trials, training_trials, accuracy, selection_s, itr_bits_per_min, .. } = *score;
         let (scenario, condition, subject, pipeline, protocol) = score.work();
@@ -86,67 +115,94 @@ impl CurvePoint {
     }
 }
 
-/// A row of `predictions.csv`.
+/// A row of `predictions.csv`: the decision on one trial.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Prediction {
+    /// The scenario's name.
     pub scenario: String,
+    /// The condition's name.
     pub condition: String,
+    /// The listener, counted from 1.
     pub subject: u32,
+    /// The pipeline's name.
     pub pipeline: String,
+    /// The protocol's name.
     pub protocol: String,
+    /// The trial's number, counted from 1.
     pub trial: usize,
+    /// The trial's class.
     pub truth: String,
+    /// The class that was decided.
     pub predicted: String,
+    /// The fold that tested it, counted from 1; under `fresh`, the recording.
     pub fold: usize,
-    /// For two classes: how much more speaks for the second.
+    /// For two classes, how much more speaks for the second than for the first.
     pub score: Option<f64>,
-    /// How long it waited.
+    /// How much of the trial the decision waited for.
     pub window_s: f64,
 }
 
-/// A row of `timing.csv`.
+/// A row of `timing.csv`: how long one pipeline took for one listener.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Timing {
+    /// The scenario's name.
     pub scenario: String,
+    /// The condition's name.
     pub condition: String,
+    /// The listener, counted from 1.
     pub subject: u32,
+    /// The pipeline's name.
     pub pipeline: String,
+    /// The protocol's name.
     pub protocol: String,
-    /// From the raw recording to a model of all trials, at the best setting.
+    /// The time from the raw recording to a model of all trials, at the best setting.
     pub training_s: f64,
-    /// From one trial's raw samples to its class.
+    /// The time from one trial's raw samples to its class.
     pub decision_ms: f64,
-    /// The whole grid in all folds.
+    /// The time of the whole grid in all folds.
     pub search_s: f64,
 }
 
-/// A row of `measures.csv`.
+/// A row of `measures.csv`: a figure other than a score, such as what a cleaner removed.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Measure {
+    /// The scenario's name.
     pub scenario: String,
+    /// The condition's name.
     pub condition: String,
+    /// The listener, counted from 1.
     pub subject: u32,
-    /// Empty for a measure of the recording itself.
+    /// The pipeline's name; empty for a measure of the recording itself.
     pub pipeline: String,
+    /// The name of what was measured.
     pub measure: String,
+    /// The measured value.
     pub value: f64,
+    /// Further words on the value; often empty.
     pub detail: String,
 }
 
 impl Measure {
+    /// The measure of the power at a sound's rate over that beside it.
     pub const BAND_RATIO: &str = "band_ratio";
+    /// The measure of the share of a recording's values that met a limit of the device.
     pub const CLIPPED_SHARE: &str = "clipped_share";
 }
 
 /// A row of `warnings.csv`: what the check of the experiment repaired, or warns of.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Warning {
+    /// The scenario's name.
     pub scenario: String,
+    /// The condition's name.
     pub condition: String,
+    /// The listener, counted from 1.
     pub subject: u32,
-    /// Empty where it holds for all pipelines.
+    /// The pipeline's name; empty where the warning holds for all pipelines.
     pub pipeline: String,
+    /// The name of the check that found it.
     pub check: String,
+    /// What was found, in words for the user.
     pub message: String,
 }
 
@@ -157,19 +213,26 @@ impl Warning {
     }
 }
 
+/// The rows of all tables that a run stores.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Tables {
+    /// The rows of `results.csv`.
     pub scores: Vec<Score>,
+    /// The rows of `predictions.csv`.
     pub predictions: Vec<Prediction>,
+    /// The rows of `timing.csv`.
     pub timings: Vec<Timing>,
+    /// The rows of `measures.csv`.
     pub measures: Vec<Measure>,
+    /// The rows of `curves.csv`.
     pub curves: Vec<CurvePoint>,
+    /// The rows of `warnings.csv`.
     #[serde(default)]
     pub warnings: Vec<Warning>,
 }
 
 impl Tables {
-    /// As CSV, by file name.
+    /// The name and content of each table's CSV file.
     pub fn files(&self) -> Vec<(&'static str, Vec<u8>)> {
         fn file<R: Row>(rows: &[R]) -> (&'static str, Vec<u8>) {
             (R::FILE, super::csv_of_rows(rows))
@@ -184,6 +247,7 @@ impl Tables {
         ]
     }
 
+    /// Adds the rows of `other` after its own.
     pub fn append(&mut self, mut other: Self) {
         self.scores.append(&mut other.scores);
         self.predictions.append(&mut other.predictions);

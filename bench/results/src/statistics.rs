@@ -19,13 +19,19 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     if values.is_empty() { 0.0 } else { Data::new(values).median() }
 }
 
-/// Student's interval of the mean; `None` for a single value.
+/// Each value of `a` less the value of `b` at the same place.
+pub(crate) fn differences(a: &[f64], b: &[f64]) -> Vec<f64> {
+    a.iter().zip(b).map(|(a, b)| a - b).collect()
+}
+
+/// Student's 95 % interval of the mean; `None` for a single value.
 pub fn mean_interval(values: &[f64]) -> Option<[f64; 2]> {
     let margin = margin_per_sd(values.len())? * sd(values);
     Some([mean(values) - margin, mean(values) + margin])
 }
 
-/// Half of that interval's width, in standard deviations.
+/// Half the width of Student's 95 % interval of the mean of `count` values, in standard deviations:
+/// t / √count, which is 0.72 for 10 values. `None` for a single value.
 pub fn margin_per_sd(count: usize) -> Option<f64> {
     Some(StudentsT::new(0.0, 1.0, count as f64 - 1.0).ok()?.inverse_cdf(1.0 - ALPHA / 2.0) / (count as f64).sqrt())
 }
@@ -43,11 +49,12 @@ pub fn percentile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
     if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(rank - 1, f64::total_cmp).1 }
 }
 
+/// The outcome of Wilcoxon's signed-rank test.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Wilcoxon {
     /// The smaller of the two sums of ranks.
     pub statistic: f64,
-    /// Two-sided; 1 if every difference is zero.
+    /// The two-sided p-value; 1 if every difference is zero.
     pub p_value: f64,
 }
 
@@ -58,7 +65,8 @@ pub struct Wilcoxon {
 pub fn wilcoxon(differences: &[f64]) -> Wilcoxon {
     let SignedRanks { ranks, has_ties, total, positive } = SignedRanks::of(differences);
     let smaller = positive.min(total - positive);
-    let tail = if ranks.is_empty() || differences.len() <= if has_ties { 13 } else { 50 } {
+    let most_exact_pairs = if has_ties { 13 } else { 50 };
+    let tail = if ranks.is_empty() || differences.len() <= most_exact_pairs {
         exact_tail(&ranks, smaller)
     } else {
         let sd = ranks.iter().map(|&rank| (rank as f64).powi(2)).sum::<f64>().sqrt() / 2.0;
@@ -102,11 +110,13 @@ pub fn rank_biserial(differences: &[f64]) -> f64 {
 
 /// The mean difference over its SD; 0 of ties alone, and `None` of any other constant.
 pub fn cohens_dz(differences: &[f64]) -> Option<f64> {
-    let (centre, spread) = (mean(differences), sd(differences));
+    let centre = mean(differences);
+    let spread = sd(differences);
     if spread > 1e-9 * centre.abs() { Some(centre / spread) } else { (centre == 0.0).then_some(0.0) }
 }
 
-/// Two-sided: `(b + 1) / (m + 1)`, where b of m random changes of sign give a mean as far from 0.
+/// The two-sided p-value of a mean of paired differences: `(b + 1) / (m + 1)`, where b of m = 9999
+/// random changes of sign give a mean as far from 0.
 pub fn sign_flip_p_value(differences: &[f64]) -> f64 {
     const FLIPS: usize = 9999;
     // The stream that the simulator would call "signs" at seed 0. Another seed would change stored p-values.
@@ -122,7 +132,8 @@ pub fn sign_flip_p_value(differences: &[f64]) -> f64 {
 pub fn holm(p_values: &[f64]) -> Vec<f64> {
     let mut order: Vec<usize> = (0..p_values.len()).collect();
     order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
-    let (mut corrected, mut least) = (p_values.to_vec(), 0.0);
+    let mut corrected = p_values.to_vec();
+    let mut least = 0.0;
     for (rank, test) in order.into_iter().enumerate() {
         least = ((p_values.len() - rank) as f64 * p_values[test]).clamp(least, 1.0);
         corrected[test] = least;

@@ -1,87 +1,99 @@
-//! Cohort figures and tests, derived from the long tables.
+//! Each cohort's figures, derived from the long tables.
 
-use crate::statistics::mean;
 use indexmap::{IndexMap, IndexSet};
 use serde::Serialize;
 
+use crate::manifest::{Published, ScenarioRecord};
 use crate::metrics::{Confusion, itr_bits_per_min};
 use crate::protocol::{ACROSS_FILES, BETWEEN, WITHIN};
-use crate::statistics::{mean_interval, median, wilcoxon};
-use crate::{Measure, Published, Results, ScenarioRecord, Score, Timing};
+use crate::rows::{Score, Timing};
+use crate::run::Results;
+use crate::statistics::{mean, mean_interval, median};
 
 /// All listeners of one scenario, condition, pipeline and protocol.
 pub struct Group<'a> {
+    /// Each listener's score.
     pub scores: Vec<&'a Score>,
+    /// The times of those listeners that were timed.
     pub timings: Vec<&'a Timing>,
+    /// The paper's accuracies for this group, if it gives any and the run is no control.
     pub published: Option<&'a Published>,
+    /// The names of the classes, in the order of `confusion`.
     pub classes: &'a [String],
+    /// The decisions of all listeners together.
     pub confusion: Confusion,
-    /// From real recordings, not simulated.
+    /// Whether it comes from real recordings, and not from a simulation.
     pub is_recorded: bool,
+    /// Its figures over all listeners.
     pub summary: Summary,
 }
 
-/// A row of `summary.csv`.
+/// A row of `summary.csv`: the figures of one [`Group`] over its listeners.
 #[derive(Debug, Clone, Default, Serialize)]
 pub struct Summary {
+    /// The scenario's name.
     pub scenario: String,
+    /// The condition's name.
     pub condition: String,
+    /// The pipeline's name.
     pub pipeline: String,
+    /// The protocol's name.
     pub protocol: String,
+    /// How many listeners it has.
     pub subjects: usize,
+    /// The mean of the listeners' accuracies, as a share.
     pub accuracy: f64,
-    /// Student's interval over listeners, cut to 0 and 1; for one listener, the binomial one.
+    /// The lower end of the accuracy's 95 % interval: Student's over listeners, cut at 0, or for
+    /// one listener the binomial one.
     pub accuracy_low: f64,
+    /// The upper end of the accuracy's 95 % interval, cut at 1.
     pub accuracy_high: f64,
+    /// The paper's mean accuracy, as a share.
     pub published_accuracy: Option<f64>,
-    /// Of one listener; under `fresh`, of the one with fewest trials.
+    /// The accuracy that one listener must exceed to beat guessing; under `fresh`, the listener
+    /// with fewest trials.
     pub chance_threshold: f64,
+    /// How many settings were tried, of which the best was kept.
     pub grid_size: usize,
+    /// The mean of the listeners' Cohen's κ.
     pub kappa: f64,
-    /// The mean of the listeners' rates.
+    /// The mean of the listeners' information transfer rates over the whole selection.
     pub itr_bits_per_min: f64,
     /// As the papers do it: the rate at the mean accuracy, counting the window alone.
     pub itr_window_bits_per_min: f64,
-    /// The same at the published mean accuracy and this run's window.
+    /// Wolpaw's rate at the paper's mean accuracy, counting this run's window alone.
     pub published_itr_window_bits_per_min: Option<f64>,
+    /// The mean time of a whole selection, with cue and pause.
     pub selection_s: f64,
+    /// The length of the decision window; under dynamic stopping, the mean wait.
     pub window_s: f64,
-    /// Medians over listeners.
+    /// The median of the listeners' times to train.
     pub training_s: Option<f64>,
+    /// The median of the listeners' times to decide one trial.
     pub decision_ms: Option<f64>,
+    /// The mean of the listeners' balanced accuracies.
     pub balanced_accuracy: f64,
+    /// The mean of the listeners' areas under the ROC curve, if all have one.
     pub auc: Option<f64>,
     /// `fitted` where the population was fitted to the published accuracy, and else `predicted`.
     pub published_role: Option<&'static str>,
+    /// The mean of the listeners' rates of mutual information, corrected for chance.
     pub itr_confusion_bits_per_min: f64,
+    /// How many classes there were to choose from.
     pub n_classes: usize,
-    /// Student's interval of `itr_bits_per_min`, cut at 0, for two listeners or more.
+    /// The lower end of Student's 95 % interval of `itr_bits_per_min`, cut at 0, for two listeners
+    /// or more.
     pub itr_low_bits_per_min: Option<f64>,
+    /// The upper end of Student's 95 % interval of `itr_bits_per_min`, for two listeners or more.
     pub itr_high_bits_per_min: Option<f64>,
-    /// Under dynamic stopping, the shares of the trials that were decided early, and early and wrongly.
+    /// Under dynamic stopping, the share of the trials that were decided early.
     pub early_share: Option<f64>,
+    /// Under dynamic stopping, the share of all trials that were decided early and wrongly.
     pub early_error_rate: Option<f64>,
 }
 
-/// A row of `tests.csv`: Wilcoxon's signed-rank test between two conditions, paired by listener.
-#[derive(Debug, Clone, Default, Serialize)]
-pub struct Comparison {
-    pub scenario: String,
-    pub pipeline: String,
-    pub measure: String,
-    pub condition_a: String,
-    pub condition_b: String,
-    pub subjects: usize,
-    pub mean_a: f64,
-    pub mean_b: f64,
-    pub statistic: f64,
-    pub p_value: f64,
-    /// Empty for a measure that needs none.
-    pub protocol: String,
-}
-
 impl Results {
-    /// In the order of their first rows.
+    /// The scores by scenario, condition, pipeline and protocol, in the order of their first rows.
     pub fn groups(&self) -> Vec<Group<'_>> {
         let mut groups: IndexMap<[&str; 4], Group> = IndexMap::new();
         for score in &self.tables.scores {
@@ -89,10 +101,11 @@ impl Results {
             groups.entry(key).or_insert_with(|| Group::empty(self.record(&score.scenario), key)).scores.push(score);
         }
         for timing in &self.tables.timings {
-            if let Some(group) = groups
-                .get_mut(&[&timing.scenario, &timing.condition, &timing.pipeline, &timing.protocol].map(String::as_str))
+            let key = [&timing.scenario, &timing.condition, &timing.pipeline, &timing.protocol].map(String::as_str);
+            if let Some(group) = groups.get_mut(&key)
+                && group.has(timing.subject)
             {
-                group.timings.extend(group.has(timing.subject).then_some(timing));
+                group.timings.push(timing);
             }
         }
         for row in &self.tables.predictions {
@@ -113,58 +126,25 @@ impl Results {
     fn record(&self, scenario: &str) -> &ScenarioRecord {
         self.manifest.scenarios.iter().find(|record| record.name == scenario).expect("a scenario of the manifest")
     }
-
-    /// Each scenario's first condition against each of its others, on accuracy, κ and band ratio.
-    pub fn comparisons(&self) -> Vec<Comparison> {
-        let mut values: IndexMap<[&str; 4], IndexMap<&str, IndexMap<u32, f64>>> = IndexMap::new();
-        let scores = self.tables.scores.iter().filter(|row| row.protocol != BETWEEN);
-        let of_scores = scores.flat_map(|row| {
-            [("accuracy", row.accuracy), ("kappa", row.kappa)].map(|(name, value)| {
-                ([&*row.scenario, &row.pipeline, name, &row.protocol], &row.condition, row.subject, value)
-            })
-        });
-        let ratios = self.tables.measures.iter().filter(|row| row.measure == Measure::BAND_RATIO);
-        let of_ratios = ratios
-            .map(|row| ([&*row.scenario, &row.pipeline, &row.measure, ""], &row.condition, row.subject, row.value));
-        for (key, condition, subject, value) in of_scores.chain(of_ratios) {
-            values.entry(key).or_default().entry(condition).or_default().insert(subject, value);
-        }
-        let mut comparisons = Vec::new();
-        for ([scenario, pipeline, measure, protocol], conditions) in &values {
-            let (first_name, first) = conditions.first().expect("made with its first value");
-            for (name, other) in conditions.iter().skip(1) {
-                let (a, b): (Vec<f64>, Vec<f64>) =
-                    first.iter().filter_map(|(subject, value)| Some((value, other.get(subject)?))).unzip();
-                let test = wilcoxon(&a.iter().zip(&b).map(|(a, b)| a - b).collect::<Vec<_>>());
-                comparisons.extend((a.len() > 1).then(|| Comparison {
-                    scenario: scenario.to_string(),
-                    pipeline: pipeline.to_string(),
-                    measure: measure.to_string(),
-                    condition_a: first_name.to_string(),
-                    condition_b: name.to_string(),
-                    subjects: a.len(),
-                    mean_a: mean(&a),
-                    mean_b: mean(&b),
-                    statistic: test.statistic,
-                    p_value: test.p_value,
-                    protocol: protocol.to_string(),
-                }));
-            }
-        }
-        comparisons
-    }
 }
 
 impl<'a> Group<'a> {
     fn empty(record: &'a ScenarioRecord, [_, condition, pipeline, protocol]: [&str; 4]) -> Self {
         let classes = &record.condition(condition).expect("a condition of the manifest").classes;
-        let is_own =
+        let is_of_group =
             |row: &&Published| (&*row.condition, &*row.pipeline, &*row.protocol) == (condition, pipeline, protocol);
         // No paper reports what a decoder makes of EEG without an effect.
-        let published =
-            record.published.iter().find(is_own).filter(|row| !record.is_control() && !row.accuracy_percent.is_empty());
+        let published = record
+            .published
+            .iter()
+            .find(is_of_group)
+            .filter(|row| !record.is_control() && !row.accuracy_percent.is_empty());
         let role = |row: &Published| {
-            if record.calibrations().iter().any(|it| it.is_fitted_to(row)) { "fitted" } else { "predicted" }
+            if record.calibrations().iter().any(|calibration| calibration.is_fitted_to(row)) {
+                "fitted"
+            } else {
+                "predicted"
+            }
         };
         Self {
             scores: Vec::new(),
@@ -189,8 +169,15 @@ impl<'a> Group<'a> {
         self.summary.grid_size > 1 && [WITHIN, BETWEEN, ACROSS_FILES].contains(&self.summary.protocol.as_str())
     }
 
+    /// One `value` of each listener's score.
     pub fn values(&self, value: impl Fn(&Score) -> f64) -> Vec<f64> {
         self.scores.iter().map(|score| value(score)).collect()
+    }
+
+    /// Its own and `other`'s values for the listeners that both have, in one order.
+    pub(crate) fn paired_with(&self, other: &Group, value: fn(&Score) -> f64) -> (Vec<f64>, Vec<f64>) {
+        let of_other: IndexMap<u32, f64> = other.scores.iter().map(|score| (score.subject, value(score))).collect();
+        self.scores.iter().filter_map(|score| Some((value(score), *of_other.get(&score.subject)?))).unzip()
     }
 
     fn mean_if_all_have(&self, value: impl Fn(&Score) -> Option<f64>) -> Option<f64> {
@@ -206,7 +193,8 @@ impl<'a> Group<'a> {
         // They differ between listeners only under dynamic stopping; equal ones must stay exact.
         let usual =
             |time_s: fn(&Score) -> f64| time_s(first) + mean(&self.values(|score| time_s(score) - time_s(first)));
-        let (selection_s, window_s) = (usual(|score| score.selection_s), usual(|score| score.window_s));
+        let selection_s = usual(|score| score.selection_s);
+        let window_s = usual(|score| score.window_s);
         let itr_at = |accuracy: f64| itr_bits_per_min(first.n_classes, accuracy, window_s);
         let typical = |value: fn(&Timing) -> f64| {
             (!self.timings.is_empty()).then(|| median(self.timings.iter().map(|timing| value(timing))))

@@ -10,6 +10,7 @@ impl Results {
         self.warnings_by_topic().into_values().flatten().collect()
     }
 
+    /// The lines of [`Self::warning_lines`], by their [`Warning::topic`].
     pub fn warnings_by_topic(&self) -> IndexMap<[&str; 4], Vec<String>> {
         let mut topics: IndexMap<[&str; 4], Vec<&Warning>> = IndexMap::new();
         for warning in &self.tables.warnings {

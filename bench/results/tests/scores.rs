@@ -78,7 +78,10 @@ fn paired_tests_and_effect_sizes_give_known_values() {
     assert!((sign_flip_p_value(&differences[..12]) - exact).abs() < 3.0 * (exact / 9999.0).sqrt());
     assert_eq!([sign_flip_p_value(&[1.0; 40]), sign_flip_p_value(&[0.0; 5])], [1e-4, 1.0]);
     assert_eq!(holm(&[0.25, 0.015625, 0.1875, 0.75]), [0.5625, 0.0625, 0.5625, 0.75]);
-    assert_eq!([[1.0, 2.0, 3.0], [0.0; 3], [0.1; 3]].map(|it| cohens_dz(&it)), [Some(2.0), Some(0.0), None]);
+    assert_eq!(
+        [[1.0, 2.0, 3.0], [0.0; 3], [0.1; 3]].map(|differences| cohens_dz(&differences)),
+        [Some(2.0), Some(0.0), None]
+    );
     assert_eq!(rank_biserial(&[1.0, -2.0, 3.0, 4.0, 0.0]), 2.0 * 0.8 - 1.0);
 }
 
