@@ -3,17 +3,21 @@
 use aurabench_sim::{Hardware, Streams};
 use rand::RngExt;
 
+/// One block, as it reaches the computer.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Arrival {
-    /// The frames up to its end.
+    /// The frames of the stream up to this block's end.
     pub frames: usize,
-    /// From the start of the stream.
+    /// When it arrives, from the start of the stream.
     pub due_s: f64,
 }
 
+/// How a stream is cut into blocks, and how the device's link delays them.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Delivery {
+    /// Frames a second.
     pub rate_hz: f64,
+    /// The length of a block.
     pub block_s: f64,
     packet_frames: usize,
     delay_s: f64,
@@ -21,27 +25,30 @@ pub(crate) struct Delivery {
 }
 
 impl Delivery {
-    /// With no hardware, every frame arrives the moment that it is taken.
+    /// Blocks over the link of `hardware`. With no hardware, every frame arrives the moment that it
+    /// is taken.
     pub fn new(rate_hz: f64, block_ms: f64, hardware: Option<&Hardware>) -> Self {
-        let (packet_frames, delay_ms, jitter_ms) =
-            hardware.map_or((1, 0.0, 0.0), |it| (it.link.packet_samples, it.link.delay_ms, it.link.jitter_ms));
+        let link = hardware.map(|hardware| &hardware.link);
         Self {
             rate_hz,
             block_s: block_ms / 1000.0,
-            packet_frames,
-            delay_s: delay_ms / 1000.0,
-            jitter_s: jitter_ms / 1000.0,
+            packet_frames: link.map_or(1, |link| link.packet_samples),
+            delay_s: link.map_or(0.0, |link| link.delay_ms / 1000.0),
+            jitter_s: link.map_or(0.0, |link| link.jitter_ms / 1000.0),
         }
     }
 
     /// A block holds the frames of its stretch of time, and is due when the packet with the last of
     /// them is. Packets do not overtake each other.
     pub fn arrivals(self) -> impl Iterator<Item = Arrival> {
-        let (mut rng, mut last_packet, mut due_s) = (Streams::new(0, 0, "").named("arrivals"), 0, 0.0);
+        let mut rng = Streams::new(0, 0, "").named("arrivals");
+        let mut last_packet = 0;
+        let mut due_s = 0.0;
         (1u64..).map(move |block| {
             let frames = (block as f64 * self.block_s * self.rate_hz + 1e-6) as usize;
             let packet = frames.div_ceil(self.packet_frames);
-            if std::mem::replace(&mut last_packet, packet) < packet {
+            if packet > last_packet {
+                last_packet = packet;
                 let sent_s = (packet * self.packet_frames) as f64 / self.rate_hz;
                 due_s = f64::max(due_s, sent_s + self.delay_s + self.jitter_s * rng.random::<f64>());
             }
@@ -52,7 +59,8 @@ impl Delivery {
     /// The mean time from a block's last frame to the block's arrival.
     pub fn link_delay_s(self) -> f64 {
         const BLOCKS: usize = 10_000;
-        self.arrivals().take(BLOCKS).map(|it| it.due_s - it.frames as f64 / self.rate_hz).sum::<f64>() / BLOCKS as f64
+        self.arrivals().take(BLOCKS).map(|arrival| arrival.due_s - arrival.frames as f64 / self.rate_hz).sum::<f64>()
+            / BLOCKS as f64
     }
 }
 
@@ -63,7 +71,8 @@ mod tests {
     #[test]
     fn blocks_wait_for_their_packets() {
         let delivery = Delivery { rate_hz: 250.0, block_s: 0.02, packet_frames: 12, delay_s: 0.001, jitter_s: 0.0 };
-        let arrivals: Vec<_> = delivery.arrivals().take(5).map(|it| (it.frames, (1000.0 * it.due_s).round())).collect();
+        let arrivals: Vec<_> =
+            delivery.arrivals().take(5).map(|arrival| (arrival.frames, (1000.0 * arrival.due_s).round())).collect();
         assert_eq!(arrivals, [(5, 49.0), (10, 49.0), (15, 97.0), (20, 97.0), (25, 145.0)]);
         let jittery = Delivery { packet_frames: 1, jitter_s: 0.016, ..delivery };
         assert!((jittery.link_delay_s() - 0.009).abs() < 2e-4);

@@ -2,7 +2,10 @@
 //!
 //! Internal to aurabench; its interface may change in any release.
 
+#![warn(missing_docs)]
+
 mod arrivals;
+mod clock;
 mod latency;
 mod probe;
 mod stream;

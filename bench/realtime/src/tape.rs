@@ -3,7 +3,9 @@
 use aurabench_classifiers::online::{Online, Sink};
 use aurabench_recording::Recording;
 
+/// Samples and markers in memory, so that playing them costs next to nothing.
 pub(crate) struct Tape {
+    /// Frames a second.
     pub rate_hz: f64,
     channels: usize,
     frames_uv: Vec<f32>,
@@ -12,23 +14,29 @@ pub(crate) struct Tape {
 }
 
 impl Tape {
-    /// Of the first `frames`, or of all there are.
+    /// The first `frames` of a recording, or all that it has, with the markers of its trials and of
+    /// the sounds of `classes`.
     pub fn new(recording: &Recording, classes: &[String], frames: usize) -> Self {
-        let (header, frames) = (&recording.header, frames.min(recording.sample_count()));
+        let header = &recording.header;
+        let frames = frames.min(recording.sample_count());
         let markers =
             header.events.iter().filter(|event| header.samples_in(event.onset_s) < frames).filter_map(|event| {
                 let sound = event.stimulus_name().and_then(|name| classes.iter().position(|class| class == name));
                 (sound.is_some() || event.trial_class().is_some()).then_some((event.onset_s, sound))
             });
         let mut frames_uv = Vec::with_capacity(frames * header.channels.len());
-        (0..frames).for_each(|frame| frames_uv.extend(recording.frame_uv(frame)));
+        for frame in 0..frames {
+            frames_uv.extend(recording.frame_uv(frame));
+        }
         Self { rate_hz: header.rate_hz, channels: header.channels.len(), frames_uv, markers: markers.collect() }
     }
 
+    /// Its length. A frame is one sample of every channel.
     pub fn frames(&self) -> usize {
         self.frames_uv.len() / self.channels
     }
 
+    /// The memory that its samples take.
     pub fn bytes(&self) -> usize {
         size_of_val(&self.frames_uv[..])
     }
@@ -54,26 +62,31 @@ impl Tape {
 /// Feeds a decoder from a tape, which starts again when it ends.
 pub(crate) struct Player<'a> {
     tape: &'a Tape,
+    /// The decoder that is fed.
     pub online: Online,
     frames_played: usize,
     markers_played: usize,
 }
 
 impl<'a> Player<'a> {
+    /// A player at the start of the tape.
     pub fn new(tape: &'a Tape, online: Online) -> Self {
         Self { tape, online, frames_played: 0, markers_played: 0 }
     }
 
+    /// Feeds the markers and frames up to `end_frame`, which counts on through every lap of the
+    /// tape.
     pub fn play_until(&mut self, end_frame: usize, sink: &mut impl Sink) {
         let Tape { rate_hz, channels, frames_uv, markers } = self.tape;
         let length = self.tape.frames();
-        while let Some(&(onset_s, sound)) = self.markers_played.checked_rem(markers.len()).map(|place| &markers[place])
-        {
-            let onset_s = onset_s + (self.markers_played / markers.len() * length) as f64 / rate_hz;
+        while !markers.is_empty() {
+            let (onset_s, sound) = markers[self.markers_played % markers.len()];
+            let laps = self.markers_played / markers.len();
+            let onset_s = onset_s + (laps * length) as f64 / rate_hz;
             if onset_s * rate_hz > end_frame as f64 {
                 break;
             }
-            // One that cannot be used leaves its trial undecided, which the scoring sees.
+            // A marker that cannot be used leaves its trial undecided, which the scoring sees.
             match sound {
                 Some(class) => self.online.mark_sound(class, onset_s),
                 None => self.online.mark_trial(onset_s),

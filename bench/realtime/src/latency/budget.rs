@@ -6,11 +6,29 @@ use aurabench_support::parse_number;
 
 use aurabench_results::LatencyRow;
 
-/// Each figure's name, with the blocks that it needs.
-pub(super) const FIGURES: [(&str, u64); 5] = [("p50", 2), ("p99", 100), ("p999", 1000), ("max", 1), ("missed", 1)];
+/// A figure of a latency test that a budget can limit.
+pub(super) struct Figure {
+    /// How a budget names it.
+    pub name: &'static str,
+    /// With fewer blocks, the figure is only the maximum.
+    pub blocks_needed: u64,
+    unit: &'static str,
+    value: fn(&LatencyRow) -> f64,
+}
 
+/// Every figure that a budget can limit.
+pub(super) const FIGURES: [Figure; 5] = [
+    Figure { name: "p50", blocks_needed: 2, unit: "µs", value: |row| row.p50_us },
+    Figure { name: "p99", blocks_needed: 100, unit: "µs", value: |row| row.p99_us },
+    Figure { name: "p999", blocks_needed: 1000, unit: "µs", value: |row| row.p999_us },
+    Figure { name: "max", blocks_needed: 1, unit: "µs", value: |row| row.max_us },
+    Figure { name: "missed", blocks_needed: 1, unit: "blocks", value: |row| row.missed as f64 },
+];
+
+/// A limit on one figure of a latency test. It parses from text such as `p99=2ms` or `missed=0`.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Budget {
+    /// The index into [`FIGURES`].
     figure: usize,
     /// In microseconds, or in blocks.
     limit: f64,
@@ -24,7 +42,7 @@ impl FromStr for Budget {
         const FORM: &str = "write p50, p99, p999 or max with a time in us, ms or s, as in p99=2ms; or missed=0";
         let plain = text.to_lowercase().replace(' ', "").replace("p99.9", "p999").replace('µ', "u");
         let (name, value) = plain.split_once(['=', '<', ':']).ok_or(FORM)?;
-        let figure = FIGURES.iter().position(|figure| figure.0 == name).ok_or(FORM)?;
+        let figure = FIGURES.iter().position(|figure| figure.name == name).ok_or(FORM)?;
         let units: &[(&str, f64)] =
             if name == "missed" { &[("", 1.0)] } else { &[("us", 1.0), ("ms", 1e3), ("s", 1e6)] };
         let limit = units.iter().find_map(|(unit, factor)| Some(parse_number(value.strip_suffix(unit)?)? * factor));
@@ -33,19 +51,15 @@ impl FromStr for Budget {
 }
 
 impl Budget {
+    /// The fewest blocks from which the figure can be measured.
     pub(super) fn blocks_needed(&self) -> u64 {
-        FIGURES[self.figure].1
+        FIGURES[self.figure].blocks_needed
     }
 
-    /// What to tell the user, if the row breaks it.
+    /// What to tell the user if a test's results exceed the limit.
     pub fn breach(&self, row: &LatencyRow) -> Option<String> {
-        let (value, unit) = [
-            (row.p50_us, "µs"),
-            (row.p99_us, "µs"),
-            (row.p999_us, "µs"),
-            (row.max_us, "µs"),
-            (row.missed as f64, "blocks"),
-        ][self.figure];
+        let Figure { unit, value, .. } = FIGURES[self.figure];
+        let value = value(row);
         (value > self.limit).then(|| format!("{} breaks the budget {} with {value:.0} {unit}", row.pipeline, self.text))
     }
 }

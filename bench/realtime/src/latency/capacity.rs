@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use aurabench_classifiers::online::{Model, Online};
 
-use super::clock::HurriedClock;
 use super::pacing::Pacing;
 use crate::arrivals::Delivery;
+use crate::clock::HurriedClock;
 use crate::tape::{Player, Tape};
 use aurabench_results::CapacityRow;
 
@@ -18,19 +18,25 @@ const LEAST_BLOCKS: usize = 300;
 /// The search ends when what fits and what does not are this near.
 const RESOLUTION: f64 = 1.1;
 
-pub(super) struct Search<'a> {
+/// Times one model at ever larger sizes.
+pub(super) struct CapacitySearch<'a> {
+    /// The model, whose weights are repeated to fit each size.
     pub model: &'a Model,
+    /// The signal that is spread over each size.
     pub tape: &'a Tape,
+    /// The deadline and the throttle of the test.
     pub pacing: Pacing,
+    /// The time from one sliding decision to the next.
     pub hop_s: f64,
     /// Names the test in each row.
     pub blank: CapacityRow,
 }
 
-impl Search<'_> {
+impl CapacitySearch<'_> {
     /// Every probe: along the channels at the model's rate, then along multiples of that rate.
     pub fn run(&self) -> Vec<CapacityRow> {
-        let (channels, mut rows) = (self.model.eeg_channels().count(), Vec::new());
+        let channels = self.model.eeg_channels().count();
+        let mut rows = Vec::new();
         let mut probe = |axis: &str, channels: usize, speed_up: usize| {
             let row = self.probe(axis, channels, speed_up)?;
             rows.push(row.clone());
@@ -43,24 +49,28 @@ impl Search<'_> {
         rows
     }
 
-    /// `None` if the pipeline does not take this size.
+    /// Times the model with `channels` EEG channels at `speed_up` times its rate; `None` if it does
+    /// not take that size.
     fn probe(&self, axis: &str, channels: usize, speed_up: usize) -> Option<CapacityRow> {
-        let (eeg, rate_hz) = (self.model.eeg_channels().collect::<Vec<_>>(), self.model.rate_hz * speed_up as f64);
+        let eeg: Vec<usize> = self.model.eeg_channels().collect();
+        let rate_hz = self.model.rate_hz * speed_up as f64;
         let others = (0..self.model.labels().len()).filter(|channel| !eeg.contains(channel));
         let wiring: Vec<usize> = eeg.iter().copied().cycle().take(channels).chain(others).collect();
         let online = Online::resized(self.model, self.hop_s, channels, rate_hz).ok()?;
         let tape = self.tape.resized(&wiring, speed_up, TAPE_S);
-        let (mut player, block_s) = (Player::new(&tape, online), self.pacing.deadline.as_secs_f64());
+        let mut player = Player::new(&tape, online);
+        let block_s = self.pacing.deadline.as_secs_f64();
         // The blocks that fill the first window do less, and count only if they already fall behind.
         let filling = (self.model.window_s / block_s).ceil() as usize;
         let blocks = filling + LEAST_BLOCKS.max((4.0 * self.hop_s / block_s) as usize);
         let arrivals: Vec<_> = Delivery::new(rate_hz, 1000.0 * block_s, None).arrivals().take(blocks).collect();
-        let dues: Vec<Duration> = arrivals.iter().map(|it| Duration::from_secs_f64(it.due_s)).collect();
+        let dues: Vec<Duration> = arrivals.iter().map(|arrival| Duration::from_secs_f64(arrival.due_s)).collect();
         let pacing = Pacing { patience: 20 * self.pacing.deadline, ..self.pacing };
         let mut timings =
             pacing.run(&HurriedClock::start(), &dues, |block, sink| player.play_until(arrivals[block].frames, sink));
-        timings.samples.drain(..filling);
-        let (p50_us, p99_us) = (timings.latency_us(0.5), timings.latency_us(0.99));
+        timings.blocks.drain(..filling);
+        let p50_us = timings.latency_us(0.5);
+        let p99_us = timings.latency_us(0.99);
         Some(CapacityRow { axis: axis.into(), channels, rate_hz, p50_us, p99_us, ..self.blank.clone() })
     }
 }
@@ -68,7 +78,8 @@ impl Search<'_> {
 /// Doubles a size from 1 until it no longer fits, then halves the gap. A size that cannot be tried
 /// ends the doubling, unless none has fitted yet.
 fn bisect(most: usize, mut fits: impl FnMut(usize) -> Option<bool>) {
-    let (mut low, mut high) = (0, 1);
+    let mut low = 0;
+    let mut high = 1;
     loop {
         match fits(high) {
             Some(true) => low = high,

@@ -9,17 +9,23 @@ use aurabench_support::{Error, Result};
 /// For each thread: larger than a last-level cache's share.
 const MEMORY_LOAD_BYTES: usize = 64 << 20;
 
+/// What other threads do while a pipeline is timed.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub enum Load {
+    /// Nothing competes.
     #[default]
     None,
+    /// Arithmetic that stays in the first-level cache.
     Cpu,
+    /// Sweeps over 64 MB a thread, which push the pipeline's data out of the caches.
     Memory,
 }
 
 impl Load {
+    /// Every kind of load.
     pub const ALL: [Self; 3] = [Self::None, Self::Cpu, Self::Memory];
 
+    /// Its name in arguments and tables.
     pub fn name(self) -> &'static str {
         match self {
             Self::None => "none",
@@ -57,6 +63,7 @@ impl Load {
         })
     }
 
+    /// The memory that the load holds on `threads` threads.
     pub(super) fn bytes(self, threads: usize) -> usize {
         if self == Self::Memory { threads * MEMORY_LOAD_BYTES } else { 0 }
     }

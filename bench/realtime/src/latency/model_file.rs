@@ -2,29 +2,36 @@
 
 use std::path::Path;
 
-use aurabench_classifiers::online::Model;
-use aurabench_support::{Error, Result, read_text};
+use aurabench_classifiers::online::{Model, Online};
+use aurabench_support::{Checked, Error, Result, read_text};
 use serde::{Deserialize, Serialize};
 
 /// The version that this release writes, and the newest that it reads.
 const FORMAT_VERSION: u64 = 1;
 const MAX_FILE_MB: u64 = 256;
 
+/// A trained model, with the record of what it was trained on.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct ModelFile {
+pub(super) struct ModelFile {
     format_version: u64,
     program_version: String,
-    /// What it was trained on.
+    /// The name of the scenario that it was trained on.
     pub scenario: String,
+    /// The name of that scenario's condition.
     pub condition: String,
+    /// The seed of the training recording.
     pub seed: u64,
+    /// The listener, counted from 1.
     pub subject: u32,
+    /// The name of the pipeline that was trained.
     pub pipeline: String,
-    pub(crate) model: Model,
+    /// The filters and weights.
+    pub model: Model,
 }
 
 impl ModelFile {
+    /// The file of a model that was trained in `job`.
     pub(super) fn new(job: &aurabench_evaluation::Job, pipeline: &str, model: Model) -> Self {
         Self {
             format_version: FORMAT_VERSION,
@@ -38,6 +45,7 @@ impl ModelFile {
         }
     }
 
+    /// Reads a file, and tells a newer format from a broken one.
     pub(super) fn read(path: &Path) -> Result<Self> {
         let text = read_text(path, MAX_FILE_MB)?;
         let fault = |cause: serde_json::Error| {
@@ -53,7 +61,18 @@ impl ModelFile {
         }
     }
 
-    pub(crate) fn bytes(&self) -> Vec<u8> {
+    /// A decoder in its starting state that makes a sliding decision every `hop_s`.
+    pub(super) fn online(&self, hop_s: f64) -> Result<Online> {
+        blame(&self.pipeline, Online::new(&self.model, hop_s))
+    }
+
+    /// The content of the file.
+    pub(super) fn bytes(&self) -> Vec<u8> {
         serde_json::to_vec(self).expect("plain data")
     }
+}
+
+/// Turns a fault in a pipeline's settings into an error that starts with the pipeline's name.
+pub(super) fn blame<T>(name: &str, checked: Checked<T>) -> Result<T> {
+    checked.map_err(|fault| Error::Input(format!("{name}: {}: {}", fault.key.join("."), fault.message)))
 }

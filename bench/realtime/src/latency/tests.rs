@@ -1,11 +1,12 @@
 //! Block by block against offline, for every built-in pipeline that has an online form.
 
 use aurabench_classifiers::online::{Model, Online, Verdict};
-use aurabench_scenarios::Scenario;
+use aurabench_evaluation::{Job, Part, Selection, Study};
+use aurabench_scenarios::{ALL, Scenario};
 use aurabench_sim::Tap;
 
 use super::*;
-use crate::tape::Player;
+use crate::tape::{Player, Tape};
 
 const QUICK: &str = "hardware.preset=ads1299 hardware.adc.rate_hz=256 head.background_sources=20";
 
@@ -14,7 +15,8 @@ fn compare(scenario: &str, sets: &str) -> Vec<String> {
     let sets = aurabench_scenarios::Assignment::all(format!("{QUICK} {sets}").split_whitespace());
     let selection =
         Selection { scenarios: vec![scenario.into()], pipelines: vec![ALL.into()], sets, ..Selection::default() };
-    let (scenario, study) = (aurabench_evaluation::load(&selection).unwrap().remove(0), Study::default());
+    let scenario = aurabench_evaluation::load(&selection).unwrap().remove(0);
+    let study = Study::default();
     let job = Job { scenario: "", condition: &scenario.conditions[0], subject: 1, study: &study };
     let task = job.task();
     let [parts, tests] = [0, 1].map(|session| {
@@ -22,7 +24,8 @@ fn compare(scenario: &str, sets: &str) -> Vec<String> {
         let (trials, labels) = recording.header.labelled_trials(task.classes);
         [Part { recording, trials, labels }]
     });
-    let ([test], mut compared) = (&tests, Vec::new());
+    let [test] = &tests;
+    let mut compared = Vec::new();
     let tape = Tape::new(&test.recording, task.classes, usize::MAX);
     for (name, pipeline) in &job.condition.pipelines {
         let mut pipeline = pipeline.clone();
@@ -35,8 +38,8 @@ fn compare(scenario: &str, sets: &str) -> Vec<String> {
         let model = Model::new(&front_end, &decoder, &test.recording.header, &test.trials[0]).unwrap();
         let saved: Model = serde_json::from_str(&serde_json::to_string(&model).unwrap()).unwrap();
         let [by_one, others @ ..] = [(&model, 1), (&model, 1000), (&saved, 7)].map(|(model, block)| {
-            let (mut player, mut verdicts) =
-                (Player::new(&tape, Online::new(model, 0.3).unwrap()), Vec::<Verdict>::with_capacity(10_000));
+            let mut player = Player::new(&tape, Online::new(model, 0.3).unwrap());
+            let mut verdicts: Vec<Verdict> = Vec::with_capacity(10_000);
             let ends = (block..tape.frames()).step_by(block).chain([tape.frames()]);
             let allocations =
                 allocation_counter::measure(|| ends.for_each(|end| player.play_until(end, &mut verdicts)));
@@ -84,9 +87,9 @@ fn no_paper_pipeline_and_no_recommended_one_allocates() {
     for scenario in aurabench_scenarios::PAPERS {
         let sets =
             format!("{QUICK} montage.channels=Cz paradigm.trials=14").split_whitespace().map(String::from).collect();
-        let own =
+        let paper_pipelines =
             Scenario::load(&aurabench_scenarios::Request::named(scenario)).unwrap().conditions[0].pipelines.clone();
-        let pipelines = own.into_keys().chain(["recommended".into()]).collect();
+        let pipelines = paper_pipelines.into_keys().chain(["recommended".into()]).collect();
         let sizes = Latency {
             subject: 1,
             seconds: 1.0,
@@ -98,8 +101,8 @@ fn no_paper_pipeline_and_no_recommended_one_allocates() {
         };
         let plan =
             LatencyPlan::new(Latency { scenario: scenario.into(), pipelines, sets, ..sizes }, String::new()).unwrap();
-        for entrant in plan.train(&aurabench_evaluation::Quiet).unwrap() {
-            assert!(!plan.online(&entrant.file).unwrap().allocates(), "{scenario} {}", entrant.file.pipeline);
+        for trained in plan.train(&aurabench_evaluation::Quiet).unwrap() {
+            assert!(!trained.file.online(0.5).unwrap().allocates(), "{scenario} {}", trained.file.pipeline);
         }
     }
 }
@@ -122,19 +125,19 @@ fn a_sliding_window_is_turned_to_the_phase_of_the_sounds() {
         String::new(),
     )
     .unwrap();
-    let (entrant, recording) = (
-        plan.train(&aurabench_evaluation::Quiet).unwrap().remove(0),
-        plan.job().simulation(1).unwrap().record(Tap::Recorded).unwrap().0,
-    );
-    let (tape, mut verdicts) = (Tape::new(&recording, &entrant.file.model.classes, usize::MAX), Vec::<Verdict>::new());
-    Player::new(&tape, plan.online(&entrant.file).unwrap()).play_until(26 * 500, &mut verdicts);
+    let trained = plan.train(&aurabench_evaluation::Quiet).unwrap().remove(0);
+    let (recording, _) = plan.job().simulation(1).unwrap().record(Tap::Recorded).unwrap();
+    let tape = Tape::new(&recording, &trained.file.model.classes, usize::MAX);
+    let mut verdicts: Vec<Verdict> = Vec::new();
+    Player::new(&tape, trained.file.online(0.106).unwrap()).play_until(26 * 500, &mut verdicts);
     // The first sound lasts from 2 to 26 s.
-    let of_trial = verdicts.iter().find(|it| it.is_trial).unwrap().decision;
-    let inside: Vec<_> = verdicts.iter().filter(|it| !it.is_trial && it.onset_s > 2.0).collect();
+    let of_trial = verdicts.iter().find(|verdict| verdict.is_trial).unwrap().decision;
+    let inside: Vec<_> = verdicts.iter().filter(|verdict| !verdict.is_trial && verdict.onset_s > 2.0).collect();
     assert!(
         inside.len() > 100
             && inside
                 .iter()
-                .all(|it| it.decision.class == of_trial.class && it.decision.margin > 0.5 * of_trial.margin)
+                .all(|verdict| verdict.decision.class == of_trial.class
+                    && verdict.decision.margin > 0.5 * of_trial.margin)
     );
 }

@@ -1,26 +1,24 @@
-//! Trains the online form of a pipeline, and finds how well and how soon it decides. Nothing here
-//! is timed.
+//! How well and how soon a pipeline decides when it gets its samples block by block.
 
 use aurabench_classifiers::online::{Model, Online, Verdict};
 use aurabench_classifiers::{Decoder, FrontEnd};
 use aurabench_recording::{Recording, Trial};
 use aurabench_scenarios::Condition;
 use aurabench_sim::Phase;
-use aurabench_support::{Checked, Error, Result};
+use aurabench_support::Result;
 
 use crate::tape::{Player, Tape};
 
 /// The tape runs on for this long, so that the last trial gets through every delay.
 const RUN_OUT_S: f64 = 10.0;
+/// The tape is played in blocks of this length, which is how exactly a decision's time is known.
 const STEP_S: f64 = 0.02;
-
-pub(super) fn blame<T>(name: &str, checked: Checked<T>) -> Result<T> {
-    checked.map_err(|fault| Error::Input(format!("{name}: {}: {}", fault.key.join("."), fault.message)))
-}
 
 /// Every decision on a tape, with the time in the signal at which it came.
 fn replay(tape: &Tape, online: Online) -> Vec<(f64, Verdict)> {
-    let (mut player, mut verdicts, mut timed) = (Player::new(tape, online), Vec::new(), Vec::new());
+    let mut player = Player::new(tape, online);
+    let mut verdicts = Vec::new();
+    let mut timed = Vec::new();
     let step = ((STEP_S * tape.rate_hz) as usize).max(1);
     for end in (step..tape.frames() + (RUN_OUT_S * tape.rate_hz) as usize).step_by(step) {
         player.play_until(end, &mut verdicts);
@@ -29,40 +27,52 @@ fn replay(tape: &Tape, online: Online) -> Vec<(f64, Verdict)> {
     timed
 }
 
+/// One pipeline's counts over all test recordings.
 #[derive(Debug, Default, PartialEq)]
-pub(super) struct Quality {
+pub(super) struct OnlineScores {
+    /// The trials on which accuracy was measured.
     pub trials: u64,
+    /// The trials that the online form decided right.
     pub right_online: u64,
+    /// The trials that the offline form decided right; 0 where there is no such form.
     pub right_offline: u64,
+    /// The changes of class from one trial to the next.
     pub switches: u64,
-    /// Of the switches after which the decisions settled.
+    /// The time to settle of each switch after which the decisions did settle.
     pub settled_after_s: Vec<f64>,
 }
 
-impl Quality {
+impl OnlineScores {
+    /// Counts the trials of a recording that are decided right. `tape` holds that recording, and
     /// `offline` is the pipeline as it was written, where that is not causal.
     pub fn add_accuracy(
         &mut self,
-        (model, online): (&Model, Online),
+        model: &Model,
+        online: Online,
         offline: Option<&(FrontEnd, Decoder)>,
-        (recording, tape): (&Recording, &Tape),
+        recording: &Recording,
+        tape: &Tape,
     ) -> Result<()> {
-        let ((trials, labels), verdicts) = (trials_of(recording, model), replay(tape, online));
-        let of_trial = |trial: &Trial| verdicts.iter().find(|(_, it)| it.is_trial && it.onset_s == trial.onset_s);
-        let right = |classes: Vec<Option<usize>>| {
-            classes.iter().zip(&labels).filter(|(it, label)| **it == Some(**label)).count() as u64
-        };
+        let (trials, labels) = trials_of(recording, model);
+        let verdicts = replay(tape, online);
         self.trials += trials.len() as u64;
-        self.right_online += right(trials.iter().map(|trial| Some(of_trial(trial)?.1.decision.class)).collect());
+        for (trial, &label) in trials.iter().zip(&labels) {
+            let of_trial = verdicts.iter().find(|(_, verdict)| verdict.is_trial && verdict.onset_s == trial.onset_s);
+            if of_trial.is_some_and(|(_, verdict)| verdict.decision.class == label) {
+                self.right_online += 1;
+            }
+        }
         if let Some((front_end, decoder)) = offline {
-            self.right_offline +=
-                right(decoder.predict(&front_end.run(recording, &trials))?.iter().map(|it| Some(it.class)).collect());
+            let decisions = decoder.predict(&front_end.run(recording, &trials))?;
+            let right = decisions.iter().zip(&labels).filter(|(decision, label)| decision.class == **label);
+            self.right_offline += right.count() as u64;
         }
         Ok(())
     }
 
-    /// The recording is one of [`back_to_back`].
-    pub fn add_switches(&mut self, (model, online): (&Model, Online), (recording, tape): (&Recording, &Tape)) {
+    /// Times each change of class in a recording of a [`back_to_back`] condition, which `tape`
+    /// holds.
+    pub fn add_switches(&mut self, model: &Model, online: Online, recording: &Recording, tape: &Tape) {
         let (trials, labels) = trials_of(recording, model);
         let sliding: Vec<_> = replay(tape, online).into_iter().filter(|(_, verdict)| !verdict.is_trial).collect();
         for trial in (1..trials.len()).filter(|&trial| labels[trial] != labels[trial - 1]) {
@@ -85,7 +95,8 @@ pub(super) fn back_to_back(condition: &Condition) -> Condition {
     let paradigm = &mut changed.setup.paradigm;
     paradigm.phases.retain(|phase| phase.decode);
     if let [Phase { duration_s: Some(duration_s), .. }] = &mut paradigm.phases[..] {
-        *duration_s /= std::mem::replace(&mut paradigm.trials_per_block, 1) as f64;
+        *duration_s /= paradigm.trials_per_block as f64;
+        paradigm.trials_per_block = 1;
     }
     changed
 }
@@ -93,9 +104,9 @@ pub(super) fn back_to_back(condition: &Condition) -> Condition {
 /// From a trial's start to the first sliding decision that is right, as are all the later ones up
 /// to the window that covers the trial. Only windows that reach into the trial count.
 fn settling_s(sliding: &[(f64, Verdict)], trial: &Trial, label: usize) -> Option<f64> {
-    let first = sliding.partition_point(|(_, it)| it.onset_s + trial.duration_s <= trial.onset_s + 1e-9);
-    let end = sliding.partition_point(|(_, it)| it.onset_s <= trial.onset_s + 1e-9);
-    let settled = sliding[first..end].iter().rev().take_while(|(_, it)| it.decision.class == label).last();
+    let first = sliding.partition_point(|(_, verdict)| verdict.onset_s + trial.duration_s <= trial.onset_s + 1e-9);
+    let end = sliding.partition_point(|(_, verdict)| verdict.onset_s <= trial.onset_s + 1e-9);
+    let settled = sliding[first..end].iter().rev().take_while(|(_, verdict)| verdict.decision.class == label).last();
     settled.map(|(time_s, _)| time_s - trial.onset_s)
 }
 

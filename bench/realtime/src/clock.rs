@@ -3,9 +3,11 @@
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
+/// A source of time that can be waited on.
 pub(crate) trait Clock {
-    /// Since it was made.
+    /// The time since the clock was started.
     fn now(&self) -> Duration;
+    /// Gives up the core until `time`; returns at once if that has passed.
     fn sleep_until(&self, time: Duration);
 
     /// Waits without giving up the core.
@@ -16,9 +18,11 @@ pub(crate) trait Clock {
     }
 }
 
+/// The system's monotonic clock.
 pub(crate) struct WallClock(Instant);
 
 impl WallClock {
+    /// A clock that reads 0 now.
     pub fn start() -> Self {
         Self(Instant::now())
     }
@@ -35,12 +39,13 @@ impl Clock for WallClock {
 }
 
 /// Times work as it is, but leaps over every sleep.
-pub(super) struct HurriedClock {
+pub(crate) struct HurriedClock {
     wall: WallClock,
     skipped: Cell<Duration>,
 }
 
 impl HurriedClock {
+    /// A clock that reads 0 now.
     pub fn start() -> Self {
         Self { wall: WallClock::start(), skipped: Cell::default() }
     }
