@@ -12,9 +12,10 @@ fn signals(criterion: &mut Criterion) {
     let simulation =
         scenario.conditions[0].simulation(1, 1, Options { seconds: Some(10.0), ..Options::default() }).unwrap();
     let (recording, _) = simulation.record(Tap::Recorded).unwrap();
-    let (signal, rows) =
-        (recording.read_uv(0, 0..recording.sample_count()), Vec::from_iter((0..8).map(|it| recording.channel_uv(it))));
-    let (band, resampler) = (butterworth(2, Band::Between(1.0, 40.0), 2048.0), Resampler::new(2048.0, 128.0).unwrap());
+    let signal = recording.read_uv(0, 0..recording.sample_count());
+    let rows = Vec::from_iter((0..8).map(|channel| recording.channel_uv(channel)));
+    let band = butterworth(2, Band::Between(1.0, 40.0), 2048.0);
+    let resampler = Resampler::new(2048.0, 128.0).unwrap();
 
     let mut group = criterion.benchmark_group("10 s at 2048 Hz");
     group.sample_size(10);
@@ -38,9 +39,11 @@ fn signals(criterion: &mut Criterion) {
 
 fn blocks(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("32 frames of 128 channels");
-    let (mut frames, mut noise) = (vec![0.0; 32 * 128], Noise::new((1..129).map(|lane| ([lane; 4], 1.0))));
+    let mut frames = vec![0.0; 32 * 128];
+    let mut noise = Noise::new((1..129).map(|lane| ([lane; 4], 1.0)));
     group.bench_function("noise", |bencher| bencher.iter(|| noise.add_to(&mut frames)));
-    let (mixer, sources) = (Mixer::new(&vec![0.5; 200 * 128], 128), vec![0.25; 32 * 200]);
+    let mixer = Mixer::new(&vec![0.5; 200 * 128], 128);
+    let sources = vec![0.25; 32 * 200];
     group.bench_function("mix 200 sources", |bencher| bencher.iter(|| mixer.mix(black_box(&sources), &mut frames)));
     let mut interpolator = Interpolator::new(128, 512.0, 2048.0);
     group.bench_function("interpolate", |bencher| {

@@ -33,26 +33,33 @@ fn emd(path: &str) -> Value {
 fn online() -> Value {
     let sets = ["pipelines.namba-csp-lda.steps.band-covariance.filter_each_trial=false"];
     let scenario = Scenario::load(&Request::named("namba").with_sets(sets)).unwrap();
-    let (condition, pipeline) = (&scenario.conditions[0], &scenario.conditions[0].pipelines[0]);
+    let condition = &scenario.conditions[0];
+    let pipeline = &condition.pipelines[0];
     let (recording, _) = condition.simulation(1, 1, Options::default()).unwrap().record(Tap::Recorded).unwrap();
-    let (header, front_end) = (&recording.header, pipeline.front_ends().remove(0));
+    let header = &recording.header;
+    let front_end = pipeline.front_ends().remove(0);
     let (trials, labels) = header.labelled_trials(&condition.setup.paradigm.classes);
     let decoder = pipeline.back_end().train(0, &front_end.run(&recording, &trials), &labels).unwrap();
     let mut online = Online::new(&Model::new(&front_end, &decoder, header, &trials[0]).unwrap(), BLOCK_S).unwrap();
     let frames_uv: Vec<f32> = (0..recording.sample_count()).flat_map(|sample| recording.frame_uv(sample)).collect();
-    let (mut verdicts, mut times_s) = (Vec::<Verdict>::with_capacity(frames_uv.len()), Vec::new());
+    let mut verdicts = Vec::<Verdict>::with_capacity(frames_uv.len());
+    let mut times_s = Vec::new();
     for block_uv in frames_uv.chunks_exact(header.samples_in(BLOCK_S) * header.channels.len()) {
         let start = Instant::now();
         online.process(block_uv, &mut verdicts);
         times_s.push(start.elapsed().as_secs_f64());
     }
-    json!({ "times_s": times_s, "classes": verdicts.iter().map(|it| it.decision.class).collect::<Vec<_>>() })
+    json!({ "times_s": times_s, "classes": verdicts.iter().map(|verdict| verdict.decision.class).collect::<Vec<_>>() })
 }
 
 /// Multiply-adds in a second.
 fn mixing() -> Value {
-    let (sources, channels, frames, rounds) = (200, 128, 32, 5000);
-    let (mixer, mut mixed) = (Mixer::new(&vec![0.5; sources * channels], channels), vec![0.0; frames * channels]);
+    let sources = 200;
+    let channels = 128;
+    let frames = 32;
+    let rounds = 5000;
+    let mixer = Mixer::new(&vec![0.5; sources * channels], channels);
+    let mut mixed = vec![0.0; frames * channels];
     let values = vec![0.25; frames * sources];
     let mixing_s = seconds(|| (0..rounds).for_each(|_| mixer.mix(black_box(&values), black_box(&mut mixed))));
     let peak_s = seconds(|| multiply_adds(black_box(20_000_000), black_box(0.5)));

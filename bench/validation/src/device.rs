@@ -28,16 +28,21 @@ const QUANTITIES: [(&str, &str); 8] = [
 #[derive(Clone)]
 pub struct Device(pub(crate) Probe);
 
-/// A quantity as measured and as the maker states it. A device may lack it.
+/// One quantity of a device, as measured and as its maker states it.
 pub struct Reading {
+    /// The quantity's name in `hardware.datasheet`.
     pub key: &'static str,
+    /// The quantity in words, with its unit.
     pub wording: &'static str,
+    /// The simulated device's value; `None` if it has none, as with a notch that it lacks.
     pub measured: Option<f64>,
+    /// The datasheet's value, if the preset gives one.
     pub stated: Option<f64>,
 }
 
 impl Device {
-    /// `preset` is a built-in name or a TOML file.
+    /// The device of a `preset`, which is a built-in name or a TOML file, changed by `sets` of
+    /// `KEY=VALUE`.
     pub fn load(preset: &str, sets: &[String]) -> Result<Self> {
         let probe = Probe::load(preset, sets)?;
         let keys = QUANTITIES.map(|(key, _)| key);
@@ -51,7 +56,7 @@ impl Device {
         Ok(Self(probe))
     }
 
-    /// Up to the rate, and closer together around a notch.
+    /// Frequencies up to the sample rate with the gain at each, closer together around a notch.
     fn sweep(&self) -> Result<Vec<(f64, f64)>> {
         let Hardware { adc, notch, .. } = self.0.hardware();
         let top_hz = adc.rate_hz.min(MAX_GENERATOR_HZ);
@@ -64,6 +69,8 @@ impl Device {
         frequencies_hz.into_iter().map(|hz| Ok((hz, self.0.gain(hz)?.norm()))).collect()
     }
 
+    /// The highest frequency at which the gain falls through −3 dB, by bisection between two points
+    /// of the sweep.
     fn cutoff_hz(&self, sweep: &[(f64, f64)]) -> Result<Option<f64>> {
         let last_passed = sweep.iter().rposition(|point| point.1 >= FRAC_1_SQRT_2);
         let Some(&[(mut low_hz, _), (mut high_hz, _)]) = last_passed.and_then(|at| sweep.get(at..at + 2)) else {
@@ -71,17 +78,22 @@ impl Device {
         };
         for _ in 0..10 {
             let middle_hz = (low_hz + high_hz) / 2.0;
-            *if self.0.gain(middle_hz)?.norm() >= FRAC_1_SQRT_2 { &mut low_hz } else { &mut high_hz } = middle_hz;
+            if self.0.gain(middle_hz)?.norm() >= FRAC_1_SQRT_2 {
+                low_hz = middle_hz;
+            } else {
+                high_hz = middle_hz;
+            }
         }
         Ok(Some(low_hz))
     }
 
     /// The least difference between two of the values that a small sine gives.
     fn step_uv(&self, frequency_hz: f64) -> Result<Option<f64>> {
-        let Some(codes) = Some(self.0.hardware().adc.bits).filter(|&bits| bits > 0).map(|bits| 2f64.powi(bits as i32))
-        else {
+        let bits = self.0.hardware().adc.bits;
+        if bits == 0 {
             return Ok(None);
-        };
+        }
+        let codes = 2f64.powi(bits as i32);
         let mut values_uv = self
             .0
             .driven(frequency_hz, self.0.full_scale_uv() * (40.0 / codes).min(0.9))
@@ -90,51 +102,74 @@ impl Device {
         Ok(values_uv.windows(2).map(|pair| pair[1] - pair[0]).filter(|&step| step > 0.0).reduce(f64::min))
     }
 
+    /// Measures every quantity that a datasheet may state.
     pub fn readings(&self) -> Result<Vec<Reading>> {
         self.readings_with(&self.sweep()?)
+    }
+
+    /// The device without its high-pass and notch, whose transients would count as distortion, and
+    /// the notch as rejection.
+    fn unfiltered(&self) -> Probe {
+        self.0.with(|hardware| {
+            hardware.amplifier.highpass_hz = 0.0;
+            hardware.notch.frequency_hz = 0.0;
+        })
+    }
+
+    /// log₂(range / (√12 × residual)), where the residual is the rms of noise and distortion under a
+    /// sine at 90 % of full scale. An ideal converter's residual is its step over √12.
+    fn effective_bits(&self, frequency_hz: f64) -> Result<Option<f64>> {
+        let full_scale_uv = self.0.full_scale_uv();
+        let (_, residual_uv) = self.unfiltered().driven(frequency_hz, 0.9 * full_scale_uv).sine(Tap::Bench)?;
+        let bits = (2.0 * full_scale_uv / (residual_uv * 12f64.sqrt())).log2();
+        Ok((bits.is_finite() && self.0.hardware().adc.bits > 0).then_some(bits))
+    }
+
+    /// The differential gain over the common-mode gain, at the mains frequency.
+    fn cmrr_db(&self) -> Result<Option<f64>> {
+        let probe = self.unfiltered();
+        let common_uv = 0.1 * self.0.full_scale_uv();
+        let (output_uv, _) =
+            probe.averaged().with(|hardware| hardware.mains.common_mode_mv = common_uv / 1000.0).sine(Tap::Bench)?;
+        let common_gain = output_uv.norm() / common_uv;
+        Ok(level_db(probe.gain(self.0.hardware().mains.frequency_hz)?.norm() / common_gain))
+    }
+
+    fn notch_depth_db(&self) -> Result<Option<f64>> {
+        let notch_hz = self.0.hardware().notch.frequency_hz;
+        if notch_hz <= 0.0 {
+            return Ok(None);
+        }
+        Ok(level_db(self.unfiltered().gain(notch_hz)?.norm() / self.0.gain(notch_hz)?.norm()))
     }
 
     fn readings_with(&self, sweep: &[(f64, f64)]) -> Result<Vec<Reading>> {
         let hardware = self.0.hardware();
         // Far from any filter's corner, and no simple fraction of the rate.
         let test_hz = f64::min(10.0, hardware.adc.rate_hz / 8.0) * 1.0137;
-        let level_db = |ratio: f64| Some(20.0 * ratio.log10()).filter(|level| level.is_finite());
-        // Their transients would count as distortion, and the notch as rejection.
-        let plain = self.0.with(|it| (it.amplifier.highpass_hz, it.notch.frequency_hz) = (0.0, 0.0));
-        let distortion_uv = plain.driven(test_hz, 0.9 * self.0.full_scale_uv()).sine(Tap::Bench)?.1;
-        let common_uv = 0.1 * self.0.full_scale_uv();
-        let common =
-            plain.averaged().with(|it| it.mains.common_mode_mv = common_uv / 1000.0).sine(Tap::Bench)?.0.norm()
-                / common_uv;
-        let notch_hz = Some(hardware.notch.frequency_hz).filter(|&hz| hz > 0.0);
+        // In the order of `QUANTITIES`.
         let measured = [
             self.step_uv(test_hz)?,
             Some(sd(&self.0.driven(test_hz, 0.0).settled_uv(Tap::Bench, NOISE_TEST_S)?)),
             self.cutoff_hz(sweep)?,
             Some(self.0.gain(40.0)?.norm()),
             Some(self.0.delay_ms(10.0)?),
-            Some((2.0 * self.0.full_scale_uv() / (distortion_uv * 12f64.sqrt())).log2())
-                .filter(|bits| bits.is_finite() && hardware.adc.bits > 0),
-            level_db(plain.gain(hardware.mains.frequency_hz)?.norm() / common),
-            notch_hz
-                .map(|hz| Ok::<_, Error>(plain.gain(hz)?.norm() / self.0.gain(hz)?.norm()))
-                .transpose()?
-                .and_then(level_db),
+            self.effective_bits(test_hz)?,
+            self.cmrr_db()?,
+            self.notch_depth_db()?,
         ];
-        let stated = |key: &str| hardware.datasheet.iter().find(|it| it.quantity == key).map(|it| it.value);
-        Ok(QUANTITIES
-            .into_iter()
-            .zip(measured)
-            .map(|((key, wording), measured)| Reading { key, wording, measured, stated: stated(key) })
-            .collect())
+        let stated = |key: &str| hardware.datasheet.iter().find(|entry| entry.quantity == key).map(|entry| entry.value);
+        let reading = |((key, wording), measured)| Reading { key, wording, measured, stated: stated(key) };
+        Ok(QUANTITIES.into_iter().zip(measured).map(reading).collect())
     }
 
+    /// The readings as a table, with plots of gain and group delay against frequency.
     pub fn sheet(&self) -> Result<Sheet> {
         let hardware = self.0.hardware();
         let mut sheet = Sheet { title: hardware.description.clone(), ..Sheet::default() };
         let sweep = self.sweep()?;
         let readings = self.readings_with(&sweep)?;
-        let row = |it: &Reading| vec![it.wording.into(), shown(it.measured), shown(it.stated)];
+        let row = |reading: &Reading| vec![reading.wording.into(), shown(reading.measured), shown(reading.stated)];
         sheet.table(
             &format!("Measured at {} Hz", hardware.adc.rate_hz),
             &["quantity", "simulated", "datasheet"],
@@ -151,14 +186,18 @@ impl Device {
             false,
             sweep.iter().map(|&(hz, gain)| (hz, (20.0 * gain.log10()).clamp(-60.0, 60.0))),
         )];
-        let stated = |key: &str| readings.iter().find(|it| it.key == key)?.stated;
+        let stated = |key: &str| readings.iter().find(|reading| reading.key == key)?.stated;
         let corner = |name: &str, colour, hz: f64, gain: f64| {
             Trace::new(name, colour, true, [(0.0, 20.0 * gain.log10()), (hz, 20.0 * gain.log10()), (hz, -60.0)])
         };
-        gains.extend(stated("cutoff_hz").map(|hz| corner("datasheet, −3 dB", 1, hz, FRAC_1_SQRT_2)));
-        gains.extend(
-            stated("gain_at_40_hz").filter(|&gain| gain > 0.0).map(|gain| corner("datasheet, 40 Hz", 2, 40.0, gain)),
-        );
+        if let Some(hz) = stated("cutoff_hz") {
+            gains.push(corner("datasheet, −3 dB", 1, hz, FRAC_1_SQRT_2));
+        }
+        if let Some(gain) = stated("gain_at_40_hz")
+            && gain > 0.0
+        {
+            gains.push(corner("datasheet, 40 Hz", 2, 40.0, gain));
+        }
         sheet.plot(
             "gain",
             "Gain, down to −60 dB. Above half the rate it is that of the alias.",
@@ -171,10 +210,9 @@ impl Device {
             .map(|&(hz, _)| Ok((hz, (100.0 * self.0.delay_ms(hz)?).round() / 100.0)))
             .collect::<Result<Vec<_>>>()?;
         let mut delays = vec![Trace::new("simulated", 0, false, delays)];
-        delays.extend(
-            stated("delay_ms")
-                .map(|ms| Trace::new("datasheet", 1, true, [(0.0, ms), (hardware.adc.rate_hz / 2.0, ms)])),
-        );
+        if let Some(ms) = stated("delay_ms") {
+            delays.push(Trace::new("datasheet", 1, true, [(0.0, ms), (hardware.adc.rate_hz / 2.0, ms)]));
+        }
         sheet.plot(
             "delay",
             "Group delay, where the gain is above 0.1.",
@@ -191,4 +229,9 @@ pub(crate) fn shown(value: Option<f64>) -> String {
         let scale = 10f64.powf((3.0 - value.abs().log10().floor()).clamp(0.0, 5.0));
         ((value * scale).round() / scale + 0.0).to_string()
     })
+}
+
+/// A ratio of amplitudes in dB, if that is finite.
+fn level_db(ratio: f64) -> Option<f64> {
+    Some(20.0 * ratio.log10()).filter(|level| level.is_finite())
 }

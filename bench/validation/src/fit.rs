@@ -16,19 +16,20 @@ use aurabench_evaluation::intake::{
 };
 use aurabench_evaluation::stretches::{LeftOut, Stretch, place};
 
-/// Of an event that has no length, where no rate says that it starts a long sound.
+/// The window after an event that has no length, unless a rate says that it starts a long sound.
 const ERP_WINDOW_S: [f64; 2] = [0.0, 0.8];
-/// The least that a paradigm may have.
+/// The quiet time before and after the trials: the least that a paradigm may have.
 const MARGIN_S: f64 = 1.0;
 /// The fit holds all samples twice over, as f64.
 const MAX_VALUES: f64 = 2e8;
 
-/// The text of the twin's scenario, which starts with the warnings, and those warnings.
+/// Fits a twin to recordings. Gives the text of its scenario file, which starts with `command` and
+/// the warnings as comments, and those warnings.
 pub fn fit(request: &Recordings, command: &str) -> Result<(String, Vec<String>)> {
     let mut findings = Findings::default();
-    let (scenario, mut of_twin) = fit_checked(request, &mut findings).map_err(|fault| findings.explain(fault))?;
+    let (scenario, mut twin_warnings) = fit_checked(request, &mut findings).map_err(|fault| findings.explain(fault))?;
     let mut warnings = findings.into_messages();
-    warnings.append(&mut of_twin);
+    warnings.append(&mut twin_warnings);
     let comment = |line: String| format!("# {}\n", line.replace(char::is_control, " "));
     let mut head = comment(format!("Fitted by: {command}"));
     head.extend(warnings.iter().map(|warning| comment(format!("Warning: {warning}"))));
@@ -46,17 +47,18 @@ pub(crate) fn fit_checked(request: &Recordings, findings: &mut Findings) -> Resu
     let epoching = epoching(request, &inputs);
     let expected = Expected { window_s: None, epoch_s: request.rates_hz.is_empty().then_some(ERP_WINDOW_S) };
     find_trials(&epoching, &mut inputs, expected, findings)?;
-    let mut design = Design { interval_s: usual_interval_s(&inputs), ..Design::default() };
-    design.events.classes = classes(&inputs, &epoching, &[]);
-    if !design.events.classes.is_empty() || epoching.window_s.is_some() {
-        design.events.window_s = equalise_windows(&mut inputs, findings)?;
+    let mut experiment = RecordedExperiment { interval_s: usual_interval_s(&inputs), ..RecordedExperiment::default() };
+    experiment.events.classes = classes(&inputs, &epoching, &[]);
+    if !experiment.events.classes.is_empty() || epoching.window_s.is_some() {
+        experiment.events.window_s = equalise_windows(&mut inputs, findings)?;
     }
-    design.class_rates_hz = class_rates(request, vec![None; design.events.classes.len()], &design.events.classes)?;
-    design.events.rates_hz = design.class_rates_hz.iter().flatten().copied().collect();
-    design.events.rates_hz.sort_by(f64::total_cmp);
-    design.events.rates_hz.dedup();
+    experiment.class_rates_hz =
+        class_rates(request, vec![None; experiment.events.classes.len()], &experiment.events.classes)?;
+    experiment.events.rates_hz = experiment.class_rates_hz.iter().flatten().copied().collect();
+    experiment.events.rates_hz.sort_by(f64::total_cmp);
+    experiment.events.rates_hz.dedup();
     let highest_hz = f64::min(Twin::HIGHEST_HZ, 0.49 * inputs[0].header.rate_hz);
-    if let Some(rate_hz) = design.events.rates_hz.iter().find(|hz| !(1.0..=highest_hz).contains(hz)) {
+    if let Some(rate_hz) = experiment.events.rates_hz.iter().find(|hz| !(1.0..=highest_hz).contains(hz)) {
         return Err(Error::Input(format!(
             "{RATE_ARG} {rate_hz}: a twin of this recording holds rates from 1 to {highest_hz} Hz"
         )));
@@ -65,45 +67,50 @@ pub(crate) fn fit_checked(request: &Recordings, findings: &mut Findings) -> Resu
     for input in inputs {
         let path = input.path.clone();
         let recording = load(input, findings)?;
-        design.stretches(&recording).1.warn(&path, findings);
+        experiment.stretches(&recording).1.warn(&path, findings);
         recordings.push(recording);
     }
     let names: Vec<String> = request.files.iter().map(|path| path.display().to_string()).collect();
-    design.check(&recordings, &names, findings)?;
-    let (scenario, twin) = design.fit(&recordings)?;
+    experiment.check(&recordings, &names, findings)?;
+    let (scenario, twin) = experiment.fit(&recordings)?;
     load_twin(&scenario).map_err(|fault| {
         Error::Input(format!("these events give no usable twin; check {EVENT_ARG} and {WINDOW_ARG}.\n{fault}"))
     })?;
     let mut warnings = Vec::new();
-    for (class, _) in design.events.classes.iter().zip(&design.class_rates_hz).filter(|(_, rate_hz)| rate_hz.is_some())
+    for (class, _) in
+        experiment.events.classes.iter().zip(&experiment.class_rates_hz).filter(|(_, rate_hz)| rate_hz.is_some())
     {
         if !twin.assr.iter().any(|sine| sine.class.as_ref() == Some(class)) {
             warnings.push(format!(
-                "class `{class}` shows no response above the noise, so the twin has none; check {RATE_ARG} and {WINDOW_ARG}"
+                "class `{class}` shows no response above the noise, so the twin has none; check \
+                 {RATE_ARG} and {WINDOW_ARG}"
             ));
         }
     }
     Ok((scenario, warnings))
 }
 
+/// Loads a fitted scenario as a user's file would be loaded.
 pub(crate) fn load_twin(content: &Table) -> Result<Scenario> {
     Scenario::load(&Request { content: Some(content.clone()), ..Request::named("twin") })
 }
 
 /// The experiment that the recordings come from; by default, rest.
 #[derive(Default)]
-pub(crate) struct Design {
+pub(crate) struct RecordedExperiment {
     events: Events,
     class_rates_hz: Vec<Option<f64>>,
     interval_s: f64,
 }
 
-impl Design {
+impl RecordedExperiment {
+    /// Fits a twin to recordings of this experiment. Gives its whole scenario, and the twin alone.
     pub fn fit(&self, recordings: &[Recording]) -> Result<(Table, Twin)> {
         let header = &recordings[0].header;
         let pieces = recordings.iter().flat_map(|recording| self.pieces(recording)).collect();
         let Fitted { twin, blinks } = Twin::fit(header, pieces, &self.events)?;
-        let (rate_hz, samples) = (header.rate_hz, recordings.iter().map(Recording::sample_count).sum::<usize>());
+        let rate_hz = header.rate_hz;
+        let samples: usize = recordings.iter().map(Recording::sample_count).sum();
         let mut scenario = toml! {
             format_version = 1
             title = "A twin: every value is fitted to a recording, but for the sounds' carriers and levels"
@@ -116,12 +123,12 @@ impl Design {
             blink_uv = { value = (blinks.peak_uv), listener_cv = 0.0, trial_cv = (blinks.peak_cv) }
             blink_ms = (blinks.duration_ms)
         };
-        scenario.extend(self.experiment(header, samples as f64 / rate_hz));
+        scenario.extend(self.paradigm(header, samples as f64 / rate_hz));
         scenario.insert("twin".into(), Value::try_from(&twin).map_err(|cause| Error::Failure(cause.to_string()))?);
         Ok((scenario, twin))
     }
 
-    /// The check of the experiment, as far as it bears on a twin.
+    /// Checks the recordings for what would spoil a twin. `names` are those of their files.
     fn check(&self, recordings: &[Recording], names: &[String], findings: &mut Findings) -> Result<()> {
         let mut by_file = Vec::new();
         let mut labels = Vec::new();
@@ -148,7 +155,8 @@ impl Design {
         Ok(())
     }
 
-    /// Bad spans part them as gaps do, so that the twin's noise is not fitted to them.
+    /// The unbroken parts of a recording. Bad spans part them as gaps do, so that the twin's noise
+    /// is not fitted to those.
     fn stretches(&self, recording: &Recording) -> (Vec<Stretch>, LeftOut) {
         let bad_spans = Spans::marked_bad(&recording.header);
         let segments = recording.header.segments(recording.sample_count());
@@ -156,6 +164,7 @@ impl Design {
         place(recording, segments, &self.events.classes, |trial| trial.onset_s..trial.onset_s + self.events.window_s)
     }
 
+    /// The samples and trials of each unbroken part of a recording.
     fn pieces(&self, recording: &Recording) -> Vec<Piece> {
         let header = &recording.header;
         let piece = |Stretch { samples: segment, trials, labels }| {
@@ -175,13 +184,15 @@ impl Design {
         self.stretches(recording).0.into_iter().map(piece).collect()
     }
 
-    /// As many trials as fit into the recordings' length, at their usual interval.
-    fn experiment(&self, header: &Header, duration_s: f64) -> Table {
+    /// The scenario's paradigm, sounds and pipelines: as many trials as fit into the recordings'
+    /// length, at their usual interval.
+    fn paradigm(&self, header: &Header, duration_s: f64) -> Table {
         if self.events.classes.is_empty() {
             return toml! { paradigm = { margin_s = MARGIN_S, phases = [{ name = "rest", duration_s = (duration_s - 2.0 * MARGIN_S) }] } };
         }
         let on_sample = |seconds: f64| header.samples_in(seconds) as f64 / header.rate_hz;
-        let (classes, window_s) = (self.events.classes.clone(), on_sample(self.events.window_s));
+        let classes = self.events.classes.clone();
+        let window_s = on_sample(self.events.window_s);
         let pause_s = on_sample((self.interval_s - window_s).max(0.0));
         let trials = ((duration_s - 2.0 * MARGIN_S) / (window_s + pause_s)).floor().max(1.0);
         let margin_s = ((duration_s - trials * (window_s + pause_s)) / 2.0).max(MARGIN_S);

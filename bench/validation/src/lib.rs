@@ -2,6 +2,8 @@
 //!
 //! Internal to aurabench; its interface may change in any release.
 
+#![warn(missing_docs)]
+
 mod calibration;
 mod device;
 mod evidence;

@@ -4,21 +4,23 @@ use aurabench_scenarios::{Request, Scenario, catalogue};
 use aurabench_sim::{Component, Options, Tap};
 use aurabench_support::Result;
 
-use super::{SEED, verdict};
-use crate::Device;
-use crate::device::shown;
+use super::rules::{SEED, verdict};
+use crate::device::{Device, shown};
 use aurabench_results::sheet::{Sheet, Trace};
 
-const NOISE_SHARE: f64 = 0.1;
-const OTHER_SHARE: f64 = 0.025;
+/// How far the noise may lie from the datasheet's, as a share of that.
+const NOISE_TOLERANCE: f64 = 0.1;
+/// How far any other quantity may lie from the datasheet's, as a share of that.
+const OTHER_TOLERANCE: f64 = 0.025;
 
+/// Adds the section on devices.
 pub(super) fn add(sheet: &mut Sheet) -> Result<()> {
     let mut rows = Vec::new();
     for (preset, _) in catalogue()?.presets {
         for reading in Device::load(&preset, &[])?.readings()? {
             let Some(stated) = reading.stated else { continue };
-            let share = if reading.key == "noise_uv_rms" { NOISE_SHARE } else { OTHER_SHARE };
-            let is_met = reading.measured.is_some_and(|measured| (measured / stated - 1.0).abs() <= share);
+            let tolerance = if reading.key == "noise_uv_rms" { NOISE_TOLERANCE } else { OTHER_TOLERANCE };
+            let is_met = reading.measured.is_some_and(|measured| (measured / stated - 1.0).abs() <= tolerance);
             rows.push(vec![
                 preset.clone(),
                 reading.wording.into(),
@@ -29,13 +31,24 @@ pub(super) fn add(sheet: &mut Sheet) -> Result<()> {
         }
     }
     sheet.heading("Devices");
-    sheet.text("Each preset is measured from outside with a sine generator. Steps, noise and CMRR are set from these same figures, so they check the signal path and are no prediction; cut-off, gain and delay follow from the filter's order. Some of the makers' figures are recalled or derived, as each preset's file says. Noise should be within 10 %, and the rest within 2.5 %.");
+    sheet.text(
+        "Each preset is measured from outside with a sine generator. Steps, noise and CMRR are \
+         set from these same figures, so they check the signal path and are no prediction; \
+         cut-off, gain and delay follow from the filter's order. Some of the makers' figures are \
+         recalled or derived, as each preset's file says. Noise should be within 10 %, and the \
+         rest within 2.5 %.",
+    );
     sheet.table("Presets", &["preset", "quantity", "simulated", "datasheet", "verdict"], 2, rows);
     let alias = Device::load("cyton-daisy", &[])?.0.gain(80.0)?.norm();
     sheet.text(&format!(
         "The Cyton with Daisy delivers 125 Hz, so 80 Hz comes out at 45 Hz, with a gain of {alias:.2}."
     ));
 
+    add_notch(sheet)
+}
+
+/// Adds the spectrum of Higashi's responses through a notch at 50 Hz, and one at 60 Hz.
+fn add_notch(sheet: &mut Sheet) -> Result<()> {
     let mut traces = Vec::new();
     for (colour, notch_hz) in [50, 60].into_iter().enumerate() {
         let scenario = Scenario::load(

@@ -12,8 +12,9 @@ use aurabench_results::statistics::{median, sd};
 
 const RANGE_HZ: [f64; 2] = [1.0, 45.0];
 const BIN_HZ: f64 = 0.5;
-pub(super) const ALPHA_HZ: [f64; 2] = [8.0, 13.0];
+const ALPHA_HZ: [f64; 2] = [8.0, 13.0];
 
+/// Reads a real recording that is long and fast enough to compare.
 pub(super) fn read(path: &Path) -> Result<Recording> {
     let request = Recordings { files: vec![path.into()], ..Recordings::default() };
     let recording = open_alike(&request, &mut Default::default())?.remove(0).load()?.0;
@@ -23,10 +24,11 @@ pub(super) fn read(path: &Path) -> Result<Recording> {
     Ok(recording)
 }
 
+/// The statistics of a recording over 1–45 Hz.
 pub(super) struct Features {
     /// For each channel, Welch's density in dB at [`Self::frequencies_hz`].
     pub spectra_db: Vec<Vec<f64>>,
-    /// Of each channel with each earlier one.
+    /// The correlation of each channel with each earlier one.
     pub correlations: Vec<f64>,
     /// The median of the channels' excess kurtosis.
     pub kurtosis: f64,
@@ -38,18 +40,22 @@ fn filtered(mut signal: Vec<f64>, [low_hz, high_hz]: [f64; 2], rate_hz: f64) -> 
 }
 
 fn standardised(signal: &[f64]) -> Vec<f64> {
-    let (level, spread) = (mean(signal), sd(signal).max(1e-12));
+    let level = mean(signal);
+    let spread = sd(signal).max(1e-12);
     signal.iter().map(|value| (value - level) / spread).collect()
 }
 
+/// Pearson's correlation of two signals of one length.
 pub(super) fn correlation(a: &[f64], b: &[f64]) -> f64 {
     dot(&standardised(a), &standardised(b)) / (a.len() - 1) as f64
 }
 
+/// The root mean square of `a` less `b`.
 pub(super) fn rms_difference(a: &[f64], b: &[f64]) -> f64 {
     mean(&a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).collect::<Vec<_>>()).sqrt()
 }
 
+/// Every channel's samples.
 pub(super) fn channels_uv(recording: &Recording) -> Vec<Vec<f64>> {
     (0..recording.header.channels.len())
         .map(|channel| recording.read_uv(channel, 0..recording.sample_count()))
@@ -57,10 +63,12 @@ pub(super) fn channels_uv(recording: &Recording) -> Vec<Vec<f64>> {
 }
 
 impl Features {
+    /// The frequency of each bin of a spectrum.
     pub fn frequencies_hz() -> impl Iterator<Item = f64> {
         (0..).map(|bin| RANGE_HZ[0] + BIN_HZ * f64::from(bin)).take_while(|&hz| hz <= RANGE_HZ[1])
     }
 
+    /// Measures the samples of each channel.
     pub fn new(channels_uv: &[Vec<f64>], rate_hz: f64) -> Self {
         let periodogram = Periodogram::hann((rate_hz / BIN_HZ).round() as usize, rate_hz);
         let bins = periodogram.bins(RANGE_HZ[0], RANGE_HZ[1]);
@@ -82,12 +90,12 @@ impl Features {
         }
     }
 
-    /// For each channel, in dB.
+    /// Each channel's power from 8 to 13 Hz, in dB re 1 µV².
     pub fn alpha_db(&self) -> Vec<f64> {
         let of_channel = |spectrum_db: &Vec<f64>| {
-            let own =
+            let in_band =
                 Self::frequencies_hz().zip(spectrum_db).filter(|(hz, _)| (ALPHA_HZ[0]..=ALPHA_HZ[1]).contains(hz));
-            10.0 * (BIN_HZ * own.map(|(_, level_db)| 10f64.powf(level_db / 10.0)).sum::<f64>()).log10()
+            10.0 * (BIN_HZ * in_band.map(|(_, level_db)| 10f64.powf(level_db / 10.0)).sum::<f64>()).log10()
         };
         self.spectra_db.iter().map(of_channel).collect()
     }
@@ -95,25 +103,28 @@ impl Features {
 
 /// The alpha band's amplitude in one channel.
 pub(super) struct Envelope {
+    /// Its SD over its mean.
     pub cv: f64,
-    /// In which its autocorrelation falls to 1/e.
+    /// The lag at which its autocorrelation falls to 1/e.
     pub time_s: f64,
-    /// The 1st to the 99th.
+    /// Its 1st to 99th percentile.
     pub percentiles_uv: Vec<f64>,
 }
 
 impl Envelope {
+    /// Measures one channel of a recording.
     pub fn new(recording: &Recording, channel: usize) -> Self {
-        let (rate_hz, samples) = (recording.header.rate_hz, recording.sample_count());
-        let mut sizes_uv =
+        let rate_hz = recording.header.rate_hz;
+        let samples = recording.sample_count();
+        let mut envelope_uv =
             Hilbert::new(samples).amplitude(&filtered(recording.read_uv(channel, 0..samples), ALPHA_HZ, rate_hz));
-        let scores = standardised(&sizes_uv);
+        let scores = standardised(&envelope_uv);
         let lag = (1..samples)
             .find(|&lag| dot(&scores[lag..], &scores[..samples - lag]) < samples as f64 / std::f64::consts::E);
-        sizes_uv.sort_by(f64::total_cmp);
-        let percentiles_uv = (1..100).map(|percent| sizes_uv[percent * samples / 100]).collect();
+        envelope_uv.sort_by(f64::total_cmp);
+        let percentiles_uv = (1..100).map(|percent| envelope_uv[percent * samples / 100]).collect();
         Self {
-            cv: sd(&sizes_uv) / mean(&sizes_uv).max(1e-12),
+            cv: sd(&envelope_uv) / mean(&envelope_uv).max(1e-12),
             time_s: lag.unwrap_or(samples) as f64 / rate_hz,
             percentiles_uv,
         }

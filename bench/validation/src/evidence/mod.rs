@@ -4,6 +4,7 @@ mod devices;
 mod features;
 mod papers;
 mod rest;
+mod rules;
 mod targets;
 mod twins;
 
@@ -14,33 +15,41 @@ use aurabench_support::Result;
 use aurabench_evaluation::Progress;
 use aurabench_results::sheet::Sheet;
 
-/// Far from the seeds that `calibrate` uses by default.
-const SEED: u64 = 2001;
-
+/// Which evidence to gather, and from which files.
 #[derive(Debug, Clone, Default)]
 pub struct Validation {
-    /// Empty for all of [`Self::PARTS`].
+    /// Names from [`Self::PARTS`]; empty for all of them.
     pub parts: Vec<String>,
+    /// How many listeners of the `paper` population are simulated for each paper.
     pub subjects: u32,
     /// Saved runs of the `paper` and the `literature` population, in place of new ones.
     pub runs: Vec<PathBuf>,
-    /// Holds `rest/` and `assr-muse/`.
+    /// The folder of real recordings, which holds `rest/` and `assr-muse/`.
     pub data: Option<PathBuf>,
 }
 
 impl Validation {
+    /// The parts that can be asked for.
     pub const PARTS: [&str; 4] = ["papers", "twins", "rest", "devices"];
 
+    /// Runs the parts, and gives their text, tables and plots.
     pub fn sheet(&self, threads: usize, progress: &dyn Progress) -> Result<Sheet> {
         let wants = |part: &str| self.parts.is_empty() || self.parts.iter().any(|name| name == part);
         let mut sheet = Sheet { title: "Validation".into(), ..Sheet::default() };
-        sheet.text("Why believe this simulator, and where not to. The command \"aurabench validate\" makes this page with all its figures and verdicts. A line marked MISS falls outside its bound.");
+        sheet.text(
+            "Why believe this simulator, and where not to. The command \"aurabench validate\" makes \
+             this page with all its figures and verdicts. A line marked MISS falls outside its bound.",
+        );
         // These read files, so they go first: a missing one should not cost the long runs.
         let mut real = Sheet::default();
         match &self.data {
             Some(data) => {
-                wants("twins").then(|| twins::add(&mut real, data, threads)).transpose()?;
-                wants("rest").then(|| rest::add(&mut real, data)).transpose()?;
+                if wants("twins") {
+                    twins::add(&mut real, data, threads)?;
+                }
+                if wants("rest") {
+                    rest::add(&mut real, data)?;
+                }
             }
             None if wants("twins") || wants("rest") => {
                 real.heading("Real recordings");
@@ -49,15 +58,13 @@ impl Validation {
             None => {}
         }
         if wants("papers") {
-            papers::add(&mut sheet, self, threads, progress)?;
+            papers::add(&mut sheet, self.subjects, &self.runs, threads, progress)?;
             targets::add(&mut sheet, self.subjects)?;
         }
         sheet.blocks.extend(real.blocks);
-        wants("devices").then(|| devices::add(&mut sheet)).transpose()?;
+        if wants("devices") {
+            devices::add(&mut sheet)?;
+        }
         Ok(sheet)
     }
-}
-
-fn verdict(is_met: bool) -> String {
-    if is_met { "met" } else { "MISS" }.into()
 }
