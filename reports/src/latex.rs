@@ -2,7 +2,7 @@
 
 use crate::table::Table;
 
-/// Users' text stays text, and our symbols need no font beyond pdfLaTeX's own.
+/// Keeps users' text from being read as commands, and writes our symbols in pdfLaTeX's own fonts.
 fn escape(text: &str) -> String {
     let of_character = |character: char| match character {
         '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{character}"),
@@ -27,33 +27,42 @@ fn escape(text: &str) -> String {
     text.chars().map(of_character).collect::<String>().replace("-{}-{}", "-{{}}-{}").replace("-{}", "-")
 }
 
-impl Table {
-    pub(crate) fn latex(&self) -> String {
-        let side = |column: usize| if column < self.name_columns { "l" } else { "r" };
-        let heading = |(column, text): (usize, &String)| {
-            format!(
-                "\\shortstack[{}]{{{}}}",
-                side(column),
-                text.lines().map(|line| format!("\\strut {}", escape(line))).collect::<Vec<_>>().join(r"\\")
-            )
-        };
-        let cell = |(column, text): (usize, &String)| {
-            escape(&if column < self.name_columns {
-                text.clone()
-            } else {
-                text.replace('-', "−").replace("e−", "e-")
-            })
-        };
-        let line = |cells: Vec<String>| format!("{} \\\\\n", cells.join(" & "));
-        format!(
-            "% Needs \\usepackage{{booktabs,graphicx}}\n\\begin{{table*}}\n\\centering\n\\caption{{{}}}\n\
-             \\resizebox{{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}}{{!}}{{%\n\\begin{{tabular}}{{{}}}\n\\toprule\n{}\\midrule\n{}\\bottomrule\n\\end{{tabular}}}}\n\\end{{table*}}\n",
-            escape(&format!("{}. {}", self.title.trim_end_matches('?'), self.notes.join(" "))).trim_end(),
-            (0..self.headings.len()).map(side).collect::<String>(),
-            line(self.headings.iter().enumerate().map(heading).collect()),
-            self.rows.iter().map(|row| line(row.iter().enumerate().map(cell).collect())).collect::<String>()
-        )
-    }
+/// The table as a floating `table*`, shrunk to the line's width if it is wider.
+pub(crate) fn latex(table: &Table) -> String {
+    let alignment = |column: usize| if table.is_name_column(column) { "l" } else { "r" };
+    let heading = |(column, text): (usize, &String)| {
+        let lines: Vec<String> = text.lines().map(|line| format!("\\strut {}", escape(line))).collect();
+        format!("\\shortstack[{}]{{{}}}", alignment(column), lines.join(r"\\"))
+    };
+    let cell = |(column, text): (usize, &String)| {
+        if table.is_name_column(column) {
+            escape(text)
+        } else {
+            // A number's hyphen is a minus sign, but for that of an exponent.
+            escape(&text.replace('-', "−").replace("e−", "e-"))
+        }
+    };
+    let line = |cells: Vec<String>| format!("{} \\\\\n", cells.join(" & "));
+
+    let caption = escape(&format!("{}. {}", table.title.trim_end_matches('?'), table.notes.join(" ")));
+    let caption = caption.trim_end();
+    let columns: String = (0..table.headings.len()).map(alignment).collect();
+    let head = line(table.headings.iter().enumerate().map(heading).collect());
+    let body: String = table.rows.iter().map(|row| line(row.iter().enumerate().map(cell).collect())).collect();
+    format!(
+        r"% Needs \usepackage{{booktabs,graphicx}}
+\begin{{table*}}
+\centering
+\caption{{{caption}}}
+\resizebox{{\ifdim\width>\linewidth\linewidth\else\width\fi}}{{!}}{{%
+\begin{{tabular}}{{{columns}}}
+\toprule
+{head}\midrule
+{body}\bottomrule
+\end{{tabular}}}}
+\end{{table*}}
+"
+    )
 }
 
 #[cfg(test)]

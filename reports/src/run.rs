@@ -1,18 +1,23 @@
-//! The page of a run, from the answer down to the methods.
+//! The report of a run: its tables for a terminal, and its page from the answer down to the methods.
 
 use std::path::{Path, PathBuf};
 
-use aurabench_results::Curve;
-use aurabench_results::{Comparison, Files, Group, Optimism, PipelineComparison, Results, ScenarioRecord, csv_of_rows};
+use aurabench_results::{
+    Comparison, Curve, Files, Group, Optimism, PipelineComparison, Results, ScenarioRecord, csv_of_rows,
+};
 use aurabench_support::Result;
 use indexmap::IndexSet;
 
+use crate::figures::{curves, decisions, eeg, optimism, scores, views};
+use crate::folder::write_report;
 use crate::page::Page;
-use crate::table::escape_html;
-use crate::{Style, decisions, prose, rivals, scores, signals, tables};
+use crate::style::Style;
+use crate::table::{Table, escape_html};
+use crate::trust::most_trusted_in;
+use crate::warnings::warnings;
+use crate::{prose, tables};
 
-const TITLE: &str = "aurabench report";
-
+/// The comparisons that are derived from a run's scores.
 struct Statistics {
     conditions: Vec<Comparison>,
     pipelines: Vec<PipelineComparison>,
@@ -44,24 +49,42 @@ pub fn derived_tables(results: &Results) -> Vec<(&'static str, Vec<u8>)> {
     Statistics::of(results, &groups).files(&groups)
 }
 
-/// Writes `report.html`, `figures/`, `tables/` and the derived tables together with `files`, and gives the page's path.
+/// A run's tables for a terminal.
+pub fn text(results: &Results) -> String {
+    let groups = results.groups();
+    let statistics = Statistics::of(results, &groups);
+    let tables = [
+        Some(tables::overview(&groups)),
+        tables::protocols(&groups, &statistics.optimism),
+        tables::pipelines(&statistics.pipelines, None),
+        tables::fitted(results),
+        tables::stopping(&groups),
+        tables::unequal_classes(&groups),
+        tables::conditions(&statistics.conditions, None),
+        tables::cleaning(results, None),
+        tables::detection(results, None),
+    ];
+    tables.iter().flatten().map(Table::text).collect::<Vec<_>>().join("\n")
+}
+
+/// Writes a run's `report.html`, `figures/`, `tables/` and derived tables together with `files`,
+/// and gives the page's path.
 pub fn write(results: &Results, folder: &Path, style: &Style, mut files: Files) -> Result<PathBuf> {
-    let (groups, records) = (results.groups(), &results.manifest.scenarios);
-    let (statistics, mut page) = (Statistics::of(results, &groups), Page::new(TITLE, style));
-    page.warnings(&[prose::controls(records), crate::warnings(results)].concat());
+    let records = &results.manifest.scenarios;
+    let groups = results.groups();
+    let statistics = Statistics::of(results, &groups);
+
+    let mut page = Page::new("aurabench report", style);
+    page.warnings(&[prose::controls(records), warnings(results)].concat());
     page.list("answer", prose::answers(&groups));
-    prose::orientation(records).iter().for_each(|text| page.paragraph("", text));
-    let link = |(number, record): (usize, &ScenarioRecord)| {
-        format!("<a href=\"#scenario-{number}\">{}</a>", escape_html(&record.name))
-    };
-    let links: String = (1..).zip(records).map(link).collect();
-    page.html += &format!("<nav>{links}<a href=\"#across\">all scores</a><a href=\"#methods\">methods</a></nav>\n");
-    page.table(&["protocols"], rivals::protocols(&groups, &statistics.optimism));
+    page.paragraphs(&prose::orientation(records));
+    add_links(&mut page, records);
+    page.table(&["protocols"], tables::protocols(&groups, &statistics.optimism));
 
     for (number, record) in (1..).zip(records) {
         page.heading(&format!("scenario-{number}"), &record.name);
-        let own: Vec<&Group> = groups.iter().filter(|group| group.summary.scenario == record.name).collect();
-        add_scenario(&mut page, record, &own, results, &statistics);
+        let in_scenario: Vec<&Group> = groups.iter().filter(|group| group.summary.scenario == record.name).collect();
+        add_scenario(&mut page, record, &in_scenario, results, &statistics);
     }
 
     let all: Vec<&Group> = groups.iter().collect();
@@ -74,19 +97,29 @@ pub fn write(results: &Results, folder: &Path, style: &Style, mut files: Files) 
     }
     scores::add_information(&mut page, &all);
     scores::add_latency(&mut page, &all);
+
     prose::add_methods(&mut page, records, "");
     page.table(&["fitted"], tables::fitted(results));
     page.paragraph("", "To reproduce it:");
-    records
-        .iter()
-        .map(|record| &record.command)
-        .collect::<IndexSet<_>>()
-        .into_iter()
-        .for_each(|command| page.command(command));
+    let commands: IndexSet<&String> = records.iter().map(|record| &record.command).collect();
+    for command in commands {
+        page.command(command);
+    }
+
     files.extend(statistics.files(&groups).into_iter().map(|(name, content)| (folder.join(name), content)));
-    page.write(TITLE, folder, files)
+    write_report(&page, folder, files)
 }
 
+/// Adds a link to each section.
+fn add_links(page: &mut Page, records: &[ScenarioRecord]) {
+    page.html += "<nav>";
+    for (number, record) in (1..).zip(records) {
+        page.html += &format!("<a href=\"#scenario-{number}\">{}</a>", escape_html(&record.name));
+    }
+    page.html += "<a href=\"#across\">all scores</a><a href=\"#methods\">methods</a></nav>\n";
+}
+
+/// Adds one scenario's section. `groups` are that scenario's.
 fn add_scenario(
     page: &mut Page,
     record: &ScenarioRecord,
@@ -105,20 +138,28 @@ fn add_scenario(
         );
     }
     scores::add_accuracy(page, &[name, "accuracy"], groups);
-    let trusted: Vec<Vec<&Group>> =
-        record.conditions.iter().map(|it| rivals::most_trusted_in(groups, &it.name)).collect();
-    trusted.iter().for_each(|own| scores::add_paired(page, own));
-    page.table(&[name, "pipelines"], rivals::pipelines(&statistics.pipelines, Some(name)));
-    rivals::add_optimism(page, &statistics.optimism.iter().filter(|it| it.scenario == name).collect::<Vec<_>>());
+    let by_condition: Vec<Vec<&Group>> =
+        record.conditions.iter().map(|condition| most_trusted_in(groups, &condition.name)).collect();
+    for pipelines in &by_condition {
+        scores::add_paired(page, pipelines);
+    }
+    page.table(&[name, "pipelines"], tables::pipelines(&statistics.pipelines, Some(name)));
+    let optimism: Vec<&Optimism> = statistics.optimism.iter().filter(|row| row.scenario == name).collect();
+    optimism::add_optimism(page, &optimism);
     page.table(&[name, "cleaning"], tables::cleaning(results, Some(name)));
     page.table(&[name, "detection"], tables::detection(results, Some(name)));
-    page.table(&[name, "conditions"], tables::comparisons(&statistics.conditions, Some(name)));
-    for (condition, curve) in record.conditions.iter().flat_map(|it| Curve::ALL.map(|curve| (it, curve))) {
-        rivals::add_curves(page, results, name, condition, curve);
+    page.table(&[name, "conditions"], tables::conditions(&statistics.conditions, Some(name)));
+    for condition in &record.conditions {
+        for curve in Curve::ALL {
+            curves::add_curves(page, results, name, condition, curve);
+        }
     }
-    signals::add_views(page, results, name, groups);
-    page.folded("The EEG", |page| signals::add_eeg(page, results, name));
+    views::add_views(page, results, name, groups);
+    page.folded("The EEG", |page| eeg::add_eeg(page, results, name));
     page.folded("Confusion matrices and ROC curves", |page| {
-        trusted.iter().for_each(|own| decisions::add(page, results, own))
+        for pipelines in &by_condition {
+            decisions::add_confusion(page, pipelines);
+            decisions::add_roc(page, results, pipelines);
+        }
     });
 }

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use aurabench_results::sheet::{Block, Sheet, Trace};
 use aurabench_support::{Result, write_atomically};
 
-use crate::Style;
 use crate::page::Page;
 use crate::plot::{Axis, Line, Lines, Pen};
+use crate::style::Style;
 use crate::table::{Table, escape_html, escape_markdown};
 
 fn table(block: &Block) -> Option<Table> {
@@ -15,13 +15,14 @@ fn table(block: &Block) -> Option<Table> {
     Some(Table { title, headings, name_columns, rows, notes: Vec::new() })
 }
 
-/// The tables, for a terminal.
+/// A sheet's title and tables, for a terminal.
 pub fn sheet_text(sheet: &Sheet) -> String {
-    sheet
-        .blocks
-        .iter()
-        .filter_map(table)
-        .fold(format!("{}\n", sheet.title), |text, table| format!("{text}\n{}", table.text()))
+    let mut text = format!("{}\n", sheet.title);
+    for table in sheet.blocks.iter().filter_map(table) {
+        text += "\n";
+        text += &table.text();
+    }
+    text
 }
 
 /// Writes `STEM.html`, `STEM.md` and the figures under `STEM/`, and gives the page's path.
@@ -41,12 +42,15 @@ pub fn write_sheet(sheet: &Sheet, folder: &Path, stem: &str) -> Result<PathBuf> 
                 page.paragraph("", text);
                 markdown += &format!("{}\n", escape_markdown(text));
             }
-            Block::Table { .. } => table(block).into_iter().for_each(|table| {
+            Block::Table { .. } => {
+                let table = table(block).expect("the block is a table");
                 page.html += &table.html();
                 markdown += &table.markdown();
-            }),
+            }
             Block::Plot { name, caption, axes, traces } => {
-                let line = |it: &Trace| Line::new(&it.name, Pen::curve(it.colour).dashed(it.dashed), it.points.clone());
+                let line = |trace: &Trace| {
+                    Line::new(&trace.name, Pen::curve(trace.colour).dashed(trace.dashed), trace.points.clone())
+                };
                 let plot =
                     Lines { x: Axis::new(&axes[0]), y: Axis::new(&axes[1]), lines: traces.iter().map(line).collect() };
                 page.figure(&[name], caption, &plot);
@@ -58,10 +62,7 @@ pub fn write_sheet(sheet: &Sheet, folder: &Path, stem: &str) -> Result<PathBuf> 
         }
     }
     let page_path = folder.join(format!("{stem}.html"));
-    files.extend([
-        (folder.join(format!("{stem}.md")), markdown.into()),
-        (page_path.clone(), page.document(&sheet.title).into()),
-    ]);
+    files.extend([(folder.join(format!("{stem}.md")), markdown.into()), (page_path.clone(), page.document().into())]);
     write_atomically(&files)?;
     Ok(page_path)
 }

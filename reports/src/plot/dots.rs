@@ -3,8 +3,10 @@
 use aurabench_results::statistics::median;
 use serde_json::{Value, json};
 
-use super::axes::{RIGHT_MARGIN, Scale};
-use super::{Axis, Canvas, Pen, Plot};
+use super::axes::{Axis, RIGHT_MARGIN, Scale};
+use super::canvas::Canvas;
+use super::figure::Plot;
+use super::pen::Pen;
 
 const TOP: f64 = 4.0;
 const LANE_HEIGHT: f64 = 15.0;
@@ -12,36 +14,48 @@ const ROW_PADDING: f64 = 11.0;
 /// More would be a smear; the table has them all.
 const MAX_LISTENERS_DRAWN: usize = 200;
 
+/// Labelled rows along one horizontal axis. Each row has a lane for each series.
 #[derive(Default)]
 pub(crate) struct Dots {
+    /// The horizontal axis.
     pub axis: Axis,
+    /// The name of each series, in the order of a row's lanes.
     pub series: Vec<String>,
     /// What the rows' marks stand for.
     pub mark: Option<&'static str>,
-    /// Lines through all rows.
+    /// The name, pen and value of each line through all rows.
     pub limits: Vec<(&'static str, Pen, f64)>,
-    /// A line joins each listener of the first series from row to row.
+    /// Whether a line joins each listener of the first series from row to row.
     pub is_paired: bool,
-    /// Quartiles and median are drawn behind the dots.
+    /// Whether the quartiles and the median are drawn behind the dots.
     pub has_boxes: bool,
+    /// From the top down.
     pub rows: Vec<Row>,
 }
 
+/// One row of [`Dots`].
 pub(crate) struct Row {
+    /// The text to its left.
     pub label: String,
-    /// One for each series.
+    /// One for each series; `None` where the row lacks that series.
     pub lanes: Vec<Option<Lane>>,
+    /// The value at which a short bar crosses the row.
     pub mark: Option<f64>,
 }
 
+/// One series in one row.
 #[derive(Default)]
 pub(crate) struct Lane {
+    /// Each listener's value, drawn as a small mark.
     pub listeners: Vec<f64>,
+    /// The mean or the median, drawn as a large mark.
     pub centre: f64,
+    /// The ends of a bar through the centre.
     pub interval: Option<[f64; 2]>,
 }
 
 impl Lane {
+    /// A lane with a centre alone.
     pub fn at(centre: f64) -> Self {
         Self { centre, ..Self::default() }
     }
@@ -59,6 +73,31 @@ impl Dots {
     /// The series that some row has.
     fn shown(&self) -> Vec<usize> {
         (0..self.series.len()).filter(|&series| self.rows.iter().any(|row| row.lanes[series].is_some())).collect()
+    }
+
+    /// Every value that the axis must reach.
+    fn values(&self) -> Vec<f64> {
+        let mut values = Vec::new();
+        for lane in self.rows.iter().flat_map(|row| row.lanes.iter().flatten()) {
+            values.extend(&lane.listeners);
+            values.push(lane.centre);
+            values.extend(lane.interval.into_iter().flatten());
+        }
+        values.extend(self.rows.iter().filter_map(|row| row.mark));
+        values.extend(self.limits.iter().map(|&(_, _, value)| value));
+        values
+    }
+
+    /// Joins each listener of the first series from row to row. `y` gives a row's height.
+    fn draw_pairs(&self, canvas: &mut Canvas, x: &Scale, y: impl Fn(usize) -> f64) {
+        for (row, pair) in self.rows.windows(2).enumerate() {
+            let (Some(above), Some(below)) = (&pair[0].lanes[0], &pair[1].lanes[0]) else { continue };
+            let listeners = above.listeners.iter().zip(&below.listeners);
+            for (listener, (&from, &to)) in listeners.enumerate().take(MAX_LISTENERS_DRAWN) {
+                let ends = [(x.at(from), y(row) + stagger(listener)), (x.at(to), y(row + 1) + stagger(listener))];
+                canvas.line(ends, Pen::FAINT.faded(0.6));
+            }
+        }
     }
 
     fn draw_lane(&self, canvas: &mut Canvas, lane: &Lane, pen: Pen, x: &Scale, y: f64) {
@@ -80,7 +119,8 @@ impl Dots {
     }
 }
 
-/// Keeps equal values from hiding each other.
+/// How far below its lane's middle a listener's mark lies, so that equal values do not hide each
+/// other.
 fn stagger(listener: usize) -> f64 {
     1.5 * ((listener * 3 % 7) as f64 - 3.0)
 }
@@ -88,28 +128,23 @@ fn stagger(listener: usize) -> f64 {
 impl Plot for Dots {
     fn draw(&self, canvas: &mut Canvas) -> f64 {
         let labels: Vec<_> = self.rows.iter().map(|row| canvas.label(&row.label, 0.42 * canvas.width, 3)).collect();
-        let (left, shown) = (labels.iter().map(|label| label.width).fold(8.0, f64::max) + 14.0, self.shown());
+        let left = labels.iter().map(|label| label.width).fold(8.0, f64::max) + 14.0;
+        let shown = self.shown();
         let lanes_height = LANE_HEIGHT * shown.len() as f64 + if self.is_paired { 22.0 } else { 0.0 };
         let row_height = labels.iter().map(|label| label.height - 6.0).fold(lanes_height, f64::max) + ROW_PADDING;
         let y = |row: usize, place: usize| {
             TOP + row_height * (row as f64 + 0.5) + LANE_HEIGHT * (place as f64 + 0.5 - shown.len() as f64 / 2.0)
         };
-        let lanes = self.rows.iter().flat_map(|row| row.lanes.iter().flatten());
-        let values = lanes
-            .flat_map(|it| it.listeners.iter().copied().chain([it.centre]).chain(it.interval.into_iter().flatten()));
-        let values =
-            values.chain(self.rows.iter().filter_map(|row| row.mark)).chain(self.limits.iter().map(|limit| limit.2));
-        let (right, bottom) = (canvas.width - RIGHT_MARGIN, TOP + row_height * self.rows.len() as f64);
-        let x = self.axis.fitted(values, 0.025, left..right);
+        let right = canvas.width - RIGHT_MARGIN;
+        let bottom = TOP + row_height * self.rows.len() as f64;
+        let x = self.axis.fitted(self.values().into_iter(), 0.025, left..right);
+
         let height = x.draw_below(canvas, TOP..bottom);
-        self.limits.iter().for_each(|&(_, pen, value)| canvas.line([(x.at(value), TOP), (x.at(value), bottom)], pen));
-        for (index, pair) in self.rows.windows(2).enumerate().filter(|_| self.is_paired) {
-            let [above, below] = [0, 1].map(|row| pair[row].lanes[0].iter().flat_map(|lane| &lane.listeners));
-            for (listener, (&from, &to)) in above.zip(below).enumerate().take(MAX_LISTENERS_DRAWN) {
-                let ends =
-                    [(from, index), (to, index + 1)].map(|(value, row)| (x.at(value), y(row, 0) + stagger(listener)));
-                canvas.line(ends, Pen::FAINT.faded(0.6));
-            }
+        for &(_, pen, value) in &self.limits {
+            canvas.line([(x.at(value), TOP), (x.at(value), bottom)], pen);
+        }
+        if self.is_paired {
+            self.draw_pairs(canvas, &x, |row| y(row, 0));
         }
         for (index, (row, label)) in self.rows.iter().zip(&labels).enumerate() {
             let top = TOP + row_height * index as f64;
@@ -117,40 +152,42 @@ impl Plot for Dots {
                 canvas.line([(left, top), (right, top)], Pen::GRID);
             }
             canvas.write(label, (left - 10.0, top + row_height / 2.0), (1.0, 0.5));
-            canvas.line(
-                row.mark.iter().flat_map(|&mark| [(x.at(mark), top + 4.0), (x.at(mark), top + row_height - 4.0)]),
-                Pen::MARK.with_width(2.0),
-            );
+            if let Some(mark) = row.mark {
+                canvas.line([(x.at(mark), top + 4.0), (x.at(mark), top + row_height - 4.0)], Pen::MARK.with_width(2.0));
+            }
             for (place, &series) in shown.iter().enumerate() {
-                row.lanes[series]
-                    .iter()
-                    .for_each(|lane| self.draw_lane(canvas, lane, Pen::marked(series), &x, y(index, place)));
+                if let Some(lane) = &row.lanes[series] {
+                    self.draw_lane(canvas, lane, Pen::marked(series), &x, y(index, place));
+                }
             }
         }
         height
     }
 
     fn table(&self) -> Vec<Vec<Value>> {
-        let mut lines: Vec<Vec<Value>> = vec![["row", "series", "item", &self.axis.title].map(Value::from).to_vec()];
+        let mut lines = vec![["row", "series", "item", &self.axis.title].map(Value::from).to_vec()];
+        let mut add = |row: &str, series: &str, item: &str, value: f64| {
+            lines.push(vec![json!(row), json!(series), json!(item), json!(value)]);
+        };
         for row in &self.rows {
-            let mut add = |series: &str, item: &str, value: f64| {
-                lines.push(vec![json!(row.label), json!(series), json!(item), json!(value)])
-            };
-            for (series, lane) in
-                self.series.iter().zip(&row.lanes).filter_map(|(series, lane)| Some((series, lane.as_ref()?)))
-            {
-                lane.listeners.iter().for_each(|&value| add(series, "listener", value));
-                add(series, "centre", lane.centre);
-                ["low", "high"]
-                    .into_iter()
-                    .zip(lane.interval.into_iter().flatten())
-                    .for_each(|(item, value)| add(series, item, value));
+            for (series, lane) in self.series.iter().zip(&row.lanes) {
+                let Some(lane) = lane else { continue };
+                for &value in &lane.listeners {
+                    add(&row.label, series, "listener", value);
+                }
+                add(&row.label, series, "centre", lane.centre);
+                if let Some([low, high]) = lane.interval {
+                    add(&row.label, series, "low", low);
+                    add(&row.label, series, "high", high);
+                }
             }
-            self.mark.into_iter().zip(row.mark).for_each(|(name, value)| add(name, "mark", value));
+            if let (Some(name), Some(value)) = (self.mark, row.mark) {
+                add(&row.label, name, "mark", value);
+            }
         }
-        lines.extend(
-            self.limits.iter().map(|(name, _, value)| vec![json!(""), json!(name), json!("limit"), json!(value)]),
-        );
+        for &(name, _, value) in &self.limits {
+            add("", name, "limit", value);
+        }
         lines
     }
 

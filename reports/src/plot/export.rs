@@ -11,12 +11,13 @@ use krilla_svg::{SurfaceExt, SvgSettings};
 use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::{Options, Tree};
 
-use super::Figure;
+use super::figure::Figure;
 
 const POINTS_PER_INCH: f32 = 72.0;
 const INCH_M: f64 = 0.0254;
 const MAX_PIXELS: f32 = 2.5e8;
 
+/// Makes the files of figures. It holds the font, so that this is loaded once for all.
 pub(crate) struct Printer(Options<'static>);
 
 fn failed<C: Debug>(figure: &Figure) -> impl Fn(C) -> Error {
@@ -24,18 +25,25 @@ fn failed<C: Debug>(figure: &Figure) -> impl Fn(C) -> Error {
 }
 
 impl Printer {
+    /// Loads the built-in font.
     pub fn new() -> Self {
         let mut options = Options { dpi: POINTS_PER_INCH, ..Options::default() };
         options.fontdb_mut().load_font_data(dejavu::sans::regular().into());
         Self(options)
     }
 
-    /// Each file's extension and content.
-    pub fn files(&self, figure: &Figure, dpi: Option<u32>) -> Result<Vec<(&'static str, Vec<u8>)>> {
+    /// The name and content of each of a figure's files: SVG, CSV, PDF, and with a `dpi`, PNG.
+    pub fn files(&self, figure: &Figure, dpi: Option<u32>) -> Result<Vec<(String, Vec<u8>)>> {
         let tree = Tree::from_str(&figure.svg, &self.0).map_err(failed(figure))?;
-        let mut files =
-            vec![("svg", figure.svg.clone().into()), ("csv", figure.csv.clone()), ("pdf", pdf(figure, &tree)?)];
-        files.extend(dpi.map(|dpi| png(figure, &tree, dpi)).transpose()?.map(|content| ("png", content)));
+        let name = &figure.name;
+        let mut files = vec![
+            (format!("{name}.svg"), figure.svg.clone().into()),
+            (format!("{name}.csv"), figure.csv.clone()),
+            (format!("{name}.pdf"), pdf(figure, &tree)?),
+        ];
+        if let Some(dpi) = dpi {
+            files.push((format!("{name}.png"), png(figure, &tree, dpi)?));
+        }
         Ok(files)
     }
 }

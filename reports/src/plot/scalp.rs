@@ -6,9 +6,12 @@ use aurabench_results::{Electrode, Panel};
 use nalgebra::{DMatrix, DVector, Dyn, LU, Vector3};
 use serde_json::{Value, json};
 
-use super::canvas::{LINE_HEIGHT, Point};
-use super::pen::shade;
-use super::{Axis, Canvas, Pen, Plot};
+use super::axes::Axis;
+use super::canvas::{Canvas, Point};
+use super::contour::regions;
+use super::figure::Plot;
+use super::pen::{Pen, shade};
+use super::text::LINE_HEIGHT;
 
 /// Odd, so that one shade is centred on 0.
 const SHADES: usize = 11;
@@ -19,11 +22,14 @@ const SOFTENING: f64 = 0.25;
 
 /// A row of maps for each panel, and a column for each of its series. All share one scale.
 pub(crate) struct Scalps<'a> {
+    /// Where the values of each series were measured.
     pub electrodes: &'a [Electrode],
+    /// Each series has a value in µV for each electrode.
     pub rows: &'a [Panel],
 }
 
-/// Hardy's multiquadric, which passes through every electrode's value.
+/// Hardy's multiquadric, which passes through every electrode's value: f(p) = mean + Σ wᵢ √(|p −
+/// pᵢ|² + c²), where pᵢ are the sites on the unit sphere and c is [`SOFTENING`].
 struct Interpolation {
     sites: Vec<Vector3<f64>>,
     system: LU<f64, Dyn, Dyn>,
@@ -37,84 +43,44 @@ fn basis(a: &Vector3<f64>, b: &Vector3<f64>) -> f64 {
 
 impl Interpolation {
     fn new(electrodes: &[Electrode]) -> Self {
-        let sites: Vec<Vector3<f64>> = electrodes.iter().map(|it| it.position.into()).collect();
-        // The small ridge bears two electrodes in one place.
+        let sites: Vec<Vector3<f64>> = electrodes.iter().map(|electrode| electrode.position.into()).collect();
+        // The small ridge keeps the system solvable where two electrodes share a place.
         let entry = |a: usize, b: usize| basis(&sites[a], &sites[b]) - if a == b { 1e-9 } else { 0.0 };
         let rim_rad = sites.iter().map(|site| site.z.clamp(-1.0, 1.0).acos()).fold(0.3, f64::max) + 0.05;
         Self { system: DMatrix::from_fn(sites.len(), sites.len(), entry).lu(), sites, rim_rad }
     }
 
-    /// On a map of radius 1, with y down. Angles from the vertex keep their size.
+    /// Where a site lies on a map of radius 1, with y down. Its distance from the centre is in
+    /// proportion to its angle from the vertex.
     fn place(&self, site: &Vector3<f64>) -> Point {
-        let (radius, turn) = (site.z.clamp(-1.0, 1.0).acos() / self.rim_rad, site.y.atan2(site.x));
+        let radius = site.z.clamp(-1.0, 1.0).acos() / self.rim_rad;
+        let turn = site.y.atan2(site.x);
         (radius * turn.cos(), -radius * turn.sin())
     }
 
+    /// The interpolated value at any place on the map, given each site's value.
     fn field(&self, values: &[f64]) -> impl Fn(Point) -> f64 {
         let values = DVector::from_fn(self.sites.len(), |site, _| values.get(site).copied().unwrap_or(0.0));
         let level = values.mean();
         let weights = self.system.solve(&values.add_scalar(-level)).unwrap_or(0.0 * values);
         move |(x, y)| {
-            let (tilt, turn) = (x.hypot(y) * self.rim_rad, (-y).atan2(x));
+            let tilt = x.hypot(y) * self.rim_rad;
+            let turn = (-y).atan2(x);
             let at = Vector3::new(tilt.sin() * turn.cos(), tilt.sin() * turn.sin(), tilt.cos());
             level + self.sites.iter().zip(&weights).map(|(site, weight)| weight * basis(site, &at)).sum::<f64>()
         }
     }
 }
 
-/// The outlines of where the values reach `level`. Each row's stretches are chained to the last row's.
-fn regions(rows: &[Vec<(Point, f64)>], level: f64) -> Vec<Vec<Point>> {
-    let (mut open, mut closed): (Vec<Vec<[Point; 2]>>, _) = (Vec::new(), Vec::new());
-    for row in rows {
-        let mut edges: Vec<Point> = row.first().filter(|it| it.1 >= level).map(|it| it.0).into_iter().collect();
-        for pair in row.windows(2).filter(|pair| (pair[0].1 >= level) != (pair[1].1 >= level)) {
-            let (((left, y), before), ((right, _), after)) = (pair[0], pair[1]);
-            edges.push((left + (right - left) * (level - before) / (after - before), y));
-        }
-        edges.extend(row.last().filter(|it| it.1 >= level).map(|it| it.0));
-        let stretches: Vec<[Point; 2]> = edges.chunks_exact(2).map(|ends| [ends[0], ends[1]]).collect();
-        let meet = |a: &[Point; 2], b: &[Point; 2]| a[0].0 <= b[1].0 && b[0].0 <= a[1].0;
-        let mut next = Vec::new();
-        for mut strip in open {
-            let last = strip[strip.len() - 1];
-            let mut below = stretches.iter().filter(|it| meet(it, &last));
-            match below.next() {
-                // Where it forks, the further branch starts at this row's edge too.
-                Some(first) => {
-                    next.extend(
-                        below.map(|branch| {
-                            vec![branch.map(|(x, _)| (x.clamp(last[0].0, last[1].0), last[0].1)), *branch]
-                        }),
-                    );
-                    strip.push(*first);
-                    if next.iter().any(|other: &Vec<_>| other.last() == Some(first)) {
-                        closed.push(strip)
-                    } else {
-                        next.push(strip)
-                    }
-                }
-                None => closed.push(strip),
-            }
-        }
-        let new: Vec<_> = stretches
-            .iter()
-            .filter(|it| next.iter().all(|strip| strip.last() != Some(it)))
-            .map(|it| vec![*it])
-            .collect();
-        open = [next, new].concat();
-    }
-    let outline = |strip: Vec<[Point; 2]>| {
-        strip.iter().map(|ends| ends[0]).chain(strip.iter().rev().map(|ends| ends[1])).collect()
-    };
-    closed.into_iter().chain(open).map(outline).collect()
-}
-
+/// Draws one head around a centre. The shades run from `-reach_uv` to `reach_uv`.
 fn draw_map(canvas: &mut Canvas, head: &Interpolation, values_uv: &[f64], reach_uv: f64, (x, y): Point, radius: f64) {
-    let (field, place) = (head.field(values_uv), |(right, down): Point| (x + radius * right, y + radius * down));
+    let field = head.field(values_uv);
+    let place = |(right, down): Point| (x + radius * right, y + radius * down);
+    // Rows lie closer together at the top and the bottom, where the rim turns fastest.
     let row = |row: usize| {
-        let (width, down) = (TAU / 2.0 * row as f64 / GRID as f64).sin_cos();
+        let (half_width, up) = (TAU / 2.0 * row as f64 / GRID as f64).sin_cos();
         (0..=GRID)
-            .map(|column| (width * (2.0 * column as f64 / GRID as f64 - 1.0), -down))
+            .map(|column| (half_width * (2.0 * column as f64 / GRID as f64 - 1.0), -up))
             .map(|at| (at, field(at)))
             .collect()
     };
@@ -125,17 +91,21 @@ fn draw_map(canvas: &mut Canvas, head: &Interpolation, values_uv: &[f64], reach_
             canvas.fill(outline.into_iter().map(place), shade(step as f64 / (SHADES - 1) as f64));
         }
     }
-    canvas.line((0..=96).map(|step| place((TAU * f64::from(step) / 96.0).sin_cos())), Pen::AXIS);
-    canvas.line([(-0.13, -0.99), (0.0, -1.13), (0.13, -0.99)].map(place), Pen::AXIS);
-    head.sites.iter().for_each(|site| canvas.disc(place(head.place(site)), 0.7, Pen::AXIS.faded(0.6).colour));
+    let rim = (0..=96).map(|step| (TAU * f64::from(step) / 96.0).sin_cos());
+    let nose = [(-0.13, -0.99), (0.0, -1.13), (0.13, -0.99)];
+    canvas.line(rim.map(place), Pen::AXIS);
+    canvas.line(nose.map(place), Pen::AXIS);
+    for site in &head.sites {
+        canvas.disc(place(head.place(site)), 0.7, Pen::AXIS.faded(0.6).colour);
+    }
 }
 
 impl Plot for Scalps<'_> {
     fn draw(&self, canvas: &mut Canvas) -> f64 {
         let columns = self.rows.iter().map(|row| row.series.len()).max().unwrap_or(0).max(1);
         let values_uv = self.rows.iter().flat_map(|row| &row.series).flat_map(|series| &series.values);
-        let (head, reach_uv) =
-            (Interpolation::new(self.electrodes), values_uv.fold(1e-3, |most, it| it.abs().max(most)));
+        let reach_uv = values_uv.fold(1e-3, |most, value| value.abs().max(most));
+        let head = Interpolation::new(self.electrodes);
         let size = ((canvas.width - 2.0 * LINE_HEIGHT) / columns as f64).min(200.0);
         let left = (canvas.width + LINE_HEIGHT - size * columns as f64) / 2.0;
         let centre =
@@ -149,7 +119,8 @@ impl Plot for Scalps<'_> {
                 draw_map(canvas, &head, &series.values, reach_uv, centre(column, row), 0.44 * size);
             }
         }
-        let (axis, middle) = (Axis::new("Voltage (µV)"), (canvas.width + LINE_HEIGHT) / 2.0);
+        let axis = Axis::new("Voltage (µV)");
+        let middle = (canvas.width + LINE_HEIGHT) / 2.0;
         let scale = axis.fitted([-reach_uv, reach_uv].into_iter(), 0.0, middle - 140.0..middle + 140.0);
         scale.draw_shades(canvas, 30.0 + size * self.rows.len() as f64, SHADES)
     }
@@ -158,9 +129,9 @@ impl Plot for Scalps<'_> {
         let mut lines = vec![["row", "column", "electrode", "Voltage (µV)"].map(Value::from).to_vec()];
         for (row, series) in self.rows.iter().flat_map(|row| row.series.iter().map(move |series| (row, series))) {
             let values = self.electrodes.iter().zip(&series.values);
-            lines.extend(
-                values.map(|(it, value)| vec![json!(row.title), json!(series.name), json!(it.label), json!(value)]),
-            );
+            lines.extend(values.map(|(electrode, value)| {
+                vec![json!(row.title), json!(series.name), json!(electrode.label), json!(value)]
+            }));
         }
         lines
     }

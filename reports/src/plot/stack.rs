@@ -4,15 +4,18 @@ use aurabench_results::statistics::median;
 use serde_json::Value;
 
 use super::axes::{RIGHT_MARGIN, numeral};
-use super::{Canvas, Line, Lines, Pen, Plot};
+use super::canvas::Canvas;
+use super::figure::Plot;
+use super::lines::{Line, Lines};
+use super::pen::Pen;
 
 const ROW_HEIGHT: f64 = 30.0;
 
-/// In microvolts.
+/// Lines in microvolts, each in a row of its own, with a scale bar in place of a y axis.
 pub(crate) struct Stack(pub Lines);
 
 impl Stack {
-    /// A round number, so that a usual trace just keeps to its row.
+    /// The voltage that spans one row: a round number at which a usual trace just keeps to its row.
     fn row_uv(&self) -> f64 {
         let peak_uv = |line: &Line| line.heights().fold(0.0, |most, value| value.abs().max(most));
         let least_uv = 1.5 * median(self.0.lines.iter().map(peak_uv).chain([1e-3])).max(1e-3);
@@ -25,19 +28,23 @@ impl Stack {
 
 impl Plot for Stack {
     fn draw(&self, canvas: &mut Canvas) -> f64 {
-        let (Lines { x, lines, .. }, row_uv) = (&self.0, self.row_uv());
+        let Lines { x, lines, .. } = &self.0;
+        let row_uv = self.row_uv();
         let down = |row: usize, value_uv: f64| ROW_HEIGHT * (row as f64 - value_uv / row_uv);
-        let reached = lines
-            .iter()
-            .enumerate()
-            .flat_map(|(row, line)| line.heights().chain([row_uv / 2.0, -row_uv / 2.0]).map(move |it| down(row, it)));
-        let (highest, lowest) = reached.fold((0.0, 0.0), |(top, bottom), it| (it.min(top), it.max(bottom)));
+        let mut highest = 0.0;
+        let mut lowest = 0.0;
+        for (row, line) in lines.iter().enumerate() {
+            for value_uv in line.heights().chain([row_uv / 2.0, -row_uv / 2.0]) {
+                highest = down(row, value_uv).min(highest);
+                lowest = down(row, value_uv).max(lowest);
+            }
+        }
         let y = |row: usize, value_uv: f64| 6.0 - highest + down(row, value_uv);
         let labels: Vec<_> = lines.iter().map(|line| canvas.label(&line.name, canvas.width / 3.0, 2)).collect();
         let left = labels.iter().map(|label| label.width).fold(0.0, f64::max) + 12.0;
         let bar = Canvas::number(format!("{} µV", numeral(row_uv)));
         let right = canvas.width - RIGHT_MARGIN.max(bar.width + 16.0);
-        let x = x.fitted(lines.iter().flat_map(|line| &line.points).map(|point| point.0), 0.0, left..right);
+        let x = x.fitted(lines.iter().flat_map(Line::xs), 0.0, left..right);
         let height = x.draw_below(canvas, 4.0..10.0 + lowest - highest);
         for (row, (line, label)) in lines.iter().zip(&labels).enumerate() {
             canvas.write(label, (left - 8.0, y(row, 0.0)), (1.0, 0.5));

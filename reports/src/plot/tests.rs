@@ -3,21 +3,27 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::canvas::{Words, text_width};
+use super::canvas::TextLine;
+use super::figure::lay_out;
+use super::text::text_width;
 use super::*;
+use crate::style::Style;
 
 /// Left, top, right and bottom of its letters.
-fn bounds(words: &Words) -> [f64; 4] {
-    let ((x, y), length) = (words.at, text_width(&words.text));
-    let (before, after) = (words.before * length, (1.0 - words.before) * length);
-    if words.is_upright { [x - 7.0, y - after, x + 7.0, y + before] } else { [x - before, y - 7.0, x + after, y + 7.0] }
+fn bounds(line: &TextLine) -> [f64; 4] {
+    let (x, y) = line.at;
+    let length = text_width(&line.text);
+    let before = line.before * length;
+    let after = (1.0 - line.before) * length;
+    if line.is_upright { [x - 7.0, y - after, x + 7.0, y + before] } else { [x - before, y - 7.0, x + after, y + 7.0] }
 }
 
 fn plots(names: &[String], values: &[f64], is_logarithmic: bool) -> Vec<Box<dyn Plot>> {
     let axis = || Axis { is_logarithmic, ..Axis::new(&names[0]) };
     let lines = || {
-        let line =
-            |(index, name): (usize, &String)| Line::new(name, Pen::marked(index), values.iter().map(|&it| (it, -it)));
+        let line = |(index, name): (usize, &String)| {
+            Line::new(name, Pen::marked(index), values.iter().map(|&value| (value, -value)))
+        };
         Lines { x: axis(), y: Axis::new(&names[0]), lines: names.iter().enumerate().map(line).collect() }
     };
     let lane = || Some(Lane { listeners: values.into(), ..Lane::at(values[0]) });
@@ -27,7 +33,7 @@ fn plots(names: &[String], values: &[f64], is_logarithmic: bool) -> Vec<Box<dyn 
         value: axis(),
         columns: names.into(),
         rows: names.into(),
-        values: vec![values.iter().cycle().take(names.len()).map(|&it| Some(it)).collect(); names.len()],
+        values: vec![values.iter().cycle().take(names.len()).map(|&value| Some(value)).collect(); names.len()],
     };
     vec![
         Box::new(lines()),
@@ -43,7 +49,7 @@ fn plots(names: &[String], values: &[f64], is_logarithmic: bool) -> Vec<Box<dyn 
         Box::new(heat),
         Box::new(Panels {
             panels: names.iter().take(5).map(|name| (name.clone(), lines())).collect(),
-            width: 210.0,
+            least_width: 210.0,
             shares_axes: true,
         }),
     ]
@@ -64,7 +70,7 @@ proptest! {
         let values: Vec<f64> = values.iter().map(|value| value * 10f64.powi(exponent)).collect();
         for (kind, plot) in plots(&names, &values, is_logarithmic).iter().enumerate() {
             let (canvas, height) = lay_out(&**plot, &style);
-            let all: Vec<_> = canvas.words().map(|words| (&words.text, bounds(words))).collect();
+            let all: Vec<_> = canvas.text_lines().map(|line| (&line.text, bounds(line))).collect();
             for (index, (text, a)) in all.iter().enumerate() {
                 prop_assert!(a[0] >= 0.0 && a[1] >= 0.0 && a[2] <= canvas.width && a[3] <= height, "plot {kind} clips {text}: {a:?}");
                 let met = all[..index].iter().find(|(_, b)| a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3]);

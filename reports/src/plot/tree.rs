@@ -3,87 +3,120 @@
 use aurabench_results::Tree;
 use serde_json::{Value, json};
 
-use super::axes::{RIGHT_MARGIN, title_below};
-use super::{Axis, Canvas, Pen, Plot};
+use super::axes::{Axis, RIGHT_MARGIN, title_below};
+use super::canvas::Canvas;
+use super::figure::Plot;
+use super::pen::Pen;
 
 const TOP: f64 = 10.0;
 const BOTTOM: f64 = 260.0;
 
+/// The tree of all channels' modes, with the cut below which those that join the EOG are removed.
 pub(crate) struct Dendrogram<'a>(pub &'a Tree);
 
-fn removed() -> Pen {
-    Pen::curve(4).with_width(1.2)
+/// Two nodes that merge. The leaves are the first nodes, and each join makes the next.
+struct Join {
+    children: [usize; 2],
+    distance: f64,
 }
 
-fn eog() -> Pen {
+/// A leaf or a join, as it is drawn.
+#[derive(Clone, Copy, Default)]
+struct Node {
+    x: f64,
+    distance: f64,
+    /// Whether every leaf under it is removed.
+    is_removed: bool,
+}
+
+fn removed_pen() -> Pen {
+    Pen::removed().with_width(1.2)
+}
+
+fn eog_pen() -> Pen {
     Pen::marked(2).with_width(0.0)
 }
 
 impl Dendrogram<'_> {
-    /// The two nodes that each merge joins. Leaves are the first nodes, and each merge makes the next.
-    fn joins(&self) -> Vec<([usize; 2], f64)> {
-        let mut tops: Vec<usize> = (0..self.0.leaves.len()).collect();
+    /// The tree's merges, each of which names two leaves, as joins of the nodes above those leaves.
+    fn joins(&self) -> Vec<Join> {
+        let leaves = self.0.leaves.len();
+        let mut top_of_leaf: Vec<usize> = (0..leaves).collect();
         let mut joins = Vec::new();
-        for &(leaves, height) in &self.0.merges {
-            let [Some(&a), Some(&b)] = leaves.map(|leaf| tops.get(leaf)) else { continue };
-            let node = self.0.leaves.len() + joins.len();
-            tops.iter_mut().filter(|top| [a, b].contains(top)).for_each(|top| *top = node);
-            joins.extend((a != b).then_some(([a, b], height)));
+        for &(merged, distance) in &self.0.merges {
+            let [Some(&a), Some(&b)] = merged.map(|leaf| top_of_leaf.get(leaf)) else { continue };
+            for top in top_of_leaf.iter_mut().filter(|top| [a, b].contains(top)) {
+                *top = leaves + joins.len();
+            }
+            if a != b {
+                joins.push(Join { children: [a, b], distance });
+            }
         }
         joins
+    }
+
+    /// The leaves, spread from `left` to `right` in depth-first order so that no branches cross.
+    fn leaf_nodes(&self, joins: &[Join], left: f64, right: f64) -> Vec<Node> {
+        let leaves = &self.0.leaves;
+        let mut nodes: Vec<Node> =
+            leaves.iter().map(|leaf| Node { x: left, distance: 0.0, is_removed: leaf.is_removed }).collect();
+        let root = (leaves.len() + joins.len()).checked_sub(1);
+        let mut waiting = Vec::from_iter(root);
+        let mut slot = 0.5;
+        while let Some(node) = waiting.pop() {
+            if node < leaves.len() {
+                nodes[node].x = left + 4.0 + (right - left - 4.0) * slot / leaves.len() as f64;
+                slot += 1.0;
+            } else if let Some(join) = joins.get(node - leaves.len()) {
+                waiting.extend(join.children);
+            }
+        }
+        nodes
     }
 }
 
 impl Plot for Dendrogram<'_> {
     fn draw(&self, canvas: &mut Canvas) -> f64 {
-        let (Tree { leaves, cut, .. }, joins) = (self.0, self.joins());
+        let Tree { leaves, cut, .. } = self.0;
+        let joins = self.joins();
         let axis = Axis::new("Distance (1 − correlation)").reaching([0.0, *cut]);
-        let y = axis.fitted(joins.iter().map(|join| join.1), 0.01, BOTTOM..TOP);
-        let (left, right) = (y.draw_beside(canvas), canvas.width - RIGHT_MARGIN);
-        // Each node's place and height, and whether all under it is removed.
-        let mut nodes: Vec<(f64, f64, bool)> = leaves.iter().map(|leaf| (left, 0.0, leaf.is_removed)).collect();
-        let (mut waiting, mut placed) = (Vec::from_iter((leaves.len() + joins.len()).checked_sub(1)), 0.5);
-        while let Some(node) = waiting.pop() {
-            match node.checked_sub(leaves.len()) {
-                Some(join) => waiting.extend(joins.get(join).map(|it| it.0).into_iter().flatten()),
-                None => {
-                    (nodes[node].0, placed) =
-                        (left + 4.0 + (right - left - 4.0) * placed / leaves.len() as f64, placed + 1.0)
-                }
-            }
-        }
-        for (children, height) in joins {
+        let y = axis.fitted(joins.iter().map(|join| join.distance), 0.01, BOTTOM..TOP);
+        let left = y.draw_beside(canvas);
+        let right = canvas.width - RIGHT_MARGIN;
+
+        let mut nodes = self.leaf_nodes(&joins, left, right);
+        for Join { children, distance } in joins {
             let [a, b] = children.map(|node| nodes.get(node).copied().unwrap_or_default());
-            let is_removed = a.2 && b.2 && height < *cut;
-            let corners = [(a.0, a.1), (a.0, height), (b.0, height), (b.0, b.1)].map(|(x, height)| (x, y.at(height)));
-            canvas.line(corners, if is_removed { removed().dashed(false) } else { Pen::FAINT.with_width(0.4) });
-            nodes.push((a.0.midpoint(b.0), height, is_removed));
+            let is_removed = a.is_removed && b.is_removed && distance < *cut;
+            let corners = [(a.x, a.distance), (a.x, distance), (b.x, distance), (b.x, b.distance)];
+            let pen = if is_removed { removed_pen() } else { Pen::FAINT.with_width(0.4) };
+            canvas.line(corners.map(|(x, distance)| (x, y.at(distance))), pen);
+            nodes.push(Node { x: a.x.midpoint(b.x), distance, is_removed });
         }
         canvas.line([(left, y.at(*cut)), (right, y.at(*cut))], Pen::LIMIT);
-        leaves
-            .iter()
-            .zip(&nodes)
-            .filter(|(leaf, _)| leaf.is_eog)
-            .for_each(|(_, node)| canvas.marker((node.0, BOTTOM + 6.0), 3.0, eog()));
+        for (leaf, node) in leaves.iter().zip(&nodes) {
+            if leaf.is_eog {
+                canvas.marker((node.x, BOTTOM + 6.0), 3.0, eog_pen());
+            }
+        }
         title_below(canvas, &format!("Modes of all channels ({})", leaves.len()), &(left..right), BOTTOM + 14.0)
     }
 
     fn table(&self) -> Vec<Vec<Value>> {
-        let name = |leaf: usize| json!(self.0.leaves.get(leaf).map(|it| &it.name));
-        let rows = self
-            .0
-            .merges
-            .iter()
-            .map(|&([a, b], height)| vec![name(a), name(b), json!(height), json!(height < self.0.cut)]);
-        [["mode_a", "mode_b", "distance", "below_cut"].map(Value::from).to_vec()].into_iter().chain(rows).collect()
+        let name = |leaf: usize| json!(self.0.leaves.get(leaf).map(|leaf| &leaf.name));
+        let mut lines = vec![["mode_a", "mode_b", "distance", "below_cut"].map(Value::from).to_vec()];
+        for &([a, b], distance) in &self.0.merges {
+            lines.push(vec![name(a), name(b), json!(distance), json!(distance < self.0.cut)]);
+        }
+        lines
     }
 
     fn legend(&self) -> Vec<(String, Pen)> {
         let entries = [
-            ("removed", removed().dashed(false)),
+            ("removed", removed_pen()),
             ("kept", Pen::FAINT),
             ("cut", Pen::LIMIT),
-            ("mode of an EOG channel", eog()),
+            ("mode of an EOG channel", eog_pen()),
         ];
         entries.map(|(name, pen)| (name.into(), pen)).into()
     }
