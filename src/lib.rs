@@ -18,6 +18,7 @@
 //! | Score them on recordings | [`Decode`] |
 //! | Time them in real time | [`Latency`] |
 //! | Score a whole decoder of your own | [`Algorithm`]; see `examples/own_algorithm.rs` |
+//! | Add a step of your own to pipelines | [`steps`]; see `examples/own_step.rs` |
 
 #![warn(missing_docs)]
 
@@ -33,6 +34,7 @@ mod library {
     pub mod results;
     pub mod run;
     pub mod simulate;
+    pub mod steps;
     pub mod stream;
 }
 mod terminal;
@@ -51,4 +53,5 @@ pub use library::recording::{Event, Reading, Recording};
 pub use library::results::{Results, Score};
 pub use library::run::Run;
 pub use library::simulate::Simulate;
+pub use library::steps;
 pub use library::stream::{Block, Stream};

@@ -1,52 +1,115 @@
-//! A decoder written outside this crate, as the one step of a pipeline.
+//! A user's algorithm as two steps, which no file can name: one cuts out the windows, one hands them over.
 
 use std::fmt;
 use std::sync::Arc;
 
 use aurabench_recording::{ChannelKind, Recording, Trial};
-use aurabench_support::{Error, Result};
+use aurabench_support::Error;
+use serde::{Serialize, Serializer};
 
-use crate::features::{Context, window};
-use crate::{Decision, Features};
+use crate::algorithm::{Learner, Scorer, Window};
+use crate::data::Features;
+use crate::decision::Decision;
+use crate::grid::Grid;
+use crate::input::{Input, Shape};
+use crate::numerics::windows::{Context, window};
+use crate::refusal::Refusal;
+use crate::streams::feature::{FeatureStream, WindowLayout};
+use crate::trained::{Failure, Unchanged};
+use crate::training::TrainingSet;
+use crate::traits::feature::Feature;
+use crate::traits::settings::Settings;
+use crate::traits::trainer::{Takes, Trainer};
 
 /// A window of sounds runs on for this long after the last one starts.
-pub(crate) const RESPONSE_S: f64 = 1.0;
+const RESPONSE_S: f64 = 1.0;
 
-/// One trial's samples, and all that a decoder may know of it.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Window {
-    pub rate_hz: f64,
-    /// Each channel's label and samples.
-    pub eeg_uv: Vec<(String, Vec<f32>)>,
-    pub eog_uv: Vec<(String, Vec<f32>)>,
-    pub classes: Vec<String>,
-    pub class_rates_hz: Vec<Option<f64>>,
-    /// The class and the onset of each sound. Empty unless every class's sound is played, since
-    /// the names would give the class away.
-    pub sounds: Vec<(usize, f64)>,
-}
+/// Takes each trial's samples for its features.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub(crate) struct Windows;
 
-pub trait Learner: Send + Sync {
-    fn train(&self, windows: &[Arc<Window>], labels: &[usize]) -> Result<Box<dyn Scorer>>;
-
-    /// Changes whenever its code or its settings do; empty if it cannot tell.
-    fn identity(&self) -> String {
-        String::new()
+impl Settings for Windows {
+    fn grids(&mut self) -> Vec<(&'static str, &mut Grid)> {
+        Vec::new()
     }
 }
 
-pub trait Scorer {
-    /// One for each class; the highest wins.
-    fn scores(&self, window: &Arc<Window>) -> Result<Vec<f64>>;
+impl Feature for Windows {
+    fn check(&self, _: &Input) -> Result<Shape, Refusal> {
+        Ok(Shape::Windows)
+    }
 
-    /// The class that wins whatever the scores say, for a decoder with a rule of its own, such as a threshold.
-    fn predicted_class(&self, _window: &Arc<Window>) -> Result<Option<usize>> {
-        Ok(None)
+    fn stream(&self, _: &WindowLayout) -> FeatureStream {
+        unreachable!("no model is made of a user's algorithm")
+    }
+
+    fn reach_s(&self) -> Option<[f64; 2]> {
+        Some([0.0, RESPONSE_S])
+    }
+
+    fn extract(&self, recording: &Recording, trials: &[Trial], context: &Context) -> Features {
+        let of_trial = |trial: &Trial| {
+            let class_of = |name: &String| context.classes.iter().position(|class| class == name);
+            let played = trial.stimuli.iter().filter(|_| trial.is_sequence_of(&context.classes));
+            let sounds: Vec<(usize, f64)> = played
+                .filter_map(|(name, onset_s)| Some((class_of(name)?, (onset_s - trial.onset_s).max(0.0))))
+                .collect();
+            let mut samples = window(recording, trial);
+            if let Some((_, last_s)) = sounds.last() {
+                let end = samples.start + recording.header.samples_in(last_s + RESPONSE_S);
+                samples.end = end.clamp(samples.end, recording.sample_count());
+            }
+            let [eeg_uv, eog_uv] = [ChannelKind::Eeg, ChannelKind::Eog].map(|kind| {
+                let labelled = |channel: usize| {
+                    (
+                        recording.header.channels[channel].label.clone(),
+                        recording.channel_uv(channel)[samples.clone()].to_vec(),
+                    )
+                };
+                recording.header.channels_of(kind).into_iter().map(labelled).collect()
+            });
+            let Context { classes, class_rates_hz } = context.clone();
+            Arc::new(Window { rate_hz: recording.header.rate_hz, eeg_uv, eog_uv, classes, class_rates_hz, sounds })
+        };
+        Features::Windows(trials.iter().map(of_trial).collect())
     }
 }
 
+/// Hands the windows to a user's algorithm.
 #[derive(Clone)]
-pub struct Custom(pub(crate) Arc<dyn Learner>);
+pub(crate) struct Custom(pub(crate) Arc<dyn Learner>);
+
+impl Settings for Custom {
+    fn grids(&mut self) -> Vec<(&'static str, &mut Grid)> {
+        Vec::new()
+    }
+}
+
+impl Trainer for Custom {
+    type Trained = Unchanged;
+
+    fn check(&self, _: &Input) -> Result<Shape, Refusal> {
+        Ok(Shape::Decision)
+    }
+
+    fn train(&self, _: TrainingSet) -> Result<Unchanged, Failure> {
+        unreachable!("its learner is trained in its place")
+    }
+
+    fn takes(&self) -> Takes {
+        Takes::Other
+    }
+
+    fn learner(&self) -> Option<&dyn Learner> {
+        Some(&*self.0)
+    }
+}
+
+impl Serialize for Custom {
+    fn serialize<S: Serializer>(&self, _: S) -> Result<S::Ok, S::Error> {
+        Err(serde::ser::Error::custom("a user's algorithm cannot be written to a file"))
+    }
+}
 
 impl fmt::Debug for Custom {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -60,39 +123,14 @@ impl PartialEq for Custom {
     }
 }
 
-pub(crate) fn extract(recording: &Recording, trials: &[Trial], context: &Context) -> Features {
-    let of_trial = |trial: &Trial| {
-        let class_of = |name: &String| context.classes.iter().position(|class| class == name);
-        let played = trial.stimuli.iter().filter(|_| trial.is_sequence_of(&context.classes));
-        let sounds: Vec<(usize, f64)> =
-            played.filter_map(|(name, onset_s)| Some((class_of(name)?, (onset_s - trial.onset_s).max(0.0)))).collect();
-        let mut samples = window(recording, trial);
-        if let Some((_, last_s)) = sounds.last() {
-            let end = samples.start + recording.header.samples_in(last_s + RESPONSE_S);
-            samples.end = end.clamp(samples.end, recording.sample_count());
-        }
-        let [eeg_uv, eog_uv] = [ChannelKind::Eeg, ChannelKind::Eog].map(|kind| {
-            let own = |channel: usize| {
-                (
-                    recording.header.channels[channel].label.clone(),
-                    recording.channel_uv(channel)[samples.clone()].to_vec(),
-                )
-            };
-            recording.header.channels_of(kind).into_iter().map(own).collect()
-        });
-        let Context { classes, class_rates_hz } = context.clone();
-        Arc::new(Window { rate_hz: recording.header.rate_hz, eeg_uv, eog_uv, classes, class_rates_hz, sounds })
-    };
-    Features::Windows(trials.iter().map(of_trial).collect())
-}
-
 pub(crate) fn windows(features: &Features) -> &[Arc<Window>] {
     let Features::Windows(windows) = features else { unreachable!("a custom step gets windows") };
     windows
 }
 
-pub(crate) fn decide(scorer: &dyn Scorer, window: &Arc<Window>) -> Result<Decision> {
-    let (scores, classes) = (scorer.scores(window)?, window.classes.len());
+pub(crate) fn decide(scorer: &dyn Scorer, window: &Arc<Window>) -> aurabench_support::Result<Decision> {
+    let scores = scorer.scores(window)?;
+    let classes = window.classes.len();
     if scores.len() != classes || !scores.iter().all(|score| score.is_finite()) {
         return Err(Error::Input(format!(
             "it gave the scores {scores:?}; give {classes} finite ones, one for each class"

@@ -4,28 +4,36 @@ use std::sync::Arc;
 
 use nalgebra::{Complex, DMatrix, DVector};
 
-use crate::{Window, linear};
+use crate::algorithm::Window;
+use crate::linear;
 
+/// The features of a set of trials.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Features {
-    /// Features × trials.
+    /// A matrix of features × trials.
     Vectors(DMatrix<f64>),
     /// Vectors that run over channels, then time.
     Epochs {
+        /// The number of channels in each vector.
         channels: usize,
+        /// A matrix of values × trials.
         vectors: DMatrix<f64>,
     },
-    /// For each trial and band, channels × channels.
+    /// For each trial and band, a covariance matrix of channels × channels.
     Covariances(Vec<Vec<DMatrix<f64>>>),
     /// For each trial, its spectral lines.
     Lines(Vec<Vec<Line>>),
+    /// Each trial's samples, for a user's algorithm.
     Windows(Vec<Arc<Window>>),
     /// Several kinds side by side, of which one at least is not yet vectors.
     Joined(Vec<Features>),
-    /// For each trial, the class of each of its sounds; and the responses to all sounds in order.
+    /// The responses to single sounds, in trials that are sequences of them.
     Responses {
+        /// For each trial, the class of each of its sounds.
         sounds: Vec<Vec<usize>>,
+        /// The number of classes.
         classes: usize,
+        /// The responses to all sounds in order, as if each were a trial.
         singles: Box<Features>,
     },
     /// The features of ever longer starts of the window, each with the share that it needs.
@@ -58,12 +66,13 @@ impl Features {
             return Self::Joined(members);
         }
         let joined = |trial: usize| {
-            let own = members.iter().map(|member| member.vectors().column(trial));
-            own.flat_map(|column| column.iter().copied().collect::<Vec<_>>()).collect()
+            let columns = members.iter().map(|member| member.vectors().column(trial));
+            columns.flat_map(|column| column.iter().copied().collect::<Vec<_>>()).collect()
         };
         Self::from_columns((0..members[0].vectors().ncols()).map(joined))
     }
 
+    /// The features of the trials with these indices, in that order.
     pub fn select(&self, trials: &[usize]) -> Self {
         fn pick<T: Clone>(all: &[T], trials: &[usize]) -> Vec<T> {
             trials.iter().map(|&trial| all[trial].clone()).collect()
@@ -80,40 +89,44 @@ impl Features {
             Self::Responses { sounds, classes, singles } => {
                 let ends: Vec<usize> = sounds
                     .iter()
-                    .scan(0, |end, own| {
-                        *end += own.len();
+                    .scan(0, |end, of_trial| {
+                        *end += of_trial.len();
                         Some(*end)
                     })
                     .collect();
-                let own: Vec<usize> =
+                let chosen: Vec<usize> =
                     trials.iter().flat_map(|&trial| ends[trial] - sounds[trial].len()..ends[trial]).collect();
                 Self::Responses {
                     sounds: pick(sounds, trials),
                     classes: *classes,
-                    singles: singles.select(&own).into(),
+                    singles: singles.select(&chosen).into(),
                 }
             }
-            Self::Looks(looks) => Self::Looks(looks.iter().map(|(share, own)| (*share, own.select(trials))).collect()),
+            Self::Looks(looks) => {
+                Self::Looks(looks.iter().map(|(share, look)| (*share, look.select(trials))).collect())
+            }
         }
     }
 
     /// Appends the trials of another recording, taken by the same front end.
     pub fn append(&mut self, other: &Self) {
         match (self, other) {
-            (Self::Vectors(own), Self::Vectors(other))
-            | (Self::Epochs { vectors: own, .. }, Self::Epochs { vectors: other, .. }) => {
-                own.extend(other.iter().copied())
+            (Self::Vectors(earlier), Self::Vectors(other))
+            | (Self::Epochs { vectors: earlier, .. }, Self::Epochs { vectors: other, .. }) => {
+                earlier.extend(other.iter().copied())
             }
-            (Self::Covariances(own), Self::Covariances(other)) => own.extend_from_slice(other),
-            (Self::Lines(own), Self::Lines(other)) => own.extend_from_slice(other),
-            (Self::Windows(own), Self::Windows(other)) => own.extend_from_slice(other),
-            (Self::Joined(own), Self::Joined(other)) => own.iter_mut().zip(other).for_each(|(own, it)| own.append(it)),
+            (Self::Covariances(earlier), Self::Covariances(other)) => earlier.extend_from_slice(other),
+            (Self::Lines(earlier), Self::Lines(other)) => earlier.extend_from_slice(other),
+            (Self::Windows(earlier), Self::Windows(other)) => earlier.extend_from_slice(other),
+            (Self::Joined(earlier), Self::Joined(other)) => {
+                earlier.iter_mut().zip(other).for_each(|(member, more)| member.append(more))
+            }
             (Self::Responses { sounds, singles, .. }, Self::Responses { sounds: more, singles: other, .. }) => {
                 sounds.extend_from_slice(more);
                 singles.append(other);
             }
-            (Self::Looks(own), Self::Looks(other)) => {
-                own.iter_mut().zip(other).for_each(|(own, it)| own.1.append(&it.1))
+            (Self::Looks(earlier), Self::Looks(other)) => {
+                earlier.iter_mut().zip(other).for_each(|(look, more)| look.1.append(&more.1))
             }
             _ => unreachable!("one front end makes one kind of features"),
         }

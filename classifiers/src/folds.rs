@@ -28,7 +28,8 @@ pub fn contiguous_in_each_class(labels: &[usize], count: usize) -> Vec<usize> {
 /// would leave that class larger in training, which pulls accuracy below chance.
 pub fn balanced_count(labels: &[usize], most: usize) -> usize {
     let size = |class: &usize| labels.iter().filter(|&label| label == class).count();
-    let smallest = (0..=labels.iter().copied().max().unwrap_or(0)).map(|class| size(&class)).filter(|&it| it > 0).min();
+    let smallest =
+        (0..=labels.iter().copied().max().unwrap_or(0)).map(|class| size(&class)).filter(|&count| count > 0).min();
     smallest.unwrap_or(0).clamp(2, most)
 }
 

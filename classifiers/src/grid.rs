@@ -2,25 +2,34 @@
 
 use std::ops::RangeInclusive;
 
-use aurabench_support::{Checked, Invalid};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::refusal::Refusal;
+
 const MAX_VALUES: usize = 1000;
 
+/// A setting that a scenario file gives as a number, a list of numbers, or a range such as
+/// `{ from = 1, to = 10, step = 1 }`. Each value is tried, and the protocol picks one.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(
     untagged,
     deny_unknown_fields,
     expecting = "use a number, a list of numbers, or { from = 1, to = 10, step = 1 }"
 )]
+#[schemars(description = "")]
+#[non_exhaustive]
 pub enum Grid {
+    #[doc(hidden)]
     One(f64),
+    #[doc(hidden)]
     List(Vec<f64>),
+    #[doc(hidden)]
     Range { from: f64, to: f64, step: f64 },
 }
 
 impl Grid {
+    /// All its values, in order.
     pub fn values(&self) -> Vec<f64> {
         match *self {
             Self::One(value) => vec![value],
@@ -39,41 +48,49 @@ impl Grid {
         }
     }
 
-    /// The value of a grid that has been narrowed to one.
+    /// The one value that a step runs with.
+    ///
+    /// # Panics
+    ///
+    /// In a step's check, which sees the whole grid; and if the step's `grids` leaves this one out.
     pub fn value(&self) -> f64 {
         match *self {
             Self::One(value) => value,
-            _ => unreachable!("steps run with one value of each grid"),
+            _ => panic!("a grid has one value only after the check, and only if the step lists it among its grids"),
         }
     }
 
-    pub fn count(&self) -> usize {
+    pub(crate) fn count(&self) -> usize {
         self.value() as usize
     }
 
+    /// Its lowest value.
     pub fn least(&self) -> f64 {
         self.values().into_iter().fold(f64::INFINITY, f64::min)
     }
 
+    /// Its highest value.
     pub fn most(&self) -> f64 {
         self.values().into_iter().fold(f64::NEG_INFINITY, f64::max)
     }
 
-    pub fn check(&self, key: &str, range: RangeInclusive<f64>) -> Checked {
+    /// Refuses, under the name `key`, a grid that is empty, too long, or has a value outside `range`.
+    pub fn check(&self, key: &str, range: RangeInclusive<f64>) -> Result<(), Refusal> {
         let values = self.values();
         if !(1..=MAX_VALUES).contains(&values.len()) {
-            return Err(Invalid::new(
+            return Err(Refusal::new(
                 key,
                 format!("a grid holds 1 to {MAX_VALUES} values; a range rises by a positive step"),
             ));
         }
-        values.into_iter().try_for_each(|value| Invalid::unless_within(key, value, range.clone()))
+        values.into_iter().try_for_each(|value| Refusal::unless_within(key, value, range.clone()))
     }
 
-    pub fn check_whole(&self, key: &str, range: RangeInclusive<f64>) -> Checked {
+    /// Refuses what [`Self::check`] does, and values that are no whole numbers.
+    pub fn check_whole(&self, key: &str, range: RangeInclusive<f64>) -> Result<(), Refusal> {
         self.check(key, range)?;
         match self.values().into_iter().find(|value| value.fract() != 0.0) {
-            Some(value) => Err(Invalid::new(key, format!("{value} is not a whole number; use one"))),
+            Some(value) => Err(Refusal::new(key, format!("{value} is not a whole number; use one"))),
             None => Ok(()),
         }
     }

@@ -2,10 +2,6 @@
 
 use nalgebra::{Complex, ComplexField, DMatrix, DVector};
 
-use crate::Features;
-use crate::models::Transform;
-use crate::online::Op;
-
 /// The eigenvalues in no order, with their vectors as columns. Only the lower triangle is read.
 fn eigen(mut symmetric: DMatrix<f64>) -> (Vec<f64>, DMatrix<f64>) {
     symmetric.fill_upper_triangle_with_lower_triangle();
@@ -21,13 +17,11 @@ pub(crate) fn eigenvalues(mut symmetric: DMatrix<f64>) -> DVector<f64> {
 }
 
 /// The largest eigenvalue of a Hermitian matrix.
-#[cfg_attr(not(test), expect(dead_code, reason = "the coherent detector still calls nalgebra"))]
 pub(crate) fn largest_hermitian_eigenvalue(hermitian: &DMatrix<Complex<f64>>) -> f64 {
     eigenvalues(real_form(hermitian)).max()
 }
 
 /// The unit eigenvector of a Hermitian matrix's largest eigenvalue. Its phase is arbitrary.
-#[cfg_attr(not(test), expect(dead_code, reason = "the coherent detector still calls nalgebra"))]
 pub(crate) fn first_hermitian_eigenvector(hermitian: &DMatrix<Complex<f64>>) -> DVector<Complex<f64>> {
     let size = hermitian.nrows();
     let (values, vectors) = eigen(real_form(hermitian));
@@ -112,24 +106,6 @@ pub(crate) fn centred<T: ComplexField>(vectors: &DMatrix<T>, centre: &DVector<T>
         vector.iter_mut().zip(centre.as_slice()).for_each(|(value, level)| *value -= level.clone());
     }
     centred
-}
-
-/// The linear map `directions × (x − centre)` of a feature vector `x`.
-pub(crate) struct Projection {
-    /// What is taken off each vector first.
-    pub centre: DVector<f64>,
-    /// One direction in each row.
-    pub directions: DMatrix<f64>,
-}
-
-impl Transform for Projection {
-    fn op(&self) -> Op {
-        Op::linear(&self.directions, self.centre.as_slice())
-    }
-
-    fn apply(&self, features: &Features) -> Features {
-        Features::Vectors(&self.directions * centred(features.vectors(), &self.centre))
-    }
 }
 
 #[cfg(test)]

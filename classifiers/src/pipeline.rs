@@ -7,23 +7,27 @@ use aurabench_support::{Checked, Invalid};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::custom::Custom;
-use crate::features::Context;
-use crate::shape::{Data, Material, Shape};
-use crate::step::{Step, settings};
+use crate::algorithm::Learner;
+use crate::back_end::BackEnd;
+use crate::check::check_steps;
+use crate::custom::{Custom, Windows};
+use crate::front_end::FrontEnd;
+use crate::input::{DataLayout, Input, MAX_TRIALS, Shape};
+use crate::numerics::windows::Context;
+use crate::step::{Step, grid_points};
+use crate::steps::classifier_names;
 use crate::stopping::Stopping;
-use crate::{BackEnd, FrontEnd, Learner};
 
-const MAX_STEPS: usize = 20;
 const MAX_SETTINGS: f64 = 100_000.0;
-/// The models hold matrices of trials by trials.
-pub(crate) const MAX_TRIALS: usize = 5000;
 
+/// A list of steps: any filters, one or more feature steps, any transforms, and a classifier.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Pipeline {
+    /// One line for the report.
     #[serde(default)]
     pub description: String,
+    /// The cross-validation of the protocol `published`.
     #[serde(default)]
     pub validation: Validation,
     /// Runs every step in its causal form, as online.
@@ -39,9 +43,11 @@ pub struct Pipeline {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Validation {
+    /// The folds that one listener's trials are split into.
     pub folds: Folds,
     /// Deals each class's trials to the folds in turn; otherwise they are split at random.
     pub stratified: bool,
+    /// A second validation over all listeners' trials together.
     pub between_listeners: Between,
 }
 
@@ -51,15 +57,19 @@ impl Default for Validation {
     }
 }
 
+/// How many folds a cross-validation has.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case", expecting = "use a number of folds or \"leave-one-out\"")]
 pub enum Folds {
+    /// One fold for each trial.
     LeaveOneOut,
+    /// This many folds.
     #[serde(untagged)]
     Count(usize),
 }
 
 impl Folds {
+    /// The number of folds for so many trials.
     pub fn among(self, trials: usize) -> usize {
         match self {
             Self::LeaveOneOut => trials,
@@ -72,22 +82,26 @@ impl Folds {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Between {
+    /// Each listener is validated alone only.
     None,
-    /// The same folds over the pooled trials.
+    /// All listeners' trials are pooled, and split into the pipeline's folds.
     Pooled,
+    /// Each listener is decided by a decoder of the others.
     LeaveOneListenerOut,
 }
 
 impl Pipeline {
+    /// The most trials that a pipeline takes.
     pub const MAX_TRIALS: usize = MAX_TRIALS;
 
+    /// A pipeline that hands each trial's samples to a user's algorithm.
     pub fn custom(description: &str, learner: Arc<dyn Learner>) -> Self {
         Self {
             description: description.into(),
             validation: Validation::default(),
             causal: false,
             stopping: None,
-            steps: vec![Step::Windows, Step::Custom(Custom(learner))],
+            steps: vec![Step::of_feature("windows", Windows), Step::of_classifier("algorithm", Custom(learner))],
             context: Context::default(),
         }
     }
@@ -100,16 +114,19 @@ impl Pipeline {
 
     /// What determines a decoder from outside, as far as it tells.
     pub fn custom_identity(&self) -> Option<String> {
-        let [earlier @ .., Step::Custom(Custom(learner))] = &self.steps[..] else { return None };
+        let (last, earlier) = self.steps.split_last()?;
+        let learner = last.trainer()?.learner()?;
         Some(format!("{} after {earlier:?}", learner.identity()))
     }
 
+    /// The number of settings that all its grids make.
     pub fn grid_size(&self) -> f64 {
         self.steps.iter().map(Step::grid_size).product()
     }
 
     fn split(&self) -> (&[Step], &[Step]) {
-        self.steps.split_at(1 + self.steps.iter().rposition(Step::makes_features).expect("a checked pipeline"))
+        self.steps
+            .split_at(1 + self.steps.iter().rposition(|step| step.feature().is_some()).expect("a checked pipeline"))
     }
 
     fn in_form(&self, steps: &[Step]) -> Vec<Step> {
@@ -124,12 +141,13 @@ impl Pipeline {
     /// The untrained steps at each point of their grids.
     pub fn front_ends(&self) -> Vec<FrontEnd> {
         let looks = self.stopping.as_ref().map_or(1, |stopping| stopping.looks);
-        settings(&self.in_form(self.split().0))
+        grid_points(&self.in_form(self.split().0))
             .into_iter()
-            .map(|setting| FrontEnd::new(setting, self.context.clone(), looks))
+            .map(|point| FrontEnd::new(point, self.context.clone(), looks))
             .collect()
     }
 
+    /// The steps that follow the features.
     pub fn back_end(&self) -> BackEnd {
         BackEnd::new(self.split().1, self.stopping.clone())
     }
@@ -139,7 +157,7 @@ impl Pipeline {
         self.back_end().is_trained()
     }
 
-    /// With fewer training trials, dynamic stopping waits for the whole window. `None` if it always does.
+    /// The fewest training trials with which dynamic stopping ends a trial early; `None` if it never does.
     pub fn least_trials_to_stop(&self) -> Option<usize> {
         self.stopping.as_ref().map(Stopping::least_trials)
     }
@@ -151,26 +169,26 @@ impl Pipeline {
 
     /// The stretch after an event that the pipeline is made for, if it names one.
     pub fn epoch_s(&self) -> Option<[f64; 2]> {
-        self.steps
-            .iter()
-            .find_map(|step| if let Step::Epochs(step) = step { Some([step.start_s, step.end_s]) } else { None })
+        let mut all = self.steps.iter().filter_map(|step| step.feature()?.responses());
+        let singles = all.find(|responses| !responses.are_averaged)?;
+        Some([singles.window.start_s, singles.window.end_s])
     }
 
-    /// Refuses what cannot work on this material. The front and back ends rely on it.
-    pub fn check(&self, material: &Material) -> Checked {
-        self.check_windows(material)?;
+    /// Refuses what cannot work on such data. The front and back ends rely on it.
+    pub fn check(&self, layout: &DataLayout) -> Checked {
+        self.check_windows(layout)?;
         let Some(stopping) = &self.stopping else { return Ok(()) };
         stopping.check().map_err(|fault| fault.under("stopping"))?;
-        let starts: Vec<Trial> = material.trials.iter().map(|trial| trial.first(1.0 / stopping.looks as f64)).collect();
+        let starts: Vec<Trial> = layout.trials.iter().map(|trial| trial.first(1.0 / stopping.looks as f64)).collect();
         let too_short =
             |fault: Invalid| Invalid::new("stopping.looks", format!("use fewer; at the first, {}", fault.message));
-        self.check_windows(&Material { trials: &starts, ..*material }).map_err(too_short)
+        self.check_windows(&DataLayout { trials: &starts, ..*layout }).map_err(too_short)
     }
 
-    fn check_windows(&self, material: &Material) -> Checked {
-        let mut shape = Shape::of(material, &self.context.class_rates_hz);
-        check_material(material, &shape)?;
-        let trials = shape.trials.len();
+    fn check_windows(&self, layout: &DataLayout) -> Checked {
+        let mut input = Input::of(layout, &self.context.class_rates_hz);
+        check_trials(layout, &input)?;
+        let trials = input.trials.len();
         let folds = self.validation.folds.among(trials);
         if !(2..=trials).contains(&folds) {
             let remedy = format!("use 2 to {trials} folds, or more trials");
@@ -179,19 +197,16 @@ impl Pipeline {
                 format!("{folds} folds cannot be made of {trials} trials; {remedy}"),
             ));
         }
-        shape.training_trials = trials - trials.div_ceil(folds);
-        check_steps(&self.in_form(&self.steps), &mut shape)?;
-        if self.causal && !self.is_causal() {
-            return Err(Invalid::new(
-                "steps",
-                "eog-regression and ica have no causal form, and so cannot run online; remove that step",
-            ));
+        input.training_trials = trials - trials.div_ceil(folds);
+        check_steps(&self.in_form(&self.steps), &mut input)?;
+        if let Some(step) = self.steps.iter().find(|step| self.causal && !step.causal().runs_online()) {
+            let message = format!("{} has no causal form, and so cannot run online; remove that step", step.name());
+            return Err(Invalid::new("steps", message));
         }
-        if shape.data != Data::Decision {
-            return Err(Invalid::new(
-                "steps",
-                "end with a classifier: lda, svm, naive-bayes, gaussian, shrinkage-lda, nearest-mean, mdm or largest",
-            ));
+        if input.shape != Shape::Decision {
+            let names = classifier_names();
+            let (last, others) = names.split_last().expect("some are built in");
+            return Err(Invalid::new("steps", format!("end with a classifier: {} or {last}", others.join(", "))));
         }
         let size = self.grid_size();
         if size > MAX_SETTINGS {
@@ -204,21 +219,14 @@ impl Pipeline {
     }
 }
 
-pub(crate) fn check_steps(steps: &[Step], shape: &mut Shape) -> Checked {
-    if steps.len() > MAX_STEPS {
-        return Err(Invalid::new("steps", format!("use at most {MAX_STEPS} steps")));
-    }
-    (1..).zip(steps).try_for_each(|(number, step)| step.check(shape).map_err(|fault| fault.in_item("steps", number)))
-}
-
-fn check_material(material: &Material, shape: &Shape) -> Checked {
-    let Material { labels, classes, .. } = *material;
+fn check_trials(layout: &DataLayout, input: &Input) -> Checked {
+    let DataLayout { labels, classes, .. } = *layout;
     let scarce = (0..classes.len()).find(|class| labels.iter().filter(|&label| label == class).count() < 2);
     let fault = match scarce {
         _ if classes.len() < 2 => {
             "a decoder needs two classes or more; name them in paradigm.classes, or with decode's --event".into()
         }
-        _ if shape.eeg_channels == 0 => "there is no EEG channel; name some with --channels".into(),
+        _ if input.eeg_channels == 0 => "there is no EEG channel; name some with --channels".into(),
         _ if labels.len() > MAX_TRIALS => format!("a decoder takes at most {MAX_TRIALS} trials; use fewer"),
         Some(class) => {
             format!("class `{}` has fewer than two trials; use more, as with paradigm.trials", classes[class])

@@ -1,228 +1,273 @@
-//! The named steps that pipelines are composed of.
+//! A step of any type, as the drivers hold it.
 
-use aurabench_support::{Checked, Invalid};
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use std::any::Any;
+use std::fmt;
 
-use crate::custom::Custom;
-use crate::features::*;
+use indexmap::IndexMap;
+use serde::{Serialize, Serializer};
+
+use crate::data::Features;
 use crate::grid::Grid;
-use crate::models::*;
-use crate::shape::{Data, Shape};
-use crate::signal::{Bandpass, EmdClean, EogRegression, Ica, Notch, Resample};
+use crate::outside::{AnyTrainedStep, TrainedStep};
+use crate::plain::Plain;
+use crate::trained::{Classifier, Failure, OnMember, TrainedOutside, Transform};
+use crate::training::TrainingSet;
+use crate::traits::cleaner::Cleaner;
+use crate::traits::feature::Feature;
+use crate::traits::filter::Filter;
+use crate::traits::settings::Settings;
+use crate::traits::trainer::{Takes, Trainer};
 
-const MAX_FEATURES: usize = 100_000;
+/// What the type of a step's settings must derive, beside implementing its trait.
+pub(crate) trait Stored: Settings + Clone + PartialEq + Serialize {}
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(tag = "step", rename_all = "kebab-case", deny_unknown_fields)]
-pub enum Step {
-    Notch(Notch),
-    Bandpass(Bandpass),
-    Resample(Resample),
-    EmdClean(EmdClean),
-    EogRegression(EogRegression),
-    Ica(Ica),
+impl<T: Settings + Clone + PartialEq + Serialize> Stored for T {}
 
-    BandEnergy(BandEnergy),
-    Autoregression(Autoregression),
-    BandCovariance(BandCovariance),
-    BandRatio(BandRatio),
-    StimulusAverage(StimulusWindow),
-    Epochs(StimulusWindow),
-    RatePower(RatePower),
-    RateBands(RateBands),
-    RateLines(RateLines),
-    Cca(Cca),
-    Hotelling(Hotelling),
-    FTest(FTest),
+/// A step seen through the trait that it was registered for.
+#[derive(Clone, Copy)]
+pub(crate) enum Role<'a> {
+    Filter(&'a dyn Filter),
+    Cleaner(&'a dyn Cleaner),
+    Feature(&'a dyn Feature),
+    Trainer(&'a dyn Trainer),
+}
 
-    UnitNorm {},
-    Standardise(Standardise),
-    Reject(Reject),
-    Select(Select),
-    Coherent(Coherent),
-    Xdawn(Xdawn),
-    TangentSpace(Riemann),
-    Csp(Csp),
-    Pca(Pca),
-    Mda(Mda),
+/// What training a step gives.
+enum Trained {
+    Transform(Box<dyn Transform>),
+    Classifier(Box<dyn Classifier>),
+    Outside(Box<dyn AnyTrainedStep>),
+}
 
-    Lda(Lda),
-    Svm(Svm),
-    NaiveBayes(NaiveBayes),
-    Gaussian(Gaussian),
-    ShrinkageLda(ShrinkageLda),
-    NearestMean(NearestMean),
-    Mdm(Riemann),
-    Largest {},
+type Train<T> = fn(&T, TrainingSet) -> Result<Trained, Failure>;
 
-    // A decoder from outside is these two.
-    #[serde(skip)]
-    Windows,
-    #[serde(skip)]
-    Custom(Custom),
+/// Settings, with the functions that need to know their type.
+#[derive(Clone)]
+struct Typed<T> {
+    settings: T,
+    role: fn(&T) -> Role<'_>,
+    train: Option<Train<T>>,
+}
+
+trait Untyped: Send + Sync {
+    fn role(&self) -> Role<'_>;
+    fn settings(&self) -> &dyn Settings;
+    fn settings_mut(&mut self) -> &mut dyn Settings;
+    fn train(&self, training: TrainingSet) -> Result<Trained, Failure>;
+    fn boxed_clone(&self) -> Box<dyn Untyped>;
+    fn equals(&self, other: &dyn Any) -> bool;
+    fn keys(&self) -> serde_json::Result<IndexMap<String, Plain>>;
+}
+
+impl<T: Stored> Untyped for Typed<T> {
+    fn role(&self) -> Role<'_> {
+        (self.role)(&self.settings)
+    }
+
+    fn settings(&self) -> &dyn Settings {
+        &self.settings
+    }
+
+    fn settings_mut(&mut self) -> &mut dyn Settings {
+        &mut self.settings
+    }
+
+    fn train(&self, training: TrainingSet) -> Result<Trained, Failure> {
+        self.train.expect("a checked pipeline has trainers here")(&self.settings, training)
+    }
+
+    fn boxed_clone(&self) -> Box<dyn Untyped> {
+        Box::new(self.clone())
+    }
+
+    fn equals(&self, other: &dyn Any) -> bool {
+        other.downcast_ref() == Some(&self.settings)
+    }
+
+    fn keys(&self) -> serde_json::Result<IndexMap<String, Plain>> {
+        Plain::keys_of(&self.settings)
+    }
+}
+
+/// One step of a pipeline: its registered name and its settings.
+pub(crate) struct Step {
+    name: &'static str,
+    typed: Box<dyn Untyped>,
 }
 
 impl Step {
-    pub(crate) fn makes_features(&self) -> bool {
-        use Step::*;
-        matches!(
-            self,
-            BandEnergy(_)
-                | Autoregression(_)
-                | BandCovariance(_)
-                | BandRatio(_)
-                | StimulusAverage(_)
-                | Epochs(_)
-                | RatePower(_)
-                | RateBands(_)
-                | RateLines(_)
-                | Cca(_)
-                | Hotelling(_)
-                | FTest(_)
-                | Windows
-        )
+    fn new<T: Stored>(name: &'static str, settings: T, role: fn(&T) -> Role<'_>, train: Option<Train<T>>) -> Self {
+        Self { name, typed: Box::new(Typed { settings, role, train }) }
     }
 
-    /// The form that needs no later sample, or only a fixed few. Some steps have none.
-    pub(crate) fn causal(&self) -> Self {
+    pub fn of_filter<T: Filter + Stored>(name: &'static str, settings: T) -> Self {
+        Self::new(name, settings, |step| Role::Filter(step), None)
+    }
+
+    pub fn of_cleaner<T: Cleaner + Stored>(name: &'static str, settings: T) -> Self {
+        Self::new(name, settings, |step| Role::Cleaner(step), None)
+    }
+
+    pub fn of_feature<T: Feature + Stored>(name: &'static str, settings: T) -> Self {
+        Self::new(name, settings, |step| Role::Feature(step), None)
+    }
+
+    pub fn of_transform<T: Trainer<Trained: Transform> + Stored>(name: &'static str, settings: T) -> Self {
+        let train: Train<T> = |step, training| Ok(Trained::Transform(Box::new(step.train(training)?)));
+        Self::new(name, settings, |step| Role::Trainer(step), Some(train))
+    }
+
+    pub fn of_classifier<T: Trainer<Trained: Classifier> + Stored>(name: &'static str, settings: T) -> Self {
+        let train: Train<T> = |step, training| Ok(Trained::Classifier(Box::new(step.train(training)?)));
+        Self::new(name, settings, |step| Role::Trainer(step), Some(train))
+    }
+
+    pub fn of_outside_trainer<T: Trainer<Trained: TrainedStep> + Stored>(name: &'static str, settings: T) -> Self {
+        let train: Train<T> = |step, training| Ok(Trained::Outside(Box::new(step.train(training)?)));
+        Self::new(name, settings, |step| Role::Trainer(step), Some(train))
+    }
+
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    pub fn role(&self) -> Role<'_> {
+        self.typed.role()
+    }
+
+    pub fn filter(&self) -> Option<&dyn Filter> {
+        if let Role::Filter(filter) = self.role() { Some(filter) } else { None }
+    }
+
+    pub fn cleaner(&self) -> Option<&dyn Cleaner> {
+        if let Role::Cleaner(cleaner) = self.role() { Some(cleaner) } else { None }
+    }
+
+    pub fn feature(&self) -> Option<&dyn Feature> {
+        if let Role::Feature(feature) = self.role() { Some(feature) } else { None }
+    }
+
+    pub fn trainer(&self) -> Option<&dyn Trainer> {
+        if let Role::Trainer(trainer) = self.role() { Some(trainer) } else { None }
+    }
+
+    /// The form that needs no later sample, or only a fixed few. A step that has none stays as it is.
+    pub fn causal(&self) -> Self {
         let mut step = self.clone();
-        match &mut step {
-            Self::Notch(Notch { zero_phase, .. })
-            | Self::Bandpass(Bandpass { zero_phase, .. })
-            | Self::BandEnergy(BandEnergy { zero_phase, .. })
-            | Self::BandCovariance(BandCovariance { zero_phase, .. }) => *zero_phase = false,
-            Self::Resample(step) => step.causal = true,
-            Self::EmdClean(step) => _ = step.window.get_or_insert_default(),
-            _ => {}
-        }
+        step.typed.settings_mut().make_causal();
         step
     }
 
-    pub(crate) fn runs_online(&self) -> bool {
-        !matches!(self, Self::EogRegression(_) | Self::Ica(_) | Self::Windows | Self::Custom(_))
-            && self.causal() == *self
+    pub fn runs_online(&self) -> bool {
+        let has_online_form = match self.role() {
+            Role::Filter(_) | Role::Feature(_) => true,
+            Role::Cleaner(cleaner) => cleaner.is_causal(),
+            Role::Trainer(trainer) => trainer.learner().is_none(),
+        };
+        has_online_form && self.causal() == *self
     }
 
-    /// Whether it asks to be fitted on the test trials too.
-    pub(crate) fn leaks(&self) -> bool {
-        matches!(self, Self::Csp(csp) if csp.fit_on_all_trials)
-    }
-
-    /// The settings that may be grids, with their keys.
     fn grids(&mut self) -> Vec<(&'static str, &mut Grid)> {
-        match self {
-            Self::Bandpass(step) => vec![("low_hz", &mut step.low_hz), ("high_hz", &mut step.high_hz)],
-            Self::BandEnergy(step) => vec![("half_width_hz", &mut step.half_width_hz)],
-            Self::Autoregression(step) => vec![("order", &mut step.order)],
-            Self::Csp(step) => vec![("pairs", &mut step.pairs)],
-            Self::Xdawn(step) => vec![("filters", &mut step.filters)],
-            Self::Select(step) => vec![("count", &mut step.count)],
-            Self::Pca(step) => vec![("rank", &mut step.rank)],
-            Self::Svm(step) => vec![("log10_c", &mut step.log10_c)],
-            Self::NaiveBayes(step) => vec![("variance_floor", &mut step.variance_floor)],
-            _ => Vec::new(),
-        }
+        self.typed.settings_mut().grids()
     }
 
-    pub(crate) fn grid_size(&self) -> f64 {
+    /// The number of settings that its grids make.
+    pub fn grid_size(&self) -> f64 {
         self.clone().grids().iter().map(|(_, grid)| grid.values().len() as f64).product()
     }
 
-    /// Checks the step against what it would be given, and leaves in `shape` what it gives.
-    pub(crate) fn check(&self, shape: &mut Shape) -> Checked {
-        let has_features = !matches!(shape.data, Data::Signal | Data::Cleaned);
-        if self.makes_features() && has_features {
-            if shape.is_trained {
-                return Err(shape.misplaced("the signal"));
-            }
-            shape.beside.push(shape.data);
+    /// Trains a step that is not the last. Of joined features, it takes the first of its kind.
+    pub fn train_transform(&self, training: TrainingSet) -> Result<Box<dyn Transform>, Failure> {
+        if let Features::Joined(members) = training.features {
+            let takes = self.trainer().map(Trainer::takes);
+            let is_its_kind = |member: &Features| {
+                matches!(
+                    (takes, member),
+                    (Some(Takes::Lines), Features::Lines(_)) | (Some(Takes::Covariances), Features::Covariances(_))
+                )
+            };
+            let place = members.iter().position(is_its_kind).expect("a checked pipeline");
+            let transform = self.train_transform(TrainingSet { features: &members[place], ..training })?;
+            return Ok(Box::new(OnMember { place, transform }));
         }
-        shape.data = match self {
-            Self::Notch(step) => step.check(shape),
-            Self::Bandpass(step) => step.check(shape),
-            Self::Resample(step) => step.check(shape),
-            Self::EmdClean(step) => step.check(shape),
-            Self::EogRegression(step) => step.check(shape),
-            Self::Ica(step) => step.check(shape),
-            Self::BandEnergy(step) => step.check(shape),
-            Self::Autoregression(step) => step.check(shape),
-            Self::BandCovariance(step) => step.check(shape),
-            Self::BandRatio(step) => step.check(shape),
-            Self::StimulusAverage(step) => step.check(shape).map(|length| Data::Vectors(length * shape.classes.len())),
-            Self::Epochs(step) => step.check_epochs(shape),
-            Self::RatePower(step) => step.check(shape),
-            Self::RateBands(step) => step.check(shape),
-            Self::RateLines(step) => step.check(shape),
-            Self::Cca(step) => step.check(shape),
-            Self::Hotelling(step) => step.check(shape),
-            Self::FTest(step) => step.check(shape),
-            Self::Reject(step) => step.check(shape),
-            Self::Select(step) => step.check(shape),
-            Self::Coherent(step) => step.check(shape),
-            Self::Xdawn(step) => step.check(shape),
-            Self::TangentSpace(step) => step.check(shape).map(Data::Vectors),
-            Self::UnitNorm {} | Self::Standardise(_) => shape.need_vectors().map(Data::Vectors),
-            Self::Csp(step) => step.check(shape),
-            Self::Pca(step) => step.check(shape),
-            Self::Mda(step) => step.check(shape),
-            Self::Lda(step) => step.check(shape),
-            Self::Svm(step) => step.check(shape),
-            Self::NaiveBayes(step) => step.check(shape),
-            Self::Gaussian(step) => step.check(shape),
-            Self::ShrinkageLda(step) => step.check(shape),
-            Self::NearestMean(_) => shape.need_vectors().map(|_| Data::Decision),
-            Self::Mdm(step) => step.check_mdm(shape),
-            Self::Largest {} if shape.need_vectors().ok() == Some(shape.classes.len()) && !shape.has_responses => {
-                Ok(Data::Decision)
-            }
-            Self::Largest {} => Err(shape.misplaced("one feature for each class")),
-            Self::Windows => Ok(Data::Windows),
-            Self::Custom(_) => Ok(Data::Decision),
-        }?;
-        if shape.has_responses && !shape.beside.is_empty() {
-            return Err(Invalid::new(
-                "step",
-                "single responses cannot be joined with other features; use stimulus-average",
-            ));
+        match self.typed.train(training)? {
+            Trained::Transform(transform) => Ok(transform),
+            Trained::Outside(trained) => Ok(self.checked_outside(trained, training, false)?),
+            Trained::Classifier(_) => unreachable!("a checked pipeline has transforms here"),
         }
-        shape.is_trained |= has_features && !self.makes_features();
-        shape.settle();
-        match shape.data.length() {
-            Some(length) if length > MAX_FEATURES => Err(Invalid::new(
-                "step",
-                format!(
-                    "it would make {length} features; the limit is {MAX_FEATURES}, so use fewer channels or samples"
-                ),
-            )),
-            _ => Ok(()),
+    }
+
+    /// Trains the last step.
+    pub fn train_classifier(&self, training: TrainingSet) -> Result<Box<dyn Classifier>, Failure> {
+        match self.typed.train(training)? {
+            Trained::Classifier(classifier) => Ok(classifier),
+            Trained::Outside(trained) => Ok(self.checked_outside(trained, training, true)?),
+            Trained::Transform(_) => unreachable!("a checked pipeline ends with a classifier"),
         }
+    }
+
+    fn checked_outside(
+        &self,
+        trained: Box<dyn AnyTrainedStep>,
+        training: TrainingSet,
+        is_classifier: bool,
+    ) -> Result<Box<TrainedOutside>, Failure> {
+        let outside = TrainedOutside { name: self.name, inputs: training.feature_count(), trained };
+        outside.check(training, is_classifier)?;
+        Ok(Box::new(outside))
+    }
+}
+
+impl Clone for Step {
+    fn clone(&self) -> Self {
+        Self { name: self.name, typed: self.typed.boxed_clone() }
+    }
+}
+
+impl PartialEq for Step {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name && self.typed.equals(other.typed.settings())
+    }
+}
+
+impl fmt::Debug for Step {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.typed.settings().fmt(f)
+    }
+}
+
+impl Serialize for Step {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut table = IndexMap::from([("step".to_string(), Plain::Text(self.name.into()))]);
+        table.extend(self.typed.keys().map_err(serde::ser::Error::custom)?);
+        table.serialize(serializer)
     }
 }
 
 /// Steps with one value for each grid.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Setting {
+pub(crate) struct GridPoint {
     pub steps: Vec<Step>,
     /// `key=value` for each grid that offered a choice.
     pub choices: Vec<String>,
 }
 
 /// Every combination of the steps' grids. The last grid changes fastest.
-pub(crate) fn settings(steps: &[Step]) -> Vec<Setting> {
-    let mut settings = vec![Setting { steps: steps.to_vec(), choices: Vec::new() }];
+pub(crate) fn grid_points(steps: &[Step]) -> Vec<GridPoint> {
+    let mut points = vec![GridPoint { steps: steps.to_vec(), choices: Vec::new() }];
     for (index, step) in steps.iter().enumerate() {
         for (place, (key, grid)) in step.clone().grids().into_iter().enumerate() {
             let values = grid.values();
-            let narrowed = |setting: &Setting, value: f64| {
-                let mut setting = setting.clone();
-                *setting.steps[index].grids()[place].1 = Grid::One(value);
-                setting.choices.extend((values.len() > 1).then(|| format!("{key}={value}")));
-                setting
+            let narrowed = |point: &GridPoint, value: f64| {
+                let mut point = point.clone();
+                *point.steps[index].grids()[place].1 = Grid::One(value);
+                if values.len() > 1 {
+                    point.choices.push(format!("{key}={value}"));
+                }
+                point
             };
-            settings =
-                settings.iter().flat_map(|setting| values.iter().map(|&value| narrowed(setting, value))).collect();
+            points = points.iter().flat_map(|point| values.iter().map(|&value| narrowed(point, value))).collect();
         }
     }
-    settings
+    points
 }

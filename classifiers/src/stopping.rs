@@ -17,7 +17,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
-use crate::{Decision, Decoder, Features, folds};
+use crate::data::Features;
+use crate::decision::Decision;
+use crate::folds;
 
 const FOLDS: usize = 5;
 /// The SD of the other trials' margins needs two of them.
@@ -29,15 +31,20 @@ const ROUNDING: f64 = 1e-9;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub struct Stopping {
+pub(crate) struct Stopping {
     /// The share of all trials that may be decided early and wrongly.
     pub error_rate: f64,
     /// Evenly spaced; the last is the whole window.
     pub looks: usize,
 }
 
+/// A model that decides trials from the features of one look.
+pub(crate) trait Predictor {
+    fn predict(&self, features: &Features) -> Result<Vec<Decision>>;
+}
+
 /// For each look, its model and the margin that ends the trial.
-pub struct Stopper(pub(crate) Vec<(Decoder, f64)>);
+pub(crate) struct Stopper<P>(pub Vec<(P, f64)>);
 
 fn looks_of(features: &Features) -> &[(f64, Features)] {
     let Features::Looks(looks) = features else { unreachable!("a pipeline that stops has looks") };
@@ -50,12 +57,12 @@ impl Stopping {
         Invalid::unless_within("looks", self.looks, 2..=40)
     }
 
-    pub(crate) fn train(
+    pub(crate) fn train<P: Predictor>(
         &self,
         features: &Features,
         labels: &[usize],
-        train: impl Fn(&Features, &[usize]) -> Result<Decoder>,
-    ) -> Result<Stopper> {
+        train: impl Fn(&Features, &[usize]) -> Result<P>,
+    ) -> Result<Stopper<P>> {
         let looks = looks_of(features);
         let mut thresholds = vec![NEVER; looks.len()];
         if labels.len() >= self.least_trials() {
@@ -95,10 +102,10 @@ impl Stopping {
 }
 
 /// Each trial's margin under a model of the other folds; negative where the wrong class won.
-fn signed_margins(
+fn signed_margins<P: Predictor>(
     features: &Features,
     labels: &[usize],
-    train: impl Fn(&Features, &[usize]) -> Result<Decoder>,
+    train: impl Fn(&Features, &[usize]) -> Result<P>,
 ) -> Result<Vec<f64>> {
     // Neighbours share a fold, since they may share samples or a block's slow drift.
     let trial_folds = folds::contiguous_in_each_class(labels, folds::balanced_count(labels, FOLDS));
@@ -140,12 +147,15 @@ impl Spread {
     }
 }
 
-impl Stopper {
+impl<P: Predictor> Stopper<P> {
     pub(crate) fn predict(&self, features: &Features) -> Result<Vec<Decision>> {
         let mut decided: Vec<Decision> = Vec::new();
         // From the last look back, so that the earliest clear one stands.
         for ((model, threshold), (window_share, features)) in self.0.iter().zip(looks_of(features)).rev() {
-            let now = model.predict(features)?.into_iter().map(|it| Decision { window_share: *window_share, ..it });
+            let now = model
+                .predict(features)?
+                .into_iter()
+                .map(|decision| Decision { window_share: *window_share, ..decision });
             if decided.is_empty() {
                 decided.extend(now);
             } else {

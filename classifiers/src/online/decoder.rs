@@ -1,62 +1,33 @@
 //! The path of a block: filters, cleaning, then the windows.
 
-use aurabench_dsp::{Sos, StreamFilter, StreamResampler};
 use aurabench_support::{Checked, Invalid};
 
-use super::windows::Windows;
-use super::{Model, Op, Verdict, extractors};
-use crate::signal::{ChannelFilter, EmdStream, plan_filters};
+use crate::online::model::Model;
+use crate::online::op::Op;
+use crate::online::sink::{Sink, Stage};
+use crate::online::windows::OpenWindows;
 use crate::step::Step;
+use crate::streams::MAX_CHUNK_FRAMES;
+use crate::streams::feature::FeatureStream;
+use crate::streams::signal::{SignalLayout, SignalStream};
 
-/// Blocks are worked on in pieces of this many frames at most, so all buffers have a known size.
-pub(super) const MAX_CHUNK_FRAMES: usize = 128;
 const MAX_OPEN_WINDOWS: f64 = 1000.0;
+/// Beyond its share of a chunk, a resampler may give so many input frames' worth at once.
+const SPARE_FRAMES: usize = 64;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Stage {
-    Filter,
-    Clean,
-    Features,
-    Model,
-}
-
-/// Told what a decoder does with a block.
-pub trait Sink {
-    /// All work since the last lap belonged to this stage.
-    fn lap(&mut self, _stage: Stage) {}
-    fn decided(&mut self, _verdict: Verdict) {}
-}
-
-impl Sink for () {}
-
-impl Sink for Vec<Verdict> {
-    fn decided(&mut self, verdict: Verdict) {
-        self.push(verdict);
-    }
-}
-
-enum Filter {
-    Recursive(StreamFilter, Sos),
-    Resample(StreamResampler),
-}
-
+/// A trained pipeline that takes a signal block by block, and decides windows as they end.
 pub struct Online {
-    /// Each with the rate of its input.
-    filters: Vec<(Filter, f64)>,
-    cleaner: Option<EmdStream>,
-    windows: Windows,
+    filters: Vec<Box<dyn SignalStream>>,
+    cleaner: Option<Box<dyn SignalStream>>,
+    windows: OpenWindows,
     channels: usize,
-    eeg: Vec<usize>,
-    /// After the filters.
-    rate_hz: f64,
-    band_delay_s: f64,
-    allocates: bool,
+    eeg_channels: Vec<usize>,
     frames_uv: Vec<f64>,
     spare_uv: Vec<f64>,
 }
 
 impl Online {
-    /// Beside each trial's decision, it makes one every `hop_s` on the latest window.
+    /// Plans a decoder. Beside each trial's decision, it makes one every `hop_s` on the latest window.
     pub fn new(model: &Model, hop_s: f64) -> Checked<Self> {
         Self::plan(model, hop_s, |_, _| {})
     }
@@ -67,90 +38,86 @@ impl Online {
         Self::plan(&model.with_input(eeg_channels, rate_hz), hop_s, |op, inputs| op.resize(inputs, eeg_channels))
     }
 
+    /// Refuses a hop that would keep too many windows open at a time.
     pub fn check_hop(hop_s: f64, window_s: f64) -> Checked {
         Invalid::unless_within("--hop-s", hop_s, window_s / MAX_OPEN_WINDOWS..=3600.0)
     }
 
     fn plan(model: &Model, hop_s: f64, adapt: impl Fn(&mut Op, usize)) -> Checked<Self> {
-        let steps = &model.checked_steps()?;
-        let model = &Model { steps: steps.clone(), ..model.clone() };
+        let model = &model.ready_to_run()?;
         Self::check_hop(hop_s, model.window_s)?;
-        let (channels, (planned, rate_hz)) = (model.channels.len(), plan_filters(steps, model.rate_hz));
-        let highest_hz = planned.iter().map(|(_, rate_hz)| *rate_hz).fold(rate_hz, f64::max);
-        let streaming = |(filter, rate_hz)| match filter {
-            ChannelFilter::Recursive { sos, .. } => {
-                (Filter::Recursive(StreamFilter::settled(&sos, channels), sos), rate_hz)
-            }
-            ChannelFilter::Resample { resampler, .. } => {
-                (Filter::Resample(StreamResampler::new(resampler, channels)), rate_hz)
-            }
-        };
-        let cleaner = steps.iter().find_map(|step| match step {
-            Step::EmdClean(step) => step.stream(rate_hz, model.channels.iter().map(|channel| channel.is_eog).collect()),
-            _ => None,
-        });
-        let most_frames = (MAX_CHUNK_FRAMES + 64) * (highest_hz / model.rate_hz).ceil() as usize
-            + cleaner.as_ref().map_or(0, EmdStream::hop_frames);
-        let bands = model.feature_steps().iter().flat_map(|step| extractors::bands_of(step, rate_hz));
-        let lag_s = 1.0 + cleaner.as_ref().map_or(0.0, |cleaner| 2.0 * cleaner.delay_frames() / rate_hz);
-        let mut online = Self {
-            filters: planned.into_iter().map(streaming).collect(),
-            cleaner,
-            windows: Windows::new(model, rate_hz, hop_s, lag_s),
-            channels,
-            eeg: model.eeg_channels().collect(),
-            rate_hz,
-            band_delay_s: bands.map(|(sos, centre_hz)| sos.delay_s(centre_hz, rate_hz)).fold(0.0, f64::max),
-            allocates: model.sounds_per_window == 0 && model.feature_steps().iter().any(extractors::is_buffered),
-            frames_uv: Vec::with_capacity(most_frames * channels),
-            spare_uv: Vec::with_capacity(most_frames * channels),
-        };
-        if !online.windows.rehearse(adapt) {
+        let is_eog = model.channels.iter().map(|channel| channel.is_eog).collect();
+        let mut layout = SignalLayout { rate_hz: model.rate_hz, is_eog };
+        let mut highest_hz = model.rate_hz;
+        // The most that the prepared signal comes after the markers.
+        let mut lag_s = 1.0;
+        let mut filters = Vec::new();
+        for filter in model.steps.iter().filter_map(Step::filter) {
+            let stream = filter.stream(&layout);
+            layout.rate_hz = filter.output_rate_hz(layout.rate_hz);
+            highest_hz = highest_hz.max(layout.rate_hz);
+            lag_s += stream.burst_frames() as f64 / layout.rate_hz;
+            filters.push(stream);
+        }
+        let no_stream =
+            || Invalid::new("steps", "the cleaner has no causal form, so it cannot run online; use another");
+        let cleaner = model.steps.iter().find_map(Step::cleaner);
+        let cleaner = cleaner.map(|cleaner| cleaner.stream(&layout).ok_or_else(no_stream)).transpose()?;
+        if let Some(cleaner) = &cleaner {
+            lag_s += 2.0 * cleaner.delay_s(0.0);
+        }
+        let burst_frames: usize = filters.iter().chain(&cleaner).map(|stream| stream.burst_frames()).sum();
+        let most_frames =
+            (MAX_CHUNK_FRAMES + SPARE_FRAMES + burst_frames) * (highest_hz / model.rate_hz).ceil() as usize;
+        let mut windows = OpenWindows::new(model, layout.rate_hz, hop_s, lag_s);
+        if !windows.rehearse(adapt) {
             return Err(Invalid::new("looks", "the weights do not fit the steps; train the model again"));
         }
-        Ok(online)
+        Ok(Self {
+            filters,
+            cleaner,
+            windows,
+            channels: layout.channels(),
+            eeg_channels: model.eeg_channels().collect(),
+            frames_uv: Vec::with_capacity(most_frames * layout.channels()),
+            spare_uv: Vec::with_capacity(most_frames * layout.channels()),
+        })
     }
 
     /// Whether a step works on its whole window at each decision, and allocates then.
     pub fn allocates(&self) -> bool {
-        self.allocates
+        self.windows.feature_streams().any(FeatureStream::is_buffered)
     }
 
     /// From a signal at this frequency to its features: the filters' group delay, what resampling
     /// and cleaning wait for, and the group delay of the slowest band at its own centre.
     pub fn filter_delay_s(&self, frequency_hz: f64) -> f64 {
-        let of_filter = |(filter, rate_hz): &(Filter, f64)| match filter {
-            Filter::Recursive(_, sos) => sos.delay_s(frequency_hz, *rate_hz),
-            Filter::Resample(resampler) => resampler.delay_frames() / rate_hz,
-        };
-        let of_cleaner = self.cleaner.as_ref().map_or(0.0, |cleaner| cleaner.delay_frames() / self.rate_hz);
-        self.filters.iter().map(of_filter).sum::<f64>() + of_cleaner + self.band_delay_s
+        let signal_delay_s: f64 =
+            self.filters.iter().chain(&self.cleaner).map(|stream| stream.delay_s(frequency_hz)).sum();
+        signal_delay_s + self.windows.feature_streams().map(|stream| stream.delay_s).fold(0.0, f64::max)
     }
 
-    /// Markers come in order, each before the block that holds it. Times count from the first
-    /// frame. False if it cannot be used.
+    /// Marks the start of a trial, in seconds from the first frame. Markers come in order, each
+    /// before the block that holds it. False if it cannot be used.
     pub fn mark_trial(&mut self, onset_s: f64) -> bool {
         self.windows.mark_trial(onset_s)
     }
 
-    /// The same for the start of a class's sound.
+    /// Marks the start of a class's sound, by the rules of [`Self::mark_trial`]. False if it cannot be used.
     pub fn mark_sound(&mut self, class: usize, onset_s: f64) -> bool {
         self.windows.mark_sound(class, onset_s)
     }
 
-    /// Takes whole frames of all the model's channels.
+    /// Takes whole frames of all the model's channels, and tells `sink` of each decision.
     pub fn process(&mut self, block_uv: &[f32], sink: &mut impl Sink) {
         // Offline, filtered and cleaned signals are stored in single precision.
         let round = |frames_uv: &mut [f64]| frames_uv.iter_mut().for_each(|value| *value = f64::from(*value as f32));
-        let Self { frames_uv, spare_uv, channels, eeg, .. } = self;
+        let Self { frames_uv, spare_uv, channels, eeg_channels, .. } = self;
         for chunk_uv in block_uv.chunks(MAX_CHUNK_FRAMES * *channels) {
             frames_uv.clear();
             frames_uv.extend(chunk_uv.iter().map(|&value| f64::from(value)));
-            for (filter, _) in &mut self.filters {
-                match filter {
-                    Filter::Recursive(filter, _) => filter.process(frames_uv),
-                    Filter::Resample(resampler) => replace(frames_uv, spare_uv, |from, to| resampler.process(from, to)),
-                }
+            for filter in &mut self.filters {
+                replace(frames_uv, spare_uv, |from, to| filter.process(from, to));
             }
             round(frames_uv);
             sink.lap(Stage::Filter);
@@ -159,13 +126,16 @@ impl Online {
                 round(frames_uv);
                 sink.lap(Stage::Clean);
             }
-            if eeg.len() < *channels {
+            if eeg_channels.len() < *channels {
                 replace(frames_uv, spare_uv, |from, to| {
-                    from.chunks_exact(*channels)
-                        .for_each(|frame_uv| to.extend(eeg.iter().map(|&channel| frame_uv[channel])))
+                    for frame_uv in from.chunks_exact(*channels) {
+                        to.extend(eeg_channels.iter().map(|&channel| frame_uv[channel]));
+                    }
                 });
             }
-            frames_uv.chunks(MAX_CHUNK_FRAMES * eeg.len()).for_each(|part_uv| self.windows.push(part_uv, sink));
+            for part_uv in frames_uv.chunks(MAX_CHUNK_FRAMES * eeg_channels.len()) {
+                self.windows.push(part_uv, sink);
+            }
             sink.lap(Stage::Features);
         }
     }

@@ -4,30 +4,38 @@ use aurabench_recording::{Channel, ChannelKind, Header, Trial};
 use aurabench_support::{Checked, Invalid};
 use serde::{Deserialize, Serialize};
 
-use super::Op;
-use crate::features::Context;
-use crate::pipeline::check_steps;
-use crate::shape::{Data, Material, Shape};
-use crate::step::{Step, settings};
-use crate::{Decoder, FrontEnd};
+use crate::back_end::Decoder;
+use crate::check::check_steps;
+use crate::front_end::FrontEnd;
+use crate::input::{DataLayout, Input, Shape};
+use crate::numerics::windows::Context;
+use crate::online::op::Op;
+use crate::online::program::Program;
+use crate::registry::load_weights;
+use crate::step::{Step, grid_points};
+use crate::traits::feature::{Feature, Responses};
 
 /// Values of the signal in one window, which bounds what a decoder holds.
 const MAX_WINDOW_VALUES: f64 = 2e9;
 const MAX_WINDOW_FRAMES: f64 = 5e6;
 
+/// A trained pipeline in its online form: its steps up to the features, and the weights of the rest.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Model {
+    /// The sampling rate of the signal that it takes.
     pub rate_hz: f64,
     pub(super) channels: Vec<Lead>,
+    /// The names of the classes, in the order of the decisions' indices.
     pub classes: Vec<String>,
     pub(super) class_rates_hz: Vec<Option<f64>>,
+    /// The length of the window that it decides.
     pub window_s: f64,
     /// Where its features are responses to a sequence of sounds; otherwise 0.
     pub(super) sounds_per_window: usize,
-    /// Up to the features.
+    /// The steps up to the features.
     pub(super) steps: Vec<Step>,
-    /// One, unless it stops dynamically.
+    /// One program, unless it stops dynamically.
     pub(super) looks: Vec<Program>,
 }
 
@@ -38,22 +46,12 @@ pub(super) struct Lead {
     pub is_eog: bool,
 }
 
-/// From features to one score for each class; for a single response, to two.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Program {
-    /// For each feature step, what comes before the features are joined.
-    pub members: Vec<Vec<Op>>,
-    pub ops: Vec<Op>,
-    /// A lead above this ends the trial.
-    pub threshold: f64,
-}
-
 impl Model {
-    /// `trial` is one that the decoder was trained on, in a recording with this header.
+    /// The model of a trained pipeline. `trial` is one that the decoder was trained on, in a recording with this header.
     pub fn new(front_end: &FrontEnd, decoder: &Decoder, header: &Header, trial: &Trial) -> Checked<Self> {
-        let (steps, Context { classes, class_rates_hz }) = (front_end.steps().to_vec(), front_end.context().clone());
-        let is_cut = |step: &Step| matches!(step, Step::Epochs(_) | Step::StimulusAverage(_));
+        let steps = front_end.steps().to_vec();
+        let Context { classes, class_rates_hz } = front_end.context().clone();
+        let is_cut = |step: &Step| step.feature().and_then(Feature::responses).is_some();
         let lead = |channel: &Channel| Lead { label: channel.label.clone(), is_eog: channel.kind != ChannelKind::Eeg };
         let model = Self {
             rate_hz: header.rate_hz,
@@ -64,18 +62,20 @@ impl Model {
             } else {
                 0
             },
-            looks: decoder.programs(steps.iter().filter(|step| step.makes_features()).count()),
+            looks: decoder.programs(steps.iter().filter_map(Step::feature).count()),
             classes,
             class_rates_hz,
             steps,
         };
-        model.checked_steps().map(|_| model)
+        model.check().map(|()| model)
     }
 
+    /// The labels of the channels that it takes, in order.
     pub fn labels(&self) -> impl ExactSizeIterator<Item = &str> {
         self.channels.iter().map(|channel| channel.label.as_str())
     }
 
+    /// The indices of its EEG channels.
     pub fn eeg_channels(&self) -> impl Iterator<Item = usize> {
         (0..self.channels.len()).filter(|&channel| !self.channels[channel].is_eog)
     }
@@ -89,8 +89,25 @@ impl Model {
         Context { classes: self.classes.clone(), class_rates_hz: self.class_rates_hz.clone() }
     }
 
-    pub(super) fn feature_steps(&self) -> &[Step] {
-        &self.steps[self.steps.partition_point(|step| !step.makes_features())..]
+    pub(super) fn feature_steps(&self) -> impl Iterator<Item = &dyn Feature> {
+        self.steps.iter().filter_map(Step::feature)
+    }
+
+    /// What it cuts out after each sound, if its features are the responses to a sequence of them.
+    pub(super) fn responses(&self) -> Option<Responses<'_>> {
+        self.feature_steps().next()?.responses().filter(|_| self.sounds_per_window > 0)
+    }
+
+    /// A checked copy in which each grid is its one value, and steps from outside have their weights.
+    pub(super) fn ready_to_run(&self) -> Checked<Self> {
+        self.check()?;
+        let mut model = Self { steps: grid_points(&self.steps).remove(0).steps, ..self.clone() };
+        for op in model.looks.iter_mut().flat_map(|program| &mut program.ops) {
+            if let Op::Outside(outside) = op {
+                load_weights(outside)?;
+            }
+        }
+        Ok(model)
     }
 
     /// The EOG channels follow the others.
@@ -98,13 +115,13 @@ impl Model {
         let eeg = std::iter::repeat_n(Lead { label: String::new(), is_eog: false }, eeg_channels);
         Self {
             rate_hz,
-            channels: eeg.chain(self.channels.iter().filter(|it| it.is_eog).cloned()).collect(),
+            channels: eeg.chain(self.channels.iter().filter(|lead| lead.is_eog).cloned()).collect(),
             ..self.clone()
         }
     }
 
     /// Refuses all that a decoder could not run, but for the sizes of the weights.
-    pub(super) fn checked_steps(&self) -> Checked<Vec<Step>> {
+    fn check(&self) -> Checked {
         Invalid::unless_within("rate_hz", self.rate_hz, 1.0..=1e6)?;
         Invalid::unless_within("channels", self.eeg_channels().count(), 1..=10_000)?;
         let longest_s = MAX_WINDOW_FRAMES.min(MAX_WINDOW_VALUES / self.channels.len() as f64) / self.rate_hz;
@@ -127,15 +144,20 @@ impl Model {
             stimuli: sounds.filter(|_| self.sounds_per_window > 0).collect(),
         };
         for trial in [whole.first(1.0 / self.looks.len() as f64), whole] {
-            let material =
-                Material { header, duration_s: f64::INFINITY, trials: &[trial], labels: &[0], classes: &self.classes };
-            let mut shape = Shape::of(&material, &self.class_rates_hz);
-            check_steps(&self.steps, &mut shape)?;
-            if shape.is_trained || matches!(shape.data, Data::Signal | Data::Cleaned) {
+            let layout = DataLayout {
+                header,
+                duration_s: f64::INFINITY,
+                trials: &[trial],
+                labels: &[0],
+                classes: &self.classes,
+            };
+            let mut input = Input::of(&layout, &self.class_rates_hz);
+            check_steps(&self.steps, &mut input)?;
+            if input.is_trained || matches!(input.shape, Shape::Signal | Shape::Cleaned) {
                 return Err(Invalid::new("steps", "they must end with the features; train the model again"));
             }
         }
-        let members = self.feature_steps().len();
+        let members = self.feature_steps().count();
         if self.steps.iter().any(|step| step.grid_size() > 1.0)
             || self.looks.iter().any(|look| look.members.len() != members)
         {
@@ -145,12 +167,12 @@ impl Model {
             let fault = Invalid::new("step", "this step has no causal form, so it cannot run online; use another");
             return Err(fault.in_item("steps", number));
         }
-        if self.sounds_per_window > 0 && !matches!(self.feature_steps(), [Step::Epochs(_) | Step::StimulusAverage(_)]) {
+        if self.sounds_per_window > 0 && (members > 1 || self.responses().is_none()) {
             return Err(Invalid::new(
                 "steps",
                 "online, responses to sounds must be the only features; remove the others",
             ));
         }
-        Ok(settings(&self.steps).remove(0).steps)
+        Ok(())
     }
 }

@@ -7,6 +7,8 @@ use aurabench_dsp::{add_scaled, dot, eigen_scratch_len, mean, symmetric_eigen_in
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
+use crate::outside::OutsideOp;
+
 /// A matrix, as model files hold it.
 type Rows = Vec<Vec<f64>>;
 
@@ -42,6 +44,8 @@ pub(crate) enum Op {
     MixedCovariance { filters: Rows, prototypes: Rows },
     /// Each band's covariance as a tangent vector.
     Logarithm { bands: Vec<Chart> },
+    /// What a registered trainer from outside has learnt.
+    Outside(OutsideOp),
 }
 
 /// Where a band's covariance C is put before its logarithm is taken: `(1 − shrinkage) × axes C
@@ -90,6 +94,7 @@ impl Op {
             Self::Linear { rows, bias } => (width(rows)? == inputs && bias.len() == rows.len()).then_some(rows.len()),
             Self::Scale { centre, factors } => ([centre.len(), factors.len()] == [inputs; 2]).then_some(inputs),
             Self::UnitNorm => Some(inputs),
+            Self::Outside(outside) => outside.outputs(inputs),
             Self::Distances { classes } => classes.iter().map(|(op, _)| op.outputs(inputs).map(|_| 1)).sum(),
             Self::LogVariance { bands } => {
                 bands.iter().map(|filters| is_square(filters, bands.len())?.then_some(filters.len())).sum()
@@ -152,6 +157,7 @@ impl Op {
                 fill(y, x.iter().zip(centre).zip(factors).map(|((x, c), factor)| (x - c) * factor))
             }
             Self::UnitNorm => add_scaled(y, dot(x, x).sqrt().max(f64::MIN_POSITIVE).recip(), x),
+            Self::Outside(outside) => outside.compute(x, y),
             Self::Distances { .. } => unreachable!("it needs the arena"),
             Self::LogVariance { bands } => {
                 let covariances = x.chunks_exact(x.len() / bands.len());
@@ -196,9 +202,8 @@ impl Op {
 
     /// This operation and the next as one, if both are linear and that is less work.
     pub fn fused(&self, next: &Self) -> Option<Self> {
-        let (Self::Linear { rows: first, bias: inner }, Self::Linear { rows: second, bias }) = (self, next) else {
-            return None;
-        };
+        let Self::Linear { rows: first, bias: inner } = self else { return None };
+        let Self::Linear { rows: second, bias } = next else { return None };
         let row = |weights: &Vec<f64>| {
             let mut row = vec![0.0; first[0].len()];
             weights.iter().zip(first).for_each(|(&weight, first)| add_scaled(&mut row, weight, first));
@@ -216,7 +221,8 @@ impl Op {
         match self {
             Self::Linear { rows, .. } => stretch_all(rows, inputs),
             Self::Scale { centre, factors } => [centre, factors].into_iter().for_each(|row| stretch(row, inputs)),
-            Self::UnitNorm => {}
+            // Weights from outside cannot be stretched, so such a model fits its own size only.
+            Self::UnitNorm | Self::Outside(_) => {}
             Self::Distances { classes } => classes.iter_mut().for_each(|(op, _)| op.resize(inputs, channels)),
             Self::LogVariance { bands } => {
                 let size = (inputs / bands.len()).isqrt();

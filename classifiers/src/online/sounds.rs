@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use aurabench_dsp::{History, add_scaled};
 
-use crate::features::{StimulusWindow, part_of};
+use crate::numerics::stimulus_window::StimulusWindow;
+use crate::numerics::windows::part_of;
 
 /// Times are rounded to samples, and this keeps an onset on the edge of a window out of its end.
 const ROUNDING_S: f64 = 1e-9;
@@ -15,7 +16,7 @@ pub(super) struct Sounds {
     channels: usize,
     rate_hz: f64,
     start_s: f64,
-    /// Of a response, in frames and in bins.
+    /// The length of a response, in frames and in bins.
     length: usize,
     bins: usize,
     /// Class and onset, in order.
@@ -52,7 +53,9 @@ impl Sounds {
     /// False if too many are waiting.
     pub fn mark(&mut self, class: usize, onset_s: f64) -> bool {
         let has_room = self.pending.len() < self.done.len();
-        self.pending.extend(has_room.then_some((class, onset_s)));
+        if has_room {
+            self.pending.push_back((class, onset_s));
+        }
         has_room
     }
 
@@ -77,16 +80,15 @@ impl Sounds {
     /// Cuts the responses that are complete after so many frames.
     pub fn collect(&mut self, position: usize) {
         while let Some(late) = self.next_due().and_then(|due| position.checked_sub(due)) {
-            let (Some((class, onset_s)), Some((.., mut values))) = (self.pending.pop_front(), self.done.pop_front())
-            else {
-                break;
-            };
+            let Some((class, onset_s)) = self.pending.pop_front() else { break };
+            let Some((.., mut values)) = self.done.pop_front() else { break };
             let past_uv = self.history.frames();
             let start = (past_uv.len() / self.channels).saturating_sub(self.length + late);
             for bin in 0..self.bins {
-                let own = part_of(start..start + self.length, bin, self.bins);
+                let frames = part_of(start..start + self.length, bin, self.bins);
                 self.sums.fill(0.0);
-                for frame_uv in past_uv[own.start * self.channels..own.end * self.channels].chunks_exact(self.channels)
+                for frame_uv in
+                    past_uv[frames.start * self.channels..frames.end * self.channels].chunks_exact(self.channels)
                 {
                     add_scaled(&mut self.sums, 1.0, frame_uv);
                 }
@@ -94,7 +96,7 @@ impl Sounds {
                     .iter_mut()
                     .step_by(self.bins)
                     .zip(&self.sums)
-                    .for_each(|(slot, sum)| *slot = sum / own.len() as f64);
+                    .for_each(|(slot, sum)| *slot = sum / frames.len() as f64);
             }
             self.done.push_back((class, onset_s, values));
         }
@@ -102,7 +104,7 @@ impl Sounds {
 
     /// The class and the values of each response whose sound began in a window.
     pub fn within(&self, window_s: Range<f64>) -> impl Iterator<Item = (usize, &[f64])> + Clone {
-        let own = self.done.iter().filter(move |(_, onset_s, _)| window_s.contains(&(onset_s + ROUNDING_S)));
-        own.map(|(class, _, values)| (*class, values.as_slice()))
+        let inside = self.done.iter().filter(move |(_, onset_s, _)| window_s.contains(&(onset_s + ROUNDING_S)));
+        inside.map(|(class, _, values)| (*class, values.as_slice()))
     }
 }

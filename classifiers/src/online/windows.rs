@@ -6,49 +6,41 @@ use std::ops::Range;
 
 use aurabench_dsp::add_scaled;
 
-use super::decoder::{Sink, Stage};
-use super::extractors::{self, Extractor, Layout};
-use super::sounds::Sounds;
-use super::{Model, Op, Program};
-use crate::Decision;
-use crate::step::Step;
+use crate::decision::Decision;
+use crate::online::model::Model;
+use crate::online::op::Op;
+use crate::online::program::Program;
+use crate::online::sink::{Sink, Stage, Verdict};
+use crate::online::sounds::Sounds;
+use crate::streams::feature::{FeatureStream, WindowLayout};
 
 /// Trials that can be under way at once.
 const TRIAL_SLOTS: usize = 8;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Verdict {
-    pub decision: Decision,
-    /// Of its window, in the stream's time.
-    pub onset_s: f64,
-    /// Whether the window is a trial's, or a sliding one.
-    pub is_trial: bool,
-}
-
 struct Look {
     duration_s: f64,
     length: usize,
-    /// For each feature step.
-    members: Vec<Vec<Box<dyn Extractor>>>,
+    /// One stream for each feature step.
+    members: Vec<FeatureStream>,
     program: Program,
 }
 
 #[derive(Clone, Copy)]
-struct Open {
+struct OpenWindow {
     start: usize,
     onset_s: f64,
-    /// The next one.
+    /// The index of its next look.
     look: usize,
 }
 
-pub(super) struct Windows {
+pub(super) struct OpenWindows {
     looks: Vec<Look>,
-    /// For sequences of sounds, in place of the extractors; and whether their responses are averaged.
+    /// For sequences of sounds, in place of the streams; and whether their responses are averaged.
     sounds: Option<(Sounds, bool)>,
-    /// The trials' come first.
-    slots: Vec<Option<Open>>,
+    /// The open windows; the trials' come first.
+    slots: Vec<Option<OpenWindow>>,
     trial_onsets_s: VecDeque<f64>,
-    /// Of the latest trial, from which phases count.
+    /// The start of the latest trial, from which phases count.
     anchor_s: f64,
     rate_hz: f64,
     channels: usize,
@@ -58,29 +50,25 @@ pub(super) struct Windows {
     scores: Vec<f64>,
 }
 
-impl Windows {
+impl OpenWindows {
     /// `rate_hz` is that of the prepared stream; `lag_s`, the most that it comes after the markers.
     pub fn new(model: &Model, rate_hz: f64, hop_s: f64, lag_s: f64) -> Self {
-        let (steps, channels, context) = (model.feature_steps(), model.eeg_channels().count(), &model.context());
+        let channels = model.eeg_channels().count();
+        let context = &model.context();
         let hop = ((hop_s * rate_hz).round() as usize).max(1);
-        let (sounds, wait_s) = match steps {
-            [step @ (Step::Epochs(cut) | Step::StimulusAverage(cut))] if model.sounds_per_window > 0 => {
-                let span_s = model.window_s + lag_s + cut.end_s.max(0.0);
-                let capacity = (2.0 * model.sounds_per_window as f64 * span_s / model.window_s) as usize + 16;
-                (
-                    Some((Sounds::new(cut, rate_hz, channels, capacity), matches!(step, Step::StimulusAverage(_)))),
-                    cut.end_s.max(0.0),
-                )
-            }
-            _ => (None, 0.0),
-        };
+        let wait_s = model.responses().map_or(0.0, |responses| responses.window.end_s.max(0.0));
+        let sounds = model.responses().map(|responses| {
+            let span_s = model.window_s + lag_s + wait_s;
+            let capacity = (2.0 * model.sounds_per_window as f64 * span_s / model.window_s) as usize + 16;
+            (Sounds::new(responses.window, rate_hz, channels, capacity), responses.are_averaged)
+        });
         let slots = TRIAL_SLOTS + ((model.window_s + wait_s) * rate_hz) as usize / hop + 2;
         let look = |(index, program): (usize, &Program)| {
             let duration_s = model.window_s * ((index + 1) as f64 / model.looks.len() as f64);
             let slots = if index + 1 == model.looks.len() { slots } else { TRIAL_SLOTS };
-            let layout = Layout { rate_hz, channels, length: (duration_s * rate_hz).round() as usize, slots, context };
-            let members =
-                steps.iter().filter(|_| sounds.is_none()).map(|step| extractors::plan(step, &layout)).collect();
+            let layout =
+                WindowLayout { rate_hz, channels, length: (duration_s * rate_hz).round() as usize, slots, context };
+            let members = model.feature_steps().filter(|_| sounds.is_none()).map(|step| step.stream(&layout)).collect();
             Look { duration_s, length: layout.length, members, program: program.clone() }
         };
         Self {
@@ -113,9 +101,9 @@ impl Windows {
                 Some((sounds, true)) => (Some(sounds.response_length() * self.scores.len()), self.scores.len()),
                 Some((sounds, false)) => (Some(sounds.response_length()), 2),
                 None => {
-                    let of_member = |(extractors, ops): (&mut Vec<Box<dyn Extractor>>, &mut Vec<Op>)| {
+                    let of_member = |(stream, ops): (&mut FeatureStream, &mut Vec<Op>)| {
                         self.arena.clear();
-                        extractors.iter_mut().for_each(|extractor| extractor.finish(0, 0.0, &mut self.arena));
+                        stream.finish(0, 0.0, &mut self.arena);
                         through(ops, self.arena.len())
                     };
                     (members.iter_mut().zip(&mut program.members).map(of_member).sum(), self.scores.len())
@@ -128,15 +116,22 @@ impl Windows {
                 self.arena.resize(sounds.response_length(), 0.0);
                 run(&program.ops, &mut self.arena, 0..sounds.response_length());
             }
-            self.decide(0, Open { start: 0, onset_s: 0.0, look: index }, &mut ());
+            self.decide(0, OpenWindow { start: 0, onset_s: 0.0, look: index }, &mut ());
         }
         true
+    }
+
+    /// The streams of the feature steps, at every look.
+    pub fn feature_streams(&self) -> impl Iterator<Item = &FeatureStream> {
+        self.looks.iter().flat_map(|look| &look.members)
     }
 
     pub fn mark_trial(&mut self, onset_s: f64) -> bool {
         let is_in_time = self.frame_at(onset_s) >= self.position;
         let is_taken = is_in_time && self.trial_onsets_s.len() < self.trial_onsets_s.capacity();
-        self.trial_onsets_s.extend(is_taken.then_some(onset_s));
+        if is_taken {
+            self.trial_onsets_s.push_back(onset_s);
+        }
         is_taken
     }
 
@@ -161,8 +156,9 @@ impl Windows {
             let next = ends.chain(others.into_iter().flatten()).filter(|&due| due > self.position).min();
             let count = next.map_or(usize::MAX, |next| next - self.position).min(frames_uv.len() / self.channels);
             let (now_uv, later_uv) = frames_uv.split_at(count * self.channels);
-            self.looks.iter_mut().flat_map(|look| look.members.iter_mut().flatten()).for_each(|it| it.push(now_uv));
-            (self.position, frames_uv) = (self.position + count, later_uv);
+            self.looks.iter_mut().flat_map(|look| &mut look.members).for_each(|stream| stream.push(now_uv));
+            self.position += count;
+            frames_uv = later_uv;
             if let Some((sounds, _)) = &mut self.sounds {
                 sounds.push(now_uv);
                 sounds.collect(self.position);
@@ -172,7 +168,8 @@ impl Windows {
     }
 
     fn open_due(&mut self) {
-        while let Some(onset_s) = self.trial_onsets_s.front().copied().filter(|&it| self.frame_at(it) <= self.position)
+        while let Some(onset_s) =
+            self.trial_onsets_s.front().copied().filter(|&time_s| self.frame_at(time_s) <= self.position)
         {
             self.trial_onsets_s.pop_front();
             self.anchor_s = self.position as f64 / self.rate_hz;
@@ -185,11 +182,8 @@ impl Windows {
 
     fn open(&mut self, mut among: Range<usize>, onset_s: f64, look: usize) {
         if let Some(slot) = among.find(|&slot| self.slots[slot].is_none()) {
-            self.slots[slot] = Some(Open { start: self.position, onset_s, look });
-            self.looks[look..]
-                .iter_mut()
-                .flat_map(|look| look.members.iter_mut().flatten())
-                .for_each(|it| it.open(slot));
+            self.slots[slot] = Some(OpenWindow { start: self.position, onset_s, look });
+            self.looks[look..].iter_mut().flat_map(|look| &mut look.members).for_each(|stream| stream.open(slot));
         }
     }
 
@@ -201,9 +195,10 @@ impl Windows {
             if self.position < open.start + look.length || awaits_sound {
                 return;
             }
-            let (threshold, is_last) = (look.program.threshold, open.look + 1 == self.looks.len());
+            let threshold = look.program.threshold;
+            let is_last = open.look + 1 == self.looks.len();
             let decision = self.decide(slot, open, sink);
-            self.slots[slot] = Some(Open { look: open.look + 1, ..open });
+            self.slots[slot] = Some(OpenWindow { look: open.look + 1, ..open });
             if is_last || decision.margin > threshold {
                 self.slots[slot] = None;
                 let waited = (self.position - open.start) as f64 / self.looks[self.looks.len() - 1].length as f64;
@@ -213,8 +208,9 @@ impl Windows {
         }
     }
 
-    fn decide(&mut self, slot: usize, open: Open, sink: &mut impl Sink) -> Decision {
-        let (Look { duration_s, members, program, .. }, arena) = (&mut self.looks[open.look], &mut self.arena);
+    fn decide(&mut self, slot: usize, open: OpenWindow, sink: &mut impl Sink) -> Decision {
+        let Look { duration_s, members, program, .. } = &mut self.looks[open.look];
+        let arena = &mut self.arena;
         let window_s = open.onset_s..open.onset_s + *duration_s;
         arena.clear();
         match &self.sounds {
@@ -233,19 +229,19 @@ impl Windows {
             Some((sounds, true)) => {
                 arena.resize(self.scores.len() * sounds.response_length(), 0.0);
                 for (class, average) in arena.chunks_exact_mut(sounds.response_length()).enumerate() {
-                    let own = sounds.within(window_s.clone()).filter(|(own, _)| *own == class);
-                    let weight = 1.0 / own.clone().count() as f64;
-                    own.for_each(|(_, values)| add_scaled(average, weight, values));
+                    let of_class = sounds.within(window_s.clone()).filter(|(played, _)| *played == class);
+                    let weight = 1.0 / of_class.clone().count() as f64;
+                    of_class.for_each(|(_, values)| add_scaled(average, weight, values));
                 }
             }
             None => {
                 let shift_s = if slot < TRIAL_SLOTS { 0.0 } else { open.onset_s - self.anchor_s };
-                for (extractors, ops) in members.iter_mut().zip(&program.members) {
+                for (stream, ops) in members.iter_mut().zip(&program.members) {
                     let start = arena.len();
-                    extractors.iter_mut().for_each(|extractor| extractor.finish(slot, shift_s, arena));
+                    stream.finish(slot, shift_s, arena);
                     sink.lap(Stage::Features);
-                    let own = run(ops, arena, start..arena.len());
-                    arena.drain(start..own.start);
+                    let outputs = run(ops, arena, start..arena.len());
+                    arena.drain(start..outputs.start);
                     sink.lap(Stage::Model);
                 }
             }

@@ -1,0 +1,5 @@
+//! Tests of all the steps together.
+
+mod conformance;
+mod peers;
+pub mod reference;

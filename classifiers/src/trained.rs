@@ -1,0 +1,136 @@
+//! Steps that have been trained. Vectors are matrices of features × trials throughout.
+
+use nalgebra::DMatrix;
+
+use crate::data::Features;
+use crate::decision::Decision;
+use crate::online::op::Op;
+use crate::outside::{AnyTrainedStep, OutsideOp};
+use crate::plain::Plain;
+use crate::training::TrainingSet;
+
+/// A trained step from features to features.
+pub(crate) trait Transform {
+    /// The new features of all the trials.
+    fn apply(&self, features: &Features) -> Features;
+
+    /// What transforms one trial online; `None` if its features stay as they are.
+    fn op(&self) -> Option<Op>;
+
+    /// Which of the joined features it takes, if not all.
+    fn member(&self) -> Option<usize> {
+        None
+    }
+}
+
+/// A trained step from features to decisions.
+pub(crate) trait Classifier {
+    /// One decision for each trial.
+    fn predict(&self, features: &Features) -> Vec<Decision>;
+
+    /// What gives one trial's scores online; `None` if its features are the scores.
+    fn op(&self) -> Option<Op>;
+}
+
+/// Leaves features as they are. As a classifier, it takes them for the classes' scores.
+pub(crate) struct Unchanged;
+
+impl Transform for Unchanged {
+    fn apply(&self, features: &Features) -> Features {
+        features.clone()
+    }
+
+    fn op(&self) -> Option<Op> {
+        None
+    }
+}
+
+impl Classifier for Unchanged {
+    fn predict(&self, features: &Features) -> Vec<Decision> {
+        features.vectors().column_iter().map(|scores| Decision::among(scores.iter().copied().enumerate())).collect()
+    }
+
+    fn op(&self) -> Option<Op> {
+        None
+    }
+}
+
+/// Transforms one member of joined features.
+pub(crate) struct OnMember {
+    pub place: usize,
+    pub transform: Box<dyn Transform>,
+}
+
+impl Transform for OnMember {
+    fn apply(&self, features: &Features) -> Features {
+        let Features::Joined(members) = features else { unreachable!("it was trained on joined features") };
+        let of_member = |(place, member): (usize, &Features)| {
+            if place == self.place { self.transform.apply(member) } else { member.clone() }
+        };
+        Features::join(members.iter().enumerate().map(of_member).collect())
+    }
+
+    fn op(&self) -> Option<Op> {
+        self.transform.op()
+    }
+
+    fn member(&self) -> Option<usize> {
+        Some(self.place)
+    }
+}
+
+/// A trained step from outside. It is a classifier if it comes last, and else a transform.
+pub(crate) struct TrainedOutside {
+    pub name: &'static str,
+    pub inputs: usize,
+    pub trained: Box<dyn AnyTrainedStep>,
+}
+
+impl TrainedOutside {
+    /// Refuses outputs that the later steps could not bear.
+    pub fn check(&self, training: TrainingSet, is_classifier: bool) -> Result<(), Failure> {
+        let outputs = self.trained.outputs();
+        let classes = training.class_count();
+        let fault = if is_classifier && outputs != classes {
+            format!("gives {outputs} scores; give {classes}, one for each class")
+        } else if outputs == 0 {
+            "gives no features; give one at least".into()
+        } else if !self.apply(training.features).vectors().iter().all(|value| value.is_finite()) {
+            "gives values that are not finite; give finite ones".into()
+        } else {
+            return Ok(());
+        };
+        Err(format!("the step `{}` {fault}", self.name).into())
+    }
+}
+
+impl Transform for TrainedOutside {
+    fn apply(&self, features: &Features) -> Features {
+        let vectors = features.vectors();
+        let mut outputs = DMatrix::zeros(self.trained.outputs(), vectors.ncols());
+        let slots = outputs.as_mut_slice().chunks_exact_mut(self.trained.outputs());
+        for (vector, output) in vectors.as_slice().chunks_exact(self.inputs).zip(slots) {
+            self.trained.write_outputs(vector, output);
+        }
+        Features::Vectors(outputs)
+    }
+
+    fn op(&self) -> Option<Op> {
+        // Weights that cannot be written cannot be read either, which planning a decoder reports.
+        let weights = self.trained.weights().unwrap_or_else(|cause| Plain::Text(cause.to_string()));
+        Some(Op::Outside(OutsideOp { step: self.name.into(), inputs: self.inputs, weights, loaded: None }))
+    }
+}
+
+impl Classifier for TrainedOutside {
+    fn predict(&self, features: &Features) -> Vec<Decision> {
+        Unchanged.predict(&self.apply(features))
+    }
+
+    fn op(&self) -> Option<Op> {
+        Transform::op(self)
+    }
+}
+
+/// Why training could not go on. It ends the run.
+pub type Failure = Box<dyn std::error::Error + Send + Sync>;
