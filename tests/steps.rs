@@ -273,3 +273,41 @@ fn a_name_that_is_taken_or_would_break_a_key_is_refused() {
         assert!(refusal.to_string().contains(name), "{refusal}");
     }
 }
+
+/// A feature that breaks its contract in windows whose first sample is below the second.
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
+struct Broken {
+    gives_nan: bool,
+}
+
+impl Settings for Broken {
+    fn grids(&mut self) -> Vec<(&'static str, &mut Grid)> {
+        Vec::new()
+    }
+}
+
+impl Feature for Broken {
+    fn check(&self, _: &Input) -> Result<Shape, Refusal> {
+        Ok(Shape::Vectors(1))
+    }
+
+    fn stream(&self, layout: &WindowLayout) -> FeatureStream {
+        let gives_nan = self.gives_nan;
+        FeatureStream::buffered(layout, move |window, features| match window.channel_uv(0) {
+            [first, second, ..] if first < second && gives_nan => features.push(f64::NAN),
+            [first, second, ..] if first < second => features.extend([1.0, 2.0]),
+            _ => features.push(1.0),
+        })
+    }
+}
+
+#[test]
+fn features_that_are_no_numbers_or_uneven_are_refused() {
+    aurabench::steps::register_feature::<Broken>("broken").unwrap();
+    for gives_nan in [true, false] {
+        let steps = format!("[{{ step = 'broken', gives_nan = {gives_nan} }}, {{ step = 'lda' }}]");
+        let run = Run::new("namba").subjects(1).set("paradigm.trials", 12).set("pipelines.mine.steps", steps);
+        let error = run.pipeline("mine").run().unwrap_err();
+        assert!(error.to_string().contains("pipeline `mine`: its steps give features"), "{error}");
+    }
+}

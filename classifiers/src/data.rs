@@ -50,6 +50,17 @@ pub struct Line {
 }
 
 impl Features {
+    /// Whether every vector holds finite numbers alone. A step from outside may break that.
+    pub fn are_finite(&self) -> bool {
+        match self {
+            Self::Vectors(vectors) | Self::Epochs { vectors, .. } => vectors.iter().all(|value| value.is_finite()),
+            Self::Joined(members) => members.iter().all(Self::are_finite),
+            Self::Responses { singles, .. } => singles.are_finite(),
+            Self::Looks(looks) => looks.iter().all(|(_, features)| features.are_finite()),
+            Self::Covariances(_) | Self::Lines(_) | Self::Windows(_) => true,
+        }
+    }
+
     /// One column for each of the vectors, which are of one length.
     pub(crate) fn from_columns(columns: impl ExactSizeIterator<Item = Vec<f64>>) -> Self {
         let count = columns.len();

@@ -1,6 +1,7 @@
 //! What flows between steps, so that a pipeline can be checked before any work is done.
 
 use aurabench_recording::{ChannelKind, Header, Trial};
+use aurabench_support::arguments::RATE_ARG;
 
 use crate::refusal::Refusal;
 
@@ -190,7 +191,7 @@ impl<'a> Input<'a> {
     pub fn need_rates(&self, harmonics: usize) -> Result<usize, Refusal> {
         for (index, class) in self.classes.iter().enumerate() {
             let Some(rate_hz) = self.class_rates_hz.get(index).copied().flatten() else {
-                let remedy = format!("give it with decode's --rate {class}=HZ, or name a modulated tone after it");
+                let remedy = format!("give it with {RATE_ARG} {class}=HZ, or name a modulated tone after it");
                 return Err(Refusal::new("step", format!("class `{class}` has no rate; {remedy}")));
             };
             self.check_band("step", rate_hz / 2.0, rate_hz * harmonics as f64)?;

@@ -63,9 +63,3 @@ pub use traits::feature::Feature;
 pub use traits::filter::Filter;
 pub use traits::settings::Settings;
 pub use traits::trainer::{Rejection, Trainer};
-
-// Former names.
-pub use feature_cache::{ExtractedFeatures as Made, FeatureCache as Workbench};
-pub use input::DataLayout as Material;
-pub use search::SharedAcrossFolds as Common;
-pub use training::TrainingSet as Labelled;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use aurabench_recording::Trial;
+use aurabench_support::arguments::{CHANNELS_ARG, EVENT_ARG};
 use aurabench_support::{Checked, Invalid};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -157,6 +158,11 @@ impl Pipeline {
         self.back_end().is_trained()
     }
 
+    /// Switches dynamic stopping off, and tells whether it was on.
+    pub fn wait_for_whole_window(&mut self) -> bool {
+        self.stopping.take().is_some()
+    }
+
     /// The fewest training trials with which dynamic stopping ends a trial early; `None` if it never does.
     pub fn least_trials_to_stop(&self) -> Option<usize> {
         self.stopping.as_ref().map(Stopping::least_trials)
@@ -224,12 +230,14 @@ fn check_trials(layout: &DataLayout, input: &Input) -> Checked {
     let scarce = (0..classes.len()).find(|class| labels.iter().filter(|&label| label == class).count() < 2);
     let fault = match scarce {
         _ if classes.len() < 2 => {
-            "a decoder needs two classes or more; name them in paradigm.classes, or with decode's --event".into()
+            format!(
+                "a decoder needs two classes or more; name them in paradigm.classes, or for recordings with {EVENT_ARG}"
+            )
         }
-        _ if input.eeg_channels == 0 => "there is no EEG channel; name some with --channels".into(),
+        _ if input.eeg_channels == 0 => format!("there is no EEG channel; name some with {CHANNELS_ARG}"),
         _ if labels.len() > MAX_TRIALS => format!("a decoder takes at most {MAX_TRIALS} trials; use fewer"),
         Some(class) => {
-            format!("class `{}` has fewer than two trials; use more, as with paradigm.trials", classes[class])
+            format!("class `{}` has fewer than two trials; use more (in a simulation, paradigm.trials)", classes[class])
         }
         None => return Ok(()),
     };

@@ -43,11 +43,6 @@ impl BackEnd {
         SharedAcrossFolds(trainer_of(&self.steps[first]).share_across_folds(&features))
     }
 
-    /// The former name of [`Self::share_across_folds`].
-    pub fn common(&self, features: &Features) -> SharedAcrossFolds {
-        self.share_across_folds(features)
-    }
-
     /// Trains on the trials `train` and predicts the trials `test`, at every setting in order.
     ///
     /// The answers are those of [`train`](Self::train) at each setting, but the work is shared.

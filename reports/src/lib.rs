@@ -26,7 +26,7 @@ mod trust;
 mod warnings;
 
 pub use latency::{latency_text, write_latency};
-pub use run::{derived_tables, text, write};
+pub use run::{text, write};
 pub use sheet::{sheet_text, write_sheet};
 pub use style::{Style, Width};
 pub use sweep::{sweep_text, write_sweep};

@@ -43,12 +43,6 @@ impl Statistics {
     }
 }
 
-/// The tables that are derived from the results, as CSV by file name.
-pub fn derived_tables(results: &Results) -> Vec<(&'static str, Vec<u8>)> {
-    let groups = results.groups();
-    Statistics::of(results, &groups).files(&groups)
-}
-
 /// A run's tables for a terminal.
 pub fn text(results: &Results) -> String {
     let groups = results.groups();

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use aurabench_classifiers::{Material, Pipeline};
+use aurabench_classifiers::{DataLayout, Pipeline};
 use aurabench_sim::{Options, Setup, Simulation, Streams};
 use aurabench_support::arguments::{OUT_ARG, SUBJECT_ARG};
 use aurabench_support::{Error, Invalid, Result, same_file, unknown_name, unreadable};
@@ -145,7 +145,7 @@ impl Scenario {
         let count = (listeners * trials.len()).min(Pipeline::MAX_TRIALS + 1).max(trials.len());
         let trials: Vec<_> = trials.iter().cycle().take(count).cloned().collect();
         let labels: Vec<_> = labels.iter().cycle().take(count).copied().collect();
-        self.check_on(condition, &Material { header, duration_s, trials: &trials, labels: &labels, classes })
+        self.check_on(condition, &DataLayout { header, duration_s, trials: &trials, labels: &labels, classes })
     }
 
     /// Drops from the condition each pipeline that cannot work in it, if `optional` holds for its
@@ -158,12 +158,12 @@ impl Scenario {
         });
     }
 
-    /// Refuses a pipeline of the condition that cannot work on this material.
-    pub fn check_on(&self, condition: &Condition, material: &Material) -> Result<()> {
+    /// Refuses a pipeline of the condition that cannot work on this layout.
+    pub fn check_on(&self, condition: &Condition, layout: &DataLayout) -> Result<()> {
         let blame = |name, fault: Invalid| self.stack.blame(&condition.name, &fault.in_item("pipelines", name));
         condition
             .pipelines
             .iter()
-            .try_for_each(|(name, pipeline)| pipeline.check(material).map_err(|fault| blame(name, fault)))
+            .try_for_each(|(name, pipeline)| pipeline.check(layout).map_err(|fault| blame(name, fault)))
     }
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use aurabench_reports::Style;
-use aurabench_results::Swept;
+use aurabench_results::SweepResults;
 use aurabench_results::{Files, Kind, Latencies, OutputFolder, Results};
 use aurabench_support::Result;
 use clap::Args;
@@ -54,7 +54,7 @@ pub fn save_and_present(results: &Results, folder: &OutputFolder, style: &Style)
     present(results, folder.path(), style, folder.files_of(results))
 }
 
-pub fn present_sweep(swept: &Swept, style: &Style) -> Result<()> {
+pub fn present_sweep(swept: &SweepResults, style: &Style) -> Result<()> {
     let page = aurabench_reports::write_sweep(swept, style)?;
     terminal::warn(swept.warnings.clone());
     terminal::warn(swept.failed.iter().map(|line| format!("this cell failed: {line}")));

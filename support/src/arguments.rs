@@ -57,6 +57,7 @@ arguments! {
     CONDITION_ARG = "condition" or "condition";
     DPI_ARG = "dpi" or "dpi";
     EVENT_ARG = "event" or "event";
+    HOP_S_ARG = "hop-s" or "hop_s";
     ISA_ARG = "isa" or "isa";
     JSON_ARG = "json" or "json";
     KEEP_BAD_SPANS_ARG = "keep-bad-spans" or "keep_bad_spans";

@@ -322,6 +322,8 @@ fn where_epochs_overlap_the_folds_are_contiguous_and_nearly_all_else_trains() {
     // Six epochs on either side of a fold share samples with it; the first and the last fold have one side.
     assert_eq!(score(&folder, "training_trials"), 540.0 - 10.8);
     assert!(score(&folder, "auc") > 0.95);
+    folder.succeed(&format!("decode a.csv {}", ERP.replace("erp-lda", "erp-stopping")));
+    assert!(warned(&folder) == ["stopping"] && (score(&folder, "window_s") - 0.45).abs() < 1e-9);
     folder.refuse(&format!("decode a.csv {ERP} --window 0:60"), "shares samples");
 }
 

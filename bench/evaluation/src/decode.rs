@@ -1,13 +1,13 @@
 //! Scores pipelines on recordings from files, as one listener's.
 
-use aurabench_classifiers::{Folds, Material, Pipeline};
+use aurabench_classifiers::{DataLayout, Folds, Pipeline};
 use aurabench_recording::{Header, Input, Recording, Trial};
 use aurabench_scenarios::{ALL, Assignment, Condition, Scenario};
 use aurabench_support::arguments::PIPELINE_ARG;
 use aurabench_support::{Error, Result};
 use sha2::{Digest, Sha256};
 
-use crate::check::{Check, Experiment, Findings};
+use crate::check::{Check, Experiment, Findings, training};
 use crate::decoding::Decoding;
 use crate::epoching::Expected;
 use crate::intake::{
@@ -129,6 +129,7 @@ impl DecodePlan {
         }
         plan.check(&scenario, &header, &trials.concat(), &labels, plan.file_names.len())?;
         Part::trim_slight_overlaps(&mut plan.parts);
+        training::forbid_stopping_on_sliding_windows(&plan.parts, &mut plan.condition.pipelines, findings);
         let experiment = Experiment {
             parts: &plan.parts,
             classes: &plan.classes,
@@ -176,7 +177,7 @@ impl DecodePlan {
         let trials: Vec<Trial> = trials.iter().map(|trial| trial.timed_from(-1e7)).collect();
         scenario.check_on(
             &condition,
-            &Material { header, duration_s: f64::INFINITY, trials: &trials, labels, classes: &self.classes },
+            &DataLayout { header, duration_s: f64::INFINITY, trials: &trials, labels, classes: &self.classes },
         )
     }
 
@@ -229,9 +230,9 @@ impl DecodePlan {
         };
         let files = self.files_as_folds();
         let mut findings = self.findings.clone();
-        let mut workbenches = Part::workbenches(&self.parts, self.condition.pipelines.values());
+        let mut feature_caches = Part::feature_caches(&self.parts, self.condition.pipelines.values());
         for pipeline in &self.condition.pipelines {
-            let mut decoding = Decoding::new(&task, pipeline, &self.parts, &mut workbenches);
+            let mut decoding = Decoding::new(&task, pipeline, &self.parts, &mut feature_caches)?;
             decoding.check_rejection(&mut findings);
             results.tables.measures.extend(decoding.measures());
             self.study

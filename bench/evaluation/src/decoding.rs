@@ -1,6 +1,6 @@
 //! Runs one pipeline on one listener's trials, simulated or recorded.
 
-use aurabench_classifiers::{Made, Pipeline, Workbench};
+use aurabench_classifiers::{ExtractedFeatures, FeatureCache, Pipeline};
 use aurabench_dsp::mean;
 use aurabench_recording::Recording;
 use aurabench_support::Error;
@@ -35,34 +35,39 @@ pub(crate) struct Decoding<'a> {
 }
 
 impl<'a> Decoding<'a> {
-    /// `workbenches` are those of the parts. Each is filtered alone, so nothing rings across a gap.
+    /// `feature_caches` are those of the parts. Each is filtered alone, so nothing rings across a gap.
     pub fn new(
         task: &'a Task,
         (name, pipeline): (&'a String, &'a Pipeline),
         parts: &'a [Part],
-        workbenches: &mut [Workbench],
-    ) -> Self {
+        feature_caches: &mut [FeatureCache],
+    ) -> Result<Self> {
         let front_ends = pipeline.front_ends();
         let mut all = Vec::new();
         let mut features_s = Vec::new();
         let mut first_cleaning = None;
         for front_end in &front_ends {
-            let join = |mut made: Made, more: Made| {
-                made.features.append(&more.features);
-                Made {
+            let join = |mut so_far: ExtractedFeatures, more: ExtractedFeatures| {
+                so_far.features.append(&more.features);
+                ExtractedFeatures {
                     cleaning: more.cleaning,
-                    seconds: made.seconds + more.seconds,
-                    share_s: made.share_s + more.share_s,
-                    ..made
+                    seconds: so_far.seconds + more.seconds,
+                    share_s: so_far.share_s + more.share_s,
+                    ..so_far
                 }
             };
-            let Made { features, cleaning, seconds, share_s } =
-                workbenches.iter_mut().map(|it| it.run(front_end)).reduce(join).expect("at least one part");
+            let ExtractedFeatures { features, cleaning, seconds, share_s } =
+                feature_caches.iter_mut().map(|cache| cache.run(front_end)).reduce(join).expect("at least one part");
+            if !features.are_finite() {
+                let fault =
+                    "its steps give features that are not finite, or not as many for every trial; correct the step";
+                return Err(Error::in_pipeline(name)(Error::Input(fault.into())));
+            }
             first_cleaning = first_cleaning.or(cleaning);
             all.push(features);
             features_s.push([seconds, share_s]);
         }
-        Self {
+        Ok(Self {
             task,
             name,
             pipeline,
@@ -74,7 +79,7 @@ impl<'a> Decoding<'a> {
             cleaning: first_cleaning,
             published_grid: Vec::new(),
             timed: Vec::new(),
-        }
+        })
     }
 
     /// The part of the experiment's check that needs the features.
@@ -187,7 +192,7 @@ pub fn train_on_all(
     pipeline: (&String, &Pipeline),
     parts: &[Part],
 ) -> Result<(aurabench_classifiers::FrontEnd, aurabench_classifiers::Decoder)> {
-    let mut decoding = Decoding::new(task, pipeline, parts, &mut Part::workbenches(parts, [pipeline.1]));
+    let mut decoding = Decoding::new(task, pipeline, parts, &mut Part::feature_caches(parts, [pipeline.1]))?;
     let choice = decoding.choose(&mut Tables::default())?;
     Ok((decoding.candidates.front_ends[choice.0].clone(), decoding.train(choice)?))
 }

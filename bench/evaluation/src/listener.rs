@@ -40,10 +40,10 @@ impl Job<'_> {
         let mut cleaners = Vec::new();
         let mut features = Vec::new();
         let mut fresh_tests = Vec::new();
-        let mut workbenches = Part::workbenches(&parts, self.condition.pipelines.values());
+        let mut feature_caches = Part::feature_caches(&parts, self.condition.pipelines.values());
         for (name, pipeline) in &self.condition.pipelines {
             Interrupt::check()?;
-            let mut decoding = Decoding::new(&task, (name, pipeline), &parts, &mut workbenches);
+            let mut decoding = Decoding::new(&task, (name, pipeline), &parts, &mut feature_caches)?;
             decoding.check_rejection(&mut findings);
             tables.measures.extend(decoding.measures());
             for &protocol in protocols {
@@ -63,7 +63,7 @@ impl Job<'_> {
         task.add_warnings(&mut tables, findings);
         let window_s = parts[0].trials[0].duration_s;
         // The truth, and each fresh recording, is as large as this one.
-        drop(workbenches);
+        drop(feature_caches);
         let [Part { mut recording, .. }] = parts;
         if !cleaners.is_empty() {
             tables.measures.extend(score_cleaners(&task, &simulation, &cleaners, &mut recording)?);

@@ -1,6 +1,6 @@
 //! A stretch of EEG with its trials, simulated or recorded.
 
-use aurabench_classifiers::{Pipeline, Workbench};
+use aurabench_classifiers::{FeatureCache, Pipeline};
 use aurabench_recording::{Recording, Trial};
 
 use crate::protocol::Overlaps;
@@ -24,13 +24,13 @@ impl Part {
         self.trials.iter().zip(&self.labels).filter(move |(_, label)| **label == class).map(|(trial, _)| trial)
     }
 
-    /// One for each part, for all these pipelines in turn.
-    pub fn workbenches<'a, 'b>(
+    /// A cache for each part, which knows the pipelines that are to come.
+    pub fn feature_caches<'a, 'b>(
         parts: &'a [Self],
         pipelines: impl IntoIterator<Item = &'b Pipeline>,
-    ) -> Vec<Workbench<'a>> {
+    ) -> Vec<FeatureCache<'a>> {
         let planned: Vec<_> = pipelines.into_iter().flat_map(Pipeline::front_ends).collect();
-        parts.iter().map(|part| Workbench::new(&part.recording, &part.trials, planned.clone())).collect()
+        parts.iter().map(|part| FeatureCache::new(&part.recording, &part.trials, planned.clone())).collect()
     }
 
     /// Which trials share samples, in the stretches that a pipeline reads.

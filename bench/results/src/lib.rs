@@ -23,7 +23,7 @@ pub mod sheet;
 mod signals;
 pub mod statistics;
 mod summary;
-mod swept;
+mod sweep;
 mod table;
 mod warnings;
 
@@ -41,5 +41,5 @@ pub use rows::{CurvePoint, IDEAL, Measure, Prediction, Score, Tables, Timing, Wa
 pub use run::Results;
 pub use signals::{Compared, Content, Curves, Electrode, Leaf, Panel, Response, Series, Signals, Tree, View};
 pub use summary::{Group, Summary};
-pub use swept::Swept;
+pub use sweep::SweepResults;
 pub use table::Table;

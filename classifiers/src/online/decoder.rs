@@ -1,5 +1,6 @@
 //! The path of a block: filters, cleaning, then the windows.
 
+use aurabench_support::arguments::HOP_S_ARG;
 use aurabench_support::{Checked, Invalid};
 
 use crate::online::model::Model;
@@ -40,7 +41,7 @@ impl Online {
 
     /// Refuses a hop that would keep too many windows open at a time.
     pub fn check_hop(hop_s: f64, window_s: f64) -> Checked {
-        Invalid::unless_within("--hop-s", hop_s, window_s / MAX_OPEN_WINDOWS..=3600.0)
+        Invalid::unless_within(HOP_S_ARG.name(), hop_s, window_s / MAX_OPEN_WINDOWS..=3600.0)
     }
 
     fn plan(model: &Model, hop_s: f64, adapt: impl Fn(&mut Op, usize)) -> Checked<Self> {

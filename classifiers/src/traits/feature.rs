@@ -29,9 +29,10 @@ pub trait Feature: Settings {
         let layout = WindowLayout::of_trials(recording, trials, context);
         let mut stream = self.stream(&layout);
         let vectors: Vec<Vec<f64>> = trials.iter().map(|trial| stream.measure(recording, trial)).collect();
-        let is_sound = |vector: &Vec<f64>| vector.len() == vectors[0].len() && !vector.is_empty();
-        assert!(vectors.iter().all(is_sound), "{self:?} must give every window the same number of features");
-        Features::from_columns(vectors.into_iter())
+        // A vector of another length is marked, so that the run is refused as for a value that is no number.
+        let length = vectors[0].len().max(1);
+        let marked = |vector: Vec<f64>| if vector.len() == length { vector } else { vec![f64::NAN; length] };
+        Features::from_columns(vectors.into_iter().map(marked))
     }
 
     /// Whether [`Self::extract_together`] can do both steps' work for little more than one's.

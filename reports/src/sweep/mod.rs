@@ -5,7 +5,7 @@ mod point;
 
 use std::path::PathBuf;
 
-use aurabench_results::Swept;
+use aurabench_results::SweepResults;
 use aurabench_support::Result;
 
 use crate::cells::{decoder_name, percent, strings};
@@ -21,12 +21,12 @@ use point::{Point, by_pipeline, grouped};
 const MAX_ROWS: usize = 200;
 
 /// A sweep's table for a terminal.
-pub fn sweep_text(sweep: &Swept) -> String {
+pub fn sweep_text(sweep: &SweepResults) -> String {
     table(sweep).text()
 }
 
 /// Writes a sweep's `report.html`, `figures/` and `tables/`, and gives the page's path.
-pub fn write_sweep(sweep: &Swept, style: &Style) -> Result<PathBuf> {
+pub fn write_sweep(sweep: &SweepResults, style: &Style) -> Result<PathBuf> {
     let points = Point::all(sweep);
     let mut by_condition = grouped(&points, |point| (&point.summary.scenario, &point.summary.condition));
     for points in by_condition.values_mut() {
@@ -59,7 +59,7 @@ pub fn write_sweep(sweep: &Swept, style: &Style) -> Result<PathBuf> {
     write_report(&page, &sweep.folder, Vec::new())
 }
 
-fn table(sweep: &Swept) -> Table {
+fn table(sweep: &SweepResults) -> Table {
     let mut headings = vec!["scenario", "condition", "pipeline"];
     headings.extend(sweep.keys.iter().map(String::as_str));
     let name_columns = headings.len();

@@ -2,7 +2,7 @@
 
 use std::hash::Hash;
 
-use aurabench_results::{Summary, Swept};
+use aurabench_results::{Summary, SweepResults};
 use indexmap::IndexMap;
 
 use crate::axis_titles::axis_title;
@@ -18,7 +18,7 @@ pub(super) struct Point<'a> {
 
 impl<'a> Point<'a> {
     /// Every result of a sweep.
-    pub fn all(sweep: &'a Swept) -> Vec<Self> {
+    pub fn all(sweep: &'a SweepResults) -> Vec<Self> {
         sweep.summaries.iter().map(|(values, summary)| Self { values, summary }).collect()
     }
 

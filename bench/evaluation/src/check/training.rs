@@ -3,6 +3,7 @@
 use aurabench_classifiers::{Pipeline, Rejection};
 use aurabench_recording::{ChannelKind, Header};
 use aurabench_support::{Error, Result};
+use indexmap::IndexMap;
 
 use super::experiment::Experiment;
 use super::findings::{Check, Findings};
@@ -61,6 +62,26 @@ pub(super) fn check(
         }
     }
     Ok(())
+}
+
+/// Windows that mostly lie on one another are not the independent trials that the error rate of
+/// dynamic stopping rests on, so their pipelines wait for the whole window.
+pub(crate) fn forbid_stopping_on_sliding_windows(
+    parts: &[Part],
+    pipelines: &mut IndexMap<String, Pipeline>,
+    findings: &mut Findings,
+) {
+    let neighbours = || parts.iter().flat_map(|part| part.trials.windows(2));
+    let sliding = neighbours().filter(|pair| pair[1].onset_s - pair[0].onset_s <= pair[0].duration_s / 2.0);
+    if 2 * sliding.count() <= neighbours().count() {
+        return;
+    }
+    for (name, pipeline) in pipelines {
+        if pipeline.wait_for_whole_window() {
+            let message = "it never stops early, as most windows overlap by half or more; shorten the window";
+            findings.warn_of_pipeline(Check::Stopping, name, message);
+        }
+    }
 }
 
 /// Refuses a training set that lacks a class. Where the authors' own random folds cause it, that is

@@ -2,7 +2,9 @@
 
 use std::sync::OnceLock;
 
-use aurabench_classifiers::{BackEnd, Common, Decision, Decoder, Features, FrontEnd, Labelled, Pipeline, Rejection};
+use aurabench_classifiers::{
+    BackEnd, Decision, Decoder, Features, FrontEnd, Pipeline, Rejection, SharedAcrossFolds, TrainingSet,
+};
 use aurabench_dsp::place_of_largest;
 use aurabench_support::{Error, Interrupt, Result};
 
@@ -14,7 +16,7 @@ pub(crate) struct Candidates {
     back_end: BackEnd,
     pub features: Vec<Features>,
     /// For each front end, once a search has needed it.
-    common: Vec<OnceLock<Common>>,
+    shared: Vec<OnceLock<SharedAcrossFolds>>,
 }
 
 /// A front end, and a setting of the back end.
@@ -36,7 +38,7 @@ impl Candidates {
         Self {
             front_ends: pipeline.front_ends(),
             back_end: pipeline.back_end(),
-            common: features.iter().map(|_| OnceLock::new()).collect(),
+            shared: features.iter().map(|_| OnceLock::new()).collect(),
             features,
         }
     }
@@ -138,12 +140,12 @@ impl Candidates {
         let mut best = None::<(f64, Choice, Vec<Decision>)>;
         let mut grid = Vec::new();
         for (front_end, features) in self.features.iter().enumerate() {
-            let common = self.common[front_end].get_or_init(|| self.back_end.common(features));
+            let shared = self.shared[front_end].get_or_init(|| self.back_end.share_across_folds(features));
             let mut predicted = vec![vec![Decision::default(); labels.len()]; self.back_end.setting_count()];
             for (train, test) in splits {
                 Interrupt::check()?;
                 let of_fold =
-                    self.back_end.predict_grid(Labelled { features, labels }, common, (train, test), may_leak)?;
+                    self.back_end.predict_grid(TrainingSet { features, labels }, shared, (train, test), may_leak)?;
                 for (of_setting, of_fold) in predicted.iter_mut().zip(of_fold) {
                     test.iter().zip(of_fold).for_each(|(&trial, decision)| of_setting[trial] = decision);
                 }

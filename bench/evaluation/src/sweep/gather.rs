@@ -10,7 +10,7 @@ use serde_json::Value;
 use super::store;
 use aurabench_results::{
     CurvePoint, Grid, Kind, Manifest, Measure, OutputFolder, PipelineComparison, Prediction, ScenarioRecord, Score,
-    Summary, Swept, Table, Timing, Warning, csv_of_cells, fields, read_manifest, typed_cell,
+    Summary, SweepResults, Table, Timing, Warning, csv_of_cells, fields, read_manifest, typed_cell,
 };
 
 /// The cells that have one kind of warning.
@@ -109,7 +109,7 @@ pub fn manifest_of_shards(folders: &[PathBuf]) -> Result<Manifest> {
 
 /// Writes the tables into `out`, and copies there the cells that only other folders have.
 /// With `keeps_tables` it gives them too, and memory then grows with the sweep.
-pub fn gather(manifest: Manifest, folders: &[PathBuf], out: &OutputFolder, keeps_tables: bool) -> Result<Swept> {
+pub fn gather(manifest: Manifest, folders: &[PathBuf], out: &OutputFolder, keeps_tables: bool) -> Result<SweepResults> {
     let Some(grid @ Grid { keys, cells, shards }) = &manifest.sweep else {
         return Err(Error::in_file(out.path(), "its manifest lists no cells; restore it or sweep again"));
     };
@@ -178,7 +178,7 @@ pub fn gather(manifest: Manifest, folders: &[PathBuf], out: &OutputFolder, keeps
     missing_shards.sort();
     let missing_shards =
         missing_shards.into_iter().filter(|_| *shards > 1).map(|shard| format!("{shard}/{shards}")).collect();
-    Ok(Swept {
+    Ok(SweepResults {
         folder: out.path().into(),
         records,
         keys: keys.clone(),

@@ -11,7 +11,7 @@ use aurabench_scenarios::{Assignment, PAPERS};
 use aurabench_support::arguments::{STUDY_ARG, VARY_ARG};
 use aurabench_support::{Error, Interrupt, Result};
 
-use aurabench_results::Swept;
+use aurabench_results::SweepResults;
 pub use axis::Axis;
 use axis::MAX_CELLS;
 pub use gather::{gather, manifest_of_shards};
@@ -177,7 +177,7 @@ impl Sweep {
         folder: OutputFolder,
         threads: usize,
         progress: &dyn Progress,
-    ) -> Result<Swept> {
+    ) -> Result<SweepResults> {
         let mut progressing = self.begin(manifest, folder)?;
         progress.begin("sweep", progressing.open.len(), "new cells");
         for index in progressing.open.clone() {
@@ -213,7 +213,7 @@ impl Progressing {
     }
 
     /// Writes the tables of all cells so far. With `keeps_tables`, it gives them too.
-    pub fn finish(&self, keeps_tables: bool) -> Result<Swept> {
+    pub fn finish(&self, keeps_tables: bool) -> Result<SweepResults> {
         gather(self.manifest.clone(), &[], &self.folder, keeps_tables)
     }
 }

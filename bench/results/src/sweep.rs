@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::{Manifest, ScenarioRecord, Summary, Table};
 
 /// What a sweep's report is made from. Only this much of its cells is held in memory.
-pub struct Swept {
+pub struct SweepResults {
     /// The sweep's own manifest, which lists its cells.
     pub manifest: Manifest,
     /// The folder that its report goes into.
@@ -28,7 +28,7 @@ pub struct Swept {
     pub missing_shards: Vec<String>,
 }
 
-impl Swept {
+impl SweepResults {
     /// What to tell the user of the cells that have not been run.
     pub fn missing_warning(&self) -> Option<String> {
         const MOST_NAMED: usize = 10;
