@@ -18,7 +18,9 @@ fn fourier_coefficients(trial: &Trial) -> Result<Vec<f64>, Failure> {
     let mut coefficients = Vec::new();
     for class in 0..trial.classes().len() {
         // An error of your own ends the run, and its text reaches the user.
-        let modulation_hz = trial.class_rate_hz(class).ok_or("every class needs a modulated tone")?;
+        let modulation_hz = trial
+            .class_rate_hz(class)
+            .ok_or("every class needs a modulated tone")?;
         let radians_per_sample = TAU * modulation_hz / trial.rate_hz();
         for (_label, samples_uv) in trial.eeg_uv() {
             let mut sine_sum = 0.0;
@@ -71,7 +73,10 @@ impl Model for Templates {
         let coefficients = fourier_coefficients(trial)?;
         let mut scores = Vec::new();
         for template in &self.0 {
-            let squares = template.iter().zip(&coefficients).map(|(mean, coefficient)| (mean - coefficient).powi(2));
+            let squares = template
+                .iter()
+                .zip(&coefficients)
+                .map(|(mean, coefficient)| (mean - coefficient).powi(2));
             scores.push(-squares.sum::<f64>());
         }
         Ok(scores)
@@ -88,7 +93,9 @@ fn main() -> Result<(), Error> {
         .pipeline("ideal")
         .algorithm("templates", TemplateMatching)
         .run()?;
-    let folder = std::env::args_os().nth(1).unwrap_or("results-own-algorithm".into());
+    let folder = std::env::args_os()
+        .nth(1)
+        .unwrap_or("results-own-algorithm".into());
     let page = results.replace(folder)?;
     println!("{results}\nReport: {}", page.display());
     Ok(())

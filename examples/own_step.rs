@@ -41,7 +41,10 @@ impl Feature for LockIn {
     fn stream(&self, layout: &WindowLayout) -> FeatureStream {
         let rates_hz = layout.class_rates_hz();
         FeatureStream::running(layout, || Sums {
-            radians_per_frame: rates_hz.iter().map(|hz| TAU * hz / layout.rate_hz()).collect(),
+            radians_per_frame: rates_hz
+                .iter()
+                .map(|hz| TAU * hz / layout.rate_hz())
+                .collect(),
             channels: layout.channels(),
             skipped_frames: (self.skip_s.value() * layout.rate_hz()) as usize,
             frames_seen: 0,
@@ -72,7 +75,11 @@ impl Accumulator for Sums {
             if self.frames_seen <= self.skipped_frames {
                 continue;
             }
-            for (radians, of_rate) in self.radians_per_frame.iter().zip(self.sums_uv.chunks_mut(self.channels)) {
+            for (radians, of_rate) in self
+                .radians_per_frame
+                .iter()
+                .zip(self.sums_uv.chunks_mut(self.channels))
+            {
                 let (sine, cosine) = (radians * self.frames_seen as f64).sin_cos();
                 for (sums_uv, value_uv) in of_rate.iter_mut().zip(frame_uv) {
                     sums_uv[0] += sine * value_uv;

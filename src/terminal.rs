@@ -12,10 +12,13 @@ use indicatif::{ProgressBar, ProgressStyle};
 /// A reader that has seen enough, such as `head`, is no failure.
 pub fn print(text: &str) -> Result<()> {
     let mut output = std::io::stdout().lock();
-    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
-        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
-            Err(Error::Failure(format!("cannot write to standard output: {cause}")))
-        }
+    match output
+        .write_all(text.as_bytes())
+        .and_then(|()| output.flush())
+    {
+        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => Err(Error::Failure(format!(
+            "cannot write to standard output: {cause}"
+        ))),
         _ => Ok(()),
     }
 }
@@ -26,11 +29,17 @@ pub fn note(line: &str) {
 }
 
 pub fn warn(warnings: impl IntoIterator<Item = String>) {
-    warnings.into_iter().for_each(|warning| note(&format!("warning: {warning}")));
+    warnings
+        .into_iter()
+        .for_each(|warning| note(&format!("warning: {warning}")));
 }
 
 pub fn warn_of(file: &Path, warnings: &[String]) {
-    warn(warnings.iter().map(|warning| format!("{}: {warning}", file.display())));
+    warn(
+        warnings
+            .iter()
+            .map(|warning| format!("{}: {warning}", file.display())),
+    );
 }
 
 /// `work` reports each further share of itself that is done.
@@ -46,16 +55,19 @@ pub fn with_bar<T>(name: &str, work: impl FnOnce(&dyn Fn(f64)) -> T) -> T {
 
 /// For work that cannot tell how far it is.
 pub fn with_spinner<T>(name: &str, work: impl FnOnce() -> T) -> T {
-    let _shown = bar(name, 0)
-        .with_style(ProgressStyle::with_template("{prefix} {spinner} {elapsed}").expect("a valid template"));
+    let _shown = bar(name, 0).with_style(
+        ProgressStyle::with_template("{prefix} {spinner} {elapsed}").expect("a valid template"),
+    );
     work()
 }
 
 /// Drawn only on a terminal, and cleared when it is dropped.
 fn bar(name: &str, length: usize) -> ProgressBar {
-    let style =
-        ProgressStyle::with_template("{prefix:12} {bar:40} {percent:>3} %  {elapsed}").expect("a valid template");
-    let bar = ProgressBar::new(length as u64).with_style(style).with_prefix(name.to_string());
+    let style = ProgressStyle::with_template("{prefix:12} {bar:40} {percent:>3} %  {elapsed}")
+        .expect("a valid template");
+    let bar = ProgressBar::new(length as u64)
+        .with_style(style)
+        .with_prefix(name.to_string());
     bar.enable_steady_tick(std::time::Duration::from_millis(500));
     bar
 }
@@ -100,9 +112,10 @@ impl Progress for ScenarioBars {
 /// Ctrl-C and a polite kill end the process as usual, but first remove what is half written.
 pub fn tidy_up_on_signals() {
     #[cfg(unix)]
-    if let Ok(mut signals) =
-        signal_hook::iterator::Signals::new([signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM])
-    {
+    if let Ok(mut signals) = signal_hook::iterator::Signals::new([
+        signal_hook::consts::SIGINT,
+        signal_hook::consts::SIGTERM,
+    ]) {
         std::thread::spawn(move || {
             for signal in signals.forever() {
                 aurabench_support::Unfinished::remove_all(|| {

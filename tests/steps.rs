@@ -1,8 +1,8 @@
 //! Steps of all four kinds, defined outside the workspace's crates with the public interface alone.
 
 use aurabench::steps::{
-    self, Cleaner, Feature, FeatureStream, Filter, Grid, Input, Refusal, Settings, Shape, Signal, SignalLayout,
-    SignalStream, TrainedStep, Trainer, TrainingSet, WindowLayout,
+    self, Cleaner, Feature, FeatureStream, Filter, Grid, Input, Refusal, Settings, Shape, Signal,
+    SignalLayout, SignalStream, TrainedStep, Trainer, TrainingSet, WindowLayout,
 };
 use aurabench::{Failure, Latency, Run};
 use serde::{Deserialize, Serialize};
@@ -32,10 +32,18 @@ impl Filter for Difference {
     fn stream(&self, layout: &SignalLayout) -> Box<dyn SignalStream> {
         let gain = self.gain.value();
         let mut last_uv = vec![0.0; layout.channels()];
-        Box::new(EachFrame(layout.channels(), move |frame_uv: &[f64], output_uv: &mut Vec<f64>| {
-            output_uv.extend(frame_uv.iter().zip(&last_uv).map(|(now, last)| gain * (now - last)));
-            last_uv.copy_from_slice(frame_uv);
-        }))
+        Box::new(EachFrame(
+            layout.channels(),
+            move |frame_uv: &[f64], output_uv: &mut Vec<f64>| {
+                output_uv.extend(
+                    frame_uv
+                        .iter()
+                        .zip(&last_uv)
+                        .map(|(now, last)| gain * (now - last)),
+                );
+                last_uv.copy_from_slice(frame_uv);
+            },
+        ))
     }
 }
 
@@ -44,7 +52,9 @@ struct EachFrame<F>(usize, F);
 
 impl<F: FnMut(&[f64], &mut Vec<f64>) + Send> SignalStream for EachFrame<F> {
     fn process(&mut self, frames_uv: &[f64], output_uv: &mut Vec<f64>) {
-        frames_uv.chunks(self.0).for_each(|frame_uv| self.1(frame_uv, output_uv));
+        frames_uv
+            .chunks(self.0)
+            .for_each(|frame_uv| self.1(frame_uv, output_uv));
     }
 
     fn delay_s(&self, _: f64) -> f64 {
@@ -79,9 +89,16 @@ impl Cleaner for Clip {
 
     fn stream(&self, layout: &SignalLayout) -> Option<Box<dyn SignalStream>> {
         let limit_uv = self.limit_uv;
-        Some(Box::new(EachFrame(layout.channels(), move |frame_uv: &[f64], output_uv: &mut Vec<f64>| {
-            output_uv.extend(frame_uv.iter().map(|value| value.clamp(-limit_uv, limit_uv)));
-        })))
+        Some(Box::new(EachFrame(
+            layout.channels(),
+            move |frame_uv: &[f64], output_uv: &mut Vec<f64>| {
+                output_uv.extend(
+                    frame_uv
+                        .iter()
+                        .map(|value| value.clamp(-limit_uv, limit_uv)),
+                );
+            },
+        )))
     }
 }
 
@@ -108,7 +125,9 @@ impl Feature for Amplitudes {
                 for channel in 0..window.layout().channels() {
                     let sum_with = |wave: fn(f64) -> f64| -> f64 {
                         let samples = (0..).zip(window.channel_uv(channel));
-                        samples.map(|(n, &value)| f64::from(value) * wave(radians * f64::from(n))).sum()
+                        samples
+                            .map(|(n, &value)| f64::from(value) * wave(radians * f64::from(n)))
+                            .sum()
                     };
                     features.push(sum_with(f64::sin).hypot(sum_with(f64::cos)));
                 }
@@ -143,12 +162,22 @@ impl Trainer for Neighbour {
     type Trained = Remembered;
 
     fn check(&self, input: &Input) -> Result<Shape, Refusal> {
-        Ok(if self.transforms { Shape::Vectors(input.class_count()) } else { Shape::Decision })
+        Ok(if self.transforms {
+            Shape::Vectors(input.class_count())
+        } else {
+            Shape::Decision
+        })
     }
 
     fn train(&self, training: TrainingSet) -> Result<Remembered, Failure> {
-        let trials = training.trials().map(|(features, class)| (features.to_vec(), class)).collect();
-        Ok(Remembered { trials, scores: training.class_count() + self.spare_scores.unwrap_or(0) })
+        let trials = training
+            .trials()
+            .map(|(features, class)| (features.to_vec(), class))
+            .collect();
+        Ok(Remembered {
+            trials,
+            scores: training.class_count() + self.spare_scores.unwrap_or(0),
+        })
     }
 }
 
@@ -160,7 +189,12 @@ impl TrainedStep for Remembered {
     fn apply(&self, features: &[f64], scores: &mut [f64]) {
         scores.fill(-1e9);
         for (known, class) in &self.trials {
-            let distance = known.iter().zip(features).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
+            let distance = known
+                .iter()
+                .zip(features)
+                .map(|(a, b)| (a - b).powi(2))
+                .sum::<f64>()
+                .sqrt();
             scores[*class] = scores[*class].max(-distance);
         }
     }
@@ -195,14 +229,21 @@ fn register() {
 
 fn run(steps: &str) -> Run {
     register();
-    let run = Run::new("namba").condition("headphones").subjects(1).protocol("nested");
-    EASY.iter().fold(run, |run, (key, value)| run.set(key, value)).set("pipelines.mine.steps", steps).pipeline("mine")
+    let run = Run::new("namba")
+        .condition("headphones")
+        .subjects(1)
+        .protocol("nested");
+    EASY.iter()
+        .fold(run, |run, (key, value)| run.set(key, value))
+        .set("pipelines.mine.steps", steps)
+        .pipeline("mine")
 }
 
 fn latency() -> Latency {
     register();
     let latency = Latency::new("namba").condition("headphones").seconds(1.0);
-    EASY.iter().fold(latency, |latency, (key, value)| latency.set(key, value))
+    EASY.iter()
+        .fold(latency, |latency, (key, value)| latency.set(key, value))
 }
 
 fn accuracy(run: Run) -> f64 {
@@ -213,10 +254,15 @@ fn accuracy(run: Run) -> f64 {
 fn the_example_scores_above_chance_and_decides_online_as_it_does_offline() {
     let (scores, latency) = own_step::score_and_time().unwrap();
     let accuracies: Vec<f64> = scores.scores().map(|score| score.accuracy).collect();
-    assert!(accuracies.iter().sum::<f64>() / accuracies.len() as f64 > 0.6, "{scores}");
+    assert!(
+        accuracies.iter().sum::<f64>() / accuracies.len() as f64 > 0.6,
+        "{scores}"
+    );
     let row = latency.rows().next().unwrap();
     assert!(
-        row.blocks > 0 && row.online_accuracy.is_some() && row.online_accuracy == row.offline_accuracy,
+        row.blocks > 0
+            && row.online_accuracy.is_some()
+            && row.online_accuracy == row.offline_accuracy,
         "{latency}"
     );
 }
@@ -231,21 +277,34 @@ fn a_grid_over_an_outside_filter_finds_the_gain_that_passes_the_signal() {
 
 #[test]
 fn outside_steps_run_online_and_again_from_their_model_file() {
-    let trained = latency().set("pipelines.mine.steps", ALL_FOUR).pipeline("mine").run().unwrap();
+    let trained = latency()
+        .set("pipelines.mine.steps", ALL_FOUR)
+        .pipeline("mine")
+        .run()
+        .unwrap();
     let row = trained.rows().next().unwrap();
-    assert!(row.online_accuracy >= Some(0.9) && row.online_accuracy == row.offline_accuracy, "{trained}");
+    assert!(
+        row.online_accuracy >= Some(0.9) && row.online_accuracy == row.offline_accuracy,
+        "{trained}"
+    );
 
     let folder = tempfile::tempdir().unwrap();
     trained.save(folder.path().join("out")).unwrap();
     let file = folder.path().join("out/models/mine.json");
     let loaded = latency().model(&file).run().unwrap();
-    assert_eq!(loaded.rows().next().unwrap().online_accuracy, row.online_accuracy);
+    assert_eq!(
+        loaded.rows().next().unwrap().online_accuracy,
+        row.online_accuracy
+    );
 
     let text = std::fs::read_to_string(&file).unwrap();
     for name in ["clip", "neighbour"] {
         std::fs::write(&file, text.replace(&format!("\"{name}\""), "\"stranger\"")).unwrap();
         let message = latency().model(&file).run().unwrap_err().to_string();
-        assert!(message.contains("`stranger`") && message.contains("registered"), "{message}");
+        assert!(
+            message.contains("`stranger`") && message.contains("registered"),
+            "{message}"
+        );
     }
 }
 
@@ -254,11 +313,23 @@ fn faults_of_outside_steps_are_told_like_any_other() {
     for (steps, expected) in [
         ("[{ step = 'diference' }]", "did you mean `difference`"),
         ("[{ step = 'difference', gian = 1 }]", "did you mean `gain`"),
-        ("[{ step = 'difference', gain = nan }]", "steps.difference.gain: NaN is out of range"),
-        ("[{ step = 'amplitudes', size = 1 }]", "steps.amplitudes.size"),
+        (
+            "[{ step = 'difference', gain = nan }]",
+            "steps.difference.gain: NaN is out of range",
+        ),
+        (
+            "[{ step = 'amplitudes', size = 1 }]",
+            "steps.amplitudes.size",
+        ),
         ("[{ step = 'neighbour' }]", "needs feature vectors"),
-        ("[{ step = 'amplitudes' }, { step = 'clip', limit_uv = 1 }]", "needs the signal"),
-        ("[{ step = 'amplitudes' }, { step = 'neighbour', spare_scores = 1 }]", "gives 3 scores; give 2"),
+        (
+            "[{ step = 'amplitudes' }, { step = 'clip', limit_uv = 1 }]",
+            "needs the signal",
+        ),
+        (
+            "[{ step = 'amplitudes' }, { step = 'neighbour', spare_scores = 1 }]",
+            "gives 3 scores; give 2",
+        ),
     ] {
         let message = run(steps).run().unwrap_err().to_string();
         assert!(message.contains(expected), "{message}");
@@ -306,8 +377,16 @@ fn features_that_are_no_numbers_or_uneven_are_refused() {
     aurabench::steps::register_feature::<Broken>("broken").unwrap();
     for gives_nan in [true, false] {
         let steps = format!("[{{ step = 'broken', gives_nan = {gives_nan} }}, {{ step = 'lda' }}]");
-        let run = Run::new("namba").subjects(1).set("paradigm.trials", 12).set("pipelines.mine.steps", steps);
+        let run = Run::new("namba")
+            .subjects(1)
+            .set("paradigm.trials", 12)
+            .set("pipelines.mine.steps", steps);
         let error = run.pipeline("mine").run().unwrap_err();
-        assert!(error.to_string().contains("pipeline `mine`: its steps give features"), "{error}");
+        assert!(
+            error
+                .to_string()
+                .contains("pipeline `mine`: its steps give features"),
+            "{error}"
+        );
     }
 }

@@ -68,9 +68,10 @@ impl Decoder {
                 }
                 Ok(responses::pool(features, classifier.predict(&singles)))
             }
-            DecoderKind::Custom(scorer) => {
-                custom::windows(features).iter().map(|window| custom::decide(&**scorer, window)).collect()
-            }
+            DecoderKind::Custom(scorer) => custom::windows(features)
+                .iter()
+                .map(|window| custom::decide(&**scorer, window))
+                .collect(),
             DecoderKind::Stopping(stopper) => stopper.predict(features),
         }
     }
@@ -84,7 +85,11 @@ impl Predictor for Decoder {
 
 impl BackEnd {
     pub(crate) fn new(steps: &[Step], stopping: Option<Stopping>) -> Self {
-        Self { steps: steps.to_vec(), points: grid_points(steps), stopping }
+        Self {
+            steps: steps.to_vec(),
+            points: grid_points(steps),
+            stopping,
+        }
     }
 
     /// The number of settings that its grids make.
@@ -98,11 +103,18 @@ impl BackEnd {
     }
 
     /// Trains the steps at one setting. `labels` holds the index of each trial's class.
-    pub fn train(&self, setting: usize, features: &Features, labels: &[usize]) -> aurabench_support::Result<Decoder> {
+    pub fn train(
+        &self,
+        setting: usize,
+        features: &Features,
+        labels: &[usize],
+    ) -> aurabench_support::Result<Decoder> {
         let steps = &self.points[setting].steps;
         let train = |features: &Features, labels: &[usize]| train_steps(steps, features, labels);
         match &self.stopping {
-            Some(stopping) => Ok(Decoder(DecoderKind::Stopping(stopping.train(features, labels, train)?))),
+            Some(stopping) => Ok(Decoder(DecoderKind::Stopping(
+                stopping.train(features, labels, train)?,
+            ))),
             None => train(features, labels),
         }
     }
@@ -114,44 +126,80 @@ impl BackEnd {
 
     /// Whether a step leaves some trials out of training.
     pub fn rejects(&self) -> bool {
-        self.steps.iter().any(|step| trainer_of(step).rejector().is_some())
+        self.steps
+            .iter()
+            .any(|step| trainer_of(step).rejector().is_some())
     }
 
     /// What is left out of these training trials, over the whole window; `None` if no step rejects
     /// any, or the steps before it cannot be trained.
-    pub fn rejection(&self, setting: usize, features: &Features, labels: &[usize]) -> Option<Rejection> {
+    pub fn rejection(
+        &self,
+        setting: usize,
+        features: &Features,
+        labels: &[usize],
+    ) -> Option<Rejection> {
         let steps = &self.points[setting].steps;
-        let last = steps.iter().rposition(|step| trainer_of(step).rejector().is_some())?;
+        let last = steps
+            .iter()
+            .rposition(|step| trainer_of(step).rejector().is_some())?;
         let rejector = trainer_of(&steps[last]).rejector()?;
-        let whole = if let Features::Looks(looks) = features { &looks.last()?.1 } else { features };
+        let whole = if let Features::Looks(looks) = features {
+            &looks.last()?.1
+        } else {
+            features
+        };
         let offered = responses::labels(whole, labels).len();
-        let rejection = rejector.account(train_transforms(&steps[..last], whole, labels).ok()?.training());
+        let rejection = rejector.account(
+            train_transforms(&steps[..last], whole, labels)
+                .ok()?
+                .training(),
+        );
         // An earlier step may have rejected some already.
         let taken_earlier = offered - rejection.offered;
         // Spatial filters make channels that are no electrodes.
         let worst_channel = rejection.worst_channel.filter(|_| last == 0);
-        Some(Rejection { offered, beyond: rejection.beyond + taken_earlier, worst_channel, ..rejection })
+        Some(Rejection {
+            offered,
+            beyond: rejection.beyond + taken_earlier,
+            worst_channel,
+            ..rejection
+        })
     }
 }
 
 /// A step of a back end as the trainer that it is.
 pub(crate) fn trainer_of(step: &Step) -> &dyn Trainer {
-    step.trainer().expect("in a checked pipeline, only trainers follow the features")
+    step.trainer()
+        .expect("in a checked pipeline, only trainers follow the features")
 }
 
 /// A built-in step's error as it was, and any other as that of a user's code.
 pub(crate) fn training_error(cause: Failure) -> Error {
-    cause.downcast::<Error>().map_or_else(Error::Algorithm, |ours| *ours)
+    cause
+        .downcast::<Error>()
+        .map_or_else(Error::Algorithm, |ours| *ours)
 }
 
-fn train_steps(steps: &[Step], features: &Features, labels: &[usize]) -> aurabench_support::Result<Decoder> {
+fn train_steps(
+    steps: &[Step],
+    features: &Features,
+    labels: &[usize],
+) -> aurabench_support::Result<Decoder> {
     let (last, earlier) = steps.split_last().expect("a checked pipeline");
     if let Some(learner) = trainer_of(last).learner() {
-        return Ok(Decoder(DecoderKind::Custom(learner.train(custom::windows(features), labels)?)));
+        return Ok(Decoder(DecoderKind::Custom(
+            learner.train(custom::windows(features), labels)?,
+        )));
     }
     let transformed = train_transforms(earlier, features, labels).map_err(training_error)?;
-    let classifier = last.train_classifier(transformed.training()).map_err(training_error)?;
-    Ok(Decoder(DecoderKind::Steps(transformed.transforms, classifier)))
+    let classifier = last
+        .train_classifier(transformed.training())
+        .map_err(training_error)?;
+    Ok(Decoder(DecoderKind::Steps(
+        transformed.transforms,
+        classifier,
+    )))
 }
 
 /// Trained transforms, and the training set as they leave it.
@@ -163,12 +211,19 @@ struct Transformed<'a> {
 
 impl Transformed<'_> {
     fn training(&self) -> TrainingSet<'_> {
-        TrainingSet { features: &self.features, labels: &self.labels }
+        TrainingSet {
+            features: &self.features,
+            labels: &self.labels,
+        }
     }
 }
 
 /// Trains each step on what those before it leave.
-fn train_transforms<'a>(steps: &[Step], features: &'a Features, labels: &[usize]) -> Result<Transformed<'a>, Failure> {
+fn train_transforms<'a>(
+    steps: &[Step],
+    features: &'a Features,
+    labels: &[usize],
+) -> Result<Transformed<'a>, Failure> {
     let mut so_far = Transformed {
         transforms: Vec::new(),
         features: Cow::Borrowed(responses::singles(features)),

@@ -14,7 +14,10 @@ const MAX_FEATURES: usize = 100_000;
 /// Checks each step against what it would be given, and leaves in `input` what the last one gives.
 pub(crate) fn check_steps(steps: &[Step], input: &mut Input) -> Checked {
     if steps.len() > MAX_STEPS {
-        return Err(Invalid::new("steps", format!("use at most {MAX_STEPS} steps")));
+        return Err(Invalid::new(
+            "steps",
+            format!("use at most {MAX_STEPS} steps"),
+        ));
     }
     for (number, step) in (1..).zip(steps) {
         check_step(step, input).map_err(|refusal| refusal.0.in_item("steps", number))?;
@@ -45,10 +48,15 @@ fn check_step(step: &Step, input: &mut Input) -> Result<(), Refusal> {
     }
     input.join_vectors();
     match input.shape.length() {
-        Some(0) => Err(Refusal::new("step", "it would make no features; change its settings")),
+        Some(0) => Err(Refusal::new(
+            "step",
+            "it would make no features; change its settings",
+        )),
         Some(length) if length > MAX_FEATURES => Err(Refusal::new(
             "step",
-            format!("it would make {length} features; the limit is {MAX_FEATURES}, so use fewer channels or samples"),
+            format!(
+                "it would make {length} features; the limit is {MAX_FEATURES}, so use fewer channels or samples"
+            ),
         )),
         _ => Ok(()),
     }
@@ -63,9 +71,16 @@ fn check_feature(feature: &dyn Feature, input: &mut Input) -> Result<Shape, Refu
     }
     let shape = feature.check(input)?;
     if shape == Shape::Decision {
-        return Err(Refusal::new("step", "a feature step cannot decide; let its check give vectors"));
+        return Err(Refusal::new(
+            "step",
+            "a feature step cannot decide; let its check give vectors",
+        ));
     }
-    if feature.responses().is_some_and(|responses| !responses.are_averaged) && input.has_sequences() {
+    if feature
+        .responses()
+        .is_some_and(|responses| !responses.are_averaged)
+        && input.has_sequences()
+    {
         input.training_trials *= input.trials[0].stimuli.len();
         input.has_responses = true;
     }

@@ -50,9 +50,14 @@ impl Feature for Windows {
     fn extract(&self, recording: &Recording, trials: &[Trial], context: &Context) -> Features {
         let of_trial = |trial: &Trial| {
             let class_of = |name: &String| context.classes.iter().position(|class| class == name);
-            let played = trial.stimuli.iter().filter(|_| trial.is_sequence_of(&context.classes));
+            let played = trial
+                .stimuli
+                .iter()
+                .filter(|_| trial.is_sequence_of(&context.classes));
             let sounds: Vec<(usize, f64)> = played
-                .filter_map(|(name, onset_s)| Some((class_of(name)?, (onset_s - trial.onset_s).max(0.0))))
+                .filter_map(|(name, onset_s)| {
+                    Some((class_of(name)?, (onset_s - trial.onset_s).max(0.0)))
+                })
                 .collect();
             let mut samples = window(recording, trial);
             if let Some((_, last_s)) = sounds.last() {
@@ -66,10 +71,25 @@ impl Feature for Windows {
                         recording.channel_uv(channel)[samples.clone()].to_vec(),
                     )
                 };
-                recording.header.channels_of(kind).into_iter().map(labelled).collect()
+                recording
+                    .header
+                    .channels_of(kind)
+                    .into_iter()
+                    .map(labelled)
+                    .collect()
             });
-            let Context { classes, class_rates_hz } = context.clone();
-            Arc::new(Window { rate_hz: recording.header.rate_hz, eeg_uv, eog_uv, classes, class_rates_hz, sounds })
+            let Context {
+                classes,
+                class_rates_hz,
+            } = context.clone();
+            Arc::new(Window {
+                rate_hz: recording.header.rate_hz,
+                eeg_uv,
+                eog_uv,
+                classes,
+                class_rates_hz,
+                sounds,
+            })
         };
         Features::Windows(trials.iter().map(of_trial).collect())
     }
@@ -107,7 +127,9 @@ impl Trainer for Custom {
 
 impl Serialize for Custom {
     fn serialize<S: Serializer>(&self, _: S) -> Result<S::Ok, S::Error> {
-        Err(serde::ser::Error::custom("a user's algorithm cannot be written to a file"))
+        Err(serde::ser::Error::custom(
+            "a user's algorithm cannot be written to a file",
+        ))
     }
 }
 
@@ -124,11 +146,16 @@ impl PartialEq for Custom {
 }
 
 pub(crate) fn windows(features: &Features) -> &[Arc<Window>] {
-    let Features::Windows(windows) = features else { unreachable!("a custom step gets windows") };
+    let Features::Windows(windows) = features else {
+        unreachable!("a custom step gets windows")
+    };
     windows
 }
 
-pub(crate) fn decide(scorer: &dyn Scorer, window: &Arc<Window>) -> aurabench_support::Result<Decision> {
+pub(crate) fn decide(
+    scorer: &dyn Scorer,
+    window: &Arc<Window>,
+) -> aurabench_support::Result<Decision> {
     let scores = scorer.scores(window)?;
     let classes = window.classes.len();
     if scores.len() != classes || !scores.iter().all(|score| score.is_finite()) {
@@ -138,11 +165,15 @@ pub(crate) fn decide(scorer: &dyn Scorer, window: &Arc<Window>) -> aurabench_sup
     }
     let by_scores = Decision::among(scores.into_iter().enumerate());
     match scorer.predicted_class(window)? {
-        Some(class) if class >= classes => {
-            Err(Error::Input(format!("it predicted class {class}; give an index below {classes}")))
-        }
+        Some(class) if class >= classes => Err(Error::Input(format!(
+            "it predicted class {class}; give an index below {classes}"
+        ))),
         // The winner has no lead in the scores, so dynamic stopping must not take it as sure.
-        Some(class) if class != by_scores.class => Ok(Decision { class, margin: 0.0, ..by_scores }),
+        Some(class) if class != by_scores.class => Ok(Decision {
+            class,
+            margin: 0.0,
+            ..by_scores
+        }),
         _ => Ok(by_scores),
     }
 }

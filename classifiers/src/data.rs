@@ -53,7 +53,9 @@ impl Features {
     /// Whether every vector holds finite numbers alone. A step from outside may break that.
     pub fn are_finite(&self) -> bool {
         match self {
-            Self::Vectors(vectors) | Self::Epochs { vectors, .. } => vectors.iter().all(|value| value.is_finite()),
+            Self::Vectors(vectors) | Self::Epochs { vectors, .. } => {
+                vectors.iter().all(|value| value.is_finite())
+            }
             Self::Joined(members) => members.iter().all(Self::are_finite),
             Self::Responses { singles, .. } => singles.are_finite(),
             Self::Looks(looks) => looks.iter().all(|(_, features)| features.are_finite()),
@@ -65,7 +67,11 @@ impl Features {
     pub(crate) fn from_columns(columns: impl ExactSizeIterator<Item = Vec<f64>>) -> Self {
         let count = columns.len();
         let values = columns.collect::<Vec<_>>().concat();
-        Self::Vectors(DMatrix::from_vec(values.len() / count.max(1), count, values))
+        Self::Vectors(DMatrix::from_vec(
+            values.len() / count.max(1),
+            count,
+            values,
+        ))
     }
 
     /// Side by side; once all are vectors, as one.
@@ -73,12 +79,17 @@ impl Features {
         if members.len() == 1 {
             return members.remove(0);
         }
-        if !members.iter().all(|member| matches!(member, Self::Vectors(_) | Self::Epochs { .. })) {
+        if !members
+            .iter()
+            .all(|member| matches!(member, Self::Vectors(_) | Self::Epochs { .. }))
+        {
             return Self::Joined(members);
         }
         let joined = |trial: usize| {
             let columns = members.iter().map(|member| member.vectors().column(trial));
-            columns.flat_map(|column| column.iter().copied().collect::<Vec<_>>()).collect()
+            columns
+                .flat_map(|column| column.iter().copied().collect::<Vec<_>>())
+                .collect()
         };
         Self::from_columns((0..members[0].vectors().ncols()).map(joined))
     }
@@ -90,14 +101,21 @@ impl Features {
         }
         match self {
             Self::Vectors(vectors) => Self::Vectors(linear::columns(vectors, trials)),
-            Self::Epochs { channels, vectors } => {
-                Self::Epochs { channels: *channels, vectors: linear::columns(vectors, trials) }
-            }
+            Self::Epochs { channels, vectors } => Self::Epochs {
+                channels: *channels,
+                vectors: linear::columns(vectors, trials),
+            },
             Self::Covariances(all) => Self::Covariances(pick(all, trials)),
             Self::Lines(all) => Self::Lines(pick(all, trials)),
             Self::Windows(all) => Self::Windows(pick(all, trials)),
-            Self::Joined(members) => Self::Joined(members.iter().map(|member| member.select(trials)).collect()),
-            Self::Responses { sounds, classes, singles } => {
+            Self::Joined(members) => {
+                Self::Joined(members.iter().map(|member| member.select(trials)).collect())
+            }
+            Self::Responses {
+                sounds,
+                classes,
+                singles,
+            } => {
                 let ends: Vec<usize> = sounds
                     .iter()
                     .scan(0, |end, of_trial| {
@@ -105,17 +123,22 @@ impl Features {
                         Some(*end)
                     })
                     .collect();
-                let chosen: Vec<usize> =
-                    trials.iter().flat_map(|&trial| ends[trial] - sounds[trial].len()..ends[trial]).collect();
+                let chosen: Vec<usize> = trials
+                    .iter()
+                    .flat_map(|&trial| ends[trial] - sounds[trial].len()..ends[trial])
+                    .collect();
                 Self::Responses {
                     sounds: pick(sounds, trials),
                     classes: *classes,
                     singles: singles.select(&chosen).into(),
                 }
             }
-            Self::Looks(looks) => {
-                Self::Looks(looks.iter().map(|(share, look)| (*share, look.select(trials))).collect())
-            }
+            Self::Looks(looks) => Self::Looks(
+                looks
+                    .iter()
+                    .map(|(share, look)| (*share, look.select(trials)))
+                    .collect(),
+            ),
         }
     }
 
@@ -123,22 +146,38 @@ impl Features {
     pub fn append(&mut self, other: &Self) {
         match (self, other) {
             (Self::Vectors(earlier), Self::Vectors(other))
-            | (Self::Epochs { vectors: earlier, .. }, Self::Epochs { vectors: other, .. }) => {
-                earlier.extend(other.iter().copied())
+            | (
+                Self::Epochs {
+                    vectors: earlier, ..
+                },
+                Self::Epochs { vectors: other, .. },
+            ) => earlier.extend(other.iter().copied()),
+            (Self::Covariances(earlier), Self::Covariances(other)) => {
+                earlier.extend_from_slice(other)
             }
-            (Self::Covariances(earlier), Self::Covariances(other)) => earlier.extend_from_slice(other),
             (Self::Lines(earlier), Self::Lines(other)) => earlier.extend_from_slice(other),
             (Self::Windows(earlier), Self::Windows(other)) => earlier.extend_from_slice(other),
-            (Self::Joined(earlier), Self::Joined(other)) => {
-                earlier.iter_mut().zip(other).for_each(|(member, more)| member.append(more))
-            }
-            (Self::Responses { sounds, singles, .. }, Self::Responses { sounds: more, singles: other, .. }) => {
+            (Self::Joined(earlier), Self::Joined(other)) => earlier
+                .iter_mut()
+                .zip(other)
+                .for_each(|(member, more)| member.append(more)),
+            (
+                Self::Responses {
+                    sounds, singles, ..
+                },
+                Self::Responses {
+                    sounds: more,
+                    singles: other,
+                    ..
+                },
+            ) => {
                 sounds.extend_from_slice(more);
                 singles.append(other);
             }
-            (Self::Looks(earlier), Self::Looks(other)) => {
-                earlier.iter_mut().zip(other).for_each(|(look, more)| look.1.append(&more.1))
-            }
+            (Self::Looks(earlier), Self::Looks(other)) => earlier
+                .iter_mut()
+                .zip(other)
+                .for_each(|(look, more)| look.1.append(&more.1)),
             _ => unreachable!("one front end makes one kind of features"),
         }
     }
@@ -151,7 +190,9 @@ impl Features {
     }
 
     pub(crate) fn covariances(&self) -> &[Vec<DMatrix<f64>>] {
-        let Self::Covariances(trials) = self else { unreachable!("a checked pipeline has covariances here") };
+        let Self::Covariances(trials) = self else {
+            unreachable!("a checked pipeline has covariances here")
+        };
         trials
     }
 

@@ -31,7 +31,18 @@ impl Decision {
             next_best = loser.map_or(next_best, |(_, score)| score.max(next_best));
         }
         let (class, most) = best.unwrap_or_default();
-        let finite = |value: f64| if value.is_nan() { 0.0 } else { value.clamp(f64::MIN, f64::MAX) };
-        Self { class, score: finite(first_two[1] - first_two[0]), margin: finite(most - next_best), window_share: 1.0 }
+        let finite = |value: f64| {
+            if value.is_nan() {
+                0.0
+            } else {
+                value.clamp(f64::MIN, f64::MAX)
+            }
+        };
+        Self {
+            class,
+            score: finite(first_two[1] - first_two[0]),
+            margin: finite(most - next_best),
+            window_share: 1.0,
+        }
     }
 }

@@ -45,7 +45,14 @@ impl Entry {
         }
     }
 
-    pub const fn built_in<T: Settings + JsonSchema>(name: &'static str, group: &'static str, read: ReadStep) -> Self {
-        Self { schema: Some(T::json_schema), ..Self::new::<T>(name, group, read) }
+    pub const fn built_in<T: Settings + JsonSchema>(
+        name: &'static str,
+        group: &'static str,
+        read: ReadStep,
+    ) -> Self {
+        Self {
+            schema: Some(T::json_schema),
+            ..Self::new::<T>(name, group, read)
+        }
     }
 }

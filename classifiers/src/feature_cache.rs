@@ -53,18 +53,30 @@ fn timed<T>(work: impl FnOnce() -> T) -> Timed<T> {
 }
 
 fn take<T>(kept: &mut Vec<(FrontEnd, T)>, front_end: &FrontEnd) -> Option<T> {
-    Some(kept.remove(kept.iter().position(|(key, _)| key == front_end)?).1)
+    Some(
+        kept.remove(kept.iter().position(|(key, _)| key == front_end)?)
+            .1,
+    )
 }
 
 /// The one step of a front end that takes its features from the recording as it came.
 fn bare_feature(front_end: &FrontEnd) -> Option<&dyn Feature> {
-    front_end.only_feature().filter(|_| front_end.steps().len() == 1)
+    front_end
+        .only_feature()
+        .filter(|_| front_end.steps().len() == 1)
 }
 
 impl<'a> FeatureCache<'a> {
     /// `planned` holds the front ends that will be run, each as often as it will be.
     pub fn new(recording: &'a Recording, trials: &'a [Trial], planned: Vec<FrontEnd>) -> Self {
-        Self { recording, trials, planned, filtered: None, cleaned: Vec::new(), extracted: Vec::new() }
+        Self {
+            recording,
+            trials,
+            planned,
+            filtered: None,
+            cleaned: Vec::new(),
+            extracted: Vec::new(),
+        }
     }
 
     /// The features that [`FrontEnd::run`] gives, with the time that they took.
@@ -72,7 +84,10 @@ impl<'a> FeatureCache<'a> {
         if let Some(place) = self.planned.iter().position(|planned| planned == front_end) {
             self.planned.remove(place);
         }
-        let extracted = match (take(&mut self.extracted, front_end), bare_feature(front_end)) {
+        let extracted = match (
+            take(&mut self.extracted, front_end),
+            bare_feature(front_end),
+        ) {
             (Some(extracted), _) => extracted,
             (None, Some(feature)) => self.extract_together(front_end, feature),
             (None, None) => self.extract(front_end),
@@ -84,37 +99,66 @@ impl<'a> FeatureCache<'a> {
     }
 
     /// Also keeps the features of the planned front ends that share the step's work.
-    fn extract_together(&mut self, front_end: &FrontEnd, feature: &dyn Feature) -> ExtractedFeatures {
+    fn extract_together(
+        &mut self,
+        front_end: &FrontEnd,
+        feature: &dyn Feature,
+    ) -> ExtractedFeatures {
         let mut alike: Vec<&FrontEnd> = Vec::new();
         for other in &self.planned {
             let shares = bare_feature(other).is_some_and(|step| feature.shares_work_with(step));
-            if shares && other != front_end && other.context() == front_end.context() && !alike.contains(&other) {
+            if shares
+                && other != front_end
+                && other.context() == front_end.context()
+                && !alike.contains(&other)
+            {
                 alike.push(other);
             }
         }
         let others: Vec<&dyn Feature> = alike.iter().copied().filter_map(bare_feature).collect();
-        let (all, seconds) =
-            timed(|| feature.extract_together(&others, self.recording, self.trials, front_end.context()));
+        let (all, seconds) = timed(|| {
+            feature.extract_together(&others, self.recording, self.trials, front_end.context())
+        });
         let share_s = seconds / all.len() as f64;
-        let mut all = all.into_iter().map(|features| ExtractedFeatures { features, cleaning: None, seconds, share_s });
-        self.extracted.extend(alike.into_iter().cloned().zip(all.by_ref()));
+        let mut all = all.into_iter().map(|features| ExtractedFeatures {
+            features,
+            cleaning: None,
+            seconds,
+            share_s,
+        });
+        self.extracted
+            .extend(alike.into_iter().cloned().zip(all.by_ref()));
         all.next().expect("the step's own features come last")
     }
 
     fn extract(&mut self, front_end: &FrontEnd) -> ExtractedFeatures {
         let (filtered, filter_s) = self.filter(front_end);
         let (cleaned, clean_s) = self.clean(front_end, &filtered).unzip();
-        let (features, features_s) = timed(|| front_end.features(cleaned.as_ref().unwrap_or(&filtered), self.trials));
+        let (features, features_s) =
+            timed(|| front_end.features(cleaned.as_ref().unwrap_or(&filtered), self.trials));
         let cleaning = cleaned.map(|cleaned| [Rc::unwrap_or_clone(filtered).into_owned(), cleaned]);
         let seconds = filter_s + clean_s.unwrap_or(0.0) + features_s;
-        ExtractedFeatures { features, cleaning, seconds, share_s: seconds }
+        ExtractedFeatures {
+            features,
+            cleaning,
+            seconds,
+            share_s: seconds,
+        }
     }
 
     fn filter(&mut self, front_end: &FrontEnd) -> Timed<Filtered<'a>> {
         let filters = front_end.filter_steps();
-        let kept = self.filtered.take().filter(|(key, _)| key == filters).map(|(_, filtered)| filtered);
+        let kept = self
+            .filtered
+            .take()
+            .filter(|(key, _)| key == filters)
+            .map(|(_, filtered)| filtered);
         let filtered = kept.unwrap_or_else(|| timed(|| Rc::new(front_end.filter(self.recording))));
-        if self.planned.iter().any(|other| other.filters_like(front_end)) {
+        if self
+            .planned
+            .iter()
+            .any(|other| other.filters_like(front_end))
+        {
             self.filtered = Some((filters.to_vec(), filtered.clone()));
         }
         filtered
@@ -127,13 +171,22 @@ impl<'a> FeatureCache<'a> {
             return Some(cleaned);
         }
         let is_alike = |other: &&FrontEnd| {
-            other.filters_like(front_end) && other.cleaner().is_some_and(|step| cleaner.shares_work_with(step))
+            other.filters_like(front_end)
+                && other
+                    .cleaner()
+                    .is_some_and(|step| cleaner.shares_work_with(step))
         };
-        let alike: Vec<&FrontEnd> = self.planned.iter().filter(is_alike).take(MAX_CLEANED_AHEAD).collect();
+        let alike: Vec<&FrontEnd> = self
+            .planned
+            .iter()
+            .filter(is_alike)
+            .take(MAX_CLEANED_AHEAD)
+            .collect();
         let others: Vec<&dyn Cleaner> = alike.iter().filter_map(|other| other.cleaner()).collect();
         let (all, seconds) = timed(|| cleaner.clean_together(&others, filtered));
         let mut all = all.into_iter().map(|cleaned| (cleaned, seconds));
-        self.cleaned.extend(alike.into_iter().cloned().zip(all.by_ref()));
+        self.cleaned
+            .extend(alike.into_iter().cloned().zip(all.by_ref()));
         all.next()
     }
 }

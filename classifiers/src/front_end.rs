@@ -25,7 +25,11 @@ pub struct FrontEnd {
 
 impl FrontEnd {
     pub(crate) fn new(point: GridPoint, context: Context, looks: usize) -> Self {
-        Self { point, context, looks }
+        Self {
+            point,
+            context,
+            looks,
+        }
     }
 
     /// `key=value` for each grid that offered a choice.
@@ -44,7 +48,8 @@ impl FrontEnd {
             if let Some(batch) = filter.batch(rate_hz) {
                 waiting.push(batch);
             } else {
-                let input = ChannelFilter::apply_all(&std::mem::take(&mut waiting), filtered, rate_hz);
+                let input =
+                    ChannelFilter::apply_all(&std::mem::take(&mut waiting), filtered, rate_hz);
                 let mut stream = filter.stream(&SignalLayout::of(&input.header));
                 filtered = Cow::Owned(pass_through(&input, &mut *stream, output_rate_hz));
             }
@@ -76,16 +81,26 @@ impl FrontEnd {
             return self.of_windows(prepared, trials);
         }
         let look = |look: usize| {
-            let starts: Vec<Trial> = trials.iter().map(|trial| trial.first(look as f64 / self.looks as f64)).collect();
+            let starts: Vec<Trial> = trials
+                .iter()
+                .map(|trial| trial.first(look as f64 / self.looks as f64))
+                .collect();
             // A response that outlasts the look has to be waited for.
             let needed_s = self.span_s(&starts[0]).end - trials[0].onset_s;
-            ((needed_s / trials[0].duration_s).min(1.0), self.of_windows(prepared, &starts))
+            (
+                (needed_s / trials[0].duration_s).min(1.0),
+                self.of_windows(prepared, &starts),
+            )
         };
         Features::Looks((1..=self.looks).map(look).collect())
     }
 
     fn of_windows(&self, prepared: &Recording, trials: &[Trial]) -> Features {
-        Features::join(self.feature_steps().map(|step| step.extract(prepared, trials, &self.context)).collect())
+        Features::join(
+            self.feature_steps()
+                .map(|step| step.extract(prepared, trials, &self.context))
+                .collect(),
+        )
     }
 
     /// The trials' features in a recording as it came: filters, cleaning and feature steps in turn.
@@ -140,6 +155,8 @@ impl FrontEnd {
 
     /// The step whose features are all that the front end gives, if it is so.
     pub(crate) fn only_feature(&self) -> Option<&dyn Feature> {
-        self.feature_steps().next().filter(|_| self.looks == 1 && self.feature_steps().count() == 1)
+        self.feature_steps()
+            .next()
+            .filter(|_| self.looks == 1 && self.feature_steps().count() == 1)
     }
 }

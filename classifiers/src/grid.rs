@@ -37,7 +37,11 @@ impl Grid {
             Self::Range { from, to, step } if step > 0.0 => {
                 // 1 + 3 × 0.2 should read as 1.6, and reach an end of 1.6.
                 let tidy = |value: f64| {
-                    if value as i32 as f64 == value { value } else { format!("{value:.11e}").parse().unwrap_or(value) }
+                    if value as i32 as f64 == value {
+                        value
+                    } else {
+                        format!("{value:.11e}").parse().unwrap_or(value)
+                    }
                 };
                 (0..=MAX_VALUES)
                     .map(|index| tidy(from + index as f64 * step))
@@ -56,7 +60,9 @@ impl Grid {
     pub fn value(&self) -> f64 {
         match *self {
             Self::One(value) => value,
-            _ => panic!("a grid has one value only after the check, and only if the step lists it among its grids"),
+            _ => panic!(
+                "a grid has one value only after the check, and only if the step lists it among its grids"
+            ),
         }
     }
 
@@ -83,14 +89,19 @@ impl Grid {
                 format!("a grid holds 1 to {MAX_VALUES} values; a range rises by a positive step"),
             ));
         }
-        values.into_iter().try_for_each(|value| Refusal::unless_within(key, value, range.clone()))
+        values
+            .into_iter()
+            .try_for_each(|value| Refusal::unless_within(key, value, range.clone()))
     }
 
     /// Refuses what [`Self::check`] does, and values that are no whole numbers.
     pub fn check_whole(&self, key: &str, range: RangeInclusive<f64>) -> Result<(), Refusal> {
         self.check(key, range)?;
         match self.values().into_iter().find(|value| value.fract() != 0.0) {
-            Some(value) => Err(Refusal::new(key, format!("{value} is not a whole number; use one"))),
+            Some(value) => Err(Refusal::new(
+                key,
+                format!("{value} is not a whole number; use one"),
+            )),
             None => Ok(()),
         }
     }
@@ -102,7 +113,12 @@ mod tests {
 
     #[test]
     fn a_range_reaches_its_end_in_round_numbers() {
-        let values = Grid::Range { from: 1.0, to: 5.0, step: 0.2 }.values();
+        let values = Grid::Range {
+            from: 1.0,
+            to: 5.0,
+            step: 0.2,
+        }
+        .values();
         assert_eq!((values.len(), values[3], values[20]), (21, 1.6, 5.0));
     }
 }

@@ -84,7 +84,13 @@ pub struct Input<'a> {
 
 impl<'a> Input<'a> {
     pub(crate) fn of(layout: &DataLayout<'a>, class_rates_hz: &'a [Option<f64>]) -> Self {
-        let DataLayout { header, duration_s, trials, classes, .. } = *layout;
+        let DataLayout {
+            header,
+            duration_s,
+            trials,
+            classes,
+            ..
+        } = *layout;
         Self {
             shape: Shape::Signal,
             beside: Vec::new(),
@@ -118,17 +124,28 @@ impl<'a> Input<'a> {
 
     /// The length of a trial's window. With dynamic stopping, the first look's is checked too.
     pub fn window_s(&self) -> f64 {
-        self.trials.iter().map(|trial| trial.duration_s).fold(f64::INFINITY, f64::min)
+        self.trials
+            .iter()
+            .map(|trial| trial.duration_s)
+            .fold(f64::INFINITY, f64::min)
     }
 
     /// Whether trials play the classes' sounds one after another.
     pub(crate) fn has_sequences(&self) -> bool {
-        self.trials.iter().any(|trial| trial.is_sequence_of(self.classes))
+        self.trials
+            .iter()
+            .any(|trial| trial.is_sequence_of(self.classes))
     }
 
     /// The fault of a step that needs `wanted` and finds something else.
     pub(crate) fn misplaced(&self, wanted: &str) -> Refusal {
-        let found = match self.beside.iter().copied().find(|shape| shape.length().is_none()).unwrap_or(self.shape) {
+        let found = match self
+            .beside
+            .iter()
+            .copied()
+            .find(|shape| shape.length().is_none())
+            .unwrap_or(self.shape)
+        {
             Shape::Signal => "the signal",
             Shape::Cleaned => "the cleaned signal",
             Shape::Vectors(_) => "feature vectors",
@@ -138,16 +155,26 @@ impl<'a> Input<'a> {
             Shape::Windows => "whole windows",
             Shape::Decision => "a decision",
         };
-        Refusal::new("step", format!("this step needs {wanted}, but here it would get {found}; reorder the steps"))
+        Refusal::new(
+            "step",
+            format!("this step needs {wanted}, but here it would get {found}; reorder the steps"),
+        )
     }
 
     pub(crate) fn need_signal(&self) -> Result<(), Refusal> {
-        if self.shape == Shape::Signal { Ok(()) } else { Err(self.misplaced("the signal, before any cleaning")) }
+        if self.shape == Shape::Signal {
+            Ok(())
+        } else {
+            Err(self.misplaced("the signal, before any cleaning"))
+        }
     }
 
     /// Refuses anything but vectors of features, and gives their greatest length.
     pub fn need_vectors(&self) -> Result<usize, Refusal> {
-        self.shape.length().filter(|_| self.beside.is_empty()).ok_or_else(|| self.misplaced("feature vectors"))
+        self.shape
+            .length()
+            .filter(|_| self.beside.is_empty())
+            .ok_or_else(|| self.misplaced("feature vectors"))
     }
 
     /// Refuses anything but covariances, and gives the number of bands and the size of a matrix.
@@ -160,7 +187,12 @@ impl<'a> Input<'a> {
 
     /// Joins the features that lie side by side, once all are vectors.
     pub(crate) fn join_vectors(&mut self) {
-        let length = self.beside.iter().chain([&self.shape]).map(|shape| shape.length()).sum::<Option<usize>>();
+        let length = self
+            .beside
+            .iter()
+            .chain([&self.shape])
+            .map(|shape| shape.length())
+            .sum::<Option<usize>>();
         if let Some(length) = length.filter(|_| !self.beside.is_empty()) {
             self.shape = Shape::Vectors(length);
             self.beside.clear();
@@ -172,8 +204,9 @@ impl<'a> Input<'a> {
         Refusal::unless_within("parts", parts, 1..=1000)?;
         let samples = (self.window_s() * self.rate_hz / parts as f64).floor();
         if samples < least_samples {
-            let message =
-                format!("each part of the window has {samples} samples and needs {least_samples}; lengthen the window");
+            let message = format!(
+                "each part of the window has {samples} samples and needs {least_samples}; lengthen the window"
+            );
             return Err(Refusal::new("parts", message));
         }
         Ok(())
@@ -191,13 +224,19 @@ impl<'a> Input<'a> {
     pub fn need_rates(&self, harmonics: usize) -> Result<usize, Refusal> {
         for (index, class) in self.classes.iter().enumerate() {
             let Some(rate_hz) = self.class_rates_hz.get(index).copied().flatten() else {
-                let remedy = format!("give it with {RATE_ARG} {class}=HZ, or name a modulated tone after it");
-                return Err(Refusal::new("step", format!("class `{class}` has no rate; {remedy}")));
+                let remedy = format!(
+                    "give it with {RATE_ARG} {class}=HZ, or name a modulated tone after it"
+                );
+                return Err(Refusal::new(
+                    "step",
+                    format!("class `{class}` has no rate; {remedy}"),
+                ));
             };
             self.check_band("step", rate_hz / 2.0, rate_hz * harmonics as f64)?;
             if self.class_rates_hz[..index].contains(&Some(rate_hz)) {
-                let message =
-                    format!("two classes have the rate {rate_hz} Hz; use a pipeline that does not rest on rates");
+                let message = format!(
+                    "two classes have the rate {rate_hz} Hz; use a pipeline that does not rest on rates"
+                );
                 return Err(Refusal::new("step", message));
             }
         }
@@ -206,9 +245,12 @@ impl<'a> Input<'a> {
 
     /// Refuses too many matrices of channels × channels for each trial.
     pub(crate) fn check_matrices(&self, key: &str, count: usize) -> Result<(), Refusal> {
-        if (count * self.trials.len()) as f64 * (self.eeg_channels as f64).powi(2) > MAX_MATRIX_VALUES {
-            let message =
-                format!("the matrices would hold over {MAX_MATRIX_VALUES} values; use fewer, or fewer channels");
+        if (count * self.trials.len()) as f64 * (self.eeg_channels as f64).powi(2)
+            > MAX_MATRIX_VALUES
+        {
+            let message = format!(
+                "the matrices would hold over {MAX_MATRIX_VALUES} values; use fewer, or fewer channels"
+            );
             return Err(Refusal::new(key, message));
         }
         Ok(())
@@ -216,13 +258,20 @@ impl<'a> Input<'a> {
 
     /// The number of classes that the trained steps tell apart: 2 for single responses to sounds.
     pub fn class_count(&self) -> usize {
-        if self.has_responses { 2 } else { self.classes.len() }
+        if self.has_responses {
+            2
+        } else {
+            self.classes.len()
+        }
     }
 
     pub(crate) fn need_two_classes(&self) -> Result<(), Refusal> {
         match self.class_count() {
             2 => Ok(()),
-            count => Err(Refusal::new("step", format!("this step separates two classes, not {count}; use another"))),
+            count => Err(Refusal::new(
+                "step",
+                format!("this step separates two classes, not {count}; use another"),
+            )),
         }
     }
 
@@ -230,19 +279,31 @@ impl<'a> Input<'a> {
     pub fn check_band(&self, key: &str, low_hz: f64, high_hz: f64) -> Result<(), Refusal> {
         let nyquist_hz = self.rate_hz / 2.0;
         if high_hz >= nyquist_hz {
-            let limit = format!("the Nyquist frequency of {nyquist_hz} Hz; lower it, or raise the sampling rate");
-            return Err(Refusal::new(key, format!("{high_hz} Hz is not below {limit}")));
+            let limit = format!(
+                "the Nyquist frequency of {nyquist_hz} Hz; lower it, or raise the sampling rate"
+            );
+            return Err(Refusal::new(
+                key,
+                format!("{high_hz} Hz is not below {limit}"),
+            ));
         }
         // Narrower or lower than this, a recursive filter's poles are lost in rounding.
         let least_hz = 1e-6 * self.rate_hz;
         if low_hz >= least_hz && high_hz - low_hz >= least_hz {
             return Ok(());
         }
-        Err(Refusal::new(key, format!("{low_hz} to {high_hz} Hz is no band; use rising edges above {least_hz:.4} Hz")))
+        Err(Refusal::new(
+            key,
+            format!("{low_hz} to {high_hz} Hz is no band; use rising edges above {least_hz:.4} Hz"),
+        ))
     }
 }
 
 /// Refuses a list of bands or rates that is empty or too long.
 pub(crate) fn check_count<T>(key: &str, list: &[T]) -> Result<(), Refusal> {
-    if (1..=100).contains(&list.len()) { Ok(()) } else { Err(Refusal::new(key, "list 1 to 100 of them")) }
+    if (1..=100).contains(&list.len()) {
+        Ok(())
+    } else {
+        Err(Refusal::new(key, "list 1 to 100 of them"))
+    }
 }

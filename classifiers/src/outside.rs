@@ -57,17 +57,26 @@ pub struct OutsideOp {
 impl OutsideOp {
     /// The number of values that it makes of so many; `None` if they do not fit it.
     pub(crate) fn outputs(&self, inputs: usize) -> Option<usize> {
-        self.loaded.as_ref().filter(|_| inputs == self.inputs).map(|trained| trained.outputs())
+        self.loaded
+            .as_ref()
+            .filter(|_| inputs == self.inputs)
+            .map(|trained| trained.outputs())
     }
 
     pub(crate) fn compute(&self, features: &[f64], output: &mut [f64]) {
-        self.loaded.as_ref().expect("a checked model").write_outputs(features, output);
+        self.loaded
+            .as_ref()
+            .expect("a checked model")
+            .write_outputs(features, output);
     }
 }
 
 impl fmt::Debug for OutsideOp {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_struct("OutsideOp").field("step", &self.step).field("weights", &self.weights).finish_non_exhaustive()
+        f.debug_struct("OutsideOp")
+            .field("step", &self.step)
+            .field("weights", &self.weights)
+            .finish_non_exhaustive()
     }
 }
 

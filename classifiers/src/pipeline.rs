@@ -54,13 +54,20 @@ pub struct Validation {
 
 impl Default for Validation {
     fn default() -> Self {
-        Self { folds: Folds::Count(5), stratified: true, between_listeners: Between::None }
+        Self {
+            folds: Folds::Count(5),
+            stratified: true,
+            between_listeners: Between::None,
+        }
     }
 }
 
 /// How many folds a cross-validation has.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case", expecting = "use a number of folds or \"leave-one-out\"")]
+#[serde(
+    rename_all = "kebab-case",
+    expecting = "use a number of folds or \"leave-one-out\""
+)]
 pub enum Folds {
     /// One fold for each trial.
     LeaveOneOut,
@@ -102,7 +109,10 @@ impl Pipeline {
             validation: Validation::default(),
             causal: false,
             stopping: None,
-            steps: vec![Step::of_feature("windows", Windows), Step::of_classifier("algorithm", Custom(learner))],
+            steps: vec![
+                Step::of_feature("windows", Windows),
+                Step::of_classifier("algorithm", Custom(learner)),
+            ],
             context: Context::default(),
         }
     }
@@ -126,12 +136,26 @@ impl Pipeline {
     }
 
     fn split(&self) -> (&[Step], &[Step]) {
-        self.steps
-            .split_at(1 + self.steps.iter().rposition(|step| step.feature().is_some()).expect("a checked pipeline"))
+        self.steps.split_at(
+            1 + self
+                .steps
+                .iter()
+                .rposition(|step| step.feature().is_some())
+                .expect("a checked pipeline"),
+        )
     }
 
     fn in_form(&self, steps: &[Step]) -> Vec<Step> {
-        steps.iter().map(|step| if self.causal { step.causal() } else { step.clone() }).collect()
+        steps
+            .iter()
+            .map(|step| {
+                if self.causal {
+                    step.causal()
+                } else {
+                    step.clone()
+                }
+            })
+            .collect()
     }
 
     /// Whether it runs online just as it does offline.
@@ -170,12 +194,18 @@ impl Pipeline {
 
     /// Tells the steps the classes, and the modulation rate of each that has one.
     pub fn set_classes(&mut self, classes: &[String], rates_hz: &[Option<f64>]) {
-        self.context = Context { classes: classes.to_vec(), class_rates_hz: rates_hz.to_vec() };
+        self.context = Context {
+            classes: classes.to_vec(),
+            class_rates_hz: rates_hz.to_vec(),
+        };
     }
 
     /// The stretch after an event that the pipeline is made for, if it names one.
     pub fn epoch_s(&self) -> Option<[f64; 2]> {
-        let mut all = self.steps.iter().filter_map(|step| step.feature()?.responses());
+        let mut all = self
+            .steps
+            .iter()
+            .filter_map(|step| step.feature()?.responses());
         let singles = all.find(|responses| !responses.are_averaged)?;
         Some([singles.window.start_s, singles.window.end_s])
     }
@@ -183,12 +213,26 @@ impl Pipeline {
     /// Refuses what cannot work on such data. The front and back ends rely on it.
     pub fn check(&self, layout: &DataLayout) -> Checked {
         self.check_windows(layout)?;
-        let Some(stopping) = &self.stopping else { return Ok(()) };
+        let Some(stopping) = &self.stopping else {
+            return Ok(());
+        };
         stopping.check().map_err(|fault| fault.under("stopping"))?;
-        let starts: Vec<Trial> = layout.trials.iter().map(|trial| trial.first(1.0 / stopping.looks as f64)).collect();
-        let too_short =
-            |fault: Invalid| Invalid::new("stopping.looks", format!("use fewer; at the first, {}", fault.message));
-        self.check_windows(&DataLayout { trials: &starts, ..*layout }).map_err(too_short)
+        let starts: Vec<Trial> = layout
+            .trials
+            .iter()
+            .map(|trial| trial.first(1.0 / stopping.looks as f64))
+            .collect();
+        let too_short = |fault: Invalid| {
+            Invalid::new(
+                "stopping.looks",
+                format!("use fewer; at the first, {}", fault.message),
+            )
+        };
+        self.check_windows(&DataLayout {
+            trials: &starts,
+            ..*layout
+        })
+        .map_err(too_short)
     }
 
     fn check_windows(&self, layout: &DataLayout) -> Checked {
@@ -205,14 +249,24 @@ impl Pipeline {
         }
         input.training_trials = trials - trials.div_ceil(folds);
         check_steps(&self.in_form(&self.steps), &mut input)?;
-        if let Some(step) = self.steps.iter().find(|step| self.causal && !step.causal().runs_online()) {
-            let message = format!("{} has no causal form, and so cannot run online; remove that step", step.name());
+        if let Some(step) = self
+            .steps
+            .iter()
+            .find(|step| self.causal && !step.causal().runs_online())
+        {
+            let message = format!(
+                "{} has no causal form, and so cannot run online; remove that step",
+                step.name()
+            );
             return Err(Invalid::new("steps", message));
         }
         if input.shape != Shape::Decision {
             let names = classifier_names();
             let (last, others) = names.split_last().expect("some are built in");
-            return Err(Invalid::new("steps", format!("end with a classifier: {} or {last}", others.join(", "))));
+            return Err(Invalid::new(
+                "steps",
+                format!("end with a classifier: {} or {last}", others.join(", ")),
+            ));
         }
         let size = self.grid_size();
         if size > MAX_SETTINGS {
@@ -226,18 +280,28 @@ impl Pipeline {
 }
 
 fn check_trials(layout: &DataLayout, input: &Input) -> Checked {
-    let DataLayout { labels, classes, .. } = *layout;
-    let scarce = (0..classes.len()).find(|class| labels.iter().filter(|&label| label == class).count() < 2);
+    let DataLayout {
+        labels, classes, ..
+    } = *layout;
+    let scarce =
+        (0..classes.len()).find(|class| labels.iter().filter(|&label| label == class).count() < 2);
     let fault = match scarce {
         _ if classes.len() < 2 => {
             format!(
                 "a decoder needs two classes or more; name them in paradigm.classes, or for recordings with {EVENT_ARG}"
             )
         }
-        _ if input.eeg_channels == 0 => format!("there is no EEG channel; name some with {CHANNELS_ARG}"),
-        _ if labels.len() > MAX_TRIALS => format!("a decoder takes at most {MAX_TRIALS} trials; use fewer"),
+        _ if input.eeg_channels == 0 => {
+            format!("there is no EEG channel; name some with {CHANNELS_ARG}")
+        }
+        _ if labels.len() > MAX_TRIALS => {
+            format!("a decoder takes at most {MAX_TRIALS} trials; use fewer")
+        }
         Some(class) => {
-            format!("class `{}` has fewer than two trials; use more (in a simulation, paradigm.trials)", classes[class])
+            format!(
+                "class `{}` has fewer than two trials; use more (in a simulation, paradigm.trials)",
+                classes[class]
+            )
         }
         None => return Ok(()),
     };

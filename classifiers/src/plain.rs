@@ -28,7 +28,9 @@ impl Plain {
 
     /// The keys of a step's settings. JSON tells of those that are `None`, and TOML keeps NaN and infinity.
     pub fn keys_of(settings: &impl Serialize) -> serde_json::Result<IndexMap<String, Self>> {
-        let Self::Table(mut keys) = Self::of(settings)? else { return Ok(IndexMap::new()) };
+        let Self::Table(mut keys) = Self::of(settings)? else {
+            return Ok(IndexMap::new());
+        };
         if let Ok(Ok(Self::Table(exact))) = toml::Value::try_from(settings).map(Self::deserialize) {
             keys.extend(exact);
         }
@@ -55,34 +57,55 @@ impl<'de> Deserializer<'de> for Plain {
             Self::Float(value) => visitor.visit_f64(value),
             Self::Text(text) => visitor.visit_string(text),
             Self::List(items) => items.into_deserializer().deserialize_any(visitor),
-            Self::Table(entries) => MapDeserializer::new(entries.into_iter()).deserialize_any(visitor),
+            Self::Table(entries) => {
+                MapDeserializer::new(entries.into_iter()).deserialize_any(visitor)
+            }
             Self::Nothing(_) => visitor.visit_unit(),
         }
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
-        if matches!(self, Self::Nothing(_)) { visitor.visit_none() } else { visitor.visit_some(self) }
+        if matches!(self, Self::Nothing(_)) {
+            visitor.visit_none()
+        } else {
+            visitor.visit_some(self)
+        }
     }
 
     /// A step with no settings may be a unit struct, and comes as an empty table.
-    fn deserialize_unit_struct<V: Visitor<'de>>(self, _: &str, visitor: V) -> Result<V::Value, Error> {
-        let Self::Table(entries) = &self else { return self.deserialize_any(visitor) };
+    fn deserialize_unit_struct<V: Visitor<'de>>(
+        self,
+        _: &str,
+        visitor: V,
+    ) -> Result<V::Value, Error> {
+        let Self::Table(entries) = &self else {
+            return self.deserialize_any(visitor);
+        };
         match entries.first() {
             Some((key, _)) => Err(Error::unknown_field(key, &[])),
             None => visitor.visit_unit(),
         }
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &str, visitor: V) -> Result<V::Value, Error> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        _: &str,
+        visitor: V,
+    ) -> Result<V::Value, Error> {
         visitor.visit_newtype_struct(self)
     }
 
-    fn deserialize_enum<V: Visitor<'de>>(self, _: &str, _: &[&str], visitor: V) -> Result<V::Value, Error> {
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        _: &str,
+        _: &[&str],
+        visitor: V,
+    ) -> Result<V::Value, Error> {
         match self {
             Self::Text(variant) => visitor.visit_enum(variant.into_deserializer()),
-            Self::Table(entries) => {
-                visitor.visit_enum(MapAccessDeserializer::new(MapDeserializer::new(entries.into_iter())))
-            }
+            Self::Table(entries) => visitor.visit_enum(MapAccessDeserializer::new(
+                MapDeserializer::new(entries.into_iter()),
+            )),
             other => visitor.visit_enum(String::deserialize(other)?.into_deserializer()),
         }
     }

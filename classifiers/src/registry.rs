@@ -31,7 +31,9 @@ pub fn register_filter<T>(name: &'static str) -> Result<(), Refusal>
 where
     T: Filter + Clone + PartialEq + Serialize + DeserializeOwned,
 {
-    register(Entry::new::<T>(name, "of_filter", |name, settings| Ok(Step::of_filter(name, T::deserialize(settings)?))))
+    register(Entry::new::<T>(name, "of_filter", |name, settings| {
+        Ok(Step::of_filter(name, T::deserialize(settings)?))
+    }))
 }
 
 /// Lets pipelines name a cleaner of your own as `step = "name"`. See [`register_filter`] for names.
@@ -60,24 +62,44 @@ pub fn register_trainer<T>(name: &'static str) -> Result<(), Refusal>
 where
     T: Trainer<Trained: TrainedStep> + Clone + PartialEq + Serialize + DeserializeOwned,
 {
-    let read: ReadStep = |name, settings| Ok(Step::of_outside_trainer(name, T::deserialize(settings)?));
+    let read: ReadStep =
+        |name, settings| Ok(Step::of_outside_trainer(name, T::deserialize(settings)?));
     let read_weights: ReadWeights = |weights| Ok(Arc::new(T::Trained::deserialize(weights)?));
-    register(Entry { read_weights: Some(read_weights), ..Entry::new::<T>(name, "of_outside_trainer", read) })
+    register(Entry {
+        read_weights: Some(read_weights),
+        ..Entry::new::<T>(name, "of_outside_trainer", read)
+    })
 }
 
 fn register(entry: Entry) -> Result<(), Refusal> {
     let name = entry.name;
     // A name is part of dotted keys, where a number would mean a position.
-    let is_allowed = |letter: char| letter.is_ascii_lowercase() || letter.is_ascii_digit() || letter == '-';
-    if !name.starts_with(|letter: char| letter.is_ascii_lowercase()) || !name.chars().all(is_allowed) {
+    let is_allowed =
+        |letter: char| letter.is_ascii_lowercase() || letter.is_ascii_digit() || letter == '-';
+    if !name.starts_with(|letter: char| letter.is_ascii_lowercase())
+        || !name.chars().all(is_allowed)
+    {
         let rule = "use small letters, digits and hyphens, and start with a letter";
-        return Err(Refusal::new("step", format!("{name:?} cannot serve as a step's name; {rule}")));
+        return Err(Refusal::new(
+            "step",
+            format!("{name:?} cannot serve as a step's name; {rule}"),
+        ));
     }
     let mut registered = REGISTERED.write().unwrap_or_else(PoisonError::into_inner);
-    match BUILT_IN.iter().chain(registered.iter()).find(|earlier| earlier.name == name) {
+    match BUILT_IN
+        .iter()
+        .chain(registered.iter())
+        .find(|earlier| earlier.name == name)
+    {
         None => registered.push(entry),
-        Some(earlier) if earlier.settings_type == entry.settings_type && earlier.group == entry.group => {}
-        Some(_) => return Err(Refusal::new("step", format!("another step is called `{name}`; choose another name"))),
+        Some(earlier)
+            if earlier.settings_type == entry.settings_type && earlier.group == entry.group => {}
+        Some(_) => {
+            return Err(Refusal::new(
+                "step",
+                format!("another step is called `{name}`; choose another name"),
+            ));
+        }
     }
     Ok(())
 }
@@ -93,12 +115,17 @@ pub(crate) fn load_weights(op: &mut OutsideOp) -> Checked {
     let entry = entries().into_iter().find(|entry| entry.name == name);
     let Some(read_weights) = entry.and_then(|entry| entry.read_weights) else {
         let remedy = "use the model in a program that has registered that trainer";
-        return Err(Invalid::new("looks", format!("the step `{name}` is not registered; {remedy}")));
+        return Err(Invalid::new(
+            "looks",
+            format!("the step `{name}` is not registered; {remedy}"),
+        ));
     };
     let unreadable = |cause| {
         Invalid::new(
             "looks",
-            format!("the weights of the step `{name}` cannot be read: {cause}; train the model again"),
+            format!(
+                "the weights of the step `{name}` cannot be read: {cause}; train the model again"
+            ),
         )
     };
     op.loaded = Some(read_weights(op.weights.clone()).map_err(unreadable)?);
@@ -159,12 +186,16 @@ impl JsonSchema for Step {
     fn json_schema(generator: &mut SchemaGenerator) -> Schema {
         let of_entry = |entry: &Entry| {
             let mut schema = entry.schema?(generator).to_value();
-            let mut properties = serde_json::json!({ "step": { "type": "string", "const": entry.name } });
+            let mut properties =
+                serde_json::json!({ "step": { "type": "string", "const": entry.name } });
             if let Some(keys) = schema["properties"].as_object() {
                 properties.as_object_mut()?.extend(keys.clone());
             }
             let required = schema["required"].as_array().into_iter().flatten().cloned();
-            schema["required"] = std::iter::once("step".into()).chain(required).collect::<Vec<_>>().into();
+            schema["required"] = std::iter::once("step".into())
+                .chain(required)
+                .collect::<Vec<_>>()
+                .into();
             schema["properties"] = properties;
             Some(schema)
         };
@@ -180,7 +211,10 @@ mod tests {
     #[test]
     fn a_step_is_written_as_it_was_read() {
         let json = r#"{"step":"epochs","start_s":0.0,"end_s":0.8,"bins":null}"#;
-        assert_eq!(serde_json::to_string(&serde_json::from_str::<Step>(json).unwrap()).unwrap(), json);
+        assert_eq!(
+            serde_json::to_string(&serde_json::from_str::<Step>(json).unwrap()).unwrap(),
+            json
+        );
         let text = "step = \"pca\"\nrank = [nan, inf]\ncentre = true\n";
         let table = toml::Table::try_from(toml::from_str::<Step>(text).unwrap()).unwrap();
         assert_eq!(table.to_string(), text);

@@ -23,19 +23,26 @@ impl BackEnd {
     /// The place of the first step that learns or has a grid, or else of the classifier.
     fn first_trained(&self) -> usize {
         let is_fixed = |step: &&Step| !trainer_of(step).learns() && step.grid_size() == 1.0;
-        self.steps[..self.steps.len() - 1].iter().take_while(is_fixed).count()
+        self.steps[..self.steps.len() - 1]
+            .iter()
+            .take_while(is_fixed)
+            .count()
     }
 
     /// Does the work on all trials' features that [`Self::predict_grid`] can use in every fold.
     pub fn share_across_folds(&self, features: &Features) -> SharedAcrossFolds {
-        if !matches!(features, Features::Vectors(vectors) if vectors.ncols() <= MAX_SHARING_TRIALS) {
+        if !matches!(features, Features::Vectors(vectors) if vectors.ncols() <= MAX_SHARING_TRIALS)
+        {
             return SharedAcrossFolds(None);
         }
         let first = self.first_trained();
         let mut features = Cow::Borrowed(features);
         for step in &self.steps[..first] {
             // A fault shows again when the fold is trained without the shortcut.
-            let Ok(transform) = step.train_transform(TrainingSet { features: &features, labels: &[] }) else {
+            let Ok(transform) = step.train_transform(TrainingSet {
+                features: &features,
+                labels: &[],
+            }) else {
                 return SharedAcrossFolds(None);
             };
             features = Cow::Owned(transform.apply(&features));
@@ -55,10 +62,18 @@ impl BackEnd {
         may_leak: bool,
     ) -> aurabench_support::Result<Vec<Vec<Decision>>> {
         let labels: Vec<usize> = train.iter().map(|&trial| all.labels[trial]).collect();
-        let search = Search { steps: &self.steps, leaked: may_leak.then_some(all) };
+        let search = Search {
+            steps: &self.steps,
+            leaked: may_leak.then_some(all),
+        };
         if let Some(shortcut) = &shared.0 {
-            let later = Search { steps: &self.steps[self.first_trained() + 1..], ..search };
-            return shortcut.predict_fold(train, test, &labels, &later).map_err(training_error);
+            let later = Search {
+                steps: &self.steps[self.first_trained() + 1..],
+                ..search
+            };
+            return shortcut
+                .predict_fold(train, test, &labels, &later)
+                .map_err(training_error);
         }
         let train = all.features.select(train);
         let test = all.features.select(test);
@@ -68,9 +83,17 @@ impl BackEnd {
                 .collect();
         }
         let labels = responses::labels(&train, &labels);
-        let training = TrainingSet { features: responses::singles(&train), labels: &labels };
-        let predictions = search.predict_grid(training, responses::singles(&test)).map_err(training_error)?;
-        Ok(predictions.into_iter().map(|singles| responses::pool(&test, singles)).collect())
+        let training = TrainingSet {
+            features: responses::singles(&train),
+            labels: &labels,
+        };
+        let predictions = search
+            .predict_grid(training, responses::singles(&test))
+            .map_err(training_error)?;
+        Ok(predictions
+            .into_iter()
+            .map(|singles| responses::pool(&test, singles))
+            .collect())
     }
 }
 
@@ -84,8 +107,14 @@ struct Search<'a> {
 
 impl LaterSteps for Search<'_> {
     fn predict_grid(&self, training: TrainingSet, test: &Features) -> Result<Predictions, Failure> {
-        let (first, rest) = self.steps.split_first().expect("a checked pipeline ends with a classifier");
-        let later = Search { steps: rest, ..*self };
+        let (first, rest) = self
+            .steps
+            .split_first()
+            .expect("a checked pipeline ends with a classifier");
+        let later = Search {
+            steps: rest,
+            ..*self
+        };
         if let Some(predictions) = trainer_of(first).predict_grid(training, test, &later) {
             return predictions;
         }
@@ -96,12 +125,23 @@ impl LaterSteps for Search<'_> {
                 predictions.push(step.train_classifier(training)?.predict(test));
             } else if let Some(rejector) = trainer_of(step).rejector() {
                 let (features, labels) = training.select(&rejector.kept(training));
-                predictions.extend(later.predict_grid(TrainingSet { features: &features, labels: &labels }, test)?);
+                predictions.extend(later.predict_grid(
+                    TrainingSet {
+                        features: &features,
+                        labels: &labels,
+                    },
+                    test,
+                )?);
             } else {
-                let leaked = self.leaked.filter(|_| trainer_of(step).fits_on_all_trials());
+                let leaked = self
+                    .leaked
+                    .filter(|_| trainer_of(step).fits_on_all_trials());
                 let transform = step.train_transform(leaked.unwrap_or(training))?;
                 let features = transform.apply(training.features);
-                let training = TrainingSet { features: &features, ..training };
+                let training = TrainingSet {
+                    features: &features,
+                    ..training
+                };
                 predictions.extend(later.predict_grid(training, &transform.apply(test))?);
             }
         }
@@ -110,6 +150,10 @@ impl LaterSteps for Search<'_> {
 
     fn predict_by_prefix(&self, training: TrainingSet, test: &Features) -> Option<Predictions> {
         let [step] = self.steps else { return None };
-        if step.grid_size() > 1.0 { None } else { trainer_of(step).predict_by_prefix(training, test) }
+        if step.grid_size() > 1.0 {
+            None
+        } else {
+            trainer_of(step).predict_by_prefix(training, test)
+        }
     }
 }

@@ -96,8 +96,20 @@ pub(crate) struct Step {
 }
 
 impl Step {
-    fn new<T: Stored>(name: &'static str, settings: T, role: fn(&T) -> Role<'_>, train: Option<Train<T>>) -> Self {
-        Self { name, typed: Box::new(Typed { settings, role, train }) }
+    fn new<T: Stored>(
+        name: &'static str,
+        settings: T,
+        role: fn(&T) -> Role<'_>,
+        train: Option<Train<T>>,
+    ) -> Self {
+        Self {
+            name,
+            typed: Box::new(Typed {
+                settings,
+                role,
+                train,
+            }),
+        }
     }
 
     pub fn of_filter<T: Filter + Stored>(name: &'static str, settings: T) -> Self {
@@ -112,18 +124,30 @@ impl Step {
         Self::new(name, settings, |step| Role::Feature(step), None)
     }
 
-    pub fn of_transform<T: Trainer<Trained: Transform> + Stored>(name: &'static str, settings: T) -> Self {
-        let train: Train<T> = |step, training| Ok(Trained::Transform(Box::new(step.train(training)?)));
+    pub fn of_transform<T: Trainer<Trained: Transform> + Stored>(
+        name: &'static str,
+        settings: T,
+    ) -> Self {
+        let train: Train<T> =
+            |step, training| Ok(Trained::Transform(Box::new(step.train(training)?)));
         Self::new(name, settings, |step| Role::Trainer(step), Some(train))
     }
 
-    pub fn of_classifier<T: Trainer<Trained: Classifier> + Stored>(name: &'static str, settings: T) -> Self {
-        let train: Train<T> = |step, training| Ok(Trained::Classifier(Box::new(step.train(training)?)));
+    pub fn of_classifier<T: Trainer<Trained: Classifier> + Stored>(
+        name: &'static str,
+        settings: T,
+    ) -> Self {
+        let train: Train<T> =
+            |step, training| Ok(Trained::Classifier(Box::new(step.train(training)?)));
         Self::new(name, settings, |step| Role::Trainer(step), Some(train))
     }
 
-    pub fn of_outside_trainer<T: Trainer<Trained: TrainedStep> + Stored>(name: &'static str, settings: T) -> Self {
-        let train: Train<T> = |step, training| Ok(Trained::Outside(Box::new(step.train(training)?)));
+    pub fn of_outside_trainer<T: Trainer<Trained: TrainedStep> + Stored>(
+        name: &'static str,
+        settings: T,
+    ) -> Self {
+        let train: Train<T> =
+            |step, training| Ok(Trained::Outside(Box::new(step.train(training)?)));
         Self::new(name, settings, |step| Role::Trainer(step), Some(train))
     }
 
@@ -136,19 +160,35 @@ impl Step {
     }
 
     pub fn filter(&self) -> Option<&dyn Filter> {
-        if let Role::Filter(filter) = self.role() { Some(filter) } else { None }
+        if let Role::Filter(filter) = self.role() {
+            Some(filter)
+        } else {
+            None
+        }
     }
 
     pub fn cleaner(&self) -> Option<&dyn Cleaner> {
-        if let Role::Cleaner(cleaner) = self.role() { Some(cleaner) } else { None }
+        if let Role::Cleaner(cleaner) = self.role() {
+            Some(cleaner)
+        } else {
+            None
+        }
     }
 
     pub fn feature(&self) -> Option<&dyn Feature> {
-        if let Role::Feature(feature) = self.role() { Some(feature) } else { None }
+        if let Role::Feature(feature) = self.role() {
+            Some(feature)
+        } else {
+            None
+        }
     }
 
     pub fn trainer(&self) -> Option<&dyn Trainer> {
-        if let Role::Trainer(trainer) = self.role() { Some(trainer) } else { None }
+        if let Role::Trainer(trainer) = self.role() {
+            Some(trainer)
+        } else {
+            None
+        }
     }
 
     /// The form that needs no later sample, or only a fixed few. A step that has none stays as it is.
@@ -173,7 +213,11 @@ impl Step {
 
     /// The number of settings that its grids make.
     pub fn grid_size(&self) -> f64 {
-        self.clone().grids().iter().map(|(_, grid)| grid.values().len() as f64).product()
+        self.clone()
+            .grids()
+            .iter()
+            .map(|(_, grid)| grid.values().len() as f64)
+            .product()
     }
 
     /// Trains a step that is not the last. Of joined features, it takes the first of its kind.
@@ -183,11 +227,18 @@ impl Step {
             let is_its_kind = |member: &Features| {
                 matches!(
                     (takes, member),
-                    (Some(Takes::Lines), Features::Lines(_)) | (Some(Takes::Covariances), Features::Covariances(_))
+                    (Some(Takes::Lines), Features::Lines(_))
+                        | (Some(Takes::Covariances), Features::Covariances(_))
                 )
             };
-            let place = members.iter().position(is_its_kind).expect("a checked pipeline");
-            let transform = self.train_transform(TrainingSet { features: &members[place], ..training })?;
+            let place = members
+                .iter()
+                .position(is_its_kind)
+                .expect("a checked pipeline");
+            let transform = self.train_transform(TrainingSet {
+                features: &members[place],
+                ..training
+            })?;
             return Ok(Box::new(OnMember { place, transform }));
         }
         match self.typed.train(training)? {
@@ -212,7 +263,11 @@ impl Step {
         training: TrainingSet,
         is_classifier: bool,
     ) -> Result<Box<TrainedOutside>, Failure> {
-        let outside = TrainedOutside { name: self.name, inputs: training.feature_count(), trained };
+        let outside = TrainedOutside {
+            name: self.name,
+            inputs: training.feature_count(),
+            trained,
+        };
         outside.check(training, is_classifier)?;
         Ok(Box::new(outside))
     }
@@ -220,7 +275,10 @@ impl Step {
 
 impl Clone for Step {
     fn clone(&self) -> Self {
-        Self { name: self.name, typed: self.typed.boxed_clone() }
+        Self {
+            name: self.name,
+            typed: self.typed.boxed_clone(),
+        }
     }
 }
 
@@ -254,7 +312,10 @@ pub(crate) struct GridPoint {
 
 /// Every combination of the steps' grids. The last grid changes fastest.
 pub(crate) fn grid_points(steps: &[Step]) -> Vec<GridPoint> {
-    let mut points = vec![GridPoint { steps: steps.to_vec(), choices: Vec::new() }];
+    let mut points = vec![GridPoint {
+        steps: steps.to_vec(),
+        choices: Vec::new(),
+    }];
     for (index, step) in steps.iter().enumerate() {
         for (place, (key, grid)) in step.clone().grids().into_iter().enumerate() {
             let values = grid.values();
@@ -266,7 +327,10 @@ pub(crate) fn grid_points(steps: &[Step]) -> Vec<GridPoint> {
                 }
                 point
             };
-            points = points.iter().flat_map(|point| values.iter().map(|&value| narrowed(point, value))).collect();
+            points = points
+                .iter()
+                .flat_map(|point| values.iter().map(|&value| narrowed(point, value)))
+                .collect();
         }
     }
     points

@@ -47,7 +47,9 @@ pub(crate) trait Predictor {
 pub(crate) struct Stopper<P>(pub Vec<(P, f64)>);
 
 fn looks_of(features: &Features) -> &[(f64, Features)] {
-    let Features::Looks(looks) = features else { unreachable!("a pipeline that stops has looks") };
+    let Features::Looks(looks) = features else {
+        unreachable!("a pipeline that stops has looks")
+    };
     looks
 }
 
@@ -68,10 +70,20 @@ impl Stopping {
         if labels.len() >= self.least_trials() {
             let early_looks = looks[..looks.len() - 1].iter();
             let margins = early_looks.map(|(_, features)| signed_margins(features, labels, &train));
-            thresholds.splice(..looks.len() - 1, self.thresholds(&margins.collect::<Result<Vec<_>>>()?));
+            thresholds.splice(
+                ..looks.len() - 1,
+                self.thresholds(&margins.collect::<Result<Vec<_>>>()?),
+            );
         }
-        let of_look = |((_, features), threshold): (&(f64, Features), f64)| Ok((train(features, labels)?, threshold));
-        looks.iter().zip(thresholds).map(of_look).collect::<Result<_>>().map(Stopper)
+        let of_look = |((_, features), threshold): (&(f64, Features), f64)| {
+            Ok((train(features, labels)?, threshold))
+        };
+        looks
+            .iter()
+            .zip(thresholds)
+            .map(of_look)
+            .collect::<Result<_>>()
+            .map(Stopper)
     }
 
     /// The fewest training trials that can vouch for the error rate.
@@ -84,8 +96,10 @@ impl Stopping {
         let trials = margins[0].len();
         let spreads: Vec<Spread> = margins.iter().map(|margins| Spread::of(margins)).collect();
         let shortfall = |trial: usize| {
-            let of_looks =
-                margins.iter().zip(&spreads).map(|(margins, spread)| spread.shortfall_of_member(margins[trial]));
+            let of_looks = margins
+                .iter()
+                .zip(&spreads)
+                .map(|(margins, spread)| spread.shortfall_of_member(margins[trial]));
             of_looks.fold(f64::NEG_INFINITY, f64::max)
         };
         let mut shortfalls: Vec<f64> = (0..trials).map(shortfall).collect();
@@ -94,10 +108,20 @@ impl Stopping {
         let by_rank = shortfalls[rank.max(1) - 1];
         // Student's prediction interval, with the error rate shared among the looks.
         let student = StudentsT::new(0.0, 1.0, trials as f64 - 1.0).expect("several trials");
-        let if_gaussian =
-            student.inverse_cdf(1.0 - self.error_rate / margins.len() as f64) * (1.0 + 1.0 / trials as f64).sqrt();
+        let if_gaussian = student.inverse_cdf(1.0 - self.error_rate / margins.len() as f64)
+            * (1.0 + 1.0 / trials as f64).sqrt();
         let threshold = |spread: &Spread| by_rank.max(if_gaussian) * spread.sd() - spread.mean;
-        spreads.iter().map(threshold).map(|lead| if lead.is_finite() { lead.max(0.0) } else { NEVER }).collect()
+        spreads
+            .iter()
+            .map(threshold)
+            .map(|lead| {
+                if lead.is_finite() {
+                    lead.max(0.0)
+                } else {
+                    NEVER
+                }
+            })
+            .collect()
     }
 }
 
@@ -110,11 +134,19 @@ fn signed_margins<P: Predictor>(
     // Neighbours share a fold, since they may share samples or a block's slow drift.
     let trial_folds = folds::contiguous_in_each_class(labels, folds::balanced_count(labels, FOLDS));
     let mut margins = vec![0.0; labels.len()];
-    for (kept, held) in folds::splits(&trial_folds).into_iter().filter(|(kept, _)| !kept.is_empty()) {
+    for (kept, held) in folds::splits(&trial_folds)
+        .into_iter()
+        .filter(|(kept, _)| !kept.is_empty())
+    {
         let kept_labels: Vec<usize> = kept.iter().map(|&trial| labels[trial]).collect();
-        let decisions = train(&features.select(&kept), &kept_labels)?.predict(&features.select(&held))?;
+        let decisions =
+            train(&features.select(&kept), &kept_labels)?.predict(&features.select(&held))?;
         for (decision, trial) in decisions.into_iter().zip(held) {
-            margins[trial] = if decision.class == labels[trial] { decision.margin } else { -decision.margin };
+            margins[trial] = if decision.class == labels[trial] {
+                decision.margin
+            } else {
+                -decision.margin
+            };
         }
     }
     Ok(margins)
@@ -132,7 +164,11 @@ impl Spread {
     fn of(margins: &[f64]) -> Self {
         let centre = mean(margins);
         let squares = margins.iter().map(|margin| (margin - centre).powi(2)).sum();
-        Self { count: margins.len() as f64, mean: centre, squares }
+        Self {
+            count: margins.len() as f64,
+            mean: centre,
+            squares,
+        }
     }
 
     fn sd(&self) -> f64 {
@@ -143,7 +179,11 @@ impl Spread {
     fn shortfall_of_member(&self, margin: f64) -> f64 {
         let below_others = (self.mean - margin) * self.count / (self.count - 1.0);
         let squares_of_others = (self.squares - below_others * (self.mean - margin)).max(0.0);
-        if below_others == 0.0 { 0.0 } else { below_others / (squares_of_others / (self.count - 2.0)).sqrt() }
+        if below_others == 0.0 {
+            0.0
+        } else {
+            below_others / (squares_of_others / (self.count - 2.0)).sqrt()
+        }
     }
 }
 
@@ -151,11 +191,16 @@ impl<P: Predictor> Stopper<P> {
     pub(crate) fn predict(&self, features: &Features) -> Result<Vec<Decision>> {
         let mut decided: Vec<Decision> = Vec::new();
         // From the last look back, so that the earliest clear one stands.
-        for ((model, threshold), (window_share, features)) in self.0.iter().zip(looks_of(features)).rev() {
+        for ((model, threshold), (window_share, features)) in
+            self.0.iter().zip(looks_of(features)).rev()
+        {
             let now = model
                 .predict(features)?
                 .into_iter()
-                .map(|decision| Decision { window_share: *window_share, ..decision });
+                .map(|decision| Decision {
+                    window_share: *window_share,
+                    ..decision
+                });
             if decided.is_empty() {
                 decided.extend(now);
             } else {
@@ -180,12 +225,19 @@ mod tests {
     fn early_error_rate(trials: usize, mut signed_margin: impl FnMut() -> f64) -> f64 {
         const SETS: usize = 4000;
         const NEW_TRIALS: usize = 10;
-        let stopping = Stopping { error_rate: 0.05, looks: 4 };
+        let stopping = Stopping {
+            error_rate: 0.05,
+            looks: 4,
+        };
         let mut errors = 0;
         for _ in 0..SETS {
-            let margins: Vec<Vec<f64>> = (0..3).map(|_| (0..trials).map(|_| signed_margin()).collect()).collect();
+            let margins: Vec<Vec<f64>> = (0..3)
+                .map(|_| (0..trials).map(|_| signed_margin()).collect())
+                .collect();
             let thresholds = stopping.thresholds(&margins);
-            errors += (0..NEW_TRIALS).filter(|_| thresholds.iter().any(|lead| -signed_margin() > *lead)).count();
+            errors += (0..NEW_TRIALS)
+                .filter(|_| thresholds.iter().any(|lead| -signed_margin() > *lead))
+                .count();
         }
         errors as f64 / (SETS * NEW_TRIALS) as f64
     }
@@ -194,16 +246,29 @@ mod tests {
     fn the_error_rate_holds_for_margins_that_are_far_from_gaussian() {
         let mut rng = rand::rngs::Xoshiro256PlusPlus::seed_from_u64(1);
         for trials in [19, 30, 100] {
-            let cauchy = early_error_rate(trials, || (std::f64::consts::PI * rng.random::<f64>()).tan());
+            let cauchy = early_error_rate(trials, || {
+                (std::f64::consts::PI * rng.random::<f64>()).tan()
+            });
             let skewed = early_error_rate(trials, || 1.0 + rng.random::<f64>().ln());
             // The standard error is about 0.0015.
-            assert!([cauchy, skewed].iter().all(|rate| (0.015..0.054).contains(rate)), "{trials}: {cauchy} {skewed}");
+            assert!(
+                [cauchy, skewed]
+                    .iter()
+                    .all(|rate| (0.015..0.054).contains(rate)),
+                "{trials}: {cauchy} {skewed}"
+            );
         }
     }
 
     #[test]
     fn an_error_rate_of_one_in_twenty_needs_nineteen_trials() {
-        let least = |error_rate| Stopping { error_rate, looks: 2 }.least_trials();
+        let least = |error_rate| {
+            Stopping {
+                error_rate,
+                looks: 2,
+            }
+            .least_trials()
+        };
         assert_eq!([0.05, 0.02, 0.03, 0.5].map(least), [19, 49, 33, 3]);
     }
 }

@@ -47,7 +47,11 @@ impl Transform for Unchanged {
 
 impl Classifier for Unchanged {
     fn predict(&self, features: &Features) -> Vec<Decision> {
-        features.vectors().column_iter().map(|scores| Decision::among(scores.iter().copied().enumerate())).collect()
+        features
+            .vectors()
+            .column_iter()
+            .map(|scores| Decision::among(scores.iter().copied().enumerate()))
+            .collect()
     }
 
     fn op(&self) -> Option<Op> {
@@ -63,9 +67,15 @@ pub(crate) struct OnMember {
 
 impl Transform for OnMember {
     fn apply(&self, features: &Features) -> Features {
-        let Features::Joined(members) = features else { unreachable!("it was trained on joined features") };
+        let Features::Joined(members) = features else {
+            unreachable!("it was trained on joined features")
+        };
         let of_member = |(place, member): (usize, &Features)| {
-            if place == self.place { self.transform.apply(member) } else { member.clone() }
+            if place == self.place {
+                self.transform.apply(member)
+            } else {
+                member.clone()
+            }
         };
         Features::join(members.iter().enumerate().map(of_member).collect())
     }
@@ -95,7 +105,12 @@ impl TrainedOutside {
             format!("gives {outputs} scores; give {classes}, one for each class")
         } else if outputs == 0 {
             "gives no features; give one at least".into()
-        } else if !self.apply(training.features).vectors().iter().all(|value| value.is_finite()) {
+        } else if !self
+            .apply(training.features)
+            .vectors()
+            .iter()
+            .all(|value| value.is_finite())
+        {
             "gives values that are not finite; give finite ones".into()
         } else {
             return Ok(());
@@ -108,7 +123,9 @@ impl Transform for TrainedOutside {
     fn apply(&self, features: &Features) -> Features {
         let vectors = features.vectors();
         let mut outputs = DMatrix::zeros(self.trained.outputs(), vectors.ncols());
-        let slots = outputs.as_mut_slice().chunks_exact_mut(self.trained.outputs());
+        let slots = outputs
+            .as_mut_slice()
+            .chunks_exact_mut(self.trained.outputs());
         for (vector, output) in vectors.as_slice().chunks_exact(self.inputs).zip(slots) {
             self.trained.write_outputs(vector, output);
         }
@@ -117,8 +134,16 @@ impl Transform for TrainedOutside {
 
     fn op(&self) -> Option<Op> {
         // Weights that cannot be written cannot be read either, which planning a decoder reports.
-        let weights = self.trained.weights().unwrap_or_else(|cause| Plain::Text(cause.to_string()));
-        Some(Op::Outside(OutsideOp { step: self.name.into(), inputs: self.inputs, weights, loaded: None }))
+        let weights = self
+            .trained
+            .weights()
+            .unwrap_or_else(|cause| Plain::Text(cause.to_string()));
+        Some(Op::Outside(OutsideOp {
+            step: self.name.into(),
+            inputs: self.inputs,
+            weights,
+            loaded: None,
+        }))
     }
 }
 

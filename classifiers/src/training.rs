@@ -17,7 +17,11 @@ pub struct TrainingSet<'a> {
 impl<'a> TrainingSet<'a> {
     /// Each trial's vector of features, and the index of its class.
     pub fn trials(&self) -> impl ExactSizeIterator<Item = (&'a [f64], usize)> + Clone + use<'a> {
-        let vectors = self.features.vectors().as_slice().chunks_exact(self.feature_count());
+        let vectors = self
+            .features
+            .vectors()
+            .as_slice()
+            .chunks_exact(self.feature_count());
         vectors.zip(self.labels.iter().copied())
     }
 
@@ -33,7 +37,11 @@ impl<'a> TrainingSet<'a> {
 
     /// Each class that occurs, rising, with its trials.
     pub(crate) fn by_class(&self) -> Vec<(usize, Vec<usize>)> {
-        let trials_of = |class| (0..self.labels.len()).filter(|&trial| self.labels[trial] == class).collect::<Vec<_>>();
+        let trials_of = |class| {
+            (0..self.labels.len())
+                .filter(|&trial| self.labels[trial] == class)
+                .collect::<Vec<_>>()
+        };
         (0..self.class_count())
             .map(|class| (class, trials_of(class)))
             .filter(|(_, trials)| !trials.is_empty())
@@ -42,6 +50,9 @@ impl<'a> TrainingSet<'a> {
 
     /// The features and the labels of some of the trials.
     pub(crate) fn select(&self, trials: &[usize]) -> (Features, Vec<usize>) {
-        (self.features.select(trials), trials.iter().map(|&trial| self.labels[trial]).collect())
+        (
+            self.features.select(trials),
+            trials.iter().map(|&trial| self.labels[trial]).collect(),
+        )
     }
 }

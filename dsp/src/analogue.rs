@@ -34,22 +34,44 @@ impl AnalogueLowpass {
     /// Gain and phase of the analogue circuit.
     pub fn response(&self, frequency_hz: f64) -> Complex64 {
         let s = Complex64::new(0.0, frequency_hz / self.cutoff_hz);
-        let factor = |pole: Complex64| if pole.im == 0.0 { s - pole } else { (s - pole) * (s - pole.conj()) };
-        butterworth_poles(self.order).map(factor).product::<Complex64>().inv()
+        let factor = |pole: Complex64| {
+            if pole.im == 0.0 {
+                s - pole
+            } else {
+                (s - pole) * (s - pole.conj())
+            }
+        };
+        butterworth_poles(self.order)
+            .map(factor)
+            .product::<Complex64>()
+            .inv()
     }
 
     /// A digital filter at `rate_hz` with the circuit's gain and phase.
     pub fn at_rate(&self, rate_hz: f64) -> Sos {
         let all_pole = butterworth_poles(self.order).map(|pole| {
             let mapped = (pole * TAU * self.cutoff_hz / rate_hz).exp();
-            let partner = if pole.im == 0.0 { Complex64::ZERO } else { mapped.conj() };
-            Section { b: [1.0, 0.0, 0.0], a: denominator(mapped, partner) }
+            let partner = if pole.im == 0.0 {
+                Complex64::ZERO
+            } else {
+                mapped.conj()
+            };
+            Section {
+                b: [1.0, 0.0, 0.0],
+                a: denominator(mapped, partner),
+            }
         });
-        let mut sos = Sos { sections: all_pole.collect() }.normalised_at(0.0, rate_hz);
+        let mut sos = Sos {
+            sections: all_pole.collect(),
+        }
+        .normalised_at(0.0, rate_hz);
         let numerator = self.fit_numerator(&sos, rate_hz);
         for (index, [b1, b2]) in quadratic_factors(&numerator).into_iter().enumerate() {
             if index == sos.sections.len() {
-                sos.sections.push(Section { b: [1.0, 0.0, 0.0], a: [0.0; 2] });
+                sos.sections.push(Section {
+                    b: [1.0, 0.0, 0.0],
+                    a: [0.0; 2],
+                });
             }
             let section = &mut sos.sections[index];
             section.b = [1.0, b1, b2].map(|b| b * section.b[0]);
@@ -74,12 +96,17 @@ impl AnalogueLowpass {
                 _ => LOOSE_WEIGHT,
             };
             for part in [|z: Complex64| z.re, |z: Complex64| z.im] {
-                let row = DVector::from_fn(taps, |k, _| weight * part(Complex64::cis(-TAU * share * k as f64)));
+                let row = DVector::from_fn(taps, |k, _| {
+                    weight * part(Complex64::cis(-TAU * share * k as f64))
+                });
                 normal += &row * row.transpose();
                 target += row * weight * part(wanted);
             }
         }
-        normal.cholesky().expect("far more frequencies than taps").solve(&target)
+        normal
+            .cholesky()
+            .expect("far more frequencies than taps")
+            .solve(&target)
     }
 }
 
@@ -91,7 +118,19 @@ fn quadratic_factors(taps: &DVector<f64>) -> Vec<[f64; 2]> {
         _ => f64::from(row == column + 1),
     });
     let roots = companion.complex_eigenvalues();
-    let real: Vec<Complex64> = roots.iter().copied().filter(|root| root.im == 0.0).collect();
-    let pairs = roots.iter().filter(|root| root.im > 0.0).map(|root| denominator(*root, root.conj()));
-    pairs.chain(real.chunks_exact(2).map(|pair| denominator(pair[0], pair[1]))).collect()
+    let real: Vec<Complex64> = roots
+        .iter()
+        .copied()
+        .filter(|root| root.im == 0.0)
+        .collect();
+    let pairs = roots
+        .iter()
+        .filter(|root| root.im > 0.0)
+        .map(|root| denominator(*root, root.conj()));
+    pairs
+        .chain(
+            real.chunks_exact(2)
+                .map(|pair| denominator(pair[0], pair[1])),
+        )
+        .collect()
 }

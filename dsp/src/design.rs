@@ -39,12 +39,22 @@ pub fn butterworth(order: usize, band: Band, rate_hz: f64) -> Sos {
     for pole in butterworth_poles(order) {
         match band {
             Band::Below(edge_hz) | Band::Above(edge_hz) => {
-                let sign = if matches!(band, Band::Below(_)) { 1.0 } else { -1.0 };
+                let sign = if matches!(band, Band::Below(_)) {
+                    1.0
+                } else {
+                    -1.0
+                };
                 let pole = pole * warp(edge_hz);
                 sections.push(if pole.im == 0.0 {
-                    Section { b: [1.0, sign, 0.0], a: [-bilinear(pole).re, 0.0] }
+                    Section {
+                        b: [1.0, sign, 0.0],
+                        a: [-bilinear(pole).re, 0.0],
+                    }
                 } else {
-                    Section { b: [1.0, 2.0 * sign, 1.0], a: conjugates(pole) }
+                    Section {
+                        b: [1.0, 2.0 * sign, 1.0],
+                        a: conjugates(pole),
+                    }
                 });
             }
             Band::Between(low_hz, high_hz) => {
@@ -54,9 +64,15 @@ pub fn butterworth(order: usize, band: Band, rate_hz: f64) -> Sos {
                 let lower = middle - offset;
                 let b = [1.0, 0.0, -1.0];
                 if pole.im == 0.0 {
-                    sections.push(Section { b, a: denominator(bilinear(upper), bilinear(lower)) });
+                    sections.push(Section {
+                        b,
+                        a: denominator(bilinear(upper), bilinear(lower)),
+                    });
                 } else {
-                    sections.extend([upper, lower].map(|pole| Section { b, a: conjugates(pole) }));
+                    sections.extend([upper, lower].map(|pole| Section {
+                        b,
+                        a: conjugates(pole),
+                    }));
                 }
             }
         }
@@ -64,7 +80,9 @@ pub fn butterworth(order: usize, band: Band, rate_hz: f64) -> Sos {
     let unit_gain_hz = match band {
         Band::Below(_) => 0.0,
         Band::Above(_) => rate_hz / 2.0,
-        Band::Between(low_hz, high_hz) => (warp(low_hz) * warp(high_hz)).sqrt().atan() * rate_hz / PI,
+        Band::Between(low_hz, high_hz) => {
+            (warp(low_hz) * warp(high_hz)).sqrt().atan() * rate_hz / PI
+        }
     };
     Sos { sections }.normalised_at(unit_gain_hz, rate_hz)
 }
@@ -76,7 +94,12 @@ pub fn notch(centre_hz: f64, width_hz: f64, floor: f64, rate_hz: f64) -> Sos {
     let gain = 1.0 / (1.0 + (PI * width_hz / rate_hz).tan());
     let middle = -2.0 * gain * (TAU * centre_hz / rate_hz).cos();
     let leak = floor * (1.0 - gain);
-    Sos { sections: vec![Section { b: [gain + leak, middle, gain - leak], a: [middle, 2.0 * gain - 1.0] }] }
+    Sos {
+        sections: vec![Section {
+            b: [gain + leak, middle, gain - leak],
+            a: [middle, 2.0 * gain - 1.0],
+        }],
+    }
 }
 
 /// Turns white noise into power ∝ 1/f^`exponent` above `knee_hz`, flat below it; gain 1 at 0 Hz.
@@ -92,7 +115,10 @@ pub fn power_law(exponent: f64, knee_hz: f64, rate_hz: f64) -> Sos {
     while pole_hz < rate_hz {
         let next_hz = pole_hz * step;
         let zeros = denominator(root(pole_hz * zero_ratio), root(next_hz * zero_ratio));
-        sections.push(Section { b: [1.0, zeros[0], zeros[1]], a: denominator(root(pole_hz), root(next_hz)) });
+        sections.push(Section {
+            b: [1.0, zeros[0], zeros[1]],
+            a: denominator(root(pole_hz), root(next_hz)),
+        });
         pole_hz = next_hz * step;
     }
     Sos { sections }.normalised_at(0.0, rate_hz)

@@ -20,8 +20,15 @@ const LEAST_GAP: f64 = 1e-9;
 /// [`symmetric_eigen`](crate::symmetric_eigen).
 pub fn downdated_eigen(values: &[f64], z: &[f64], count: usize) -> Option<(Vec<f64>, Vec<f64>)> {
     let squares: Vec<f64> = z.iter().map(|value| value * value).collect();
-    let is_apart = values.windows(2).all(|pair| pair[0] - pair[1] > LEAST_GAP * pair[0]);
-    if !is_apart || squares.iter().zip(values).any(|(square, value)| *square <= 1e-24 * value) {
+    let is_apart = values
+        .windows(2)
+        .all(|pair| pair[0] - pair[1] > LEAST_GAP * pair[0]);
+    if !is_apart
+        || squares
+            .iter()
+            .zip(values)
+            .any(|(square, value)| *square <= 1e-24 * value)
+    {
         return None;
     }
     let mut roots = vec![0.0; count];

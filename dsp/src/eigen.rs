@@ -22,14 +22,23 @@ type Block = [f64; LANES];
 pub fn symmetric_eigen(matrix: &[f64], size: usize) -> (Vec<f64>, Vec<f64>) {
     let mut values = vec![0.0; size];
     let mut vectors = matrix.to_vec();
-    symmetric_eigen_in_place(&mut vectors, &mut values, &mut vec![0.0; eigen_scratch_len(size)]);
+    symmetric_eigen_in_place(
+        &mut vectors,
+        &mut values,
+        &mut vec![0.0; eigen_scratch_len(size)],
+    );
     (values, vectors)
 }
 
 /// The eigenvalues of a symmetric matrix of `size` rows, without the work of finding its vectors.
 pub fn symmetric_eigenvalues(matrix: &[f64], size: usize) -> Vec<f64> {
     let mut values = vec![0.0; size];
-    solve(matrix, &mut values, &mut [], &mut vec![[0.0; LANES]; (size + 2) * size.div_ceil(LANES)]);
+    solve(
+        matrix,
+        &mut values,
+        &mut [],
+        &mut vec![[0.0; LANES]; (size + 2) * size.div_ceil(LANES)],
+    );
     values
 }
 
@@ -63,7 +72,9 @@ fn solve(matrix: &[f64], values: &mut [f64], basis: &mut [Block], scratch: &mut 
     let off_diagonal = &mut off_diagonal.as_flattened_mut()[..size];
 
     // With a largest entry of 1, no square overflows and the thresholds can be absolute.
-    let scale = matrix.iter().fold(f64::MIN_POSITIVE, |largest, value| value.abs().max(largest));
+    let scale = matrix
+        .iter()
+        .fold(f64::MIN_POSITIVE, |largest, value| value.abs().max(largest));
     for row in 0..size {
         let padded = rows[row * width..].as_flattened_mut();
         for (scaled, value) in padded.iter_mut().zip(&matrix[row * size..][..size]) {

@@ -49,7 +49,8 @@ impl Emd {
         Self {
             sifting,
             extrema: Vec::with_capacity(length),
-            envelopes: [(); 2].map(|()| Spline::with_capacity(length / 2 + 1 + 2 * MIRRORED_EXTREMA, length)),
+            envelopes: [(); 2]
+                .map(|()| Spline::with_capacity(length / 2 + 1 + 2 * MIRRORED_EXTREMA, length)),
             residue: Vec::with_capacity(length),
         }
     }
@@ -60,7 +61,10 @@ impl Emd {
         let level = crate::mean(signal);
         self.append_modes(signal, &mut modes);
         Decomposition {
-            modes: modes.chunks(signal.len().max(1)).map(<[f64]>::to_vec).collect(),
+            modes: modes
+                .chunks(signal.len().max(1))
+                .map(<[f64]>::to_vec)
+                .collect(),
             residue: self.residue.iter().map(|value| value + level).collect(),
         }
     }
@@ -70,12 +74,15 @@ impl Emd {
         // An electrode offset would dwarf the energy by which sifting stops.
         let level = crate::mean(signal);
         self.residue.clear();
-        self.residue.extend(signal.iter().map(|value| value - level));
+        self.residue
+            .extend(signal.iter().map(|value| value - level));
         let rounding_energy = dot(&self.residue, &self.residue) * 1e-24;
         for _ in 0..self.sifting.max_modes {
             let start = modes.len();
             modes.extend_from_slice(&self.residue);
-            if dot(&self.residue, &self.residue) <= rounding_energy || !self.sift(&mut modes[start..]) {
+            if dot(&self.residue, &self.residue) <= rounding_energy
+                || !self.sift(&mut modes[start..])
+            {
                 return modes.truncate(start);
             }
             add_scaled(&mut self.residue, -1.0, &modes[start..]);
@@ -180,7 +187,11 @@ fn find_extrema_plainly(signal: &[f64], extrema: &mut Vec<usize>) {
     extrema.clear();
     let mut was_rising = None;
     let mut level_since = 0;
-    for (index, pair) in signal.windows(2).enumerate().filter(|(_, pair)| pair[1] != pair[0]) {
+    for (index, pair) in signal
+        .windows(2)
+        .enumerate()
+        .filter(|(_, pair)| pair[1] != pair[0])
+    {
         let rising = pair[1] > pair[0];
         if was_rising == Some(!rising) {
             extrema.push((level_since + index) / 2);
@@ -203,9 +214,18 @@ fn place_knots<'a>(
     let before_start = first.clone().map(|sample| -place(sample));
     let after_end = last.clone().map(|sample| 2.0 * end - place(sample));
     spline.places.clear();
-    spline.places.extend(before_start.chain(extrema.clone().map(place)).chain(after_end));
+    spline.places.extend(
+        before_start
+            .chain(extrema.clone().map(place))
+            .chain(after_end),
+    );
     spline.values.clear();
-    spline.values.extend(first.chain(extrema).chain(last).map(|&sample| signal[sample]));
+    spline.values.extend(
+        first
+            .chain(extrema)
+            .chain(last)
+            .map(|&sample| signal[sample]),
+    );
 }
 
 #[cfg(test)]
@@ -220,7 +240,10 @@ mod tests {
             let mut plain = Vec::new();
             find_extrema(&signal, &mut fast);
             find_extrema_plainly(&signal, &mut plain);
-            assert!(fast == plain && plain.len() >= signal.len() / 3 - usize::from(length == 3), "{length}");
+            assert!(
+                fast == plain && plain.len() >= signal.len() / 3 - usize::from(length == 3),
+                "{length}"
+            );
         }
     }
 }

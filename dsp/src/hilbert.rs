@@ -21,8 +21,18 @@ impl Hilbert {
     pub fn new(length: usize) -> Self {
         let forward = plan_fft(length, FftDirection::Forward);
         let inverse = plan_fft(length, FftDirection::Inverse);
-        let scratch = vec![Complex64::ZERO; forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len())];
-        Self { forward, inverse, bins: vec![Complex64::ZERO; length], scratch }
+        let scratch = vec![
+            Complex64::ZERO;
+            forward
+                .get_inplace_scratch_len()
+                .max(inverse.get_inplace_scratch_len())
+        ];
+        Self {
+            forward,
+            inverse,
+            bins: vec![Complex64::ZERO; length],
+            scratch,
+        }
     }
 
     /// The signal's envelope: the amplitude of its analytic signal at each sample.
@@ -35,11 +45,18 @@ impl Hilbert {
     /// Writes the signal's envelope to `amplitude`, without allocating.
     pub fn write_amplitude(&mut self, signal: &[f64], amplitude: &mut [f64]) {
         let length = self.bins.len();
-        self.bins.iter_mut().zip(signal).for_each(|(bin, &value)| *bin = value.into());
-        self.forward.process_with_scratch(&mut self.bins, &mut self.scratch);
-        self.bins[1..length.div_ceil(2)].iter_mut().for_each(|bin| *bin *= 2.0);
+        self.bins
+            .iter_mut()
+            .zip(signal)
+            .for_each(|(bin, &value)| *bin = value.into());
+        self.forward
+            .process_with_scratch(&mut self.bins, &mut self.scratch);
+        self.bins[1..length.div_ceil(2)]
+            .iter_mut()
+            .for_each(|bin| *bin *= 2.0);
         self.bins[length / 2 + 1..].fill(Complex64::ZERO);
-        self.inverse.process_with_scratch(&mut self.bins, &mut self.scratch);
+        self.inverse
+            .process_with_scratch(&mut self.bins, &mut self.scratch);
         write_moduli(amplitude, &self.bins);
     }
 }

@@ -10,7 +10,10 @@ pub struct History {
 impl History {
     /// A history of so many frames, all zero.
     pub fn new(frames: usize, channels: usize) -> Self {
-        Self { values: vec![0.0; 2 * frames * channels], oldest: 0 }
+        Self {
+            values: vec![0.0; 2 * frames * channels],
+            oldest: 0,
+        }
     }
 
     /// Adds a frame, and drops the oldest.

@@ -24,7 +24,8 @@ const WIDTH: usize = 16;
 static TAPS_BY_PHASE: LazyLock<Vec<[f32; TAPS]>> = LazyLock::new(|| {
     let phase = |index: usize| {
         let taps: [f64; TAPS] = std::array::from_fn(|tap| {
-            let lobes = tap as f64 - Interpolator::LEAD_FRAMES as f64 - index as f64 / PHASES as f64;
+            let lobes =
+                tap as f64 - Interpolator::LEAD_FRAMES as f64 - index as f64 / PHASES as f64;
             kaiser_sinc(lobes, lobes / (TAPS / 2) as f64, KAISER_BETA)
         });
         // Equal sums keep an offset from turning into a ripple.
@@ -89,7 +90,10 @@ impl Interpolator {
                 if first_input + TAPS > self.frames_in {
                     break;
                 }
-                *place = (first_input + self.history_frames - self.frames_in, position - first_input as f64);
+                *place = (
+                    first_input + self.history_frames - self.frames_in,
+                    position - first_input as f64,
+                );
                 count += 1;
             }
             if count == 0 {
@@ -97,7 +101,13 @@ impl Interpolator {
                 continue;
             }
             let (batch, rest) = frames.split_at_mut(count * self.channels);
-            interpolate(self.taps, &self.history, &self.levels, &places[..count], batch);
+            interpolate(
+                self.taps,
+                &self.history,
+                &self.levels,
+                &places[..count],
+                batch,
+            );
             frames = rest;
             self.frames_out += count;
         }
@@ -106,7 +116,9 @@ impl Interpolator {
     fn take_in(&mut self, next_input: &mut impl FnMut(&mut [f64])) {
         if self.history_frames + BATCH > HISTORY {
             let newest = self.history_frames - TAPS..self.history_frames;
-            self.history.chunks_exact_mut(HISTORY).for_each(|group| group.copy_within(newest.clone(), 0));
+            self.history
+                .chunks_exact_mut(HISTORY)
+                .for_each(|group| group.copy_within(newest.clone(), 0));
             self.history_frames = TAPS;
         }
         self.arriving.fill(0.0);
@@ -114,7 +126,11 @@ impl Interpolator {
         if self.frames_in == 0 {
             self.levels[..self.channels].copy_from_slice(&self.arriving[..self.channels]);
         }
-        store(&self.arriving, &self.levels, &mut self.history[self.history_frames..]);
+        store(
+            &self.arriving,
+            &self.levels,
+            &mut self.history[self.history_frames..],
+        );
         self.history_frames += BATCH;
         self.frames_in += BATCH;
     }

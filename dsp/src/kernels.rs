@@ -60,9 +60,17 @@ pub(crate) fn sum_of_lanes([a, b, c, d, e, f, g, h]: [f64; 8]) -> f64 {
 /// One partial sum of products for each lane, so that no addition waits for another. Values past
 /// the last whole group are left out.
 #[inline(always)]
-fn dot_lanes<T: Copy + Default + AddAssign + Mul<Output = T>, const LANES: usize>(a: &[T], b: &[T]) -> [T; LANES] {
+fn dot_lanes<T: Copy + Default + AddAssign + Mul<Output = T>, const LANES: usize>(
+    a: &[T],
+    b: &[T],
+) -> [T; LANES] {
     let mut sums = [T::default(); LANES];
-    for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
+    for (a, b) in a
+        .as_chunks::<LANES>()
+        .0
+        .iter()
+        .zip(b.as_chunks::<LANES>().0)
+    {
         for lane in 0..LANES {
             sums[lane] += a[lane] * b[lane];
         }

@@ -42,7 +42,10 @@ impl Lanes {
         if std::mem::take(&mut self.is_swapped) {
             std::mem::swap(&mut self.frames, &mut self.spare);
         }
-        gather(std::array::from_fn(|lane| signals[lane.min(signals.len() - 1)]), &mut self.frames);
+        gather(
+            std::array::from_fn(|lane| signals[lane.min(signals.len() - 1)]),
+            &mut self.frames,
+        );
     }
 
     /// The number of samples in each lane.
@@ -65,7 +68,9 @@ impl Lanes {
         let last = self.frames.len() - 1;
         let frames = &mut self.frames;
         let mirrored = |end: usize, inner: usize| {
-            Frame(std::array::from_fn(|lane| 2.0 * frames[end].0[lane] - frames[inner].0[lane]))
+            Frame(std::array::from_fn(|lane| {
+                2.0 * frames[end].0[lane] - frames[inner].0[lane]
+            }))
         };
         let steps = 1..=sos.padding().min(last);
         let mut before: Vec<Frame> = steps.clone().rev().map(|step| mirrored(0, step)).collect();
@@ -85,21 +90,34 @@ impl Lanes {
         stretches: impl Iterator<Item = Range<usize>>,
     ) -> Vec<[f64; Self::WIDTH]> {
         if let (&[first, second], false) = (&sos.sections[..], zero_phase) {
-            return energies([first, second], &self.frames, &stretches.collect::<Vec<_>>());
+            return energies(
+                [first, second],
+                &self.frames,
+                &stretches.collect::<Vec<_>>(),
+            );
         }
-        let mut filtered = Self { frames: self.frames.clone(), ..Self::default() };
+        let mut filtered = Self {
+            frames: self.frames.clone(),
+            ..Self::default()
+        };
         if zero_phase {
             filtered.filter_zero_phase(sos)
         } else {
             filtered.filter(sos)
         }
-        stretches.map(|samples| filtered.products(samples, 0)).collect()
+        stretches
+            .map(|samples| filtered.products(samples, 0))
+            .collect()
     }
 
     /// Resamples every lane. Beyond its ends a signal is taken to be at its first value if
     /// `around_first`, and otherwise at its mean.
     pub fn resample(&mut self, resampler: &Resampler, around_first: bool) {
-        let level = if around_first { self.frames[0] } else { means(&self.frames) };
+        let level = if around_first {
+            self.frames[0]
+        } else {
+            means(&self.frames)
+        };
         if !resampler.is_identity() {
             self.spare.clear();
             resample(resampler, &self.frames, level, &mut self.spare);
@@ -115,7 +133,11 @@ impl Lanes {
     }
 
     /// Entry `[i][j]` is the sum over `samples` of this one's lane i times the other's lane j.
-    pub fn cross_products(&self, other: &Self, samples: Range<usize>) -> [[f64; Self::WIDTH]; Self::WIDTH] {
+    pub fn cross_products(
+        &self,
+        other: &Self,
+        samples: Range<usize>,
+    ) -> [[f64; Self::WIDTH]; Self::WIDTH] {
         cross_products(&self.frames[samples.clone()], &other.frames[samples])
     }
 
@@ -170,15 +192,24 @@ fn run_sections<S: Simd, const N: usize>(
     stretches: &mut [&mut [Frame]; 3],
     backwards: bool,
 ) {
-    let Some(&first) = stretches.iter().find_map(|frames| if backwards { frames.last() } else { frames.first() })
-    else {
+    let Some(&first) = stretches.iter().find_map(|frames| {
+        if backwards {
+            frames.last()
+        } else {
+            frames.first()
+        }
+    }) else {
         return;
     };
     let mut states = settled(simd, sections, first);
     let sections = *sections;
     for frames in stretches {
         for step in 0..frames.len() {
-            let frame = &mut frames[if backwards { frames.len() - 1 - step } else { step }];
+            let frame = &mut frames[if backwards {
+                frames.len() - 1 - step
+            } else {
+                step
+            }];
             let mut value = frame.load(simd);
             for (section, [first, second]) in sections.iter().zip(&mut states) {
                 value = section.step(value, first, second);
@@ -190,7 +221,11 @@ fn run_sections<S: Simd, const N: usize>(
 
 /// Each section's two states after `level` has been held at the input for ever.
 #[inline(always)]
-fn settled<S: Simd, const N: usize>(simd: S, sections: &[Section; N], mut level: Frame) -> [[f64x8<S>; 2]; N] {
+fn settled<S: Simd, const N: usize>(
+    simd: S,
+    sections: &[Section; N],
+    mut level: Frame,
+) -> [[f64x8<S>; 2]; N] {
     let mut states = [[f64x8::splat(simd, 0.0); 2]; N];
     for (section, state) in sections.iter().zip(&mut states) {
         let mut first = Frame::default();
@@ -227,7 +262,12 @@ kernel! {
 
 /// `Σ term(a[n], b[n])`, in four partial sums so that no addition waits for the one before.
 #[inline(always)]
-fn sum_over<S: Simd, A, B>(simd: S, a: &[A], b: &[B], term: impl Fn(&A, &B) -> f64x8<S>) -> f64x8<S> {
+fn sum_over<S: Simd, A, B>(
+    simd: S,
+    a: &[A],
+    b: &[B],
+    term: impl Fn(&A, &B) -> f64x8<S>,
+) -> f64x8<S> {
     let length = a.len().min(b.len());
     let (a, a_rest) = a[..length].as_chunks::<4>();
     let (b, b_rest) = b[..length].as_chunks::<4>();

@@ -41,7 +41,9 @@ pub use cholesky::cholesky;
 pub use demodulate::Demodulator;
 pub use design::{Band, butterworth, notch, power_law};
 pub use downdate::downdated_eigen;
-pub use eigen::{eigen_scratch_len, symmetric_eigen, symmetric_eigen_in_place, symmetric_eigenvalues};
+pub use eigen::{
+    eigen_scratch_len, symmetric_eigen, symmetric_eigen_in_place, symmetric_eigenvalues,
+};
 pub use emd::{Decomposition, Emd, Sifting};
 pub use hilbert::Hilbert;
 pub use history::History;

@@ -35,11 +35,16 @@ impl Mixer {
     pub fn new(maps: &[f64], channels: usize) -> Self {
         let of_group = |first: usize| {
             let gains = move |map: &[f64]| {
-                Group(std::array::from_fn(|lane| map.get(first + lane).map_or(0.0, |&gain| gain as f32)))
+                Group(std::array::from_fn(|lane| {
+                    map.get(first + lane).map_or(0.0, |&gain| gain as f32)
+                }))
             };
             maps.chunks_exact(channels).map(gains)
         };
-        Self { gains: (0..channels).step_by(WIDTH).flat_map(of_group).collect(), channels }
+        Self {
+            gains: (0..channels).step_by(WIDTH).flat_map(of_group).collect(),
+            channels,
+        }
     }
 
     /// Overwrites `frames` with the mixture of each frame of `sources`.
@@ -82,7 +87,10 @@ kernel! {
 
 /// The sums of so many groups and frames are held in registers together.
 #[inline(always)]
-#[allow(clippy::needless_range_loop, reason = "the sums must stay in registers")]
+#[allow(
+    clippy::needless_range_loop,
+    reason = "the sums must stay in registers"
+)]
 fn mix_groups<S: Simd, const GROUPS: usize, const ROWS: usize>(
     simd: S,
     gains: &[Group],
@@ -92,8 +100,12 @@ fn mix_groups<S: Simd, const GROUPS: usize, const ROWS: usize>(
     channels: usize,
 ) {
     let source_count = gains.len() / GROUPS;
-    let gains: [&[Group]; GROUPS] = std::array::from_fn(|group| &gains[group * source_count..][..source_count]);
-    for (sources, frames) in sources.chunks(ROWS * source_count).zip(frames.chunks_mut(ROWS * channels)) {
+    let gains: [&[Group]; GROUPS] =
+        std::array::from_fn(|group| &gains[group * source_count..][..source_count]);
+    for (sources, frames) in sources
+        .chunks(ROWS * source_count)
+        .zip(frames.chunks_mut(ROWS * channels))
+    {
         // Past the end, the last frame stands in.
         let rows: [&[f32]; ROWS] = std::array::from_fn(|row| {
             &sources[(row * source_count).min(sources.len() - source_count)..][..source_count]
@@ -112,7 +124,11 @@ fn mix_groups<S: Simd, const GROUPS: usize, const ROWS: usize>(
                 sums[row][group].store_slice(&mut stored[row][group]);
             }
         }
-        for (frame, stored) in frames.chunks_exact_mut(channels).zip(&stored).take(sources.len() / source_count) {
+        for (frame, stored) in frames
+            .chunks_exact_mut(channels)
+            .zip(&stored)
+            .take(sources.len() / source_count)
+        {
             let wide: [[f64; WIDTH]; GROUPS] =
                 std::array::from_fn(|group| std::array::from_fn(|lane| stored[group][lane].into()));
             match frame[first..].get_mut(..GROUPS * WIDTH) {

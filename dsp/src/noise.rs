@@ -37,10 +37,18 @@ impl Noise {
         let mut groups = vec![Group::default(); count.div_ceil(WIDTH)];
         for (lane, (seed, sd)) in lanes.enumerate() {
             let Group { state, sds } = &mut groups[lane / WIDTH];
-            state.iter_mut().zip(seed).for_each(|(words, seed_word)| words[lane % WIDTH] = seed_word);
+            state
+                .iter_mut()
+                .zip(seed)
+                .for_each(|(words, seed_word)| words[lane % WIDTH] = seed_word);
             sds[lane % WIDTH] = sd as f32;
         }
-        Self { groups, lanes: count, block: vec![0.0; BLOCK_FRAMES * count + WIDTH], frames_given: BLOCK_FRAMES }
+        Self {
+            groups,
+            lanes: count,
+            block: vec![0.0; BLOCK_FRAMES * count + WIDTH],
+            frames_given: BLOCK_FRAMES,
+        }
     }
 
     /// The number of lanes, which is the number of values in a frame.
@@ -136,10 +144,14 @@ fn radius<S: Simd>(random: u32x16<S>) -> f32x16<S> {
 /// A point on the unit circle: 30 bits place it in the right-hand quarter, and two mirror it.
 #[inline(always)]
 fn direction<S: Simd>(random: u32x16<S>) -> (f32x16<S>, f32x16<S>) {
-    let angle = f32x16::float_from((random << 2).bitcast::<i32x16<S>>()) * (FRAC_PI_4 * 2f32.powi(-31));
+    let angle =
+        f32x16::float_from((random << 2).bitcast::<i32x16<S>>()) * (FRAC_PI_4 * 2f32.powi(-31));
     let square = angle * angle;
-    let sin = angle * (((square * (-1.0 / 5040.0) + 1.0 / 120.0) * square - 1.0 / 6.0) * square + 1.0);
-    let cos = (((square * (1.0 / 40320.0) - 1.0 / 720.0) * square + 1.0 / 24.0) * square - 0.5) * square + 1.0;
+    let sin =
+        angle * (((square * (-1.0 / 5040.0) + 1.0 / 120.0) * square - 1.0 / 6.0) * square + 1.0);
+    let cos = (((square * (1.0 / 40320.0) - 1.0 / 720.0) * square + 1.0 / 24.0) * square - 0.5)
+        * square
+        + 1.0;
     let x = cos.bitcast::<u32x16<S>>() ^ (random & 0x8000_0000);
     let y = sin.bitcast::<u32x16<S>>();
     let swap = (x ^ y) & ((random << 1).bitcast::<i32x16<S>>() >> 31).bitcast::<u32x16<S>>();

@@ -18,7 +18,9 @@ pub fn median_in_place(values: &mut [f64]) -> f64 {
 /// The index of the largest value; of equals, the first; 0 of none.
 pub fn place_of_largest(values: impl IntoIterator<Item = f64>) -> usize {
     let places = values.into_iter().enumerate();
-    places.reduce(|best, next| if next.1 > best.1 { next } else { best }).map_or(0, |(place, _)| place)
+    places
+        .reduce(|best, next| if next.1 > best.1 { next } else { best })
+        .map_or(0, |(place, _)| place)
 }
 
 #[cfg(test)]
@@ -27,7 +29,14 @@ mod tests {
 
     #[test]
     fn even_counts_and_ties_are_defined() {
-        assert_eq!([median([4.0, 1.0, 9.0, 2.0]), median([3.0, 1.0, 2.0]), median([])], [3.0, 2.0, 0.0]);
+        assert_eq!(
+            [
+                median([4.0, 1.0, 9.0, 2.0]),
+                median([3.0, 1.0, 2.0]),
+                median([])
+            ],
+            [3.0, 2.0, 0.0]
+        );
         assert_eq!(place_of_largest([1.0, 5.0, 5.0, 2.0]), 1);
     }
 }

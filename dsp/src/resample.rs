@@ -25,7 +25,8 @@ impl Resampler {
     pub fn new(from_hz: f64, to_hz: f64) -> Option<Self> {
         let (up, down) = (1..=Self::MAX_FACTOR).find_map(|down| {
             let up = down as f64 * to_hz / from_hz;
-            let fits = (up - up.round()).abs() < 1e-9 && (1.0..=Self::MAX_FACTOR as f64).contains(&up.round());
+            let fits = (up - up.round()).abs() < 1e-9
+                && (1.0..=Self::MAX_FACTOR as f64).contains(&up.round());
             fits.then_some((up.round() as usize, down))
         })?;
         let half = HALF_LOBES * up.max(down);
@@ -35,9 +36,21 @@ impl Resampler {
         };
         let taps: Vec<f64> = (0..=2 * half).map(tap).collect();
         let scale = up as f64 / taps.iter().sum::<f64>();
-        let phase = |first: usize| taps[first..].iter().step_by(up).rev().map(|tap| tap * scale).collect();
+        let phase = |first: usize| {
+            taps[first..]
+                .iter()
+                .step_by(up)
+                .rev()
+                .map(|tap| tap * scale)
+                .collect()
+        };
         let phases: Vec<Vec<f64>> = (0..up).map(phase).collect();
-        Some(Self { up, down, gains: phases.iter().map(|taps| taps.iter().sum()).collect(), phases })
+        Some(Self {
+            up,
+            down,
+            gains: phases.iter().map(|taps| taps.iter().sum()).collect(),
+            phases,
+        })
     }
 
     /// The number of samples that a signal of `input_length` becomes.
@@ -57,7 +70,11 @@ impl Resampler {
     #[inline(always)]
     pub(crate) fn taps_for(&self, output: usize) -> (&[f64], f64, usize) {
         let position = output * self.down + self.half_length();
-        (&self.phases[position % self.up], self.gains[position % self.up], position / self.up + 1)
+        (
+            &self.phases[position % self.up],
+            self.gains[position % self.up],
+            position / self.up + 1,
+        )
     }
 
     /// Resamples a signal, which is taken to be at its mean beyond its ends.
@@ -72,7 +89,10 @@ impl Resampler {
         }
         let pad = self.phases[0].len();
         let mut padded = vec![0.0; signal.len() + 2 * pad];
-        padded[pad..].iter_mut().zip(signal).for_each(|(slot, value)| *slot = value - level);
+        padded[pad..]
+            .iter_mut()
+            .zip(signal)
+            .for_each(|(slot, value)| *slot = value - level);
         let sample = |index: usize| {
             let (taps, _, end) = self.taps_for(index);
             level + dot(taps, &padded[pad + end - taps.len()..])
@@ -96,18 +116,31 @@ impl StreamResampler {
     /// Plans the resampling of so many channels.
     pub fn new(resampler: Resampler, channels: usize) -> Self {
         let history = History::new(resampler.phases[0].len(), channels);
-        Self { resampler, history, levels: vec![0.0; channels], centred: vec![0.0; channels], inputs: 0, outputs: 0 }
+        Self {
+            resampler,
+            history,
+            levels: vec![0.0; channels],
+            centred: vec![0.0; channels],
+            inputs: 0,
+            outputs: 0,
+        }
     }
 
     /// How many input frames after its own instant an output comes.
     pub fn delay_frames(&self) -> f64 {
         let Resampler { up, down, .. } = self.resampler;
-        if up == down { 0.0 } else { self.resampler.half_length() as f64 / up as f64 }
+        if up == down {
+            0.0
+        } else {
+            self.resampler.half_length() as f64 / up as f64
+        }
     }
 
     /// Takes the next input frames, and appends to `output` the frames that they complete.
     pub fn process(&mut self, frames: &[f64], output: &mut Vec<f64>) {
-        let Resampler { up, down, phases, .. } = &self.resampler;
+        let Resampler {
+            up, down, phases, ..
+        } = &self.resampler;
         let channels = self.levels.len();
         if up == down {
             return output.extend_from_slice(frames);
@@ -129,7 +162,11 @@ impl StreamResampler {
                 let past = self.history.frames();
                 let start = output.len();
                 output.extend_from_slice(&self.levels);
-                mix(&mut output[start..], taps, &past[past.len() - taps.len() * channels..]);
+                mix(
+                    &mut output[start..],
+                    taps,
+                    &past[past.len() - taps.len() * channels..],
+                );
                 self.outputs += 1;
             }
         }

@@ -31,8 +31,9 @@ impl RunningDft {
     /// Plans these bins of a transform of `length` frames. `bins` must not hold 0.
     pub fn new(bins: Range<usize>, length: usize, channels: usize) -> Self {
         let turn = |first: usize| {
-            [f64::cos, f64::sin]
-                .map(|part| std::array::from_fn(|lane| part(-TAU * (first + lane) as f64 / length as f64)))
+            [f64::cos, f64::sin].map(|part| {
+                std::array::from_fn(|lane| part(-TAU * (first + lane) as f64 / length as f64))
+            })
         };
         let turns: Vec<BinGroup> = bins.clone().step_by(LANES).map(turn).collect();
         let totals = vec![BinGroup::default(); turns.len() * channels];
@@ -60,8 +61,15 @@ impl RunningDft {
             if self.position == 0 {
                 self.phasors.fill([[1.0; LANES], [0.0; LANES]]);
             }
-            let (now, later) = frames.split_at(frames.len().min((self.length - self.position) * channels));
-            advance(&mut self.totals, &mut self.phasors, &self.turns, now, &self.levels);
+            let (now, later) =
+                frames.split_at(frames.len().min((self.length - self.position) * channels));
+            advance(
+                &mut self.totals,
+                &mut self.phasors,
+                &self.turns,
+                now,
+                &self.levels,
+            );
             self.position = (self.position + now.len() / channels) % self.length;
             frames = later;
         }
@@ -77,7 +85,9 @@ impl RunningDft {
         let power = |bin: usize| {
             let group = (bin - self.bins.start) / LANES * self.levels.len() + channel;
             let lane = (bin - self.bins.start) % LANES;
-            (0..2).map(|part| (self.totals[group][part][lane] - earlier[group][part][lane]).powi(2)).sum::<f64>()
+            (0..2)
+                .map(|part| (self.totals[group][part][lane] - earlier[group][part][lane]).powi(2))
+                .sum::<f64>()
         };
         bins.map(power).sum()
     }

@@ -46,7 +46,10 @@ impl Isa {
     /// The highest level that the CPU has and the cap allows.
     pub fn in_use() -> Self {
         let cap = CAP.load(Ordering::Relaxed);
-        Self::ALL.into_iter().rfind(|&isa| isa as u8 <= cap && isa.level().is_some()).unwrap_or(Self::Baseline)
+        Self::ALL
+            .into_iter()
+            .rfind(|&isa| isa as u8 <= cap && isa.level().is_some())
+            .unwrap_or(Self::Baseline)
     }
 
     /// `None` if the CPU lacks it.
@@ -72,7 +75,9 @@ impl Isa {
 pub fn level() -> Level {
     match CAP.load(Ordering::Relaxed) {
         cap if cap == Isa::Avx512 as u8 => Level::new(),
-        cap => Isa::ALL[usize::from(cap)].level().unwrap_or_else(Level::new),
+        cap => Isa::ALL[usize::from(cap)]
+            .level()
+            .unwrap_or_else(Level::new),
     }
 }
 

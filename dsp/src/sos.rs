@@ -30,7 +30,13 @@ impl Section {
     /// The state and the output after `input` has been held for ever.
     pub fn settled(&self, input: f64) -> ([f64; 2], f64) {
         let output = input * self.b.iter().sum::<f64>() / (1.0 + self.a[0] + self.a[1]);
-        ([output - self.b[0] * input, self.b[2] * input - self.a[1] * output], output)
+        (
+            [
+                output - self.b[0] * input,
+                self.b[2] * input - self.a[1] * output,
+            ],
+            output,
+        )
     }
 }
 
@@ -44,22 +50,27 @@ impl Sos {
     /// The complex gain at a frequency.
     pub fn response(&self, frequency_hz: f64, rate_hz: f64) -> Complex64 {
         let delay = Complex64::cis(-TAU * frequency_hz / rate_hz);
-        let section =
-            |s: &Section| (s.b[0] + delay * (s.b[1] + delay * s.b[2])) / (1.0 + delay * (s.a[0] + delay * s.a[1]));
+        let section = |s: &Section| {
+            (s.b[0] + delay * (s.b[1] + delay * s.b[2])) / (1.0 + delay * (s.a[0] + delay * s.a[1]))
+        };
         self.sections.iter().map(section).product()
     }
 
     /// The group delay at a frequency.
     pub fn delay_s(&self, frequency_hz: f64, rate_hz: f64) -> f64 {
         const SPAN_HZ: f64 = 1e-4;
-        let [below, above] = [-0.5, 0.5].map(|side| self.response(frequency_hz + side * SPAN_HZ, rate_hz));
+        let [below, above] =
+            [-0.5, 0.5].map(|side| self.response(frequency_hz + side * SPAN_HZ, rate_hz));
         (below * above.conj()).arg() / (TAU * SPAN_HZ)
     }
 
     /// The root mean square of its output for white noise of variance 1.
     pub fn noise_gain(&self) -> f64 {
         const POINTS: usize = 8192;
-        let power = |point: usize| self.response(point as f64 + 0.5, 2.0 * POINTS as f64).norm_sqr();
+        let power = |point: usize| {
+            self.response(point as f64 + 0.5, 2.0 * POINTS as f64)
+                .norm_sqr()
+        };
         ((0..POINTS).map(power).sum::<f64>() / POINTS as f64).sqrt()
     }
 
@@ -82,18 +93,25 @@ impl Sos {
         // Two sections in one pass overlap their chains of dependent operations.
         let (pairs, rest) = self.sections.as_chunks::<2>();
         pairs.iter().for_each(|pair| run_settled(pair, signal));
-        rest.iter().for_each(|&single| run_settled(&[single], signal));
+        rest.iter()
+            .for_each(|&single| run_settled(&[single], signal));
     }
 
     /// The samples that SciPy's `sosfiltfilt` adds at each end.
     pub(crate) fn padding(&self) -> usize {
-        let first_order = self.sections.iter().filter(|s| s.b[2] == 0.0 && s.a[1] == 0.0).count();
+        let first_order = self
+            .sections
+            .iter()
+            .filter(|s| s.b[2] == 0.0 && s.a[1] == 0.0)
+            .count();
         3 * (2 * self.sections.len() + 1 - first_order)
     }
 
     /// Filters forwards, then backwards, like SciPy's `sosfiltfilt` with its default odd padding.
     pub fn filter_zero_phase(&self, signal: &mut [f64]) {
-        let Some(last) = signal.len().checked_sub(1) else { return };
+        let Some(last) = signal.len().checked_sub(1) else {
+            return;
+        };
         let pad = self.padding().min(last);
         let mut padded = Vec::with_capacity(signal.len() + 2 * pad);
         padded.extend((1..=pad).rev().map(|i| 2.0 * signal[0] - signal[i]));
@@ -108,7 +126,9 @@ impl Sos {
 }
 
 fn run_settled<const N: usize>(sections: &[Section; N], signal: &mut [f64]) {
-    let Some(&(mut level)) = signal.first() else { return };
+    let Some(&(mut level)) = signal.first() else {
+        return;
+    };
     let mut states = sections.map(|section| {
         let state;
         (state, level) = section.settled(level);

@@ -20,13 +20,22 @@ pub struct Periodogram {
 impl Periodogram {
     /// Plans for signals of `length` samples, with no taper.
     pub fn rectangular(length: usize, rate_hz: f64) -> Self {
-        Self { fft: plan_fft(length, FftDirection::Forward), window: vec![1.0; length], rate_hz }
+        Self {
+            fft: plan_fft(length, FftDirection::Forward),
+            window: vec![1.0; length],
+            rate_hz,
+        }
     }
 
     /// Plans for signals of `length` samples, under a periodic Hann window.
     pub fn hann(length: usize, rate_hz: f64) -> Self {
-        let window = (0..length).map(|n| 0.5 - 0.5 * (TAU * n as f64 / length as f64).cos()).collect();
-        Self { window, ..Self::rectangular(length, rate_hz) }
+        let window = (0..length)
+            .map(|n| 0.5 - 0.5 * (TAU * n as f64 / length as f64).cos())
+            .collect();
+        Self {
+            window,
+            ..Self::rectangular(length, rate_hz)
+        }
     }
 
     /// The distance between neighbouring bins.
@@ -54,12 +63,24 @@ impl Periodogram {
 
     fn bins_as<T>(&self, signal: &[f64], scaled: impl Fn(Complex64, f64) -> T) -> Vec<T> {
         let level = mean(signal);
-        let mut bins: Vec<Complex64> = signal.iter().zip(&self.window).map(|(x, w)| ((x - level) * w).into()).collect();
+        let mut bins: Vec<Complex64> = signal
+            .iter()
+            .zip(&self.window)
+            .map(|(x, w)| ((x - level) * w).into())
+            .collect();
         self.fft.process(&mut bins);
         let length = bins.len();
         let scale = 1.0 / (self.rate_hz * self.window.iter().map(|w| w * w).sum::<f64>());
-        let sides = |bin: usize| if bin == 0 || 2 * bin == length { 1.0 } else { 2.0 };
-        (0..=length / 2).map(|bin| scaled(bins[bin], sides(bin) * scale)).collect()
+        let sides = |bin: usize| {
+            if bin == 0 || 2 * bin == length {
+                1.0
+            } else {
+                2.0
+            }
+        };
+        (0..=length / 2)
+            .map(|bin| scaled(bins[bin], sides(bin) * scale))
+            .collect()
     }
 
     /// Welch's method: the mean density of half-overlapping windows. `signal` holds at least one.

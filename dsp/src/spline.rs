@@ -102,13 +102,23 @@ fn solve_curvatures(splines: &mut [Spline; 2]) {
     });
     // Elimination, which leaves the right-hand sides in `curvature`.
     for knot in inner_knots.clone() {
-        for System { places, slopes, curvature, upper, last_upper, last_curvature } in &mut systems {
+        for System {
+            places,
+            slopes,
+            curvature,
+            upper,
+            last_upper,
+            last_curvature,
+        } in &mut systems
+        {
             if knot < slopes.len() {
                 let before = places[knot] - places[knot - 1];
                 let after = places[knot + 1] - places[knot];
                 let inverse_pivot = 1.0 / (2.0 * (before + after) - before * *last_upper);
                 *last_upper = after * inverse_pivot;
-                *last_curvature = (6.0 * (slopes[knot] - slopes[knot - 1]) - before * *last_curvature) * inverse_pivot;
+                *last_curvature = (6.0 * (slopes[knot] - slopes[knot - 1])
+                    - before * *last_curvature)
+                    * inverse_pivot;
                 upper[knot] = *last_upper;
                 curvature[knot] = *last_curvature;
             }
@@ -117,7 +127,13 @@ fn solve_curvatures(splines: &mut [Spline; 2]) {
     // Back substitution.
     let mut next_curvatures = [0.0; 2];
     for knot in inner_knots.rev() {
-        for (System { curvature, upper, .. }, next) in systems.iter_mut().zip(&mut next_curvatures) {
+        for (
+            System {
+                curvature, upper, ..
+            },
+            next,
+        ) in systems.iter_mut().zip(&mut next_curvatures)
+        {
             if knot < curvature.len() {
                 *next = curvature[knot] - upper[knot] * *next;
                 curvature[knot] = *next;
@@ -130,11 +146,21 @@ fn solve_curvatures(splines: &mut [Spline; 2]) {
 /// the next.
 #[inline(always)]
 fn write_samples<S: Simd>(simd: S, spline: &mut Spline, length: usize) {
-    let Spline { places, values, slopes, curvature, samples, .. } = spline;
+    let Spline {
+        places,
+        values,
+        slopes,
+        curvature,
+        samples,
+        ..
+    } = spline;
     let steps = f64x8::from_slice(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
     let mut sample = 0;
-    for (((ends, curvature), &value), slope) in
-        places.windows(2).zip(curvature.windows(2)).zip(values.iter()).zip(slopes.iter())
+    for (((ends, curvature), &value), slope) in places
+        .windows(2)
+        .zip(curvature.windows(2))
+        .zip(values.iter())
+        .zip(slopes.iter())
     {
         let span = ends[1] - ends[0];
         let end = (ends[1] as i32).clamp(0, length as i32) as usize;
@@ -142,7 +168,8 @@ fn write_samples<S: Simd>(simd: S, spline: &mut Spline, length: usize) {
         let cubic = (curvature[1] - curvature[0]) / (6.0 * span);
         let mut x = steps + (f64::from(sample as i32) - ends[0]);
         while sample < end {
-            (((x * cubic + 0.5 * curvature[0]) * x + linear) * x + value).store_slice(&mut samples[sample..][..SPILL]);
+            (((x * cubic + 0.5 * curvature[0]) * x + linear) * x + value)
+                .store_slice(&mut samples[sample..][..SPILL]);
             x += SPILL as f64;
             sample += SPILL;
         }
@@ -157,15 +184,26 @@ mod tests {
     #[test]
     fn three_knots_give_the_closed_form() {
         // Through (0, 0), (2, 16) and (4, 0) the natural spline is 12x − x³ on the first half.
-        let spline = |places: Vec<f64>, values| Spline { places, values, ..Spline::with_capacity(0, 0) };
+        let spline = |places: Vec<f64>, values| Spline {
+            places,
+            values,
+            ..Spline::with_capacity(0, 0)
+        };
         let mut splines = [
             spline(vec![0.0, 2.0, 4.0], vec![0.0, 16.0, 0.0]),
             spline(vec![-1.0, 1.0, 2.0, 9.0], vec![-1.0, 1.0, 2.0, 9.0]),
         ];
         evaluate(&mut splines, 4);
-        for (spline, expected) in splines.iter().zip([[0.0, 11.0, 16.0, 11.0], [0.0, 1.0, 2.0, 3.0]]) {
+        for (spline, expected) in splines
+            .iter()
+            .zip([[0.0, 11.0, 16.0, 11.0], [0.0, 1.0, 2.0, 3.0]])
+        {
             assert!(
-                spline.samples.iter().zip(expected).all(|(ours, expected)| (ours - expected).abs() < 1e-12),
+                spline
+                    .samples
+                    .iter()
+                    .zip(expected)
+                    .all(|(ours, expected)| (ours - expected).abs() < 1e-12),
                 "{:?}",
                 spline.samples
             );

@@ -19,12 +19,20 @@ impl StreamFilter {
     /// A filter that starts from silence.
     pub fn at_rest(sos: &Sos, channels: usize) -> Self {
         let states = vec![0.0; 2 * channels * sos.sections.len()];
-        Self { sections: sos.sections.clone(), channels, states, settle_on_first_frame: false }
+        Self {
+            sections: sos.sections.clone(),
+            channels,
+            states,
+            settle_on_first_frame: false,
+        }
     }
 
     /// A filter that starts as if the first frame had always been there, like [`Sos::filter`].
     pub fn settled(sos: &Sos, channels: usize) -> Self {
-        Self { settle_on_first_frame: true, ..Self::at_rest(sos, channels) }
+        Self {
+            settle_on_first_frame: true,
+            ..Self::at_rest(sos, channels)
+        }
     }
 
     /// Forgets the past, and settles on the next frame.
@@ -43,8 +51,13 @@ impl StreamFilter {
 
     fn settle(&mut self, frame: &[f64]) {
         for (channel, &(mut level)) in frame.iter().enumerate() {
-            for (section, states) in self.sections.iter().zip(self.states.chunks_exact_mut(2 * self.channels)) {
-                ([states[channel], states[self.channels + channel]], level) = section.settled(level);
+            for (section, states) in self
+                .sections
+                .iter()
+                .zip(self.states.chunks_exact_mut(2 * self.channels))
+            {
+                ([states[channel], states[self.channels + channel]], level) =
+                    section.settled(level);
             }
         }
     }
@@ -77,8 +90,12 @@ fn run_all<S: Simd, const N: usize>(
     done = run_columns::<S, f64x2<S>, N>(simd, sections, states, frames, done);
     // An odd channel is left over.
     if done < channels {
-        let mut held: [[f64; 2]; N] =
-            std::array::from_fn(|at| [states[2 * at * channels + done], states[(2 * at + 1) * channels + done]]);
+        let mut held: [[f64; 2]; N] = std::array::from_fn(|at| {
+            [
+                states[2 * at * channels + done],
+                states[(2 * at + 1) * channels + done],
+            ]
+        });
         for frame in frames.chunks_exact_mut(channels) {
             let mut value = frame[done];
             for (section, [first, second]) in sections.iter().zip(&mut held) {

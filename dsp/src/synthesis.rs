@@ -26,7 +26,9 @@ impl Synthesiser {
     pub fn new(channels: usize, length: usize) -> Self {
         let fft = plan_fft(length, FftDirection::Inverse);
         Self {
-            window: (0..length).map(|n| (PI * (n as f64 + 0.5) / length as f64).sin()).collect(),
+            window: (0..length)
+                .map(|n| (PI * (n as f64 + 0.5) / length as f64).sin())
+                .collect(),
             spectra: vec![Complex64::ZERO; channels * length],
             scratch: vec![Complex64::ZERO; fft.get_inplace_scratch_len()],
             frames: vec![0.0; channels * length],
@@ -52,7 +54,8 @@ impl Synthesiser {
             self.frames[half..].fill(0.0);
             self.spectra.fill(Complex64::ZERO);
             fill(&mut self.spectra);
-            self.fft.process_with_scratch(&mut self.spectra, &mut self.scratch);
+            self.fft
+                .process_with_scratch(&mut self.spectra, &mut self.scratch);
             for (channel, block) in self.spectra.chunks_exact(length).enumerate() {
                 let slots = self.frames[channel..].iter_mut().step_by(channels);
                 for (slot, (value, weight)) in slots.zip(block.iter().zip(&self.window)) {

@@ -4,7 +4,11 @@ use std::f64::consts::PI;
 
 /// `sinc(lobes)` under a Kaiser window; `position` runs from −1 to 1 across the window.
 pub(crate) fn kaiser_sinc(lobes: f64, position: f64, beta: f64) -> f64 {
-    let sinc = if lobes == 0.0 { 1.0 } else { (PI * lobes).sin() / (PI * lobes) };
+    let sinc = if lobes == 0.0 {
+        1.0
+    } else {
+        (PI * lobes).sin() / (PI * lobes)
+    };
     sinc * bessel_i0(beta * (1.0 - position * position).max(0.0).sqrt()) / bessel_i0(beta)
 }
 

@@ -8,7 +8,9 @@ use aurabench_dsp::*;
 use nalgebra::{DMatrix, DVector};
 
 fn values(count: usize, seed: f64) -> Vec<f64> {
-    (0..count).map(|n| f64::from((seed * (n * n + 1) as f64).sin() as f32)).collect()
+    (0..count)
+        .map(|n| f64::from((seed * (n * n + 1) as f64).sin() as f32))
+        .collect()
 }
 
 fn singles(values: &[f64]) -> Vec<f32> {
@@ -24,15 +26,30 @@ struct Case {
     tolerance: f64,
 }
 
-fn case(name: &'static str, fast: impl Into<Vec<f64>>, plain: impl Into<Vec<f64>>, tolerance: f64) -> Case {
-    Case { name, fast: fast.into(), plain: plain.into(), tolerance }
+fn case(
+    name: &'static str,
+    fast: impl Into<Vec<f64>>,
+    plain: impl Into<Vec<f64>>,
+    tolerance: f64,
+) -> Case {
+    Case {
+        name,
+        fast: fast.into(),
+        plain: plain.into(),
+        tolerance,
+    }
 }
 
 /// xoshiro128++ and Box and Muller's transform as they are written in the books.
 fn plain_noise(mut state: [u32; 4], count: usize) -> Vec<f64> {
     let mut next = || {
         let [a, b, c, d] = state;
-        state = [a ^ d ^ b, b ^ c ^ a, c ^ a ^ (b << 9), (d ^ b).rotate_left(11)];
+        state = [
+            a ^ d ^ b,
+            b ^ c ^ a,
+            c ^ a ^ (b << 9),
+            (d ^ b).rotate_left(11),
+        ];
         a.wrapping_add(d).rotate_left(7).wrapping_add(a)
     };
     let pair = |_| {
@@ -54,17 +71,25 @@ const FRAMES: usize = 70;
 fn noise_and_scatter_cases(channels: usize) -> Vec<Case> {
     let mut noise = Noise::new((0..channels).map(|lane| (seed(lane), 1.0)));
     let mut frames = vec![0.0; FRAMES * channels];
-    frames.chunks_mut(9 * channels).for_each(|block| noise.add_to(block));
-    let by_channel: Vec<f64> =
-        (0..channels).flat_map(|channel| frames[channel..].iter().step_by(channels).copied()).collect();
-    let plain: Vec<f64> = (0..channels).flat_map(|lane| plain_noise(seed(lane), FRAMES)).collect();
+    frames
+        .chunks_mut(9 * channels)
+        .for_each(|block| noise.add_to(block));
+    let by_channel: Vec<f64> = (0..channels)
+        .flat_map(|channel| frames[channel..].iter().step_by(channels).copied())
+        .collect();
+    let plain: Vec<f64> = (0..channels)
+        .flat_map(|lane| plain_noise(seed(lane), FRAMES))
+        .collect();
 
     let mut scattered = vec![0.0; FRAMES * channels];
     for (index, block) in singles(&frames).chunks(19 * channels).enumerate() {
         scatter(block, channels, &mut scattered, 19 * index);
     }
     let scattered: Vec<f64> = scattered.into_iter().map(f64::from).collect();
-    vec![case("scatter", scattered, by_channel.clone(), 0.0), case("noise", by_channel, plain, 1e-4)]
+    vec![
+        case("scatter", scattered, by_channel.clone(), 0.0),
+        case("noise", by_channel, plain, 1e-4),
+    ]
 }
 
 fn mixing_cases(channels: usize) -> Vec<Case> {
@@ -75,8 +100,12 @@ fn mixing_cases(channels: usize) -> Vec<Case> {
     Mixer::new(&maps, channels).mix(&singles(&sources), &mut single);
     let mut double = vec![0.0; FRAMES * channels];
     mix_frames(&mut double, &sources, &maps, channels);
-    let product = DMatrix::from_vec(channels, SOURCES, maps) * DMatrix::from_vec(SOURCES, FRAMES, sources);
-    vec![case("Mixer", single, product.as_slice(), 1e-5), case("mix_frames", double, product.as_slice(), 1e-14)]
+    let product =
+        DMatrix::from_vec(channels, SOURCES, maps) * DMatrix::from_vec(SOURCES, FRAMES, sources);
+    vec![
+        case("Mixer", single, product.as_slice(), 1e-5),
+        case("mix_frames", double, product.as_slice(), 1e-14),
+    ]
 }
 
 fn interpolation_case(channels: usize) -> Case {
@@ -87,13 +116,17 @@ fn interpolation_case(channels: usize) -> Case {
     for frames in raised.chunks_mut(41 * channels) {
         interpolator.fill(frames, |input| {
             for value in input {
-                *value = sine((taken / channels) as f64 - Interpolator::LEAD_FRAMES as f64, taken % channels);
+                *value = sine(
+                    (taken / channels) as f64 - Interpolator::LEAD_FRAMES as f64,
+                    taken % channels,
+                );
                 taken += 1;
             }
         });
     }
-    let exact: Vec<f64> =
-        (0..raised.len()).map(|index| sine((index / channels) as f64 / 2.5, index % channels)).collect();
+    let exact: Vec<f64> = (0..raised.len())
+        .map(|index| sine((index / channels) as f64 / 2.5, index % channels))
+        .collect();
     case("interpolation", raised, exact, 1e-3)
 }
 
@@ -109,19 +142,42 @@ fn lanes_of(signals: &[Vec<f64>]) -> Lanes {
 }
 
 fn filter_and_resample_cases(length: usize) -> Vec<Case> {
-    let compare = |name, fast: &dyn Fn(&mut Lanes), plain: &dyn Fn(&mut Vec<f64>), tolerance: f64| {
-        let mut signals = three_signals(length);
-        let mut lanes = lanes_of(&signals);
-        fast(&mut lanes);
-        signals.iter_mut().for_each(plain);
-        case(name, (0..3).flat_map(|lane| lanes.values(lane)).collect::<Vec<_>>(), signals.concat(), tolerance)
-    };
+    let compare =
+        |name, fast: &dyn Fn(&mut Lanes), plain: &dyn Fn(&mut Vec<f64>), tolerance: f64| {
+            let mut signals = three_signals(length);
+            let mut lanes = lanes_of(&signals);
+            fast(&mut lanes);
+            signals.iter_mut().for_each(plain);
+            case(
+                name,
+                (0..3)
+                    .flat_map(|lane| lanes.values(lane))
+                    .collect::<Vec<_>>(),
+                signals.concat(),
+                tolerance,
+            )
+        };
     let sos = butterworth(3, Band::Between(5.0, 20.0), 100.0);
     let [down, odd] = [25.0, 64.0].map(|to_hz| Resampler::new(100.0, to_hz).unwrap());
     vec![
-        compare("filter", &|lanes| lanes.filter(&sos), &|signal| sos.filter(signal), 0.0),
-        compare("zero phase", &|lanes| lanes.filter_zero_phase(&sos), &|signal| sos.filter_zero_phase(signal), 0.0),
-        compare("decimation", &|lanes| lanes.resample(&down, false), &|signal| *signal = down.resample(signal), 1e-13),
+        compare(
+            "filter",
+            &|lanes| lanes.filter(&sos),
+            &|signal| sos.filter(signal),
+            0.0,
+        ),
+        compare(
+            "zero phase",
+            &|lanes| lanes.filter_zero_phase(&sos),
+            &|signal| sos.filter_zero_phase(signal),
+            0.0,
+        ),
+        compare(
+            "decimation",
+            &|lanes| lanes.resample(&down, false),
+            &|signal| *signal = down.resample(signal),
+            1e-13,
+        ),
         compare(
             "odd ratio",
             &|lanes| lanes.resample(&odd, true),
@@ -136,8 +192,11 @@ fn product_cases(length: usize) -> Vec<Case> {
     let lanes = lanes_of(&signals[..1]);
     let band = butterworth(2, Band::Between(5.0, 20.0), 100.0);
     let halves = [0..length / 2, length / 2..length];
-    let energies: Vec<f64> =
-        lanes.energies(&band, false, halves.clone().into_iter()).iter().map(|lanes| lanes[0]).collect();
+    let energies: Vec<f64> = lanes
+        .energies(&band, false, halves.clone().into_iter())
+        .iter()
+        .map(|lanes| lanes[0])
+        .collect();
     let mut filtered = signals[0].clone();
     band.filter(&mut filtered);
     let plain_energies = halves.map(|half| dot(&filtered[half.clone()], &filtered[half]));
@@ -146,21 +205,32 @@ fn product_cases(length: usize) -> Vec<Case> {
     let product = lanes.cross_products(&lanes_of(&signals[1..]), 0..length)[7][1];
     vec![
         case("energies", energies, plain_energies, 1e-10),
-        case("cross products", [product], [dot(&signals[0], &signals[2])], 1e-10),
+        case(
+            "cross products",
+            [product],
+            [dot(&signals[0], &signals[2])],
+            1e-10,
+        ),
     ]
 }
 
 fn emd_case(length: usize) -> Case {
     let signal = values(length, 0.2);
-    let Decomposition { modes, residue } =
-        Emd::new(Sifting { threshold: 0.01, max_sifts: 10, max_modes: 10 }).decompose(&signal);
-    let rebuilt: Vec<f64> = (0..length).map(|n| modes.iter().map(|mode| mode[n]).sum::<f64>() + residue[n]).collect();
+    let Decomposition { modes, residue } = Emd::new(Sifting {
+        threshold: 0.01,
+        max_sifts: 10,
+        max_modes: 10,
+    })
+    .decompose(&signal);
+    let rebuilt: Vec<f64> = (0..length)
+        .map(|n| modes.iter().map(|mode| mode[n]).sum::<f64>() + residue[n])
+        .collect();
     case("EMD", rebuilt, signal, 1e-12)
 }
 
 fn cholesky_case(size: usize) -> Case {
-    let factor =
-        DMatrix::from_vec(size, size, values(size * size, 0.4)).lower_triangle() + DMatrix::identity(size, size) * 9.0;
+    let factor = DMatrix::from_vec(size, size, values(size * size, 0.4)).lower_triangle()
+        + DMatrix::identity(size, size) * 9.0;
     let mut matrix = DMatrix::from_fn(size, size, |a, b| factor.row(a).dot(&factor.row(b)));
     assert!(cholesky(matrix.as_mut_slice(), size));
     assert!(!cholesky(&mut vec![-1.0; size * size], size));
@@ -170,30 +240,56 @@ fn cholesky_case(size: usize) -> Case {
 /// `Σ value × vector vectorᵀ`, by plain loops.
 fn recomposed(values: &[f64], vectors: &[f64]) -> Vec<f64> {
     let size = values.len();
-    let entry = |a: usize, b: usize| (0..size).map(|k| values[k] * vectors[k * size + a] * vectors[k * size + b]).sum();
-    (0..size * size).map(|index| entry(index / size, index % size)).collect()
+    let entry = |a: usize, b: usize| {
+        (0..size)
+            .map(|k| values[k] * vectors[k * size + a] * vectors[k * size + b])
+            .sum()
+    };
+    (0..size * size)
+        .map(|index| entry(index / size, index % size))
+        .collect()
 }
 
 fn eigen_cases(size: usize) -> Vec<Case> {
     // Falling scales give a wide spectrum.
     let diagonal = DVector::from_fn(size, |index, _| 0.7f64.powi(index as i32));
-    let z = DVector::from_vec(values(size, 0.6)).normalize().component_mul(&diagonal.map(f64::sqrt)) * 0.95;
+    let z = DVector::from_vec(values(size, 0.6))
+        .normalize()
+        .component_mul(&diagonal.map(f64::sqrt))
+        * 0.95;
     let downdated = DMatrix::from_diagonal(&diagonal) - &z * z.transpose();
     let (roots, vectors) = downdated_eigen(diagonal.as_slice(), z.as_slice(), size).unwrap();
     let mut expected: Vec<f64> = downdated.symmetric_eigenvalues().as_slice().into();
     expected.sort_by(|a, b| b.total_cmp(a));
     let mut cases = vec![
-        case("downdated vectors", recomposed(&roots, &vectors), downdated.as_slice(), 1e-11),
+        case(
+            "downdated vectors",
+            recomposed(&roots, &vectors),
+            downdated.as_slice(),
+            1e-11,
+        ),
         case("downdated values", roots, expected, 1e-12),
     ];
 
     // Of low rank, as after an average reference, and with equal eigenvalues.
-    let degenerate = DMatrix::from_fn(size, size, |a, b| f64::from(a == b && a % 2 == 0) + z[a] * z[b]);
+    let degenerate = DMatrix::from_fn(size, size, |a, b| {
+        f64::from(a == b && a % 2 == 0) + z[a] * z[b]
+    });
     let identity = DMatrix::identity(size, size);
     for matrix in [downdated, degenerate] {
         let (values, vectors) = symmetric_eigen(matrix.as_slice(), size);
-        cases.push(case("eigenpairs", recomposed(&values, &vectors), matrix.as_slice(), 1e-13));
-        cases.push(case("orthonormality", recomposed(&vec![1.0; size], &vectors), identity.as_slice(), 1e-13));
+        cases.push(case(
+            "eigenpairs",
+            recomposed(&values, &vectors),
+            matrix.as_slice(),
+            1e-13,
+        ));
+        cases.push(case(
+            "orthonormality",
+            recomposed(&vec![1.0; size], &vectors),
+            identity.as_slice(),
+            1e-13,
+        ));
     }
     cases
 }
@@ -206,7 +302,11 @@ fn all_cases(size: usize) -> Vec<Case> {
         filter_and_resample_cases(length),
         product_cases(length),
         eigen_cases(size),
-        vec![interpolation_case(size), emd_case(length), cholesky_case(size)],
+        vec![
+            interpolation_case(size),
+            emd_case(length),
+            cholesky_case(size),
+        ],
     ]
     .concat()
 }
@@ -218,10 +318,27 @@ fn every_level_agrees_with_the_baseline_and_with_the_plain_versions() {
             isa.cap();
             all_cases(size)
         });
-        for (index, Case { name, fast, plain, tolerance }) in baseline.iter().enumerate() {
+        for (
+            index,
+            Case {
+                name,
+                fast,
+                plain,
+                tolerance,
+            },
+        ) in baseline.iter().enumerate()
+        {
             assert_eq!(fast.len(), plain.len(), "{name} at size {size}");
-            assert!(fast.iter().zip(plain).all(|(a, b)| (a - b).abs() <= *tolerance), "{name} at size {size}");
-            assert!(others.iter().all(|other| other[index].fast == *fast), "{name} at size {size}");
+            assert!(
+                fast.iter()
+                    .zip(plain)
+                    .all(|(a, b)| (a - b).abs() <= *tolerance),
+                "{name} at size {size}"
+            );
+            assert!(
+                others.iter().all(|other| other[index].fast == *fast),
+                "{name} at size {size}"
+            );
         }
     }
 }
@@ -238,11 +355,23 @@ fn noise_is_gaussian_white_and_independent() {
     Noise::new((0..2).map(|lane| (seed(lane), 1.0))).add_to(&mut frames);
     let count = frames.len() as f64;
     // Each within 4.5 standard errors. The tails are those of the normal distribution.
-    for (limit, expected) in [(0.5, 0.617_075), (1.0, 0.317_311), (2.0, 0.045_500), (3.0, 0.002_700), (4.0, 6.334e-5)] {
+    for (limit, expected) in [
+        (0.5, 0.617_075),
+        (1.0, 0.317_311),
+        (2.0, 0.045_500),
+        (3.0, 0.002_700),
+        (4.0, 6.334e-5),
+    ] {
         let share = frames.iter().filter(|value| value.abs() > limit).count() as f64 / count;
-        assert!((share - expected).abs() < 4.5 * (expected * (1.0 - expected) / count).sqrt(), "{limit}: {share}");
+        assert!(
+            (share - expected).abs() < 4.5 * (expected * (1.0 - expected) / count).sqrt(),
+            "{limit}: {share}"
+        );
     }
-    let energies: Vec<f64> = frames.iter().map(|value| (value * value - 1.0) / 2f64.sqrt()).collect();
+    let energies: Vec<f64> = frames
+        .iter()
+        .map(|value| (value * value - 1.0) / 2f64.sqrt())
+        .collect();
     for series in [&frames, &energies] {
         assert!(mean(series).abs() < 4.5 / count.sqrt());
         assert!((1..=8).all(|lag| dot(series, &series[lag..]).abs() < 4.5 * count.sqrt()));
@@ -254,6 +383,9 @@ fn turns_give_the_librarys_sine_and_cosine() {
     for turns in (-2000..2000).map(|step| f64::from(step) / 1024.0) {
         let ours = sin_cos_of_turns(turns + 1e6);
         let theirs = (TAU * turns).sin_cos();
-        assert!((ours.0 - theirs.0).abs() < 1e-14 && (ours.1 - theirs.1).abs() < 1e-14, "{turns}");
+        assert!(
+            (ours.0 - theirs.0).abs() < 1e-14 && (ours.1 - theirs.1).abs() < 1e-14,
+            "{turns}"
+        );
     }
 }

@@ -7,19 +7,31 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-const SIFTING: Sifting = Sifting { threshold: 0.01, max_sifts: 10, max_modes: 10 };
+const SIFTING: Sifting = Sifting {
+    threshold: 0.01,
+    max_sifts: 10,
+    max_modes: 10,
+};
 
 fn tone(frequency_hz: f64, rate_hz: f64, samples: usize) -> Vec<f64> {
-    (0..samples).map(|n| (TAU * frequency_hz * n as f64 / rate_hz).sin()).collect()
+    (0..samples)
+        .map(|n| (TAU * frequency_hz * n as f64 / rate_hz).sin())
+        .collect()
 }
 
 #[test]
 fn emd_separates_known_tones() {
     let [fast, slow] = [40.0, 5.0].map(|frequency_hz| tone(frequency_hz, 1000.0, 4000));
-    let signal: Vec<f64> = fast.iter().zip(&slow).map(|(fast, slow)| fast + 2.0 * slow + 5000.0).collect();
+    let signal: Vec<f64> = fast
+        .iter()
+        .zip(&slow)
+        .map(|(fast, slow)| fast + 2.0 * slow + 5000.0)
+        .collect();
     let modes = Emd::new(SIFTING).decompose(&signal).modes;
     for (mode, tone, amplitude) in [(&modes[0], fast, 1.0), (&modes[1], slow, 2.0)] {
-        let worst = (500..3500).map(|n| (mode[n] / amplitude - tone[n]).abs()).fold(0.0, f64::max);
+        let worst = (500..3500)
+            .map(|n| (mode[n] / amplitude - tone[n]).abs())
+            .fold(0.0, f64::max);
         assert!(worst < 0.02, "{worst}");
     }
 }
@@ -28,7 +40,10 @@ fn emd_separates_known_tones() {
 fn the_analogue_lowpass_has_the_circuits_gain_and_phase_in_the_stop_band_too() {
     for order in 1..=8 {
         for cutoff_share in [0.0005, 0.005, 0.05, 0.1, 0.2, 0.25] {
-            let circuit = AnalogueLowpass { order, cutoff_hz: cutoff_share };
+            let circuit = AnalogueLowpass {
+                order,
+                cutoff_hz: cutoff_share,
+            };
             let sos = circuit.at_rate(1.0);
             for share in (0..=100).map(|point| f64::from(point) / 200.0) {
                 let ratio = sos.response(share, 1.0) / circuit.response(share);
@@ -37,7 +52,10 @@ fn the_analogue_lowpass_has_the_circuits_gain_and_phase_in_the_stop_band_too() {
                 } else {
                     ratio.norm() < 4.0
                 };
-                assert!(is_right, "order {order}, cutoff {cutoff_share}, at {share}: {ratio}");
+                assert!(
+                    is_right,
+                    "order {order}, cutoff {cutoff_share}, at {share}: {ratio}"
+                );
             }
         }
     }
@@ -48,19 +66,32 @@ fn the_power_law_has_its_slope() {
     for exponent in [0.0, 0.5, 1.0, 1.35, 2.0, 3.0] {
         let sos = power_law(exponent, 0.5, 512.0).normalised_at(10.0, 512.0);
         for frequency_hz in [3.0, 5.0, 20.0, 40.0, 60.0f64] {
-            let error_db =
-                10.0 * (sos.response(frequency_hz, 512.0).norm_sqr() * (frequency_hz / 10.0).powf(exponent)).log10();
+            let error_db = 10.0
+                * (sos.response(frequency_hz, 512.0).norm_sqr()
+                    * (frequency_hz / 10.0).powf(exponent))
+                .log10();
             // Sampling itself lifts 60 Hz by 0.1 dB for each unit of the exponent.
-            assert!(error_db.abs() < 0.1 + 0.1 * exponent, "exponent {exponent} at {frequency_hz} Hz: {error_db} dB");
+            assert!(
+                error_db.abs() < 0.1 + 0.1 * exponent,
+                "exponent {exponent} at {frequency_hz} Hz: {error_db} dB"
+            );
         }
     }
 }
 
 #[test]
 fn a_notch_keeps_its_floor_and_its_width() {
-    let gain = |frequency_hz| notch(50.0, 4.0, 0.01, 2048.0).response(frequency_hz, 2048.0).norm();
+    let gain = |frequency_hz| {
+        notch(50.0, 4.0, 0.01, 2048.0)
+            .response(frequency_hz, 2048.0)
+            .norm()
+    };
     assert!((gain(50.0) - 0.01).abs() < 1e-9);
-    assert!([48.04, 52.04].iter().all(|&edge_hz| (gain(edge_hz) - 0.5f64.sqrt()).abs() < 0.002));
+    assert!(
+        [48.04, 52.04]
+            .iter()
+            .all(|&edge_hz| (gain(edge_hz) - 0.5f64.sqrt()).abs() < 0.002)
+    );
 }
 
 #[test]
@@ -75,7 +106,10 @@ fn interpolation_gives_the_same_sine_at_any_rate_with_no_delay() {
             })
         });
         assert!(
-            output.iter().zip(tone(frequency_hz, to_hz, 5000)).all(|(ours, exact)| (ours - 1e4 - exact).abs() < 2e-3)
+            output
+                .iter()
+                .zip(tone(frequency_hz, to_hz, 5000))
+                .all(|(ours, exact)| (ours - 1e4 - exact).abs() < 2e-3)
         );
     }
 }

@@ -18,14 +18,20 @@ fn assert_matches(key: &str, ours: &[f64]) {
     let theirs = numbers(key);
     assert_eq!(ours.len(), theirs.len(), "{key}");
     for (a, b) in ours.iter().zip(theirs) {
-        assert!((a - b).abs() < 1e-9 * (1.0 + b.abs()), "{key}: {a} against {b}");
+        assert!(
+            (a - b).abs() < 1e-9 * (1.0 + b.abs()),
+            "{key}: {a} against {b}"
+        );
     }
 }
 
 fn assert_response(theirs: &Value, ours: impl Fn(f64) -> Complex64) {
     let theirs: Vec<[f64; 2]> = serde_json::from_value(theirs.clone()).unwrap();
     for (frequency_hz, [re, im]) in numbers("frequencies_hz").into_iter().zip(theirs) {
-        assert!((ours(frequency_hz) / Complex64::new(re, im) - 1.0).norm() < 1e-7, "{frequency_hz} Hz");
+        assert!(
+            (ours(frequency_hz) / Complex64::new(re, im) - 1.0).norm() < 1e-7,
+            "{frequency_hz} Hz"
+        );
     }
 }
 
@@ -38,13 +44,19 @@ fn filter_designs_have_scipys_gain_and_phase() {
             [low_hz, high_hz] => Band::Between(low_hz, high_hz),
         };
         let sos = butterworth(case["order"].as_u64().unwrap() as usize, band, RATE_HZ);
-        assert_response(&case["response"], |frequency_hz| sos.response(frequency_hz, RATE_HZ));
+        assert_response(&case["response"], |frequency_hz| {
+            sos.response(frequency_hz, RATE_HZ)
+        });
     }
     assert_response(&reference()["notch"], |frequency_hz| {
         notch(50.0, 4.0, 0.0, RATE_HZ).response(frequency_hz, RATE_HZ)
     });
     assert_response(&reference()["analogue"], |frequency_hz| {
-        AnalogueLowpass { order: 3, cutoff_hz: 100.0 }.response(frequency_hz)
+        AnalogueLowpass {
+            order: 3,
+            cutoff_hz: 100.0,
+        }
+        .response(frequency_hz)
     });
 }
 
@@ -64,7 +76,9 @@ fn resampling_matches_resample_poly() {
     for (from_hz, to_hz) in [(500.0, 125.0), (250.0, 128.0)] {
         assert_matches(
             &format!("resampled_{from_hz}_to_{to_hz}"),
-            &Resampler::new(from_hz, to_hz).unwrap().resample(&numbers("signal")),
+            &Resampler::new(from_hz, to_hz)
+                .unwrap()
+                .resample(&numbers("signal")),
         );
     }
 }
@@ -72,7 +86,10 @@ fn resampling_matches_resample_poly() {
 #[test]
 fn spectra_and_envelopes_match() {
     let signal = numbers("signal");
-    assert_matches("periodogram", &Periodogram::rectangular(signal.len(), RATE_HZ).density(&signal));
+    assert_matches(
+        "periodogram",
+        &Periodogram::rectangular(signal.len(), RATE_HZ).density(&signal),
+    );
     assert_matches("welch", &Periodogram::hann(40, RATE_HZ).welch(&signal));
     let centred: Vec<f64> = signal.iter().map(|value| value - mean(&signal)).collect();
     assert_matches("hilbert", &Hilbert::new(signal.len()).amplitude(&centred));
@@ -83,14 +100,24 @@ fn yule_walker_matches_the_toeplitz_solution() {
     let fitted = |signal: &[f64], order: usize| {
         let mut lanes = Lanes::default();
         // Without its offset, the signal keeps its digits in single precision.
-        lanes.load(&[&signal.iter().map(|value| (value - mean(signal)) as f32).collect::<Vec<_>>()]);
+        lanes.load(&[&signal
+            .iter()
+            .map(|value| (value - mean(signal)) as f32)
+            .collect::<Vec<_>>()]);
         let lags = autocorrelation(&mut lanes, 0..signal.len(), order);
         let mut coefficients = vec![0.0; order];
-        levinson(&lags.iter().map(|lanes| lanes[0]).collect::<Vec<_>>(), &mut coefficients);
+        levinson(
+            &lags.iter().map(|lanes| lanes[0]).collect::<Vec<_>>(),
+            &mut coefficients,
+        );
         coefficients
     };
     assert!(
-        fitted(&numbers("signal"), 6).iter().zip(numbers("yule_walker")).filter(|(a, b)| (*a - b).abs() < 1e-6).count()
+        fitted(&numbers("signal"), 6)
+            .iter()
+            .zip(numbers("yule_walker"))
+            .filter(|(a, b)| (*a - b).abs() < 1e-6)
+            .count()
             == 6
     );
     assert_eq!(fitted(&[3.0; 50], 2), [0.0, 0.0]);

@@ -25,7 +25,9 @@ impl Estimator {
     /// The run, with this estimator beside its pipelines.
     pub fn join(self, run: Run) -> Result<Run, Error> {
         let name = self.name.clone();
-        let Self { band_hz, rate_hz, .. } = self;
+        let Self {
+            band_hz, rate_hz, ..
+        } = self;
         __bindings::add_filtered(run, &name, self, band_hz, rate_hz)
     }
 }
@@ -33,13 +35,17 @@ impl Estimator {
 /// EEG channels × samples, and the class and onset of each sound.
 fn window<'py>(py: Python<'py>, trial: &Trial) -> (Bound<'py, PyArray2<f32>>, Vec<(usize, f64)>) {
     let channels: Vec<&[f32]> = trial.eeg_uv().map(|(_, samples_uv)| samples_uv).collect();
-    let eeg_uv =
-        Array2::from_shape_fn((channels.len(), channels[0].len()), |(channel, sample)| channels[channel][sample]);
+    let eeg_uv = Array2::from_shape_fn((channels.len(), channels[0].len()), |(channel, sample)| {
+        channels[channel][sample]
+    });
     (eeg_uv.into_pyarray(py), trial.sounds().collect())
 }
 
 /// Takes the GIL for one call, unless the work has been interrupted.
-fn call<T>(object: &Py<PyAny>, call: impl FnOnce(&Bound<PyAny>) -> PyResult<T>) -> Result<T, Failure> {
+fn call<T>(
+    object: &Py<PyAny>,
+    call: impl FnOnce(&Bound<PyAny>) -> PyResult<T>,
+) -> Result<T, Failure> {
     Interrupt::check()?;
     Ok(Python::attach(|py| call(object.bind(py)))?)
 }
@@ -49,8 +55,16 @@ impl Algorithm for Estimator {
 
     fn train(&self, trials: &[Trial], labels: &[usize]) -> Result<TrainedEstimator, Failure> {
         call(&self.train, |train| {
-            let windows: Vec<_> = trials.iter().map(|trial| window(train.py(), trial)).collect();
-            let model = train.call1((windows, labels, trials[0].rate_hz(), trials[0].classes().len()))?;
+            let windows: Vec<_> = trials
+                .iter()
+                .map(|trial| window(train.py(), trial))
+                .collect();
+            let model = train.call1((
+                windows,
+                labels,
+                trials[0].rate_hz(),
+                trials[0].classes().len(),
+            ))?;
             Ok(TrainedEstimator(model.unbind()))
         })
     }
@@ -66,10 +80,18 @@ impl Algorithm for Estimator {
 
 impl Model for TrainedEstimator {
     fn scores(&self, trial: &Trial) -> Result<Vec<f64>, Failure> {
-        call(&self.0, |model| model.call_method1("scores", (window(model.py(), trial),))?.extract())
+        call(&self.0, |model| {
+            model
+                .call_method1("scores", (window(model.py(), trial),))?
+                .extract()
+        })
     }
 
     fn predicted_class(&self, trial: &Trial) -> Result<Option<usize>, Failure> {
-        call(&self.0, |model| model.call_method1("predicted_class", (window(model.py(), trial),))?.extract())
+        call(&self.0, |model| {
+            model
+                .call_method1("predicted_class", (window(model.py(), trial),))?
+                .extract()
+        })
     }
 }

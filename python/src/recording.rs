@@ -20,18 +20,44 @@ fn parts(py: Python<'_>, recording: Samples) -> PyResult<Bound<'_, PyTuple>> {
         ChannelKind::Trigger => "stim",
         _ => "misc",
     };
-    let gaps: Vec<usize> = header.gaps.iter().map(|gap| header.samples_in(gap.at_s)).collect();
+    let gaps: Vec<usize> = header
+        .gaps
+        .iter()
+        .map(|gap| header.samples_in(gap.at_s))
+        .collect();
     let channels: Vec<_> = header
         .channels
         .into_iter()
-        .map(|channel| (channel.label, kind(channel.kind), channel.unit, channel.position, channel.is_bad))
+        .map(|channel| {
+            (
+                channel.label,
+                kind(channel.kind),
+                channel.unit,
+                channel.position,
+                channel.is_bad,
+            )
+        })
         .collect();
     let events: Vec<_> = header
         .events
         .into_iter()
-        .map(|event| (event.label, event.onset_s, event.duration_s, event.marker_type))
+        .map(|event| {
+            (
+                event.label,
+                event.onset_s,
+                event.duration_s,
+                event.marker_type,
+            )
+        })
         .collect();
-    (samples_uv.into_pyarray(py), header.rate_hz, channels, events, gaps).into_pyobject(py)
+    (
+        samples_uv.into_pyarray(py),
+        header.rate_hz,
+        channels,
+        events,
+        gaps,
+    )
+        .into_pyobject(py)
 }
 
 /// The arguments of Python's `simulate`.
@@ -51,9 +77,17 @@ pub struct SimulateArguments {
 
 impl SimulateArguments {
     fn to_simulate(&self) -> Simulate {
-        let mut simulate = Simulate::new(&self.scenario).seed(self.seed).subject(self.subject);
-        simulate = self.sets.iter().fold(simulate, |simulate, (key, value)| simulate.set(key, value));
-        simulate = self.condition.iter().fold(simulate, |simulate, name| simulate.condition(name));
+        let mut simulate = Simulate::new(&self.scenario)
+            .seed(self.seed)
+            .subject(self.subject);
+        simulate = self
+            .sets
+            .iter()
+            .fold(simulate, |simulate, (key, value)| simulate.set(key, value));
+        simulate = self
+            .condition
+            .iter()
+            .fold(simulate, |simulate, name| simulate.condition(name));
         simulate = self.seconds.into_iter().fold(simulate, Simulate::seconds);
         if self.null {
             simulate = simulate.null();
@@ -68,10 +102,21 @@ impl SimulateArguments {
 /// The recording, each component by its name, the listener's values, and any warning.
 #[pyfunction]
 pub fn simulate(py: Python<'_>, arguments: SimulateArguments) -> PyResult<Bound<'_, PyTuple>> {
-    let simulated = interruptible(py, || __bindings::simulate(&arguments.to_simulate(), arguments.truth))?;
-    let truth = simulated.truth.into_iter().map(|(name, component)| Ok((name, parts(py, component)?)));
+    let simulated = interruptible(py, || {
+        __bindings::simulate(&arguments.to_simulate(), arguments.truth)
+    })?;
+    let truth = simulated
+        .truth
+        .into_iter()
+        .map(|(name, component)| Ok((name, parts(py, component)?)));
     let truth = truth.collect::<PyResult<Vec<_>>>()?;
-    (parts(py, simulated.recorded)?, truth, to_python(py, &simulated.listener)?, simulated.warning).into_pyobject(py)
+    (
+        parts(py, simulated.recorded)?,
+        truth,
+        to_python(py, &simulated.listener)?,
+        simulated.warning,
+    )
+        .into_pyobject(py)
 }
 
 /// The arguments of Python's `read`, which have the names of the command's flags.
@@ -92,21 +137,57 @@ pub struct ReadArguments {
 
 impl ReadArguments {
     fn to_reading(&self) -> Reading {
-        let mut reading = Reading::new().channels(&self.channels).channel_names(&self.channel_names);
-        reading = self.channel_kind.iter().fold(reading, |reading, (name, kind)| reading.channel_kind(name, kind));
-        reading = self.sample_rate.into_iter().fold(reading, Reading::sample_rate);
-        reading = self.bridge_gaps.into_iter().fold(reading, Reading::bridge_gaps);
-        reading = self.trigger_mask.into_iter().fold(reading, Reading::trigger_mask);
-        reading = self.unit.as_deref().into_iter().fold(reading, Reading::unit);
-        reading = self.stream.as_deref().into_iter().fold(reading, Reading::stream);
-        reading = self.board.as_deref().into_iter().fold(reading, Reading::board);
-        self.trigger_channel.as_deref().into_iter().fold(reading, Reading::trigger_channel)
+        let mut reading = Reading::new()
+            .channels(&self.channels)
+            .channel_names(&self.channel_names);
+        reading = self
+            .channel_kind
+            .iter()
+            .fold(reading, |reading, (name, kind)| {
+                reading.channel_kind(name, kind)
+            });
+        reading = self
+            .sample_rate
+            .into_iter()
+            .fold(reading, Reading::sample_rate);
+        reading = self
+            .bridge_gaps
+            .into_iter()
+            .fold(reading, Reading::bridge_gaps);
+        reading = self
+            .trigger_mask
+            .into_iter()
+            .fold(reading, Reading::trigger_mask);
+        reading = self
+            .unit
+            .as_deref()
+            .into_iter()
+            .fold(reading, Reading::unit);
+        reading = self
+            .stream
+            .as_deref()
+            .into_iter()
+            .fold(reading, Reading::stream);
+        reading = self
+            .board
+            .as_deref()
+            .into_iter()
+            .fold(reading, Reading::board);
+        self.trigger_channel
+            .as_deref()
+            .into_iter()
+            .fold(reading, Reading::trigger_channel)
     }
 }
 
 /// The recording, with its warnings.
 #[pyfunction]
-pub fn read(py: Python<'_>, path: PathBuf, arguments: ReadArguments) -> PyResult<(Bound<'_, PyTuple>, Vec<String>)> {
-    let (samples, warnings) = __bindings::into_parts(interruptible(py, || arguments.to_reading().read(path))?);
+pub fn read(
+    py: Python<'_>,
+    path: PathBuf,
+    arguments: ReadArguments,
+) -> PyResult<(Bound<'_, PyTuple>, Vec<String>)> {
+    let (samples, warnings) =
+        __bindings::into_parts(interruptible(py, || arguments.to_reading().read(path))?);
     Ok((parts(py, samples)?, warnings))
 }

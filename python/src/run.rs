@@ -33,12 +33,26 @@ pub struct Experiment {
 impl Experiment {
     /// The library's description of the same work.
     pub fn into_run(self) -> PyResult<Run> {
-        let mut run = Run::of(self.scenarios).seed(self.seed).permutations(self.permutations);
-        run = self.conditions.iter().fold(run, |run, name| run.condition(name));
-        run = self.pipelines.iter().fold(run, |run, name| run.pipeline(name));
-        run = self.protocols.iter().fold(run, |run, name| run.protocol(name));
+        let mut run = Run::of(self.scenarios)
+            .seed(self.seed)
+            .permutations(self.permutations);
+        run = self
+            .conditions
+            .iter()
+            .fold(run, |run, name| run.condition(name));
+        run = self
+            .pipelines
+            .iter()
+            .fold(run, |run, name| run.pipeline(name));
+        run = self
+            .protocols
+            .iter()
+            .fold(run, |run, name| run.protocol(name));
         run = self.curves.iter().fold(run, |run, name| run.curve(name));
-        run = self.sets.iter().fold(run, |run, (key, value)| run.set(key, value));
+        run = self
+            .sets
+            .iter()
+            .fold(run, |run, (key, value)| run.set(key, value));
         if let Some(subjects) = self.subjects {
             run = run.subjects(subjects);
         }
@@ -51,7 +65,10 @@ impl Experiment {
         if self.no_attention {
             run = run.no_attention();
         }
-        self.estimators.into_iter().try_fold(run, |run, estimator| estimator.join(run)).map_err(exception)
+        self.estimators
+            .into_iter()
+            .try_fold(run, |run, estimator| estimator.join(run))
+            .map_err(exception)
     }
 }
 
@@ -75,7 +92,10 @@ impl Results {
     /// The columns of the table that a result folder holds as `NAME.csv`.
     fn table<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Bound<'py, PyAny>> {
         let table = py.detach(|| __bindings::table(&self.0, name));
-        columns(py, table.ok_or_else(|| PyKeyError::new_err(name.to_string()))?)
+        columns(
+            py,
+            table.ok_or_else(|| PyKeyError::new_err(name.to_string()))?,
+        )
     }
 
     fn text(&self, py: Python) -> String {
@@ -86,7 +106,13 @@ impl Results {
         self.0.warnings()
     }
 
-    fn save(&self, py: Python, folder: PathBuf, force: bool, figures: FigureOptions) -> PyResult<PathBuf> {
+    fn save(
+        &self,
+        py: Python,
+        folder: PathBuf,
+        force: bool,
+        figures: FigureOptions,
+    ) -> PyResult<PathBuf> {
         let style = figures.into_style()?;
         interruptible(py, || __bindings::save(&self.0, &folder, force, &style))
     }
@@ -94,7 +120,12 @@ impl Results {
 
 /// Simulates, decodes and scores. The results give `command` as the way to make them again.
 #[pyfunction]
-pub fn run(py: Python, experiment: Experiment, command: String, threads: usize) -> PyResult<Results> {
+pub fn run(
+    py: Python,
+    experiment: Experiment,
+    command: String,
+    threads: usize,
+) -> PyResult<Results> {
     let run = experiment.into_run()?.threads(threads);
     interruptible(py, || __bindings::run_as(&run, command)).map(Results)
 }

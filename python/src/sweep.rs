@@ -35,7 +35,13 @@ impl Grid {
             Values::Listed(values) => (key, __bindings::Values::Listed(values)),
         };
         let axes = self.axes.into_iter().map(axis).collect();
-        __bindings::Sweep::new(self.experiment.into_run()?, axes, self.study.as_deref(), self.shard).map_err(exception)
+        __bindings::Sweep::new(
+            self.experiment.into_run()?,
+            axes,
+            self.study.as_deref(),
+            self.shard,
+        )
+        .map_err(exception)
     }
 }
 
@@ -59,16 +65,22 @@ impl Sweep {
     ) -> PyResult<Self> {
         let sweep = grid.into_sweep()?;
         let style = figures.into_style()?;
-        Ok(Self { folder: interruptible(py, || sweep.begin(command, &out, force))?, style })
+        Ok(Self {
+            folder: interruptible(py, || sweep.begin(command, &out, force))?,
+            style,
+        })
     }
 
     fn open(&mut self) -> Vec<(usize, CellTuple)> {
         let cells = self.folder.open_cells().into_iter();
-        cells.map(|(index, cell)| (index, (cell.scenario, cell.values, cell.hash))).collect()
+        cells
+            .map(|(index, cell)| (index, (cell.scenario, cell.values, cell.hash)))
+            .collect()
     }
 
     fn keep(&mut self, py: Python, index: usize, content: &[u8]) -> PyResult<()> {
-        py.detach(|| self.folder.keep(index, Ok(content.into()))).map_err(exception)
+        py.detach(|| self.folder.keep(index, Ok(content.into())))
+            .map_err(exception)
     }
 
     fn fail(&mut self, index: usize, fault: String) -> PyResult<()> {
@@ -91,5 +103,15 @@ impl Sweep {
 pub fn run_cell(py: Python, grid: Grid, cell: CellTuple, threads: usize) -> PyResult<Vec<u8>> {
     let sweep = grid.into_sweep()?;
     let (scenario, values, hash) = cell;
-    interruptible(py, || sweep.run_cell(&Cell { scenario, values, hash, fault: None }, threads))
+    interruptible(py, || {
+        sweep.run_cell(
+            &Cell {
+                scenario,
+                values,
+                hash,
+                fault: None,
+            },
+            threads,
+        )
+    })
 }

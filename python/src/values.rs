@@ -13,9 +13,11 @@ pub fn to_python<'py>(py: Python<'py>, value: &Value) -> PyResult<Bound<'py, PyA
         Value::Number(number) if number.is_f64() => number.as_f64().into_bound_py_any(py),
         Value::Number(number) => number.as_i128().into_bound_py_any(py),
         Value::String(text) => text.into_bound_py_any(py),
-        Value::Array(items) => {
-            items.iter().map(|item| to_python(py, item)).collect::<PyResult<Vec<_>>>()?.into_bound_py_any(py)
-        }
+        Value::Array(items) => items
+            .iter()
+            .map(|item| to_python(py, item))
+            .collect::<PyResult<Vec<_>>>()?
+            .into_bound_py_any(py),
         Value::Object(entries) => {
             let dict = PyDict::new(py);
             for (key, entry) in entries.iter().filter(|(_, entry)| !entry.is_null()) {
@@ -28,6 +30,9 @@ pub fn to_python<'py>(py: Python<'py>, value: &Value) -> PyResult<Bound<'py, PyA
 
 /// A dict from each column's name to the list of its cells.
 pub fn columns(py: Python<'_>, table: Table) -> PyResult<Bound<'_, PyAny>> {
-    let entries = table.columns.into_iter().map(|(name, cells)| (name, Value::Array(cells)));
+    let entries = table
+        .columns
+        .into_iter()
+        .map(|(name, cells)| (name, Value::Array(cells)));
     to_python(py, &Value::Object(entries.collect()))
 }

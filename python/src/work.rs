@@ -15,15 +15,24 @@ const SIGNAL_POLL: Duration = Duration::from_millis(50);
 /// The package's own exception. Its `__cause__` is what an estimator raised, if one did.
 pub fn exception(error: Error) -> PyErr {
     let message = error.to_string();
-    let exception = if error.is_input() { InputError::new_err(message) } else { AurabenchError::new_err(message) };
-    if let Some(cause) = std::error::Error::source(&error).and_then(|source| source.downcast_ref::<PyErr>()) {
+    let exception = if error.is_input() {
+        InputError::new_err(message)
+    } else {
+        AurabenchError::new_err(message)
+    };
+    if let Some(cause) =
+        std::error::Error::source(&error).and_then(|source| source.downcast_ref::<PyErr>())
+    {
         Python::attach(|py| exception.set_cause(py, Some(cause.clone_ref(py))));
     }
     exception
 }
 
 /// Python handles signals on its main thread alone, so the work gets another.
-pub fn interruptible<T: Send>(py: Python, work: impl FnOnce() -> Result<T, Error> + Send) -> PyResult<T> {
+pub fn interruptible<T: Send>(
+    py: Python,
+    work: impl FnOnce() -> Result<T, Error> + Send,
+) -> PyResult<T> {
     py.detach(|| {
         let interrupt = Interrupt::default();
         let (running, ended) = channel::<()>();
@@ -34,10 +43,14 @@ pub fn interruptible<T: Send>(py: Python, work: impl FnOnce() -> Result<T, Error
                 work()
             });
             let mut signal = Ok(());
-            while signal.is_ok() && ended.recv_timeout(SIGNAL_POLL) == Err(RecvTimeoutError::Timeout) {
+            while signal.is_ok()
+                && ended.recv_timeout(SIGNAL_POLL) == Err(RecvTimeoutError::Timeout)
+            {
                 signal = Python::attach(|py| py.check_signals()).inspect_err(|_| interrupt.raise());
             }
-            let outcome = worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            let outcome = worker
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
             signal.and_then(|()| outcome.map_err(exception))
         })
     })

@@ -22,15 +22,20 @@ fn names_boundary(text: &str) -> bool {
     let text = text.trim();
     let text = ["Comment/", "Stimulus/", "Bad Interval/"]
         .iter()
-        .fold(text, |text, marker_type| text.strip_prefix(marker_type).unwrap_or(text));
+        .fold(text, |text, marker_type| {
+            text.strip_prefix(marker_type).unwrap_or(text)
+        });
     let spaced = text.trim_end_matches('/').replace('_', " ");
     text == "boundary" || MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(&spaced))
 }
 
 /// Takes the boundaries out of the events, and gives them as gaps.
 pub(crate) fn extract(events: &mut Vec<Event>) -> impl Iterator<Item = Gap> {
-    events.extract_if(.., |event| is_boundary(event)).map(|event| Gap {
-        at_s: event.onset_s,
-        duration_s: (event.marker_type == WITH_LENGTH && event.duration_s > 0.0).then_some(event.duration_s),
-    })
+    events
+        .extract_if(.., |event| is_boundary(event))
+        .map(|event| Gap {
+            at_s: event.onset_s,
+            duration_s: (event.marker_type == WITH_LENGTH && event.duration_s > 0.0)
+                .then_some(event.duration_s),
+        })
 }

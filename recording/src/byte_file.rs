@@ -19,7 +19,13 @@ impl ByteFile {
     pub fn open(path: &Path) -> Result<Self> {
         let file = File::open(path).map_err(unreadable(path))?;
         let length = file.metadata().map_err(unreadable(path))?.len();
-        Ok(Self { path: path.into(), reader: BufReader::new(file), position: 0, buffer: Vec::new(), length })
+        Ok(Self {
+            path: path.into(),
+            reader: BufReader::new(file),
+            position: 0,
+            buffer: Vec::new(),
+            length,
+        })
     }
 
     pub fn error(&self, message: impl Display) -> Error {
@@ -27,7 +33,10 @@ impl ByteFile {
     }
 
     pub fn read_at(&mut self, offset: u64, count: usize) -> Result<&[u8]> {
-        if offset.checked_add(count as u64).is_none_or(|end| end > self.length) {
+        if offset
+            .checked_add(count as u64)
+            .is_none_or(|end| end > self.length)
+        {
             return Err(self.error(format!(
                 "it ends after {} bytes, before what its header describes; copy it again",
                 self.length
@@ -72,9 +81,10 @@ impl Number {
     pub fn range(self) -> Option<[i64; 2]> {
         match self {
             Self::U16 => Some([0, 0xffff]),
-            Self::I8 | Self::I16 | Self::I24 | Self::I32 => {
-                Some([-(1 << (8 * self.bytes() - 1)), (1 << (8 * self.bytes() - 1)) - 1])
-            }
+            Self::I8 | Self::I16 | Self::I24 | Self::I32 => Some([
+                -(1 << (8 * self.bytes() - 1)),
+                (1 << (8 * self.bytes() - 1)) - 1,
+            ]),
             Self::I64 | Self::F32 | Self::F64 => None,
         }
     }
@@ -139,7 +149,10 @@ aurabench_dsp::kernel! {
 
 /// A header's text: UTF-8 if it can be, and Latin-1 otherwise.
 pub(crate) fn text_of(bytes: &[u8]) -> String {
-    let text =
-        std::str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), String::from);
-    text.trim_matches(|c: char| c.is_whitespace() || c == '\0').into()
+    let text = std::str::from_utf8(bytes).map_or_else(
+        |_| bytes.iter().copied().map(char::from).collect(),
+        String::from,
+    );
+    text.trim_matches(|c: char| c.is_whitespace() || c == '\0')
+        .into()
 }

@@ -46,7 +46,15 @@ impl Codes {
     /// A negative `step` is made positive, and the range is mirrored so that the values stay the
     /// same.
     pub(crate) fn new(step: f64, zero: f64, [low, high]: [i64; 2]) -> Self {
-        Self { step: step.abs(), zero, range: if step < 0.0 { [-high, -low] } else { [low, high] } }
+        Self {
+            step: step.abs(),
+            zero,
+            range: if step < 0.0 {
+                [-high, -low]
+            } else {
+                [low, high]
+            },
+        }
     }
 }
 
@@ -73,7 +81,9 @@ impl Channel {
     pub(crate) fn of_kind(label: &str, unit: &str, kind: ChannelKind) -> (Self, f64) {
         let is_trigger = kind == ChannelKind::Trigger;
         let to_microvolts = microvolts_in(unit).filter(|&factor| factor == 1.0 || !is_trigger);
-        let is_absent = ["n/a", "-", "?"].iter().any(|word| word.eq_ignore_ascii_case(unit));
+        let is_absent = ["n/a", "-", "?"]
+            .iter()
+            .any(|word| word.eq_ignore_ascii_case(unit));
         let unit = if to_microvolts.is_some() {
             MICROVOLTS
         } else if is_absent {
@@ -81,8 +91,18 @@ impl Channel {
         } else {
             unit
         };
-        let kind = if unit == MICROVOLTS || unit.is_empty() || is_trigger { kind } else { ChannelKind::Other };
-        (Self { unit: unit.into(), ..Self::in_microvolts(label, kind, None) }, to_microvolts.unwrap_or(1.0))
+        let kind = if unit == MICROVOLTS || unit.is_empty() || is_trigger {
+            kind
+        } else {
+            ChannelKind::Other
+        };
+        (
+            Self {
+                unit: unit.into(),
+                ..Self::in_microvolts(label, kind, None)
+            },
+            to_microvolts.unwrap_or(1.0),
+        )
     }
 
     /// `good` or `bad`, as BIDS has it.
@@ -99,7 +119,11 @@ impl Channel {
 /// The microvolts in one `unit`, such as 1000 for `mV`. `None` for what is not a voltage.
 pub(crate) fn microvolts_in(unit: &str) -> Option<f64> {
     // Both micro signs, and Shift JIS's read as Latin-1.
-    let unit = unit.replace(char::is_whitespace, "").replace(['µ', 'μ'], "u").replace("\u{83}Ê", "u").to_lowercase();
+    let unit = unit
+        .replace(char::is_whitespace, "")
+        .replace(['µ', 'μ'], "u")
+        .replace("\u{83}Ê", "u")
+        .to_lowercase();
     // Volt-seconds are no voltage, though `volts` are.
     if unit.ends_with("vs") {
         return None;

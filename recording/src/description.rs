@@ -35,8 +35,12 @@ impl Description<'_> {
 
     /// One line, such as `8 channels, 2500 samples at 250 Hz (10.000 s), 4 events, 0 gaps`.
     pub fn line(&self) -> String {
-        let Input { header, samples, .. } = self.0;
-        let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+        let Input {
+            header, samples, ..
+        } = self.0;
+        let counted = |count: usize, noun: &str| {
+            format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+        };
         let channels = counted(header.channels.len(), "channel");
         let events = counted(header.events.len(), "event");
         let gaps = counted(header.gaps.len(), "gap");
@@ -50,14 +54,26 @@ impl Description<'_> {
 
     /// The summary line, a table of the channels, and the count of each kind of event.
     pub fn text(&self) -> String {
-        let Input { header, format, path, .. } = self.0;
+        let Input {
+            header,
+            format,
+            path,
+            ..
+        } = self.0;
         let mut text = format!("{}: {format}\n{}\n", path.display(), self.line());
         if let Some(start) = header.start {
             text += &format!("Started {start}\n");
         }
-        let width = header.channels.iter().map(|channel| channel.label.chars().count()).fold(7, usize::max).min(80);
-        text +=
-            &format!("\n{:width$}  {:8} {:7} {:10} {:8} rate, Hz\n", "channel", "kind", "status", "electrode", "unit");
+        let width = header
+            .channels
+            .iter()
+            .map(|channel| channel.label.chars().count())
+            .fold(7, usize::max)
+            .min(80);
+        text += &format!(
+            "\n{:width$}  {:8} {:7} {:10} {:8} rate, Hz\n",
+            "channel", "kind", "status", "electrode", "unit"
+        );
         for channel in &header.channels {
             text += &format!(
                 "{:width$}  {:8} {:7} {:10} {:8} {}\n",
@@ -77,14 +93,23 @@ impl Description<'_> {
             text += &format!("{count:6}  {label:.100}\n");
         }
         if counts.len() > MAX_EVENT_KINDS {
-            text += &format!("and {} more kinds; {JSON_ARG} lists them all\n", counts.len() - MAX_EVENT_KINDS);
+            text += &format!(
+                "and {} more kinds; {JSON_ARG} lists them all\n",
+                counts.len() - MAX_EVENT_KINDS
+            );
         }
         text
     }
 
     /// A JSON object with every channel, gap, warning and event.
     pub fn json(&self) -> String {
-        let Input { header, format, samples, warnings, .. } = self.0;
+        let Input {
+            header,
+            format,
+            samples,
+            warnings,
+            ..
+        } = self.0;
         let channels = header.channels.iter().enumerate().map(|(index, channel)| {
             json!({
                 "label": channel.label, "kind": channel.kind.name(), "status": channel.status(),
@@ -112,7 +137,9 @@ impl Description<'_> {
         // The events take the place of the closing brace.
         format!(
             "{},\n  \"events\": [{}\n  ]\n}}\n",
-            format!("{without_events:#}").trim_end_matches('}').trim_end(),
+            format!("{without_events:#}")
+                .trim_end_matches('}')
+                .trim_end(),
             events.collect::<Vec<_>>().join(",")
         )
     }

@@ -32,18 +32,31 @@ static CAPS: LazyLock<Vec<Site>> = LazyLock::new(|| {
             position: [2, 3, 4].map(|i| cells[i].parse().expect("a built-in table")),
         }
     };
-    include_str!("electrodes.csv").lines().skip(1).map(row).collect()
+    include_str!("electrodes.csv")
+        .lines()
+        .skip(1)
+        .map(row)
+        .collect()
 });
 
 /// The sites of BioSemi's 128-channel cap if `is_biosemi`, and else those of the 10-05 system.
 pub fn cap(is_biosemi: bool) -> impl Iterator<Item = Site> {
-    CAPS.iter().copied().filter(move |site| site.is_biosemi == is_biosemi)
+    CAPS.iter()
+        .copied()
+        .filter(move |site| site.is_biosemi == is_biosemi)
 }
 
 /// Every site that a label may mean, in order of precedence.
 pub fn known(is_biosemi: bool) -> impl Iterator<Item = Site> {
-    let off_cap = OFF_CAP.map(|(label, position)| Site { label, is_biosemi: false, position });
-    cap(true).filter(move |_| is_biosemi).chain(cap(false)).chain(off_cap)
+    let off_cap = OFF_CAP.map(|(label, position)| Site {
+        label,
+        is_biosemi: false,
+        position,
+    });
+    cap(true)
+        .filter(move |_| is_biosemi)
+        .chain(cap(false))
+        .chain(off_cap)
 }
 
 /// The site that a channel's label means.
@@ -51,14 +64,22 @@ pub fn known(is_biosemi: bool) -> impl Iterator<Item = Site> {
 /// It takes any letter case, the old names T3 to T6, and the forms that files use: `Fc5.`, `EEG
 /// Fp1-Ref`, `C3-A2`. A bipolar pair such as `Fpz-Cz` is no single site.
 pub fn find(label: &str, is_biosemi: bool) -> Option<Site> {
-    const REFERENCES: [&str; 10] = ["ref", "le", "re", "avg", "av", "car", "a1", "a2", "m1", "m2"];
+    const REFERENCES: [&str; 10] = [
+        "ref", "le", "re", "avg", "av", "car", "a1", "a2", "m1", "m2",
+    ];
     let lower = label.trim().to_lowercase();
-    let bare = lower.strip_prefix("eeg").unwrap_or(&lower).trim_matches([' ', '.', '_', '-', ':']);
+    let bare = lower
+        .strip_prefix("eeg")
+        .unwrap_or(&lower)
+        .trim_matches([' ', '.', '_', '-', ':']);
     let bare = bare
         .split_once(['-', '_', ':'])
         .filter(|(_, reference)| REFERENCES.contains(&reference.trim()))
         .map_or(bare, |parts| parts.0.trim());
-    let current = OLD_NAMES.iter().find(|(old, _)| old.eq_ignore_ascii_case(bare)).map_or(bare, |names| names.1);
+    let current = OLD_NAMES
+        .iter()
+        .find(|(old, _)| old.eq_ignore_ascii_case(bare))
+        .map_or(bare, |names| names.1);
     known(is_biosemi).find(|site| site.label.eq_ignore_ascii_case(current))
 }
 
@@ -66,8 +87,29 @@ pub fn find(label: &str, is_biosemi: bool) -> Option<Site> {
 mod tests {
     #[test]
     fn labels_as_files_write_them_find_their_electrodes() {
-        let found = ["Fc5.", "EEG Fp1-Ref", "T3", "EEG T5-LE", "Iz..", "C3-A2", "Fpz-Cz", "Status"]
-            .map(|label| Some(super::find(label, false)?.label));
-        assert_eq!(found, [Some("FC5"), Some("Fp1"), Some("T7"), Some("P7"), Some("Iz"), Some("C3"), None, None]);
+        let found = [
+            "Fc5.",
+            "EEG Fp1-Ref",
+            "T3",
+            "EEG T5-LE",
+            "Iz..",
+            "C3-A2",
+            "Fpz-Cz",
+            "Status",
+        ]
+        .map(|label| Some(super::find(label, false)?.label));
+        assert_eq!(
+            found,
+            [
+                Some("FC5"),
+                Some("Fp1"),
+                Some("T7"),
+                Some("P7"),
+                Some("Iz"),
+                Some("C3"),
+                None,
+                None
+            ]
+        );
     }
 }

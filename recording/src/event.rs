@@ -34,7 +34,11 @@ pub enum EventMatch {
 /// pandas saves the code 2 as `2.0` if its column has an empty cell.
 fn without_zero_decimals(text: &str) -> &str {
     match text.split_once('.') {
-        Some((whole, decimals)) if whole.parse::<i64>().is_ok() && decimals.chars().all(|digit| digit == '0') => whole,
+        Some((whole, decimals))
+            if whole.parse::<i64>().is_ok() && decimals.chars().all(|digit| digit == '0') =>
+        {
+            whole
+        }
         _ => text,
     }
 }
@@ -45,7 +49,13 @@ impl Event {
 
     /// An event with no marker type and no code.
     pub fn new(label: &str, onset_s: f64, duration_s: f64) -> Self {
-        Self { onset_s, duration_s, label: label.into(), marker_type: String::new(), code: String::new() }
+        Self {
+            onset_s,
+            duration_s,
+            label: label.into(),
+            marker_type: String::new(),
+            code: String::new(),
+        }
     }
 
     /// The event `trial/<class>`, whose duration is the decision window.
@@ -73,11 +83,16 @@ impl Event {
             None
         } else if name == self.label {
             Some(EventMatch::Label)
-        } else if plain_name == label || plain_name == format!("{}/{label}", plain(&self.marker_type)) {
+        } else if plain_name == label
+            || plain_name == format!("{}/{label}", plain(&self.marker_type))
+        {
             Some(EventMatch::Spelling)
-        } else if plain_name.parse::<u32>().is_ok() && label.strip_prefix('s') == Some(&plain_name) {
+        } else if plain_name.parse::<u32>().is_ok() && label.strip_prefix('s') == Some(&plain_name)
+        {
             Some(EventMatch::Number)
-        } else if !code.is_empty() && plain(plain_name.strip_prefix("value/").unwrap_or(&plain_name)) == code {
+        } else if !code.is_empty()
+            && plain(plain_name.strip_prefix("value/").unwrap_or(&plain_name)) == code
+        {
             Some(EventMatch::Value)
         } else {
             None
@@ -87,7 +102,10 @@ impl Event {
     /// Whether it marks its stretch as not to be used: by a label that starts with `bad`, as in MNE,
     /// or as BrainVision's `Bad Interval`.
     pub fn marks_bad_span(&self) -> bool {
-        let starts_with_bad = |text: &str| text.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("bad"));
+        let starts_with_bad = |text: &str| {
+            text.get(..3)
+                .is_some_and(|start| start.eq_ignore_ascii_case("bad"))
+        };
         starts_with_bad(&self.label) || starts_with_bad(&self.marker_type)
     }
 
@@ -114,9 +132,17 @@ mod tests {
 
     #[test]
     fn a_whole_code_finds_the_same_number_with_decimals() {
-        let by_value = Event { code: "2.00".into(), ..Event::new("tone", 0.0, 0.0) };
-        assert!(by_value.answers_to("2") && by_value.answers_to("value/2") && by_value.answers_to("value/2.00"));
-        let found = ["2.0", "2.5", "20", "20.0"].map(|label| Event::new(label, 0.0, 0.0).answers_to("2"));
+        let by_value = Event {
+            code: "2.00".into(),
+            ..Event::new("tone", 0.0, 0.0)
+        };
+        assert!(
+            by_value.answers_to("2")
+                && by_value.answers_to("value/2")
+                && by_value.answers_to("value/2.00")
+        );
+        let found =
+            ["2.0", "2.5", "20", "20.0"].map(|label| Event::new(label, 0.0, 0.0).answers_to("2"));
         assert_eq!(found, [true, false, false, false]);
     }
 }

@@ -3,7 +3,10 @@
 use std::path::Path;
 
 pub(crate) fn extension_of(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    path.extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase()
 }
 
 pub(crate) fn is_text(path: &Path) -> bool {

@@ -27,7 +27,10 @@ pub(crate) fn advice(path: &Path) -> Option<String> {
         other => other.to_string(),
     };
     if let Some((_, format, reader)) = READ_BY_MNE.iter().find(|entry| entry.0 == extension) {
-        return Some(format!("the {format} format is not read; {}", export(reader, path)));
+        return Some(format!(
+            "the {format} format is not read; {}",
+            export(reader, path)
+        ));
     }
     Some(match extension.as_str() {
         "fdt" => format!(
@@ -36,13 +39,29 @@ pub(crate) fn advice(path: &Path) -> Option<String> {
         ),
         "eeg" | "dat" => format!(
             "if this is part of a BrainVision recording, name its .vhdr file. If it is from {}, {}",
-            if extension == "eeg" { "Nihon Kohden" } else { "Curry" },
+            if extension == "eeg" {
+                "Nihon Kohden"
+            } else {
+                "Curry"
+            },
             export("read_raw", path)
         ),
         "vmrk" => "if this is part of a BrainVision recording, name its .vhdr file".into(),
-        "mat" => from_array("MATLAB", "scipy.io", &format!("scipy.io.loadmat({})['VARIABLE']", quoted(path)), path),
-        "npy" => from_array("NumPy", "numpy", &format!("numpy.load({})", quoted(path)), path),
-        "ov" => "OpenViBE's own format is not read; convert it to .csv with openvibe-convert".into(),
+        "mat" => from_array(
+            "MATLAB",
+            "scipy.io",
+            &format!("scipy.io.loadmat({})['VARIABLE']", quoted(path)),
+            path,
+        ),
+        "npy" => from_array(
+            "NumPy",
+            "numpy",
+            &format!("numpy.load({})", quoted(path)),
+            path,
+        ),
+        "ov" => {
+            "OpenViBE's own format is not read; convert it to .csv with openvibe-convert".into()
+        }
         "xls" | "xlsx" | "ods" => "spreadsheets are not read; save the sheet as .csv".into(),
         "gz" | "zip" | "7z" | "bz2" | "xz" => "is compressed; unpack it first".into(),
         "xdfz" => "is compressed XDF; rename it to .xdf.gz and unpack it with gunzip".into(),
@@ -51,7 +70,11 @@ pub(crate) fn advice(path: &Path) -> Option<String> {
 }
 
 fn export(reader: &str, path: &Path) -> String {
-    program("mne", &format!("mne.io.{reader}({}, preload=True)", quoted(path)), path)
+    program(
+        "mne",
+        &format!("mne.io.{reader}({}, preload=True)", quoted(path)),
+        path,
+    )
 }
 
 fn from_array(format: &str, module: &str, array: &str, path: &Path) -> String {
@@ -65,7 +88,11 @@ fn from_array(format: &str, module: &str, array: &str, path: &Path) -> String {
 
 /// Each channel gets its own range, for precision, and its type in its label, so that it keeps its kind.
 fn program(modules: &str, raw: &str, path: &Path) -> String {
-    let stem = if extension_of(path) == "gz" { path.with_extension("") } else { path.into() };
+    let stem = if extension_of(path) == "gz" {
+        path.with_extension("")
+    } else {
+        path.into()
+    };
     format!(
         "export it to EDF in Python (pip install mne edfio):\n    import {modules}\n    raw = {raw}\n    \
          mne.export.export_raw({}, raw, physical_range='channelwise', add_ch_type=True)",
@@ -75,5 +102,10 @@ fn program(modules: &str, raw: &str, path: &Path) -> String {
 
 /// As a Python string.
 fn quoted(path: &Path) -> String {
-    format!("'{}'", path.to_string_lossy().replace('\\', "\\\\").replace('\'', "\\'"))
+    format!(
+        "'{}'",
+        path.to_string_lossy()
+            .replace('\\', "\\\\")
+            .replace('\'', "\\'")
+    )
 }

@@ -70,8 +70,16 @@ impl<'a> Input<'a> {
     /// Keeps these distinct channels, in this order. The rate becomes that of the fastest of them.
     pub fn select(mut self, channels: &[usize]) -> Self {
         let all = vec![Vec::new(); self.header.channels.len()];
-        self.header.channels = channels.iter().map(|&channel| self.header.channels[channel].clone()).collect();
-        let fastest = self.header.channels.iter().map(|channel| channel.rate_share).fold(0.0, f64::max);
+        self.header.channels = channels
+            .iter()
+            .map(|&channel| self.header.channels[channel].clone())
+            .collect();
+        let fastest = self
+            .header
+            .channels
+            .iter()
+            .map(|channel| channel.rate_share)
+            .fold(0.0, f64::max);
         if fastest < 1.0 {
             for channel in &mut self.header.channels {
                 channel.rate_share /= fastest;
@@ -79,7 +87,14 @@ impl<'a> Input<'a> {
             self.header.rate_hz = tidy_rate(self.header.rate_hz * fastest);
             self.samples = (self.samples as f64 * fastest).round() as usize;
         }
-        Self { source: Box::new(Selection { inner: self.source, channels: channels.to_vec(), all }), ..self }
+        Self {
+            source: Box::new(Selection {
+                inner: self.source,
+                channels: channels.to_vec(),
+                all,
+            }),
+            ..self
+        }
     }
 
     /// Raises the slower channels to the rate of the fastest, with a warning.
@@ -100,18 +115,31 @@ impl<'a> Input<'a> {
             self.header.rate_hz
         ));
         let source = Uniform::new(self.source, &self.header.channels, self.samples);
-        for channel in self.header.channels.iter_mut().filter(|channel| channel.rate_share < 1.0) {
+        for channel in self
+            .header
+            .channels
+            .iter_mut()
+            .filter(|channel| channel.rate_share < 1.0)
+        {
             channel.rate_share = 1.0;
             channel.codes = None;
         }
-        Self { source: Box::new(source), ..self }
+        Self {
+            source: Box::new(source),
+            ..self
+        }
     }
 
     /// Reads all samples from the start, and calls `visit` with each block. A value that is not
     /// finite, or beyond 10¹⁵, is an error.
-    pub fn for_each_block(&mut self, mut visit: impl FnMut(&[Vec<f64>]) -> Result<()>) -> Result<()> {
+    pub fn for_each_block(
+        &mut self,
+        mut visit: impl FnMut(&[Vec<f64>]) -> Result<()>,
+    ) -> Result<()> {
         let mut block = vec![Vec::new(); self.header.channels.len()];
-        let mut left: Vec<usize> = (0..block.len()).map(|channel| self.samples_of(channel)).collect();
+        let mut left: Vec<usize> = (0..block.len())
+            .map(|channel| self.samples_of(channel))
+            .collect();
         self.source.rewind()?;
         while left.iter().any(|&count| count > 0) {
             block.iter_mut().for_each(Vec::clear);
@@ -126,7 +154,10 @@ impl<'a> Input<'a> {
                 if let Some(index) = first_impossible(values) {
                     let label = &self.header.channels[channel].label;
                     let sample = self.samples_of(channel) - *left + index + 1;
-                    let fault = format!("sample {sample} of `{label}` is {:e}, which is no measurement", values[index]);
+                    let fault = format!(
+                        "sample {sample} of `{label}` is {:e}, which is no measurement",
+                        values[index]
+                    );
                     return Err(Error::in_file(
                         &self.path,
                         format!("{fault}; leave the channel out with {CHANNELS_ARG}"),

@@ -15,8 +15,10 @@ pub enum ChannelKind {
 }
 
 /// Whole labels, which may end in a number: `STI 014`, `Trig1`.
-const TRIGGER_LABELS: [&str; 12] =
-    ["status", "trigger", "triggers", "trig", "trg", "sti", "stim", "marker", "markers", "event", "events", "ttl"];
+const TRIGGER_LABELS: [&str; 12] = [
+    "status", "trigger", "triggers", "trig", "trg", "sti", "stim", "marker", "markers", "event",
+    "events", "ttl",
+];
 const OTHER_ANYWHERE: [&str; 16] = [
     "ecg",
     "ekg",
@@ -58,12 +60,14 @@ const OTHER_AT_THE_START: [&str; 20] = [
     "timestamp",
 ];
 /// Too short to look for inside a word.
-const OTHER_WORDS: [&str; 15] =
-    ["misc", "bio", "meg", "mcg", "eda", "ppg", "mic", "dc", "ttl", "cq", "rawcq", "eq", "din", "sync", "ana"];
+const OTHER_WORDS: [&str; 15] = [
+    "misc", "bio", "meg", "mcg", "eda", "ppg", "mic", "dc", "ttl", "cq", "rawcq", "eq", "din",
+    "sync", "ana",
+];
 /// The types of BIDS and MNE that are none of ours.
 const OTHER_TYPES: [&str; 16] = [
-    "other", "misc", "ecg", "ekg", "emg", "audio", "resp", "temp", "gsr", "ppg", "pd", "ref", "eyegaze", "pupil",
-    "sysclock", "bio",
+    "other", "misc", "ecg", "ekg", "emg", "audio", "resp", "temp", "gsr", "ppg", "pd", "ref",
+    "eyegaze", "pupil", "sysclock", "bio",
 ];
 
 impl ChannelKind {
@@ -90,13 +94,24 @@ impl ChannelKind {
     pub(crate) fn of_label(label: &str) -> Self {
         let label = label.trim().to_lowercase();
         // Clinical systems and Emotiv put `EEG` before every input, whatever is plugged into it.
-        let sensor =
-            label.strip_prefix("eeg").and_then(|rest| rest.strip_prefix([' ', '.'])).unwrap_or(&label).trim_start();
-        let words = || sensor.split(|c: char| !c.is_alphanumeric()).map(without_number);
+        let sensor = label
+            .strip_prefix("eeg")
+            .and_then(|rest| rest.strip_prefix([' ', '.']))
+            .unwrap_or(&label)
+            .trim_start();
+        let words = || {
+            sensor
+                .split(|c: char| !c.is_alphanumeric())
+                .map(without_number)
+        };
         // BioSemi's loose electrodes; OpenBCI calls its EEG "EXG Channel".
-        let is_external = sensor.strip_prefix("exg").is_some_and(|number| number.parse::<u8>().is_ok());
-        let starts_as_other =
-            OTHER_AT_THE_START.iter().any(|start| sensor.starts_with(start)) && !sensor.starts_with("tempor");
+        let is_external = sensor
+            .strip_prefix("exg")
+            .is_some_and(|number| number.parse::<u8>().is_ok());
+        let starts_as_other = OTHER_AT_THE_START
+            .iter()
+            .any(|start| sensor.starts_with(start))
+            && !sensor.starts_with("tempor");
         if is_trigger_label(sensor) {
             Self::Trigger
         } else if sensor.contains("eog") || words().any(|word| word == "loc" || word == "roc") {
@@ -117,11 +132,20 @@ fn is_trigger_label(lower_case: &str) -> bool {
     // `Event` is the type in EDF+, and `STIM` the one that MNE exports.
     let has_trigger_type = lower_case.starts_with("event ") || lower_case.starts_with("stim sti");
     let name = lower_case.strip_prefix("stim ").unwrap_or(lower_case);
-    let name = name.strip_suffix("channel").map_or(name, |rest| rest.trim_end_matches([' ', '_']));
-    has_trigger_type || [lower_case, name].iter().any(|label| TRIGGER_LABELS.contains(&without_number(label)))
+    let name = name
+        .strip_suffix("channel")
+        .map_or(name, |rest| rest.trim_end_matches([' ', '_']));
+    has_trigger_type
+        || [lower_case, name]
+            .iter()
+            .any(|label| TRIGGER_LABELS.contains(&without_number(label)))
 }
 
 fn without_number(label: &str) -> &str {
     let stem = label.trim_end_matches(|c: char| c.is_ascii_digit());
-    if stem == label { label } else { stem.trim_end_matches([' ', '_', '-']) }
+    if stem == label {
+        label
+    } else {
+        stem.trim_end_matches([' ', '_', '-'])
+    }
 }

@@ -14,14 +14,24 @@ pub(crate) fn tidy(input: &mut Input) {
     let channels = &mut input.header.channels;
     for (number, channel) in (1..).zip(channels.iter_mut()) {
         let label = printable(&channel.label);
-        channel.label = if label.is_empty() { format!("Ch{number}") } else { label };
+        channel.label = if label.is_empty() {
+            format!("Ch{number}")
+        } else {
+            label
+        };
         channel.unit = channel.unit.replace(char::is_control, " ");
     }
     let mut labels: HashSet<String> = HashSet::new();
-    let repeated: HashSet<String> =
-        channels.iter().map(|channel| channel.label.clone()).filter(|label| !labels.insert(label.clone())).collect();
+    let repeated: HashSet<String> = channels
+        .iter()
+        .map(|channel| channel.label.clone())
+        .filter(|label| !labels.insert(label.clone()))
+        .collect();
     let mut renamed = Vec::new();
-    for channel in channels.iter_mut().filter(|channel| repeated.contains(&channel.label)) {
+    for channel in channels
+        .iter_mut()
+        .filter(|channel| repeated.contains(&channel.label))
+    {
         channel.label = (0..)
             .map(|number| format!("{}-{number}", channel.label))
             .find(|label| labels.insert(label.clone()))
@@ -29,12 +39,18 @@ pub(crate) fn tidy(input: &mut Input) {
         renamed.push(channel.label.as_str());
     }
     if !renamed.is_empty() {
-        input.warnings.push(format!("some labels stand twice; {} numbered to tell them apart", some_of(&renamed)));
+        input.warnings.push(format!(
+            "some labels stand twice; {} numbered to tell them apart",
+            some_of(&renamed)
+        ));
     }
 }
 
 fn printable(label: &str) -> String {
-    label.replace(|c: char| c.is_control() || c.is_whitespace(), " ").trim().into()
+    label
+        .replace(|c: char| c.is_control() || c.is_whitespace(), " ")
+        .trim()
+        .into()
 }
 
 /// A channel that the file gives no position gets that of the electrode that its label means.
@@ -45,7 +61,8 @@ pub(crate) fn place(input: &mut Input) {
     let is_numbered = has("A3");
     let is_biosemi_128 = is_numbered && has("D32") && !has("E1");
     for channel in channels {
-        let site = electrodes::find(&channel.label, is_biosemi_128).filter(|_| is_biosemi_128 || !is_numbered);
+        let site = electrodes::find(&channel.label, is_biosemi_128)
+            .filter(|_| is_biosemi_128 || !is_numbered);
         channel.position = channel.position.or(site.map(|site| site.position));
     }
 }
@@ -53,7 +70,12 @@ pub(crate) fn place(input: &mut Input) {
 /// The index of the channel that a flag names; `what` starts the error.
 pub(crate) fn find(input: &Input, what: &str, name: &str) -> Result<usize> {
     let labels = input.header.channels.iter().map(|channel| &channel.label);
-    let unknown = || Error::in_file(&input.path, format!("{what}{}", unknown_name("channel", name, labels)));
+    let unknown = || {
+        Error::in_file(
+            &input.path,
+            format!("{what}{}", unknown_name("channel", name, labels)),
+        )
+    };
     input.header.channel_named(name.trim()).ok_or_else(unknown)
 }
 
@@ -81,10 +103,18 @@ pub(crate) fn rename(input: &mut Input, names: &[String]) -> Result<()> {
         channel.label = label;
     }
     let mut labels = HashSet::new();
-    match input.header.channels.iter().find(|channel| !labels.insert(&channel.label)) {
+    match input
+        .header
+        .channels
+        .iter()
+        .find(|channel| !labels.insert(&channel.label))
+    {
         Some(channel) => Err(Error::in_file(
             &input.path,
-            format!("{CHANNEL_NAMES_ARG} makes two channels `{}`; give each its own name", channel.label),
+            format!(
+                "{CHANNEL_NAMES_ARG} makes two channels `{}`; give each its own name",
+                channel.label
+            ),
         )),
         None => Ok(()),
     }
@@ -92,7 +122,10 @@ pub(crate) fn rename(input: &mut Input, names: &[String]) -> Result<()> {
 
 /// The index and the new name of each channel that is renamed.
 fn new_names<'a>(input: &Input, names: &'a [String]) -> Result<Vec<(usize, &'a str)>> {
-    let pairs: Vec<(&str, &str)> = names.iter().filter_map(|name| name.split_once('=')).collect();
+    let pairs: Vec<(&str, &str)> = names
+        .iter()
+        .filter_map(|name| name.split_once('='))
+        .collect();
     if pairs.len() == names.len() {
         return pairs
             .into_iter()
@@ -100,7 +133,9 @@ fn new_names<'a>(input: &Input, names: &'a [String]) -> Result<Vec<(usize, &'a s
             .collect();
     }
     if !pairs.is_empty() {
-        return Err(Error::Input(format!("{CHANNEL_NAMES_ARG} mixes plain names with OLD=NEW; use one form")));
+        return Err(Error::Input(format!(
+            "{CHANNEL_NAMES_ARG} mixes plain names with OLD=NEW; use one form"
+        )));
     }
     let all = input.header.channels.len();
     let eeg = input.header.channels_of(ChannelKind::Eeg);
@@ -129,7 +164,12 @@ pub(crate) fn set_kinds(input: &mut Input, kinds: &[(String, String)]) -> Result
             "good" => channel.is_bad = false,
             other => {
                 let valid = ["eeg", "eog", "trigger", "other", "bad", "good"];
-                let unknown = || Error::Input(format!("{CHANNEL_KIND_ARG}: {}", unknown_name("kind", word, valid)));
+                let unknown = || {
+                    Error::Input(format!(
+                        "{CHANNEL_KIND_ARG}: {}",
+                        unknown_name("kind", word, valid)
+                    ))
+                };
                 channel.kind = ChannelKind::named(other).ok_or_else(unknown)?;
             }
         }

@@ -9,13 +9,21 @@ pub(crate) fn zeros(count: usize) -> Vec<f32> {
     #[cfg(target_os = "linux")]
     {
         const LARGE_PAGE_VALUES: usize = (2 << 20) / size_of::<f32>();
-        let skipped = values.as_ptr().align_offset(LARGE_PAGE_VALUES * size_of::<f32>()).min(count);
-        let pages = &mut values[skipped..][..(count - skipped) / LARGE_PAGE_VALUES * LARGE_PAGE_VALUES];
+        let skipped = values
+            .as_ptr()
+            .align_offset(LARGE_PAGE_VALUES * size_of::<f32>())
+            .min(count);
+        let pages =
+            &mut values[skipped..][..(count - skipped) / LARGE_PAGE_VALUES * LARGE_PAGE_VALUES];
         if !pages.is_empty() {
             // SAFETY: the range is whole pages of our own allocation, and this advice changes no content.
             #[allow(unsafe_code)]
             unsafe {
-                libc::madvise(pages.as_mut_ptr().cast(), size_of_val(pages), libc::MADV_HUGEPAGE)
+                libc::madvise(
+                    pages.as_mut_ptr().cast(),
+                    size_of_val(pages),
+                    libc::MADV_HUGEPAGE,
+                )
             };
         }
     }

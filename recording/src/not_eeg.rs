@@ -21,14 +21,23 @@ const SAME_STEP: f64 = 1e-3;
 pub(crate) fn set_aside(input: &mut Input, options: &ReadOptions) -> Result<()> {
     let mut suspects = input.header.channels_of(ChannelKind::Eeg);
     suspects.retain(|&index| input.header.channels[index].position.is_none());
-    for (name, _) in options.channel_kinds.iter().filter(|(_, kind)| ChannelKind::named(kind).is_some()) {
+    for (name, _) in options
+        .channel_kinds
+        .iter()
+        .filter(|(_, kind)| ChannelKind::named(kind).is_some())
+    {
         let named = labels::find(input, &format!("{CHANNEL_KIND_ARG}: "), name)?;
         suspects.retain(|&index| index != named);
     }
     let channels = &input.header.channels;
     // MNE exports every channel that holds no voltage without a unit.
-    if channels.iter().any(|channel| channel.kind == ChannelKind::Eeg && !channel.unit.is_empty()) {
-        let unitless: Vec<usize> = suspects.extract_if(.., |index| channels[*index].unit.is_empty()).collect();
+    if channels
+        .iter()
+        .any(|channel| channel.kind == ChannelKind::Eeg && !channel.unit.is_empty())
+    {
+        let unitless: Vec<usize> = suspects
+            .extract_if(.., |index| channels[*index].unit.is_empty())
+            .collect();
         make_other(
             input,
             &unitless,
@@ -53,8 +62,13 @@ fn make_other(input: &mut Input, channels: &[usize], reason: &str) {
     for &index in channels.iter() {
         input.header.channels[index].kind = ChannelKind::Other;
     }
-    let labels: Vec<&str> = channels.iter().map(|&index| input.header.channels[index].label.as_str()).collect();
-    input.warnings.push(format!("{} not taken as EEG, {reason}", some_of(&labels)));
+    let labels: Vec<&str> = channels
+        .iter()
+        .map(|&index| input.header.channels[index].label.as_str())
+        .collect();
+    input
+        .warnings
+        .push(format!("{} not taken as EEG, {reason}", some_of(&labels)));
 }
 
 /// The suspects that hold codes or a count. There are none unless some EEG channel is a measured
@@ -64,7 +78,9 @@ fn holding_codes(input: &mut Input, suspects: &[usize]) -> Result<Vec<usize>> {
     let mut counters = vec![TurnCounter::default(); input.header.channels.len()];
     let mut block = vec![Vec::new(); counters.len()];
     input.source.rewind()?;
-    while suspects.iter().any(|&index| !counters[index].is_signal) && input.source.read_only(&eeg, &mut block)? {
+    while suspects.iter().any(|&index| !counters[index].is_signal)
+        && input.source.read_only(&eeg, &mut block)?
+    {
         for &index in eeg.iter() {
             counters[index].follow(&block[index]);
         }
@@ -72,7 +88,11 @@ fn holding_codes(input: &mut Input, suspects: &[usize]) -> Result<Vec<usize>> {
     }
     input.source.rewind()?;
     let has_signal = counters.iter().any(|counter| counter.is_signal);
-    Ok(suspects.iter().copied().filter(|&index| has_signal && counters[index].holds_codes()).collect())
+    Ok(suspects
+        .iter()
+        .copied()
+        .filter(|&index| has_signal && counters[index].holds_codes())
+        .collect())
 }
 
 /// Counts a channel's turns: the samples on which it changes, and by another step than just before.
@@ -107,7 +127,8 @@ impl TurnCounter {
 
     /// One that never changes may be the reference, or a dead electrode.
     fn holds_codes(&self) -> bool {
-        let turns_seldom = self.turns > 0 && (self.turns as f64) < MAX_TURNING_SHARE * self.samples as f64;
+        let turns_seldom =
+            self.turns > 0 && (self.turns as f64) < MAX_TURNING_SHARE * self.samples as f64;
         !self.is_signal && self.samples >= LEAST_SAMPLES && turns_seldom
     }
 }

@@ -31,7 +31,9 @@ impl ReadOptions {
     /// A channel of a file, with the user's unit where it has none, and the factor that takes its
     /// values to its new unit.
     pub(crate) fn channel(&self, label: &str, unit: &str) -> (Channel, f64) {
-        let kind = self.kind_asked_for(label).unwrap_or_else(|| ChannelKind::of_label(label));
+        let kind = self
+            .kind_asked_for(label)
+            .unwrap_or_else(|| ChannelKind::of_label(label));
         let (channel, factor) = Channel::of_kind(label, unit, kind);
         match &self.unit {
             Some(user_unit) if channel.unit.is_empty() && kind != ChannelKind::Trigger => {

@@ -57,32 +57,56 @@ impl Output {
                 ));
             }
         };
-        Ok(Self { path: path.into(), format, file: AtomicFile::create(path)? })
+        Ok(Self {
+            path: path.into(),
+            format,
+            file: AtomicFile::create(path)?,
+        })
     }
 
     /// Every file that it will write.
     pub fn paths(&self) -> Vec<PathBuf> {
-        let companions = if matches!(self.format, Format::BrainVision) { &["vmrk", "eeg"][..] } else { &[] };
+        let companions = if matches!(self.format, Format::BrainVision) {
+            &["vmrk", "eeg"][..]
+        } else {
+            &[]
+        };
         [self.path.clone()]
             .into_iter()
-            .chain(companions.iter().map(|extension| self.path.with_extension(extension)))
+            .chain(
+                companions
+                    .iter()
+                    .map(|extension| self.path.with_extension(extension)),
+            )
             .collect()
     }
 
     /// Writes the whole recording. `progress` is called with each further share of the work that is
     /// done; the shares add up to 1.
     pub fn write(self, input: Input, progress: &dyn Fn(f64)) -> Result<Written> {
-        if let Some(path) = self.paths().iter().find(|path| input.files.iter().any(|read| same_file(path, read))) {
+        if let Some(path) = self
+            .paths()
+            .iter()
+            .find(|path| input.files.iter().any(|read| same_file(path, read)))
+        {
             return Err(Error::in_file(
                 path,
                 "is a file of the recording that is being read; give the output another name",
             ));
         }
-        let mut input = if matches!(self.format, Format::Edf(_)) { input } else { input.at_one_rate() };
+        let mut input = if matches!(self.format, Format::Edf(_)) {
+            input
+        } else {
+            input.at_one_rate()
+        };
         if matches!(self.format, Format::Text { .. }) {
             warn_of_lost_roles(&mut input);
         }
-        let passes = if matches!(self.format, Format::Edf(_)) { 2.0 } else { 1.0 };
+        let passes = if matches!(self.format, Format::Edf(_)) {
+            2.0
+        } else {
+            1.0
+        };
         let total = passes * input.samples_of(0) as f64;
         let advance = |block: &[Vec<f64>]| progress(block[0].len() as f64 / total);
         let files = match self.format {
@@ -90,12 +114,19 @@ impl Output {
             Format::BrainVision => brainvision::write(self.file, &self.path, &mut input, &advance),
             Format::Text { delimiter } => text::write(self.file, delimiter, &mut input, &advance),
         }?;
-        Ok(Written { files, warnings: input.warnings })
+        Ok(Written {
+            files,
+            warnings: input.warnings,
+        })
     }
 }
 
 fn warn_of_lost_roles(input: &mut Input) {
-    let lost = input.header.channels.iter().filter(|channel| !role::is_told_by_label(channel, &channel.label));
+    let lost = input
+        .header
+        .channels
+        .iter()
+        .filter(|channel| !role::is_told_by_label(channel, &channel.label));
     let lost: Vec<&str> = lost.map(|channel| channel.label.as_str()).collect();
     if !lost.is_empty() {
         input.warnings.push(format!(

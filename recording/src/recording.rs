@@ -22,8 +22,8 @@ impl Recording {
     /// A recording of `samples` samples a channel, all of them 0.
     pub fn zeros(header: Header, samples: usize) -> Self {
         let shape = (header.channels.len(), samples);
-        let samples_uv =
-            Array2::from_shape_vec(shape, crate::memory::zeros(shape.0 * shape.1)).expect("as many values");
+        let samples_uv = Array2::from_shape_vec(shape, crate::memory::zeros(shape.0 * shape.1))
+            .expect("as many values");
         Self { header, samples_uv }
     }
 
@@ -53,17 +53,27 @@ impl Recording {
 
     /// All samples of one channel, in µV.
     pub fn channel_uv(&self, channel: usize) -> &[f32] {
-        self.samples_uv.row(channel).to_slice().expect("rows are contiguous")
+        self.samples_uv
+            .row(channel)
+            .to_slice()
+            .expect("rows are contiguous")
     }
 
     /// All samples of one channel in µV, to be changed in place.
     pub fn channel_uv_mut(&mut self, channel: usize) -> &mut [f32] {
-        self.samples_uv.row_mut(channel).into_slice().expect("rows are contiguous")
+        self.samples_uv
+            .row_mut(channel)
+            .into_slice()
+            .expect("rows are contiguous")
     }
 
     /// A stretch of one channel, in the precision that filters need.
     pub fn read_uv(&self, channel: usize, samples: Range<usize>) -> Vec<f64> {
-        self.channel_uv(channel)[samples].iter().copied().map(f64::from).collect()
+        self.channel_uv(channel)[samples]
+            .iter()
+            .copied()
+            .map(f64::from)
+            .collect()
     }
 
     /// Overwrites one channel from sample `start` on.
@@ -84,7 +94,12 @@ impl Recording {
         let channels = self.header.channels.len();
         for channel in 0..channels {
             let values_uv = frames_uv.iter().skip(channel).step_by(channels);
-            for (stored, &value) in self.channel_uv_mut(channel).iter_mut().skip(start).zip(values_uv) {
+            for (stored, &value) in self
+                .channel_uv_mut(channel)
+                .iter_mut()
+                .skip(start)
+                .zip(values_uv)
+            {
                 *stored = value as f32;
             }
         }
@@ -98,14 +113,29 @@ impl Recording {
     /// The stretch from `start_s` to `end_s`, cut to what exists, with the events that begin in it.
     /// It must hold no gap.
     pub fn excerpt(&self, start_s: f64, end_s: f64) -> Self {
-        let Header { rate_hz, channels, events, .. } = &self.header;
+        let Header {
+            rate_hz,
+            channels,
+            events,
+            ..
+        } = &self.header;
         let end = self.header.samples_in(end_s).min(self.sample_count());
         let start = self.header.samples_in(start_s).min(end);
-        let first_from = |sample: usize| events.partition_point(|event| self.header.samples_in(event.onset_s) < sample);
-        let shifted = |event: &Event| Event { onset_s: event.onset_s - start as f64 / rate_hz, ..event.clone() };
-        let events = events[first_from(start)..first_from(end)].iter().map(shifted).collect();
+        let first_from = |sample: usize| {
+            events.partition_point(|event| self.header.samples_in(event.onset_s) < sample)
+        };
+        let shifted = |event: &Event| Event {
+            onset_s: event.onset_s - start as f64 / rate_hz,
+            ..event.clone()
+        };
+        let events = events[first_from(start)..first_from(end)]
+            .iter()
+            .map(shifted)
+            .collect();
         let mut excerpt = Self::zeros(Header::new(*rate_hz, channels.clone(), events), end - start);
-        excerpt.samples_uv.assign(&self.samples_uv.slice(ndarray::s![.., start..end]));
+        excerpt
+            .samples_uv
+            .assign(&self.samples_uv.slice(ndarray::s![.., start..end]));
         excerpt
     }
 }

@@ -15,9 +15,15 @@ pub(crate) fn is_told_by_label(channel: &Channel, written_label: &str) -> bool {
 
 /// Gives a channel what [`note`] wrote of it; any other text changes nothing.
 pub(crate) fn restore(input: &mut Input, index: usize, note: &str) {
-    let Some((kind, status)) = note.split_once(' ') else { return };
-    let Some(kind) = ChannelKind::named(kind) else { return };
-    let Some(channel) = input.header.channels.get_mut(index) else { return };
+    let Some((kind, status)) = note.split_once(' ') else {
+        return;
+    };
+    let Some(kind) = ChannelKind::named(kind) else {
+        return;
+    };
+    let Some(channel) = input.header.channels.get_mut(index) else {
+        return;
+    };
     channel.kind = kind;
     channel.is_bad = status == "bad";
     if kind == ChannelKind::Trigger {

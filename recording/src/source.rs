@@ -59,7 +59,11 @@ impl<F: Fn(f64) -> f64> Source for Converted<F> {
     }
 
     fn read(&mut self, block: &mut [Vec<f64>]) -> Result<bool> {
-        let starts: Vec<usize> = self.conversions.iter().map(|&(channel, _)| block[channel].len()).collect();
+        let starts: Vec<usize> = self
+            .conversions
+            .iter()
+            .map(|&(channel, _)| block[channel].len())
+            .collect();
         let is_more = self.inner.read(block)?;
         for ((channel, convert), start) in self.conversions.iter().zip(starts) {
             for value in &mut block[*channel][start..] {

@@ -16,25 +16,45 @@ pub struct Trial {
 impl Trial {
     /// Whether it plays a sound of every class, one after another.
     pub fn is_sequence_of(&self, classes: &[String]) -> bool {
-        let is_spread = self.stimuli.first().zip(self.stimuli.last()).is_some_and(|(first, last)| first.1 < last.1);
-        is_spread && classes.iter().all(|class| self.stimuli.iter().any(|(name, _)| name == class))
+        let is_spread = self
+            .stimuli
+            .first()
+            .zip(self.stimuli.last())
+            .is_some_and(|(first, last)| first.1 < last.1);
+        is_spread
+            && classes
+                .iter()
+                .all(|class| self.stimuli.iter().any(|(name, _)| name == class))
     }
 
     /// The trial with its window cut to the first `share` of its length. It keeps all of `stimuli`,
     /// which tell what kind of trial it is.
     pub fn first(&self, share: f64) -> Self {
-        Self { duration_s: self.duration_s * share, ..self.clone() }
+        Self {
+            duration_s: self.duration_s * share,
+            ..self.clone()
+        }
     }
 
     /// The sounds that start before the window ends.
     pub fn stimuli_inside(&self) -> impl Iterator<Item = &(String, f64)> {
-        self.stimuli.iter().filter(|(_, onset_s)| *onset_s < self.onset_s + self.duration_s - 1e-9)
+        self.stimuli
+            .iter()
+            .filter(|(_, onset_s)| *onset_s < self.onset_s + self.duration_s - 1e-9)
     }
 
     /// The same trial in a recording that starts at `start_s` of this one.
     pub fn timed_from(&self, start_s: f64) -> Self {
-        let stimuli = self.stimuli.iter().map(|(name, onset_s)| (name.clone(), onset_s - start_s)).collect();
-        Self { onset_s: self.onset_s - start_s, duration_s: self.duration_s, stimuli }
+        let stimuli = self
+            .stimuli
+            .iter()
+            .map(|(name, onset_s)| (name.clone(), onset_s - start_s))
+            .collect();
+        Self {
+            onset_s: self.onset_s - start_s,
+            duration_s: self.duration_s,
+            stimuli,
+        }
     }
 }
 
@@ -43,19 +63,34 @@ impl Header {
     pub fn labelled_trials(&self, classes: &[String]) -> (Vec<Trial>, Vec<usize>) {
         self.trials()
             .into_iter()
-            .filter_map(|(trial, label)| Some((trial, classes.iter().position(|class| class == label)?)))
+            .filter_map(|(trial, label)| {
+                Some((trial, classes.iter().position(|class| class == label)?))
+            })
             .unzip()
     }
 
     /// Every trial in order of time, with its class.
     pub fn trials(&self) -> Vec<(Trial, &str)> {
         let half_sample_s = 0.5 / self.rate_hz;
-        let first_from = |time_s: f64| self.events.partition_point(|event| event.onset_s < time_s - half_sample_s);
+        let first_from = |time_s: f64| {
+            self.events
+                .partition_point(|event| event.onset_s < time_s - half_sample_s)
+        };
         let trials = self.events.iter().filter_map(|event| {
             let class = event.trial_class()?;
-            let inside = &self.events[first_from(event.onset_s)..first_from(event.onset_s + event.duration_s)];
-            let stimuli = inside.iter().filter_map(|sound| Some((sound.stimulus_name()?.to_string(), sound.onset_s)));
-            Some((Trial { onset_s: event.onset_s, duration_s: event.duration_s, stimuli: stimuli.collect() }, class))
+            let inside = &self.events
+                [first_from(event.onset_s)..first_from(event.onset_s + event.duration_s)];
+            let stimuli = inside
+                .iter()
+                .filter_map(|sound| Some((sound.stimulus_name()?.to_string(), sound.onset_s)));
+            Some((
+                Trial {
+                    onset_s: event.onset_s,
+                    duration_s: event.duration_s,
+                    stimuli: stimuli.collect(),
+                },
+                class,
+            ))
         });
         trials.collect()
     }
@@ -76,6 +111,9 @@ mod tests {
         let header = Header::new(100.0, vec![], events);
         let trials = header.trials();
         assert_eq!(trials.len(), 1);
-        assert_eq!((&trials[0].0.stimuli, trials[0].1), (&vec![("first".to_string(), 0.1)], "left"));
+        assert_eq!(
+            (&trials[0].0.stimuli, trials[0].1),
+            (&vec![("first".to_string(), 0.1)], "left")
+        );
     }
 }

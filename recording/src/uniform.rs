@@ -65,9 +65,17 @@ impl ChannelResampler {
 impl<'a> Uniform<'a> {
     pub fn new(inner: Box<dyn Source + 'a>, channels: &[Channel], samples: usize) -> Self {
         let resampler = |channel: &Channel| {
-            ChannelResampler::new(channel.rate_share, channel.rate_share < 1.0 && channel.kind != ChannelKind::Trigger)
+            ChannelResampler::new(
+                channel.rate_share,
+                channel.rate_share < 1.0 && channel.kind != ChannelKind::Trigger,
+            )
         };
-        Self { inner, resamplers: channels.iter().map(resampler).collect(), samples, done: 0 }
+        Self {
+            inner,
+            resamplers: channels.iter().map(resampler).collect(),
+            samples,
+            done: 0,
+        }
     }
 }
 
@@ -75,13 +83,17 @@ impl Source for Uniform<'_> {
     fn rewind(&mut self) -> Result<()> {
         self.done = 0;
         for resampler in &mut self.resamplers {
-            *resampler = ChannelResampler::new(resampler.rate_share, resampler.interpolator.is_some());
+            *resampler =
+                ChannelResampler::new(resampler.rate_share, resampler.interpolator.is_some());
         }
         self.inner.rewind()
     }
 
     fn read(&mut self, block: &mut [Vec<f64>]) -> Result<bool> {
-        let frames = self.done..self.samples.min(self.done + BLOCK_VALUES.div_ceil(block.len()));
+        let frames = self.done
+            ..self
+                .samples
+                .min(self.done + BLOCK_VALUES.div_ceil(block.len()));
         let is_short = |resampler: &ChannelResampler| {
             resampler.queue.taken + resampler.queue.waiting.len()
                 < (frames.end as f64 * resampler.rate_share) as usize + LOOK_AHEAD
@@ -92,16 +104,29 @@ impl Source for Uniform<'_> {
                 resampler.queue.waiting.extend(values.drain(..));
             }
         }
-        for (ChannelResampler { rate_share, interpolator, queue }, values) in self.resamplers.iter_mut().zip(block) {
+        for (
+            ChannelResampler {
+                rate_share,
+                interpolator,
+                queue,
+            },
+            values,
+        ) in self.resamplers.iter_mut().zip(block)
+        {
             let start = values.len();
             values.resize(start + frames.len(), 0.0);
             if let Some(interpolator) = interpolator {
-                interpolator.fill(&mut values[start..], |input| input.fill_with(|| queue.take_after_lead_in()));
+                interpolator.fill(&mut values[start..], |input| {
+                    input.fill_with(|| queue.take_after_lead_in())
+                });
                 continue;
             }
             for (value, frame) in values[start..].iter_mut().zip(frames.clone()) {
-                *value =
-                    if queue.taken <= (frame as f64 * *rate_share + 1e-6) as usize { queue.take() } else { queue.last };
+                *value = if queue.taken <= (frame as f64 * *rate_share + 1e-6) as usize {
+                    queue.take()
+                } else {
+                    queue.last
+                };
             }
         }
         self.done = frames.end;

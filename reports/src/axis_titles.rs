@@ -30,24 +30,47 @@ const UNITS: [(&str, &str); 14] = [
 ];
 /// Keys whose titles follow no rule.
 const WHOLE_TITLES: [(&str, &str); 3] = [
-    ("listener.attention_gain", "Attention gain (amplitude ratio)"),
+    (
+        "listener.attention_gain",
+        "Attention gain (amplitude ratio)",
+    ),
     ("subjects", "Listeners"),
     ("log10_c", "log₁₀ C"),
 ];
 /// Words that are written in capitals.
 const CAPITALS: [&str; 7] = ["adc", "assr", "erp", "eog", "p300", "n100", "p200"];
 /// Parts of a key that its title leaves out, because the rest says enough.
-const SECTIONS: [&str; 7] = ["listener", "hardware", "paradigm", "phases", "pipelines", "steps", "value"];
+const SECTIONS: [&str; 7] = [
+    "listener",
+    "hardware",
+    "paradigm",
+    "phases",
+    "pipelines",
+    "steps",
+    "value",
+];
 
 /// The title of an axis along a setting: `hardware.adc.rate_hz` is "ADC rate (Hz)".
 pub(crate) fn axis_title(key: &str) -> String {
     if let Some((_, title)) = WHOLE_TITLES.iter().find(|(whole_key, _)| *whole_key == key) {
         return title.to_string();
     }
-    let key = key.split('.').filter(|part| !SECTIONS.contains(part)).collect::<Vec<_>>().join("_");
-    let with_unit = UNITS.iter().find_map(|(ending, unit)| Some((key.strip_suffix(ending)?, format!(" ({unit})"))));
+    let key = key
+        .split('.')
+        .filter(|part| !SECTIONS.contains(part))
+        .collect::<Vec<_>>()
+        .join("_");
+    let with_unit = UNITS
+        .iter()
+        .find_map(|(ending, unit)| Some((key.strip_suffix(ending)?, format!(" ({unit})"))));
     let (name, unit) = with_unit.unwrap_or((&key, String::new()));
-    let spell = |word: &str| if CAPITALS.contains(&word) { word.to_uppercase() } else { word.into() };
+    let spell = |word: &str| {
+        if CAPITALS.contains(&word) {
+            word.to_uppercase()
+        } else {
+            word.into()
+        }
+    };
     let words: Vec<String> = name.split('_').map(spell).collect();
     capitalised(&words.join(" ")) + &unit
 }
@@ -72,7 +95,12 @@ mod tests {
         ];
         assert_eq!(
             titles.map(super::axis_title),
-            ["ADC rate (Hz)", "Listen duration (s)", "Amplifier noise (nV/√Hz)", "Rank"]
+            [
+                "ADC rate (Hz)",
+                "Listen duration (s)",
+                "Amplifier noise (nV/√Hz)",
+                "Rank"
+            ]
         );
     }
 }

@@ -18,12 +18,20 @@ pub(crate) fn percent(share: f64) -> String {
 
 /// A p-value to four decimals, or with an exponent below 0.0001.
 pub(crate) fn p_value(p: f64) -> String {
-    if p < 1e-4 { format!("{p:.1e}") } else { format!("{p:.4}") }
+    if p < 1e-4 {
+        format!("{p:.1e}")
+    } else {
+        format!("{p:.4}")
+    }
 }
 
 /// Three significant digits, without an exponent.
 pub(crate) fn rounded(value: f64) -> String {
-    let decimals = if value == 0.0 { 0.0 } else { (2.0 - value.abs().log10().floor()).clamp(0.0, 6.0) };
+    let decimals = if value == 0.0 {
+        0.0
+    } else {
+        (2.0 - value.abs().log10().floor()).clamp(0.0, 6.0)
+    };
     format!("{value:.*}", decimals as usize)
 }
 

@@ -29,14 +29,25 @@ pub(crate) fn write_report(page: &Page, folder: &Path, mut files: Files) -> Resu
             return Err(fault);
         }
     };
-    let tables = page.tables.iter().flat_map(|(name, table)| table_files(name, table, page.style)).collect();
+    let tables = page
+        .tables
+        .iter()
+        .flat_map(|(name, table)| table_files(name, table, page.style))
+        .collect();
 
     let mut stale = Vec::new();
-    for (subfolder, contents) in [(folder.join("figures"), figures), (folder.join("tables"), tables)] {
+    for (subfolder, contents) in [
+        (folder.join("figures"), figures),
+        (folder.join("tables"), tables),
+    ] {
         let names: Vec<&str> = contents.iter().map(|(name, _)| name.as_str()).collect();
         stale.extend(stale_files(&subfolder, &names));
         files.push((subfolder.join(FILE_LIST), names.join("\n").into()));
-        files.extend(contents.into_iter().map(|(name, content)| (subfolder.join(name), content)));
+        files.extend(
+            contents
+                .into_iter()
+                .map(|(name, content)| (subfolder.join(name), content)),
+        );
     }
     let page_path = folder.join("report.html");
     files.push((page_path.clone(), page.document().into()));
@@ -60,8 +71,11 @@ fn stale_files(folder: &Path, names: &[&str]) -> Vec<PathBuf> {
 
 fn figure_files(page: &Page) -> Result<Vec<NamedFile>> {
     let printer = Printer::new();
-    let by_figure: Result<Vec<_>> =
-        page.figures.par_iter().map(|figure| printer.files(figure, page.style.dpi)).collect();
+    let by_figure: Result<Vec<_>> = page
+        .figures
+        .par_iter()
+        .map(|figure| printer.files(figure, page.style.dpi))
+        .collect();
     Ok(by_figure?.concat())
 }
 
@@ -73,9 +87,18 @@ fn table_files(stem: &str, table: &Table, style: &Style) -> [NamedFile; 3] {
             *name = style.relabelled(name);
         }
     }
-    let typed = |cells: &Vec<String>| cells.iter().map(|cell| typed_cell(cell.replace('\n', " ").trim())).collect();
+    let typed = |cells: &Vec<String>| {
+        cells
+            .iter()
+            .map(|cell| typed_cell(cell.replace('\n', " ").trim()))
+            .collect()
+    };
     let csv = csv_of_cells([&table.headings].into_iter().chain(&table.rows).map(typed));
-    let notes: String = table.notes.iter().map(|note| format!("\n{}\n", escape_markdown(note))).collect();
+    let notes: String = table
+        .notes
+        .iter()
+        .map(|note| format!("\n{}\n", escape_markdown(note)))
+        .collect();
     [
         (format!("{stem}.csv"), csv),
         (format!("{stem}.md"), (table.markdown() + &notes).into()),

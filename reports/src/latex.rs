@@ -24,15 +24,32 @@ fn escape(text: &str) -> String {
         other => other.into(),
     };
     // Only two hyphens in a row would turn into a dash.
-    text.chars().map(of_character).collect::<String>().replace("-{}-{}", "-{{}}-{}").replace("-{}", "-")
+    text.chars()
+        .map(of_character)
+        .collect::<String>()
+        .replace("-{}-{}", "-{{}}-{}")
+        .replace("-{}", "-")
 }
 
 /// The table as a floating `table*`, shrunk to the line's width if it is wider.
 pub(crate) fn latex(table: &Table) -> String {
-    let alignment = |column: usize| if table.is_name_column(column) { "l" } else { "r" };
+    let alignment = |column: usize| {
+        if table.is_name_column(column) {
+            "l"
+        } else {
+            "r"
+        }
+    };
     let heading = |(column, text): (usize, &String)| {
-        let lines: Vec<String> = text.lines().map(|line| format!("\\strut {}", escape(line))).collect();
-        format!("\\shortstack[{}]{{{}}}", alignment(column), lines.join(r"\\"))
+        let lines: Vec<String> = text
+            .lines()
+            .map(|line| format!("\\strut {}", escape(line)))
+            .collect();
+        format!(
+            "\\shortstack[{}]{{{}}}",
+            alignment(column),
+            lines.join(r"\\")
+        )
     };
     let cell = |(column, text): (usize, &String)| {
         if table.is_name_column(column) {
@@ -44,11 +61,19 @@ pub(crate) fn latex(table: &Table) -> String {
     };
     let line = |cells: Vec<String>| format!("{} \\\\\n", cells.join(" & "));
 
-    let caption = escape(&format!("{}. {}", table.title.trim_end_matches('?'), table.notes.join(" ")));
+    let caption = escape(&format!(
+        "{}. {}",
+        table.title.trim_end_matches('?'),
+        table.notes.join(" ")
+    ));
     let caption = caption.trim_end();
     let columns: String = (0..table.headings.len()).map(alignment).collect();
     let head = line(table.headings.iter().enumerate().map(heading).collect());
-    let body: String = table.rows.iter().map(|row| line(row.iter().enumerate().map(cell).collect())).collect();
+    let body: String = table
+        .rows
+        .iter()
+        .map(|row| line(row.iter().enumerate().map(cell).collect()))
+        .collect();
     format!(
         r"% Needs \usepackage{{booktabs,graphicx}}
 \begin{{table*}}

@@ -25,18 +25,32 @@ pub(crate) struct Page<'a> {
 /// A file name of `parts`, numbered if it is `taken`. Two names that a user gave may differ only in
 /// what a file name leaves out.
 fn free_name<'a>(parts: &[&str], taken: impl Iterator<Item = &'a String> + Clone) -> String {
-    let name = parts.iter().map(|part| file_name_for(part)).collect::<Vec<_>>().join("-");
+    let name = parts
+        .iter()
+        .map(|part| file_name_for(part))
+        .collect::<Vec<_>>()
+        .join("-");
     // File systems allow 255 bytes.
     let name = &name[..name.floor_char_boundary(200)];
-    let mut numbered = [name.to_string()].into_iter().chain((2..).map(|number| format!("{name}-{number}")));
-    numbered.find(|name| taken.clone().all(|other| other != name)).expect("some name is free")
+    let mut numbered = [name.to_string()]
+        .into_iter()
+        .chain((2..).map(|number| format!("{name}-{number}")));
+    numbered
+        .find(|name| taken.clone().all(|other| other != name))
+        .expect("some name is free")
 }
 
 impl<'a> Page<'a> {
     /// A page that holds only its title.
     pub fn new(title: &str, style: &'a Style) -> Self {
         let html = format!("<h1>{}</h1>\n", escape_html(title));
-        Self { title: title.into(), html, style, figures: Vec::new(), tables: Vec::new() }
+        Self {
+            title: title.into(),
+            html,
+            style,
+            figures: Vec::new(),
+            tables: Vec::new(),
+        }
     }
 
     /// Adds a section's heading, which links reach as `#id`.
@@ -73,9 +87,17 @@ impl<'a> Page<'a> {
 
     /// Adds a list whose items are each a name in bold and a text.
     pub fn list(&mut self, class: &str, items: impl IntoIterator<Item = (String, String)>) {
-        let item =
-            |(name, text): (String, String)| format!("<li><b>{}</b> {}</li>\n", escape_html(&name), escape_html(&text));
-        self.html += &format!("<ul class=\"{class}\">\n{}</ul>\n", items.into_iter().map(item).collect::<String>());
+        let item = |(name, text): (String, String)| {
+            format!(
+                "<li><b>{}</b> {}</li>\n",
+                escape_html(&name),
+                escape_html(&text)
+            )
+        };
+        self.html += &format!(
+            "<ul class=\"{class}\">\n{}</ul>\n",
+            items.into_iter().map(item).collect::<String>()
+        );
     }
 
     /// Adds a command line to copy.
@@ -108,7 +130,10 @@ impl<'a> Page<'a> {
     pub fn table(&mut self, parts: &[&str], table: impl Into<Option<Table>>) {
         let Some(table) = table.into() else { return };
         self.html += &table.html();
-        self.tables.push((free_name(parts, self.tables.iter().map(|(name, _)| name)), table));
+        self.tables.push((
+            free_name(parts, self.tables.iter().map(|(name, _)| name)),
+            table,
+        ));
     }
 
     /// The whole HTML file.

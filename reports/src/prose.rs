@@ -14,18 +14,32 @@ const PROTOCOLS: [(&str, &str); 4] = [
         "each pipeline's own cross-validation, with any grid's best setting chosen on the test \
          trials, as the papers did",
     ),
-    ("nested", "cross-validation with every choice made inside the training folds"),
-    ("fresh", "training on one recording and testing on new recordings of the same listener"),
-    ("cross-subject", "training on all listeners but the one tested"),
+    (
+        "nested",
+        "cross-validation with every choice made inside the training folds",
+    ),
+    (
+        "fresh",
+        "training on one recording and testing on new recordings of the same listener",
+    ),
+    (
+        "cross-subject",
+        "training on all listeners but the one tested",
+    ),
 ];
 
 /// For each condition, its name and a few sentences on how well its best pipeline does.
 pub(crate) fn answers(groups: &[Group]) -> Vec<(String, String)> {
-    let conditions: IndexSet<_> =
-        groups.iter().map(|group| (&group.summary.scenario, &group.summary.condition)).collect();
+    let conditions: IndexSet<_> = groups
+        .iter()
+        .map(|group| (&group.summary.scenario, &group.summary.condition))
+        .collect();
     let mut answers = Vec::new();
     for (scenario, condition) in conditions {
-        let in_scenario: Vec<&Group> = groups.iter().filter(|group| group.summary.scenario == *scenario).collect();
+        let in_scenario: Vec<&Group> = groups
+            .iter()
+            .filter(|group| group.summary.scenario == *scenario)
+            .collect();
         if let Some(text) = answer(most_trusted_in(&in_scenario, condition)) {
             answers.push((format!("{scenario}, {condition}:"), text));
         }
@@ -35,9 +49,14 @@ pub(crate) fn answers(groups: &[Group]) -> Vec<(String, String)> {
 
 /// `groups` are one condition's pipelines under one protocol.
 fn answer(groups: Vec<&Group>) -> Option<String> {
-    let (ideal, pipelines): (Vec<&Group>, _) = groups.into_iter().partition(|group| group.summary.pipeline == IDEAL);
+    let (ideal, pipelines): (Vec<&Group>, _) = groups
+        .into_iter()
+        .partition(|group| group.summary.pipeline == IDEAL);
     // In reverse, so that the first of equals wins.
-    let most_accurate = pipelines.iter().rev().max_by(|a, b| a.summary.accuracy.total_cmp(&b.summary.accuracy));
+    let most_accurate = pipelines
+        .iter()
+        .rev()
+        .max_by(|a, b| a.summary.accuracy.total_cmp(&b.summary.accuracy));
     let best = most_accurate.or(ideal.first())?;
     let summary = &best.summary;
 
@@ -66,7 +85,10 @@ fn answer(groups: Vec<&Group>) -> Option<String> {
     if let Some(ideal) = ideal.first()
         && !pipelines.is_empty()
     {
-        text += &format!(" The ideal observer reaches {} %.", percent(ideal.summary.accuracy));
+        text += &format!(
+            " The ideal observer reaches {} %.",
+            percent(ideal.summary.accuracy)
+        );
     }
     if best.is_optimistic() {
         text += " Its settings were chosen on the test trials, so the figure is too high.";
@@ -85,7 +107,11 @@ pub(crate) fn controls(records: &[ScenarioRecord]) -> Vec<String> {
         };
         format!("{} ran with {meaning}", record.name)
     };
-    records.iter().filter(|record| record.is_control()).map(line).collect()
+    records
+        .iter()
+        .filter(|record| record.is_control())
+        .map(line)
+        .collect()
 }
 
 /// Paragraphs on where the EEG came from, and on what the page's words mean.
@@ -96,7 +122,10 @@ pub(crate) fn orientation(records: &[ScenarioRecord]) -> Vec<String> {
             of its hardware. Every figure marked simulated comes from that model, not from people.";
         paragraphs.push(simulated.into());
     }
-    for record in records.iter().filter(|record| !record.recordings.is_empty()) {
+    for record in records
+        .iter()
+        .filter(|record| !record.recordings.is_empty())
+    {
         paragraphs.push(format!(
             "The figures for {} come from the files {}.",
             record.name,
@@ -137,28 +166,51 @@ fn simulation_methods(record: &ScenarioRecord) -> Vec<String> {
     let experiments: Vec<(&str, String)> = record
         .conditions
         .iter()
-        .filter_map(|condition| Some((&*condition.name, experiment(condition, condition.apparatus.as_ref()?))))
+        .filter_map(|condition| {
+            Some((
+                &*condition.name,
+                experiment(condition, condition.apparatus.as_ref()?),
+            ))
+        })
         .collect();
     for alike in experiments.chunk_by(|(_, a), (_, b)| a == b) {
         let names: Vec<&str> = alike.iter().map(|(name, _)| *name).collect();
-        let noun = if names.len() > 1 { "conditions" } else { "condition" };
+        let noun = if names.len() > 1 {
+            "conditions"
+        } else {
+            "condition"
+        };
         let (_, experiment) = &alike[0];
-        sentences.push(format!("In the {noun} {}, each listener gave {experiment}.", names.join(" and ")));
+        sentences.push(format!(
+            "In the {noun} {}, each listener gave {experiment}.",
+            names.join(" and ")
+        ));
     }
-    let is_twin =
-        record.conditions.iter().flat_map(|condition| &condition.apparatus).any(|apparatus| apparatus.is_twin);
+    let is_twin = record
+        .conditions
+        .iter()
+        .flat_map(|condition| &condition.apparatus)
+        .any(|apparatus| apparatus.is_twin);
     sentences.push(match record.fitted_effects().len() {
         _ if is_twin => "The model was fitted to a recording.".into(),
         0 => "No effect size was fitted to a paper's results.".into(),
-        count => format!("{} had been fitted to the paper's accuracies.", counted(count, "effect size")),
+        count => format!(
+            "{} had been fitted to the paper's accuracies.",
+            counted(count, "effect size")
+        ),
     });
     if !record.changes.is_empty() {
-        sentences.push(format!("Further settings came from: {}.", record.changes.join("; ")));
+        sentences.push(format!(
+            "Further settings came from: {}.",
+            record.changes.join("; ")
+        ));
     }
     if record.null {
         sentences.push("Every dependence of the EEG on the class was removed.".into());
     } else if record.no_attention {
-        sentences.push("The effects of attention were removed, and every sound and cue was kept.".into());
+        sentences.push(
+            "The effects of attention were removed, and every sound and cue was kept.".into(),
+        );
     }
     sentences
 }
@@ -177,10 +229,17 @@ fn recording_methods(record: &ScenarioRecord) -> Vec<String> {
 
 /// One scenario's paragraph of the methods.
 fn methods(record: &ScenarioRecord) -> String {
-    let mut sentences =
-        if record.recordings.is_empty() { simulation_methods(record) } else { recording_methods(record) };
-    let pipelines: IndexSet<&str> =
-        record.conditions.iter().flat_map(|condition| condition.pipelines.keys()).map(String::as_str).collect();
+    let mut sentences = if record.recordings.is_empty() {
+        simulation_methods(record)
+    } else {
+        recording_methods(record)
+    };
+    let pipelines: IndexSet<&str> = record
+        .conditions
+        .iter()
+        .flat_map(|condition| condition.pipelines.keys())
+        .map(String::as_str)
+        .collect();
     let protocols: Vec<String> = PROTOCOLS
         .iter()
         .filter(|(name, _)| record.protocols.iter().any(|protocol| protocol == name))

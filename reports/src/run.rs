@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use aurabench_results::{
-    Comparison, Curve, Files, Group, Optimism, PipelineComparison, Results, ScenarioRecord, csv_of_rows,
+    Comparison, Curve, Files, Group, Optimism, PipelineComparison, Results, ScenarioRecord,
+    csv_of_rows,
 };
 use aurabench_support::Result;
 use indexmap::IndexSet;
@@ -35,7 +36,15 @@ impl Statistics {
 
     fn files(&self, groups: &[Group]) -> Vec<(&'static str, Vec<u8>)> {
         vec![
-            ("summary.csv", csv_of_rows(&groups.iter().map(|group| group.summary.clone()).collect::<Vec<_>>())),
+            (
+                "summary.csv",
+                csv_of_rows(
+                    &groups
+                        .iter()
+                        .map(|group| group.summary.clone())
+                        .collect::<Vec<_>>(),
+                ),
+            ),
             ("tests.csv", csv_of_rows(&self.conditions)),
             ("comparisons.csv", csv_of_rows(&self.pipelines)),
             ("optimism.csv", csv_of_rows(&self.optimism)),
@@ -58,7 +67,12 @@ pub fn text(results: &Results) -> String {
         tables::cleaning(results, None),
         tables::detection(results, None),
     ];
-    tables.iter().flatten().map(Table::text).collect::<Vec<_>>().join("\n")
+    tables
+        .iter()
+        .flatten()
+        .map(Table::text)
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 /// Writes a run's `report.html`, `figures/`, `tables/` and derived tables together with `files`,
@@ -73,11 +87,17 @@ pub fn write(results: &Results, folder: &Path, style: &Style, mut files: Files) 
     page.list("answer", prose::answers(&groups));
     page.paragraphs(&prose::orientation(records));
     add_links(&mut page, records);
-    page.table(&["protocols"], tables::protocols(&groups, &statistics.optimism));
+    page.table(
+        &["protocols"],
+        tables::protocols(&groups, &statistics.optimism),
+    );
 
     for (number, record) in (1..).zip(records) {
         page.heading(&format!("scenario-{number}"), &record.name);
-        let in_scenario: Vec<&Group> = groups.iter().filter(|group| group.summary.scenario == record.name).collect();
+        let in_scenario: Vec<&Group> = groups
+            .iter()
+            .filter(|group| group.summary.scenario == record.name)
+            .collect();
         add_scenario(&mut page, record, &in_scenario, results, &statistics);
     }
 
@@ -100,7 +120,12 @@ pub fn write(results: &Results, folder: &Path, style: &Style, mut files: Files) 
         page.command(command);
     }
 
-    files.extend(statistics.files(&groups).into_iter().map(|(name, content)| (folder.join(name), content)));
+    files.extend(
+        statistics
+            .files(&groups)
+            .into_iter()
+            .map(|(name, content)| (folder.join(name), content)),
+    );
     write_report(&page, folder, files)
 }
 
@@ -108,7 +133,10 @@ pub fn write(results: &Results, folder: &Path, style: &Style, mut files: Files) 
 fn add_links(page: &mut Page, records: &[ScenarioRecord]) {
     page.html += "<nav>";
     for (number, record) in (1..).zip(records) {
-        page.html += &format!("<a href=\"#scenario-{number}\">{}</a>", escape_html(&record.name));
+        page.html += &format!(
+            "<a href=\"#scenario-{number}\">{}</a>",
+            escape_html(&record.name)
+        );
     }
     page.html += "<a href=\"#across\">all scores</a><a href=\"#methods\">methods</a></nav>\n";
 }
@@ -123,7 +151,14 @@ fn add_scenario(
 ) {
     let name = record.name.as_str();
     page.paragraph("", &record.title);
-    page.list("", record.conditions.iter().flat_map(|condition| condition.pipelines.clone()).collect::<IndexSet<_>>());
+    page.list(
+        "",
+        record
+            .conditions
+            .iter()
+            .flat_map(|condition| condition.pipelines.clone())
+            .collect::<IndexSet<_>>(),
+    );
     if groups.iter().any(|group| group.published.is_some()) && !record.changes.is_empty() {
         let changes = record.changes.join("; ");
         page.paragraph(
@@ -132,17 +167,30 @@ fn add_scenario(
         );
     }
     scores::add_accuracy(page, &[name, "accuracy"], groups);
-    let by_condition: Vec<Vec<&Group>> =
-        record.conditions.iter().map(|condition| most_trusted_in(groups, &condition.name)).collect();
+    let by_condition: Vec<Vec<&Group>> = record
+        .conditions
+        .iter()
+        .map(|condition| most_trusted_in(groups, &condition.name))
+        .collect();
     for pipelines in &by_condition {
         scores::add_paired(page, pipelines);
     }
-    page.table(&[name, "pipelines"], tables::pipelines(&statistics.pipelines, Some(name)));
-    let optimism: Vec<&Optimism> = statistics.optimism.iter().filter(|row| row.scenario == name).collect();
+    page.table(
+        &[name, "pipelines"],
+        tables::pipelines(&statistics.pipelines, Some(name)),
+    );
+    let optimism: Vec<&Optimism> = statistics
+        .optimism
+        .iter()
+        .filter(|row| row.scenario == name)
+        .collect();
     optimism::add_optimism(page, &optimism);
     page.table(&[name, "cleaning"], tables::cleaning(results, Some(name)));
     page.table(&[name, "detection"], tables::detection(results, Some(name)));
-    page.table(&[name, "conditions"], tables::conditions(&statistics.conditions, Some(name)));
+    page.table(
+        &[name, "conditions"],
+        tables::conditions(&statistics.conditions, Some(name)),
+    );
     for condition in &record.conditions {
         for curve in Curve::ALL {
             curves::add_curves(page, results, name, condition, curve);

@@ -11,8 +11,22 @@ use crate::style::Style;
 use crate::table::{Table, escape_html, escape_markdown};
 
 fn table(block: &Block) -> Option<Table> {
-    let Block::Table { title, headings, name_columns, rows } = block.clone() else { return None };
-    Some(Table { title, headings, name_columns, rows, notes: Vec::new() })
+    let Block::Table {
+        title,
+        headings,
+        name_columns,
+        rows,
+    } = block.clone()
+    else {
+        return None;
+    };
+    Some(Table {
+        title,
+        headings,
+        name_columns,
+        rows,
+        notes: Vec::new(),
+    })
 }
 
 /// A sheet's title and tables, for a terminal.
@@ -47,22 +61,46 @@ pub fn write_sheet(sheet: &Sheet, folder: &Path, stem: &str) -> Result<PathBuf> 
                 page.html += &table.html();
                 markdown += &table.markdown();
             }
-            Block::Plot { name, caption, axes, traces } => {
+            Block::Plot {
+                name,
+                caption,
+                axes,
+                traces,
+            } => {
                 let line = |trace: &Trace| {
-                    Line::new(&trace.name, Pen::curve(trace.colour).dashed(trace.dashed), trace.points.clone())
+                    Line::new(
+                        &trace.name,
+                        Pen::curve(trace.colour).dashed(trace.dashed),
+                        trace.points.clone(),
+                    )
                 };
-                let plot =
-                    Lines { x: Axis::new(&axes[0]), y: Axis::new(&axes[1]), lines: traces.iter().map(line).collect() };
+                let plot = Lines {
+                    x: Axis::new(&axes[0]),
+                    y: Axis::new(&axes[1]),
+                    lines: traces.iter().map(line).collect(),
+                };
                 page.figure(&[name], caption, &plot);
                 let figure = page.figures.last().expect("it was just added");
-                markdown += &format!("![{name}]({stem}/{name}.svg)\n\n{}\n", escape_markdown(caption));
-                files.push((folder.join(stem).join(format!("{name}.svg")), figure.svg.clone().into()));
-                files.push((folder.join(stem).join(format!("{name}.csv")), figure.csv.clone()));
+                markdown += &format!(
+                    "![{name}]({stem}/{name}.svg)\n\n{}\n",
+                    escape_markdown(caption)
+                );
+                files.push((
+                    folder.join(stem).join(format!("{name}.svg")),
+                    figure.svg.clone().into(),
+                ));
+                files.push((
+                    folder.join(stem).join(format!("{name}.csv")),
+                    figure.csv.clone(),
+                ));
             }
         }
     }
     let page_path = folder.join(format!("{stem}.html"));
-    files.extend([(folder.join(format!("{stem}.md")), markdown.into()), (page_path.clone(), page.document().into())]);
+    files.extend([
+        (folder.join(format!("{stem}.md")), markdown.into()),
+        (page_path.clone(), page.document().into()),
+    ]);
     write_atomically(&files)?;
     Ok(page_path)
 }

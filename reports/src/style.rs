@@ -28,7 +28,9 @@ pub struct Width {
 
 impl Default for Width {
     fn default() -> Self {
-        Self { mm: DOUBLE_COLUMN_MM }
+        Self {
+            mm: DOUBLE_COLUMN_MM,
+        }
     }
 }
 
@@ -39,17 +41,26 @@ impl FromStr for Width {
         let mm = match text {
             "single" => Some(SINGLE_COLUMN_MM),
             "double" => Some(DOUBLE_COLUMN_MM),
-            number => number.trim_end_matches("mm").parse().ok().filter(|mm| (70.0..=300.0).contains(mm)),
+            number => number
+                .trim_end_matches("mm")
+                .parse()
+                .ok()
+                .filter(|mm| (70.0..=300.0).contains(mm)),
         };
-        mm.map(|mm| Self { mm }).ok_or("use `single`, `double`, or 70 to 300 millimetres")
+        mm.map(|mm| Self { mm })
+            .ok_or("use `single`, `double`, or 70 to 300 millimetres")
     }
 }
 
 impl Style {
     /// Refuses a resolution out of range, and a name that cannot be printed.
     pub fn check(&self) -> Checked {
-        self.dpi.map_or(Ok(()), |dpi| Invalid::unless_within(DPI_ARG.name(), dpi, 30..=1200))?;
-        self.labels.iter().try_for_each(|(name, _)| Invalid::unless_printable(RENAME_ARG.name(), name))
+        self.dpi.map_or(Ok(()), |dpi| {
+            Invalid::unless_within(DPI_ARG.name(), dpi, 30..=1200)
+        })?;
+        self.labels
+            .iter()
+            .try_for_each(|(name, _)| Invalid::unless_printable(RENAME_ARG.name(), name))
     }
 
     /// The text with its names replaced by their labels. Only whole names count, so that a label
@@ -61,9 +72,17 @@ impl Style {
         let mut may_start = true;
         while let Some(first) = rest.chars().next() {
             let starts_here = |(name, _): &&(String, String)| {
-                may_start && rest.strip_prefix(name).is_some_and(|after| !after.starts_with(is_in_name))
+                may_start
+                    && rest
+                        .strip_prefix(name)
+                        .is_some_and(|after| !after.starts_with(is_in_name))
             };
-            let (taken, written) = match self.labels.iter().filter(starts_here).max_by_key(|(name, _)| name.len()) {
+            let (taken, written) = match self
+                .labels
+                .iter()
+                .filter(starts_here)
+                .max_by_key(|(name, _)| name.len())
+            {
                 Some((name, label)) => (name.as_str(), label.as_str()),
                 None => (&rest[..first.len_utf8()], &rest[..first.len_utf8()]),
             };
@@ -81,8 +100,16 @@ mod tests {
 
     #[test]
     fn a_label_replaces_a_whole_name_once() {
-        let labels = [("lda", "LDA of lda"), ("erp-lda", "Baseline")].map(|(a, b)| (a.into(), b.into())).into();
-        let style = Style { labels, ..Style::default() };
-        assert_eq!(style.relabelled("erp-lda, lda (csp-lda) ldas é"), "Baseline, LDA of lda (csp-lda) ldas é");
+        let labels = [("lda", "LDA of lda"), ("erp-lda", "Baseline")]
+            .map(|(a, b)| (a.into(), b.into()))
+            .into();
+        let style = Style {
+            labels,
+            ..Style::default()
+        };
+        assert_eq!(
+            style.relabelled("erp-lda, lda (csp-lda) ldas é"),
+            "Baseline, LDA of lda (csp-lda) ldas é"
+        );
     }
 }

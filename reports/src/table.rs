@@ -17,7 +17,10 @@ pub(crate) struct Table {
 
 /// Keeps users' text from being read as HTML.
 pub(crate) fn escape_html(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 /// Keeps users' text from being read as Markdown, and puts it on one line.
@@ -27,7 +30,8 @@ pub(crate) fn escape_markdown(text: &str) -> String {
     for (at, character) in text.char_indices() {
         // An underscore inside a word, as in `rate_hz`, starts no emphasis.
         let is_emphasis = character == '_'
-            && !(is_in_word(text[..at].chars().next_back()) && is_in_word(text[at + 1..].chars().next()));
+            && !(is_in_word(text[..at].chars().next_back())
+                && is_in_word(text[at + 1..].chars().next()));
         if is_emphasis || "\\*[]<>|&`$~".contains(character) {
             escaped.push('\\');
         }
@@ -38,9 +42,20 @@ pub(crate) fn escape_markdown(text: &str) -> String {
 
 impl Table {
     /// A table without notes, whose first `name_columns` columns hold names.
-    pub fn new(title: &str, headings: &[&str], name_columns: usize, rows: Vec<Vec<String>>) -> Self {
+    pub fn new(
+        title: &str,
+        headings: &[&str],
+        name_columns: usize,
+        rows: Vec<Vec<String>>,
+    ) -> Self {
         let headings = headings.iter().map(|heading| heading.to_string()).collect();
-        Self { title: title.into(), headings, name_columns, rows, notes: Vec::new() }
+        Self {
+            title: title.into(),
+            headings,
+            name_columns,
+            rows,
+            notes: Vec::new(),
+        }
     }
 
     /// Adds a sentence below the table.
@@ -72,8 +87,15 @@ impl Table {
         };
         let title = escape_markdown(&self.title);
         let head = line(&self.headings);
-        let rule: String =
-            (0..self.headings.len()).map(|column| if self.is_name_column(column) { "---|" } else { "--:|" }).collect();
+        let rule: String = (0..self.headings.len())
+            .map(|column| {
+                if self.is_name_column(column) {
+                    "---|"
+                } else {
+                    "--:|"
+                }
+            })
+            .collect();
         let body: String = self.rows.iter().map(line).collect();
         format!("**{title}**\n\n{head}|{rule}\n{body}")
     }
@@ -81,15 +103,35 @@ impl Table {
     /// The title, the table and the notes for a terminal, with the columns aligned by spaces.
     pub fn text(&self) -> String {
         let heading_line = |line: usize| -> Vec<String> {
-            self.headings.iter().map(|heading| heading.lines().nth(line).unwrap_or_default().into()).collect()
+            self.headings
+                .iter()
+                .map(|heading| heading.lines().nth(line).unwrap_or_default().into())
+                .collect()
         };
-        let heading_lines = self.headings.iter().map(|heading| heading.lines().count()).max().unwrap_or(0);
-        let rows: Vec<Vec<String>> = (0..heading_lines).map(heading_line).chain(self.rows.iter().cloned()).collect();
+        let heading_lines = self
+            .headings
+            .iter()
+            .map(|heading| heading.lines().count())
+            .max()
+            .unwrap_or(0);
+        let rows: Vec<Vec<String>> = (0..heading_lines)
+            .map(heading_line)
+            .chain(self.rows.iter().cloned())
+            .collect();
         let widths: Vec<usize> = (0..self.headings.len())
-            .map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0))
+            .map(|column| {
+                rows.iter()
+                    .map(|row| row[column].chars().count())
+                    .max()
+                    .unwrap_or(0)
+            })
             .collect();
         let pad = |(column, (cell, &width)): (usize, (&String, &usize))| {
-            if self.is_name_column(column) { format!("{cell:<width$}") } else { format!("{cell:>width$}") }
+            if self.is_name_column(column) {
+                format!("{cell:<width$}")
+            } else {
+                format!("{cell:>width$}")
+            }
         };
 
         let mut text = format!("{}\n", self.title);
@@ -108,16 +150,29 @@ impl Table {
     pub fn html(&self) -> String {
         let row = |tag: &str, cells: &[String]| {
             let cell = |(column, cell): (usize, &String)| {
-                let class = if self.is_name_column(column) { "" } else { " class=\"number\"" };
-                format!("<{tag}{class}>{}</{tag}>", escape_html(cell).replace('\n', "<br>"))
+                let class = if self.is_name_column(column) {
+                    ""
+                } else {
+                    " class=\"number\""
+                };
+                format!(
+                    "<{tag}{class}>{}</{tag}>",
+                    escape_html(cell).replace('\n', "<br>")
+                )
             };
-            format!("<tr>{}</tr>\n", cells.iter().enumerate().map(cell).collect::<String>())
+            format!(
+                "<tr>{}</tr>\n",
+                cells.iter().enumerate().map(cell).collect::<String>()
+            )
         };
         let title = escape_html(&self.title);
         let head = row("th", &self.headings);
         let body: String = self.rows.iter().map(|cells| row("td", cells)).collect();
-        let notes: String =
-            self.notes.iter().map(|note| format!("<p class=\"note\">{}</p>\n", escape_html(note))).collect();
+        let notes: String = self
+            .notes
+            .iter()
+            .map(|note| format!("<p class=\"note\">{}</p>\n", escape_html(note)))
+            .collect();
         format!(
             "<div class=\"table\"><table>\n<caption>{title}</caption>\n<thead>{head}</thead>\n\
              <tbody>\n{body}</tbody></table></div>\n{notes}"

@@ -27,6 +27,9 @@ pub fn warnings(results: &Results) -> Vec<String> {
 pub fn clipping_warning(clipped_share: f64) -> Option<String> {
     let remedy = "lower hardware.amplifier.gain or widen the limits, unless that is meant";
     (clipped_share > MAX_CLIPPED_SHARE).then(|| {
-        format!("{:.1} % of a recording met the amplifier's or converter's limit; {remedy}", 100.0 * clipped_share)
+        format!(
+            "{:.1} % of a recording met the amplifier's or converter's limit; {remedy}",
+            100.0 * clipped_share
+        )
     })
 }

@@ -29,14 +29,14 @@ macro_rules! builtin_files {
 }
 
 pub(crate) const DEFAULTS: BuiltinFiles = builtin_files!("file" in "": "defaults", "faultless");
-pub(crate) const SCENARIOS: BuiltinFiles =
-    builtin_files!("scenario" in "scenarios/": "higashi", "namba", "shamsi", "yoshimoto", "rutkowski", "rest");
+pub(crate) const SCENARIOS: BuiltinFiles = builtin_files!("scenario" in "scenarios/": "higashi", "namba", "shamsi", "yoshimoto", "rutkowski", "rest");
 pub(crate) const POPULATIONS: BuiltinFiles =
     builtin_files!("population" in "populations/": "higashi", "namba", "shamsi", "yoshimoto");
 pub(crate) const PRESETS: BuiltinFiles = builtin_files!("preset" in "hardware/":
     "ideal", "ads1299", "cyton", "cyton-daisy", "biosemi", "gusbamp", "actichamp", "muse",
     "higashi", "namba", "shamsi", "yoshimoto");
-pub(crate) const ELECTRODES: BuiltinFiles = builtin_files!("kind of electrode" in "electrodes/": "wet", "dry");
+pub(crate) const ELECTRODES: BuiltinFiles =
+    builtin_files!("kind of electrode" in "electrodes/": "wet", "dry");
 pub(crate) const PIPELINES: BuiltinFiles = builtin_files!("pipeline" in "pipelines/":
     "higashi-bandpass-lda", "higashi-bandpass-svm", "higashi-ar-lda", "higashi-ar-svm", "namba-csp-lda",
     "shamsi-psd-bayes", "yoshimoto-pca-mda", "rutkowski-emd", "rutkowski-emd-literal", "rutkowski-uncleaned",
@@ -52,8 +52,15 @@ impl BuiltinFiles {
 
     /// The file's own spelling of its name, and its content.
     pub fn find(&self, name: &str) -> Result<(&'static str, Layer), String> {
-        let found = self.files.iter().find(|file| file.0.eq_ignore_ascii_case(name));
+        let found = self
+            .files
+            .iter()
+            .find(|file| file.0.eq_ignore_ascii_case(name));
         let &(name, text) = found.ok_or_else(|| unknown_name(self.kind, name, self.names()))?;
-        Ok((name, Layer::parse(format!("built-in {} {name}", self.kind), text).expect("built-in files are tested")))
+        Ok((
+            name,
+            Layer::parse(format!("built-in {} {name}", self.kind), text)
+                .expect("built-in files are tested"),
+        ))
     }
 }

@@ -35,24 +35,45 @@ pub struct Effect {
 impl Calibration {
     /// Whether `row` is the published figure that these effects are fitted to.
     pub fn is_fitted_to(&self, row: &Published) -> bool {
-        row.condition == self.condition && row.pipeline == self.pipeline && row.protocol == "published"
+        row.condition == self.condition
+            && row.pipeline == self.pipeline
+            && row.protocol == "published"
     }
 
-    pub(crate) fn check_all(groups: &[Self], published: &[Published], listener: &Listener) -> Checked {
-        let keys: Vec<String> =
-            groups.iter().flat_map(|group| &group.effects).map(|effect| effect.key.clone()).collect();
+    pub(crate) fn check_all(
+        groups: &[Self],
+        published: &[Published],
+        listener: &Listener,
+    ) -> Checked {
+        let keys: Vec<String> = groups
+            .iter()
+            .flat_map(|group| &group.effects)
+            .map(|effect| effect.key.clone())
+            .collect();
         if keys.len() > MAX_EFFECTS || Invalid::unless_distinct("", &keys).is_err() {
-            return Err(Invalid::new("calibration", format!("fit at most {MAX_EFFECTS} effects, each of them once")));
+            return Err(Invalid::new(
+                "calibration",
+                format!("fit at most {MAX_EFFECTS} effects, each of them once"),
+            ));
         }
         for (number, group) in (1..).zip(groups) {
-            let fault = |key: &str, message: String| Err(Invalid::new(key, message).in_item("calibration", number));
-            if !published.iter().any(|row| group.is_fitted_to(row) && row.accuracy_percent.len() > 1) {
+            let fault = |key: &str, message: String| {
+                Err(Invalid::new(key, message).in_item("calibration", number))
+            };
+            if !published
+                .iter()
+                .any(|row| group.is_fitted_to(row) && row.accuracy_percent.len() > 1)
+            {
                 return fault(
                     "pipeline",
                     "no [[published]] table has this condition and pipeline with several listeners; add one".into(),
                 );
             }
-            if let Some(message) = group.effects.iter().find_map(|effect| listener.effect(&effect.key).err()) {
+            if let Some(message) = group
+                .effects
+                .iter()
+                .find_map(|effect| listener.effect(&effect.key).err())
+            {
                 return fault("effects", message);
             }
         }

@@ -20,12 +20,18 @@ pub fn catalogue() -> Result<Catalogue> {
     let describe = |files: BuiltinFiles, key: fn(&str) -> Vec<&str>| {
         let line = |name: &str| {
             let (_, layer) = files.find(name).ok()?;
-            Some((name.to_string(), layer.get(&key(name))?.as_str()?.to_string()))
+            Some((
+                name.to_string(),
+                layer.get(&key(name))?.as_str()?.to_string(),
+            ))
         };
         files.names().filter_map(line).collect()
     };
     Ok(Catalogue {
-        scenarios: SCENARIOS.names().map(|name| Scenario::load(&Request::named(name))).collect::<Result<_>>()?,
+        scenarios: SCENARIOS
+            .names()
+            .map(|name| Scenario::load(&Request::named(name)))
+            .collect::<Result<_>>()?,
         pipelines: describe(PIPELINES, |name| vec!["pipelines", name, "description"]),
         presets: describe(PRESETS, |_| vec!["hardware", "description"]),
     })

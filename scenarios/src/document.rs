@@ -84,33 +84,67 @@ impl Document {
 
     /// The part of the settings that the simulator needs.
     pub fn setup(&self) -> Setup {
-        let Self { paradigm, sounds, playback, listener, head, montage, hardware, twin, .. } = self.clone();
-        Setup { paradigm, sounds, playback, listener, head, montage, hardware, twin }
+        let Self {
+            paradigm,
+            sounds,
+            playback,
+            listener,
+            head,
+            montage,
+            hardware,
+            twin,
+            ..
+        } = self.clone();
+        Setup {
+            paradigm,
+            sounds,
+            playback,
+            listener,
+            head,
+            montage,
+            hardware,
+            twin,
+        }
     }
 
     /// Checks every setting but the pipelines' steps. `conditions` names all those of the scenario.
     pub fn check(&self, conditions: &[String]) -> Checked {
         if self.extends.is_some() {
-            return Err(Invalid::new("extends", "only a file can extend a scenario; name the scenario itself"));
+            return Err(Invalid::new(
+                "extends",
+                "only a file can extend a scenario; name the scenario itself",
+            ));
         }
         Invalid::unless_printable("name", &self.name)?;
         Invalid::unless_within("subjects", self.subjects, 1..=MAX_SUBJECTS)?;
         for name in self.pipelines.keys() {
-            Invalid::unless_printable("", name).map_err(|fault| fault.in_item("pipelines", name))?;
+            Invalid::unless_printable("", name)
+                .map_err(|fault| fault.in_item("pipelines", name))?;
             if [IDEAL, ALL].contains(&name.as_str()) {
-                return Err(Invalid::new("", "this name is reserved; choose another").in_item("pipelines", name));
+                return Err(Invalid::new("", "this name is reserved; choose another")
+                    .in_item("pipelines", name));
             }
         }
         let mut known: Vec<&str> = self.pipelines.keys().map(String::as_str).collect();
         known.extend(PIPELINES.names().map(|name| name as &str));
-        if let Some(name) = self.recommended.as_deref().filter(|name| !known.contains(name)) {
-            return Err(Invalid::new("recommended", unknown_name("pipeline", name, known)));
+        if let Some(name) = self
+            .recommended
+            .as_deref()
+            .filter(|name| !known.contains(name))
+        {
+            return Err(Invalid::new(
+                "recommended",
+                unknown_name("pipeline", name, known),
+            ));
         }
         for (number, row) in (1..).zip(&self.published) {
-            row.check(conditions).map_err(|fault| fault.in_item("published", number))?;
+            row.check(conditions)
+                .map_err(|fault| fault.in_item("published", number))?;
         }
         for (name, figure) in &self.figures {
-            Invalid::unless_printable("", name).and(figure.check()).map_err(|fault| fault.in_item("figures", name))?;
+            Invalid::unless_printable("", name)
+                .and(figure.check())
+                .map_err(|fault| fault.in_item("figures", name))?;
         }
         Calibration::check_all(&self.calibration, &self.published, &self.listener)?;
         self.setup().check()
@@ -130,7 +164,9 @@ fn reword(mut key: Vec<String>, message: &str, document: &Table) -> Invalid {
         }
         (Some("unknown variant"), [given, valid @ ..]) => unknown_name("value", given, valid),
         (Some("missing field"), [missing]) => match likely_slip(&key, document) {
-            Some(meant) => format!("this new entry lacks `{missing}`; add it, or did you mean `{meant}`?"),
+            Some(meant) => {
+                format!("this new entry lacks `{missing}`; add it, or did you mean `{meant}`?")
+            }
             None => format!("the key `{missing}` is missing; add it"),
         },
         _ => {
@@ -140,12 +176,19 @@ fn reword(mut key: Vec<String>, message: &str, document: &Table) -> Invalid {
                 ("f64", "a number"),
                 ("a sequence", "a list"),
             ];
-            let message = plain.iter().fold(message.to_string(), |text, (type_name, words)| {
-                text.replace(&format!("expected {type_name}"), &format!("expected {words}"))
-            });
+            let message = plain
+                .iter()
+                .fold(message.to_string(), |text, (type_name, words)| {
+                    text.replace(
+                        &format!("expected {type_name}"),
+                        &format!("expected {words}"),
+                    )
+                });
             message
                 .split_once("expected struct")
-                .map_or(message.clone(), |(start, _)| format!("{start}expected a table of keys"))
+                .map_or(message.clone(), |(start, _)| {
+                    format!("{start}expected a table of keys")
+                })
         }
     };
     Invalid { key, message }
@@ -154,9 +197,19 @@ fn reword(mut key: Vec<String>, message: &str, document: &Table) -> Invalid {
 /// The existing name that a new sound's or pipeline's resembles. One with a mistyped name looks
 /// like a new one that is incomplete.
 fn likely_slip<'a>(key: &[String], document: &'a Table) -> Option<&'a str> {
-    let [collection, given, ..] = key else { return None };
-    let siblings =
-        document.get(collection).filter(|_| collection == "sounds" || collection == "pipelines")?.as_table()?;
-    let (name, similarity) = nearest(given, siblings.keys().map(String::as_str).filter(|name| name != given))?;
+    let [collection, given, ..] = key else {
+        return None;
+    };
+    let siblings = document
+        .get(collection)
+        .filter(|_| collection == "sounds" || collection == "pipelines")?
+        .as_table()?;
+    let (name, similarity) = nearest(
+        given,
+        siblings
+            .keys()
+            .map(String::as_str)
+            .filter(|name| name != given),
+    )?;
     (similarity > 0.6).then_some(name)
 }

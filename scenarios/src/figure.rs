@@ -97,18 +97,24 @@ impl Figure {
 
     pub(crate) fn check(&self) -> Checked {
         match self {
-            Self::Spectra { parts, band_hz: [low, high], .. } => {
+            Self::Spectra {
+                parts,
+                band_hz: [low, high],
+                ..
+            } => {
                 Invalid::unless_within("parts", *parts, 1..=8)?;
                 Invalid::unless_within("band_hz", *low, 0.0..=1000.0)?;
                 Invalid::unless_within("band_hz", *high, *low..=1000.0)
             }
-            Self::Erps { channels, .. } => Invalid::unless_within("channels", channels.len(), 0..=MAX_PANELS),
+            Self::Erps { channels, .. } => {
+                Invalid::unless_within("channels", channels.len(), 0..=MAX_PANELS)
+            }
             Self::ScalpMaps { times_s, .. } if !(1..=6).contains(&times_s.len()) => {
                 Err(Invalid::new("times_s", "list 1 to 6 times"))
             }
-            Self::ScalpMaps { times_s, .. } => {
-                times_s.iter().try_for_each(|&time_s| Invalid::unless_within("times_s", time_s, 0.0..=Self::LATEST_S))
-            }
+            Self::ScalpMaps { times_s, .. } => times_s.iter().try_for_each(|&time_s| {
+                Invalid::unless_within("times_s", time_s, 0.0..=Self::LATEST_S)
+            }),
             _ => Ok(()),
         }
     }
@@ -116,10 +122,12 @@ impl Figure {
     /// The pipeline whose work it shows; `None` for the EEG as recorded.
     pub fn pipeline(&self) -> Option<&str> {
         match self {
-            Self::Erps { cleaned_by, .. } | Self::ScalpMaps { cleaned_by, .. } => cleaned_by.as_deref(),
-            Self::Grid { pipeline, .. } | Self::Modes { pipeline, .. } | Self::Dendrogram { pipeline, .. } => {
-                Some(pipeline)
+            Self::Erps { cleaned_by, .. } | Self::ScalpMaps { cleaned_by, .. } => {
+                cleaned_by.as_deref()
             }
+            Self::Grid { pipeline, .. }
+            | Self::Modes { pipeline, .. }
+            | Self::Dendrogram { pipeline, .. } => Some(pipeline),
             Self::Spectra { .. } | Self::Conditions { .. } => None,
         }
     }

@@ -11,7 +11,10 @@ pub(crate) const VARIED_KEYS: [&str; 3] = ["value", "listener_cv", "trial_cv"];
 /// Sets of keys of which a table holds one, so that setting one drops the others.
 fn alternatives(path: &[&str]) -> &'static [&'static [&'static str]] {
     match path {
-        ["sounds", _] => &[&["tone", "syllable", "environmental", "file"], &["level_db_spl", "level_phon"]],
+        ["sounds", _] => &[
+            &["tone", "syllable", "environmental", "file"],
+            &["level_db_spl", "level_phon"],
+        ],
         ["paradigm", "phases", _] => &[&["duration_s", "sequence"]],
         _ => &[],
     }
@@ -20,12 +23,16 @@ fn alternatives(path: &[&str]) -> &'static [&'static [&'static str]] {
 /// Lays `later` over `base`, both found at `path`. Tables merge key by key; anything else is
 /// replaced.
 pub(crate) fn merge<'a>(base: &mut Table, later: &'a Table, path: &[&'a str]) -> Checked {
-    for group in alternatives(path).iter().filter(|group| group.iter().any(|&key| later.contains_key(key))) {
+    for group in alternatives(path)
+        .iter()
+        .filter(|group| group.iter().any(|&key| later.contains_key(key)))
+    {
         base.retain(|key, _| !group.contains(&key) || later.contains_key(key));
     }
     for (key, value) in later {
         match base.get_mut(key) {
-            Some(earlier) => merge_value(earlier, value, &[path, &[key]].concat()).map_err(|fault| fault.under(key))?,
+            Some(earlier) => merge_value(earlier, value, &[path, &[key]].concat())
+                .map_err(|fault| fault.under(key))?,
             None => {
                 base.insert(key.clone(), value.clone());
             }
@@ -38,10 +45,14 @@ fn merge_value<'a>(base: &mut Value, later: &'a Value, path: &[&'a str]) -> Chec
     match (&mut *base, later) {
         (Value::Table(base), Value::Table(later)) => return merge(base, later, path),
         // A table over a list of tables changes its items, each by name or by position.
-        (Value::Array(items), Value::Table(later)) if items.first().is_some_and(Value::is_table) => {
+        (Value::Array(items), Value::Table(later))
+            if items.first().is_some_and(Value::is_table) =>
+        {
             for (key, value) in later {
-                let index = find_item(items, key).map_err(|message| Invalid::new("", message).under(key))?;
-                merge_value(&mut items[index], value, &[path, &[key]].concat()).map_err(|fault| fault.under(key))?;
+                let index = find_item(items, key)
+                    .map_err(|message| Invalid::new("", message).under(key))?;
+                merge_value(&mut items[index], value, &[path, &[key]].concat())
+                    .map_err(|fault| fault.under(key))?;
             }
         }
         // A spread over a plain number keeps the number.
@@ -62,11 +73,19 @@ pub(crate) fn item_name(item: &Value) -> Option<&str> {
 
 /// The index of the item that `key` names, or whose position from 1 it is.
 fn find_item(items: &[Value], key: &str) -> Result<usize, String> {
-    let named: Vec<usize> = (0..items.len()).filter(|&index| item_name(&items[index]) == Some(key)).collect();
+    let named: Vec<usize> = (0..items.len())
+        .filter(|&index| item_name(&items[index]) == Some(key))
+        .collect();
     match (&named[..], key.parse::<usize>()) {
         (&[index], _) => Ok(index),
         ([], Ok(number)) if (1..=items.len()).contains(&number) => Ok(number - 1),
-        ([], _) => Err(unknown_name("item", key, items.iter().filter_map(item_name))),
-        _ => Err(format!("several items are called `{key}`; use the position, counted from 1")),
+        ([], _) => Err(unknown_name(
+            "item",
+            key,
+            items.iter().filter_map(item_name),
+        )),
+        _ => Err(format!(
+            "several items are called `{key}`; use the position, counted from 1"
+        )),
     }
 }

@@ -26,13 +26,19 @@ fn published() -> String {
 impl Published {
     pub(crate) fn check(&self, conditions: &[String]) -> Checked {
         if !conditions.contains(&self.condition) {
-            return Err(Invalid::new("condition", unknown_name("condition", &self.condition, conditions)));
+            return Err(Invalid::new(
+                "condition",
+                unknown_name("condition", &self.condition, conditions),
+            ));
         }
         if self.accuracy_percent.is_empty() {
-            return Err(Invalid::new("accuracy_percent", "list at least one accuracy"));
+            return Err(Invalid::new(
+                "accuracy_percent",
+                "list at least one accuracy",
+            ));
         }
-        self.accuracy_percent
-            .iter()
-            .try_for_each(|&percent| Invalid::unless_within("accuracy_percent", percent, 0.0..=100.0))
+        self.accuracy_percent.iter().try_for_each(|&percent| {
+            Invalid::unless_within("accuracy_percent", percent, 0.0..=100.0)
+        })
     }
 }

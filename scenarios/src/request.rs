@@ -20,7 +20,10 @@ pub struct Request {
 impl Request {
     /// A built-in scenario or a file, unchanged.
     pub fn named(scenario: &str) -> Self {
-        Self { scenario: scenario.into(), ..Self::default() }
+        Self {
+            scenario: scenario.into(),
+            ..Self::default()
+        }
     }
 
     /// Adds changes, each written as `KEY=VALUE`.
@@ -42,6 +45,12 @@ pub struct Assignment {
 impl Assignment {
     /// The caller's own changes, each written as `KEY=VALUE`.
     pub fn all<S: AsRef<str>>(texts: impl IntoIterator<Item = S>) -> Vec<Self> {
-        texts.into_iter().map(|text| Self { text: text.as_ref().into(), file: None }).collect()
+        texts
+            .into_iter()
+            .map(|text| Self {
+                text: text.as_ref().into(),
+                file: None,
+            })
+            .collect()
     }
 }

@@ -55,7 +55,11 @@ impl Condition {
     /// Plans one listener's recording in this condition. `subject` counts from 1.
     pub fn simulation(&self, seed: u64, subject: u32, options: Options) -> Result<Simulation> {
         Invalid::unless_within(SUBJECT_ARG.name(), subject, 1..=Scenario::MAX_SUBJECTS)?;
-        Simulation::new(&self.setup, Streams::new(seed, subject, &self.name), options)
+        Simulation::new(
+            &self.setup,
+            Streams::new(seed, subject, &self.name),
+            options,
+        )
     }
 }
 
@@ -76,7 +80,11 @@ impl Scenario {
             document.check(&stack.conditions).map_err(blame)?;
             Ok(document)
         };
-        let documents = stack.conditions.iter().map(read).collect::<Result<Vec<Document>>>()?;
+        let documents = stack
+            .conditions
+            .iter()
+            .map(read)
+            .collect::<Result<Vec<Document>>>()?;
         let condition = |(name, document): (&String, &Document)| {
             let setup = document.setup();
             let mut pipelines = document.pipelines.clone();
@@ -84,12 +92,40 @@ impl Scenario {
             for pipeline in pipelines.values_mut() {
                 pipeline.set_classes(classes, &setup.rates_of(classes));
             }
-            Condition { name: name.clone(), setup, pipelines, figures: document.figures.clone() }
+            Condition {
+                name: name.clone(),
+                setup,
+                pipelines,
+                figures: document.figures.clone(),
+            }
         };
-        let conditions = stack.conditions.iter().zip(&documents).map(condition).collect();
-        let Document { name, title, subjects, published, calibration, calibrated, recommended, .. } =
-            documents[0].clone();
-        Ok(Self { name, title, subjects, conditions, published, calibration, calibrated, recommended, stack })
+        let conditions = stack
+            .conditions
+            .iter()
+            .zip(&documents)
+            .map(condition)
+            .collect();
+        let Document {
+            name,
+            title,
+            subjects,
+            published,
+            calibration,
+            calibrated,
+            recommended,
+            ..
+        } = documents[0].clone();
+        Ok(Self {
+            name,
+            title,
+            subjects,
+            conditions,
+            published,
+            calibration,
+            calibrated,
+            recommended,
+            stack,
+        })
     }
 
     /// The users' files and settings that went into the scenario.
@@ -99,9 +135,14 @@ impl Scenario {
 
     /// The condition of that name, or the first.
     pub fn condition(&self, name: Option<&str>) -> Result<&Condition> {
-        let Some(name) = name else { return Ok(&self.conditions[0]) };
+        let Some(name) = name else {
+            return Ok(&self.conditions[0]);
+        };
         let names = self.conditions.iter().map(|condition| &condition.name);
-        let found = self.conditions.iter().find(|condition| condition.name == name);
+        let found = self
+            .conditions
+            .iter()
+            .find(|condition| condition.name == name);
         found.ok_or_else(|| Error::Input(unknown_name("condition", name, names)))
     }
 
@@ -116,12 +157,17 @@ impl Scenario {
                 format!("is the scenario that it would extend; give {OUT_ARG} another name"),
             ));
         }
-        Ok(std::path::absolute(name).map_err(unreadable(Path::new(name)))?.display().to_string())
+        Ok(std::path::absolute(name)
+            .map_err(unreadable(Path::new(name)))?
+            .display()
+            .to_string())
     }
 
     /// Whether any condition has a pipeline of this name.
     pub fn has_pipeline(&self, name: &str) -> bool {
-        self.conditions.iter().any(|condition| condition.pipelines.contains_key(name))
+        self.conditions
+            .iter()
+            .any(|condition| condition.pipelines.contains_key(name))
     }
 
     /// The names of the built-in pipelines.
@@ -131,7 +177,9 @@ impl Scenario {
 
     /// Refuses a pipeline that cannot work on the recordings of its condition.
     pub fn check_pipelines(&self) -> Result<()> {
-        self.conditions.iter().try_for_each(|condition| self.check_pooled(condition, 1))
+        self.conditions
+            .iter()
+            .try_for_each(|condition| self.check_pooled(condition, 1))
     }
 
     /// Refuses a pipeline of the condition that cannot work on the trials of so many listeners
@@ -142,16 +190,30 @@ impl Scenario {
         let classes = &condition.setup.paradigm.classes;
         let (trials, labels) = header.labelled_trials(classes);
         let duration_s = condition.setup.recorded_s();
-        let count = (listeners * trials.len()).min(Pipeline::MAX_TRIALS + 1).max(trials.len());
+        let count = (listeners * trials.len())
+            .min(Pipeline::MAX_TRIALS + 1)
+            .max(trials.len());
         let trials: Vec<_> = trials.iter().cycle().take(count).cloned().collect();
         let labels: Vec<_> = labels.iter().cycle().take(count).copied().collect();
-        self.check_on(condition, &DataLayout { header, duration_s, trials: &trials, labels: &labels, classes })
+        self.check_on(
+            condition,
+            &DataLayout {
+                header,
+                duration_s,
+                trials: &trials,
+                labels: &labels,
+                classes,
+            },
+        )
     }
 
     /// Drops from the condition each pipeline that cannot work in it, if `optional` holds for its
     /// name.
     pub fn keep_fitting(&self, condition: &mut Condition, optional: impl Fn(&str) -> bool) {
-        let mut alone = Condition { pipelines: IndexMap::new(), ..condition.clone() };
+        let mut alone = Condition {
+            pipelines: IndexMap::new(),
+            ..condition.clone()
+        };
         condition.pipelines.retain(|name, pipeline| {
             alone.pipelines = [(name.clone(), pipeline.clone())].into();
             !optional(name) || self.check_pooled(&alone, 1).is_ok()
@@ -160,10 +222,12 @@ impl Scenario {
 
     /// Refuses a pipeline of the condition that cannot work on this layout.
     pub fn check_on(&self, condition: &Condition, layout: &DataLayout) -> Result<()> {
-        let blame = |name, fault: Invalid| self.stack.blame(&condition.name, &fault.in_item("pipelines", name));
-        condition
-            .pipelines
-            .iter()
-            .try_for_each(|(name, pipeline)| pipeline.check(layout).map_err(|fault| blame(name, fault)))
+        let blame = |name, fault: Invalid| {
+            self.stack
+                .blame(&condition.name, &fault.in_item("pipelines", name))
+        };
+        condition.pipelines.iter().try_for_each(|(name, pipeline)| {
+            pipeline.check(layout).map_err(|fault| blame(name, fault))
+        })
     }
 }

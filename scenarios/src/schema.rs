@@ -9,7 +9,9 @@ use crate::document::Document;
 /// The JSON Schema of scenario files. It checks names and types. Ranges, and whether the layers add
 /// up to a whole scenario, are left to the program.
 pub fn schema() -> Value {
-    let generator = SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true).into_generator();
+    let generator = SchemaSettings::draft07()
+        .with(|settings| settings.inline_subschemas = true)
+        .into_generator();
     let mut schema = generator.into_root_schema_for::<Document>().to_value();
     as_layer(&mut schema);
     let names = |names: &mut dyn Iterator<Item = &str>| Value::from_iter(names);
@@ -20,7 +22,8 @@ pub fn schema() -> Value {
         "type": "string",
         "examples": names(&mut SCENARIOS.names())
     });
-    keys["use_pipelines"] = json!({ "type": "array", "items": { "enum": names(&mut PIPELINES.names()) } });
+    keys["use_pipelines"] =
+        json!({ "type": "array", "items": { "enum": names(&mut PIPELINES.names()) } });
     keys["conditions"] = json!({
         "description": "What each condition changes.",
         "type": "object",
@@ -29,14 +32,17 @@ pub fn schema() -> Value {
     keys["population"] = json!({ "enum": ["paper", "literature"] });
     let hardware = &mut keys["hardware"]["properties"];
     hardware["preset"]["examples"] = names(&mut PRESETS.names());
-    hardware["electrodes"]["properties"]["kind"] = json!({ "enum": names(&mut ELECTRODES.names()) });
+    hardware["electrodes"]["properties"]["kind"] =
+        json!({ "enum": names(&mut ELECTRODES.names()) });
     schema
 }
 
 /// Loosens a whole scenario's schema to that of one file, which may set any few keys, and may
 /// address a list's tables by name or position.
 fn as_layer(schema: &mut Value) {
-    let Some(keywords) = schema.as_object_mut() else { return };
+    let Some(keywords) = schema.as_object_mut() else {
+        return;
+    };
     for keyword in ["required", "format"] {
         keywords.shift_remove(keyword);
     }
@@ -53,6 +59,9 @@ fn as_layer(schema: &mut Value) {
     }
     let is_table = |item: &Value| item["type"] == "object" || item["anyOf"][0]["type"] == "object";
     if let Some(item) = keywords.get("items").filter(|item| is_table(item)).cloned() {
-        keywords.extend([("type".into(), json!(["array", "object"])), ("additionalProperties".into(), item)]);
+        keywords.extend([
+            ("type".into(), json!(["array", "object"])),
+            ("additionalProperties".into(), item),
+        ]);
     }
 }

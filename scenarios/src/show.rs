@@ -14,11 +14,19 @@ impl Scenario {
         self.condition(only)?;
         let base = self.stack.merged(only)?;
         let mut conditions = Table::new();
-        for name in self.stack.conditions.iter().filter(|&name| only.is_none_or(|only| only == name)) {
+        for name in self
+            .stack
+            .conditions
+            .iter()
+            .filter(|&name| only.is_none_or(|only| only == name))
+        {
             let of_condition = self.stack.merged(Some(name))?;
             let mut changes = difference(&base, &of_condition);
             // Naming a preset resets all of the hardware.
-            if changes.get("hardware").is_some_and(|hardware| hardware.get("preset").is_some()) {
+            if changes
+                .get("hardware")
+                .is_some_and(|hardware| hardware.get("preset").is_some())
+            {
                 changes["hardware"] = of_condition["hardware"].clone();
             }
             conditions.insert(name.clone(), changes.into());
@@ -26,8 +34,12 @@ impl Scenario {
         // The typed form fills in what was left out, unless only the conditions make it whole.
         let mut resolved = match Document::read(&base) {
             Ok(mut document) => {
-                document.published.retain(|row| conditions.contains_key(&row.condition));
-                document.calibration.retain(|group| conditions.contains_key(&group.condition));
+                document
+                    .published
+                    .retain(|row| conditions.contains_key(&row.condition));
+                document
+                    .calibration
+                    .retain(|group| conditions.contains_key(&group.condition));
                 Table::try_from(document).map_err(|cause| Error::Failure(cause.to_string()))?
             }
             Err(_) => base,
@@ -42,8 +54,11 @@ fn difference(base: &Table, changed: &Table) -> Table {
     let entry = |(key, value): (&String, &Value)| {
         let change = match (base.get(key), value) {
             (Some(earlier), _) if earlier == value => return None,
-            (_, Value::Table(varied)) if varied.contains_key(VARIED_KEYS[0]) && !varied[VARIED_KEYS[0]].is_table() => {
-                let mut whole = Table::from_iter(VARIED_KEYS.map(|key| (key.to_string(), Value::Float(0.0))));
+            (_, Value::Table(varied))
+                if varied.contains_key(VARIED_KEYS[0]) && !varied[VARIED_KEYS[0]].is_table() =>
+            {
+                let mut whole =
+                    Table::from_iter(VARIED_KEYS.map(|key| (key.to_string(), Value::Float(0.0))));
                 whole.extend(varied.clone());
                 whole.into()
             }

@@ -46,35 +46,66 @@ impl Stack {
     /// Reads the defaults, the scenario with all that it names, and the request's changes.
     pub fn gather(request: &Request) -> Result<Self> {
         let mut stack = Self::default();
-        stack.push(DEFAULTS.find("defaults").map_err(Error::Failure)?.1, Path::new(""))?;
+        stack.push(
+            DEFAULTS.find("defaults").map_err(Error::Failure)?.1,
+            Path::new(""),
+        )?;
         if let Some(content) = &request.content {
             let mut layer = Layer::of_table(request.scenario.clone(), content.clone());
-            layer.table.entry("name").or_insert(request.scenario.as_str().into());
+            layer
+                .table
+                .entry("name")
+                .or_insert(request.scenario.as_str().into());
             stack.changes.push(layer.origin.clone());
             stack.push(layer, Path::new(""))?;
         } else if request.scenario.is_empty() {
-            stack.layers.push(Layer::of_table("the recordings".into(), toml::toml! { name = "recordings" }));
+            stack.layers.push(Layer::of_table(
+                "the recordings".into(),
+                toml::toml! { name = "recordings" },
+            ));
         } else {
             stack.push_scenario(&request.scenario, Path::new(""), 0, &Error::Input)?;
         }
         for name in request.pipelines.iter().filter(|&name| name != RECOMMENDED) {
-            stack.layers.push(PIPELINES.find(name).map_err(Error::Input)?.1);
+            stack
+                .layers
+                .push(PIPELINES.find(name).map_err(Error::Input)?.1);
         }
-        let mut flags = request.sets.iter().map(Layer::of_assignment).collect::<Result<Vec<_>>>()?;
+        let mut flags = request
+            .sets
+            .iter()
+            .map(Layer::of_assignment)
+            .collect::<Result<Vec<_>>>()?;
         if request.pipelines.iter().any(|name| name == RECOMMENDED) {
             stack.push_recommended(&flags)?;
         }
         // Either population runs the paper's own set-up.
-        let changing = flags.iter().filter(|flag| flag.get(&["population"]).is_none());
-        stack.changes.extend(changing.map(|flag| flag.origin.clone()));
+        let changing = flags
+            .iter()
+            .filter(|flag| flag.get(&["population"]).is_none());
+        stack
+            .changes
+            .extend(changing.map(|flag| flag.origin.clone()));
         // A preset or a kind of electrode would undo the flags before it.
         flags.sort_by_key(|flag| {
-            [&["hardware", "preset"][..], &["hardware", "electrodes", "kind"]].map(|key| flag.get(key).is_none())
+            [
+                &["hardware", "preset"][..],
+                &["hardware", "electrodes", "kind"],
+            ]
+            .map(|key| flag.get(key).is_none())
         });
-        flags.into_iter().try_for_each(|flag| stack.push(flag, Path::new("")))?;
+        flags
+            .into_iter()
+            .try_for_each(|flag| stack.push(flag, Path::new("")))?;
         if let Some((place, asking_layer)) = stack.literature.take() {
-            stack.fitted.iter().for_each(|&index| stack.layers[index].table.clear());
-            if stack.layers[..place].iter().any(|layer| layer.table.get("calibrated") == Some(&Value::Boolean(true))) {
+            stack
+                .fitted
+                .iter()
+                .for_each(|&index| stack.layers[index].table.clear());
+            if stack.layers[..place]
+                .iter()
+                .any(|layer| layer.table.get("calibrated") == Some(&Value::Boolean(true)))
+            {
                 return Err(asking_layer.error(&Invalid::new(
                     "population",
                     "a file has its fitted values written into it; name the scenario that it came from",
@@ -88,15 +119,40 @@ impl Stack {
     fn push_recommended(&mut self, flags: &[Layer]) -> Result<()> {
         let merged = Value::Table(self.merged(None)?);
         let merged_pipeline = |name: &str| merged.get("pipelines")?.get(name).cloned();
-        let named = self.layers.iter().chain(flags).rev().find_map(|layer| layer.get(&[RECOMMENDED])?.as_str());
-        let Some(name) = named.filter(|_| merged_pipeline(RECOMMENDED).is_none()) else { return Ok(()) };
-        let built_in = || PIPELINES.find(name).ok()?.1.get(&["pipelines", name]).cloned();
+        let named = self
+            .layers
+            .iter()
+            .chain(flags)
+            .rev()
+            .find_map(|layer| layer.get(&[RECOMMENDED])?.as_str());
+        let Some(name) = named.filter(|_| merged_pipeline(RECOMMENDED).is_none()) else {
+            return Ok(());
+        };
+        let built_in = || {
+            PIPELINES
+                .find(name)
+                .ok()?
+                .1
+                .get(&["pipelines", name])
+                .cloned()
+        };
         // A name that is neither is refused with the rest of the scenario.
-        let Some(Value::Table(mut pipeline)) = merged_pipeline(name).or_else(built_in) else { return Ok(()) };
-        let description = pipeline.get("description").and_then(Value::as_str).unwrap_or_default();
-        pipeline.insert("description".into(), format!("{name}: {description}").into());
+        let Some(Value::Table(mut pipeline)) = merged_pipeline(name).or_else(built_in) else {
+            return Ok(());
+        };
+        let description = pipeline
+            .get("description")
+            .and_then(Value::as_str)
+            .unwrap_or_default();
+        pipeline.insert(
+            "description".into(),
+            format!("{name}: {description}").into(),
+        );
         let table = toml::toml! { [pipelines] recommended = pipeline };
-        self.layers.push(Layer::of_table(format!("the recommended pipeline, {name}"), table));
+        self.layers.push(Layer::of_table(
+            format!("the recommended pipeline, {name}"),
+            table,
+        ));
         Ok(())
     }
 
@@ -110,18 +166,30 @@ impl Stack {
         blame: &dyn Fn(String) -> Error,
     ) -> Result<()> {
         if depth > MAX_EXTENDS {
-            return Err(blame(format!("more than {MAX_EXTENDS} files extend one another; look for a loop")));
+            return Err(blame(format!(
+                "more than {MAX_EXTENDS} files extend one another; look for a loop"
+            )));
         }
         let path = folder.join(name);
         let (default_name, mut layer) = match SCENARIOS.find(name) {
             Ok((name, layer)) => (name.to_string(), layer),
             Err(_) if path.exists() && !path.is_dir() => {
-                let layer = Layer::parse(path.display().to_string(), &read_text(&path, MAX_FILE_MB)?)?;
+                let layer =
+                    Layer::parse(path.display().to_string(), &read_text(&path, MAX_FILE_MB)?)?;
                 self.changes.push(layer.origin.clone());
-                (path.file_stem().unwrap_or_default().to_string_lossy().into_owned(), layer)
+                (
+                    path.file_stem()
+                        .unwrap_or_default()
+                        .to_string_lossy()
+                        .into_owned(),
+                    layer,
+                )
             }
             Err(_) if name.contains(['.', '/', '\\']) => {
-                return Err(blame(format!("there is no file {}; check the path", path.display())));
+                return Err(blame(format!(
+                    "there is no file {}; check the path",
+                    path.display()
+                )));
             }
             Err(message) => return Err(blame(message)),
         };
@@ -136,7 +204,9 @@ impl Stack {
         }
         if let Some(base) = layer.table.remove("extends") {
             let blame = |message: String| layer.error(&Invalid::new("extends", message));
-            let base = base.as_str().ok_or_else(|| blame("use the name of one scenario or file, in quotes".into()))?;
+            let base = base
+                .as_str()
+                .ok_or_else(|| blame("use the name of one scenario or file, in quotes".into()))?;
             self.push_scenario(base, folder, depth + 1, &blame)?;
         }
         let population = POPULATIONS.find(name).ok();
@@ -153,18 +223,28 @@ impl Stack {
     /// Adds a layer, after what it names and before its conditions.
     fn push(&mut self, mut layer: Layer, folder: &Path) -> Result<()> {
         check_version(&layer)?;
-        match layer.table.remove("population").as_ref().map(|name| name.as_str().unwrap_or_default()) {
+        match layer
+            .table
+            .remove("population")
+            .as_ref()
+            .map(|name| name.as_str().unwrap_or_default())
+        {
             None => {}
             Some("paper") => self.literature = None,
             Some("literature") => self.literature = Some((self.layers.len(), layer.clone())),
             Some(other) => {
-                return Err(layer
-                    .error(&Invalid::new("population", unknown_name("population", other, ["paper", "literature"]))));
+                return Err(layer.error(&Invalid::new(
+                    "population",
+                    unknown_name("population", other, ["paper", "literature"]),
+                )));
             }
         }
         // The presets, kinds of electrode and pipelines that the layer names.
         let mut named = Vec::new();
-        let preset = layer.get(&["hardware", "preset"]).and_then(Value::as_str).map(String::from);
+        let preset = layer
+            .get(&["hardware", "preset"])
+            .and_then(Value::as_str)
+            .map(String::from);
         if let Some(file) = preset.as_deref().filter(|name| is_file_name(name)) {
             named.push(read_preset(&folder.join(file))?);
             // What is left is the built-in one that the file starts from, so `show` needs no file.
@@ -174,19 +254,30 @@ impl Stack {
         } else if let Some(preset) = preset {
             named.push(DEFAULTS.find("faultless").map_err(Error::Failure)?.1);
             named.push(
-                PRESETS.find(&preset).map_err(|message| layer.error(&Invalid::new("hardware.preset", message)))?.1,
+                PRESETS
+                    .find(&preset)
+                    .map_err(|message| layer.error(&Invalid::new("hardware.preset", message)))?
+                    .1,
             );
         }
-        let electrodes =
-            layer.table.get_mut("hardware").and_then(|hardware| hardware.get_mut("electrodes")?.as_table_mut());
+        let electrodes = layer
+            .table
+            .get_mut("hardware")
+            .and_then(|hardware| hardware.get_mut("electrodes")?.as_table_mut());
         if let Some(kind) = electrodes.and_then(|electrodes| electrodes.remove("kind")) {
             let blame = |message| layer.error(&Invalid::new("hardware.electrodes.kind", message));
-            named.push(ELECTRODES.find(kind.as_str().unwrap_or_default()).map_err(blame)?.1);
+            named.push(
+                ELECTRODES
+                    .find(kind.as_str().unwrap_or_default())
+                    .map_err(blame)?
+                    .1,
+            );
         }
         if let Some(names) = layer.table.remove("use_pipelines") {
             let fault = |message: String| layer.error(&Invalid::new("use_pipelines", message));
-            for name in
-                names.try_into::<Vec<String>>().map_err(|_| fault("use a list of built-in pipelines' names".into()))?
+            for name in names
+                .try_into::<Vec<String>>()
+                .map_err(|_| fault("use a list of built-in pipelines' names".into()))?
             {
                 named.push(PIPELINES.find(&name).map_err(fault)?.1);
             }
@@ -200,33 +291,58 @@ impl Stack {
             None => Table::new(),
             Some(Value::Table(conditions)) => conditions,
             Some(_) => {
-                return Err(layer.error(&Invalid::new("conditions", "write each one as a table: [conditions.NAME]")));
+                return Err(layer.error(&Invalid::new(
+                    "conditions",
+                    "write each one as a table: [conditions.NAME]",
+                )));
             }
         };
         self.layers.push(layer.clone());
-        conditions.into_iter().try_for_each(|(name, changes)| self.push_condition(&layer, name, changes, folder))
+        conditions
+            .into_iter()
+            .try_for_each(|(name, changes)| self.push_condition(&layer, name, changes, folder))
     }
 
-    fn push_condition(&mut self, layer: &Layer, name: String, changes: Value, folder: &Path) -> Result<()> {
+    fn push_condition(
+        &mut self,
+        layer: &Layer,
+        name: String,
+        changes: Value,
+        folder: &Path,
+    ) -> Result<()> {
         let blame = |fault: Invalid| layer.error(&fault.in_item("conditions", &name));
         Invalid::unless_printable("", &name).map_err(blame)?;
         let Value::Table(changes) = changes else {
-            return Err(blame(Invalid::new("", "use a table of the keys that it changes")));
+            return Err(blame(Invalid::new(
+                "",
+                "use a table of the keys that it changes",
+            )));
         };
-        if let Some(key) = WHOLE_SCENARIO_KEYS.iter().find(|&&key| changes.contains_key(key)) {
-            return Err(blame(Invalid::new(key, "this holds for the whole scenario; move it to the top of the file")));
+        if let Some(key) = WHOLE_SCENARIO_KEYS
+            .iter()
+            .find(|&&key| changes.contains_key(key))
+        {
+            return Err(blame(Invalid::new(
+                key,
+                "this holds for the whole scenario; move it to the top of the file",
+            )));
         }
         if !self.conditions.contains(&name) {
             self.conditions.push(name.clone());
         }
         if self.conditions.len() > MAX_CONDITIONS {
-            return Err(blame(Invalid::new("", format!("use at most {MAX_CONDITIONS} conditions"))));
+            return Err(blame(Invalid::new(
+                "",
+                format!("use at most {MAX_CONDITIONS} conditions"),
+            )));
         }
         self.push(layer.for_condition(&name, changes), folder)
     }
 
     fn layers_of<'a>(&'a self, condition: Option<&'a str>) -> impl Iterator<Item = &'a Layer> {
-        self.layers.iter().filter(move |layer| layer.condition.is_none() || layer.condition.as_deref() == condition)
+        self.layers.iter().filter(move |layer| {
+            layer.condition.is_none() || layer.condition.as_deref() == condition
+        })
     }
 
     /// The settings of one condition, or those outside any.
@@ -247,14 +363,24 @@ impl Stack {
             let item = value
                 .and_then(Value::as_array)
                 .and_then(|items| items.get(part.parse::<usize>().ok()?.checked_sub(1)?));
-            key.push(KeyPart { key: part.clone(), name: item.and_then(item_name).map(String::from) });
+            key.push(KeyPart {
+                key: part.clone(),
+                name: item.and_then(item_name).map(String::from),
+            });
             value = item.or_else(|| value?.get(part));
         }
         // A parameter written as a plain number has no key `value`.
         key.pop_if(|part| value.is_none() && part.key == VARIED_KEYS[0]);
-        let shown: Vec<&str> = key.iter().map(|part| part.name.as_deref().unwrap_or(&part.key)).collect();
-        let found = self.layers_of(Some(condition)).map(|layer| (layer, layer.find(&key)));
-        let (layer, (_, span)) = found.max_by_key(|(_, (depth, _))| *depth).expect("the defaults are a layer");
+        let shown: Vec<&str> = key
+            .iter()
+            .map(|part| part.name.as_deref().unwrap_or(&part.key))
+            .collect();
+        let found = self
+            .layers_of(Some(condition))
+            .map(|layer| (layer, layer.find(&key)));
+        let (layer, (_, span)) = found
+            .max_by_key(|(_, (depth, _))| *depth)
+            .expect("the defaults are a layer");
         layer.error_at(span, &shown.join("."), &fault.message)
     }
 }
@@ -266,18 +392,43 @@ fn is_file_name(preset: &str) -> bool {
 /// A user's device: a `[hardware]` table over a built-in preset, or over the ideal one.
 fn read_preset(path: &Path) -> Result<Layer> {
     let mut layer = Layer::parse(path.display().to_string(), &read_text(path, MAX_FILE_MB)?)?;
-    if let Some(key) = layer.table.keys().find(|&key| key != "hardware" && key != "format_version") {
-        return Err(layer.error(&Invalid::new(key, "a preset holds [hardware] alone; move this to a scenario")));
+    if let Some(key) = layer
+        .table
+        .keys()
+        .find(|&key| key != "hardware" && key != "format_version")
+    {
+        return Err(layer.error(&Invalid::new(
+            key,
+            "a preset holds [hardware] alone; move this to a scenario",
+        )));
     }
-    let Some(hardware) = layer.table.get_mut("hardware").and_then(Value::as_table_mut) else {
+    let Some(hardware) = layer
+        .table
+        .get_mut("hardware")
+        .and_then(Value::as_table_mut)
+    else {
         return Err(layer.error_at(None, "", "there is no [hardware] table; add one"));
     };
-    hardware.entry("description").or_insert(path.file_stem().unwrap_or_default().to_string_lossy().as_ref().into());
-    hardware.entry("datasheet").or_insert(Value::Array(Vec::new()));
-    if hardware.entry("preset").or_insert("ideal".into()).as_str().is_some_and(is_file_name) {
-        return Err(
-            layer.error(&Invalid::new("hardware.preset", "start from a built-in preset, not from another file"))
-        );
+    hardware.entry("description").or_insert(
+        path.file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .as_ref()
+            .into(),
+    );
+    hardware
+        .entry("datasheet")
+        .or_insert(Value::Array(Vec::new()));
+    if hardware
+        .entry("preset")
+        .or_insert("ideal".into())
+        .as_str()
+        .is_some_and(is_file_name)
+    {
+        return Err(layer.error(&Invalid::new(
+            "hardware.preset",
+            "start from a built-in preset, not from another file",
+        )));
     }
     Ok(layer)
 }
@@ -285,7 +436,9 @@ fn read_preset(path: &Path) -> Result<Layer> {
 fn check_version(layer: &Layer) -> Result<()> {
     match layer.table.get("format_version") {
         Some(version) if version.as_integer() != Some(FORMAT_VERSION) => {
-            let message = format!("this release reads format {FORMAT_VERSION}, not {version}; a newer aurabench may");
+            let message = format!(
+                "this release reads format {FORMAT_VERSION}, not {version}; a newer aurabench may"
+            );
             Err(layer.error(&Invalid::new("format_version", message)))
         }
         _ => Ok(()),
@@ -295,8 +448,14 @@ fn check_version(layer: &Layer) -> Result<()> {
 /// A sound's file is found from the folder of the scenario that names it.
 fn anchor_files(table: &mut Table, folder: &Path) {
     let sounds = table.get_mut("sounds").and_then(Value::as_table_mut);
-    for file in sounds.into_iter().flatten().filter_map(|(_, sound)| sound.get_mut("file")) {
-        let absolute: Option<PathBuf> = file.as_str().and_then(|path| std::path::absolute(folder.join(path)).ok());
+    for file in sounds
+        .into_iter()
+        .flatten()
+        .filter_map(|(_, sound)| sound.get_mut("file"))
+    {
+        let absolute: Option<PathBuf> = file
+            .as_str()
+            .and_then(|path| std::path::absolute(folder.join(path)).ok());
         if let Some(path) = absolute.as_deref().and_then(Path::to_str) {
             *file = path.into();
         }

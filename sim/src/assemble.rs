@@ -10,7 +10,10 @@ impl Simulation {
     /// The signal at a tap, from the start of the recording, to be read block by block.
     pub fn stream(&self, tap: Tap) -> Stream {
         let hardware = &self.setup.hardware;
-        let mut path = SignalPath { pace: hardware.timing.pace(), ..SignalPath::default() };
+        let mut path = SignalPath {
+            pace: hardware.timing.pace(),
+            ..SignalPath::default()
+        };
         let components = match tap {
             Tap::Recorded | Tap::AmplifierInput => self.components(),
             Tap::Truth(component) | Tap::Filtered(component) => vec![component],
@@ -31,23 +34,39 @@ impl Simulation {
             Tap::AmplifierInput | Tap::Truth(_) => {}
         }
         let header = self.header();
-        Stream::new(path, header.channels.len(), header.rate_hz, self.setup.oversampling(), self.sample_count())
+        Stream::new(
+            path,
+            header.channels.len(),
+            header.rate_hz,
+            self.setup.oversampling(),
+            self.sample_count(),
+        )
     }
 
     /// A twin replaces the brain's sources, adds its hum to the hardware's, and leaves the rest.
     fn add_twin_sources(&self, twin: &Twin, component: Component, path: &mut SignalPath) {
         match component {
-            Component::Assr => path.fast_sources.push(Box::new(Sines::new(self, &twin.assr, "twin/assr"))),
-            Component::Erp => path.slow_sources.push(Box::new(Evoked::new(self, &twin.erp))),
+            Component::Assr => {
+                path.fast_sources
+                    .push(Box::new(Sines::new(self, &twin.assr, "twin/assr")))
+            }
+            Component::Erp => path
+                .slow_sources
+                .push(Box::new(Evoked::new(self, &twin.erp))),
             Component::Alpha | Component::Background => {
                 for (index, band) in twin.bands.iter().enumerate() {
                     if band.is_alpha() == (component == Component::Alpha) {
-                        path.slow_sources.push(Box::new(BandNoise::new(twin, index, &self.streams)));
+                        path.slow_sources.push(Box::new(BandNoise::new(
+                            twin,
+                            index,
+                            &self.streams,
+                        )));
                     }
                 }
             }
             Component::Mains => {
-                path.fast_sources.push(Box::new(Sines::new(self, &twin.mains, "twin/mains")));
+                path.fast_sources
+                    .push(Box::new(Sines::new(self, &twin.mains, "twin/mains")));
                 self.add_sources(component, path);
             }
             _ => self.add_sources(component, path),
@@ -55,12 +74,18 @@ impl Simulation {
     }
 
     fn add_sources(&self, component: Component, path: &mut SignalPath) {
-        let SignalPath { slow_sources: slow, fast_sources: fast, .. } = path;
+        let SignalPath {
+            slow_sources: slow,
+            fast_sources: fast,
+            ..
+        } = path;
         match component {
             Component::Assr => fast.push(Box::new(Assr::new(self, Attention::plan(self)))),
             Component::Erp => slow.push(Box::new(Erp::new(self, Attention::plan(self)))),
             Component::Alpha => slow.push(Box::new(Alpha::new(self, Attention::plan(self)))),
-            Component::Background => slow.push(Box::new(Background::new(self, Attention::plan(self)))),
+            Component::Background => {
+                slow.push(Box::new(Background::new(self, Attention::plan(self))))
+            }
             Component::Eog => slow.push(Box::new(EyeMovements::new(self))),
             Component::Emg => slow.push(Box::new(Muscle::new(self))),
             Component::Ecg => slow.push(Box::new(Heart::new(self))),

@@ -16,7 +16,12 @@ impl Drift {
     /// A process that draws from `rng`, and starts in its steady state.
     pub fn new(mut rng: Rng, time_scale_s: f64) -> Self {
         let knots = [normal(&mut rng); 4];
-        let mut drift = Self { rng, knot_interval_s: time_scale_s / KNOTS_PER_TIME_SCALE, knots, knots_passed: 0.0 };
+        let mut drift = Self {
+            rng,
+            knot_interval_s: time_scale_s / KNOTS_PER_TIME_SCALE,
+            knots,
+            knots_passed: 0.0,
+        };
         (0..3).for_each(|_| drift.add_knot());
         drift
     }
@@ -25,7 +30,12 @@ impl Drift {
     fn add_knot(&mut self) {
         let kept = (-1.0 / KNOTS_PER_TIME_SCALE).exp();
         let [_, a, b, c] = self.knots;
-        self.knots = [a, b, c, kept * c + (1.0 - kept * kept).sqrt() * normal(&mut self.rng)];
+        self.knots = [
+            a,
+            b,
+            c,
+            kept * c + (1.0 - kept * kept).sqrt() * normal(&mut self.rng),
+        ];
     }
 
     /// The value at a time. Times must not decrease from call to call.

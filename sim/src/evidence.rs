@@ -71,7 +71,9 @@ impl Evidence {
     /// Plans the simulation once under each class. It fails for a twin, which has no listener
     /// model.
     pub fn new(simulation: &Simulation) -> Result<Self> {
-        let Simulation { setup, timeline, .. } = simulation;
+        let Simulation {
+            setup, timeline, ..
+        } = simulation;
         if setup.twin.is_some() {
             return Err(Error::Input(
                 "`ideal` needs the listener model, which a twin replaces; leave `ideal` out".into(),
@@ -87,17 +89,41 @@ impl Evidence {
             let mut assr = Assr::new(&supposed, attention());
             let mut erp = Erp::new(&supposed, attention());
             let alpha = Alpha::new(&supposed, attention());
-            evoked_maps = [unmix(&mut assr.maps, channels), unmix(&mut erp.maps, channels)].concat();
+            evoked_maps = [
+                unmix(&mut assr.maps, channels),
+                unmix(&mut erp.maps, channels),
+            ]
+            .concat();
             alpha_maps.clone_from(&alpha.maps);
-            classes.push(ClassSources { assr, erp, alpha, attention: attention() });
+            classes.push(ClassSources {
+                assr,
+                erp,
+                alpha,
+                attention: attention(),
+            });
         }
         let window_s = setup.paradigm.window_s();
-        let has_sequence = timeline.presentations.iter().any(|played| played.in_sequence);
-        let next_starts_s = timeline.trials.iter().skip(1).map(|trial| trial.start_s).chain([f64::INFINITY]);
-        let spans_s = timeline.trials.iter().zip(next_starts_s).map(|(trial, next_s)| {
-            let tail_s = if has_sequence { RESPONSE_S } else { 0.0 };
-            (trial.window_start_s, (window_s + tail_s).min(next_s - trial.window_start_s))
-        });
+        let has_sequence = timeline
+            .presentations
+            .iter()
+            .any(|played| played.in_sequence);
+        let next_starts_s = timeline
+            .trials
+            .iter()
+            .skip(1)
+            .map(|trial| trial.start_s)
+            .chain([f64::INFINITY]);
+        let spans_s = timeline
+            .trials
+            .iter()
+            .zip(next_starts_s)
+            .map(|(trial, next_s)| {
+                let tail_s = if has_sequence { RESPONSE_S } else { 0.0 };
+                (
+                    trial.window_start_s,
+                    (window_s + tail_s).min(next_s - trial.window_start_s),
+                )
+            });
         // Fast enough for the second harmonic.
         let least_hz = 4.4 * setup.modulation_rates_hz().last().unwrap_or(&0.0);
         let by_source = |maps: Vec<f64>| DMatrix::from_vec(channels, maps.len() / channels, maps);
@@ -112,7 +138,11 @@ impl Evidence {
 
     /// The length of the longest stretch among the trials that are still to come.
     pub fn longest_s(&self) -> f64 {
-        self.spans_s.as_slice().iter().map(|span| span.1).fold(0.0, f64::max)
+        self.spans_s
+            .as_slice()
+            .iter()
+            .map(|span| span.1)
+            .fold(0.0, f64::max)
     }
 }
 
@@ -130,9 +160,18 @@ impl Iterator for Evidence {
         let (start_s, length_s) = self.spans_s.next()?;
         let rate_hz = self.rate_hz;
         let generators = self.evoked_maps.ncols();
-        let hypothesis = |ClassSources { assr, erp, alpha, attention }: &mut ClassSources| {
+        let hypothesis = |ClassSources {
+                              assr,
+                              erp,
+                              alpha,
+                              attention,
+                          }: &mut ClassSources| {
             let mut frames_uv = DMatrix::zeros(generators, (length_s * rate_hz).round() as usize);
-            for (sample, frame_uv) in frames_uv.as_mut_slice().chunks_exact_mut(generators).enumerate() {
+            for (sample, frame_uv) in frames_uv
+                .as_mut_slice()
+                .chunks_exact_mut(generators)
+                .enumerate()
+            {
                 let (assr_uv, erp_uv) = frame_uv.split_at_mut(assr.maps.len().isqrt());
                 assr.add_frames(&[start_s + sample as f64 / rate_hz], assr_uv);
                 erp.add_frames(&[start_s + sample as f64 / rate_hz], erp_uv);
@@ -140,9 +179,16 @@ impl Iterator for Evidence {
             let gains = (0..(length_s / Self::STEP_S).round() as usize).map(|step| {
                 let time_s = start_s + (step as f64 + 0.5) * Self::STEP_S;
                 let [left_uv, right_uv] = alpha.sizes_uv(time_s);
-                [left_uv, right_uv, 1.0 + attention.effect(time_s, |focus| focus.broadband_gain - 1.0)]
+                [
+                    left_uv,
+                    right_uv,
+                    1.0 + attention.effect(time_s, |focus| focus.broadband_gain - 1.0),
+                ]
             });
-            Hypothesis { evoked_uv: frames_uv.transpose(), gains: gains.collect() }
+            Hypothesis {
+                evoked_uv: frames_uv.transpose(),
+                gains: gains.collect(),
+            }
         };
         Some(self.classes.iter_mut().map(hypothesis).collect())
     }
@@ -167,8 +213,14 @@ impl Spectra {
         let (thermal, (skin_covariance, skin_filter)) = hardware.electrodes.covariances(simulation);
         let amplifier = (hardware.amplifier.noise_nv_per_root_hz / 1000.0).powi(2);
         Self {
-            background: ShapedNoise { covariance: &maps * maps.transpose(), filter: spectrum },
-            skin: ShapedNoise { covariance: skin_covariance, filter: skin_filter },
+            background: ShapedNoise {
+                covariance: &maps * maps.transpose(),
+                filter: spectrum,
+            },
+            skin: ShapedNoise {
+                covariance: skin_covariance,
+                filter: skin_filter,
+            },
             white: thermal + DMatrix::identity(channels, channels) * amplifier,
             alpha: simulation.listener.alpha.band(),
             broadband,

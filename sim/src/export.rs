@@ -22,13 +22,20 @@ pub struct Export<'a> {
 impl<'a> Export<'a> {
     /// Opens the recording's file, in the format of its extension.
     pub fn open(simulation: &'a Simulation, path: &Path) -> Result<Self> {
-        Ok(Self { simulation, outputs: vec![(Tap::Recorded, Output::create(path)?)], listener: None })
+        Ok(Self {
+            simulation,
+            outputs: vec![(Tap::Recorded, Output::create(path)?)],
+            listener: None,
+        })
     }
 
     /// Adds the ground truth as a folder, with each component in the recording's format. Their sum
     /// lies a folder down, so that every recording at the top is one component.
     pub fn with_truth_in(self, folder: &Path) -> Result<Self> {
-        let extension = self.outputs[0].1.paths()[0].extension().unwrap_or_default().to_ascii_lowercase();
+        let extension = self.outputs[0].1.paths()[0]
+            .extension()
+            .unwrap_or_default()
+            .to_ascii_lowercase();
         let place = |name: &str| folder.join(name).with_extension(&extension);
         self.with_truth(place, &folder.join("listener.toml"))?
             .with_tap(Tap::AmplifierInput, &place("sum/amplifier-input"))
@@ -36,7 +43,11 @@ impl<'a> Export<'a> {
 
     /// Adds a file for each component, at the path that `place` makes of its name, and one for the
     /// listener's parameters.
-    pub fn with_truth(mut self, place: impl Fn(&str) -> PathBuf, listener_path: &Path) -> Result<Self> {
+    pub fn with_truth(
+        mut self,
+        place: impl Fn(&str) -> PathBuf,
+        listener_path: &Path,
+    ) -> Result<Self> {
         let values = toml::Table::try_from(self.simulation.listener()).expect("plain numbers");
         let listener = self.listener.insert(AtomicFile::create(listener_path)?);
         let document = toml::Table::from_iter([("listener".into(), values.into())]);
@@ -51,7 +62,10 @@ impl<'a> Export<'a> {
         self.outputs.push((tap, Output::create(path)?));
         let recording = &self.outputs[0].1.paths()[0];
         if same_file(recording, path) {
-            return Err(Error::in_file(recording, format!("is also a file of the truth; give {OUT_ARG} another name")));
+            return Err(Error::in_file(
+                recording,
+                format!("is also a file of the truth; give {OUT_ARG} another name"),
+            ));
         }
         Ok(self)
     }
@@ -66,8 +80,15 @@ impl<'a> Export<'a> {
         let clipped_share = Cell::new(0.0);
         for (tap, output) in self.outputs {
             let mut header = simulation.header().clone();
-            let codes = simulation.setup.hardware.codes().filter(|_| tap == Tap::Recorded);
-            header.channels.iter_mut().for_each(|channel| channel.codes = codes);
+            let codes = simulation
+                .setup
+                .hardware
+                .codes()
+                .filter(|_| tap == Tap::Recorded);
+            header
+                .channels
+                .iter_mut()
+                .for_each(|channel| channel.codes = codes);
             let source = TapSource {
                 simulation,
                 tap,
@@ -76,10 +97,23 @@ impl<'a> Export<'a> {
                 clipped_share: &clipped_share,
             };
             let path = output.paths().remove(0);
-            let input = Input::new(&path, "simulation", header, simulation.sample_count(), source);
-            let Written { files: written, warnings } = output.write(input, &|share| progress(share / output_count))?;
+            let input = Input::new(
+                &path,
+                "simulation",
+                header,
+                simulation.sample_count(),
+                source,
+            );
+            let Written {
+                files: written,
+                warnings,
+            } = output.write(input, &|share| progress(share / output_count))?;
             files.extend(written);
-            all_warnings.extend(warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
+            all_warnings.extend(
+                warnings
+                    .iter()
+                    .map(|warning| format!("{}: {warning}", path.display())),
+            );
         }
         AtomicFile::finish_together(files).map(|()| (clipped_share.get(), all_warnings))
     }
@@ -101,11 +135,17 @@ impl Source for TapSource<'_> {
     }
 
     fn read(&mut self, block: &mut [Vec<f64>]) -> Result<bool> {
-        let stream = self.stream.get_or_insert_with(|| self.simulation.stream(self.tap));
+        let stream = self
+            .stream
+            .get_or_insert_with(|| self.simulation.stream(self.tap));
         let frames = stream.next_block(&mut self.buffer);
         let channels = block.len();
         for (channel, values) in block.iter_mut().enumerate() {
-            values.extend(frames.chunks_exact(channels).map(|frame| f64::from(frame[channel])));
+            values.extend(
+                frames
+                    .chunks_exact(channels)
+                    .map(|frame| f64::from(frame[channel])),
+            );
         }
         if self.tap == Tap::Recorded {
             self.clipped_share.set(stream.clipped_share());

@@ -94,7 +94,12 @@ impl Paradigm {
 
     /// The length of the EEG that one decision uses.
     pub fn window_s(&self) -> f64 {
-        self.phases.iter().filter(|phase| phase.decode).map(Phase::length_s).sum::<f64>() / self.trials_per_block as f64
+        self.phases
+            .iter()
+            .filter(|phase| phase.decode)
+            .map(Phase::length_s)
+            .sum::<f64>()
+            / self.trials_per_block as f64
     }
 
     /// The whole time that a selection takes, cue and pause included.
@@ -112,36 +117,68 @@ impl Paradigm {
         Invalid::unless_within("trials_per_block", self.trials_per_block, 1..=1000)?;
         Invalid::unless_within("margin_s", self.margin_s, 1.0..=600.0)?;
         if self.classes.len() > 100 || !(1..=100).contains(&self.phases.len()) {
-            return Err(Invalid::new("", "use at most 100 classes, and 1 to 100 phases"));
+            return Err(Invalid::new(
+                "",
+                "use at most 100 classes, and 1 to 100 phases",
+            ));
         }
         Invalid::unless_distinct("classes", &self.classes)?;
         for (number, class) in (1..).zip(&self.classes) {
-            Invalid::unless_printable("", class).map_err(|fault| fault.in_item("classes", number))?;
+            Invalid::unless_printable("", class)
+                .map_err(|fault| fault.in_item("classes", number))?;
         }
-        Invalid::unless_distinct("phases", &self.phases.iter().map(|phase| phase.name.clone()).collect::<Vec<_>>())?;
+        Invalid::unless_distinct(
+            "phases",
+            &self
+                .phases
+                .iter()
+                .map(|phase| phase.name.clone())
+                .collect::<Vec<_>>(),
+        )?;
         for (number, phase) in (1..).zip(&self.phases) {
-            phase.check(sounds).map_err(|fault| fault.in_item("phases", number))?;
+            phase
+                .check(sounds)
+                .map_err(|fault| fault.in_item("phases", number))?;
         }
         self.check_classes(sounds)?;
         if !(1.0..=MAX_DURATION_S).contains(&self.duration_s()) {
-            let message = format!("these trials last {:.0} s; the limit is {MAX_DURATION_S} s", self.duration_s());
+            let message = format!(
+                "these trials last {:.0} s; the limit is {MAX_DURATION_S} s",
+                self.duration_s()
+            );
             return Err(Invalid::new("trials", message));
         }
         Ok(())
     }
 
     fn check_classes(&self, sounds: &[&str]) -> Checked {
-        let names_class = |phase: &Phase| phase.play.iter().chain(&phase.attend).any(|name| name == CLASS_SOUND);
+        let names_class = |phase: &Phase| {
+            phase
+                .play
+                .iter()
+                .chain(&phase.attend)
+                .any(|name| name == CLASS_SOUND)
+        };
         if self.phases.iter().any(names_class) {
             if self.classes.is_empty() {
-                return Err(Invalid::new("classes", format!("a phase uses {CLASS_SOUND}; list the classes")));
+                return Err(Invalid::new(
+                    "classes",
+                    format!("a phase uses {CLASS_SOUND}; list the classes"),
+                ));
             }
             check_sound_names("classes", &self.classes, sounds)?;
         }
-        let runs = self.phases.chunk_by(|a, b| a.decode == b.decode).filter(|run| run[0].decode).count();
+        let runs = self
+            .phases
+            .chunk_by(|a, b| a.decode == b.decode)
+            .filter(|run| run[0].decode)
+            .count();
         if !self.classes.is_empty() && (runs != 1 || self.window_s() < 0.01) {
             let rule = "set decode = true on one phase or on neighbouring phases, for 0.01 s a trial or more";
-            return Err(Invalid::new("phases", format!("a trial needs one decision window; {rule}")));
+            return Err(Invalid::new(
+                "phases",
+                format!("a trial needs one decision window; {rule}"),
+            ));
         }
         Ok(())
     }
@@ -150,14 +187,27 @@ impl Paradigm {
 impl Phase {
     pub(crate) fn length_s(&self) -> f64 {
         let of_sequence = |sequence: &Sequence| sequence.length() as f64 * sequence.interval_s;
-        self.sequence.as_ref().map(of_sequence).or(self.duration_s).unwrap_or(0.0)
+        self.sequence
+            .as_ref()
+            .map(of_sequence)
+            .or(self.duration_s)
+            .unwrap_or(0.0)
     }
 
     fn check(&self, sounds: &[&str]) -> Checked {
         match (self.duration_s, &self.sequence) {
-            (Some(duration_s), None) => Invalid::unless_within("duration_s", duration_s, 0.0..=MAX_DURATION_S)?,
-            (None, Some(sequence)) => sequence.check(sounds).map_err(|fault| fault.under("sequence"))?,
-            _ => return Err(Invalid::new("", "give either duration_s or a sequence, which has its own length")),
+            (Some(duration_s), None) => {
+                Invalid::unless_within("duration_s", duration_s, 0.0..=MAX_DURATION_S)?
+            }
+            (None, Some(sequence)) => sequence
+                .check(sounds)
+                .map_err(|fault| fault.under("sequence"))?,
+            _ => {
+                return Err(Invalid::new(
+                    "",
+                    "give either duration_s or a sequence, which has its own length",
+                ));
+            }
         }
         let with_class = [sounds, &[CLASS_SOUND]].concat();
         check_sound_names("play", &self.play, &with_class)?;
@@ -182,8 +232,13 @@ impl Sequence {
 }
 
 fn check_sound_names(key: &str, names: &[String], sounds: &[&str]) -> Checked {
-    match names.iter().position(|name| !sounds.contains(&name.as_str())) {
+    match names
+        .iter()
+        .position(|name| !sounds.contains(&name.as_str()))
+    {
         None => Ok(()),
-        Some(index) => Err(Invalid::new("", unknown_name("sound", &names[index], sounds)).in_item(key, index + 1)),
+        Some(index) => Err(
+            Invalid::new("", unknown_name("sound", &names[index], sounds)).in_item(key, index + 1),
+        ),
     }
 }

@@ -22,7 +22,12 @@ pub struct Streams {
 impl Streams {
     /// The streams of a subject, counted from 1, in a condition of a run with this seed.
     pub fn new(seed: u64, subject: u32, condition: &str) -> Self {
-        Self { seed, subject, condition: condition.into(), session: 0 }
+        Self {
+            seed,
+            subject,
+            condition: condition.into(),
+            session: 0,
+        }
     }
 
     /// The streams of the same listener in a further recording, counted from 1.
@@ -68,7 +73,11 @@ pub(crate) fn noise(lanes: impl ExactSizeIterator<Item = (Rng, f64)>) -> Noise {
 /// Waiting time to the next event of a Poisson process; infinite at rate 0.
 pub(crate) fn wait_s(rng: &mut Rng, per_min: f64) -> f64 {
     let wait: f64 = rng.sample(rand_distr::Exp1);
-    if per_min > 0.0 { 60.0 * wait / per_min } else { f64::INFINITY }
+    if per_min > 0.0 {
+        60.0 * wait / per_min
+    } else {
+        f64::INFINITY
+    }
 }
 
 /// A positive factor with mean 1 and coefficient of variation `cv`: log-normal, cut at 3 SD.
@@ -83,10 +92,22 @@ mod tests {
 
     #[test]
     fn every_part_of_the_address_matters() {
-        let addresses = [(1, 2, "a", "b"), (2, 1, "a", "b"), (1, 2, "ab", ""), (1, 2, "b", "a"), (1, 2, "a", "c")];
-        let first = addresses
-            .map(|(seed, subject, condition, name)| Streams::new(seed, subject, condition).named(name).random::<u64>());
-        assert_eq!(std::collections::HashSet::from(first).len(), addresses.len());
+        let addresses = [
+            (1, 2, "a", "b"),
+            (2, 1, "a", "b"),
+            (1, 2, "ab", ""),
+            (1, 2, "b", "a"),
+            (1, 2, "a", "c"),
+        ];
+        let first = addresses.map(|(seed, subject, condition, name)| {
+            Streams::new(seed, subject, condition)
+                .named(name)
+                .random::<u64>()
+        });
+        assert_eq!(
+            std::collections::HashSet::from(first).len(),
+            addresses.len()
+        );
     }
 
     #[test]

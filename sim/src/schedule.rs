@@ -28,10 +28,16 @@ impl<T> Schedule<T> {
 
     /// What is under way at `time_s`. Times must not decrease from call to call.
     pub fn at(&mut self, time_s: f64) -> impl Iterator<Item = &Span<T>> {
-        while self.spans.get(self.finished).is_some_and(|span| span.end_s <= time_s) {
+        while self
+            .spans
+            .get(self.finished)
+            .is_some_and(|span| span.end_s <= time_s)
+        {
             self.finished += 1;
         }
-        let begun = self.spans[self.finished..].iter().take_while(move |span| span.start_s <= time_s);
+        let begun = self.spans[self.finished..]
+            .iter()
+            .take_while(move |span| span.start_s <= time_s);
         begun.filter(move |span| span.end_s > time_s)
     }
 }

@@ -39,49 +39,74 @@ impl Setup {
     /// The number of EEG channels, without the EOG; `None` if the montage is invalid.
     pub fn eeg_channel_count(&self) -> Option<usize> {
         let channels = self.wiring().ok()?.channels;
-        Some(channels.iter().filter(|channel| channel.kind == ChannelKind::Eeg).count())
+        Some(
+            channels
+                .iter()
+                .filter(|channel| channel.kind == ChannelKind::Eeg)
+                .count(),
+        )
     }
 
     /// Checks every setting, and how they fit together. A fault names its key.
     pub fn check(&self) -> Checked {
         let names: Vec<&str> = self.sounds.keys().map(String::as_str).collect();
-        self.paradigm.check(&names).map_err(|fault| fault.under("paradigm"))?;
-        self.playback.check().map_err(|fault| fault.under("playback"))?;
+        self.paradigm
+            .check(&names)
+            .map_err(|fault| fault.under("paradigm"))?;
+        self.playback
+            .check()
+            .map_err(|fault| fault.under("playback"))?;
         for (name, sound) in &self.sounds {
             let checked = Invalid::unless_printable("", name)
                 .and_then(|()| sound.check(&self.playback, self.shortest_slot_s(name)));
             checked.map_err(|fault| fault.in_item("sounds", name))?;
         }
-        self.listener.check().map_err(|fault| fault.under("listener"))?;
+        self.listener
+            .check()
+            .map_err(|fault| fault.under("listener"))?;
         self.head.check().map_err(|fault| fault.under("head"))?;
         if let Some(twin) = &self.twin {
-            twin.check(&self.paradigm.classes).map_err(|fault| fault.under("twin"))?;
+            twin.check(&self.paradigm.classes)
+                .map_err(|fault| fault.under("twin"))?;
         }
         let wiring = self.wiring()?;
-        self.hardware.faults.dead(&wiring).map_err(|fault| fault.in_item("hardware", "faults"))?;
-        self.hardware.check().map_err(|fault| fault.under("hardware"))?;
+        self.hardware
+            .faults
+            .dead(&wiring)
+            .map_err(|fault| fault.in_item("hardware", "faults"))?;
+        self.hardware
+            .check()
+            .map_err(|fault| fault.under("hardware"))?;
         self.check_onsets(1)
     }
 
     pub(crate) fn wiring(&self) -> Checked<Wiring> {
         match &self.twin {
             Some(twin) => Ok(Wiring::as_recorded(&twin.channels, &twin.eog)),
-            None => self.montage.wiring().map_err(|fault| fault.under("montage")),
+            None => self
+                .montage
+                .wiring()
+                .map_err(|fault| fault.under("montage")),
         }
     }
 
     /// Refuses a recording of so many runs of the paradigm if it has too many onsets to plan.
     pub(crate) fn check_onsets(&self, passes: usize) -> Checked {
-        let steps_s = self.sounds.values().filter_map(|sound| sound.tone.as_ref()?.carrier_step_s);
+        let steps_s = self
+            .sounds
+            .values()
+            .filter_map(|sound| sound.tone.as_ref()?.carrier_step_s);
         let step_s = steps_s.fold(f64::INFINITY, f64::min);
         let onsets_in = |duration_s: f64| 1.0 + (duration_s / step_s).floor();
         let in_block = self.paradigm.phases.iter().map(|phase| {
-            let in_sequence =
-                phase.sequence.as_ref().map_or(0.0, |sequence| sequence.length() as f64 * onsets_in(sequence.sound_s));
+            let in_sequence = phase.sequence.as_ref().map_or(0.0, |sequence| {
+                sequence.length() as f64 * onsets_in(sequence.sound_s)
+            });
             1.0 + in_sequence + phase.play.len() as f64 * onsets_in(phase.length_s())
         });
         if in_block.sum::<f64>() * (passes * self.paradigm.blocks()) as f64 > MAX_ONSETS {
-            let message = format!("a recording may hold {MAX_ONSETS} phases and sound onsets; shorten it");
+            let message =
+                format!("a recording may hold {MAX_ONSETS} phases and sound onsets; shorten it");
             return Err(Invalid::new("paradigm.trials", message));
         }
         Ok(())
@@ -93,28 +118,51 @@ impl Setup {
     }
 
     pub(crate) fn sound_name(&self, index: usize) -> &str {
-        self.sounds.get_index(index).expect("an index into the sounds").0
+        self.sounds
+            .get_index(index)
+            .expect("an index into the sounds")
+            .0
     }
 
     /// The least time that the paradigm gives a sound; infinite if it is never played.
     fn shortest_slot_s(&self, name: &str) -> f64 {
         let is_class = self.paradigm.classes.iter().any(|class| class == name);
-        let lists = |names: &[String]| names.iter().any(|listed| listed == name || (is_class && listed == CLASS_SOUND));
+        let lists = |names: &[String]| {
+            names
+                .iter()
+                .any(|listed| listed == name || (is_class && listed == CLASS_SOUND))
+        };
         let slots = self.paradigm.phases.iter().flat_map(|phase| {
-            let in_sequence = phase.sequence.as_ref().filter(|sequence| lists(&sequence.sounds));
-            [lists(&phase.play).then(|| phase.length_s()), in_sequence.map(|sequence| sequence.sound_s)]
+            let in_sequence = phase
+                .sequence
+                .as_ref()
+                .filter(|sequence| lists(&sequence.sounds));
+            [
+                lists(&phase.play).then(|| phase.length_s()),
+                in_sequence.map(|sequence| sequence.sound_s),
+            ]
         });
-        slots.flatten().filter(|&slot_s| slot_s > 0.0).fold(f64::INFINITY, f64::min)
+        slots
+            .flatten()
+            .filter(|&slot_s| slot_s > 0.0)
+            .fold(f64::INFINITY, f64::min)
     }
 
     /// For each name, the modulation rate of the sound that bears it.
     pub fn rates_of(&self, names: &[String]) -> Vec<Option<f64>> {
-        names.iter().map(|name| self.sounds.get(name)?.modulation_hz()).collect()
+        names
+            .iter()
+            .map(|name| self.sounds.get(name)?.modulation_hz())
+            .collect()
     }
 
     /// The distinct modulation rates of the sounds, rising.
     pub fn modulation_rates_hz(&self) -> Vec<f64> {
-        let mut rates_hz: Vec<f64> = self.sounds.values().filter_map(Sound::modulation_hz).collect();
+        let mut rates_hz: Vec<f64> = self
+            .sounds
+            .values()
+            .filter_map(Sound::modulation_hz)
+            .collect();
         rates_hz.sort_by(f64::total_cmp);
         rates_hz.dedup();
         rates_hz
@@ -126,8 +174,15 @@ impl Setup {
     /// accurately, and so aliases at the converter alone.
     pub(crate) fn oversampling(&self) -> usize {
         let response_hz = 2.0 * self.modulation_rates_hz().last().unwrap_or(&0.0);
-        let highest_hz = self.hardware.highest_hz().max(response_hz).max(SLOW_RATE_HZ / 2.0);
+        let highest_hz = self
+            .hardware
+            .highest_hz()
+            .max(response_hz)
+            .max(SLOW_RATE_HZ / 2.0);
         let needed = highest_hz / AnalogueLowpass::ACCURATE_SHARE / self.hardware.adc.rate_hz;
-        self.hardware.oversampling.max(self.hardware.adc.least_oversampling()).max(needed.ceil() as usize)
+        self.hardware
+            .oversampling
+            .max(self.hardware.adc.least_oversampling())
+            .max(needed.ceil() as usize)
     }
 }

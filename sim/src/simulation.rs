@@ -41,10 +41,19 @@ impl Simulation {
         Self::plan(&self.setup, self.streams.clone(), self.options, Some(class))
     }
 
-    fn plan(setup: &Setup, streams: Streams, options: Options, supposed_class: Option<usize>) -> Result<Self> {
+    fn plan(
+        setup: &Setup,
+        streams: Streams,
+        options: Options,
+        supposed_class: Option<usize>,
+    ) -> Result<Self> {
         let rate_hz = setup.hardware.adc.rate_hz;
         let duration_s = options.seconds.unwrap_or(setup.recorded_s());
-        Invalid::unless_within(SECONDS_ARG.name(), duration_s, 1.0 / rate_hz..=MAX_DURATION_S)?;
+        Invalid::unless_within(
+            SECONDS_ARG.name(),
+            duration_s,
+            1.0 / rate_hz..=MAX_DURATION_S,
+        )?;
         let passes = (duration_s / setup.recorded_s()).ceil() as usize;
         setup.check_onsets(passes)?;
         let timeline = Timeline::plan(setup, &streams, passes, options, supposed_class);
@@ -53,7 +62,11 @@ impl Simulation {
         let losses = setup.hardware.link.losses(samples, &streams)?;
         let mut events = timeline.events(setup, samples, &streams);
         for lost in &losses {
-            events.push(Event::new(Event::HELD_SAMPLES, lost.start as f64 / rate_hz, lost.len() as f64 / rate_hz));
+            events.push(Event::new(
+                Event::HELD_SAMPLES,
+                lost.start as f64 / rate_hz,
+                lost.len() as f64 / rate_hz,
+            ));
         }
         events.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
         Ok(Self {
@@ -109,14 +122,18 @@ impl Simulation {
     /// The bytes of memory that [`Self::record`] takes; an error if that is past the limit.
     pub fn recording_bytes(&self) -> Result<f64> {
         let remedy = "lower paradigm.trials, hardware.adc.rate_hz or the number of channels";
-        Recording::bytes_for(self.header.channels.len() as f64 * self.samples as f64, remedy)
+        Recording::bytes_for(
+            self.header.channels.len() as f64 * self.samples as f64,
+            remedy,
+        )
     }
 
     /// The whole signal at a tap, in memory, and the share of its values that clipped.
     pub fn record(&self, tap: Tap) -> Result<(Recording, f64)> {
         self.recording_bytes()?;
         let mut recording = Recording::zeros(self.header.clone(), self.samples);
-        self.record_over(tap, &mut recording).map(|clipped_share| (recording, clipped_share))
+        self.record_over(tap, &mut recording)
+            .map(|clipped_share| (recording, clipped_share))
     }
 
     /// Writes the whole signal at a tap over an earlier recording of this simulation, which saves
@@ -130,7 +147,10 @@ impl Simulation {
             Interrupt::check()?;
             let block = stream.next_block(&mut buffer);
             // A decoder would score such samples as chance. No early exit, so that the loop is vectorised.
-            if !block.iter().fold(true, |are_finite, value| are_finite & value.is_finite()) {
+            if !block
+                .iter()
+                .fold(true, |are_finite, value| are_finite & value.is_finite())
+            {
                 let at_s = start as f64 / self.header.rate_hz;
                 let message = format!(
                     "these settings give no finite EEG near {at_s:.1} s; bring extreme values nearer to their defaults"

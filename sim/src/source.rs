@@ -80,7 +80,10 @@ pub(crate) trait FrameSource: Send {
 impl<T: FrameSource> Source for T {
     fn add_frames(&mut self, times_s: &[f64], frames_uv: &mut [f64]) {
         let frames_uv = frames_uv.chunks_exact_mut(frames_uv.len() / times_s.len());
-        times_s.iter().zip(frames_uv).for_each(|(&time_s, frame_uv)| self.add_frame(time_s, frame_uv));
+        times_s
+            .iter()
+            .zip(frames_uv)
+            .for_each(|(&time_s, frame_uv)| self.add_frame(time_s, frame_uv));
     }
 }
 
@@ -98,8 +101,14 @@ pub(crate) fn add_mapped<const N: usize>(
     }
     let channels = maps.len() / N;
     let mut sizes = [[0.0; N]; BATCH];
-    for (times_s, frames_uv) in times_s.chunks(BATCH).zip(frames_uv.chunks_mut(BATCH * channels)) {
-        sizes.iter_mut().zip(times_s).for_each(|(sizes, &time_s)| *sizes = sizes_at(time_s));
+    for (times_s, frames_uv) in times_s
+        .chunks(BATCH)
+        .zip(frames_uv.chunks_mut(BATCH * channels))
+    {
+        sizes
+            .iter_mut()
+            .zip(times_s)
+            .for_each(|(sizes, &time_s)| *sizes = sizes_at(time_s));
         aurabench_dsp::mix_frames(frames_uv, sizes.as_flattened(), maps, channels);
     }
 }

@@ -55,9 +55,17 @@ pub struct Stream {
 }
 
 impl Stream {
-    pub(crate) fn new(path: SignalPath, channels: usize, rate_hz: f64, oversampling: usize, frames: usize) -> Self {
+    pub(crate) fn new(
+        path: SignalPath,
+        channels: usize,
+        rate_hz: f64,
+        oversampling: usize,
+        frames: usize,
+    ) -> Self {
         let analogue_rate_hz = rate_hz * oversampling as f64;
-        let chunk_frames = CHUNK_VALUES.div_ceil(channels).next_multiple_of(oversampling);
+        let chunk_frames = CHUNK_VALUES
+            .div_ceil(channels)
+            .next_multiple_of(oversampling);
         Self {
             path,
             channels,
@@ -87,32 +95,67 @@ impl Stream {
     /// more.
     pub fn clipped_share(&self) -> f64 {
         let analogue_values = (self.analogue_frames_done as f64 * self.channels as f64).max(1.0);
-        let by_converter =
-            self.path.digital_stages.iter().map(|stage| stage.clipped()).sum::<u64>() * self.oversampling as u64;
-        self.path.stages.iter().map(|stage| stage.clipped()).fold(by_converter, u64::max) as f64 / analogue_values
+        let by_converter = self
+            .path
+            .digital_stages
+            .iter()
+            .map(|stage| stage.clipped())
+            .sum::<u64>()
+            * self.oversampling as u64;
+        self.path
+            .stages
+            .iter()
+            .map(|stage| stage.clipped())
+            .fold(by_converter, u64::max) as f64
+            / analogue_values
     }
 
     fn fill_chunk(&mut self, chunk_uv: &mut [f32]) {
-        let SignalPath { slow_sources, fast_sources, stages, digital_stages, pace } = &mut self.path;
+        let SignalPath {
+            slow_sources,
+            fast_sources,
+            stages,
+            digital_stages,
+            pace,
+        } = &mut self.path;
         let analogue_uv = &mut self.analogue_uv[..chunk_uv.len() * self.oversampling];
         let channels = self.channels;
         let times_s = &mut self.times_s;
         // `lead` is the number of frames by which the sources start before time 0.
-        let mut add =
-            |sources: &mut [Box<dyn Source>], frames_uv: &mut [f64], done: &mut u64, lead: usize, rate_hz: f64| {
-                let frames = (frames_uv.len() / channels) as u32;
-                let first_frame = *done as f64 - lead as f64;
-                let step_s = *pace / rate_hz;
-                times_s.clear();
-                times_s.extend((0..frames).map(|frame| (first_frame + f64::from(frame)) * step_s));
-                sources.iter_mut().for_each(|source| source.add_frames(times_s, frames_uv));
-                *done += u64::from(frames);
-            };
+        let mut add = |sources: &mut [Box<dyn Source>],
+                       frames_uv: &mut [f64],
+                       done: &mut u64,
+                       lead: usize,
+                       rate_hz: f64| {
+            let frames = (frames_uv.len() / channels) as u32;
+            let first_frame = *done as f64 - lead as f64;
+            let step_s = *pace / rate_hz;
+            times_s.clear();
+            times_s.extend((0..frames).map(|frame| (first_frame + f64::from(frame)) * step_s));
+            sources
+                .iter_mut()
+                .for_each(|source| source.add_frames(times_s, frames_uv));
+            *done += u64::from(frames);
+        };
         self.interpolator.fill(analogue_uv, |slow_uv| {
-            add(slow_sources, slow_uv, &mut self.slow_frames_done, Interpolator::LEAD_FRAMES, SLOW_RATE_HZ)
+            add(
+                slow_sources,
+                slow_uv,
+                &mut self.slow_frames_done,
+                Interpolator::LEAD_FRAMES,
+                SLOW_RATE_HZ,
+            )
         });
-        add(fast_sources, analogue_uv, &mut self.analogue_frames_done, 0, self.analogue_rate_hz);
-        stages.iter_mut().for_each(|stage| stage.process(analogue_uv));
+        add(
+            fast_sources,
+            analogue_uv,
+            &mut self.analogue_frames_done,
+            0,
+            self.analogue_rate_hz,
+        );
+        stages
+            .iter_mut()
+            .for_each(|stage| stage.process(analogue_uv));
         // Sampling is plain picking: what lies above half the rate aliases.
         if self.oversampling > 1 {
             for frame in 1..chunk_uv.len() / channels {
@@ -121,7 +164,9 @@ impl Stream {
             }
         }
         let sampled_uv = &mut analogue_uv[..chunk_uv.len()];
-        digital_stages.iter_mut().for_each(|stage| stage.process(sampled_uv));
+        digital_stages
+            .iter_mut()
+            .for_each(|stage| stage.process(sampled_uv));
         narrow(chunk_uv, sampled_uv);
     }
 }

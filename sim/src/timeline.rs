@@ -85,19 +85,30 @@ impl Timeline {
         let window_offset_s: f64 = before_window.map(Phase::length_s).sum();
         let mut timeline = Self::default();
         for pass in 0..passes {
-            let mut classes: Vec<usize> =
-                (0..paradigm.blocks()).map(|block| block % paradigm.classes.len().max(1)).collect();
+            let mut classes: Vec<usize> = (0..paradigm.blocks())
+                .map(|block| block % paradigm.classes.len().max(1))
+                .collect();
             classes.shuffle(&mut class_rng);
             for (block, class) in classes.into_iter().enumerate() {
-                let start_s =
-                    pass as f64 * paradigm.duration_s() + paradigm.margin_s + block as f64 * paradigm.block_s();
+                let start_s = pass as f64 * paradigm.duration_s()
+                    + paradigm.margin_s
+                    + block as f64 * paradigm.block_s();
                 let trials_left = paradigm.trials - block * paradigm.trials_per_block;
                 for part in 0..paradigm.trials_per_block.min(trials_left) {
-                    let window_start_s = start_s + window_offset_s + part as f64 * paradigm.window_s();
+                    let window_start_s =
+                        start_s + window_offset_s + part as f64 * paradigm.window_s();
                     let start_s = if part == 0 { start_s } else { window_start_s };
-                    timeline.trials.push(TrialSlot { class, window_start_s, start_s });
+                    timeline.trials.push(TrialSlot {
+                        class,
+                        window_start_s,
+                        start_s,
+                    });
                 }
-                let played_class = if options.null { 0 } else { supposed_class.unwrap_or(class) };
+                let played_class = if options.null {
+                    0
+                } else {
+                    supposed_class.unwrap_or(class)
+                };
                 timeline.add_block(setup, played_class, start_s, &mut order_rng);
             }
         }
@@ -109,20 +120,47 @@ impl Timeline {
 
     fn add_block(&mut self, setup: &Setup, class: usize, mut start_s: f64, rng: &mut Rng) {
         let index_of = |name: &String| {
-            let name = if name == CLASS_SOUND { &setup.paradigm.classes[class] } else { name };
-            setup.sounds.get_index_of(name).expect("checked with the setup")
+            let name = if name == CLASS_SOUND {
+                &setup.paradigm.classes[class]
+            } else {
+                name
+            };
+            setup
+                .sounds
+                .get_index_of(name)
+                .expect("checked with the setup")
         };
-        for phase in setup.paradigm.phases.iter().filter(|phase| phase.length_s() > 0.0) {
+        for phase in setup
+            .paradigm
+            .phases
+            .iter()
+            .filter(|phase| phase.length_s() > 0.0)
+        {
             let first = self.presentations.len();
             let duration_s = phase.length_s();
-            let lasting = |name| Presentation { sound: index_of(name), start_s, duration_s, in_sequence: false };
+            let lasting = |name| Presentation {
+                sound: index_of(name),
+                start_s,
+                duration_s,
+                in_sequence: false,
+            };
             self.presentations.extend(phase.play.iter().map(lasting));
             if let Some(sequence) = &phase.sequence {
-                let mut sounds: Vec<usize> =
-                    sequence.sounds.iter().map(index_of).cycle().take(sequence.length()).collect();
-                let shuffled_together =
-                    if sequence.order == Order::Rounds { sequence.sounds.len() } else { sounds.len() };
-                sounds.chunks_mut(shuffled_together).for_each(|part| part.shuffle(rng));
+                let mut sounds: Vec<usize> = sequence
+                    .sounds
+                    .iter()
+                    .map(index_of)
+                    .cycle()
+                    .take(sequence.length())
+                    .collect();
+                let shuffled_together = if sequence.order == Order::Rounds {
+                    sequence.sounds.len()
+                } else {
+                    sounds.len()
+                };
+                sounds
+                    .chunks_mut(shuffled_together)
+                    .for_each(|part| part.shuffle(rng));
                 for (place, sound) in sounds.into_iter().enumerate() {
                     self.presentations.push(Presentation {
                         sound,
@@ -132,9 +170,17 @@ impl Timeline {
                     });
                 }
             }
-            let is_played = |sound: &usize| self.presentations[first..].iter().any(|played| played.sound == *sound);
+            let is_played = |sound: &usize| {
+                self.presentations[first..]
+                    .iter()
+                    .any(|played| played.sound == *sound)
+            };
             if let Some(sound) = phase.attend.iter().map(index_of).find(is_played) {
-                self.instructions.push(Instruction { sound, start_s, end_s: start_s + duration_s });
+                self.instructions.push(Instruction {
+                    sound,
+                    start_s,
+                    end_s: start_s + duration_s,
+                });
             }
             start_s += duration_s;
         }
@@ -142,7 +188,9 @@ impl Timeline {
 
     /// The index of the last trial that has started by a time; 0 before the first.
     pub fn trial_at(&self, time_s: f64) -> usize {
-        self.trials.partition_point(|trial| trial.start_s <= time_s).saturating_sub(1)
+        self.trials
+            .partition_point(|trial| trial.start_s <= time_s)
+            .saturating_sub(1)
     }
 
     /// The events that fit into `samples`, each on the sample nearest to its marker.
@@ -153,13 +201,25 @@ impl Timeline {
         let end_s = samples as f64 / rate_hz;
         let window_s = nearest(setup.paradigm.window_s());
         let trials = self.trials.iter().filter_map(|trial| {
-            let event = Event::trial(setup.paradigm.classes.get(trial.class)?, marked(trial.window_start_s), window_s);
+            let event = Event::trial(
+                setup.paradigm.classes.get(trial.class)?,
+                marked(trial.window_start_s),
+                window_s,
+            );
             (nearest(event.onset_s + window_s) <= end_s).then_some(event)
         });
-        let sounds = self.presentations.iter().filter(|played| marked(played.start_s) < end_s).map(|played| {
-            let onset_s = marked(played.start_s);
-            Event::stimulus(setup.sound_name(played.sound), onset_s, nearest(played.duration_s.min(end_s - onset_s)))
-        });
+        let sounds = self
+            .presentations
+            .iter()
+            .filter(|played| marked(played.start_s) < end_s)
+            .map(|played| {
+                let onset_s = marked(played.start_s);
+                Event::stimulus(
+                    setup.sound_name(played.sound),
+                    onset_s,
+                    nearest(played.duration_s.min(end_s - onset_s)),
+                )
+            });
         trials.chain(sounds).collect()
     }
 }

@@ -51,7 +51,10 @@ impl Rule {
         Invalid::unless_within("listener_cv", parameter.listener_cv, 0.0..=2.0)?;
         Invalid::unless_within("trial_cv", parameter.trial_cv, 0.0..=2.0)?;
         if parameter.trial_cv > 0.0 && !self.varies_by_trial {
-            return Err(Invalid::new("trial_cv", "this parameter is fixed within a listener; remove trial_cv"));
+            return Err(Invalid::new(
+                "trial_cv",
+                "this parameter is fixed within a listener; remove trial_cv",
+            ));
         }
         Ok(())
     }
@@ -63,7 +66,11 @@ impl Rule {
 
     /// `value` changed by `factor` as its [`Scale`] says, and kept within the parameter's range.
     pub fn scaled(&self, value: f64, factor: f64) -> f64 {
-        let drawn = if self.scale == Scale::Gain { value.powf(factor) } else { value * factor };
+        let drawn = if self.scale == Scale::Gain {
+            value.powf(factor)
+        } else {
+            value * factor
+        };
         drawn.clamp(*self.range.start(), *self.range.end())
     }
 }
@@ -79,7 +86,8 @@ pub(crate) struct PerTrial {
 impl PerTrial {
     /// One trial's value.
     pub fn draw(&self, rng: &mut Rng) -> f64 {
-        self.rule.draw(self.parameter.value, self.parameter.trial_cv, rng)
+        self.rule
+            .draw(self.parameter.value, self.parameter.trial_cv, rng)
     }
 }
 
@@ -168,7 +176,11 @@ impl<'de> de::Visitor<'de> for NumberOrTable {
     }
 
     fn visit_f64<E>(self, value: f64) -> Result<Varied, E> {
-        Ok(Varied { value, listener_cv: 0.0, trial_cv: 0.0 })
+        Ok(Varied {
+            value,
+            listener_cv: 0.0,
+            trial_cv: 0.0,
+        })
     }
 
     fn visit_i64<E: de::Error>(self, value: i64) -> Result<Varied, E> {

@@ -47,7 +47,15 @@ impl Bids {
             command: command_line(),
         };
         terminal::note(&format!("writing {:.2} GB", dataset.bytes()? / 1e9));
-        terminal::warn(aurabench_reports::clipping_warning(dataset.write(&self.out, threads, &ScenarioBars::new())?));
-        terminal::print(&format!("{}: a BIDS dataset of {} listeners\n", self.out.display(), dataset.subjects))
+        terminal::warn(aurabench_reports::clipping_warning(dataset.write(
+            &self.out,
+            threads,
+            &ScenarioBars::new(),
+        )?));
+        terminal::print(&format!(
+            "{}: a BIDS dataset of {} listeners\n",
+            self.out.display(),
+            dataset.subjects
+        ))
     }
 }

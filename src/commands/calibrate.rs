@@ -32,7 +32,8 @@ pub struct Calibrate {
 
 impl Calibrate {
     pub fn execute(self, threads: usize) -> Result<()> {
-        let scenario = Scenario::load(&Request::named(&self.scenario).with_sets(self.settings.sets()))?;
+        let scenario =
+            Scenario::load(&Request::named(&self.scenario).with_sets(self.settings.sets()))?;
         let base = Scenario::name_to_extend(&self.scenario, &self.out)?;
         let mut file = AtomicFile::create(&self.out)?;
         let text = aurabench_validation::calibrate(

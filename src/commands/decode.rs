@@ -71,8 +71,17 @@ pub(super) struct Trials {
 
 impl Trials {
     pub fn of(self, files: Vec<PathBuf>) -> Recordings {
-        let epoching = Epoching { events: self.events, window_s: self.window, keep_bad_spans: self.keep_bad_spans };
-        Recordings { files, reading: self.reading.into(), epoching, rates_hz: self.rates_hz }
+        let epoching = Epoching {
+            events: self.events,
+            window_s: self.window,
+            keep_bad_spans: self.keep_bad_spans,
+        };
+        Recordings {
+            files,
+            reading: self.reading.into(),
+            epoching,
+            rates_hz: self.rates_hz,
+        }
     }
 }
 
@@ -84,7 +93,12 @@ fn pair(text: &str) -> std::result::Result<(String, String), &'static str> {
 
 fn rate(text: &str) -> std::result::Result<(String, f64), &'static str> {
     let (class, rate_hz) = pair(text)?;
-    Ok((class, parse_number(&rate_hz).filter(|&rate_hz| rate_hz > 0.0).ok_or("the rate is a number of hertz above 0")?))
+    Ok((
+        class,
+        parse_number(&rate_hz)
+            .filter(|&rate_hz| rate_hz > 0.0)
+            .ok_or("the rate is a number of hertz above 0")?,
+    ))
 }
 
 fn window(text: &str) -> std::result::Result<[f64; 2], &'static str> {
@@ -96,8 +110,17 @@ fn window(text: &str) -> std::result::Result<[f64; 2], &'static str> {
 impl Decode {
     pub fn execute(self) -> Result<()> {
         let style = self.destination.style();
-        let Self { files, pipelines, protocols, permutations, scenario, condition, trials, settings, destination } =
-            self;
+        let Self {
+            files,
+            pipelines,
+            protocols,
+            permutations,
+            scenario,
+            condition,
+            trials,
+            settings,
+            destination,
+        } = self;
         let request = aurabench_evaluation::Decode {
             scenario,
             condition,
@@ -109,6 +132,10 @@ impl Decode {
         };
         let plan = crate::Decode(request).plan(command_line())?;
         let folder = destination.claim(plan.manifest())?;
-        report::save_and_present(&terminal::with_spinner("decoding", || plan.run())?, &folder, &style)
+        report::save_and_present(
+            &terminal::with_spinner("decoding", || plan.run())?,
+            &folder,
+            &style,
+        )
     }
 }

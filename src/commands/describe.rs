@@ -10,11 +10,23 @@ use crate::terminal;
 pub fn list() -> Result<()> {
     let catalogue = catalogue()?;
     let scenario = |scenario: &Scenario| {
-        let conditions: Vec<&str> = scenario.conditions.iter().map(|condition| condition.name.as_str()).collect();
-        let recommended = scenario.recommended.as_ref().map(|name| format!("; recommended: {name}"));
+        let conditions: Vec<&str> = scenario
+            .conditions
+            .iter()
+            .map(|condition| condition.name.as_str())
+            .collect();
+        let recommended = scenario
+            .recommended
+            .as_ref()
+            .map(|name| format!("; recommended: {name}"));
         (
             scenario.name.clone(),
-            format!("{} (conditions: {}{})", scenario.title, conditions.join(", "), recommended.unwrap_or_default()),
+            format!(
+                "{} (conditions: {}{})",
+                scenario.title,
+                conditions.join(", "),
+                recommended.unwrap_or_default()
+            ),
         )
     };
     let protocols = aurabench_results::Protocol::ALL
@@ -23,11 +35,19 @@ pub fn list() -> Result<()> {
     let special = [
         ("recommended", "The one that each scenario recommends"),
         ("ideal", "The ceiling: an observer who knows the truth"),
-        ("all", "The scenario's own, the two above, and every general one that can work on it"),
+        (
+            "all",
+            "The scenario's own, the two above, and every general one that can work on it",
+        ),
     ];
-    let special = special.map(|(name, description)| (name.into(), description.into())).to_vec();
+    let special = special
+        .map(|(name, description)| (name.into(), description.into()))
+        .to_vec();
     let sections = [
-        ("Scenarios", catalogue.scenarios.iter().map(scenario).collect()),
+        (
+            "Scenarios",
+            catalogue.scenarios.iter().map(scenario).collect(),
+        ),
         ("Pipelines", [catalogue.pipelines, special].concat()),
         ("Protocols", protocols),
         ("Hardware presets", catalogue.presets),
@@ -35,7 +55,9 @@ pub fn list() -> Result<()> {
     let text = sections.map(|(heading, entries)| {
         entries
             .iter()
-            .fold(format!("{heading}\n"), |text, (name, description)| format!("{text}  {name:22} {description}\n"))
+            .fold(format!("{heading}\n"), |text, (name, description)| {
+                format!("{text}  {name:22} {description}\n")
+            })
     });
     terminal::print(&text.join("\n"))
 }
@@ -48,7 +70,13 @@ pub struct Show {
 
 impl Show {
     pub fn execute(self) -> Result<()> {
-        terminal::print(&self.scenario.load()?.resolved(self.scenario.condition.as_deref())?.to_string())
+        terminal::print(
+            &self
+                .scenario
+                .load()?
+                .resolved(self.scenario.condition.as_deref())?
+                .to_string(),
+        )
     }
 }
 

@@ -52,7 +52,9 @@ pub struct Reading {
 }
 
 fn name_and_kind(text: &str) -> std::result::Result<(String, String), &'static str> {
-    let (name, kind) = text.rsplit_once('=').ok_or("write NAME=KIND, such as Fp1=eog or T7=bad")?;
+    let (name, kind) = text
+        .rsplit_once('=')
+        .ok_or("write NAME=KIND, such as Fp1=eog or T7=bad")?;
     Ok((name.trim().into(), kind.trim().into()))
 }
 
@@ -100,7 +102,11 @@ impl Inspect {
     pub fn execute(self) -> Result<()> {
         let input = open(&self.file, &self.reading.into())?;
         terminal::warn_of(&self.file, &input.warnings);
-        terminal::print(&if self.json { Description(&input).json() } else { Description(&input).text() })
+        terminal::print(&if self.json {
+            Description(&input).json()
+        } else {
+            Description(&input).text()
+        })
     }
 }
 
@@ -123,7 +129,9 @@ impl Convert {
         let input = open(&self.input, &self.reading.into())?;
         let summary = Description(&input).line();
         let output = Output::create(&self.output)?;
-        let warnings = terminal::with_bar("converting", |progress| output.write(input, progress)?.finish())?;
+        let warnings = terminal::with_bar("converting", |progress| {
+            output.write(input, progress)?.finish()
+        })?;
         terminal::warn_of(&self.input, &warnings);
         terminal::print(&format!("{}: {summary}\n", self.output.display()))
     }

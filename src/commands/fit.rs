@@ -26,11 +26,15 @@ pub struct Fit {
 impl Fit {
     pub fn execute(self) -> Result<()> {
         if self.files.iter().any(|file| same_file(file, &self.out)) {
-            return Err(Error::in_file(&self.out, "is one of the recordings; give --out another name"));
+            return Err(Error::in_file(
+                &self.out,
+                "is one of the recordings; give --out another name",
+            ));
         }
         let request = self.trials.of(self.files);
-        let (text, warnings) =
-            terminal::with_spinner("fitting", || aurabench_validation::fit(&request, &command_line()))?;
+        let (text, warnings) = terminal::with_spinner("fitting", || {
+            aurabench_validation::fit(&request, &command_line())
+        })?;
         terminal::warn(warnings);
         write_atomically(&[(self.out.clone(), text)])?;
         terminal::print(&format!("Twin: {}\n", self.out.display()))

@@ -26,12 +26,23 @@ pub struct Hardware {
 impl Hardware {
     pub fn execute(self) -> Result<()> {
         let device = Device::load(&self.preset, &self.sets)?;
-        let name = Path::new(&self.preset).file_stem().unwrap_or_default().to_string_lossy();
-        present(&terminal::with_spinner("measuring", || device.sheet())?, &self.out, &file_name_for(&name))
+        let name = Path::new(&self.preset)
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy();
+        present(
+            &terminal::with_spinner("measuring", || device.sheet())?,
+            &self.out,
+            &file_name_for(&name),
+        )
     }
 }
 
 pub(super) fn present(sheet: &Sheet, folder: &Path, stem: &str) -> Result<()> {
     let page = aurabench_reports::write_sheet(sheet, folder, stem)?;
-    terminal::print(&format!("{}\nPage: {}\n", aurabench_reports::sheet_text(sheet), page.display()))
+    terminal::print(&format!(
+        "{}\nPage: {}\n",
+        aurabench_reports::sheet_text(sheet),
+        page.display()
+    ))
 }

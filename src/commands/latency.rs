@@ -82,7 +82,9 @@ pub struct Latency {
 }
 
 fn load(name: &str) -> std::result::Result<Load, String> {
-    let known = Load::ALL.into_iter().find(|load| load.name().eq_ignore_ascii_case(name));
+    let known = Load::ALL
+        .into_iter()
+        .find(|load| load.name().eq_ignore_ascii_case(name));
     known.ok_or_else(|| unknown_name("load", name, Load::ALL.map(Load::name)))
 }
 
@@ -101,7 +103,9 @@ impl Latency {
             hop_s: self.hop_s,
             test_recordings: self.test_recordings,
             load: self.load,
-            load_threads: self.load_threads.unwrap_or(threads.min(crate::Latency::MOST_LOAD_THREADS)),
+            load_threads: self
+                .load_threads
+                .unwrap_or(threads.min(crate::Latency::MOST_LOAD_THREADS)),
             pin: self.pin,
             isa: self.isa,
             throttle: self.throttle,
@@ -113,9 +117,21 @@ impl Latency {
         let folder = self.destination.claim(plan.manifest())?;
         let (latencies, warnings) = plan.run(&ScenarioBars::new())?;
         terminal::warn(warnings);
-        report::present_latencies(&latencies, folder.path(), &self.destination.style(), latencies.files(&folder))?;
-        let breaches: Vec<String> =
-            self.budgets.iter().flat_map(|budget| latencies.rows.iter().filter_map(|row| budget.breach(row))).collect();
-        if breaches.is_empty() { Ok(()) } else { Err(Error::Failure(breaches.join("\n"))) }
+        report::present_latencies(
+            &latencies,
+            folder.path(),
+            &self.destination.style(),
+            latencies.files(&folder),
+        )?;
+        let breaches: Vec<String> = self
+            .budgets
+            .iter()
+            .flat_map(|budget| latencies.rows.iter().filter_map(|row| budget.breach(row)))
+            .collect();
+        if breaches.is_empty() {
+            Ok(())
+        } else {
+            Err(Error::Failure(breaches.join("\n")))
+        }
     }
 }

@@ -34,14 +34,20 @@ static ARGUMENTS: OnceLock<Vec<OsString>> = OnceLock::new();
 pub fn main(arguments: Vec<OsString>) -> u8 {
     aurabench_support::arguments::name_as_flags();
     terminal::tidy_up_on_signals();
-    let Err(error) = Cli::parse_from(ARGUMENTS.get_or_init(|| arguments)).execute() else { return 0 };
+    let Err(error) = Cli::parse_from(ARGUMENTS.get_or_init(|| arguments)).execute() else {
+        return 0;
+    };
     terminal::note(&format!("error: {error}"));
     if error.is_input() { 2 } else { 1 }
 }
 
 /// A testbed for auditory brain-computer interfaces
 #[derive(Parser)]
-#[command(name = "aurabench", version, after_help = "Examples:\n  aurabench run namba\n  aurabench run --help")]
+#[command(
+    name = "aurabench",
+    version,
+    after_help = "Examples:\n  aurabench run namba\n  aurabench run --help"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -74,10 +80,14 @@ enum Command {
     )]
     Stream(stream::Stream),
     /// Write the EEG that `run` decodes
-    #[command(after_help = "Example:\n  aurabench simulate higashi --subject 3 --out s3.vhdr --truth s3-truth")]
+    #[command(
+        after_help = "Example:\n  aurabench simulate higashi --subject 3 --out s3.vhdr --truth s3-truth"
+    )]
     Simulate(simulate::Simulate),
     /// Write the sound of a trial, one channel for each loudspeaker or ear
-    #[command(after_help = "Example:\n  aurabench stimulus shamsi --condition rhythmic --out rhythmic.wav")]
+    #[command(
+        after_help = "Example:\n  aurabench stimulus shamsi --condition rhythmic --out rhythmic.wav"
+    )]
     Stimulus(simulate::Stimulus),
     /// Write a simulated cohort as a BIDS-EEG dataset, with the truth under derivatives/
     #[command(after_help = "Example:\n  aurabench bids namba --subjects 4 --out namba-bids")]
@@ -102,10 +112,14 @@ enum Command {
     )]
     Fit(fit::Fit),
     /// Fit a scenario's effect sizes to its paper's table
-    #[command(after_help = "Example:\n  aurabench calibrate namba --population literature --out namba-fitted.toml")]
+    #[command(
+        after_help = "Example:\n  aurabench calibrate namba --population literature --out namba-fitted.toml"
+    )]
     Calibrate(calibrate::Calibrate),
     /// Measure a simulated device, beside its datasheet
-    #[command(after_help = "Example:\n  aurabench hardware cyton --set hardware.notch.frequency_hz=60")]
+    #[command(
+        after_help = "Example:\n  aurabench hardware cyton --set hardware.notch.frequency_hz=60"
+    )]
     Hardware(hardware::Hardware),
     /// Compare the simulator with papers, real recordings and datasheets
     #[command(after_help = "Example:\n  aurabench validate --part devices")]
@@ -136,7 +150,9 @@ enum Command {
 
 impl Cli {
     fn execute(self) -> Result<()> {
-        let threads = self.threads.map_or_else(crate::library::process::cores, usize::from);
+        let threads = self
+            .threads
+            .map_or_else(crate::library::process::cores, usize::from);
         match self.command {
             Command::Run(run) => run.execute(threads),
             Command::Sweep(sweep) => sweep.execute(threads),
@@ -174,7 +190,11 @@ struct Settings {
 
 impl Settings {
     fn sets(&self) -> Vec<String> {
-        self.population.iter().map(|name| format!("population={name}")).chain(self.sets.iter().cloned()).collect()
+        self.population
+            .iter()
+            .map(|name| format!("population={name}"))
+            .chain(self.sets.iter().cloned())
+            .collect()
     }
 }
 
@@ -208,14 +228,25 @@ struct Figures {
 }
 
 fn label(text: &str) -> std::result::Result<(String, String), &'static str> {
-    let pair = text.split_once('=').filter(|(name, _)| !name.is_empty()).ok_or("write it as NAME=TEXT")?;
+    let pair = text
+        .split_once('=')
+        .filter(|(name, _)| !name.is_empty())
+        .ok_or("write it as NAME=TEXT")?;
     Ok((pair.0.into(), pair.1.into()))
 }
 
 impl Destination {
     fn style(&self) -> Style {
-        let Figures { figure_width, dpi, labels } = &self.figures;
-        Style { width: figure_width.unwrap_or_default(), dpi: *dpi, labels: labels.clone() }
+        let Figures {
+            figure_width,
+            dpi,
+            labels,
+        } = &self.figures;
+        Style {
+            width: figure_width.unwrap_or_default(),
+            dpi: *dpi,
+            labels: labels.clone(),
+        }
     }
 
     fn claim(&self, manifest: &Manifest) -> Result<OutputFolder> {
@@ -244,7 +275,11 @@ struct Controls {
 
 impl Controls {
     fn options(&self, seconds: Option<f64>) -> aurabench_sim::Options {
-        aurabench_sim::Options { null: self.null, no_attention: self.no_attention, seconds }
+        aurabench_sim::Options {
+            null: self.null,
+            no_attention: self.no_attention,
+            seconds,
+        }
     }
 }
 
@@ -269,11 +304,22 @@ impl OneScenario {
 
 /// The command as it could be typed into a POSIX shell again.
 fn command_line() -> String {
-    let quoted = ARGUMENTS.get().into_iter().flatten().skip(1).map(|argument| {
-        let argument = argument.to_string_lossy();
-        let is_plain =
-            !argument.is_empty() && argument.chars().all(|c| c.is_alphanumeric() || "-_=./,:+@%".contains(c));
-        if is_plain { format!(" {argument}") } else { format!(" '{}'", argument.replace('\'', r"'\''")) }
-    });
+    let quoted = ARGUMENTS
+        .get()
+        .into_iter()
+        .flatten()
+        .skip(1)
+        .map(|argument| {
+            let argument = argument.to_string_lossy();
+            let is_plain = !argument.is_empty()
+                && argument
+                    .chars()
+                    .all(|c| c.is_alphanumeric() || "-_=./,:+@%".contains(c));
+            if is_plain {
+                format!(" {argument}")
+            } else {
+                format!(" '{}'", argument.replace('\'', r"'\''"))
+            }
+        });
     format!("aurabench{}", quoted.collect::<String>())
 }

@@ -23,13 +23,19 @@ pub struct Report {
 
 impl Report {
     pub fn execute(self) -> Result<()> {
-        let in_place = if let ([only], None) = (&self.folders[..], &self.destination.out) { Some(only) } else { None };
+        let in_place = if let ([only], None) = (&self.folders[..], &self.destination.out) {
+            Some(only)
+        } else {
+            None
+        };
         let style = &self.destination.style();
         let kind = Kind::of(&self.folders[0])?;
         if kind == Kind::Sweep {
             let manifest = aurabench_evaluation::manifest_of_shards(&self.folders)?;
-            let folder =
-                in_place.map_or_else(|| self.destination.claim(&manifest), |only| Ok(OutputFolder::in_place(only)))?;
+            let folder = in_place.map_or_else(
+                || self.destination.claim(&manifest),
+                |only| Ok(OutputFolder::in_place(only)),
+            )?;
             let swept = aurabench_evaluation::gather(manifest, &self.folders, &folder, false)?;
             terminal::warn(swept.missing_warning());
             return present_sweep(&swept, style);
@@ -57,17 +63,39 @@ pub fn save_and_present(results: &Results, folder: &OutputFolder, style: &Style)
 pub fn present_sweep(swept: &SweepResults, style: &Style) -> Result<()> {
     let page = aurabench_reports::write_sweep(swept, style)?;
     terminal::warn(swept.warnings.clone());
-    terminal::warn(swept.failed.iter().map(|line| format!("this cell failed: {line}")));
-    terminal::print(&format!("{}\nReport: {}\n", aurabench_reports::sweep_text(swept), page.display()))
+    terminal::warn(
+        swept
+            .failed
+            .iter()
+            .map(|line| format!("this cell failed: {line}")),
+    );
+    terminal::print(&format!(
+        "{}\nReport: {}\n",
+        aurabench_reports::sweep_text(swept),
+        page.display()
+    ))
 }
 
-pub fn present_latencies(latencies: &Latencies, folder: &Path, style: &Style, files: Files) -> Result<()> {
+pub fn present_latencies(
+    latencies: &Latencies,
+    folder: &Path,
+    style: &Style,
+    files: Files,
+) -> Result<()> {
     let page = aurabench_reports::write_latency(latencies, folder, style, files)?;
-    terminal::print(&format!("{}\nReport: {}\n", aurabench_reports::latency_text(latencies), page.display()))
+    terminal::print(&format!(
+        "{}\nReport: {}\n",
+        aurabench_reports::latency_text(latencies),
+        page.display()
+    ))
 }
 
 fn present(results: &Results, folder: &Path, style: &Style, files: Files) -> Result<()> {
     let page = aurabench_reports::write(results, folder, style, files)?;
     terminal::warn(aurabench_reports::warnings(results));
-    terminal::print(&format!("{}\nReport: {}\n", aurabench_reports::text(results), page.display()))
+    terminal::print(&format!(
+        "{}\nReport: {}\n",
+        aurabench_reports::text(results),
+        page.display()
+    ))
 }

@@ -56,7 +56,9 @@ pub struct Run {
 
 impl Run {
     pub(super) fn into_parts(self) -> (crate::Run, Destination) {
-        let mut run = crate::Run::of(self.scenarios).seed(self.seed.seed).permutations(self.permutations);
+        let mut run = crate::Run::of(self.scenarios)
+            .seed(self.seed.seed)
+            .permutations(self.permutations);
         let selection = &mut run.selection;
         selection.conditions = self.conditions;
         selection.pipelines = self.pipelines;
@@ -74,6 +76,10 @@ impl Run {
         let (run, destination) = self.into_parts();
         let plan = run.plan(command_line())?;
         let folder = destination.claim(plan.manifest())?;
-        report::save_and_present(&plan.run(threads, &ScenarioBars::new())?, &folder, &destination.style())
+        report::save_and_present(
+            &plan.run(threads, &ScenarioBars::new())?,
+            &folder,
+            &destination.style(),
+        )
     }
 }

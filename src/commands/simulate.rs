@@ -24,8 +24,14 @@ struct OneListener {
 
 impl OneListener {
     fn plan(&self, options: Options) -> Result<Simulation> {
-        let OneScenario { scenario, condition, settings } = &self.scenario;
-        let mut simulate = crate::Simulate::new(scenario).seed(self.seed.seed).subject(self.subject);
+        let OneScenario {
+            scenario,
+            condition,
+            settings,
+        } = &self.scenario;
+        let mut simulate = crate::Simulate::new(scenario)
+            .seed(self.seed.seed)
+            .subject(self.subject);
         simulate.request = simulate.request.with_sets(settings.sets());
         simulate.condition = condition.clone();
         simulate.options = options;
@@ -61,8 +67,13 @@ impl Simulate {
         if let Some(folder) = &self.truth {
             export = export.with_truth_in(folder)?;
         }
-        let (clipped_share, warnings) = terminal::with_bar("simulating", |progress| export.write(progress))?;
-        terminal::warn(aurabench_reports::clipping_warning(clipped_share).into_iter().chain(warnings));
+        let (clipped_share, warnings) =
+            terminal::with_bar("simulating", |progress| export.write(progress))?;
+        terminal::warn(
+            aurabench_reports::clipping_warning(clipped_share)
+                .into_iter()
+                .chain(warnings),
+        );
         let header = simulation.header();
         let channels = header.channels.len();
         let seconds = simulation.sample_count() as f64 / header.rate_hz;
@@ -93,7 +104,16 @@ impl Stimulus {
     pub fn execute(self) -> Result<()> {
         let simulation = self.listener.plan(Options::default())?;
         simulation.write_stimulus(self.trial, &self.out)?;
-        let class = simulation.header().trials().get(self.trial - 1).map(|(_, class)| format!(", class {class}"));
-        terminal::print(&format!("{}: trial {}{}\n", self.out.display(), self.trial, class.unwrap_or_default()))
+        let class = simulation
+            .header()
+            .trials()
+            .get(self.trial - 1)
+            .map(|(_, class)| format!(", class {class}"));
+        terminal::print(&format!(
+            "{}: trial {}{}\n",
+            self.out.display(),
+            self.trial,
+            class.unwrap_or_default()
+        ))
     }
 }

@@ -63,9 +63,13 @@ pub struct Stream {
 impl Stream {
     pub fn execute(self) -> Result<()> {
         let path = Path::new(&self.scenario.scenario);
-        let programme = if path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("toml")) {
+        let programme = if path
+            .extension()
+            .is_some_and(|extension| !extension.eq_ignore_ascii_case("toml"))
+        {
             let request = self.trials.of(Vec::new());
-            let (programme, warnings) = Programme::recorded(path, &request.reading, &request.epoching, self.seconds)?;
+            let (programme, warnings) =
+                Programme::recorded(path, &request.reading, &request.epoching, self.seconds)?;
             terminal::warn(warnings);
             programme
         } else {
@@ -78,13 +82,35 @@ impl Stream {
                 options,
             )?
         };
-        if let Some(out) = self.out.as_deref().filter(|out| aurabench_support::same_file(out, path)) {
-            return Err(Error::in_file(out, "is the file that is streamed; give --out another name"));
+        if let Some(out) = self
+            .out
+            .as_deref()
+            .filter(|out| aurabench_support::same_file(out, path))
+        {
+            return Err(Error::in_file(
+                out,
+                "is the file that is streamed; give --out another name",
+            ));
         }
         let file = self.out.as_deref().map(AtomicFile::create).transpose()?;
-        let Self { name, block_ms, wait: wait_s, decisions, hide_after, .. } = self;
-        let broadcast = Broadcast { name, block_ms, wait_s, decisions, hide_after };
-        let Some(scored) = broadcast.send(programme, &terminal::note)? else { return Ok(()) };
+        let Self {
+            name,
+            block_ms,
+            wait: wait_s,
+            decisions,
+            hide_after,
+            ..
+        } = self;
+        let broadcast = Broadcast {
+            name,
+            block_ms,
+            wait_s,
+            decisions,
+            hide_after,
+        };
+        let Some(scored) = broadcast.send(programme, &terminal::note)? else {
+            return Ok(());
+        };
         if let Some(mut file) = file {
             file.append(&csv_of_rows(&scored.answers))?;
             file.finish()?;

@@ -31,7 +31,11 @@ pub struct Sweep {
 impl Sweep {
     pub fn execute(self, threads: usize) -> Result<()> {
         let (run, destination) = self.run.into_parts();
-        let mut sweep = aurabench_evaluation::Sweep::new(run.selection, self.axes, self.shard.unwrap_or_default());
+        let mut sweep = aurabench_evaluation::Sweep::new(
+            run.selection,
+            self.axes,
+            self.shard.unwrap_or_default(),
+        );
         if let Some(path) = &self.study {
             sweep = sweep.with_study(path)?;
         }
@@ -43,7 +47,9 @@ impl Sweep {
         report::present_sweep(&swept, &destination.style())?;
         match swept.failed.len() {
             0 => Ok(()),
-            count => Err(Error::Failure(format!("{count} cells failed; the results of the others are written"))),
+            count => Err(Error::Failure(format!(
+                "{count} cells failed; the results of the others are written"
+            ))),
         }
     }
 }

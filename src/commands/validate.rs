@@ -34,8 +34,24 @@ pub struct Validate {
 
 impl Validate {
     pub fn execute(self, threads: usize) -> Result<()> {
-        let Self { parts, subjects, runs, data, out } = self;
+        let Self {
+            parts,
+            subjects,
+            runs,
+            data,
+            out,
+        } = self;
         create_folder(&out)?;
-        present(&Validation { parts, subjects, runs, data }.sheet(threads, &ScenarioBars::new())?, &out, "validation")
+        present(
+            &Validation {
+                parts,
+                subjects,
+                runs,
+                data,
+            }
+            .sheet(threads, &ScenarioBars::new())?,
+            &out,
+            "validation",
+        )
     }
 }

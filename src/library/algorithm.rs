@@ -54,12 +54,18 @@ impl Trial {
     /// Each EEG channel's label and samples. Where there are [sounds](Self::sounds), they run on
     /// for at least 1 s after the last one starts.
     pub fn eeg_uv(&self) -> impl ExactSizeIterator<Item = (&str, &[f32])> {
-        self.0.eeg_uv.iter().map(|(label, samples)| (label.as_str(), samples.as_slice()))
+        self.0
+            .eeg_uv
+            .iter()
+            .map(|(label, samples)| (label.as_str(), samples.as_slice()))
     }
 
     /// The same of the EOG channels, if the montage has any.
     pub fn eog_uv(&self) -> impl ExactSizeIterator<Item = (&str, &[f32])> {
-        self.0.eog_uv.iter().map(|(label, samples)| (label.as_str(), samples.as_slice()))
+        self.0
+            .eog_uv
+            .iter()
+            .map(|(label, samples)| (label.as_str(), samples.as_slice()))
     }
 
     /// The names of the classes, in the order of labels and scores.
@@ -84,7 +90,9 @@ pub(crate) struct Adapter<T>(pub T);
 impl<A: Algorithm> Learner for Adapter<A> {
     fn train(&self, windows: &[Arc<Window>], labels: &[usize]) -> Result<Box<dyn Scorer>, Error> {
         let trials: Vec<Trial> = windows.iter().cloned().map(Trial).collect();
-        Ok(Box::new(Adapter(self.0.train(&trials, labels).map_err(Error::Algorithm)?)))
+        Ok(Box::new(Adapter(
+            self.0.train(&trials, labels).map_err(Error::Algorithm)?,
+        )))
     }
 
     fn identity(&self) -> String {
@@ -94,10 +102,14 @@ impl<A: Algorithm> Learner for Adapter<A> {
 
 impl<M: Model> Scorer for Adapter<M> {
     fn scores(&self, window: &Arc<Window>) -> Result<Vec<f64>, Error> {
-        self.0.scores(&Trial(window.clone())).map_err(Error::Algorithm)
+        self.0
+            .scores(&Trial(window.clone()))
+            .map_err(Error::Algorithm)
     }
 
     fn predicted_class(&self, window: &Arc<Window>) -> Result<Option<usize>, Error> {
-        self.0.predicted_class(&Trial(window.clone())).map_err(Error::Algorithm)
+        self.0
+            .predicted_class(&Trial(window.clone()))
+            .map_err(Error::Algorithm)
     }
 }

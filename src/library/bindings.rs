@@ -32,7 +32,9 @@ fn refusal(message: String) -> Error {
 
 /// How figures look: their width by name or in millimetres, a resolution for PNG, and new labels.
 pub fn style(width: &str, dpi: Option<u32>, labels: Vec<(String, String)>) -> Result<Style, Error> {
-    let width = width.parse().map_err(|remedy| refusal(format!("figure_width: {remedy}")))?;
+    let width = width
+        .parse()
+        .map_err(|remedy| refusal(format!("figure_width: {remedy}")))?;
     let style = Style { width, dpi, labels };
     style.check().map_err(|fault| Error(fault.into()))?;
     Ok(style)
@@ -52,7 +54,11 @@ pub fn add_filtered(
     let resample = rate_hz.map(|rate_hz| json!({ "step": "resample", "rate_hz": rate_hz }));
     let pipeline = Pipeline::custom(&algorithm.description(), Arc::new(Adapter(algorithm)))
         .after(Value::from_iter(bandpass.into_iter().chain(resample)))
-        .map_err(|cause| refusal(format!("estimator `{name}`: {cause}; check its filter and rate")))?;
+        .map_err(|cause| {
+            refusal(format!(
+                "estimator `{name}`: {cause}; check its filter and rate"
+            ))
+        })?;
     run.selection.custom.push((name.into(), pipeline));
     Ok(run)
 }
@@ -64,7 +70,9 @@ pub fn run_as(run: &Run, command: String) -> Result<Results, Error> {
 
 /// Opens result folders as one.
 pub fn load_merged(folders: &[PathBuf], command: String) -> Result<Results, Error> {
-    aurabench_results::Results::load_merged(folders, command).map(Results).map_err(Error)
+    aurabench_results::Results::load_merged(folders, command)
+        .map(Results)
+        .map_err(Error)
 }
 
 /// The table that a result folder holds as `NAME.csv`.
@@ -78,7 +86,12 @@ pub fn text(results: &Results) -> String {
 }
 
 /// Writes a result folder, and gives the path of its page.
-pub fn save(results: &Results, folder: &Path, force: bool, style: &Style) -> Result<PathBuf, Error> {
+pub fn save(
+    results: &Results,
+    folder: &Path,
+    force: bool,
+    style: &Style,
+) -> Result<PathBuf, Error> {
     results.write(folder, force, style)
 }
 
@@ -103,7 +116,11 @@ pub struct Simulated {
 pub fn simulate(request: &Simulate, with_truth: bool) -> Result<Simulated, Error> {
     let record = || {
         let simulation = request.plan()?;
-        let components = if with_truth { simulation.components() } else { Vec::new() };
+        let components = if with_truth {
+            simulation.components()
+        } else {
+            Vec::new()
+        };
         let signals = (1 + components.len()) * simulation.header().channels.len();
         Samples::bytes_for(
             signals as f64 * simulation.sample_count() as f64,
@@ -112,10 +129,18 @@ pub fn simulate(request: &Simulate, with_truth: bool) -> Result<Simulated, Error
         let (recorded, clipped_share) = simulation.record(Tap::Recorded)?;
         let mut truth = Vec::new();
         for component in components {
-            truth.push((component.name(), simulation.record(Tap::Truth(component))?.0));
+            truth.push((
+                component.name(),
+                simulation.record(Tap::Truth(component))?.0,
+            ));
         }
         let warning = aurabench_reports::clipping_warning(clipped_share);
-        Ok(Simulated { recorded, truth, listener: json!(simulation.listener()), warning })
+        Ok(Simulated {
+            recorded,
+            truth,
+            listener: json!(simulation.listener()),
+            warning,
+        })
     };
     record().map_err(Error)
 }
@@ -133,7 +158,12 @@ pub struct Sweep(aurabench_evaluation::Sweep);
 
 impl Sweep {
     /// `shard` is its number from 1, and the number of shards.
-    pub fn new(run: Run, keys: Vec<(String, Values)>, study: Option<&Path>, shard: [usize; 2]) -> Result<Self, Error> {
+    pub fn new(
+        run: Run,
+        keys: Vec<(String, Values)>,
+        study: Option<&Path>,
+        shard: [usize; 2],
+    ) -> Result<Self, Error> {
         let mut axes = Vec::new();
         for (key, values) in keys {
             let axis = match values {
@@ -143,7 +173,8 @@ impl Sweep {
             axes.push(axis.map_err(|remedy| refusal(format!("vary {key}: {remedy}")))?);
         }
         let shard = aurabench_evaluation::Shard::new(shard[0], shard[1]);
-        let shard = shard.ok_or_else(|| refusal("shard: give (I, N), with I from 1 to N".into()))?;
+        let shard =
+            shard.ok_or_else(|| refusal("shard: give (I, N), with I from 1 to N".into()))?;
         let sweep = aurabench_evaluation::Sweep::new(run.selection, axes, shard);
         match study {
             Some(path) => sweep.with_study(path).map(Self).map_err(Error),
@@ -182,7 +213,12 @@ pub struct SweepOutcome {
 impl OpenSweep {
     /// The cells that are still to be run, each with its index.
     pub fn open_cells(&mut self) -> Vec<(usize, Cell)> {
-        self.0.open.clone().into_iter().map(|index| (index, self.0.cell(index).clone())).collect()
+        self.0
+            .open
+            .clone()
+            .into_iter()
+            .map(|index| (index, self.0.cell(index).clone()))
+            .collect()
     }
 
     /// Takes what [`Sweep::run_cell`] gave, or why it failed.
@@ -195,6 +231,11 @@ impl OpenSweep {
         let swept = self.0.finish(true).map_err(Error)?;
         aurabench_reports::write_sweep(&swept, style).map_err(Error)?;
         let text = aurabench_reports::sweep_text(&swept);
-        Ok(SweepOutcome { text, tables: swept.tables, failed: swept.failed, warnings: swept.warnings })
+        Ok(SweepOutcome {
+            text,
+            tables: swept.tables,
+            failed: swept.failed,
+            warnings: swept.warnings,
+        })
     }
 }

@@ -30,7 +30,10 @@ impl Decode {
     pub fn new<P: AsRef<Path>>(files: impl IntoIterator<Item = P>) -> Self {
         let files = files.into_iter().map(|path| path.as_ref().into()).collect();
         Self(aurabench_evaluation::Decode {
-            recordings: Recordings { files, ..Recordings::default() },
+            recordings: Recordings {
+                files,
+                ..Recordings::default()
+            },
             ..Default::default()
         })
     }
@@ -67,7 +70,11 @@ impl Decode {
 
     /// The event that starts a trial of a class, or with `stim/NAME`, a sound. May be repeated.
     pub fn event(mut self, code: &str, class: &str) -> Self {
-        self.0.recordings.epoching.events.push((code.into(), class.into()));
+        self.0
+            .recordings
+            .epoching
+            .events
+            .push((code.into(), class.into()));
         self
     }
 
@@ -103,7 +110,10 @@ impl Decode {
 
     /// Does the work, and prints nothing.
     pub fn run(&self) -> Result<Results, Error> {
-        self.plan(process::command_line()).and_then(|plan| plan.run()).map(Results).map_err(Error)
+        self.plan(process::command_line())
+            .and_then(|plan| plan.run())
+            .map(Results)
+            .map_err(Error)
     }
 
     pub(crate) fn plan(&self, command: String) -> aurabench_support::Result<DecodePlan> {

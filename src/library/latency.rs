@@ -130,9 +130,14 @@ impl Latency {
 
     /// Trains, tests and times, and prints nothing.
     pub fn run(&self) -> Result<LatencyResults, Error> {
-        let (latencies, warnings) =
-            self.plan(process::command_line()).and_then(|plan| plan.run(&Quiet)).map_err(Error)?;
-        Ok(LatencyResults { latencies, warnings })
+        let (latencies, warnings) = self
+            .plan(process::command_line())
+            .and_then(|plan| plan.run(&Quiet))
+            .map_err(Error)?;
+        Ok(LatencyResults {
+            latencies,
+            warnings,
+        })
     }
 
     pub(crate) fn plan(&self, command: String) -> aurabench_support::Result<LatencyPlan> {
@@ -216,14 +221,20 @@ impl LatencyResults {
     }
 
     fn write(&self, folder: &Path, force: bool) -> aurabench_support::Result<PathBuf> {
-        let files = self.latencies.files(&OutputFolder::claim(Some(folder), &self.latencies.manifest, force)?);
+        let files = self.latencies.files(&OutputFolder::claim(
+            Some(folder),
+            &self.latencies.manifest,
+            force,
+        )?);
         aurabench_reports::write_latency(&self.latencies, folder, &Default::default(), files)
     }
 }
 
 impl fmt::Display for LatencyResults {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.warnings.iter().try_for_each(|warning| writeln!(f, "warning: {warning}"))?;
+        self.warnings
+            .iter()
+            .try_for_each(|warning| writeln!(f, "warning: {warning}"))?;
         f.write_str(&aurabench_reports::latency_text(&self.latencies))
     }
 }

@@ -7,6 +7,8 @@ pub(crate) fn cores() -> usize {
 
 /// The program and its arguments, which results give as the way to make them again.
 pub(crate) fn command_line() -> String {
-    let arguments: Vec<String> = std::env::args_os().map(|argument| argument.to_string_lossy().into_owned()).collect();
+    let arguments: Vec<String> = std::env::args_os()
+        .map(|argument| argument.to_string_lossy().into_owned())
+        .collect();
     arguments.join(" ")
 }

@@ -38,7 +38,11 @@ impl Recording {
 
     /// The samples before which the recording broke off.
     pub fn gaps(&self) -> impl Iterator<Item = usize> {
-        self.samples.header.gaps.iter().map(|gap| self.samples.header.samples_in(gap.at_s))
+        self.samples
+            .header
+            .gaps
+            .iter()
+            .map(|gap| self.samples.header.samples_in(gap.at_s))
     }
 
     /// Samples in one second.
@@ -48,12 +52,19 @@ impl Recording {
 
     /// The channels' labels, in order.
     pub fn labels(&self) -> impl Iterator<Item = &str> {
-        self.samples.header.channels.iter().map(|channel| channel.label.as_str())
+        self.samples
+            .header
+            .channels
+            .iter()
+            .map(|channel| channel.label.as_str())
     }
 
     /// One channel by its label or electrode; in microvolts if it is a voltage.
     pub fn channel_uv(&self, label: &str) -> Option<&[f32]> {
-        Some(self.samples.channel_uv(self.samples.header.channel_named(label)?))
+        Some(
+            self.samples
+                .channel_uv(self.samples.header.channel_named(label)?),
+        )
     }
 
     /// In order of onset.

@@ -43,7 +43,9 @@ pub struct Score<'a> {
 impl Results {
     /// Opens a result folder of this release or an earlier one.
     pub fn load(folder: impl AsRef<Path>) -> Result<Self, Error> {
-        results::Results::load(folder.as_ref()).map(Self).map_err(Error)
+        results::Results::load(folder.as_ref())
+            .map(Self)
+            .map_err(Error)
     }
 
     /// What the check of the experiment repaired or warns of, a line each. Read them before the scores.
@@ -54,9 +56,23 @@ impl Results {
     /// One for each listener, pipeline and protocol.
     pub fn scores(&self) -> impl Iterator<Item = Score<'_>> {
         self.0.tables.scores.iter().map(|row| {
-            let results::Score { subject, n_trials, n_classes, accuracy, kappa, selection_s, itr_bits_per_min, .. } =
-                *row;
-            let results::Score { scenario, condition, pipeline, protocol, .. } = row;
+            let results::Score {
+                subject,
+                n_trials,
+                n_classes,
+                accuracy,
+                kappa,
+                selection_s,
+                itr_bits_per_min,
+                ..
+            } = *row;
+            let results::Score {
+                scenario,
+                condition,
+                pipeline,
+                protocol,
+                ..
+            } = row;
             Score {
                 scenario,
                 condition,
@@ -84,15 +100,24 @@ impl Results {
         self.write(folder.as_ref(), true, &Style::default())
     }
 
-    pub(crate) fn write(&self, folder: &Path, force: bool, style: &Style) -> Result<PathBuf, Error> {
-        let files = OutputFolder::claim(Some(folder), &self.0.manifest, force).map_err(Error)?.files_of(&self.0);
+    pub(crate) fn write(
+        &self,
+        folder: &Path,
+        force: bool,
+        style: &Style,
+    ) -> Result<PathBuf, Error> {
+        let files = OutputFolder::claim(Some(folder), &self.0.manifest, force)
+            .map_err(Error)?
+            .files_of(&self.0);
         aurabench_reports::write(&self.0, folder, style, files).map_err(Error)
     }
 }
 
 impl fmt::Display for Results {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.warnings().iter().try_for_each(|warning| writeln!(f, "warning: {warning}"))?;
+        self.warnings()
+            .iter()
+            .try_for_each(|warning| writeln!(f, "warning: {warning}"))?;
         f.write_str(&aurabench_reports::text(&self.0))
     }
 }

@@ -28,18 +28,27 @@ impl Run {
 
     /// Several scenarios in one run; with none, the five papers.
     pub fn of<S: AsRef<str>>(scenarios: impl IntoIterator<Item = S>) -> Self {
-        let scenarios = scenarios.into_iter().map(|name| name.as_ref().into()).collect();
+        let scenarios = scenarios
+            .into_iter()
+            .map(|name| name.as_ref().into())
+            .collect();
         Self {
-            selection: Selection { scenarios, seed: 1, figures: true, ..Selection::default() },
+            selection: Selection {
+                scenarios,
+                seed: 1,
+                figures: true,
+                ..Selection::default()
+            },
             threads: process::cores(),
         }
     }
 
     /// Adds your own decoder, under a name that no pipeline has.
     pub fn algorithm(mut self, name: &str, algorithm: impl Algorithm) -> Self {
-        self.selection
-            .custom
-            .push((name.into(), Pipeline::custom(&algorithm.description(), Arc::new(Adapter(algorithm)))));
+        self.selection.custom.push((
+            name.into(),
+            Pipeline::custom(&algorithm.description(), Arc::new(Adapter(algorithm))),
+        ));
         self
     }
 
@@ -69,7 +78,9 @@ impl Run {
 
     /// Changes a setting, as `--set KEY=VALUE` does.
     pub fn set(mut self, key: &str, value: impl fmt::Display) -> Self {
-        self.selection.sets.extend(Assignment::all([format!("{key}={value}")]));
+        self.selection
+            .sets
+            .extend(Assignment::all([format!("{key}={value}")]));
         self
     }
 
@@ -121,7 +132,10 @@ impl Run {
 
     /// `command` is what the results give as the way to make them again.
     pub(crate) fn run_as(&self, command: String) -> Result<Results, Error> {
-        self.plan(command).and_then(|plan| plan.run(self.threads, &Quiet)).map(Results).map_err(Error)
+        self.plan(command)
+            .and_then(|plan| plan.run(self.threads, &Quiet))
+            .map(Results)
+            .map_err(Error)
     }
 
     pub(crate) fn plan(&self, command: String) -> aurabench_support::Result<Plan> {

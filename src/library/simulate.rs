@@ -21,7 +21,13 @@ pub struct Simulate {
 impl Simulate {
     /// A built-in scenario or a TOML file; its first condition, seed 1 and listener 1.
     pub fn new(scenario: &str) -> Self {
-        Self { request: Request::named(scenario), condition: None, seed: 1, subject: 1, options: Options::default() }
+        Self {
+            request: Request::named(scenario),
+            condition: None,
+            seed: 1,
+            subject: 1,
+            options: Options::default(),
+        }
     }
 
     /// Changes a setting, as `--set KEY=VALUE` does.
@@ -32,7 +38,10 @@ impl Simulate {
 
     /// Chooses one of the scenario's conditions.
     pub fn condition(self, name: &str) -> Self {
-        Self { condition: Some(name.into()), ..self }
+        Self {
+            condition: Some(name.into()),
+            ..self
+        }
     }
 
     /// Chooses the population's draw and all noise.
@@ -65,9 +74,14 @@ impl Simulate {
 
     /// Runs the simulation and keeps all of it in memory, up to 4 GB.
     pub fn record(&self) -> Result<Recording, Error> {
-        let (samples, clipped_share) =
-            self.plan().and_then(|simulation| simulation.record(Tap::Recorded)).map_err(Error)?;
-        Ok(Recording { samples, warnings: Vec::from_iter(aurabench_reports::clipping_warning(clipped_share)) })
+        let (samples, clipped_share) = self
+            .plan()
+            .and_then(|simulation| simulation.record(Tap::Recorded))
+            .map_err(Error)?;
+        Ok(Recording {
+            samples,
+            warnings: Vec::from_iter(aurabench_reports::clipping_warning(clipped_share)),
+        })
     }
 
     /// The same samples block by block, in memory that does not grow with them.
@@ -84,6 +98,10 @@ impl Simulate {
 
     pub(crate) fn plan(&self) -> aurabench_support::Result<Simulation> {
         let scenario = Scenario::load(&self.request)?;
-        scenario.condition(self.condition.as_deref())?.simulation(self.seed, self.subject, self.options)
+        scenario.condition(self.condition.as_deref())?.simulation(
+            self.seed,
+            self.subject,
+            self.options,
+        )
     }
 }

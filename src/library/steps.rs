@@ -49,7 +49,7 @@
 //! `examples/own_step.rs` is a whole program.
 
 pub use aurabench_classifiers::{
-    Accumulator, Cleaner, Feature, FeatureStream, Filter, Grid, Input, Refusal, Settings, Shape, Signal, SignalLayout,
-    SignalStream, TrainedStep, Trainer, TrainingSet, WindowLayout, register_cleaner, register_feature, register_filter,
-    register_trainer,
+    Accumulator, Cleaner, Feature, FeatureStream, Filter, Grid, Input, Refusal, Settings, Shape,
+    Signal, SignalLayout, SignalStream, TrainedStep, Trainer, TrainingSet, WindowLayout,
+    register_cleaner, register_feature, register_filter, register_trainer,
 };

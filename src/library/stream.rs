@@ -32,7 +32,10 @@ struct Signal {
 
 impl Signal {
     fn new(simulation: &Simulation, tap: Tap) -> Self {
-        Self { source: simulation.stream(tap), block_uv: Vec::new() }
+        Self {
+            source: simulation.stream(tap),
+            block_uv: Vec::new(),
+        }
     }
 
     fn advance(&mut self, values: usize) {
@@ -43,7 +46,12 @@ impl Signal {
 
 impl Stream {
     pub(crate) fn new(simulation: Simulation, truth: &[Component]) -> Self {
-        let of_component = |&component: &Component| (component.name(), Signal::new(&simulation, Tap::Truth(component)));
+        let of_component = |&component: &Component| {
+            (
+                component.name(),
+                Signal::new(&simulation, Tap::Truth(component)),
+            )
+        };
         Self {
             recorded: Signal::new(&simulation, Tap::Recorded),
             truth: truth.iter().map(of_component).collect(),
@@ -59,7 +67,11 @@ impl Stream {
 
     /// The channels' labels, in the order of a frame's values.
     pub fn labels(&self) -> impl Iterator<Item = &str> {
-        self.simulation.header().channels.iter().map(|channel| channel.label.as_str())
+        self.simulation
+            .header()
+            .channels
+            .iter()
+            .map(|channel| channel.label.as_str())
     }
 
     /// All trials and sounds, past and to come, in order of onset.
@@ -84,15 +96,22 @@ impl Stream {
         }
         let values = frames * self.simulation.header().channels.len();
         let all_values = values as f64 * (1 + self.truth.len()) as f64;
-        aurabench_recording::Recording::bytes_for(all_values, "ask for fewer frames").map_err(Error)?;
+        aurabench_recording::Recording::bytes_for(all_values, "ask for fewer frames")
+            .map_err(Error)?;
         self.recorded.advance(values);
-        self.truth.iter_mut().for_each(|(_, signal)| signal.advance(values));
+        self.truth
+            .iter_mut()
+            .for_each(|(_, signal)| signal.advance(values));
         self.frames_done += frames;
         if !self.recorded.block_uv.iter().all(|value| value.is_finite()) {
-            let fault = "these settings give no finite EEG; bring extreme values nearer to their defaults";
+            let fault =
+                "these settings give no finite EEG; bring extreme values nearer to their defaults";
             return Err(Error(aurabench_support::Error::Input(fault.into())));
         }
-        Ok(Some(Block { stream: self, first_frame }))
+        Ok(Some(Block {
+            stream: self,
+            first_frame,
+        }))
     }
 }
 
@@ -115,7 +134,11 @@ impl<'a> Block<'a> {
 
     /// One of the [components](Stream::components) in the same layout, as it enters the amplifier.
     pub fn truth_uv(&self, component: &str) -> Option<&'a [f32]> {
-        let (_, signal) = self.stream.truth.iter().find(|(name, _)| *name == component)?;
+        let (_, signal) = self
+            .stream
+            .truth
+            .iter()
+            .find(|(name, _)| *name == component)?;
         Some(&signal.block_uv)
     }
 }

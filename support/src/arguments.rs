@@ -29,13 +29,21 @@ pub struct Argument {
 impl Argument {
     /// Its bare name, as the key of an [`Invalid`](crate::Invalid).
     pub fn name(self) -> &'static str {
-        if are_named_as_flags() { self.flag } else { self.in_library }
+        if are_named_as_flags() {
+            self.flag
+        } else {
+            self.in_library
+        }
     }
 }
 
 impl fmt::Display for Argument {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        if are_named_as_flags() { f.write_str(self.flag) } else { write!(f, "`{}`", self.in_library) }
+        if are_named_as_flags() {
+            f.write_str(self.flag)
+        } else {
+            write!(f, "`{}`", self.in_library)
+        }
     }
 }
 

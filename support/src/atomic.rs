@@ -22,26 +22,38 @@ impl AtomicFile {
         if path.is_dir() {
             return Err(Error::in_file(path, "is a folder; name a file"));
         }
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder = path
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .unwrap_or(Path::new("."));
         create_folder(folder)?;
         let mut builder = tempfile::Builder::new();
         builder.prefix(".aurabench-").suffix(".part");
         // The default of 0600 would hide results from the user's group; the umask still applies.
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let (file, listed) =
-            Unfinished::create(|| builder.tempfile_in(folder)).map_err(|cause| Error::cannot_write(path, cause))?;
-        Ok(Self { path: path.into(), writer: BufWriter::new(file), listed })
+        let (file, listed) = Unfinished::create(|| builder.tempfile_in(folder))
+            .map_err(|cause| Error::cannot_write(path, cause))?;
+        Ok(Self {
+            path: path.into(),
+            writer: BufWriter::new(file),
+            listed,
+        })
     }
 
     /// Adds bytes to the end of the file.
     pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
-        self.writer.write_all(bytes).map_err(|cause| Error::cannot_write(&self.path, cause))
+        self.writer
+            .write_all(bytes)
+            .map_err(|cause| Error::cannot_write(&self.path, cause))
     }
 
     /// Pushes the content to the disk, where a lack of space shows.
     pub fn sync(&mut self) -> Result<()> {
-        let synced = self.writer.flush().and_then(|()| self.writer.get_ref().as_file().sync_all());
+        let synced = self
+            .writer
+            .flush()
+            .and_then(|()| self.writer.get_ref().as_file().sync_all());
         synced.map_err(|cause| Error::cannot_write(&self.path, cause))
     }
 
@@ -58,7 +70,11 @@ impl AtomicFile {
     fn close(mut self) -> Result<ClosedFile> {
         self.sync()?;
         let (file, _) = self.writer.into_parts();
-        Ok(ClosedFile { path: self.path, temporary: file.into_temp_path(), listed: self.listed })
+        Ok(ClosedFile {
+            path: self.path,
+            temporary: file.into_temp_path(),
+            listed: self.listed,
+        })
     }
 }
 
@@ -71,11 +87,15 @@ struct ClosedFile {
 
 fn rename_together(files: Vec<ClosedFile>) -> Result<()> {
     // Dropping a listing takes the lock that is held below, so the listings must outlive it.
-    let (moves, _listed): (Vec<_>, Vec<_>) =
-        files.into_iter().map(|file| ((file.path, file.temporary), file.listed)).unzip();
+    let (moves, _listed): (Vec<_>, Vec<_>) = files
+        .into_iter()
+        .map(|file| ((file.path, file.temporary), file.listed))
+        .unzip();
     let _no_signal = unfinished::hold();
     for (path, temporary) in moves {
-        temporary.persist(&path).map_err(|cause| Error::cannot_write(&path, cause))?;
+        temporary
+            .persist(&path)
+            .map_err(|cause| Error::cannot_write(&path, cause))?;
     }
     Ok(())
 }
@@ -118,9 +138,21 @@ pub fn create_folder(path: &Path) -> Result<()> {
 /// Whether two paths lead to one file, which need not exist yet, however they are spelt.
 pub fn same_file(a: &Path, b: &Path) -> bool {
     let resolved = |path: &Path| {
-        let in_folder = || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
+        let in_folder = || {
+            Some(
+                std::path::absolute(path)
+                    .ok()?
+                    .parent()?
+                    .canonicalize()
+                    .ok()?
+                    .join(path.file_name()?),
+            )
+        };
         // Some file systems ignore case.
-        path.canonicalize().ok().or_else(in_folder).map(|path| path.into_os_string().to_ascii_lowercase())
+        path.canonicalize()
+            .ok()
+            .or_else(in_folder)
+            .map(|path| path.into_os_string().to_ascii_lowercase())
     };
     resolved(a).is_some_and(|place| Some(place) == resolved(b))
 }

@@ -61,12 +61,18 @@ pub type Result<T> = std::result::Result<T, Error>;
 impl Error {
     /// A fault in a file that the user gave.
     pub fn in_file(path: &Path, message: impl Display) -> Self {
-        Self::File { path: path.into(), message: message.to_string() }
+        Self::File {
+            path: path.into(),
+            message: message.to_string(),
+        }
     }
 
     /// A file that the system would not write.
     pub fn cannot_write(path: &Path, cause: impl Display) -> Self {
-        Self::Write { path: path.into(), cause: cause.to_string() }
+        Self::Write {
+            path: path.into(),
+            cause: cause.to_string(),
+        }
     }
 
     /// Names the pipeline in which an error arose.
@@ -80,7 +86,11 @@ impl Error {
 
     /// The same error, with further lines after its message.
     pub fn followed_by(self, after: String) -> Self {
-        Self::Explained { before: String::new(), cause: self.into(), after }
+        Self::Explained {
+            before: String::new(),
+            cause: self.into(),
+            after,
+        }
     }
 
     /// The error without what its callers added.
@@ -93,6 +103,9 @@ impl Error {
 
     /// Whether the user can correct it. The command exits with status 2 then, and else with 1.
     pub fn is_input(&self) -> bool {
-        matches!(self.cause(), Self::Input(_) | Self::File { .. } | Self::Setting { .. } | Self::Algorithm(_))
+        matches!(
+            self.cause(),
+            Self::Input(_) | Self::File { .. } | Self::Setting { .. } | Self::Algorithm(_)
+        )
     }
 }

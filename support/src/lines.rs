@@ -27,7 +27,14 @@ impl Lines {
     pub fn open(path: &Path) -> Result<Self> {
         let mut reader = BufReader::new(File::open(path).map_err(unreadable(path))?);
         let encoding = Encoding::of(reader.fill_buf().map_err(unreadable(path))?);
-        Ok(Self { path: path.into(), reader, encoding, after_return: false, number: 0, first_latin1: None })
+        Ok(Self {
+            path: path.into(),
+            reader,
+            encoding,
+            after_return: false,
+            number: 0,
+            first_latin1: None,
+        })
     }
 
     /// A fault in the line last read.
@@ -57,7 +64,11 @@ impl Lines {
             }
             Err(fault) => return Err(self.error(format!("{fault}; save the file as UTF-8"))),
         };
-        Ok(Some(line.strip_prefix('\u{feff}').map(String::from).unwrap_or(line)))
+        Ok(Some(
+            line.strip_prefix('\u{feff}')
+                .map(String::from)
+                .unwrap_or(line),
+        ))
     }
 
     /// Gives the character that ended the line; `None` at the end of the file.

@@ -21,7 +21,10 @@ impl Invalid {
     /// A fault in the setting at a key such as `adc.rate_hz`; an empty key is the table itself.
     pub fn new(dotted_key: &str, message: impl Into<String>) -> Self {
         let parts = dotted_key.split('.').filter(|part| !part.is_empty());
-        Self { key: parts.map(String::from).collect(), message: message.into() }
+        Self {
+            key: parts.map(String::from).collect(),
+            message: message.into(),
+        }
     }
 
     /// The same fault, seen from the table that holds this one as `name`.
@@ -36,7 +39,11 @@ impl Invalid {
     }
 
     /// Refuses a value outside `range`, and NaN.
-    pub fn unless_within<T: PartialOrd + Display>(key: &str, value: T, range: RangeInclusive<T>) -> Checked {
+    pub fn unless_within<T: PartialOrd + Display>(
+        key: &str,
+        value: T,
+        range: RangeInclusive<T>,
+    ) -> Checked {
         if range.contains(&value) {
             return Ok(());
         }
@@ -45,7 +52,10 @@ impl Invalid {
         if shown.len() > 24 {
             shown = "the value".into();
         }
-        Err(Self::new(key, format!("{shown} is out of range; use a value from {low} to {high}")))
+        Err(Self::new(
+            key,
+            format!("{shown} is out of range; use a value from {low} to {high}"),
+        ))
     }
 
     /// Refuses a name that cannot stand on one line of a table or a marker file.
@@ -55,7 +65,10 @@ impl Invalid {
             return Ok(());
         }
         let rule = "use 1 to 80 printable characters with no space at either end";
-        Err(Self::new(key, format!("{name:?} cannot serve as a name; {rule}")))
+        Err(Self::new(
+            key,
+            format!("{name:?} cannot serve as a name; {rule}"),
+        ))
     }
 
     /// Refuses a list that holds a name twice.
@@ -78,12 +91,18 @@ impl Display for Invalid {
 
 impl From<Invalid> for Error {
     fn from(invalid: Invalid) -> Self {
-        Self::Setting { key: invalid.key.join("."), text: invalid.to_string() }
+        Self::Setting {
+            key: invalid.key.join("."),
+            text: invalid.to_string(),
+        }
     }
 }
 
 /// The valid name closest to `given`, with their similarity from 0 to 1.
-pub fn nearest<'a>(given: &str, valid: impl IntoIterator<Item = &'a str>) -> Option<(&'a str, f64)> {
+pub fn nearest<'a>(
+    given: &str,
+    valid: impl IntoIterator<Item = &'a str>,
+) -> Option<(&'a str, f64)> {
     let given: String = given.to_lowercase().chars().take(100).collect();
     let scored = valid.into_iter().map(|name| {
         let lower = name.to_lowercase();
@@ -95,7 +114,11 @@ pub fn nearest<'a>(given: &str, valid: impl IntoIterator<Item = &'a str>) -> Opt
 }
 
 /// "unknown channel `Czz`; did you mean `Cz`?", with the choices where they are few.
-pub fn unknown_name<S: AsRef<str>>(kind: &str, given: &str, valid: impl IntoIterator<Item = S>) -> String {
+pub fn unknown_name<S: AsRef<str>>(
+    kind: &str,
+    given: &str,
+    valid: impl IntoIterator<Item = S>,
+) -> String {
     let valid: Vec<S> = valid.into_iter().collect();
     let names: Vec<&str> = valid.iter().map(AsRef::as_ref).collect();
     match nearest(given, names.iter().copied()) {
@@ -104,7 +127,10 @@ pub fn unknown_name<S: AsRef<str>>(kind: &str, given: &str, valid: impl IntoIter
             format!("unknown {kind} `{given}`; did you mean `{best}`?")
         }
         Some((best, _)) => {
-            format!("unknown {kind} `{given}`; did you mean `{best}`? Valid: {}", names.join(", "))
+            format!(
+                "unknown {kind} `{given}`; did you mean `{best}`? Valid: {}",
+                names.join(", ")
+            )
         }
     }
 }

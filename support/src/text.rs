@@ -9,7 +9,12 @@ use crate::{Error, Result};
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark. Every line end becomes `\n`.
 pub fn read_text(path: &Path, limit_mb: u64) -> Result<String> {
     let limit_bytes = limit_mb << 20;
-    let too_large = || Error::in_file(path, format!("larger than the limit of {limit_mb} MB for this kind of file"));
+    let too_large = || {
+        Error::in_file(
+            path,
+            format!("larger than the limit of {limit_mb} MB for this kind of file"),
+        )
+    };
     let unreadable = unreadable(path);
     let file = File::open(path).map_err(unreadable)?;
     if file.metadata().map_err(unreadable)?.len() > limit_bytes {
@@ -17,14 +22,19 @@ pub fn read_text(path: &Path, limit_mb: u64) -> Result<String> {
     }
     // Pipes and devices report no length.
     let mut bytes = Vec::new();
-    file.take(limit_bytes + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    file.take(limit_bytes + 1)
+        .read_to_end(&mut bytes)
+        .map_err(unreadable)?;
     if bytes.len() as u64 > limit_bytes {
         return Err(too_large());
     }
     let text = Encoding::of(&bytes)
         .decode(&bytes)
         .map_err(|fault| Error::in_file(path, format!("{fault}; save the file as UTF-8")))?;
-    Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
+    Ok(text
+        .trim_start_matches('\u{feff}')
+        .replace("\r\n", "\n")
+        .replace('\r', "\n"))
 }
 
 /// The error for a user's file that the system will not give us.
@@ -53,10 +63,15 @@ impl Encoding {
         match self {
             Self::Utf16Little => decode_utf16(bytes, u16::from_le_bytes),
             Self::Utf16Big => decode_utf16(bytes, u16::from_be_bytes),
-            Self::Utf8 => std::str::from_utf8(bytes).map(String::from).map_err(|fault| {
-                let line = 1 + bytes[..fault.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
-                format!("line {line} is neither UTF-8 nor UTF-16")
-            }),
+            Self::Utf8 => std::str::from_utf8(bytes)
+                .map(String::from)
+                .map_err(|fault| {
+                    let line = 1 + bytes[..fault.valid_up_to()]
+                        .iter()
+                        .filter(|&&byte| byte == b'\n')
+                        .count();
+                    format!("line {line} is neither UTF-8 nor UTF-16")
+                }),
         }
     }
 }
@@ -64,7 +79,9 @@ impl Encoding {
 fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> std::result::Result<String, String> {
     let (pairs, rest) = bytes.as_chunks::<2>();
     let units: Vec<u16> = pairs.iter().copied().map(unit).collect();
-    let text = String::from_utf16(&units).ok().filter(|text| rest.is_empty() && !text.contains('\0'));
+    let text = String::from_utf16(&units)
+        .ok()
+        .filter(|text| rest.is_empty() && !text.contains('\0'));
     text.ok_or_else(|| "starts like UTF-16 but is not valid UTF-16".into())
 }
 
@@ -81,7 +98,11 @@ mod tests {
     #[test]
     fn encodings_and_line_ends_read_like_the_clean_file() {
         let clean = "a = 1 # µV\nb = 2\n";
-        for text in [clean.to_string(), clean.replace('\n', "\r\n"), clean.replace('\n', "\r")] {
+        for text in [
+            clean.to_string(),
+            clean.replace('\n', "\r\n"),
+            clean.replace('\n', "\r"),
+        ] {
             for text in [format!("\u{feff}{text}"), text] {
                 let little: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
                 let big: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
@@ -95,11 +116,19 @@ mod tests {
     #[test]
     fn a_code_page_is_refused_with_its_line() {
         let message = read(b"a = 1\n# \xb5V\n").unwrap_err().to_string();
-        assert!(message.contains("line 2") && message.contains("UTF-8"), "{message}");
+        assert!(
+            message.contains("line 2") && message.contains("UTF-8"),
+            "{message}"
+        );
     }
 
     #[test]
     fn a_file_past_the_limit_is_refused() {
-        assert!(read(&vec![b' '; (1 << 20) + 1]).unwrap_err().to_string().contains("1 MB"));
+        assert!(
+            read(&vec![b' '; (1 << 20) + 1])
+                .unwrap_err()
+                .to_string()
+                .contains("1 MB")
+        );
     }
 }

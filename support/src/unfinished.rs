@@ -17,7 +17,9 @@ pub struct Unfinished(PathBuf);
 
 impl Unfinished {
     /// Makes a temporary file or folder with `create` and lists it, with no signal in between.
-    pub fn create<T: AsRef<Path>, E>(create: impl FnOnce() -> Result<T, E>) -> Result<(T, Self), E> {
+    pub fn create<T: AsRef<Path>, E>(
+        create: impl FnOnce() -> Result<T, E>,
+    ) -> Result<(T, Self), E> {
         let mut paths = hold();
         let file = create()?;
         paths.insert(file.as_ref().into());

@@ -25,7 +25,12 @@ struct Folder(tempfile::TempDir);
 
 impl Folder {
     fn new() -> Self {
-        Self(tempfile::Builder::new().prefix("aurabench é ").tempdir().unwrap())
+        Self(
+            tempfile::Builder::new()
+                .prefix("aurabench é ")
+                .tempdir()
+                .unwrap(),
+        )
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -53,7 +58,11 @@ impl Folder {
     #[track_caller]
     fn succeed(&self, arguments: &str) -> String {
         let output = self.call(arguments);
-        assert!(output.status.success(), "{arguments}: {}", String::from_utf8_lossy(&output.stderr));
+        assert!(
+            output.status.success(),
+            "{arguments}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
         String::from_utf8(output.stdout).unwrap()
     }
 
@@ -71,7 +80,16 @@ impl Folder {
     /// One column of a table whose cells hold no commas.
     fn column(&self, file: &str, name: &str) -> Vec<String> {
         let text = self.read(file);
-        let index = text.lines().next().unwrap().split(',').position(|heading| heading == name).unwrap();
-        text.lines().skip(1).map(|line| line.split(',').nth(index).unwrap().into()).collect()
+        let index = text
+            .lines()
+            .next()
+            .unwrap()
+            .split(',')
+            .position(|heading| heading == name)
+            .unwrap();
+        text.lines()
+            .skip(1)
+            .map(|line| line.split(',').nth(index).unwrap().into())
+            .collect()
     }
 }

@@ -11,8 +11,10 @@ fn the_report_comes_back_the_same_even_after_a_spreadsheet_saved_the_tables() {
         .replace(',', ";")
         .replace('.', ",")
         .replace('\n', "\r\n");
-    let utf16: Vec<u8> =
-        format!("\u{feff}{}\t\t\n", clean.replace(',', "\t")).encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16: Vec<u8> = format!("\u{feff}{}\t\t\n", clean.replace(',', "\t"))
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
     for content in [clean.as_bytes(), european.as_bytes(), &utf16] {
         folder.write("results/results.csv", content);
         fs::remove_file(folder.path("results/report.html")).unwrap();
@@ -28,11 +30,21 @@ fn damaged_results_are_refused_with_their_place() {
     for (file, from, to, reason) in [
         ("results.csv", ",8,2,", ",8,2,NaN,", "results.csv: line 2"),
         ("results.csv", ",8,2,", ",8,3,", "impossible"),
-        ("results.csv", "headphones,2,", "headphones,1,", "line 4: this row stands twice"),
+        (
+            "results.csv",
+            "headphones,2,",
+            "headphones,1,",
+            "line 4: this row stands twice",
+        ),
         ("results.csv", "kappa", "k", "`kappa`"),
         ("predictions.csv", ",left,", ",up,", "`up` is not a class"),
         ("timing.csv", "headphones", "phones", "timing.csv: line 2"),
-        ("manifest.json", "\"format_version\": 1", "\"format_version\": 2", "newer"),
+        (
+            "manifest.json",
+            "\"format_version\": 1",
+            "\"format_version\": 2",
+            "newer",
+        ),
     ] {
         let path = format!("results/{file}");
         let original = folder.read(&format!("results/{file}"));
@@ -50,8 +62,14 @@ fn merging_pools_one_experiment_and_keeps_different_ones_apart() {
     folder.succeed(&format!("{SMALL} --condition loudspeakers --out b"));
     folder.succeed(&format!("{SMALL} --seed 2 --out other"));
     folder.succeed("report a b whole --out pooled");
-    assert_eq!(folder.read("pooled/results.csv"), folder.read("whole/results.csv"));
+    assert_eq!(
+        folder.read("pooled/results.csv"),
+        folder.read("whole/results.csv")
+    );
     folder.succeed("report pooled other --out apart");
-    assert_eq!(folder.column("apart/summary.csv", "scenario"), [["namba"; 4], ["namba (other)"; 4]].concat());
+    assert_eq!(
+        folder.column("apart/summary.csv", "scenario"),
+        [["namba"; 4], ["namba (other)"; 4]].concat()
+    );
     folder.succeed("report apart");
 }

@@ -14,16 +14,22 @@ impl Wav {
         folder.succeed(&format!("stimulus {arguments} --out sound.wav"));
         let mut reader = WavReader::open(folder.path("sound.wav")).unwrap();
         let spec = reader.spec();
-        let values = reader.samples::<i16>().map(|value| f64::from(value.unwrap()) / 32767.0).collect::<Vec<_>>();
+        let values = reader
+            .samples::<i16>()
+            .map(|value| f64::from(value.unwrap()) / 32767.0)
+            .collect::<Vec<_>>();
         let count = usize::from(spec.channels);
         Self {
             rate_hz: spec.sample_rate.into(),
-            channels: (0..count).map(|channel| values[channel..].iter().copied().step_by(count).collect()).collect(),
+            channels: (0..count)
+                .map(|channel| values[channel..].iter().copied().step_by(count).collect())
+                .collect(),
         }
     }
 
     fn span(&self, channel: usize, start_s: f64, end_s: f64) -> &[f64] {
-        &self.channels[channel][(start_s * self.rate_hz).round() as usize..(end_s * self.rate_hz).round() as usize]
+        &self.channels[channel]
+            [(start_s * self.rate_hz).round() as usize..(end_s * self.rate_hz).round() as usize]
     }
 
     fn amplitude(&self, values: &[f64], frequency_hz: f64) -> f64 {
@@ -40,7 +46,9 @@ impl Wav {
 
 /// The level of a sound, where a sine of amplitude 1 has 90 dB SPL, as it does by default.
 fn level_db_spl(values: &[f64]) -> f64 {
-    90.0 + 10.0 * (2.0 * values.iter().map(|value| value * value).sum::<f64>() / values.len() as f64).log10()
+    90.0 + 10.0
+        * (2.0 * values.iter().map(|value| value * value).sum::<f64>() / values.len() as f64)
+            .log10()
 }
 
 #[test]
@@ -50,29 +58,41 @@ fn higashis_tones_come_in_turn_with_their_side_bands_over_the_bass() {
     for (channel, start_s, rate_hz) in [(0, 3.5, 35.0), (1, 8.5, 60.0)] {
         let tone = plain.span(channel, start_s, start_s + 4.0);
         assert!((level_db_spl(tone) - 65.0).abs() < 0.01);
+        assert!([-rate_hz, rate_hz].iter().all(|side_hz| {
+            (plain.amplitude(tone, 500.0 + side_hz) / plain.amplitude(tone, 500.0) - 0.5).abs()
+                < 1e-3
+        }));
         assert!(
-            [-rate_hz, rate_hz].iter().all(|side_hz| (plain.amplitude(tone, 500.0 + side_hz)
-                / plain.amplitude(tone, 500.0)
-                - 0.5)
-                .abs()
-                < 1e-3)
+            plain
+                .span(1 - channel, start_s, start_s + 4.0)
+                .iter()
+                .all(|&value| value == 0.0)
         );
-        assert!(plain.span(1 - channel, start_s, start_s + 4.0).iter().all(|&value| value == 0.0));
     }
     let bass = Wav::of(&folder, "higashi --condition through-bass");
-    assert!([0, 1].iter().all(|&channel| bass.amplitude(bass.span(channel, 3.5, 7.5), 100.0) > 0.05));
+    assert!(
+        [0, 1]
+            .iter()
+            .all(|&channel| bass.amplitude(bass.span(channel, 3.5, 7.5), 100.0) > 0.05)
+    );
 }
 
 #[test]
 fn shamsis_carriers_step_every_half_second_at_equal_loudness() {
-    let wav = Wav::of(&Folder::new(), "shamsi --condition rhythmic --set paradigm.phases.listen.play=['40hz']");
+    let wav = Wav::of(
+        &Folder::new(),
+        "shamsi --condition rhythmic --set paradigm.phases.listen.play=['40hz']",
+    );
     assert_eq!(wav.rate_hz, 4410.0);
     for (step, (carrier_hz, expected_db)) in
-        [(262.0, 67.1), (392.0, 63.7), (494.0, 62.2), (262.0, 67.1)].into_iter().enumerate()
+        [(262.0, 67.1), (392.0, 63.7), (494.0, 62.2), (262.0, 67.1)]
+            .into_iter()
+            .enumerate()
     {
         let note = wav.span(0, 3.0 + 0.5 * step as f64, 3.5 + 0.5 * step as f64);
         assert!(
-            wav.amplitude(note, carrier_hz) > 0.03 && (level_db_spl(note) - expected_db).abs() < 0.1,
+            wav.amplitude(note, carrier_hz) > 0.03
+                && (level_db_spl(note) - expected_db).abs() < 0.1,
             "{}",
             level_db_spl(note)
         );
@@ -83,13 +103,27 @@ fn shamsis_carriers_step_every_half_second_at_equal_loudness() {
 fn each_sound_comes_from_its_loudspeaker_when_the_eeg_has_its_marker() {
     let folder = Folder::new();
     let wav = Wav::of(&folder, "rutkowski --condition environmental");
-    assert_eq!(fs::read(folder.path("sound.wav")).unwrap()[40..44], [0x3f, 0x06, 0, 0]);
+    assert_eq!(
+        fs::read(folder.path("sound.wav")).unwrap()[40..44],
+        [0x3f, 0x06, 0, 0]
+    );
     folder
         .succeed("simulate rutkowski --condition environmental --seconds 18 --set montage.channels=A1 --out eeg.vhdr");
-    let order = ["front-left", "front-right", "centre", "", "rear-left", "rear-right", "side-left", "side-right"];
+    let order = [
+        "front-left",
+        "front-right",
+        "centre",
+        "",
+        "rear-left",
+        "rear-right",
+        "side-left",
+        "side-right",
+    ];
     let markers = folder.read("eeg.vmrk");
-    let sounds: Vec<Vec<&str>> =
-        markers.lines().filter_map(|line| Some(line.split_once("stim/")?.1.split(',').collect())).collect();
+    let sounds: Vec<Vec<&str>> = markers
+        .lines()
+        .filter_map(|line| Some(line.split_once("stim/")?.1.split(',').collect()))
+        .collect();
     assert_eq!(sounds.len(), 28);
     for sound in sounds {
         let onset_s = (sound[1].parse::<f64>().unwrap() - 1.0) / 2048.0 - 2.0;
@@ -110,11 +144,20 @@ fn a_users_wav_is_played_and_heard_or_refused_with_the_reason() {
         "extends = 'yoshimoto'\nsounds.jou.file = 'word.wav'\nparadigm.phases.listen.sequence.sounds = ['jou']",
     );
     let write_word = |silence_s: f64, end_s: f64| {
-        let spec = WavSpec { channels: 2, sample_rate: 16_000, bits_per_sample: 24, sample_format: SampleFormat::Int };
+        let spec = WavSpec {
+            channels: 2,
+            sample_rate: 16_000,
+            bits_per_sample: 24,
+            sample_format: SampleFormat::Int,
+        };
         let mut writer = WavWriter::create(folder.path("study/word.wav"), spec).unwrap();
         for time_s in (0..(end_s * 32_000.0) as u32).map(|n| f64::from(n / 2) / 16_000.0) {
             writer
-                .write_sample(if time_s < silence_s { 0 } else { (1e5 * (TAU * 700.0 * time_s).sin()) as i32 })
+                .write_sample(if time_s < silence_s {
+                    0
+                } else {
+                    (1e5 * (TAU * 700.0 * time_s).sin()) as i32
+                })
                 .unwrap();
         }
         writer.finalize().unwrap();
@@ -131,14 +174,21 @@ fn a_users_wav_is_played_and_heard_or_refused_with_the_reason() {
             .iter()
             .map(|bytes| f32::from_le_bytes(*bytes))
             .collect();
-        (0..values.len()).min_by(|&a, &b| values[a].total_cmp(&values[b])).unwrap()
+        (0..values.len())
+            .min_by(|&a, &b| values[a].total_cmp(&values[b]))
+            .unwrap()
     };
     assert_eq!(n1_sample(0.0) + 64, n1_sample(0.125));
     let wav = Wav::of(&folder, "study/mine.toml");
     assert!(
-        wav.amplitude(wav.span(0, 0.2, 0.3), 700.0) > 0.05 && (level_db_spl(wav.span(1, 0.2, 0.3)) - 65.0).abs() < 0.05
+        wav.amplitude(wav.span(0, 0.2, 0.3), 700.0) > 0.05
+            && (level_db_spl(wav.span(1, 0.2, 0.3)) - 65.0).abs() < 0.05
     );
-    for (silence_s, end_s, reason) in [(0.0, 0.8, "trim the file"), (1.0, 0.4, "is silent"), (0.0, 0.0, "is silent")] {
+    for (silence_s, end_s, reason) in [
+        (0.0, 0.8, "trim the file"),
+        (1.0, 0.4, "is silent"),
+        (0.0, 0.0, "is silent"),
+    ] {
         write_word(silence_s, end_s);
         folder.refuse("run study/mine.toml", reason);
     }

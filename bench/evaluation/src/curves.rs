@@ -27,7 +27,10 @@ fn scale(curve: Curve, paradigm: &mut Paradigm, factor: f64) {
         Curve::Window => {
             for phase in paradigm.phases.iter_mut().filter(|phase| phase.decode) {
                 phase.duration_s = phase.duration_s.map(|duration_s| duration_s * factor);
-                phase.sequence.iter_mut().for_each(|sequence| sequence.repeats = whole(sequence.repeats));
+                phase
+                    .sequence
+                    .iter_mut()
+                    .for_each(|sequence| sequence.repeats = whole(sequence.repeats));
             }
         }
         // Every class keeps as many trials as the others.
@@ -54,7 +57,11 @@ pub(crate) fn add(
     progress: &dyn Progress,
     results: &mut Results,
 ) -> Result<()> {
-    let study = &Study { permutations: 0, figures: false, ..study.clone() };
+    let study = &Study {
+        permutations: 0,
+        figures: false,
+        ..study.clone()
+    };
     for &curve in &study.curves {
         let mut done = Vec::new();
         for factor in factors(curve) {
@@ -63,7 +70,10 @@ pub(crate) fn add(
             changed.conditions.retain_mut(|condition| {
                 let own_size = size(curve, &condition.setup.paradigm);
                 scale(curve, &mut condition.setup.paradigm, factor);
-                let point = (condition.name.clone(), size(curve, &condition.setup.paradigm));
+                let point = (
+                    condition.name.clone(),
+                    size(curve, &condition.setup.paradigm),
+                );
                 let is_new = !done.contains(&point) && (factor == 1.0 || point.1 != own_size);
                 if is_new {
                     sizes.push(point);
@@ -76,10 +86,17 @@ pub(crate) fn add(
                 let label = format!("{}, {} × {factor}", scenario.name, curve.name());
                 cohort::run(&changed, &label, study, threads, progress, &mut at_point)?;
             }
-            let scores = if factor == 1.0 { &results.tables.scores } else { &at_point.tables.scores };
+            let scores = if factor == 1.0 {
+                &results.tables.scores
+            } else {
+                &at_point.tables.scores
+            };
             let point = |score: &Score| {
-                let (_, size) = sizes.iter().find(|(condition, _)| *condition == score.condition)?;
-                (score.scenario == scenario.name).then(|| CurvePoint::of(score, curve.name(), *size))
+                let (_, size) = sizes
+                    .iter()
+                    .find(|(condition, _)| *condition == score.condition)?;
+                (score.scenario == scenario.name)
+                    .then(|| CurvePoint::of(score, curve.name(), *size))
             };
             let points: Vec<CurvePoint> = scores.iter().filter_map(point).collect();
             results.tables.curves.extend(points);

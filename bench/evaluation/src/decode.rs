@@ -11,7 +11,8 @@ use crate::check::{Check, Experiment, Findings, training};
 use crate::decoding::Decoding;
 use crate::epoching::Expected;
 use crate::intake::{
-    self, Recordings, class_rates, classes, epoching, equalise_windows, find_trials, open_alike, usual_interval_s,
+    self, Recordings, class_rates, classes, epoching, equalise_windows, find_trials, open_alike,
+    usual_interval_s,
 };
 use crate::part::Part;
 use crate::record::record;
@@ -71,10 +72,16 @@ impl DecodePlan {
         let (scenario, selection) = scenario(request)?;
         // Across files and with nothing to choose, the two protocols are one.
         let has_grid = |pipeline: &Pipeline| pipeline.grid_size() > 1.0;
-        let differs = request.recordings.files.len() == 1 || scenario.conditions[0].pipelines.values().any(has_grid);
+        let differs = request.recordings.files.len() == 1
+            || scenario.conditions[0].pipelines.values().any(has_grid);
         let usual = &[Protocol::Published, Protocol::Nested][..1 + usize::from(differs)];
         let study = Study::new(&selection, usual)?;
-        if study.ideal || study.protocols.iter().any(|protocol| !protocol.splits_one_recording()) {
+        if study.ideal
+            || study
+                .protocols
+                .iter()
+                .any(|protocol| !protocol.splits_one_recording())
+        {
             let remedy = "use `published` or `nested` on a pipeline, or `run` a twin from `fit`";
             return Err(Error::Input(format!(
                 "`ideal`, `fresh` and `cross-subject` need simulated listeners; {remedy}"
@@ -83,20 +90,39 @@ impl DecodePlan {
         let mut condition = scenario.conditions[0].clone();
         let mut inputs = open_alike(&request.recordings, findings)?;
         let epoching = epoching(&request.recordings, &inputs);
-        let paradigm = Some(&condition.setup.paradigm).filter(|paradigm| !paradigm.classes.is_empty()).cloned();
+        let paradigm = Some(&condition.setup.paradigm)
+            .filter(|paradigm| !paradigm.classes.is_empty())
+            .cloned();
         let expected = Expected {
             window_s: paradigm.as_ref().map(|paradigm| [0.0, paradigm.window_s()]),
-            epoch_s: condition.pipelines.values().find_map(|pipeline| pipeline.epoch_s()),
+            epoch_s: condition
+                .pipelines
+                .values()
+                .find_map(|pipeline| pipeline.epoch_s()),
         };
         find_trials(&epoching, &mut inputs, expected, findings)?;
         let window_s = equalise_windows(&mut inputs, findings)?;
-        let classes = classes(&inputs, &epoching, paradigm.as_ref().map_or(&[], |paradigm| &paradigm.classes));
-        let class_rates_hz = class_rates(&request.recordings, condition.setup.rates_of(&classes), &classes)?;
-        condition.pipelines.values_mut().for_each(|pipeline| pipeline.set_classes(&classes, &class_rates_hz));
+        let classes = classes(
+            &inputs,
+            &epoching,
+            paradigm.as_ref().map_or(&[], |paradigm| &paradigm.classes),
+        );
+        let class_rates_hz = class_rates(
+            &request.recordings,
+            condition.setup.rates_of(&classes),
+            &classes,
+        )?;
+        condition
+            .pipelines
+            .values_mut()
+            .for_each(|pipeline| pipeline.set_classes(&classes, &class_rates_hz));
         // Another window changes a selection by as much.
         let selection_s = paradigm.map_or_else(
             || usual_interval_s(&inputs),
-            |paradigm| paradigm.selection_s() + excess_s(window_s, paradigm.window_s(), inputs[0].header.rate_hz),
+            |paradigm| {
+                paradigm.selection_s()
+                    + excess_s(window_s, paradigm.window_s(), inputs[0].header.rate_hz)
+            },
         );
 
         let manifest = Manifest::new(command, None);
@@ -114,22 +140,45 @@ impl DecodePlan {
         };
         // The check of all trials comes first, because finding their spans relies on it.
         let header = inputs[0].header.clone();
-        let (trials, labels): (Vec<Vec<Trial>>, Vec<Vec<usize>>) =
-            inputs.iter().map(|input| input.header.labelled_trials(&plan.classes)).unzip();
-        plan.check(&scenario, &header, &trials.concat(), &labels.concat(), inputs.len())?;
+        let (trials, labels): (Vec<Vec<Trial>>, Vec<Vec<usize>>) = inputs
+            .iter()
+            .map(|input| input.header.labelled_trials(&plan.classes))
+            .unzip();
+        plan.check(
+            &scenario,
+            &header,
+            &trials.concat(),
+            &labels.concat(),
+            inputs.len(),
+        )?;
         let digests = plan.load(inputs, findings)?;
-        let (trials, labels): (Vec<Vec<Trial>>, Vec<Vec<usize>>) =
-            plan.parts.iter().map(|part| (part.trials.clone(), part.labels.clone())).unzip();
+        let (trials, labels): (Vec<Vec<Trial>>, Vec<Vec<usize>>) = plan
+            .parts
+            .iter()
+            .map(|part| (part.trials.clone(), part.labels.clone()))
+            .unzip();
         let labels = labels.concat();
         for (label, class) in plan.classes.iter().enumerate() {
             if labels.iter().filter(|&&other| other == label).count() < 2 {
                 let fault = format!("fewer than two trials of the class `{class}` are left");
-                return Err(Error::Input(format!("{fault}; the warnings below say why, and what keeps them")));
+                return Err(Error::Input(format!(
+                    "{fault}; the warnings below say why, and what keeps them"
+                )));
             }
         }
-        plan.check(&scenario, &header, &trials.concat(), &labels, plan.file_names.len())?;
+        plan.check(
+            &scenario,
+            &header,
+            &trials.concat(),
+            &labels,
+            plan.file_names.len(),
+        )?;
         Part::trim_slight_overlaps(&mut plan.parts);
-        training::forbid_stopping_on_sliding_windows(&plan.parts, &mut plan.condition.pipelines, findings);
+        training::forbid_stopping_on_sliding_windows(
+            &plan.parts,
+            &mut plan.condition.pipelines,
+            findings,
+        );
         let experiment = Experiment {
             parts: &plan.parts,
             classes: &plan.classes,
@@ -143,8 +192,18 @@ impl DecodePlan {
         record.conditions[0].apparatus = None;
         let resolved = serde_json::json!({ "pipelines": plan.condition.pipelines, "classes": plan.classes, "rates_hz": plan.class_rates_hz,
             "epoching": epoching, "selection_s": plan.selection_s, "sha256_of_samples_and_trials": digests });
-        let recordings = request.recordings.files.iter().map(|path| path.display().to_string()).collect();
-        plan.manifest.scenarios.push(ScenarioRecord { subjects: 1, recordings, resolved, ..record });
+        let recordings = request
+            .recordings
+            .files
+            .iter()
+            .map(|path| path.display().to_string())
+            .collect();
+        plan.manifest.scenarios.push(ScenarioRecord {
+            subjects: 1,
+            recordings,
+            resolved,
+            ..record
+        });
         Ok(plan)
     }
 
@@ -168,29 +227,41 @@ impl DecodePlan {
     ) -> Result<()> {
         let mut condition = self.condition.clone();
         if files > 1 {
-            condition
-                .pipelines
-                .values_mut()
-                .for_each(|pipeline| pipeline.validation.folds = Folds::Count(files.min(trials.len())));
+            condition.pipelines.values_mut().for_each(|pipeline| {
+                pipeline.validation.folds = Folds::Count(files.min(trials.len()))
+            });
         }
         // A trial that reaches outside its recording is dropped, not refused.
         let trials: Vec<Trial> = trials.iter().map(|trial| trial.timed_from(-1e7)).collect();
         scenario.check_on(
             &condition,
-            &DataLayout { header, duration_s: f64::INFINITY, trials: &trials, labels, classes: &self.classes },
+            &DataLayout {
+                header,
+                duration_s: f64::INFINITY,
+                trials: &trials,
+                labels,
+                classes: &self.classes,
+            },
         )
     }
 
     /// Gives a digest of each file's samples and trials.
     fn load(&mut self, inputs: Vec<Input>, findings: &mut Findings) -> Result<Vec<String>> {
-        let front_ends: Vec<_> =
-            self.condition.pipelines.values().map(|pipeline| pipeline.front_ends().remove(0)).collect();
+        let front_ends: Vec<_> = self
+            .condition
+            .pipelines
+            .values()
+            .map(|pipeline| pipeline.front_ends().remove(0))
+            .collect();
         let mut digests: Vec<String> = Vec::new();
         for input in inputs {
             let path = input.path.clone();
             let recording = intake::load(input, findings)?;
             let (samples_digest, digest) = digests_of(&recording);
-            if digests.iter().any(|earlier| earlier.starts_with(&samples_digest)) {
+            if digests
+                .iter()
+                .any(|earlier| earlier.starts_with(&samples_digest))
+            {
                 return Err(Error::in_file(
                     &path,
                     "holds the same samples as an earlier file, so it would be tested on itself; leave one out",
@@ -199,7 +270,9 @@ impl DecodePlan {
             digests.push(digest);
             let span_s = |trial: &Trial| {
                 let spans = front_ends.iter().map(|front_end| front_end.span_s(trial));
-                spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).expect("at least one pipeline")
+                spans
+                    .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
+                    .expect("at least one pipeline")
             };
             let (parts, left_out) = cut(recording, &self.classes, span_s);
             left_out.warn(&path, findings);
@@ -208,7 +281,8 @@ impl DecodePlan {
                 continue;
             }
             let trials = parts.iter().map(|part| part.trials.len()).sum();
-            self.trial_files.extend(std::iter::repeat_n(self.file_names.len(), trials));
+            self.trial_files
+                .extend(std::iter::repeat_n(self.file_names.len(), trials));
             self.file_names.push(path.display().to_string());
             self.parts.extend(parts);
         }
@@ -230,19 +304,23 @@ impl DecodePlan {
         };
         let files = self.files_as_folds();
         let mut findings = self.findings.clone();
-        let mut feature_caches = Part::feature_caches(&self.parts, self.condition.pipelines.values());
+        let mut feature_caches =
+            Part::feature_caches(&self.parts, self.condition.pipelines.values());
         for pipeline in &self.condition.pipelines {
             let mut decoding = Decoding::new(&task, pipeline, &self.parts, &mut feature_caches)?;
             decoding.check_rejection(&mut findings);
             results.tables.measures.extend(decoding.measures());
-            self.study
-                .protocols
-                .iter()
-                .try_for_each(|&protocol| decoding.validate(protocol, files, &mut results.tables))?;
+            self.study.protocols.iter().try_for_each(|&protocol| {
+                decoding.validate(protocol, files, &mut results.tables)
+            })?;
         }
         task.add_warnings(&mut results.tables, findings);
         let rates_hz: Vec<f64> = self.class_rates_hz.iter().flatten().copied().collect();
-        let wants_erp = self.condition.pipelines.values().all(|pipeline| pipeline.epoch_s().is_some());
+        let wants_erp = self
+            .condition
+            .pipelines
+            .values()
+            .all(|pipeline| pipeline.epoch_s().is_some());
         let response = task.response(&self.parts, &rates_hz, wants_erp, &mut results.tables);
         results.signals.push(Signals {
             scenario: task.scenario.into(),
@@ -259,7 +337,9 @@ impl DecodePlan {
 /// The scenario, narrowed to one condition and the pipelines asked for.
 fn scenario(request: &Decode) -> Result<(Scenario, Selection)> {
     if request.pipelines.iter().any(|name| name == ALL) {
-        return Err(Error::Input(format!("{PIPELINE_ARG} all is for `run`; name the pipelines")));
+        return Err(Error::Input(format!(
+            "{PIPELINE_ARG} all is for `run`; name the pipelines"
+        )));
     }
     let mut selection = Selection {
         scenarios: vec![request.scenario.clone().unwrap_or_default()],
@@ -270,7 +350,12 @@ fn scenario(request: &Decode) -> Result<(Scenario, Selection)> {
         ..Selection::default()
     };
     let mut scenario = loading::load(&selection)?.remove(0);
-    selection.conditions = vec![scenario.condition(request.condition.as_deref())?.name.clone()];
+    selection.conditions = vec![
+        scenario
+            .condition(request.condition.as_deref())?
+            .name
+            .clone(),
+    ];
     loading::narrow(&mut scenario, &selection)?;
     if scenario.conditions.is_empty() {
         return Err(Error::Input(format!(
@@ -282,7 +367,9 @@ fn scenario(request: &Decode) -> Result<(Scenario, Selection)> {
 
 /// How much longer one window is than another, where that is more than rounding to samples.
 fn excess_s(window_s: f64, other_s: f64, rate_hz: f64) -> f64 {
-    Some(window_s - other_s).filter(|excess_s| excess_s.abs() * rate_hz > 1.0).unwrap_or(0.0)
+    Some(window_s - other_s)
+        .filter(|excess_s| excess_s.abs() * rate_hz > 1.0)
+        .unwrap_or(0.0)
 }
 
 /// Of the samples; and that followed by one of the events.
@@ -293,7 +380,10 @@ fn digests_of(recording: &Recording) -> (String, String) {
         .flat_map(|channel| recording.channel_uv(channel))
         .for_each(|value| samples.update(value.to_le_bytes()));
     for event in &recording.header.events {
-        events.update(format!("{} {} {}\n", event.onset_s, event.duration_s, event.label));
+        events.update(format!(
+            "{} {} {}\n",
+            event.onset_s, event.duration_s, event.label
+        ));
     }
     let samples = short_hex(samples);
     (samples.clone(), format!("{samples}-{}", short_hex(events)))

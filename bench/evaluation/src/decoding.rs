@@ -56,11 +56,18 @@ impl<'a> Decoding<'a> {
                     ..so_far
                 }
             };
-            let ExtractedFeatures { features, cleaning, seconds, share_s } =
-                feature_caches.iter_mut().map(|cache| cache.run(front_end)).reduce(join).expect("at least one part");
+            let ExtractedFeatures {
+                features,
+                cleaning,
+                seconds,
+                share_s,
+            } = feature_caches
+                .iter_mut()
+                .map(|cache| cache.run(front_end))
+                .reduce(join)
+                .expect("at least one part");
             if !features.are_finite() {
-                let fault =
-                    "its steps give features that are not finite, or not as many for every trial; correct the step";
+                let fault = "its steps give features that are not finite, or not as many for every trial; correct the step";
                 return Err(Error::in_pipeline(name)(Error::Input(fault.into())));
             }
             first_cleaning = first_cleaning.or(cleaning);
@@ -84,8 +91,16 @@ impl<'a> Decoding<'a> {
 
     /// The part of the experiment's check that needs the features.
     pub fn check_rejection(&self, findings: &mut Findings) {
-        if let Some(rejection) = self.candidates.rejection((0, 0), &self.labels, &self.all_trials()) {
-            training::warn_of_rejection(self.name, &rejection, &self.parts[0].recording.header, findings);
+        if let Some(rejection) = self
+            .candidates
+            .rejection((0, 0), &self.labels, &self.all_trials())
+        {
+            training::warn_of_rejection(
+                self.name,
+                &rejection,
+                &self.parts[0].recording.header,
+                findings,
+            );
         }
     }
 
@@ -95,25 +110,47 @@ impl<'a> Decoding<'a> {
 
     /// Adds the rows of `published` or `nested`. With `files`, each trial's file, whole files are
     /// left out in place of folds.
-    pub fn validate(&mut self, protocol: Protocol, files: Option<&[usize]>, tables: &mut Tables) -> Result<()> {
+    pub fn validate(
+        &mut self,
+        protocol: Protocol,
+        files: Option<&[usize]>,
+        tables: &mut Tables,
+    ) -> Result<()> {
         let run = |labels: &[usize]| -> Result<(Validated, Vec<Split>)> {
-            let splits = self.overlaps.outer(protocol, &self.pipeline.validation, labels, files);
+            let splits = self
+                .overlaps
+                .outer(protocol, &self.pipeline.validation, labels, files);
             let validated = match protocol {
                 Protocol::Published => self.candidates.best(labels, &splits),
-                _ => self.candidates.nested(labels, &splits, |train| self.overlaps.inner(train, labels)),
+                _ => self
+                    .candidates
+                    .nested(labels, &splits, |train| self.overlaps.inner(train, labels)),
             };
             Ok((validated.map_err(Error::in_pipeline(self.name))?, splits))
         };
         let (outcome, search_s) = timed(|| run(&self.labels));
         let (validated, splits) = outcome?;
-        let trained = self.candidates.trained_in_folds(&validated, &self.labels, &splits);
-        let Validated { choice, predicted, grid, .. } = validated;
+        let trained = self
+            .candidates
+            .trained_in_folds(&validated, &self.labels, &splits);
+        let Validated {
+            choice,
+            predicted,
+            grid,
+            ..
+        } = validated;
         let p_permutation = self
             .task
             .shuffles()
-            .p_value(&self.labels, &predicted, |shuffled| Ok::<_, Error>(run(shuffled)?.0.predicted))?;
+            .p_value(&self.labels, &predicted, |shuffled| {
+                Ok::<_, Error>(run(shuffled)?.0.predicted)
+            })?;
         self.published_grid.extend(grid);
-        let name = if files.is_some() && protocol == Protocol::Published { ACROSS_FILES } else { protocol.name() };
+        let name = if files.is_some() && protocol == Protocol::Published {
+            ACROSS_FILES
+        } else {
+            protocol.name()
+        };
         let decisions = Decisions {
             grid_size: self.candidates.count(),
             choices: self.candidates.describe(choice),
@@ -135,16 +172,32 @@ impl<'a> Decoding<'a> {
     }
 
     pub fn train(&self, choice: Choice) -> Result<aurabench_classifiers::Decoder> {
-        self.candidates.train(choice, &self.labels, &self.all_trials()).map_err(Error::in_pipeline(self.name))
+        self.candidates
+            .train(choice, &self.labels, &self.all_trials())
+            .map_err(Error::in_pipeline(self.name))
     }
 
-    fn add_timing(&mut self, protocol: &str, choice: Choice, search_s: f64, tables: &mut Tables) -> Result<()> {
-        let known = self.timed.iter().find(|(timed, _)| *timed == choice).map(|(_, times_s)| *times_s);
+    fn add_timing(
+        &mut self,
+        protocol: &str,
+        choice: Choice,
+        search_s: f64,
+        tables: &mut Tables,
+    ) -> Result<()> {
+        let known = self
+            .timed
+            .iter()
+            .find(|(timed, _)| *timed == choice)
+            .map(|(_, times_s)| *times_s);
         let [training_s, decision_s] = if let Some(times_s) = known {
             times_s
         } else {
             let (decoder, fit_s) = timed(|| self.train(choice));
-            let decision_s = decision_s(&self.candidates.front_ends[choice.0], &decoder?, &self.parts[0]);
+            let decision_s = decision_s(
+                &self.candidates.front_ends[choice.0],
+                &decoder?,
+                &self.parts[0],
+            );
             [self.features_s[choice.0][0] + fit_s, decision_s]
         };
         self.timed.push((choice, [training_s, decision_s]));
@@ -156,7 +209,12 @@ impl<'a> Decoding<'a> {
             protocol: protocol.into(),
             training_s,
             decision_ms: 1000.0 * decision_s,
-            search_s: search_s + self.features_s.iter().map(|[_, in_grid_s]| in_grid_s).sum::<f64>(),
+            search_s: search_s
+                + self
+                    .features_s
+                    .iter()
+                    .map(|[_, in_grid_s]| in_grid_s)
+                    .sum::<f64>(),
         });
         Ok(())
     }
@@ -166,18 +224,38 @@ impl<'a> Decoding<'a> {
         let front_end = &self.candidates.front_ends[0];
         let features = &self.candidates.features[0];
         let trials = || self.labels.iter().copied().enumerate();
-        let ratios =
-            trials().map(|(trial, class)| front_end.band_ratio(features, trial, self.task.class_rates_hz[class]?));
+        let ratios = trials().map(|(trial, class)| {
+            front_end.band_ratio(features, trial, self.task.class_rates_hz[class]?)
+        });
         let detected = |is_own: bool| -> Option<Vec<f64>> {
-            let tests = trials()
-                .flat_map(|(trial, truth)| (0..self.task.classes.len()).map(move |class| (trial, truth, class)));
+            let tests = trials().flat_map(|(trial, truth)| {
+                (0..self.task.classes.len()).map(move |class| (trial, truth, class))
+            });
             let tests = tests.filter(|(_, truth, class)| (truth == class) == is_own);
-            tests.map(|(trial, _, class)| Some(f64::from(front_end.p_value(features, trial, class)? < ALPHA))).collect()
+            tests
+                .map(|(trial, _, class)| {
+                    Some(f64::from(
+                        front_end.p_value(features, trial, class)? < ALPHA,
+                    ))
+                })
+                .collect()
         };
         let measures = [
-            (Measure::BAND_RATIO, ratios.collect(), "at the rate of the class's sound; mean of trials and channels"),
-            ("detected_own_rate", detected(true), "share of tests at the rate of the trial's class with p < 0.05"),
-            ("detected_other_rates", detected(false), "the same at the other classes' rates"),
+            (
+                Measure::BAND_RATIO,
+                ratios.collect(),
+                "at the rate of the class's sound; mean of trials and channels",
+            ),
+            (
+                "detected_own_rate",
+                detected(true),
+                "share of tests at the rate of the trial's class with p < 0.05",
+            ),
+            (
+                "detected_other_rates",
+                detected(false),
+                "the same at the other classes' rates",
+            ),
         ];
         let row = |(name, values, detail): (_, Option<Vec<f64>>, _)| {
             Some(self.task.measure(self.name, name, mean(&values?), detail))
@@ -191,8 +269,19 @@ pub fn train_on_all(
     task: &Task,
     pipeline: (&String, &Pipeline),
     parts: &[Part],
-) -> Result<(aurabench_classifiers::FrontEnd, aurabench_classifiers::Decoder)> {
-    let mut decoding = Decoding::new(task, pipeline, parts, &mut Part::feature_caches(parts, [pipeline.1]))?;
+) -> Result<(
+    aurabench_classifiers::FrontEnd,
+    aurabench_classifiers::Decoder,
+)> {
+    let mut decoding = Decoding::new(
+        task,
+        pipeline,
+        parts,
+        &mut Part::feature_caches(parts, [pipeline.1]),
+    )?;
     let choice = decoding.choose(&mut Tables::default())?;
-    Ok((decoding.candidates.front_ends[choice.0].clone(), decoding.train(choice)?))
+    Ok((
+        decoding.candidates.front_ends[choice.0].clone(),
+        decoding.train(choice)?,
+    ))
 }

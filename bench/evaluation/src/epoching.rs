@@ -64,11 +64,19 @@ struct Markers {
 impl Epoching {
     /// The classes that the user names, in their order.
     pub fn classes(&self) -> IndexSet<String> {
-        self.events.iter().filter_map(|(_, name)| meaning_of(name).trial_class().map(String::from)).collect()
+        self.events
+            .iter()
+            .filter_map(|(_, name)| meaning_of(name).trial_class().map(String::from))
+            .collect()
     }
 
     /// Leaves in each file's header its trials, its sounds and its bad spans.
-    pub fn apply(&self, files: &mut [(&Path, &mut Header)], expected: Expected, findings: &mut Findings) -> Result<()> {
+    pub fn apply(
+        &self,
+        files: &mut [(&Path, &mut Header)],
+        expected: Expected,
+        findings: &mut Findings,
+    ) -> Result<()> {
         self.check_window()?;
         let headers: Vec<&Header> = files.iter().map(|(_, header)| &**header).collect();
         let names = EventNames::resolve(&self.events, &headers, findings)?;
@@ -79,11 +87,15 @@ impl Epoching {
             all_markers.push(markers);
         }
         let trials = all_markers.iter().flat_map(|markers| &markers.trials);
-        let classes: IndexSet<String> =
-            trials.filter_map(|trial| trial.event.trial_class().map(String::from)).collect();
-        all_markers.iter_mut().for_each(|markers| markers.find_sequences(&classes));
+        let classes: IndexSet<String> = trials
+            .filter_map(|trial| trial.event.trial_class().map(String::from))
+            .collect();
+        all_markers
+            .iter_mut()
+            .for_each(|markers| markers.find_sequences(&classes));
         let trials = || all_markers.iter().flat_map(|markers| &markers.trials);
-        let are_sequences = 2 * trials().filter(|trial| trial.sequence.is_some()).count() > trials().count();
+        let are_sequences =
+            2 * trials().filter(|trial| trial.sequence.is_some()).count() > trials().count();
         if are_sequences {
             for ((path, _), markers) in files.iter().zip(&mut all_markers) {
                 markers.remove_incomplete(path, findings);
@@ -93,15 +105,20 @@ impl Epoching {
         }
 
         let trials = || all_markers.iter().flat_map(|markers| &markers.trials);
-        let sequences: Vec<&Sequence> = trials().filter_map(|trial| trial.sequence.as_ref()).collect();
+        let sequences: Vec<&Sequence> = trials()
+            .filter_map(|trial| trial.sequence.as_ref())
+            .collect();
         let mut usual_s = expected.window_s.or(expected.epoch_s);
         if expected.window_s.is_none() && expected.epoch_s.is_some() && are_sequences {
             let [start_s, end_s] = sounds::window_for(&sequences);
             usual_s = Some([start_s, end_s]);
-            if self.window_s.is_none() && trials().any(|trial| trial.is_renamed || trial.length_s.is_none()) {
+            if self.window_s.is_none()
+                && trials().any(|trial| trial.is_renamed || trial.length_s.is_none())
+            {
                 let window = format!("{}:{}", milliseconds(start_s), milliseconds(end_s));
-                let message =
-                    format!("the window is taken as {window} s, to hold each trial's sounds; {WINDOW_ARG} sets it");
+                let message = format!(
+                    "the window is taken as {window} s, to hold each trial's sounds; {WINDOW_ARG} sets it"
+                );
                 findings.warn(Check::Window, message);
             }
         }
@@ -112,42 +129,83 @@ impl Epoching {
             }
         }
         let half_sample_s = 0.5 / files[0].1.rate_hz;
-        sounds::check_windows(&windowed, half_sample_s, expected.epoch_s.is_some(), findings)?;
+        sounds::check_windows(
+            &windowed,
+            half_sample_s,
+            expected.epoch_s.is_some(),
+            findings,
+        )?;
 
-        for ((_, header), Markers { trials, sounds, bad_spans }) in files.iter_mut().zip(all_markers) {
+        for (
+            (_, header),
+            Markers {
+                trials,
+                sounds,
+                bad_spans,
+            },
+        ) in files.iter_mut().zip(all_markers)
+        {
             header.events = [sounds, bad_spans].concat();
             for trial in trials {
                 let [start_s, end_s] = self.window_of(&trial, usual_s)?;
                 let onset_s = trial.event.onset_s + start_s;
-                header.events.push(Event { onset_s, duration_s: end_s - start_s, ..trial.event });
+                header.events.push(Event {
+                    onset_s,
+                    duration_s: end_s - start_s,
+                    ..trial.event
+                });
             }
-            header.events.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
+            header
+                .events
+                .sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
         }
         Ok(())
     }
 
     /// The user names several sounds for each trial, but they make no sequences of the classes' sounds.
     /// Decoding would go on without them, and give a plausible low score.
-    fn refuse_unused_sounds(&self, all_markers: &[Markers], classes: &IndexSet<String>) -> Result<()> {
-        let meanings: Vec<Event> = self.events.iter().map(|(_, name)| meaning_of(name)).collect();
+    fn refuse_unused_sounds(
+        &self,
+        all_markers: &[Markers],
+        classes: &IndexSet<String>,
+    ) -> Result<()> {
+        let meanings: Vec<Event> = self
+            .events
+            .iter()
+            .map(|(_, name)| meaning_of(name))
+            .collect();
         let named: IndexSet<&str> = meanings.iter().filter_map(Event::stimulus_name).collect();
-        let sounds = || all_markers.iter().flat_map(|markers| &markers.sounds).filter_map(Event::stimulus_name);
+        let sounds = || {
+            all_markers
+                .iter()
+                .flat_map(|markers| &markers.sounds)
+                .filter_map(Event::stimulus_name)
+        };
         let trials: usize = all_markers.iter().map(|markers| markers.trials.len()).sum();
         if trials == 0 || 2 * sounds().filter(|name| named.contains(name)).count() < 3 * trials {
             return Ok(());
         }
-        let silent: Vec<&String> = classes.iter().filter(|class| sounds().all(|name| name != *class)).collect();
+        let silent: Vec<&String> = classes
+            .iter()
+            .filter(|class| sounds().all(|name| name != *class))
+            .collect();
         Err(Error::Input(if silent.is_empty() {
-            format!("most trials lack the sound of some class; check that {EVENT_ARG} names each trial's start")
+            format!(
+                "most trials lack the sound of some class; check that {EVENT_ARG} names each trial's start"
+            )
         } else {
-            let remedy = format!("name each class's sound as {EVENT_ARG} CODE=stim/CLASS, in the same letters");
+            let remedy = format!(
+                "name each class's sound as {EVENT_ARG} CODE=stim/CLASS, in the same letters"
+            );
             format!("no sound is named after {}; {remedy}", listed(&silent))
         }))
     }
 
     fn check_window(&self) -> Result<()> {
         match self.window_s {
-            Some([start_s, end_s]) if !(start_s < end_s && start_s.abs() < 1e6 && end_s.abs() < 1e6) => {
+            Some([start_s, end_s])
+                if !(start_s < end_s && start_s.abs() < 1e6 && end_s.abs() < 1e6) =>
+            {
                 Err(Error::Input(format!(
                     "{WINDOW_ARG} {start_s}:{end_s} is no stretch of time; put its start first, in seconds"
                 )))
@@ -164,8 +222,13 @@ impl Epoching {
             let named = names.meaning(event)?;
             let meaning = named.unwrap_or(event);
             if let Some(name) = meaning.stimulus_name() {
-                markers.sounds.push(Event::stimulus(name, event.onset_s, event.duration_s));
-            } else if let Some(class) = meaning.trial_class().filter(|_| named.is_some() || !names_classes) {
+                markers
+                    .sounds
+                    .push(Event::stimulus(name, event.onset_s, event.duration_s));
+            } else if let Some(class) = meaning
+                .trial_class()
+                .filter(|_| named.is_some() || !names_classes)
+            {
                 markers.trials.push(TrialMarker {
                     event: Event::trial(class, event.onset_s, event.duration_s),
                     source_label: event.label.clone(),
@@ -183,10 +246,16 @@ impl Epoching {
     /// From the trial's marker. `usual_s` serves where neither the user nor the marker gives one.
     fn window_of(&self, trial: &TrialMarker, usual_s: Option<[f64; 2]>) -> Result<[f64; 2]> {
         let marked_s = trial.length_s.map(|length_s| [0.0, length_s]);
-        let fallback_s = if trial.is_renamed { usual_s.or(marked_s) } else { marked_s.or(usual_s) };
+        let fallback_s = if trial.is_renamed {
+            usual_s.or(marked_s)
+        } else {
+            marked_s.or(usual_s)
+        };
         self.window_s.or(fallback_s).ok_or_else(|| {
             let label = &trial.source_label;
-            Error::Input(format!("event `{label}` has no length; give the window with {WINDOW_ARG} START:END"))
+            Error::Input(format!(
+                "event `{label}` has no length; give the window with {WINDOW_ARG} START:END"
+            ))
         })
     }
 }
@@ -196,7 +265,8 @@ impl Markers {
         let copies = doubled_markers::remove_copies(&mut self.trials, rate_hz)
             + doubled_markers::remove_copies(&mut self.sounds, rate_hz);
         if copies > 0 {
-            let message = format!("markers are doubled, and each counts once; copies left out: {copies}");
+            let message =
+                format!("markers are doubled, and each counts once; copies left out: {copies}");
             findings.warn_of_file(Check::DoubledMarkers, path, &message);
         }
         if let Some(lag_s) = doubled_markers::echo_lag_s(&self.trials) {
@@ -210,7 +280,9 @@ impl Markers {
         let ambiguous = doubled_markers::remove_ambiguous(&mut self.trials, rate_hz)
             .map_err(|fault| Error::in_file(path, fault))?;
         if ambiguous > 0 {
-            let message = format!("trials that start together with one of another class are left out: {ambiguous}");
+            let message = format!(
+                "trials that start together with one of another class are left out: {ambiguous}"
+            );
             findings.warn_of_file(Check::DoubledMarkers, path, &message);
         }
         Ok(())
@@ -218,7 +290,10 @@ impl Markers {
 
     /// In an experiment of sequences: trials that were broken off, or that lost a sound's marker.
     fn remove_incomplete(&mut self, path: &Path, findings: &mut Findings) {
-        let incomplete: Vec<TrialMarker> = self.trials.extract_if(.., |trial| trial.sequence.is_none()).collect();
+        let incomplete: Vec<TrialMarker> = self
+            .trials
+            .extract_if(.., |trial| trial.sequence.is_none())
+            .collect();
         if let Some(first) = incomplete.first() {
             let message = format!(
                 "trials that lack the sound of some class are left out: {}, the first at {} s",
@@ -230,12 +305,18 @@ impl Markers {
     }
 
     fn find_sequences(&mut self, classes: &IndexSet<String>) {
-        let class_and_onset = |sound: &Event| Some((classes.get_index_of(sound.stimulus_name()?)?, sound.onset_s));
+        let class_and_onset =
+            |sound: &Event| Some((classes.get_index_of(sound.stimulus_name()?)?, sound.onset_s));
         let sounds: Vec<(usize, f64)> = self.sounds.iter().filter_map(class_and_onset).collect();
         let mut next_onset_s = None;
         for trial in self.trials.iter_mut().rev() {
             let onset_s = trial.event.onset_s;
-            let place = TrialPlace { onset_s, length_s: trial.length_s, next_onset_s, is_renamed: trial.is_renamed };
+            let place = TrialPlace {
+                onset_s,
+                length_s: trial.length_s,
+                next_onset_s,
+                is_renamed: trial.is_renamed,
+            };
             trial.sequence = Sequence::find(&sounds, classes.len(), &place);
             next_onset_s = Some(onset_s);
         }

@@ -21,8 +21,7 @@ use nalgebra::{DMatrix, DVector, Matrix2};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
-pub(crate) const DESCRIPTION: &str =
-    "The ceiling: an observer who knows the listener, the noise and each trial's random draws, and sees no artifacts";
+pub(crate) const DESCRIPTION: &str = "The ceiling: an observer who knows the listener, the noise and each trial's random draws, and sees no artifacts";
 
 /// The noise is smooth, so it is inverted at this many frequencies, evenly spaced in octaves.
 const KNOTS: usize = 72;
@@ -51,8 +50,9 @@ impl Observer {
         let evidence = Evidence::new(simulation)?;
         let spectra = Spectra::new(simulation);
         let octaves = (evidence.rate_hz / 2.0 / LOWEST_HZ).log2() / (KNOTS - 1) as f64;
-        let knots_hz: Vec<f64> =
-            (0..KNOTS).map(|knot| LOWEST_HZ * (knot as f64 * octaves).exp2() * (1.0 - 1e-12)).collect();
+        let knots_hz: Vec<f64> = (0..KNOTS)
+            .map(|knot| LOWEST_HZ * (knot as f64 * octaves).exp2() * (1.0 - 1e-12))
+            .collect();
         let mut evoked = Vec::new();
         let mut alpha = Vec::new();
         let mut broadband = Vec::new();
@@ -60,20 +60,27 @@ impl Observer {
             let mut noise = spectra.noise(hz);
             // A direction without noise gets a trace of it.
             noise.set_diagonal(&noise.diagonal().add_scalar(1e-12 * noise.trace() + 1e-24));
-            let inverse = noise.cholesky().expect("the trace makes it positive definite").inverse();
+            let inverse = noise
+                .cholesky()
+                .expect("the trace makes it positive definite")
+                .inverse();
             let through = |maps: &DMatrix<f64>| maps.transpose() * &inverse * maps;
             evoked.push(through(&evidence.evoked_maps));
             alpha.push(through(&evidence.alpha_maps));
             let shares = &inverse * spectra.background(hz);
-            broadband.push(4.0 * spectra.broadband_share(hz).powi(2) * shares.dot(&shares.transpose()));
+            broadband
+                .push(4.0 * spectra.broadband_share(hz).powi(2) * shares.dot(&shares.transpose()));
         }
         let between = |at_knots: &[DMatrix<f64>], hz: f64| {
             let place = ((hz / LOWEST_HZ).log2() / octaves).clamp(0.0, KNOTS as f64 - 1.000_001);
-            &at_knots[place as usize] * (1.0 - place.fract()) + &at_knots[place as usize + 1] * place.fract()
+            &at_knots[place as usize] * (1.0 - place.fract())
+                + &at_knots[place as usize + 1] * place.fract()
         };
-        let padded_length = (((evidence.longest_s() + PADDING_S) * evidence.rate_hz) as usize).next_power_of_two();
+        let padded_length =
+            (((evidence.longest_s() + PADDING_S) * evidence.rate_hz) as usize).next_power_of_two();
         let periodogram = Periodogram::rectangular(padded_length, evidence.rate_hz);
-        let alpha_hz = (1..(ALPHA_TOP_HZ / ALPHA_STEP_HZ) as usize).map(|step| step as f64 * ALPHA_STEP_HZ);
+        let alpha_hz =
+            (1..(ALPHA_TOP_HZ / ALPHA_STEP_HZ) as usize).map(|step| step as f64 * ALPHA_STEP_HZ);
         let trapezia = knots_hz
             .windows(2)
             .zip(broadband.windows(2))
@@ -82,7 +89,9 @@ impl Observer {
             evoked: (0..=padded_length / 2)
                 .map(|bin| between(&evoked, bin as f64 * periodogram.resolution_hz()))
                 .collect(),
-            alpha: alpha_hz.map(|hz| eigen_falling(between(&alpha, hz) * spectra.alpha(hz))).collect(),
+            alpha: alpha_hz
+                .map(|hz| eigen_falling(between(&alpha, hz) * spectra.alpha(hz)))
+                .collect(),
             alpha_information: HashMap::new(),
             broadband_information: trapezia.sum(),
             periodogram,
@@ -91,19 +100,37 @@ impl Observer {
     }
 
     /// For each trial, the decision and d′: the distance from the true class to the nearest other.
-    pub fn decide(&mut self, simulation: &Simulation, labels: &[usize]) -> Result<Vec<(Decision, f64)>> {
+    pub fn decide(
+        &mut self,
+        simulation: &Simulation,
+        labels: &[usize],
+    ) -> Result<Vec<(Decision, f64)>> {
         let mut rng = simulation.streams().named("ideal");
         let decide = |(classes, &label): (Vec<Hypothesis>, &usize)| {
             let products = self.evoked_products(&classes) + self.gain_products(&classes);
-            let white = DVector::from_fn(classes.len(), |_, _| rng.sample::<f64, _>(StandardNormal));
-            let noise = map_eigenvalues(products.clone(), |variance| variance.max(0.0).sqrt()) * white;
-            let squared =
-                |class: usize| products[(class, class)] + products[(label, label)] - 2.0 * products[(class, label)];
-            let nearest = (0..classes.len()).filter(|&class| class != label).map(squared).fold(f64::MAX, f64::min);
+            let white =
+                DVector::from_fn(classes.len(), |_, _| rng.sample::<f64, _>(StandardNormal));
+            let noise =
+                map_eigenvalues(products.clone(), |variance| variance.max(0.0).sqrt()) * white;
+            let squared = |class: usize| {
+                products[(class, class)] + products[(label, label)] - 2.0 * products[(class, label)]
+            };
+            let nearest = (0..classes.len())
+                .filter(|&class| class != label)
+                .map(squared)
+                .fold(f64::MAX, f64::min);
             // Classes that look alike must not be told apart by rounding.
-            let score =
-                |class: usize| if squared(class) < 1e-9 { noise[label] } else { noise[class] - squared(class) / 2.0 };
-            (Decision::among((0..classes.len()).map(|class| (class, score(class)))), nearest.max(0.0).sqrt())
+            let score = |class: usize| {
+                if squared(class) < 1e-9 {
+                    noise[label]
+                } else {
+                    noise[class] - squared(class) / 2.0
+                }
+            };
+            (
+                Decision::among((0..classes.len()).map(|class| (class, score(class)))),
+                nearest.max(0.0).sqrt(),
+            )
         };
         Ok(Evidence::new(simulation)?.zip(labels).map(decide).collect())
     }
@@ -116,7 +143,11 @@ impl Observer {
         let mut spectra = DMatrix::zeros(sources, 2 * classes.len() * bins);
         for (class, hypothesis) in classes.iter().enumerate() {
             let differences = &hypothesis.evoked_uv - &classes[0].evoked_uv;
-            for (source, difference) in differences.column_iter().enumerate().filter(|(_, wave)| wave.amax() > 0.0) {
+            for (source, difference) in differences
+                .column_iter()
+                .enumerate()
+                .filter(|(_, wave)| wave.amax() > 0.0)
+            {
                 let mut padded = difference.as_slice().to_vec();
                 padded.resize(self.padded_length, 0.0);
                 for (bin, value) in self.periodogram.spectrum(&padded).into_iter().enumerate() {
@@ -139,7 +170,10 @@ impl Observer {
     fn gain_products(&mut self, classes: &[Hypothesis]) -> DMatrix<f64> {
         let mut products = DMatrix::zeros(classes.len(), classes.len());
         for (step, first) in classes[0].gains.iter().enumerate() {
-            if classes.iter().all(|hypothesis| hypothesis.gains[step] == *first) {
+            if classes
+                .iter()
+                .all(|hypothesis| hypothesis.gains[step] == *first)
+            {
                 continue;
             }
             let ln = |gain: f64| gain.max(1e-30).ln();
@@ -152,7 +186,9 @@ impl Observer {
                 .flat_map(|hypothesis| &hypothesis.gains[step][..2])
                 .fold(1e-30, |most, gain| gain.max(most));
             let mut information = DMatrix::from_diagonal_element(3, 3, self.broadband_information);
-            information.view_mut((0, 0), (2, 2)).copy_from(&self.alpha_information(size_uv));
+            information
+                .view_mut((0, 0), (2, 2))
+                .copy_from(&self.alpha_information(size_uv));
             products += changes.transpose() * information * &changes * Evidence::STEP_S;
         }
         products
@@ -165,11 +201,15 @@ impl Observer {
             let power = (2.0 * f64::from(level) / ALPHA_LEVELS_PER_OCTAVE).exp2();
             let mut information = Matrix2::zeros();
             for (ratios, axes) in &self.alpha {
-                let shares = ratios.iter().map(|ratio| 1.0 - 1.0 / (1.0 + power * ratio.max(0.0)));
-                let shares =
-                    axes * DMatrix::from_diagonal(&DVector::from_iterator(ratios.len(), shares)) * axes.transpose();
+                let shares = ratios
+                    .iter()
+                    .map(|ratio| 1.0 - 1.0 / (1.0 + power * ratio.max(0.0)));
+                let shares = axes
+                    * DMatrix::from_diagonal(&DVector::from_iterator(ratios.len(), shares))
+                    * axes.transpose();
                 for (place, share) in shares.iter().enumerate() {
-                    information[(place % 2, place / ratios.len() % 2)] += 4.0 * share * share * ALPHA_STEP_HZ;
+                    information[(place % 2, place / ratios.len() % 2)] +=
+                        4.0 * share * share * ALPHA_STEP_HZ;
                 }
             }
             information

@@ -28,38 +28,65 @@ pub struct Recordings {
 /// the first file's EEG and EOG that no file marks as bad.
 pub fn open_alike(request: &Recordings, findings: &mut Findings) -> Result<Vec<Input<'static>>> {
     if request.files.is_empty() {
-        return Err(Error::Input("there is no file to read; name one or more".into()));
+        return Err(Error::Input(
+            "there is no file to read; name one or more".into(),
+        ));
     }
-    let open_all =
-        |reading: &ReadOptions| request.files.iter().map(|path| open(path, reading)).collect::<Result<Vec<_>>>();
+    let open_all = |reading: &ReadOptions| {
+        request
+            .files
+            .iter()
+            .map(|path| open(path, reading))
+            .collect::<Result<Vec<_>>>()
+    };
     let mut inputs = open_all(&request.reading)?;
     if request.reading.channels.is_empty() {
-        let reading = ReadOptions { channels: usable_channels(&inputs, findings)?, ..request.reading.clone() };
+        let reading = ReadOptions {
+            channels: usable_channels(&inputs, findings)?,
+            ..request.reading.clone()
+        };
         for input in &mut inputs {
             // Opened anew, since a channel that is left out may have been the cause of gaps.
-            if !input.header.channels.iter().map(|channel| &channel.label).eq(&reading.channels) {
+            if !input
+                .header
+                .channels
+                .iter()
+                .map(|channel| &channel.label)
+                .eq(&reading.channels)
+            {
                 *input = open(&input.path.clone(), &reading)?;
             }
         }
     } else {
-        inputs.iter().for_each(|input| warn_of_unfit_channels(input, findings));
+        inputs
+            .iter()
+            .for_each(|input| warn_of_unfit_channels(input, findings));
     }
     let first = inputs[0].header.clone();
     for input in &mut inputs {
         let rate_hz = input.header.rate_hz;
         if (rate_hz / first.rate_hz - 1.0).abs() > 1e-6 {
-            let fault =
-                format!("its rate is {rate_hz} Hz and the first file's {} Hz; decode them apart", first.rate_hz);
+            let fault = format!(
+                "its rate is {rate_hz} Hz and the first file's {} Hz; decode them apart",
+                first.rate_hz
+            );
             return Err(Error::in_file(&input.path, fault));
         }
         input.header.rate_hz = first.rate_hz;
         for (channel, of_first) in input.header.channels.iter_mut().zip(&first.channels) {
             // A channel that is asked for by name is meant to be decoded.
-            channel.kind = if of_first.kind == ChannelKind::Eog { ChannelKind::Eog } else { ChannelKind::Eeg };
+            channel.kind = if of_first.kind == ChannelKind::Eog {
+                ChannelKind::Eog
+            } else {
+                ChannelKind::Eeg
+            };
         }
     }
     Recording::bytes_for(
-        inputs.iter().map(|input| input.samples as f64 * input.header.channels.len() as f64).sum(),
+        inputs
+            .iter()
+            .map(|input| input.samples as f64 * input.header.channels.len() as f64)
+            .sum(),
         &format!("use fewer files, or {CHANNELS_ARG}"),
     )?;
     Ok(inputs)
@@ -72,9 +99,18 @@ fn usable_channels(inputs: &[Input], findings: &mut Findings) -> Result<Vec<Stri
     let mut usable = Vec::new();
     let mut left_out = Vec::new();
     for kind in [ChannelKind::Eeg, ChannelKind::Eog] {
-        for label in first.header.channels_of(kind).into_iter().map(|index| &first.header.channels[index].label) {
-            let mut in_files =
-                inputs.iter().filter_map(|input| input.header.channels.get(input.header.channel_named(label)?));
+        for label in first
+            .header
+            .channels_of(kind)
+            .into_iter()
+            .map(|index| &first.header.channels[index].label)
+        {
+            let mut in_files = inputs.iter().filter_map(|input| {
+                input
+                    .header
+                    .channels
+                    .get(input.header.channel_named(label)?)
+            });
             if in_files.any(|channel| channel.is_bad || channel.kind != kind) {
                 left_out.push(label);
             } else {
@@ -87,24 +123,40 @@ fn usable_channels(inputs: &[Input], findings: &mut Findings) -> Result<Vec<Stri
             } else {
                 "all its EEG is marked bad"
             };
-            return Err(Error::in_file(&first.path, format!("{fault}; name some with {CHANNELS_ARG}")));
+            return Err(Error::in_file(
+                &first.path,
+                format!("{fault}; name some with {CHANNELS_ARG}"),
+            ));
         }
     }
     if !left_out.is_empty() {
-        let marked = if inputs.len() > 1 { "bad, or as another kind, in some file" } else { "bad" };
-        findings.warn(Check::BadChannels, format!("channels marked {marked} are left out: {}", listed(&left_out)));
+        let marked = if inputs.len() > 1 {
+            "bad, or as another kind, in some file"
+        } else {
+            "bad"
+        };
+        findings.warn(
+            Check::BadChannels,
+            format!(
+                "channels marked {marked} are left out: {}",
+                listed(&left_out)
+            ),
+        );
     }
     Ok(usable)
 }
 
 fn warn_of_unfit_channels(input: &Input, findings: &mut Findings) {
     let channels = input.header.channels.iter();
-    let unfit =
-        channels.filter(|channel| channel.is_bad || ![ChannelKind::Eeg, ChannelKind::Eog].contains(&channel.kind));
+    let unfit = channels.filter(|channel| {
+        channel.is_bad || ![ChannelKind::Eeg, ChannelKind::Eog].contains(&channel.kind)
+    });
     let labels: Vec<&String> = unfit.map(|channel| &channel.label).collect();
     if !labels.is_empty() {
-        let message =
-            format!("{CHANNELS_ARG} names what is marked bad or is no EEG, and it is used: {}", listed(&labels));
+        let message = format!(
+            "{CHANNELS_ARG} names what is marked bad or is no EEG, and it is used: {}",
+            listed(&labels)
+        );
         findings.warn_of_file(Check::BadChannels, &input.path, &message);
     }
 }
@@ -116,7 +168,10 @@ pub fn find_trials(
     expected: Expected,
     findings: &mut Findings,
 ) -> Result<()> {
-    let mut files: Vec<_> = inputs.iter_mut().map(|input| (input.path.as_path(), &mut input.header)).collect();
+    let mut files: Vec<_> = inputs
+        .iter_mut()
+        .map(|input| (input.path.as_path(), &mut input.header))
+        .collect();
     epoching.apply(&mut files, expected, findings)
 }
 
@@ -124,16 +179,26 @@ pub fn find_trials(
 pub fn load(input: Input, findings: &mut Findings) -> Result<Recording> {
     let path = input.path.clone();
     let (recording, warnings) = input.load()?;
-    warnings.iter().for_each(|warning| findings.warn_of_file(Check::File, &path, warning));
+    warnings
+        .iter()
+        .for_each(|warning| findings.warn_of_file(Check::File, &path, warning));
     Ok(recording)
 }
 
 /// Where nothing else names the trials, the classes of `--rate` are the events' own codes.
 pub fn epoching(request: &Recordings, inputs: &[Input]) -> Epoching {
     let mut epoching = request.epoching.clone();
-    let has_trials = inputs.iter().flat_map(|input| &input.header.events).any(|event| event.trial_class().is_some());
+    let has_trials = inputs
+        .iter()
+        .flat_map(|input| &input.header.events)
+        .any(|event| event.trial_class().is_some());
     if !has_trials && epoching.classes().is_empty() {
-        epoching.events.extend(request.rates_hz.iter().map(|(class, _)| (class.clone(), class.clone())));
+        epoching.events.extend(
+            request
+                .rates_hz
+                .iter()
+                .map(|(class, _)| (class.clone(), class.clone())),
+        );
     }
     epoching
 }
@@ -151,8 +216,15 @@ pub fn equalise_windows(inputs: &mut [Input], findings: &mut Findings) -> Result
             "there is no `trial/<class>` event; name the classes' events with {EVENT_ARG} CODE=CLASS (`inspect` lists the codes)"
         ))
     };
-    let shortest_s = trials.iter().map(|trial| trial.duration_s).reduce(f64::min).ok_or_else(no_trials)?;
-    if trials.iter().any(|trial| trial.duration_s > shortest_s + sample_s) {
+    let shortest_s = trials
+        .iter()
+        .map(|trial| trial.duration_s)
+        .reduce(f64::min)
+        .ok_or_else(no_trials)?;
+    if trials
+        .iter()
+        .any(|trial| trial.duration_s > shortest_s + sample_s)
+    {
         findings.warn(
             Check::Window,
             format!(
@@ -160,7 +232,9 @@ pub fn equalise_windows(inputs: &mut [Input], findings: &mut Findings) -> Result
             ),
         );
     }
-    trials.into_iter().for_each(|trial| trial.duration_s = shortest_s);
+    trials
+        .into_iter()
+        .for_each(|trial| trial.duration_s = shortest_s);
     Ok(shortest_s)
 }
 
@@ -176,7 +250,13 @@ pub fn classes(inputs: &[Input], epoching: &Epoching, of_scenario: &[String]) ->
     if found.len() == of_scenario.len() && of_scenario.iter().all(|class| found.contains(class)) {
         return of_scenario.to_vec();
     }
-    epoching.classes().into_iter().chain(found).collect::<IndexSet<_>>().into_iter().collect()
+    epoching
+        .classes()
+        .into_iter()
+        .chain(found)
+        .collect::<IndexSet<_>>()
+        .into_iter()
+        .collect()
 }
 
 /// Each class's modulation rate: the user's where there is one, and else that in `rates_hz`.
@@ -187,9 +267,16 @@ pub fn class_rates(
 ) -> Result<Vec<Option<f64>>> {
     for (class, rate_hz) in &request.rates_hz {
         Invalid::unless_within(RATE_ARG.name(), *rate_hz, 0.001..=1e6)?;
-        let unknown =
-            || Error::Input(format!("{RATE_ARG} {class}={rate_hz}: {}", unknown_name("class", class, classes)));
-        rates_hz[classes.iter().position(|known| known == class).ok_or_else(unknown)?] = Some(*rate_hz);
+        let unknown = || {
+            Error::Input(format!(
+                "{RATE_ARG} {class}={rate_hz}: {}",
+                unknown_name("class", class, classes)
+            ))
+        };
+        rates_hz[classes
+            .iter()
+            .position(|known| known == class)
+            .ok_or_else(unknown)?] = Some(*rate_hz);
     }
     Ok(rates_hz)
 }
@@ -205,5 +292,10 @@ pub fn usual_interval_s(inputs: &[Input]) -> f64 {
             .map(|event| event.onset_s)
             .collect::<Vec<_>>()
     });
-    median(onsets_s.flat_map(|onsets_s| onsets_s.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>()))
+    median(onsets_s.flat_map(|onsets_s| {
+        onsets_s
+            .windows(2)
+            .map(|pair| pair[1] - pair[0])
+            .collect::<Vec<_>>()
+    }))
 }

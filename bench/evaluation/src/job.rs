@@ -50,18 +50,25 @@ impl Job<'_> {
 
     /// Plans one of the listener's recordings. Session 0 is the one that `simulate` writes.
     pub fn simulation(&self, session: u32) -> Result<Simulation> {
-        let streams = Streams::new(self.study.seed, self.subject, &self.condition.name).in_session(session);
-        let options = Options { null: self.study.null, no_attention: self.study.no_attention, seconds: None };
+        let streams =
+            Streams::new(self.study.seed, self.subject, &self.condition.name).in_session(session);
+        let options = Options {
+            null: self.study.null,
+            no_attention: self.study.no_attention,
+            seconds: None,
+        };
         Simulation::new(&self.condition.setup, streams, options)
     }
 
     /// Whether a pipeline's authors validated it over all listeners together, and that is asked for.
     pub(crate) fn has_published_between(&self, pipeline: &Pipeline) -> bool {
-        pipeline.validation.between_listeners != Between::None && self.study.protocols.contains(&Protocol::Published)
+        pipeline.validation.between_listeners != Between::None
+            && self.study.protocols.contains(&Protocol::Published)
     }
 
     /// Whether a pipeline's features must be kept for a validation between listeners.
     pub(crate) fn pools_features(&self, pipeline: &Pipeline) -> bool {
-        self.has_published_between(pipeline) || self.study.protocols.contains(&Protocol::CrossSubject)
+        self.has_published_between(pipeline)
+            || self.study.protocols.contains(&Protocol::CrossSubject)
     }
 }

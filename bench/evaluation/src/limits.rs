@@ -13,20 +13,32 @@ const MAX_PREDICTIONS: f64 = 2e7;
 
 /// The memory that one listener's recording takes; an error past the limit.
 pub fn recording_bytes(condition: &Condition) -> Result<f64> {
-    condition.simulation(0, 1, Options::default())?.recording_bytes()
+    condition
+        .simulation(0, 1, Options::default())?
+        .recording_bytes()
 }
 
 /// Refuses a condition that is too large, or whose pipelines cannot work under the protocols.
-pub(crate) fn check_limits(scenario: &Scenario, condition: &Condition, study: &Study) -> Result<()> {
+pub(crate) fn check_limits(
+    scenario: &Scenario,
+    condition: &Condition,
+    study: &Study,
+) -> Result<()> {
     recording_bytes(condition)?;
     let trials = condition.setup.paradigm.trials as f64;
     let pipelines = condition.pipelines.len() + usize::from(study.ideal);
     // An accuracy of one half needs most.
     let of_protocol = |&protocol: &Protocol| {
-        trials + if protocol == Protocol::Fresh { (100.0 / study.precision_points).powi(2) } else { 0.0 }
+        trials
+            + if protocol == Protocol::Fresh {
+                (100.0 / study.precision_points).powi(2)
+            } else {
+                0.0
+            }
     };
     let of_one: f64 = study.protocols.iter().map(of_protocol).sum();
-    let predictions = of_one * f64::from(scenario.subjects) * (pipelines * scenario.conditions.len()) as f64;
+    let predictions =
+        of_one * f64::from(scenario.subjects) * (pipelines * scenario.conditions.len()) as f64;
     if predictions > MAX_PREDICTIONS {
         let remedy = format!("lower {SUBJECTS_ARG} or paradigm.trials, or raise {PRECISION_ARG}");
         return Err(Error::Input(format!(
@@ -36,12 +48,16 @@ pub(crate) fn check_limits(scenario: &Scenario, condition: &Condition, study: &S
     scenario.check_pooled(condition, 1)?;
     if study.protocols.contains(&Protocol::CrossSubject) {
         let explain = |fault: &dyn std::fmt::Display| {
-            Error::Input(format!("`cross-subject` trains on all other listeners together: {fault}"))
+            Error::Input(format!(
+                "`cross-subject` trains on all other listeners together: {fault}"
+            ))
         };
         if scenario.subjects < 2 {
             return Err(explain(&&format!("use {SUBJECTS_ARG} 2 or more")));
         }
-        scenario.check_pooled(condition, scenario.subjects as usize).map_err(|fault| explain(&fault))?;
+        scenario
+            .check_pooled(condition, scenario.subjects as usize)
+            .map_err(|fault| explain(&fault))?;
     }
     if study.ideal {
         Evidence::new(&condition.simulation(0, 1, Options::default())?)?;

@@ -27,15 +27,34 @@ impl Job<'_> {
         let task = self.task();
         let (recording, clipped_share) = simulation.record(Tap::Recorded)?;
         let (trials, labels) = recording.header.labelled_trials(task.classes);
-        let mut parts = [Part { recording, trials, labels: labels.clone() }];
+        let mut parts = [Part {
+            recording,
+            trials,
+            labels: labels.clone(),
+        }];
         Part::trim_slight_overlaps(&mut parts);
         let mut findings = Findings::default();
-        let experiment = Experiment { parts: &parts, classes: task.classes, files: None, file_names: &[] };
+        let experiment = Experiment {
+            parts: &parts,
+            classes: task.classes,
+            files: None,
+            file_names: &[],
+        };
         experiment.check(&self.condition.pipelines, protocols, &mut findings)?;
         let mut tables = Tables::default();
-        tables.measures.push(task.measure("", Measure::CLIPPED_SHARE, clipped_share, "all channels"));
+        tables.measures.push(task.measure(
+            "",
+            Measure::CLIPPED_SHARE,
+            clipped_share,
+            "all channels",
+        ));
         let raw = (self.subject == 1).then(|| signals::raw(&parts[0]));
-        let response = task.response(&parts, &self.condition.setup.modulation_rates_hz(), false, &mut tables);
+        let response = task.response(
+            &parts,
+            &self.condition.setup.modulation_rates_hz(),
+            false,
+            &mut tables,
+        );
         let mut views = views::of_listener(self, &parts[0], None);
         let mut cleaners = Vec::new();
         let mut features = Vec::new();
@@ -48,17 +67,29 @@ impl Job<'_> {
             tables.measures.extend(decoding.measures());
             for &protocol in protocols {
                 match protocol {
-                    Protocol::Published | Protocol::Nested => decoding.validate(protocol, None, &mut tables)?,
-                    Protocol::Fresh => fresh_tests.push(FreshTest::trained(name, &mut decoding, &mut tables)?),
+                    Protocol::Published | Protocol::Nested => {
+                        decoding.validate(protocol, None, &mut tables)?
+                    }
+                    Protocol::Fresh => {
+                        fresh_tests.push(FreshTest::trained(name, &mut decoding, &mut tables)?)
+                    }
                     Protocol::CrossSubject => {}
                 }
             }
             views.extend(views::of_listener(self, &parts[0], Some((name, &decoding))));
-            let Decoding { cleaning, mut candidates, .. } = decoding;
+            let Decoding {
+                cleaning,
+                mut candidates,
+                ..
+            } = decoding;
             if let Some(signals) = cleaning {
                 cleaners.push((name.as_str(), candidates.front_ends.remove(0), signals));
             }
-            features.push(if self.pools_features(pipeline) { candidates.features } else { Vec::new() });
+            features.push(if self.pools_features(pipeline) {
+                candidates.features
+            } else {
+                Vec::new()
+            });
         }
         task.add_warnings(&mut tables, findings);
         let window_s = parts[0].trials[0].duration_s;
@@ -66,7 +97,12 @@ impl Job<'_> {
         drop(feature_caches);
         let [Part { mut recording, .. }] = parts;
         if !cleaners.is_empty() {
-            tables.measures.extend(score_cleaners(&task, &simulation, &cleaners, &mut recording)?);
+            tables.measures.extend(score_cleaners(
+                &task,
+                &simulation,
+                &cleaners,
+                &mut recording,
+            )?);
         }
         drop((cleaners, recording));
         if self.study.ideal {
@@ -77,7 +113,14 @@ impl Job<'_> {
             }
         }
         fresh::test(self, fresh_tests, window_s, &mut tables)?;
-        Ok(Outcome { tables, raw, response, views, labels, features })
+        Ok(Outcome {
+            tables,
+            raw,
+            response,
+            views,
+            labels,
+            features,
+        })
     }
 
     /// It learns nothing, so its decisions are the same under every protocol that tests these trials.
@@ -85,8 +128,18 @@ impl Job<'_> {
         let task = self.task();
         let (predicted, distances): (Vec<_>, Vec<_>) = decided.into_iter().unzip();
         let detail = "from the true class to the nearest other; median of trials";
-        tables.measures.push(task.measure(IDEAL, "d_prime", aurabench_dsp::median(distances), detail));
-        for protocol in self.study.protocols.iter().filter(|&&protocol| protocol != Protocol::Fresh) {
+        tables.measures.push(task.measure(
+            IDEAL,
+            "d_prime",
+            aurabench_dsp::median(distances),
+            detail,
+        ));
+        for protocol in self
+            .study
+            .protocols
+            .iter()
+            .filter(|&&protocol| protocol != Protocol::Fresh)
+        {
             let decisions = Decisions::of(
                 protocol.name(),
                 labels,
@@ -94,7 +147,14 @@ impl Job<'_> {
                 &[(Vec::new(), (0..labels.len()).collect())],
                 &[0.0],
             );
-            task.add_held_out(tables, IDEAL, Decisions { grid_size: 1, ..decisions });
+            task.add_held_out(
+                tables,
+                IDEAL,
+                Decisions {
+                    grid_size: 1,
+                    ..decisions
+                },
+            );
         }
     }
 }
@@ -109,8 +169,14 @@ fn score_cleaners(
         simulation.record_over(Tap::Filtered(component), truth)?;
         let mut filtered: Vec<Recording> = Vec::new();
         for (_, front_end, _) in cleaners {
-            let earlier = cleaners.iter().zip(&filtered).find(|((_, other, _), _)| other.filters_like(front_end));
-            filtered.push(earlier.map_or_else(|| front_end.filter(truth).into_owned(), |(_, same)| same.clone()));
+            let earlier = cleaners
+                .iter()
+                .zip(&filtered)
+                .find(|((_, other, _), _)| other.filters_like(front_end));
+            filtered.push(earlier.map_or_else(
+                || front_end.filter(truth).into_owned(),
+                |(_, same)| same.clone(),
+            ));
         }
         Ok(filtered)
     };
@@ -118,8 +184,18 @@ fn score_cleaners(
     let erps = filtered_truth(Component::Erp)?;
     let mut measures = Vec::new();
     for ((name, _, [input, cleaned]), (eog, erp)) in cleaners.iter().zip(eogs.iter().zip(&erps)) {
-        for (measure, value) in cleaning::score(&cleaning::CleaningSignals { input, cleaned, eog, erp }) {
-            measures.push(task.measure(name, measure, value, "all EEG channels, after the pipeline's filters"));
+        for (measure, value) in cleaning::score(&cleaning::CleaningSignals {
+            input,
+            cleaned,
+            eog,
+            erp,
+        }) {
+            measures.push(task.measure(
+                name,
+                measure,
+                value,
+                "all EEG channels, after the pipeline's filters",
+            ));
         }
     }
     Ok(measures)

@@ -24,7 +24,10 @@ impl Shuffles {
         mut decide: impl FnMut(&[usize]) -> Result<Vec<Decision>, E>,
     ) -> Result<Option<f64>, E> {
         let accuracy = |labels: &[usize], predicted: &[Decision]| {
-            let pairs = labels.iter().zip(predicted).map(|(&label, decision)| (label, decision.class));
+            let pairs = labels
+                .iter()
+                .zip(predicted)
+                .map(|(&label, decision)| (label, decision.class));
             Confusion::count(self.classes, pairs).balanced_accuracy()
         };
         let mut rng = self.streams.named("permutations");

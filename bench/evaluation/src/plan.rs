@@ -36,26 +36,42 @@ impl Plan {
         for scenario in &mut scenarios {
             narrow(scenario, selection)?;
         }
-        if let Some(idle) =
-            scenarios.iter().find(|scenario| scenario.conditions.is_empty() && !selection.scenarios.is_empty())
+        if let Some(idle) = scenarios
+            .iter()
+            .find(|scenario| scenario.conditions.is_empty() && !selection.scenarios.is_empty())
         {
-            let remedy = format!("check {CONDITION_ARG} and {PIPELINE_ARG}, or use `simulate` to write its EEG");
-            return Err(Error::Input(format!("scenario `{}` has no pipeline to run; {remedy}", idle.name)));
+            let remedy = format!(
+                "check {CONDITION_ARG} and {PIPELINE_ARG}, or use `simulate` to write its EEG"
+            );
+            return Err(Error::Input(format!(
+                "scenario `{}` has no pipeline to run; {remedy}",
+                idle.name
+            )));
         }
         scenarios.retain(|scenario| !scenario.conditions.is_empty());
         if scenarios.is_empty() {
             return Err(Error::Input(
-                "no scenario has both that condition and that pipeline; see `aurabench list`".into(),
+                "no scenario has both that condition and that pipeline; see `aurabench list`"
+                    .into(),
             ));
         }
         // `all` is what can run, and a twin has no ideal observer.
-        let has_twin =
-            scenarios.iter().flat_map(|scenario| &scenario.conditions).any(|condition| condition.setup.twin.is_some());
+        let has_twin = scenarios
+            .iter()
+            .flat_map(|scenario| &scenario.conditions)
+            .any(|condition| condition.setup.twin.is_some());
         study.ideal &= !has_twin || selection.asks_for(IDEAL);
         let mut manifest = Manifest::new(command, Some(selection.seed));
         for scenario in &scenarios {
-            scenario.conditions.iter().try_for_each(|condition| check_limits(scenario, condition, &study))?;
-            if manifest.scenarios.iter().any(|earlier| earlier.name == scenario.name) {
+            scenario
+                .conditions
+                .iter()
+                .try_for_each(|condition| check_limits(scenario, condition, &study))?;
+            if manifest
+                .scenarios
+                .iter()
+                .any(|earlier| earlier.name == scenario.name)
+            {
                 return Err(Error::Input(format!(
                     "two scenarios are called `{}`; give one another `name`",
                     scenario.name
@@ -63,11 +79,23 @@ impl Plan {
             }
             let mut record = record(scenario, &study, &manifest)?;
             for (name, pipeline) in &selection.custom {
-                record.set_pipeline(name, serde_json::json!({ "identity": pipeline.custom_identity() }));
+                record.set_pipeline(
+                    name,
+                    serde_json::json!({ "identity": pipeline.custom_identity() }),
+                );
             }
             manifest.scenarios.push(record);
         }
-        Ok(Self { scenarios, manifest, study, custom: selection.custom.iter().map(|(name, _)| name.clone()).collect() })
+        Ok(Self {
+            scenarios,
+            manifest,
+            study,
+            custom: selection
+                .custom
+                .iter()
+                .map(|(name, _)| name.clone())
+                .collect(),
+        })
     }
 
     /// What the result folder's manifest will say of this work.
@@ -90,16 +118,32 @@ impl Plan {
     pub fn run(&self, threads: usize, progress: &dyn Progress) -> Result<Results> {
         let mut results = Results::new(self.manifest.clone());
         for scenario in &self.scenarios {
-            cohort::run(scenario, &scenario.name, &self.study, threads, progress, &mut results)?;
+            cohort::run(
+                scenario,
+                &scenario.name,
+                &self.study,
+                threads,
+                progress,
+                &mut results,
+            )?;
             curves::add(scenario, &self.study, threads, progress, &mut results)?;
         }
         // Their code is not in the manifest, so their decisions tell one version from another.
         for name in &self.custom {
-            let predictions = results.tables.predictions.iter().filter(|row| row.pipeline == *name);
-            let digest = predictions
-                .fold(Sha256::new(), |digest, row| digest.chain_update(format!("{} {:?}\n", row.predicted, row.score)));
+            let predictions = results
+                .tables
+                .predictions
+                .iter()
+                .filter(|row| row.pipeline == *name);
+            let digest = predictions.fold(Sha256::new(), |digest, row| {
+                digest.chain_update(format!("{} {:?}\n", row.predicted, row.score))
+            });
             let settings = serde_json::json!({ "sha256_of_decisions": short_hex(digest) });
-            results.manifest.scenarios.iter_mut().for_each(|record| record.set_pipeline(name, settings.clone()));
+            results
+                .manifest
+                .scenarios
+                .iter_mut()
+                .for_each(|record| record.set_pipeline(name, settings.clone()));
         }
         Ok(results)
     }

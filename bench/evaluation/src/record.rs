@@ -18,7 +18,11 @@ pub fn record(scenario: &Scenario, study: &Study, manifest: &Manifest) -> Result
             .pipelines
             .iter()
             .map(|(name, pipeline)| (name.clone(), pipeline.description.clone()))
-            .chain(study.ideal.then(|| (IDEAL.into(), ideal::DESCRIPTION.into())))
+            .chain(
+                study
+                    .ideal
+                    .then(|| (IDEAL.into(), ideal::DESCRIPTION.into())),
+            )
             .collect(),
     };
     Ok(ScenarioRecord {
@@ -31,21 +35,40 @@ pub fn record(scenario: &Scenario, study: &Study, manifest: &Manifest) -> Result
         seed: study.seed,
         null: study.null,
         no_attention: study.no_attention,
-        protocols: study.protocols.iter().map(|protocol| protocol.name().into()).collect(),
-        curves: study.curves.iter().map(|curve| curve.name().into()).collect(),
+        protocols: study
+            .protocols
+            .iter()
+            .map(|protocol| protocol.name().into())
+            .collect(),
+        curves: study
+            .curves
+            .iter()
+            .map(|curve| curve.name().into())
+            .collect(),
         precision_points: study.precision_points,
         permutations: study.permutations,
         subjects: scenario.subjects,
         conditions: scenario.conditions.iter().map(condition).collect(),
         changes: scenario.changes().to_vec(),
         published: scenario.published.iter().map(published).collect(),
-        resolved: serde_json::to_value(scenario.resolved(None)?).map_err(|cause| Error::Failure(cause.to_string()))?,
+        resolved: serde_json::to_value(scenario.resolved(None)?)
+            .map_err(|cause| Error::Failure(cause.to_string()))?,
     })
 }
 
 fn published(row: &aurabench_scenarios::Published) -> Published {
-    let aurabench_scenarios::Published { condition, pipeline, protocol, accuracy_percent } = row.clone();
-    Published { condition, pipeline, protocol, accuracy_percent }
+    let aurabench_scenarios::Published {
+        condition,
+        pipeline,
+        protocol,
+        accuracy_percent,
+    } = row.clone();
+    Published {
+        condition,
+        pipeline,
+        protocol,
+        accuracy_percent,
+    }
 }
 
 fn apparatus(setup: &Setup) -> Option<Apparatus> {

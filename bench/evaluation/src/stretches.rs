@@ -32,11 +32,17 @@ impl LeftOut {
     /// Adds a warning for each cause that cost this file a trial.
     pub fn warn(&self, path: &Path, findings: &mut Findings) {
         if self.at_gaps > 0 {
-            let message = format!("trials that cross a gap or an end are left out: {}", self.at_gaps);
+            let message = format!(
+                "trials that cross a gap or an end are left out: {}",
+                self.at_gaps
+            );
             findings.warn_of_file(Check::Gaps, path, &message);
         }
         if self.flat > 0 {
-            let message = format!("trials in which every EEG channel is flat are left out: {}", self.flat);
+            let message = format!(
+                "trials in which every EEG channel is flat are left out: {}",
+                self.flat
+            );
             findings.warn_of_file(Check::FlatChannels, path, &message);
         }
         if self.in_bad_spans > 0 {
@@ -59,16 +65,24 @@ pub fn place(
     let (trials, labels) = recording.header.labelled_trials(classes);
     let rate_hz = recording.header.rate_hz;
     let bad_spans = Spans::marked_bad(&recording.header);
-    let mut stretches: Vec<Stretch> =
-        segments.into_iter().map(|samples| Stretch { samples, trials: Vec::new(), labels: Vec::new() }).collect();
+    let mut stretches: Vec<Stretch> = segments
+        .into_iter()
+        .map(|samples| Stretch {
+            samples,
+            trials: Vec::new(),
+            labels: Vec::new(),
+        })
+        .collect();
     let mut left_out = LeftOut::default();
     for (trial, label) in trials.into_iter().zip(labels) {
         let span_s = span_s(&trial);
         let start = (span_s.start * rate_hz).round();
-        let end = (start + ((span_s.end - span_s.start) * rate_hz).round()).max((span_s.end * rate_hz).round());
+        let end = (start + ((span_s.end - span_s.start) * rate_hz).round())
+            .max((span_s.end * rate_hz).round());
         let index = stretches.partition_point(|stretch| stretch.samples.end as f64 <= start);
-        let holds_it =
-            |stretch: &&mut Stretch| stretch.samples.start as f64 <= start && end <= stretch.samples.end as f64;
+        let holds_it = |stretch: &&mut Stretch| {
+            stretch.samples.start as f64 <= start && end <= stretch.samples.end as f64
+        };
         if bad_spans.touch(&(start as usize..end as usize)) {
             left_out.in_bad_spans += 1;
         } else if let Some(stretch) = stretches.get_mut(index).filter(holds_it) {
@@ -76,7 +90,9 @@ pub fn place(
                 left_out.flat += 1;
                 continue;
             }
-            stretch.trials.push(trial.timed_from(stretch.samples.start as f64 / rate_hz));
+            stretch
+                .trials
+                .push(trial.timed_from(stretch.samples.start as f64 / rate_hz));
             stretch.labels.push(label);
         } else {
             left_out.at_gaps += 1;
@@ -87,9 +103,17 @@ pub fn place(
 
 /// Whether no EEG channel changes, as when the amplifier was off. One sample cannot tell.
 fn is_flat(recording: &Recording, samples: Range<usize>) -> bool {
-    let is_constant =
-        |channel| recording.channel_uv(channel)[samples.clone()].windows(2).all(|pair| pair[0] == pair[1]);
-    samples.len() > 1 && recording.header.channels_of(ChannelKind::Eeg).into_iter().all(is_constant)
+    let is_constant = |channel| {
+        recording.channel_uv(channel)[samples.clone()]
+            .windows(2)
+            .all(|pair| pair[0] == pair[1])
+    };
+    samples.len() > 1
+        && recording
+            .header
+            .channels_of(ChannelKind::Eeg)
+            .into_iter()
+            .all(is_constant)
 }
 
 /// The stretches between gaps that hold trials, as recordings of their own.
@@ -104,10 +128,21 @@ pub(crate) fn cut(
     stretches.retain(|stretch| !stretch.trials.is_empty());
     // With no gap there is nothing to copy.
     if let Some(Stretch { trials, labels, .. }) = stretches.pop_if(|_| !has_gaps) {
-        return (vec![Part { recording, trials, labels }], left_out);
+        return (
+            vec![Part {
+                recording,
+                trials,
+                labels,
+            }],
+            left_out,
+        );
     }
     let rate_hz = recording.header.rate_hz;
-    let part = |Stretch { samples, trials, labels }| Part {
+    let part = |Stretch {
+                    samples,
+                    trials,
+                    labels,
+                }| Part {
         recording: recording.excerpt(samples.start as f64 / rate_hz, samples.end as f64 / rate_hz),
         trials,
         labels,

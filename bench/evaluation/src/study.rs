@@ -69,7 +69,9 @@ pub struct Study {
 impl Study {
     /// Checks a selection. `usual` are the protocols where it names none.
     pub fn new(selection: &Selection, usual: &[Protocol]) -> Result<Self> {
-        let precision_points = selection.precision_points.unwrap_or(DEFAULT_PRECISION_POINTS);
+        let precision_points = selection
+            .precision_points
+            .unwrap_or(DEFAULT_PRECISION_POINTS);
         Invalid::unless_within(PRECISION_ARG.name(), precision_points, 0.2..=50.0)?;
         Invalid::unless_within(PERMUTATIONS_ARG.name(), selection.permutations, 0..=100_000)?;
         Ok(Self {
@@ -90,12 +92,25 @@ impl Selection {
     /// For one scenario of several: drops the conditions and the papers' pipelines that are the others'.
     pub(crate) fn keep_own_names(&mut self) -> Result<()> {
         let scenario = Scenario::load(&Request::named(&self.scenarios[0]))?;
-        let is_anothers =
-            |name: &String| !scenario.has_pipeline(name) && PAPERS.iter().any(|paper| name.starts_with(paper));
-        let pipelines = self.pipelines.iter().filter(|name| !is_anothers(name)).cloned().collect();
-        let conditions =
-            self.conditions.iter().filter(|name| scenario.condition(Some(name)).is_ok()).cloned().collect();
-        for (names, kept) in [(&mut self.pipelines, pipelines), (&mut self.conditions, conditions)] {
+        let is_anothers = |name: &String| {
+            !scenario.has_pipeline(name) && PAPERS.iter().any(|paper| name.starts_with(paper))
+        };
+        let pipelines = self
+            .pipelines
+            .iter()
+            .filter(|name| !is_anothers(name))
+            .cloned()
+            .collect();
+        let conditions = self
+            .conditions
+            .iter()
+            .filter(|name| scenario.condition(Some(name)).is_ok())
+            .cloned()
+            .collect();
+        for (names, kept) in [
+            (&mut self.pipelines, pipelines),
+            (&mut self.conditions, conditions),
+        ] {
             // With none left, an empty list would select all.
             if !Vec::is_empty(&kept) {
                 *names = kept;

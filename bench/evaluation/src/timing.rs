@@ -18,7 +18,13 @@ pub(crate) fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
 }
 
 /// The median time from a trial's raw samples to its class: filters, cleaning, features, model.
-pub(crate) fn decision_s(front_end: &FrontEnd, decoder: &Decoder, Part { recording, trials, .. }: &Part) -> f64 {
+pub(crate) fn decision_s(
+    front_end: &FrontEnd,
+    decoder: &Decoder,
+    Part {
+        recording, trials, ..
+    }: &Part,
+) -> f64 {
     let decide = |trial: &Trial| {
         let span_s = front_end.span_s(trial);
         let excerpt = recording.excerpt(span_s.start, span_s.end + 1.0 / recording.header.rate_hz);

@@ -50,7 +50,10 @@ impl Delivery {
             if packet > last_packet {
                 last_packet = packet;
                 let sent_s = (packet * self.packet_frames) as f64 / self.rate_hz;
-                due_s = f64::max(due_s, sent_s + self.delay_s + self.jitter_s * rng.random::<f64>());
+                due_s = f64::max(
+                    due_s,
+                    sent_s + self.delay_s + self.jitter_s * rng.random::<f64>(),
+                );
             }
             Arrival { frames, due_s }
         })
@@ -59,7 +62,10 @@ impl Delivery {
     /// The mean time from a block's last frame to the block's arrival.
     pub fn link_delay_s(self) -> f64 {
         const BLOCKS: usize = 10_000;
-        self.arrivals().take(BLOCKS).map(|arrival| arrival.due_s - arrival.frames as f64 / self.rate_hz).sum::<f64>()
+        self.arrivals()
+            .take(BLOCKS)
+            .map(|arrival| arrival.due_s - arrival.frames as f64 / self.rate_hz)
+            .sum::<f64>()
             / BLOCKS as f64
     }
 }
@@ -70,11 +76,27 @@ mod tests {
 
     #[test]
     fn blocks_wait_for_their_packets() {
-        let delivery = Delivery { rate_hz: 250.0, block_s: 0.02, packet_frames: 12, delay_s: 0.001, jitter_s: 0.0 };
-        let arrivals: Vec<_> =
-            delivery.arrivals().take(5).map(|arrival| (arrival.frames, (1000.0 * arrival.due_s).round())).collect();
-        assert_eq!(arrivals, [(5, 49.0), (10, 49.0), (15, 97.0), (20, 97.0), (25, 145.0)]);
-        let jittery = Delivery { packet_frames: 1, jitter_s: 0.016, ..delivery };
+        let delivery = Delivery {
+            rate_hz: 250.0,
+            block_s: 0.02,
+            packet_frames: 12,
+            delay_s: 0.001,
+            jitter_s: 0.0,
+        };
+        let arrivals: Vec<_> = delivery
+            .arrivals()
+            .take(5)
+            .map(|arrival| (arrival.frames, (1000.0 * arrival.due_s).round()))
+            .collect();
+        assert_eq!(
+            arrivals,
+            [(5, 49.0), (10, 49.0), (15, 97.0), (20, 97.0), (25, 145.0)]
+        );
+        let jittery = Delivery {
+            packet_frames: 1,
+            jitter_s: 0.016,
+            ..delivery
+        };
         assert!((jittery.link_delay_s() - 0.009).abs() < 2e-4);
     }
 }

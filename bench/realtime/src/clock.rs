@@ -47,7 +47,10 @@ pub(crate) struct HurriedClock {
 impl HurriedClock {
     /// A clock that reads 0 now.
     pub fn start() -> Self {
-        Self { wall: WallClock::start(), skipped: Cell::default() }
+        Self {
+            wall: WallClock::start(),
+            skipped: Cell::default(),
+        }
     }
 }
 
@@ -57,6 +60,7 @@ impl Clock for HurriedClock {
     }
 
     fn sleep_until(&self, time: Duration) {
-        self.skipped.set(self.skipped.get() + time.saturating_sub(self.now()));
+        self.skipped
+            .set(self.skipped.get() + time.saturating_sub(self.now()));
     }
 }

@@ -21,8 +21,17 @@ impl Probe {
     pub fn load(preset: &str, sets: &[String]) -> Result<Self> {
         let naming = format!("hardware.preset={}", serde_json::Value::from(preset));
         let wiring = ["montage.channels=Cz", "montage.reference=infinity"].map(String::from);
-        let sets = [&[naming], sets, &wiring, &["hardware.faults.dead_channels=[]".into()]].concat();
-        let setup = Scenario::load(&Request::default().with_sets(sets))?.conditions.remove(0).setup;
+        let sets = [
+            &[naming],
+            sets,
+            &wiring,
+            &["hardware.faults.dead_channels=[]".into()],
+        ]
+        .concat();
+        let setup = Scenario::load(&Request::default().with_sets(sets))?
+            .conditions
+            .remove(0)
+            .setup;
         Ok(Self(setup).on_the_bench())
     }
 
@@ -33,7 +42,9 @@ impl Probe {
 
     /// The device that `hardware` describes.
     pub fn of(hardware: &Hardware) -> Result<Self> {
-        Ok(Self::load("ideal", &[])?.with(|ideal| *ideal = hardware.clone()).on_the_bench())
+        Ok(Self::load("ideal", &[])?
+            .with(|ideal| *ideal = hardware.clone())
+            .on_the_bench())
     }
 
     /// Without all that would disturb a measurement.
@@ -83,8 +94,12 @@ impl Probe {
 
     /// The second half of a recording of `seconds` at `tap`, by which the filters have settled.
     pub fn settled_uv(&self, tap: Tap, seconds: f64) -> Result<Vec<f64>> {
-        let options = Options { seconds: Some(seconds), ..Options::default() };
-        let (recording, _) = Simulation::new(&self.0, Streams::new(1, 1, "bench"), options)?.record(tap)?;
+        let options = Options {
+            seconds: Some(seconds),
+            ..Options::default()
+        };
+        let (recording, _) =
+            Simulation::new(&self.0, Streams::new(1, 1, "bench"), options)?.record(tap)?;
         Ok(recording.read_uv(0, recording.sample_count() / 2..recording.sample_count()))
     }
 
@@ -94,14 +109,27 @@ impl Probe {
         let values_uv = self.settled_uv(tap, Self::TEST_S)?;
         let hardware = self.hardware();
         let basis = |sample: usize| {
-            let (sin, cos) = (TAU * hardware.mains.frequency_hz * sample as f64 / hardware.adc.rate_hz).sin_cos();
+            let (sin, cos) = (TAU * hardware.mains.frequency_hz * sample as f64
+                / hardware.adc.rate_hz)
+                .sin_cos();
             Vector4::new(cos, -sin, 1.0, sample as f64 / values_uv.len() as f64)
         };
-        let samples = || values_uv.iter().enumerate().map(|(sample, &value)| (basis(sample), value));
+        let samples = || {
+            values_uv
+                .iter()
+                .enumerate()
+                .map(|(sample, &value)| (basis(sample), value))
+        };
         let gram: Matrix4<f64> = samples().map(|(row, _)| row * row.transpose()).sum();
-        let weights = (gram + Matrix4::identity() * 1e-9).try_inverse().unwrap_or_default()
-            * samples().map(|(row, value)| row * value).sum::<Vector4<f64>>();
-        let residuals_uv: Vec<f64> = samples().map(|(row, value)| value - row.dot(&weights)).collect();
+        let weights = (gram + Matrix4::identity() * 1e-9)
+            .try_inverse()
+            .unwrap_or_default()
+            * samples()
+                .map(|(row, value)| row * value)
+                .sum::<Vector4<f64>>();
+        let residuals_uv: Vec<f64> = samples()
+            .map(|(row, value)| value - row.dot(&weights))
+            .collect();
         Ok((Complex::new(weights[0], weights[1]), sd(&residuals_uv)))
     }
 
@@ -111,15 +139,22 @@ impl Probe {
         // Sampled at a multiple of half the rate, a sine has no phase to measure.
         let half_hz = self.0.hardware.adc.rate_hz / 2.0;
         let blind_hz = (frequency_hz / half_hz).round() * half_hz;
-        let frequency_hz = if (frequency_hz - blind_hz).abs() < 0.2 { blind_hz + 0.2 } else { frequency_hz };
-        let driven = self.averaged().driven(frequency_hz.max(1.0), 0.1 * self.full_scale_uv());
+        let frequency_hz = if (frequency_hz - blind_hz).abs() < 0.2 {
+            blind_hz + 0.2
+        } else {
+            frequency_hz
+        };
+        let driven = self
+            .averaged()
+            .driven(frequency_hz.max(1.0), 0.1 * self.full_scale_uv());
         Ok(driven.sine(Tap::Bench)?.0 / driven.sine(Tap::Truth(Component::Mains))?.0)
     }
 
     /// The group delay at a frequency: −Δφ / (2π Δf), from the gain's phase φ at Δf = 0.2 Hz apart.
     pub fn delay_ms(&self, frequency_hz: f64) -> Result<f64> {
         const SPAN_HZ: f64 = 0.2;
-        let turn = self.gain(frequency_hz - SPAN_HZ / 2.0)? * self.gain(frequency_hz + SPAN_HZ / 2.0)?.conj();
+        let turn = self.gain(frequency_hz - SPAN_HZ / 2.0)?
+            * self.gain(frequency_hz + SPAN_HZ / 2.0)?.conj();
         Ok(1000.0 * turn.arg() / (TAU * SPAN_HZ))
     }
 }

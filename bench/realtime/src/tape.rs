@@ -19,16 +19,26 @@ impl Tape {
     pub fn new(recording: &Recording, classes: &[String], frames: usize) -> Self {
         let header = &recording.header;
         let frames = frames.min(recording.sample_count());
-        let markers =
-            header.events.iter().filter(|event| header.samples_in(event.onset_s) < frames).filter_map(|event| {
-                let sound = event.stimulus_name().and_then(|name| classes.iter().position(|class| class == name));
+        let markers = header
+            .events
+            .iter()
+            .filter(|event| header.samples_in(event.onset_s) < frames)
+            .filter_map(|event| {
+                let sound = event
+                    .stimulus_name()
+                    .and_then(|name| classes.iter().position(|class| class == name));
                 (sound.is_some() || event.trial_class().is_some()).then_some((event.onset_s, sound))
             });
         let mut frames_uv = Vec::with_capacity(frames * header.channels.len());
         for frame in 0..frames {
             frames_uv.extend(recording.frame_uv(frame));
         }
-        Self { rate_hz: header.rate_hz, channels: header.channels.len(), frames_uv, markers: markers.collect() }
+        Self {
+            rate_hz: header.rate_hz,
+            channels: header.channels.len(),
+            frames_uv,
+            markers: markers.collect(),
+        }
     }
 
     /// Its length. A frame is one sample of every channel.
@@ -46,10 +56,19 @@ impl Tape {
     pub fn resized(&self, channels: &[usize], speed_up: usize, seconds: f64) -> Self {
         let frames = self.frames().min((seconds * self.rate_hz) as usize);
         let values_uv = (0..frames * speed_up).flat_map(|frame| {
-            let at = move |place: usize| (frame / speed_up + place / self.channels * 97) % self.frames();
-            channels.iter().enumerate().map(move |(place, channel)| self.frames_uv[at(place) * self.channels + channel])
+            let at =
+                move |place: usize| (frame / speed_up + place / self.channels * 97) % self.frames();
+            channels
+                .iter()
+                .enumerate()
+                .map(move |(place, channel)| self.frames_uv[at(place) * self.channels + channel])
         });
-        let markers = self.markers.iter().filter(|marker| marker.0 * self.rate_hz < frames as f64).copied().collect();
+        let markers = self
+            .markers
+            .iter()
+            .filter(|marker| marker.0 * self.rate_hz < frames as f64)
+            .copied()
+            .collect();
         Self {
             rate_hz: self.rate_hz * speed_up as f64,
             channels: channels.len(),
@@ -71,13 +90,23 @@ pub(crate) struct Player<'a> {
 impl<'a> Player<'a> {
     /// A player at the start of the tape.
     pub fn new(tape: &'a Tape, online: Online) -> Self {
-        Self { tape, online, frames_played: 0, markers_played: 0 }
+        Self {
+            tape,
+            online,
+            frames_played: 0,
+            markers_played: 0,
+        }
     }
 
     /// Feeds the markers and frames up to `end_frame`, which counts on through every lap of the
     /// tape.
     pub fn play_until(&mut self, end_frame: usize, sink: &mut impl Sink) {
-        let Tape { rate_hz, channels, frames_uv, markers } = self.tape;
+        let Tape {
+            rate_hz,
+            channels,
+            frames_uv,
+            markers,
+        } = self.tape;
         let length = self.tape.frames();
         while !markers.is_empty() {
             let (onset_s, sound) = markers[self.markers_played % markers.len()];
@@ -96,7 +125,8 @@ impl<'a> Player<'a> {
         while self.frames_played < end_frame {
             let start = self.frames_played % length;
             let count = (end_frame - self.frames_played).min(length - start);
-            self.online.process(&frames_uv[start * channels..][..count * channels], sink);
+            self.online
+                .process(&frames_uv[start * channels..][..count * channels], sink);
             self.frames_played += count;
         }
     }

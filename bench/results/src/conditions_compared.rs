@@ -47,8 +47,10 @@ impl Results {
         for ([scenario, pipeline, measure, protocol], conditions) in self.compared_values() {
             let (first_name, first) = conditions.first().expect("made with its first value");
             for (name, other) in conditions.iter().skip(1) {
-                let (a, b): (Vec<f64>, Vec<f64>) =
-                    first.iter().filter_map(|(subject, value)| Some((value, other.get(subject)?))).unzip();
+                let (a, b): (Vec<f64>, Vec<f64>) = first
+                    .iter()
+                    .filter_map(|(subject, value)| Some((value, other.get(subject)?)))
+                    .unzip();
                 if a.len() < 2 {
                     continue;
                 }
@@ -73,15 +75,35 @@ impl Results {
 
     fn compared_values(&self) -> IndexMap<Key<'_>, ByCondition<'_>> {
         let mut values: IndexMap<Key, ByCondition> = IndexMap::new();
-        for row in self.tables.scores.iter().filter(|row| row.protocol != BETWEEN) {
+        for row in self
+            .tables
+            .scores
+            .iter()
+            .filter(|row| row.protocol != BETWEEN)
+        {
             for (measure, value) in [("accuracy", row.accuracy), ("kappa", row.kappa)] {
-                let by_condition = values.entry([&row.scenario, &row.pipeline, measure, &row.protocol]).or_default();
-                by_condition.entry(&row.condition).or_default().insert(row.subject, value);
+                let by_condition = values
+                    .entry([&row.scenario, &row.pipeline, measure, &row.protocol])
+                    .or_default();
+                by_condition
+                    .entry(&row.condition)
+                    .or_default()
+                    .insert(row.subject, value);
             }
         }
-        for row in self.tables.measures.iter().filter(|row| row.measure == Measure::BAND_RATIO) {
-            let by_condition = values.entry([&row.scenario, &row.pipeline, &row.measure, ""]).or_default();
-            by_condition.entry(&row.condition).or_default().insert(row.subject, row.value);
+        for row in self
+            .tables
+            .measures
+            .iter()
+            .filter(|row| row.measure == Measure::BAND_RATIO)
+        {
+            let by_condition = values
+                .entry([&row.scenario, &row.pipeline, &row.measure, ""])
+                .or_default();
+            by_condition
+                .entry(&row.condition)
+                .or_default()
+                .insert(row.subject, row.value);
         }
         values
     }

@@ -25,9 +25,19 @@ impl Curve {
 
     /// The curves that `names` name, in the order of [`Self::ALL`].
     pub fn named(names: &[String]) -> Result<Vec<Self>> {
-        match names.iter().find(|name| Self::ALL.iter().all(|curve| curve.name() != *name)) {
-            Some(name) => Err(Error::Input(unknown_name("curve", name, Self::ALL.map(Self::name)))),
-            None => Ok(Self::ALL.into_iter().filter(|curve| names.iter().any(|name| name == curve.name())).collect()),
+        match names
+            .iter()
+            .find(|name| Self::ALL.iter().all(|curve| curve.name() != *name))
+        {
+            Some(name) => Err(Error::Input(unknown_name(
+                "curve",
+                name,
+                Self::ALL.map(Self::name),
+            ))),
+            None => Ok(Self::ALL
+                .into_iter()
+                .filter(|curve| names.iter().any(|name| name == curve.name()))
+                .collect()),
         }
     }
 }

@@ -40,15 +40,26 @@ pub struct FittedEffect {
 
 impl FittedEffect {
     /// The headings of a table whose rows are [`Self::cells`].
-    pub const HEADINGS: [&str; 6] =
-        ["scenario", "parameter", "in the literature", "verdict", "fitted", "CV between\nlisteners"];
+    pub const HEADINGS: [&str; 6] = [
+        "scenario",
+        "parameter",
+        "in the literature",
+        "verdict",
+        "fitted",
+        "CV between\nlisteners",
+    ];
 
     /// Its row in a table, with a verdict on whether it lies in the literature's range.
     pub fn cells(&self, scenario: &str) -> Vec<String> {
         let (range, verdict) = match self.literature {
-            Some([low, high]) => {
-                (format!("{low} to {high}"), if (low..=high).contains(&self.value) { "inside" } else { "OUTSIDE" })
-            }
+            Some([low, high]) => (
+                format!("{low} to {high}"),
+                if (low..=high).contains(&self.value) {
+                    "inside"
+                } else {
+                    "OUTSIDE"
+                },
+            ),
             None => ("no range known".into(), "unchecked"),
         };
         vec![
@@ -73,13 +84,24 @@ impl ScenarioRecord {
 
     /// Every effect that was fitted to the paper's accuracies, with its value in this run.
     pub fn fitted_effects(&self) -> Vec<FittedEffect> {
-        let effects = self.calibrations().into_iter().flat_map(|group| group.effects);
+        let effects = self
+            .calibrations()
+            .into_iter()
+            .flat_map(|group| group.effects);
         effects
             .filter_map(|effect| {
-                let varied = effect.key.split('.').fold(&self.resolved, |table, part| &table[part]);
+                let varied = effect
+                    .key
+                    .split('.')
+                    .fold(&self.resolved, |table, part| &table[part]);
                 let value = varied.as_f64().or(varied["value"].as_f64())?;
                 let listener_cv = varied["listener_cv"].as_f64().unwrap_or(0.0);
-                Some(FittedEffect { key: effect.key, value, listener_cv, literature: effect.literature })
+                Some(FittedEffect {
+                    key: effect.key,
+                    value,
+                    listener_cv,
+                    literature: effect.literature,
+                })
             })
             .collect()
     }

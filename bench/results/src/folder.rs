@@ -30,12 +30,17 @@ impl OutputFolder {
     /// free.
     pub fn claim(path: Option<&Path>, manifest: &Manifest, force: bool) -> Result<Self> {
         // A sweep keeps every cell, so another one in the folder that the user names loses nothing.
-        let shares_with = |earlier: &Manifest| path.is_some() && [earlier.kind, manifest.kind] == [Kind::Sweep; 2];
+        let shares_with = |earlier: &Manifest| {
+            path.is_some() && [earlier.kind, manifest.kind] == [Kind::Sweep; 2]
+        };
         let is_free = |path: &Path| {
-            let is_used = [MANIFEST, Score::FILE, "report.html"].iter().any(|file| path.join(file).exists());
+            let is_used = [MANIFEST, Score::FILE, "report.html"]
+                .iter()
+                .any(|file| path.join(file).exists());
             force
                 || !is_used
-                || read_manifest(path, None).is_ok_and(|earlier| earlier.is_same_run(manifest) || shares_with(&earlier))
+                || read_manifest(path, None)
+                    .is_ok_and(|earlier| earlier.is_same_run(manifest) || shares_with(&earlier))
         };
         let numbered = (2u32..).map(|number| format!("{DEFAULT_FOLDER}-{number}"));
         let path = match path {
@@ -45,7 +50,10 @@ impl OutputFolder {
                     true => "choose another --out, or add --force to replace them",
                     false => "choose another folder, or use `replace` (in Python, `force=True`)",
                 };
-                return Err(Error::in_file(path, format!("holds the results of another run; {remedy}")));
+                return Err(Error::in_file(
+                    path,
+                    format!("holds the results of another run; {remedy}"),
+                ));
             }
             None => [DEFAULT_FOLDER.into()]
                 .into_iter()
@@ -71,14 +79,26 @@ impl OutputFolder {
 
     /// The files of a run's tables, signals and manifest in this folder.
     pub fn files_of(&self, results: &Results) -> Files {
-        let files = results.tables.files().into_iter().chain([(SIGNALS, json(&results.signals, serde_json::to_vec))]);
-        self.with_manifest(&results.manifest, files.map(|(name, content)| (name.into(), content)).collect())
+        let files = results
+            .tables
+            .files()
+            .into_iter()
+            .chain([(SIGNALS, json(&results.signals, serde_json::to_vec))]);
+        self.with_manifest(
+            &results.manifest,
+            files
+                .map(|(name, content)| (name.into(), content))
+                .collect(),
+        )
     }
 
     /// `files`, which are given by name, and the manifest, as paths in this folder.
     pub fn with_manifest(&self, manifest: &Manifest, mut files: Vec<(String, Vec<u8>)>) -> Files {
         files.push((MANIFEST.into(), json(manifest, serde_json::to_vec_pretty)));
-        files.into_iter().map(|(name, content)| (self.0.join(name), content)).collect()
+        files
+            .into_iter()
+            .map(|(name, content)| (self.0.join(name), content))
+            .collect()
     }
 
     /// Writes the manifest alone.
@@ -105,19 +125,26 @@ pub fn read_manifest(folder: &Path, wanted: Option<Kind>) -> Result<Manifest> {
     if !path.exists() {
         return Err(Error::in_file(
             folder,
-            format!("holds no {MANIFEST}; name a folder that `run`, `decode`, `sweep` or `latency` wrote"),
+            format!(
+                "holds no {MANIFEST}; name a folder that `run`, `decode`, `sweep` or `latency` wrote"
+            ),
         ));
     }
     let version = read_json::<serde_json::Value>(&path)?["format_version"].take();
     if version != FORMAT_VERSION {
         return Err(Error::in_file(
             &path,
-            format!("this release reads format_version {FORMAT_VERSION}, not {version}; a newer aurabench may"),
+            format!(
+                "this release reads format_version {FORMAT_VERSION}, not {version}; a newer aurabench may"
+            ),
         ));
     }
     let manifest: Manifest = read_json(&path)?;
     if wanted.is_some_and(|wanted| wanted != manifest.kind) {
-        return Err(Error::in_file(folder, "runs, sweeps and latency tests cannot be mixed; report on them apart"));
+        return Err(Error::in_file(
+            folder,
+            "runs, sweeps and latency tests cannot be mixed; report on them apart",
+        ));
     }
     Ok(manifest)
 }

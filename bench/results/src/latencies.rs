@@ -176,8 +176,15 @@ impl CapacityRow {
 
     /// A row that names a test, with no size or times yet.
     pub fn of(row: &LatencyRow) -> Self {
-        let [scenario, pipeline, machine] = [&row.scenario, &row.pipeline, &row.machine].map(String::clone);
-        Self { scenario, pipeline, machine, block_ms: row.block_ms, ..Self::default() }
+        let [scenario, pipeline, machine] =
+            [&row.scenario, &row.pipeline, &row.machine].map(String::clone);
+        Self {
+            scenario,
+            pipeline,
+            machine,
+            block_ms: row.block_ms,
+            ..Self::default()
+        }
     }
 
     /// Whether p99 meets the deadline at this size.
@@ -213,31 +220,56 @@ pub struct Latencies {
 impl Latencies {
     /// Results with no test yet.
     pub fn new(manifest: Manifest) -> Self {
-        Self { manifest, rows: Vec::new(), blocks: Vec::new(), probes: Vec::new(), models: Vec::new() }
+        Self {
+            manifest,
+            rows: Vec::new(),
+            blocks: Vec::new(),
+            probes: Vec::new(),
+            models: Vec::new(),
+        }
     }
 
     /// The blocks of one test.
     pub fn blocks_of<'a>(&'a self, row: &'a LatencyRow) -> impl Iterator<Item = &'a BlockRow> {
         self.blocks.iter().filter(|block| {
-            [&block.scenario, &block.pipeline, &block.machine] == [&row.scenario, &row.pipeline, &row.machine]
+            [&block.scenario, &block.pipeline, &block.machine]
+                == [&row.scenario, &row.pipeline, &row.machine]
         })
     }
 
     /// The sizes that were tried for one test along an axis.
-    pub fn probes_of<'a>(&'a self, row: &'a LatencyRow, axis: &'a str) -> impl Iterator<Item = &'a CapacityRow> {
+    pub fn probes_of<'a>(
+        &'a self,
+        row: &'a LatencyRow,
+        axis: &'a str,
+    ) -> impl Iterator<Item = &'a CapacityRow> {
         let key = [&*row.scenario, &row.pipeline, &row.machine, axis];
-        self.probes.iter().filter(move |probe| [&*probe.scenario, &probe.pipeline, &probe.machine, &probe.axis] == key)
+        self.probes.iter().filter(move |probe| {
+            [
+                &*probe.scenario,
+                &probe.pipeline,
+                &probe.machine,
+                &probe.axis,
+            ] == key
+        })
     }
 
     /// The files of the tables, models and manifest in `folder`.
     pub fn files(&self, folder: &OutputFolder) -> super::Files {
-        let tables =
-            [(ROWS, csv_of_rows(&self.rows)), (BLOCKS, csv_of_rows(&self.blocks)), (PROBES, csv_of_rows(&self.probes))];
-        let mut files: Vec<(String, Vec<u8>)> = tables.map(|(name, content)| (name.into(), content)).into();
+        let tables = [
+            (ROWS, csv_of_rows(&self.rows)),
+            (BLOCKS, csv_of_rows(&self.blocks)),
+            (PROBES, csv_of_rows(&self.probes)),
+        ];
+        let mut files: Vec<(String, Vec<u8>)> =
+            tables.map(|(name, content)| (name.into(), content)).into();
         for file in &self.models {
             let mut stem = format!("models/{}", file_name_for(&file.pipeline));
             // Two names may differ only in what a file's name leaves out.
-            if files.iter().any(|(name, _)| *name == format!("{stem}.json")) {
+            if files
+                .iter()
+                .any(|(name, _)| *name == format!("{stem}.json"))
+            {
                 stem += &format!("-{}", files.len());
             }
             files.push((format!("{stem}.json"), file.content.clone()));
@@ -247,7 +279,8 @@ impl Latencies {
 
     fn load(folder: &Path) -> Result<Self> {
         let mut loaded = Self::new(read_manifest(folder, Some(Kind::Latency))?);
-        let unless = |is_possible: bool| (!is_possible).then(|| "a value is impossible".to_string());
+        let unless =
+            |is_possible: bool| (!is_possible).then(|| "a value is impossible".to_string());
         loaded.rows = csv_file::read(&folder.join(ROWS), |row: &LatencyRow| {
             unless(
                 row.block_ms > 0.0
@@ -255,13 +288,23 @@ impl Latencies {
                     && [0.0, row.p50_us, row.p99_us, row.p999_us, row.max_us].is_sorted(),
             )
         })?;
-        loaded.blocks = csv_file::read(&folder.join(BLOCKS), |row: &BlockRow| unless(row.latency_us >= 0.0))?;
-        loaded.probes =
-            csv_file::read(&folder.join(PROBES), |row: &CapacityRow| unless(row.channels > 0 && row.p99_us >= 0.0))?;
-        if loaded.rows.is_empty() || loaded.rows.iter().any(|row| loaded.blocks_of(row).count() as u64 != row.blocks) {
+        loaded.blocks = csv_file::read(&folder.join(BLOCKS), |row: &BlockRow| {
+            unless(row.latency_us >= 0.0)
+        })?;
+        loaded.probes = csv_file::read(&folder.join(PROBES), |row: &CapacityRow| {
+            unless(row.channels > 0 && row.p99_us >= 0.0)
+        })?;
+        if loaded.rows.is_empty()
+            || loaded
+                .rows
+                .iter()
+                .any(|row| loaded.blocks_of(row).count() as u64 != row.blocks)
+        {
             return Err(Error::in_file(
                 folder,
-                format!("{ROWS} and {BLOCKS} do not count the same blocks; restore them or run again"),
+                format!(
+                    "{ROWS} and {BLOCKS} do not count the same blocks; restore them or run again"
+                ),
             ));
         }
         Ok(loaded)
@@ -270,27 +313,47 @@ impl Latencies {
     /// Reads one folder, or several as one. Tests of one scenario and one machine's name in several
     /// folders are told apart by the folders' names.
     pub fn load_merged(folders: &[PathBuf], command: String) -> Result<Self> {
-        let all = folders.iter().map(|folder| Self::load(folder)).collect::<Result<Vec<_>>>()?;
+        let all = folders
+            .iter()
+            .map(|folder| Self::load(folder))
+            .collect::<Result<Vec<_>>>()?;
         if let [only] = &all[..] {
             return Ok(only.clone());
         }
-        let mut merged = Self::new(Manifest { kind: Kind::Latency, ..Manifest::new(command, None) });
+        let mut merged = Self::new(Manifest {
+            kind: Kind::Latency,
+            ..Manifest::new(command, None)
+        });
         let has = |test: &Self, machine: &String, scenario: &String| {
-            test.rows.iter().any(|row| (&row.machine, &row.scenario) == (machine, scenario))
+            test.rows
+                .iter()
+                .any(|row| (&row.machine, &row.scenario) == (machine, scenario))
         };
         for (place, (folder, mut next)) in (1..).zip(folders.iter().zip(all.clone())) {
             let rename = |machine: &String| {
                 let is_in = |test: &Self, name: &String| {
-                    next.rows.iter().any(|row| row.machine == *machine && has(test, name, &row.scenario))
+                    next.rows
+                        .iter()
+                        .any(|row| row.machine == *machine && has(test, name, &row.scenario))
                 };
                 let mut name = machine.clone();
                 if all.iter().filter(|test| is_in(test, machine)).count() > 1 {
-                    name = format!("{} ({name})", folder.file_name().unwrap_or_default().to_string_lossy());
+                    name = format!(
+                        "{} ({name})",
+                        folder.file_name().unwrap_or_default().to_string_lossy()
+                    );
                 }
-                if is_in(&merged, &name) { format!("{name} {place}") } else { name }
+                if is_in(&merged, &name) {
+                    format!("{name} {place}")
+                } else {
+                    name
+                }
             };
-            let names: Vec<(String, String)> =
-                next.rows.iter().map(|row| (row.machine.clone(), rename(&row.machine))).collect();
+            let names: Vec<(String, String)> = next
+                .rows
+                .iter()
+                .map(|row| (row.machine.clone(), rename(&row.machine)))
+                .collect();
             let machines = (next.rows.iter_mut().map(|row| &mut row.machine))
                 .chain(next.blocks.iter_mut().map(|row| &mut row.machine))
                 .chain(next.probes.iter_mut().map(|row| &mut row.machine));
@@ -299,7 +362,10 @@ impl Latencies {
                     machine.clone_from(new);
                 }
             }
-            merged.manifest.scenarios.append(&mut next.manifest.scenarios);
+            merged
+                .manifest
+                .scenarios
+                .append(&mut next.manifest.scenarios);
             merged.rows.append(&mut next.rows);
             merged.blocks.append(&mut next.blocks);
             merged.probes.append(&mut next.probes);

@@ -33,13 +33,17 @@ pub use curve::Curve;
 pub use fitted::FittedEffect;
 pub use folder::{Files, OutputFolder, read_manifest};
 pub use latencies::{BlockRow, CapacityRow, Latencies, LatencyRow, SavedModel};
-pub use manifest::{Apparatus, Cell, ConditionRecord, Grid, Kind, Manifest, Published, ScenarioRecord, short_hex};
+pub use manifest::{
+    Apparatus, Cell, ConditionRecord, Grid, Kind, Manifest, Published, ScenarioRecord, short_hex,
+};
 pub use optimism::Optimism;
 pub use pipelines_compared::PipelineComparison;
 pub use protocol::{ACROSS_FILES, BETWEEN, Protocol, WITHIN};
 pub use rows::{CurvePoint, IDEAL, Measure, Prediction, Score, Tables, Timing, Warning};
 pub use run::Results;
-pub use signals::{Compared, Content, Curves, Electrode, Leaf, Panel, Response, Series, Signals, Tree, View};
+pub use signals::{
+    Compared, Content, Curves, Electrode, Leaf, Panel, Response, Series, Signals, Tree, View,
+};
 pub use summary::{Group, Summary};
 pub use sweep::SweepResults;
 pub use table::Table;

@@ -14,14 +14,25 @@ use crate::run::Results;
 impl Results {
     /// Whether it has scores, and every score and prediction belongs to its manifest.
     pub fn is_consistent(&self) -> bool {
-        let Tables { scores, predictions, .. } = &self.tables;
+        let Tables {
+            scores,
+            predictions,
+            ..
+        } = &self.tables;
         let has_known_classes = |row: &Prediction| {
-            self.manifest.condition(&row.scenario, &row.condition).is_some_and(|condition| {
-                condition.classes.contains(&row.truth) && condition.classes.contains(&row.predicted)
-            })
+            self.manifest
+                .condition(&row.scenario, &row.condition)
+                .is_some_and(|condition| {
+                    condition.classes.contains(&row.truth)
+                        && condition.classes.contains(&row.predicted)
+                })
         };
         !scores.is_empty()
-            && scores.iter().all(|row| self.manifest.condition(&row.scenario, &row.condition).is_some())
+            && scores.iter().all(|row| {
+                self.manifest
+                    .condition(&row.scenario, &row.condition)
+                    .is_some()
+            })
             && predictions.iter().all(has_known_classes)
     }
 
@@ -30,9 +41,14 @@ impl Results {
         let manifest = read_manifest(folder, Some(Kind::Scores))?;
         let mut seen = HashSet::new();
         let scores = read_rows(folder, &manifest, |row: &Score, condition| {
-            let is_share = [row.accuracy, row.accuracy_low, row.accuracy_high, row.chance_threshold]
-                .iter()
-                .all(|share| (0.0..=1.0).contains(share));
+            let is_share = [
+                row.accuracy,
+                row.accuracy_low,
+                row.accuracy_high,
+                row.chance_threshold,
+            ]
+            .iter()
+            .all(|share| (0.0..=1.0).contains(share));
             let is_possible = is_share
                 && row.n_trials > 0
                 && row.n_classes == condition.classes.len()
@@ -46,7 +62,10 @@ impl Results {
             }
         })?;
         if scores.is_empty() {
-            return Err(Error::in_file(&folder.join(Score::FILE), "holds no rows; restore the file or run again"));
+            return Err(Error::in_file(
+                &folder.join(Score::FILE),
+                "holds no rows; restore the file or run again",
+            ));
         }
         let predictions = read_rows(folder, &manifest, |row: &Prediction, condition| {
             [&row.truth, &row.predicted]
@@ -59,13 +78,25 @@ impl Results {
         })?;
         let measures = read_rows(folder, &manifest, |_, _| None)?;
         let curves = read_rows(folder, &manifest, |row: &CurvePoint, _| {
-            (!(0.0..=1.0).contains(&row.accuracy) || row.size <= 0.0).then(|| "a value is impossible".into())
+            (!(0.0..=1.0).contains(&row.accuracy) || row.size <= 0.0)
+                .then(|| "a value is impossible".into())
         })?;
         // Folders of release 0.1 have none.
         let has_warnings = folder.join(Warning::FILE).exists();
-        let warnings = if has_warnings { read_rows(folder, &manifest, |_, _| None)? } else { Vec::new() };
+        let warnings = if has_warnings {
+            read_rows(folder, &manifest, |_, _| None)?
+        } else {
+            Vec::new()
+        };
         Ok(Self {
-            tables: Tables { scores, predictions, timings, measures, curves, warnings },
+            tables: Tables {
+                scores,
+                predictions,
+                timings,
+                measures,
+                curves,
+                warnings,
+            },
             signals: read_json(&folder.join(SIGNALS))?,
             manifest,
         })
@@ -81,9 +112,13 @@ fn read_rows<R: Row>(
     csv_file::read(&folder.join(R::FILE), |row: &R| {
         let (scenario, condition, _, pipeline, _) = row.work();
         let record = manifest.condition(&scenario, &condition);
-        match record.filter(|record| pipeline.is_empty() || record.pipelines.contains_key(&pipeline)) {
+        match record
+            .filter(|record| pipeline.is_empty() || record.pipelines.contains_key(&pipeline))
+        {
             Some(record) => check(row, record),
-            None => Some(format!("{MANIFEST} lists no `{scenario}`, `{condition}`, `{pipeline}`")),
+            None => Some(format!(
+                "{MANIFEST} lists no `{scenario}`, `{condition}`, `{pipeline}`"
+            )),
         }
     })
 }

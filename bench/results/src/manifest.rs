@@ -59,7 +59,9 @@ impl Grid {
         self.keys
             .iter()
             .zip(&cell.values)
-            .fold(cell.scenario.clone(), |name, (key, value)| format!("{name} {key}={value}"))
+            .fold(cell.scenario.clone(), |name, (key, value)| {
+                format!("{name} {key}={value}")
+            })
     }
 }
 
@@ -181,13 +183,22 @@ impl Manifest {
 
     /// The record of a scenario's condition, if the manifest lists it.
     pub(super) fn condition(&self, scenario: &str, condition: &str) -> Option<&ConditionRecord> {
-        self.scenarios.iter().find(|record| record.name == scenario)?.condition(condition)
+        self.scenarios
+            .iter()
+            .find(|record| record.name == scenario)?
+            .condition(condition)
     }
 
     /// Whether both have the same keys and cells, or neither is a sweep.
     pub fn is_same_sweep(&self, other: &Self) -> bool {
         fn essence(grid: &Grid) -> (&[String], Vec<(&String, &Vec<String>)>) {
-            (&grid.keys, grid.cells.iter().map(|cell| (&cell.hash, &cell.values)).collect())
+            (
+                &grid.keys,
+                grid.cells
+                    .iter()
+                    .map(|cell| (&cell.hash, &cell.values))
+                    .collect(),
+            )
         }
         self.sweep.as_ref().map(essence) == other.sweep.as_ref().map(essence)
     }
@@ -211,7 +222,11 @@ impl ScenarioRecord {
         let (own_pipelines, own_rest) = self.pipelines_and_rest();
         let (other_pipelines, other_rest) = other.pipelines_and_rest();
         // A pipeline that only one of them ran makes no difference.
-        let agrees = |(name, pipeline): (&String, _)| other_pipelines.get(name).is_none_or(|other| other == pipeline);
+        let agrees = |(name, pipeline): (&String, _)| {
+            other_pipelines
+                .get(name)
+                .is_none_or(|other| other == pipeline)
+        };
         self.seed == other.seed
             && self.null == other.null
             && self.no_attention == other.no_attention
@@ -225,7 +240,9 @@ impl ScenarioRecord {
     /// The resolved pipelines, and all other resolved settings.
     fn pipelines_and_rest(&self) -> (serde_json::Value, serde_json::Value) {
         let mut rest = self.resolved.clone();
-        let pipelines = rest.as_object_mut().and_then(|table| table.shift_remove("pipelines"));
+        let pipelines = rest
+            .as_object_mut()
+            .and_then(|table| table.shift_remove("pipelines"));
         (pipelines.unwrap_or_default(), rest)
     }
 
@@ -236,21 +253,32 @@ impl ScenarioRecord {
 
     /// Records what determines a pipeline.
     pub fn set_pipeline(&mut self, name: &str, settings: serde_json::Value) {
-        let Some(resolved) = self.resolved.as_object_mut() else { return };
-        if let Some(pipelines) = resolved.entry("pipelines").or_insert(serde_json::json!({})).as_object_mut() {
+        let Some(resolved) = self.resolved.as_object_mut() else {
+            return;
+        };
+        if let Some(pipelines) = resolved
+            .entry("pipelines")
+            .or_insert(serde_json::json!({}))
+            .as_object_mut()
+        {
             pipelines.insert(name.into(), settings);
         }
     }
 
     /// The condition of this name, if it ran.
     pub fn condition(&self, name: &str) -> Option<&ConditionRecord> {
-        self.conditions.iter().find(|condition| condition.name == name)
+        self.conditions
+            .iter()
+            .find(|condition| condition.name == name)
     }
 }
 
 /// The first 12 bytes of a digest in hexadecimal, which are enough to tell things apart.
 pub fn short_hex(digest: Sha256) -> String {
-    digest.finalize()[..12].iter().map(|byte| format!("{byte:02x}")).collect()
+    digest.finalize()[..12]
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect()
 }
 
 fn cpu_name() -> String {
@@ -260,5 +288,7 @@ fn cpu_name() -> String {
         .filter_map(|line| line.split_once(':'))
         .find(|(key, _)| matches!(key.trim(), "model name" | "Model"));
     let architecture = std::env::consts::ARCH;
-    model.map_or(architecture.into(), |(_, name)| format!("{} ({architecture})", name.trim()))
+    model.map_or(architecture.into(), |(_, name)| {
+        format!("{} ({architecture})", name.trim())
+    })
 }

@@ -21,20 +21,31 @@ impl Results {
             let mut next = Self::load(folder)?;
             for record in std::mem::take(&mut next.manifest.scenarios) {
                 let old_name = record.name.clone();
-                let name = merged.adopt(record, &folder.file_name().unwrap_or_default().to_string_lossy());
+                let name = merged.adopt(
+                    record,
+                    &folder.file_name().unwrap_or_default().to_string_lossy(),
+                );
                 merged.take_rows(&mut next, &old_name, &name);
             }
         }
         let first_seed = merged.manifest.scenarios.first().map(|record| record.seed);
-        merged.manifest.seed =
-            first_seed.filter(|&seed| merged.manifest.scenarios.iter().all(|record| record.seed == seed));
+        merged.manifest.seed = first_seed.filter(|&seed| {
+            merged
+                .manifest
+                .scenarios
+                .iter()
+                .all(|record| record.seed == seed)
+        });
         Ok(merged)
     }
 
     /// Gives the name under which the record's rows go.
     fn adopt(&mut self, mut record: ScenarioRecord, folder: &str) -> String {
         let records = &mut self.manifest.scenarios;
-        if let Some(same) = records.iter_mut().find(|earlier| earlier.is_same_experiment(&record)) {
+        if let Some(same) = records
+            .iter_mut()
+            .find(|earlier| earlier.is_same_experiment(&record))
+        {
             same.subjects = same.subjects.max(record.subjects);
             if same.command != record.command {
                 same.command = format!("{}\n{}", same.command, record.command);
@@ -42,14 +53,31 @@ impl Results {
             if !same.cpu.contains(&record.cpu) {
                 same.cpu = format!("{}, {}", same.cpu, record.cpu);
             }
-            for (known, more) in [(&mut same.protocols, record.protocols), (&mut same.curves, record.curves)] {
-                *known = known.iter().cloned().chain(more).collect::<IndexSet<_>>().into_iter().collect();
+            for (known, more) in [
+                (&mut same.protocols, record.protocols),
+                (&mut same.curves, record.curves),
+            ] {
+                *known = known
+                    .iter()
+                    .cloned()
+                    .chain(more)
+                    .collect::<IndexSet<_>>()
+                    .into_iter()
+                    .collect();
             }
-            for (name, pipeline) in record.resolved["pipelines"].as_object().into_iter().flatten() {
+            for (name, pipeline) in record.resolved["pipelines"]
+                .as_object()
+                .into_iter()
+                .flatten()
+            {
                 same.set_pipeline(name, pipeline.clone());
             }
             for condition in record.conditions {
-                match same.conditions.iter_mut().find(|earlier| earlier.name == condition.name) {
+                match same
+                    .conditions
+                    .iter_mut()
+                    .find(|earlier| earlier.name == condition.name)
+                {
                     Some(earlier) => earlier.pipelines.extend(condition.pipelines),
                     None => same.conditions.push(condition),
                 }
@@ -72,13 +100,14 @@ impl Results {
         take(&mut into.measures, &mut from.measures, old_name, name);
         take(&mut into.curves, &mut from.curves, old_name, name);
         take(&mut into.warnings, &mut from.warnings, old_name, name);
-        for mut signals in other.signals.extract_if(.., |signals| signals.scenario == old_name) {
+        for mut signals in other
+            .signals
+            .extract_if(.., |signals| signals.scenario == old_name)
+        {
             signals.scenario = name.into();
-            match self
-                .signals
-                .iter_mut()
-                .find(|earlier| (&earlier.scenario, &earlier.condition) == (&signals.scenario, &signals.condition))
-            {
+            match self.signals.iter_mut().find(|earlier| {
+                (&earlier.scenario, &earlier.condition) == (&signals.scenario, &signals.condition)
+            }) {
                 Some(earlier) if earlier.listeners < signals.listeners => *earlier = signals,
                 Some(_) => {}
                 None => self.signals.push(signals),
@@ -90,7 +119,9 @@ impl Results {
 /// Moves one scenario's rows over. A validation between listeners belongs to its whole cohort, so
 /// where both have done some work, the rows of the larger cohort are kept.
 fn take<R: Row>(into: &mut Vec<R>, from: &mut Vec<R>, old_name: &str, name: &str) {
-    let mut rows: Vec<R> = from.extract_if(.., |row| row.scenario_mut() == old_name).collect();
+    let mut rows: Vec<R> = from
+        .extract_if(.., |row| row.scenario_mut() == old_name)
+        .collect();
     for row in &mut rows {
         *row.scenario_mut() = name.into();
     }

@@ -36,15 +36,28 @@ pub struct Optimism {
 impl Optimism {
     /// A row for each group whose pipeline also ran under `fresh` or `nested`, but for the ideal observer.
     pub fn all(groups: &[Group]) -> Vec<Self> {
-        groups.iter().filter_map(|group| Self::of(group, groups)).collect()
+        groups
+            .iter()
+            .filter_map(|group| Self::of(group, groups))
+            .collect()
     }
 
     fn of(group: &Group, groups: &[Group]) -> Option<Self> {
         let summary = &group.summary;
         let under = |protocol: Protocol| {
-            let key = [&summary.scenario, &summary.condition, &summary.pipeline, protocol.name()];
+            let key = [
+                &summary.scenario,
+                &summary.condition,
+                &summary.pipeline,
+                protocol.name(),
+            ];
             groups.iter().find(|Group { summary: other, .. }| {
-                [&*other.scenario, &other.condition, &other.pipeline, &other.protocol] == key
+                [
+                    &*other.scenario,
+                    &other.condition,
+                    &other.pipeline,
+                    &other.protocol,
+                ] == key
             })
         };
         let reference = under(Protocol::Fresh).or(under(Protocol::Nested))?;

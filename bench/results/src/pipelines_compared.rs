@@ -50,26 +50,48 @@ pub struct PipelineComparison {
 }
 
 type Measure = (&'static str, fn(&Score) -> f64);
-const MEASURES: [Measure; 2] =
-    [("accuracy", |score| score.accuracy), ("itr_bits_per_min", |score| score.itr_bits_per_min)];
+const MEASURES: [Measure; 2] = [
+    ("accuracy", |score| score.accuracy),
+    ("itr_bits_per_min", |score| score.itr_bits_per_min),
+];
 
 impl PipelineComparison {
     /// A row for each measure of every two pipelines that share two listeners or more. The ideal
     /// observer is left out.
     pub fn all(groups: &[Group]) -> Vec<Self> {
         let mut families: IndexMap<[&str; 3], Vec<&Group>> = IndexMap::new();
-        for group in groups.iter().filter(|group| group.summary.pipeline != IDEAL) {
+        for group in groups
+            .iter()
+            .filter(|group| group.summary.pipeline != IDEAL)
+        {
             let summary = &group.summary;
-            families.entry([&summary.scenario, &summary.condition, &summary.protocol]).or_default().push(group);
+            families
+                .entry([&summary.scenario, &summary.condition, &summary.protocol])
+                .or_default()
+                .push(group);
         }
         let mut rows = Vec::new();
-        for (pipelines, measure) in families.values().flat_map(|pipelines| MEASURES.map(|measure| (pipelines, measure)))
+        for (pipelines, measure) in families
+            .values()
+            .flat_map(|pipelines| MEASURES.map(|measure| (pipelines, measure)))
         {
-            let pairs =
-                pipelines.iter().enumerate().flat_map(|(place, a)| pipelines[place + 1..].iter().map(move |b| (a, b)));
+            let pairs = pipelines
+                .iter()
+                .enumerate()
+                .flat_map(|(place, a)| pipelines[place + 1..].iter().map(move |b| (a, b)));
             let family: Vec<Self> = pairs.filter_map(|(a, b)| Self::of(a, b, measure)).collect();
-            let corrected = holm(&family.iter().map(|row| row.p_permutation).collect::<Vec<_>>());
-            rows.extend(family.into_iter().zip(corrected).map(|(row, p_holm)| Self { p_holm, ..row }));
+            let corrected = holm(
+                &family
+                    .iter()
+                    .map(|row| row.p_permutation)
+                    .collect::<Vec<_>>(),
+            );
+            rows.extend(
+                family
+                    .into_iter()
+                    .zip(corrected)
+                    .map(|(row, p_holm)| Self { p_holm, ..row }),
+            );
         }
         rows
     }

@@ -22,7 +22,12 @@ pub enum Protocol {
 
 impl Protocol {
     /// Every protocol. The first three run from the least to the most trustworthy for one listener.
-    pub const ALL: [Self; 4] = [Self::Published, Self::Nested, Self::Fresh, Self::CrossSubject];
+    pub const ALL: [Self; 4] = [
+        Self::Published,
+        Self::Nested,
+        Self::Fresh,
+        Self::CrossSubject,
+    ];
 
     /// Its name in arguments and in the column `protocol`.
     pub const fn name(self) -> &'static str {
@@ -37,9 +42,13 @@ impl Protocol {
     /// What it does, in one line for users.
     pub fn description(self) -> &'static str {
         match self {
-            Self::Published => "The paper's own cross-validation; the best setting of its grid is reported",
+            Self::Published => {
+                "The paper's own cross-validation; the best setting of its grid is reported"
+            }
             Self::Nested => "Cross-validation with every choice made inside the training folds",
-            Self::Fresh => "The true accuracy: trained on one recording, tested on new ones of the same listener",
+            Self::Fresh => {
+                "The true accuracy: trained on one recording, tested on new ones of the same listener"
+            }
             Self::CrossSubject => "Each listener is decided by a model of the others",
         }
     }
@@ -52,11 +61,22 @@ impl Protocol {
     /// Those that are named, in the order of [`Self::ALL`]; `default` if none is.
     pub fn named(names: &[String], default: &[Self]) -> Result<Vec<Self>> {
         let valid = Self::ALL.map(Self::name);
-        if let Some(name) = names.iter().find(|name| *name != "all" && !valid.contains(&name.as_str())) {
+        if let Some(name) = names
+            .iter()
+            .find(|name| *name != "all" && !valid.contains(&name.as_str()))
+        {
             return Err(Error::Input(unknown_name("protocol", name, valid)));
         }
-        let is_named = |protocol: &Self| names.iter().any(|name| name == protocol.name() || name == "all");
-        Ok(if names.is_empty() { default.to_vec() } else { Self::ALL.into_iter().filter(is_named).collect() })
+        let is_named = |protocol: &Self| {
+            names
+                .iter()
+                .any(|name| name == protocol.name() || name == "all")
+        };
+        Ok(if names.is_empty() {
+            default.to_vec()
+        } else {
+            Self::ALL.into_iter().filter(is_named).collect()
+        })
     }
 }
 

@@ -96,7 +96,14 @@ pub struct CurvePoint {
 impl CurvePoint {
     /// The point of a score that was reached at `size` along a curve.
     pub fn of(score: &Score, curve: &str, size: f64) -> Self {
-        let Score { n_trials, training_trials, accuracy, selection_s, itr_bits_per_min, .. } = *score;
+        let Score {
+            n_trials,
+            training_trials,
+            accuracy,
+            selection_s,
+            itr_bits_per_min,
+            ..
+        } = *score;
         let (scenario, condition, subject, pipeline, protocol) = score.work();
         Self {
             scenario,

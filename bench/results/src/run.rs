@@ -16,6 +16,10 @@ pub struct Results {
 impl Results {
     /// Results with no row yet.
     pub fn new(manifest: Manifest) -> Self {
-        Self { manifest, tables: Tables::default(), signals: Vec::new() }
+        Self {
+            manifest,
+            tables: Tables::default(),
+            signals: Vec::new(),
+        }
     }
 }

@@ -55,8 +55,18 @@ pub struct Trace {
 
 impl Trace {
     /// A line through `points`.
-    pub fn new(name: &str, colour: usize, dashed: bool, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        Self { name: name.into(), colour, dashed, points: points.into_iter().collect() }
+    pub fn new(
+        name: &str,
+        colour: usize,
+        dashed: bool,
+        points: impl IntoIterator<Item = (f64, f64)>,
+    ) -> Self {
+        Self {
+            name: name.into(),
+            colour,
+            dashed,
+            points: points.into_iter().collect(),
+        }
     }
 }
 
@@ -72,7 +82,13 @@ impl Sheet {
     }
 
     /// Adds a table whose first `name_columns` columns hold names.
-    pub fn table(&mut self, title: &str, headings: &[&str], name_columns: usize, rows: Vec<Vec<String>>) {
+    pub fn table(
+        &mut self,
+        title: &str,
+        headings: &[&str],
+        name_columns: usize,
+        rows: Vec<Vec<String>>,
+    ) {
         self.blocks.push(Block::Table {
             title: title.into(),
             headings: headings.iter().map(|&heading| heading.into()).collect(),

@@ -86,7 +86,12 @@ impl Curves {
     /// The same series as a panel, with the axis multiplied by `scale`: 1000 turns seconds into
     /// milliseconds.
     pub fn panel(&self, title: &str, scale: f64) -> Panel {
-        let length = self.series.iter().map(|series| series.values.len()).max().unwrap_or(0);
+        let length = self
+            .series
+            .iter()
+            .map(|series| series.values.len())
+            .max()
+            .unwrap_or(0);
         Panel {
             title: title.into(),
             x: (0..length).map(|index| scale * self.x(index)).collect(),
@@ -110,7 +115,11 @@ pub struct Series {
 impl Series {
     /// A series without margins.
     pub fn new(name: &str, values: Vec<f64>) -> Self {
-        Self { name: name.into(), values, margins: Vec::new() }
+        Self {
+            name: name.into(),
+            values,
+            margins: Vec::new(),
+        }
     }
 }
 

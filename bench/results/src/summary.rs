@@ -97,11 +97,27 @@ impl Results {
     pub fn groups(&self) -> Vec<Group<'_>> {
         let mut groups: IndexMap<[&str; 4], Group> = IndexMap::new();
         for score in &self.tables.scores {
-            let key = [&score.scenario, &score.condition, &score.pipeline, &score.protocol].map(String::as_str);
-            groups.entry(key).or_insert_with(|| Group::empty(self.record(&score.scenario), key)).scores.push(score);
+            let key = [
+                &score.scenario,
+                &score.condition,
+                &score.pipeline,
+                &score.protocol,
+            ]
+            .map(String::as_str);
+            groups
+                .entry(key)
+                .or_insert_with(|| Group::empty(self.record(&score.scenario), key))
+                .scores
+                .push(score);
         }
         for timing in &self.tables.timings {
-            let key = [&timing.scenario, &timing.condition, &timing.pipeline, &timing.protocol].map(String::as_str);
+            let key = [
+                &timing.scenario,
+                &timing.condition,
+                &timing.pipeline,
+                &timing.protocol,
+            ]
+            .map(String::as_str);
             if let Some(group) = groups.get_mut(&key)
                 && group.has(timing.subject)
             {
@@ -109,30 +125,45 @@ impl Results {
             }
         }
         for row in &self.tables.predictions {
-            let group =
-                groups.get_mut(&[&row.scenario, &row.condition, &row.pipeline, &row.protocol].map(String::as_str));
+            let group = groups.get_mut(
+                &[&row.scenario, &row.condition, &row.pipeline, &row.protocol].map(String::as_str),
+            );
             if let Some(group) = group.filter(|group| group.has(row.subject)) {
-                let [truth, predicted] = [&row.truth, &row.predicted]
-                    .map(|name| group.classes.iter().position(|class| class == name).expect("a class of the run"));
+                let [truth, predicted] = [&row.truth, &row.predicted].map(|name| {
+                    group
+                        .classes
+                        .iter()
+                        .position(|class| class == name)
+                        .expect("a class of the run")
+                });
                 group.confusion.0[truth][predicted] += 1;
             }
         }
         // A pipeline's protocols stand together.
-        let pipelines: IndexSet<[&str; 3]> = groups.keys().map(|key| [key[0], key[1], key[2]]).collect();
+        let pipelines: IndexSet<[&str; 3]> =
+            groups.keys().map(|key| [key[0], key[1], key[2]]).collect();
         groups.sort_by_cached_key(|key, _| pipelines.get_index_of(&[key[0], key[1], key[2]]));
         groups.into_values().map(Group::summarised).collect()
     }
 
     fn record(&self, scenario: &str) -> &ScenarioRecord {
-        self.manifest.scenarios.iter().find(|record| record.name == scenario).expect("a scenario of the manifest")
+        self.manifest
+            .scenarios
+            .iter()
+            .find(|record| record.name == scenario)
+            .expect("a scenario of the manifest")
     }
 }
 
 impl<'a> Group<'a> {
     fn empty(record: &'a ScenarioRecord, [_, condition, pipeline, protocol]: [&str; 4]) -> Self {
-        let classes = &record.condition(condition).expect("a condition of the manifest").classes;
-        let is_of_group =
-            |row: &&Published| (&*row.condition, &*row.pipeline, &*row.protocol) == (condition, pipeline, protocol);
+        let classes = &record
+            .condition(condition)
+            .expect("a condition of the manifest")
+            .classes;
+        let is_of_group = |row: &&Published| {
+            (&*row.condition, &*row.pipeline, &*row.protocol) == (condition, pipeline, protocol)
+        };
         // No paper reports what a decoder makes of EEG without an effect.
         let published = record
             .published
@@ -140,7 +171,11 @@ impl<'a> Group<'a> {
             .find(is_of_group)
             .filter(|row| !record.is_control() && !row.accuracy_percent.is_empty());
         let role = |row: &Published| {
-            if record.calibrations().iter().any(|calibration| calibration.is_fitted_to(row)) {
+            if record
+                .calibrations()
+                .iter()
+                .any(|calibration| calibration.is_fitted_to(row))
+            {
                 "fitted"
             } else {
                 "predicted"
@@ -166,7 +201,8 @@ impl<'a> Group<'a> {
 
     /// Whether its setting was chosen on the trials that score it.
     pub fn is_optimistic(&self) -> bool {
-        self.summary.grid_size > 1 && [WITHIN, BETWEEN, ACROSS_FILES].contains(&self.summary.protocol.as_str())
+        self.summary.grid_size > 1
+            && [WITHIN, BETWEEN, ACROSS_FILES].contains(&self.summary.protocol.as_str())
     }
 
     /// One `value` of each listener's score.
@@ -175,29 +211,51 @@ impl<'a> Group<'a> {
     }
 
     /// Its own and `other`'s values for the listeners that both have, in one order.
-    pub(crate) fn paired_with(&self, other: &Group, value: fn(&Score) -> f64) -> (Vec<f64>, Vec<f64>) {
-        let of_other: IndexMap<u32, f64> = other.scores.iter().map(|score| (score.subject, value(score))).collect();
-        self.scores.iter().filter_map(|score| Some((value(score), *of_other.get(&score.subject)?))).unzip()
+    pub(crate) fn paired_with(
+        &self,
+        other: &Group,
+        value: fn(&Score) -> f64,
+    ) -> (Vec<f64>, Vec<f64>) {
+        let of_other: IndexMap<u32, f64> = other
+            .scores
+            .iter()
+            .map(|score| (score.subject, value(score)))
+            .collect();
+        self.scores
+            .iter()
+            .filter_map(|score| Some((value(score), *of_other.get(&score.subject)?)))
+            .unzip()
     }
 
     fn mean_if_all_have(&self, value: impl Fn(&Score) -> Option<f64>) -> Option<f64> {
-        Some(mean(&self.scores.iter().map(|score| value(score)).collect::<Option<Vec<f64>>>()?))
+        Some(mean(
+            &self
+                .scores
+                .iter()
+                .map(|score| value(score))
+                .collect::<Option<Vec<f64>>>()?,
+        ))
     }
 
     fn summarised(mut self) -> Self {
         let first = self.scores[0];
         let accuracies = self.values(|score| score.accuracy);
-        let [low, high] = mean_interval(&accuracies).unwrap_or([first.accuracy_low, first.accuracy_high]);
-        let published_accuracy = self.published.map(|row| mean(&row.accuracy_percent) / 100.0);
+        let [low, high] =
+            mean_interval(&accuracies).unwrap_or([first.accuracy_low, first.accuracy_high]);
+        let published_accuracy = self
+            .published
+            .map(|row| mean(&row.accuracy_percent) / 100.0);
         let balanced_accuracy = mean(&self.values(|score| score.balanced_accuracy));
         // They differ between listeners only under dynamic stopping; equal ones must stay exact.
-        let usual =
-            |time_s: fn(&Score) -> f64| time_s(first) + mean(&self.values(|score| time_s(score) - time_s(first)));
+        let usual = |time_s: fn(&Score) -> f64| {
+            time_s(first) + mean(&self.values(|score| time_s(score) - time_s(first)))
+        };
         let selection_s = usual(|score| score.selection_s);
         let window_s = usual(|score| score.window_s);
         let itr_at = |accuracy: f64| itr_bits_per_min(first.n_classes, accuracy, window_s);
         let typical = |value: fn(&Timing) -> f64| {
-            (!self.timings.is_empty()).then(|| median(self.timings.iter().map(|timing| value(timing))))
+            (!self.timings.is_empty())
+                .then(|| median(self.timings.iter().map(|timing| value(timing))))
         };
         let itr_interval = mean_interval(&self.values(|score| score.itr_bits_per_min));
         self.summary = Summary {
@@ -214,7 +272,10 @@ impl<'a> Group<'a> {
             accuracy_high: high.min(1.0),
             published_accuracy,
             published_role: self.summary.published_role,
-            chance_threshold: self.values(|score| score.chance_threshold).into_iter().fold(0.0, f64::max),
+            chance_threshold: self
+                .values(|score| score.chance_threshold)
+                .into_iter()
+                .fold(0.0, f64::max),
             grid_size: first.grid_size,
             kappa: mean(&self.values(|score| score.kappa)),
             itr_bits_per_min: mean(&self.values(|score| score.itr_bits_per_min)),
@@ -230,7 +291,9 @@ impl<'a> Group<'a> {
             published_itr_window_bits_per_min: published_accuracy.map(itr_at),
             selection_s,
             window_s,
-            itr_confusion_bits_per_min: mean(&self.values(|score| score.itr_confusion_bits_per_min)),
+            itr_confusion_bits_per_min: mean(
+                &self.values(|score| score.itr_confusion_bits_per_min),
+            ),
             training_s: typical(|timing| timing.training_s),
             decision_ms: typical(|timing| timing.decision_ms),
         };

@@ -44,6 +44,8 @@ impl SweepResults {
             [] => "run the sweep again to finish it".into(),
             shards => format!("missing or unfinished shards: {}", shards.join(", ")),
         };
-        Some(format!("{count} cells have not been run ({named}); {remedy}"))
+        Some(format!(
+            "{count} cells have not been run ({named}); {remedy}"
+        ))
     }
 }

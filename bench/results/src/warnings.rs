@@ -16,13 +16,19 @@ impl Results {
         for warning in &self.tables.warnings {
             topics.entry(warning.topic()).or_default().push(warning);
         }
-        topics.into_iter().map(|(topic, warnings)| (topic, self.lines_of_topic(&warnings))).collect()
+        topics
+            .into_iter()
+            .map(|(topic, warnings)| (topic, self.lines_of_topic(&warnings)))
+            .collect()
     }
 
     fn lines_of_topic(&self, warnings: &[&Warning]) -> Vec<String> {
         let first = warnings[0];
-        let is_recorded =
-            self.manifest.scenarios.iter().any(|record| record.name == first.scenario && !record.recordings.is_empty());
+        let is_recorded = self
+            .manifest
+            .scenarios
+            .iter()
+            .any(|record| record.name == first.scenario && !record.recordings.is_empty());
         let mut names = Vec::new();
         if !is_recorded || self.manifest.scenarios.len() > 1 {
             names.push(first.scenario.clone());
@@ -38,8 +44,16 @@ impl Results {
         if !first.pipeline.is_empty() {
             names.push(format!("pipeline `{}`", first.pipeline));
         }
-        let prefix = if names.is_empty() { String::new() } else { names.join(", ") + ": " };
-        let of_first_listener = warnings.iter().filter(|warning| warning.subject == first.subject);
-        of_first_listener.map(|warning| format!("{prefix}{}", warning.message)).collect()
+        let prefix = if names.is_empty() {
+            String::new()
+        } else {
+            names.join(", ") + ": "
+        };
+        let of_first_listener = warnings
+            .iter()
+            .filter(|warning| warning.subject == first.subject);
+        of_first_listener
+            .map(|warning| format!("{prefix}{}", warning.message))
+            .collect()
     }
 }

@@ -24,8 +24,17 @@ fn seconds<T>(mut work: impl FnMut() -> T) -> f64 {
 /// The file holds signals as JSON.
 fn emd(path: &str) -> Value {
     let signals: Vec<Vec<f64>> = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
-    let mut emd = Emd::new(Sifting { threshold: 0.0, max_sifts: 5, max_modes: 10 });
-    let mut decompose = || signals.iter().map(|signal| emd.decompose(signal).modes).collect::<Vec<_>>();
+    let mut emd = Emd::new(Sifting {
+        threshold: 0.0,
+        max_sifts: 5,
+        max_modes: 10,
+    });
+    let mut decompose = || {
+        signals
+            .iter()
+            .map(|signal| emd.decompose(signal).modes)
+            .collect::<Vec<_>>()
+    };
     json!({ "seconds": seconds(&mut decompose), "modes": decompose() })
 }
 
@@ -35,13 +44,26 @@ fn online() -> Value {
     let scenario = Scenario::load(&Request::named("namba").with_sets(sets)).unwrap();
     let condition = &scenario.conditions[0];
     let pipeline = &condition.pipelines[0];
-    let (recording, _) = condition.simulation(1, 1, Options::default()).unwrap().record(Tap::Recorded).unwrap();
+    let (recording, _) = condition
+        .simulation(1, 1, Options::default())
+        .unwrap()
+        .record(Tap::Recorded)
+        .unwrap();
     let header = &recording.header;
     let front_end = pipeline.front_ends().remove(0);
     let (trials, labels) = header.labelled_trials(&condition.setup.paradigm.classes);
-    let decoder = pipeline.back_end().train(0, &front_end.run(&recording, &trials), &labels).unwrap();
-    let mut online = Online::new(&Model::new(&front_end, &decoder, header, &trials[0]).unwrap(), BLOCK_S).unwrap();
-    let frames_uv: Vec<f32> = (0..recording.sample_count()).flat_map(|sample| recording.frame_uv(sample)).collect();
+    let decoder = pipeline
+        .back_end()
+        .train(0, &front_end.run(&recording, &trials), &labels)
+        .unwrap();
+    let mut online = Online::new(
+        &Model::new(&front_end, &decoder, header, &trials[0]).unwrap(),
+        BLOCK_S,
+    )
+    .unwrap();
+    let frames_uv: Vec<f32> = (0..recording.sample_count())
+        .flat_map(|sample| recording.frame_uv(sample))
+        .collect();
     let mut verdicts = Vec::<Verdict>::with_capacity(frames_uv.len());
     let mut times_s = Vec::new();
     for block_uv in frames_uv.chunks_exact(header.samples_in(BLOCK_S) * header.channels.len()) {
@@ -61,13 +83,17 @@ fn mixing() -> Value {
     let mixer = Mixer::new(&vec![0.5; sources * channels], channels);
     let mut mixed = vec![0.0; frames * channels];
     let values = vec![0.25; frames * sources];
-    let mixing_s = seconds(|| (0..rounds).for_each(|_| mixer.mix(black_box(&values), black_box(&mut mixed))));
+    let mixing_s =
+        seconds(|| (0..rounds).for_each(|_| mixer.mix(black_box(&values), black_box(&mut mixed))));
     let peak_s = seconds(|| multiply_adds(black_box(20_000_000), black_box(0.5)));
     json!({ "mixing": (rounds * frames * sources * channels) as f64 / mixing_s, "peak": 192.0 * 2e7 / peak_s, "isa": Isa::in_use().name() })
 }
 
 fn main() {
-    let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let arguments: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|argument| argument != "--bench")
+        .collect();
     match &arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["emd", path] => println!("{}", emd(path)),
         ["online"] => println!("{}", online()),

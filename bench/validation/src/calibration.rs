@@ -23,8 +23,16 @@ use aurabench_results::statistics::sd;
 use aurabench_results::{Manifest, Results};
 
 /// Each round's share of the full cohort, and the length of its step.
-const ROUNDS: [(f64, f64); 8] =
-    [(0.25, 1.0), (0.25, 1.0), (0.25, 1.0), (0.25, 1.0), (1.0, 1.0), (1.0, 0.6), (1.0, 0.4), (1.0, 0.3)];
+const ROUNDS: [(f64, f64); 8] = [
+    (0.25, 1.0),
+    (0.25, 1.0),
+    (0.25, 1.0),
+    (0.25, 1.0),
+    (1.0, 1.0),
+    (1.0, 0.6),
+    (1.0, 0.4),
+    (1.0, 0.3),
+];
 /// The slope is measured on the same listeners with effects this many times as large.
 const PROBE_FACTOR: f64 = 1.5;
 /// A measured slope is kept within these, since at floor and ceiling it would come out as 0.
@@ -61,25 +69,37 @@ pub fn calibrate(
     let mut slopes = vec![None; groups.len()];
     for (round, (share, step)) in (0..).zip(ROUNDS) {
         scenario.subjects = (share * f64::from(subjects)).round() as u32;
-        let measure = |scenario: &Scenario| accuracies_percent(scenario, seed.wrapping_add(round), threads, progress);
+        let measure = |scenario: &Scenario| {
+            accuracies_percent(scenario, seed.wrapping_add(round), threads, progress)
+        };
         let simulated = measure(&scenario)?;
         if share < 1.0 {
             let mut probed = scenario.clone();
             for group in &groups {
                 scale(&mut probed, group, PROBE_FACTOR, 1.0);
             }
-            for ((slope, before), after) in slopes.iter_mut().zip(&simulated).zip(measure(&probed)?) {
-                let measured =
-                    ((probit(&after) - probit(before)) / PROBE_FACTOR.ln()).clamp(SLOPE_LIMITS[0], SLOPE_LIMITS[1]);
-                *slope = Some(slope.map_or(measured, |earlier: f64| (earlier + 2.0 * measured) / 3.0));
+            for ((slope, before), after) in slopes.iter_mut().zip(&simulated).zip(measure(&probed)?)
+            {
+                let measured = ((probit(&after) - probit(before)) / PROBE_FACTOR.ln())
+                    .clamp(SLOPE_LIMITS[0], SLOPE_LIMITS[1]);
+                *slope =
+                    Some(slope.map_or(measured, |earlier: f64| (earlier + 2.0 * measured) / 3.0));
             }
         }
         log.clear();
-        for ((group, simulated), slope) in groups.iter().zip(&simulated).zip(slopes.iter().flatten()) {
-            let row = scenario.published.iter().find(|row| group.is_fitted_to(row));
-            let published = row.expect("checked with the scenario").accuracy_percent.clone();
-            let [ours, theirs] =
-                [simulated, &published].map(|values| format!("{:.1} ± {:.1}", mean(values), sd(values)));
+        for ((group, simulated), slope) in
+            groups.iter().zip(&simulated).zip(slopes.iter().flatten())
+        {
+            let row = scenario
+                .published
+                .iter()
+                .find(|row| group.is_fitted_to(row));
+            let published = row
+                .expect("checked with the scenario")
+                .accuracy_percent
+                .clone();
+            let [ours, theirs] = [simulated, &published]
+                .map(|values| format!("{:.1} ± {:.1}", mean(values), sd(values)));
             log += &format!(
                 "# {}, {}: the last round gave {ours} %, and the paper has {theirs} %.\n",
                 group.pipeline, group.condition
@@ -87,16 +107,32 @@ pub fn calibrate(
             let growth = (step * (probit(&published) - probit(simulated)) / slope).exp();
             // Far from the paper's mean, floor and ceiling make the spread say nothing.
             let is_near = (mean(&published) - mean(simulated)).abs() < 8.0;
-            let widening = if is_near { (sd(&published) / sd(simulated).max(0.1)).clamp(0.6, 1.6) } else { 1.0 };
-            scale(&mut scenario, group, growth.clamp(1.0 / MAX_GROWTH, MAX_GROWTH), widening.powf(step));
+            let widening = if is_near {
+                (sd(&published) / sd(simulated).max(0.1)).clamp(0.6, 1.6)
+            } else {
+                1.0
+            };
+            scale(
+                &mut scenario,
+                group,
+                growth.clamp(1.0 / MAX_GROWTH, MAX_GROWTH),
+                widening.powf(step),
+            );
         }
     }
     let listener = &scenario.conditions[0].setup.listener;
     let line = |key: &String| {
         let effect = listener.effect(key).expect("checked with the scenario");
-        format!("{key} = {{ value = {:.3}, listener_cv = {:.2} }}\n", effect.value, effect.listener_cv)
+        format!(
+            "{key} = {{ value = {:.3}, listener_cv = {:.2} }}\n",
+            effect.value, effect.listener_cv
+        )
     };
-    let lines: String = groups.iter().flat_map(|group| &group.effects).map(|effect| line(&effect.key)).collect();
+    let lines: String = groups
+        .iter()
+        .flat_map(|group| &group.effects)
+        .map(|effect| line(&effect.key))
+        .collect();
     Ok(format!(
         "# Fitted by: {command}\n{log}format_version = 1\nextends = {}\ncalibrated = true\n\n{lines}",
         serde_json::Value::from(base)
@@ -106,11 +142,16 @@ pub fn calibrate(
 /// Leaves only the conditions and pipelines that some group is fitted to.
 fn keep_fitted_pipelines(scenario: &mut Scenario, groups: &[Calibration]) -> Result<()> {
     for condition in &mut scenario.conditions {
-        let is_fitted =
-            |name: &String| groups.iter().any(|group| group.condition == condition.name && group.pipeline == *name);
+        let is_fitted = |name: &String| {
+            groups
+                .iter()
+                .any(|group| group.condition == condition.name && group.pipeline == *name)
+        };
         condition.pipelines.retain(|name, _| is_fitted(name));
     }
-    scenario.conditions.retain(|condition| !condition.pipelines.is_empty());
+    scenario
+        .conditions
+        .retain(|condition| !condition.pipelines.is_empty());
     for group in groups {
         let condition = scenario.condition(Some(&group.condition));
         if !condition.is_ok_and(|condition| condition.pipelines.contains_key(&group.pipeline)) {
@@ -131,11 +172,23 @@ fn accuracies_percent(
     progress: &dyn Progress,
 ) -> Result<Vec<Vec<f64>>> {
     let mut results = Results::new(Manifest::new(String::new(), None));
-    let study = Study { seed, protocols: vec![Protocol::Published], ..Study::default() };
-    cohort::run(scenario, &scenario.name, &study, threads, progress, &mut results)?;
+    let study = Study {
+        seed,
+        protocols: vec![Protocol::Published],
+        ..Study::default()
+    };
+    cohort::run(
+        scenario,
+        &scenario.name,
+        &study,
+        threads,
+        progress,
+        &mut results,
+    )?;
     let of_group = |group: &Calibration| {
         let scores = results.tables.scores.iter().filter(|row| {
-            (&row.condition, &row.pipeline, &*row.protocol) == (&group.condition, &group.pipeline, WITHIN)
+            (&row.condition, &row.pipeline, &*row.protocol)
+                == (&group.condition, &group.pipeline, WITHIN)
         });
         scores.map(|row| 100.0 * row.accuracy).collect()
     };
@@ -149,7 +202,11 @@ fn probit(percent: &[f64]) -> f64 {
 
 /// Multiplies a group's effects by `growth`, and their spread between listeners by `widening`.
 fn scale(scenario: &mut Scenario, group: &Calibration, growth: f64, widening: f64) {
-    for listener in scenario.conditions.iter_mut().map(|condition| &mut condition.setup.listener) {
+    for listener in scenario
+        .conditions
+        .iter_mut()
+        .map(|condition| &mut condition.setup.listener)
+    {
         for effect in &group.effects {
             listener.scale_effect(&effect.key, growth, |spread| {
                 (spread * widening).clamp(SPREAD_LIMITS[0], SPREAD_LIMITS[1])

@@ -19,10 +19,22 @@ pub(crate) struct BandSums {
 impl BandSums {
     pub fn new(bands: &[Sos], parts: usize, channels: usize, is_covariance: bool) -> Self {
         Self {
-            filters: bands.iter().map(|sos| StreamFilter::settled(sos, channels)).collect(),
+            filters: bands
+                .iter()
+                .map(|sos| StreamFilter::settled(sos, channels))
+                .collect(),
             channels,
             is_covariance,
-            sums: vec![0.0; parts * bands.len() * if is_covariance { channels * channels } else { channels }],
+            sums: vec![
+                0.0;
+                parts
+                    * bands.len()
+                    * if is_covariance {
+                        channels * channels
+                    } else {
+                        channels
+                    }
+            ],
             frames: vec![0; parts],
             filtered_uv: Vec::with_capacity(MAX_CHUNK_FRAMES * channels),
         }
@@ -47,7 +59,9 @@ impl PartAccumulator for BandSums {
                 add_products(sums, &self.filtered_uv, &self.filtered_uv, self.channels);
             } else {
                 for frame_uv in self.filtered_uv.chunks_exact(self.channels) {
-                    sums.iter_mut().zip(frame_uv).for_each(|(sum, value)| *sum += value * value);
+                    sums.iter_mut()
+                        .zip(frame_uv)
+                        .for_each(|(sum, value)| *sum += value * value);
                 }
             }
         }
@@ -55,14 +69,28 @@ impl PartAccumulator for BandSums {
     }
 
     fn finish(&mut self, _: f64, features: &mut Vec<f64>) {
-        for (sums, &frames) in self.sums.chunks_exact(self.sums.len() / self.frames.len()).zip(&self.frames) {
-            features.extend(sums.iter().map(|sum| if self.is_covariance { sum / frames as f64 } else { *sum }));
+        for (sums, &frames) in self
+            .sums
+            .chunks_exact(self.sums.len() / self.frames.len())
+            .zip(&self.frames)
+        {
+            features.extend(sums.iter().map(|sum| {
+                if self.is_covariance {
+                    sum / frames as f64
+                } else {
+                    *sum
+                }
+            }));
         }
     }
 }
 
 /// A Butterworth filter for each band, and the group delay of the slowest at its own centre.
-pub(crate) fn band_filters(order: usize, bands_hz: impl Iterator<Item = [f64; 2]>, rate_hz: f64) -> (Vec<Sos>, f64) {
+pub(crate) fn band_filters(
+    order: usize,
+    bands_hz: impl Iterator<Item = [f64; 2]>,
+    rate_hz: f64,
+) -> (Vec<Sos>, f64) {
     let mut filters = Vec::new();
     let mut delay_s: f64 = 0.0;
     for [low_hz, high_hz] in bands_hz {

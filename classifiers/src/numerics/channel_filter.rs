@@ -15,37 +15,72 @@ pub enum ChannelFilter {
 }
 
 impl ChannelFilter {
-    pub fn bandpass(low_hz: f64, high_hz: f64, order: usize, zero_phase: bool, rate_hz: f64) -> Self {
-        Self::Recursive { sos: butterworth(order, Band::Between(low_hz, high_hz), rate_hz), zero_phase }
+    pub fn bandpass(
+        low_hz: f64,
+        high_hz: f64,
+        order: usize,
+        zero_phase: bool,
+        rate_hz: f64,
+    ) -> Self {
+        Self::Recursive {
+            sos: butterworth(order, Band::Between(low_hz, high_hz), rate_hz),
+            zero_phase,
+        }
     }
 
     pub fn apply(&self, lanes: &mut Lanes) {
         match self {
-            Self::Recursive { sos, zero_phase: true } => lanes.filter_zero_phase(sos),
-            Self::Recursive { sos, zero_phase: false } => lanes.filter(sos),
+            Self::Recursive {
+                sos,
+                zero_phase: true,
+            } => lanes.filter_zero_phase(sos),
+            Self::Recursive {
+                sos,
+                zero_phase: false,
+            } => lanes.filter(sos),
             Self::Resample { resampler, causal } => lanes.resample(resampler, *causal),
         }
     }
 
     /// A recording after these filters, which leave it at `output_rate_hz`. All run on a few channels
     /// before the next few, so no copy is made at a higher rate.
-    pub fn apply_all<'a>(filters: &[Self], recording: Cow<'a, Recording>, output_rate_hz: f64) -> Cow<'a, Recording> {
+    pub fn apply_all<'a>(
+        filters: &[Self],
+        recording: Cow<'a, Recording>,
+        output_rate_hz: f64,
+    ) -> Cow<'a, Recording> {
         if filters.is_empty() {
             return recording;
         }
-        let samples = filters.iter().fold(recording.sample_count(), |samples, filter| match filter {
-            Self::Resample { resampler, .. } => resampler.output_length(samples),
-            Self::Recursive { .. } => samples,
-        });
-        let mut filtered = Recording::zeros(Header { rate_hz: output_rate_hz, ..recording.header.clone() }, samples);
+        let samples =
+            filters
+                .iter()
+                .fold(recording.sample_count(), |samples, filter| match filter {
+                    Self::Resample { resampler, .. } => resampler.output_length(samples),
+                    Self::Recursive { .. } => samples,
+                });
+        let mut filtered = Recording::zeros(
+            Header {
+                rate_hz: output_rate_hz,
+                ..recording.header.clone()
+            },
+            samples,
+        );
         let channels = Vec::from_iter(0..recording.header.channels.len());
         let mut lanes = Lanes::default();
         for group in channels.chunks(Lanes::WIDTH) {
-            lanes.load(&group.iter().map(|&channel| recording.channel_uv(channel)).collect::<Vec<_>>());
+            lanes.load(
+                &group
+                    .iter()
+                    .map(|&channel| recording.channel_uv(channel))
+                    .collect::<Vec<_>>(),
+            );
             filters.iter().for_each(|filter| filter.apply(&mut lanes));
             for (lane, &channel) in group.iter().enumerate() {
                 let slots = filtered.channel_uv_mut(channel).iter_mut();
-                slots.zip(lanes.values(lane)).for_each(|(slot, value)| *slot = value as f32);
+                slots
+                    .zip(lanes.values(lane))
+                    .for_each(|(slot, value)| *slot = value as f32);
             }
         }
         Cow::Owned(filtered)
@@ -77,7 +112,11 @@ pub(crate) struct RecursiveStream {
 
 impl RecursiveStream {
     pub fn boxed(sos: Sos, layout: &SignalLayout) -> Box<dyn SignalStream> {
-        Box::new(Self { filter: StreamFilter::settled(&sos, layout.channels()), sos, rate_hz: layout.rate_hz })
+        Box::new(Self {
+            filter: StreamFilter::settled(&sos, layout.channels()),
+            sos,
+            rate_hz: layout.rate_hz,
+        })
     }
 }
 

@@ -12,7 +12,11 @@ const LARGEST_F: f64 = 1e24;
 
 /// −ln of the upper tail of F(2, `freedom`); 0 for the 0/0 of a flat channel.
 pub(crate) fn surprise(f: f64, freedom: f64) -> f64 {
-    if f.is_nan() { 0.0 } else { freedom / 2.0 * (2.0 * f.clamp(0.0, LARGEST_F) / freedom).ln_1p() }
+    if f.is_nan() {
+        0.0
+    } else {
+        freedom / 2.0 * (2.0 * f.clamp(0.0, LARGEST_F) / freedom).ln_1p()
+    }
 }
 
 /// Tests every channel of a window at each class's rate. `test` gives −ln p from a demodulator at a
@@ -21,13 +25,21 @@ pub(crate) fn test_each_rate(
     layout: &WindowLayout,
     test: impl Fn(&Demodulator, f64, &[f64]) -> f64 + Send + 'static,
 ) -> FeatureStream {
-    let WindowLayout { rate_hz, length, .. } = *layout;
-    let plans: Vec<_> =
-        layout.class_rates_hz().into_iter().map(|hz| (Demodulator::new(length, hz, rate_hz), hz)).collect();
+    let WindowLayout {
+        rate_hz, length, ..
+    } = *layout;
+    let plans: Vec<_> = layout
+        .class_rates_hz()
+        .into_iter()
+        .map(|hz| (Demodulator::new(length, hz, rate_hz), hz))
+        .collect();
     FeatureStream::buffered(layout, move |window, features| {
         let signals = detrended_channels(window.recording(), 0..length);
         for (demodulator, hz) in &plans {
-            let best = signals.iter().map(|signal| test(demodulator, *hz, signal)).fold(0.0, f64::max);
+            let best = signals
+                .iter()
+                .map(|signal| test(demodulator, *hz, signal))
+                .fold(0.0, f64::max);
             features.push(best - (signals.len() as f64).ln());
         }
     })

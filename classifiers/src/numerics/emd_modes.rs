@@ -75,7 +75,12 @@ pub(crate) struct Modes {
 }
 
 impl Modes {
-    pub fn new(sifting: Sifting, rule: (MedianOf, Remove), length: usize, is_eog: Vec<bool>) -> Self {
+    pub fn new(
+        sifting: Sifting,
+        rule: (MedianOf, Remove),
+        length: usize,
+        is_eog: Vec<bool>,
+    ) -> Self {
         let most = is_eog.len() * sifting.max_modes;
         Self {
             rule,
@@ -89,7 +94,11 @@ impl Modes {
             distances: Vec::with_capacity(most * most),
             rows_done: 0,
             linkage: Linkage::with_capacity(most),
-            heights: Vec::with_capacity(if rule.0 == MedianOf::Pairs { most * most / 2 } else { most }),
+            heights: Vec::with_capacity(if rule.0 == MedianOf::Pairs {
+                most * most / 2
+            } else {
+                most
+            }),
             cut: 0.0,
             marks: Vec::with_capacity(most),
         }
@@ -122,8 +131,12 @@ impl Modes {
             self.hilbert.write_amplitude(mode_uv, &mut self.amplitude);
             let level = mean(&self.amplitude);
             self.amplitude.iter_mut().for_each(|value| *value -= level);
-            let scale = dot(&self.amplitude, &self.amplitude).sqrt().max(f64::MIN_POSITIVE).recip();
-            self.shapes.extend(self.amplitude.iter().map(|value| (value * scale) as f32));
+            let scale = dot(&self.amplitude, &self.amplitude)
+                .sqrt()
+                .max(f64::MIN_POSITIVE)
+                .recip();
+            self.shapes
+                .extend(self.amplitude.iter().map(|value| (value * scale) as f32));
             self.channels.push(channel);
         }
     }
@@ -135,7 +148,11 @@ impl Modes {
         self.distances.resize(count * count, 0.0);
         let rows = (count as f64 * share.sqrt()).ceil() as usize;
         for row in self.rows_done..rows {
-            dot_rows(&mut self.distances[row * count..][..=row], &self.shapes, &self.shapes[row * length..][..length]);
+            dot_rows(
+                &mut self.distances[row * count..][..=row],
+                &self.shapes,
+                &self.shapes[row * length..][..length],
+            );
             for column in 0..=row {
                 let distance = 1.0 - self.distances[row * count + column];
                 self.distances[row * count + column] = distance;
@@ -150,8 +167,10 @@ impl Modes {
         let count = self.channels.len();
         self.distances.clear();
         self.distances.resize(count * count, 1.0);
-        let shapes = ArrayView2::from_shape((count, self.amplitude.len()), &self.shapes).expect("a row for each mode");
-        let mut distances = ArrayViewMut2::from_shape((count, count), &mut self.distances).expect("a square");
+        let shapes = ArrayView2::from_shape((count, self.amplitude.len()), &self.shapes)
+            .expect("a row for each mode");
+        let mut distances =
+            ArrayViewMut2::from_shape((count, count), &mut self.distances).expect("a square");
         for start in (0..count).step_by(BAND_ROWS) {
             let end = count.min(start + BAND_ROWS);
             let band = shapes.slice(s![start..end, ..]);
@@ -164,7 +183,9 @@ impl Modes {
                 &mut distances.slice_mut(s![start..end, ..end]),
             );
         }
-        (0..count).for_each(|row| (0..row).for_each(|column| distances[(column, row)] = distances[(row, column)]));
+        (0..count).for_each(|row| {
+            (0..row).for_each(|column| distances[(column, row)] = distances[(row, column)])
+        });
     }
 
     /// Clusters the modes by another rule.
@@ -180,13 +201,16 @@ impl Modes {
         match self.rule.0 {
             MedianOf::Merges => self.heights.extend(self.linkage.heights().map(f64::from)),
             MedianOf::Pairs => self.heights.extend(
-                (0..count).flat_map(|row| &self.distances[row * count..][..row]).map(|&distance| f64::from(distance)),
+                (0..count)
+                    .flat_map(|row| &self.distances[row * count..][..row])
+                    .map(|&distance| f64::from(distance)),
             ),
         }
         self.cut = median_in_place(&mut self.heights) as f32;
         self.linkage.cut(count, self.cut);
         self.marks.clear();
-        self.marks.resize(count, [false, self.rule.1 == Remove::AllClusters]);
+        self.marks
+            .resize(count, [false, self.rule.1 == Remove::AllClusters]);
         for (&channel, &cluster) in self.channels.iter().zip(self.linkage.clusters()) {
             self.marks[cluster][0] |= channel != self.channels[cluster];
             self.marks[cluster][1] |= self.is_eog[channel];
@@ -204,16 +228,31 @@ impl Modes {
             samples_uv: samples_uv.into(),
             is_removed: self.artifacts(index..index + 1).count() == 1,
         };
-        let modes = self.samples_uv.chunks(length).zip(&self.channels).enumerate().map(mode).collect();
-        Sifted { length, modes, merges: self.linkage.merges().collect(), cut: self.cut.into() }
+        let modes = self
+            .samples_uv
+            .chunks(length)
+            .zip(&self.channels)
+            .enumerate()
+            .map(mode)
+            .collect();
+        Sifted {
+            length,
+            modes,
+            merges: self.linkage.merges().collect(),
+            cut: self.cut.into(),
+        }
     }
 
     /// `part_uv` is the channel's signal from the sample `start` of the stretch on.
     pub fn subtract_artifacts(&self, channel: usize, start: usize, part_uv: &mut [f64]) {
-        let [first, end] =
-            [channel, channel + 1].map(|channel| self.channels.partition_point(|&other| other < channel));
+        let [first, end] = [channel, channel + 1]
+            .map(|channel| self.channels.partition_point(|&other| other < channel));
         for mode in self.artifacts(first..end) {
-            add_scaled(part_uv, -1.0, &self.samples_uv[mode * self.amplitude.len() + start..]);
+            add_scaled(
+                part_uv,
+                -1.0,
+                &self.samples_uv[mode * self.amplitude.len() + start..],
+            );
         }
     }
 }
@@ -226,25 +265,55 @@ mod tests {
     fn each_rule_removes_its_own_clusters() {
         // Channel and rate of the envelope: one pair with the EOG channel 3, one pair without, one
         // pair inside a single channel, and three loners.
-        let layout = [(0, 1), (3, 1), (1, 2), (2, 2), (0, 3), (0, 3), (1, 4), (2, 5), (3, 6)];
-        let wave = |cycles: u32, n: u32| (std::f64::consts::TAU * f64::from(cycles * n) / 512.0).sin();
+        let layout = [
+            (0, 1),
+            (3, 1),
+            (1, 2),
+            (2, 2),
+            (0, 3),
+            (0, 3),
+            (1, 4),
+            (2, 5),
+            (3, 6),
+        ];
+        let wave =
+            |cycles: u32, n: u32| (std::f64::consts::TAU * f64::from(cycles * n) / 512.0).sin();
         let removed = |remove: Remove, compare: fn(&mut Modes)| {
-            let sifting = Sifting { threshold: 0.0, max_sifts: 1, max_modes: 1 };
-            let mut modes = Modes::new(sifting, (MedianOf::Merges, remove), 512, vec![false, false, false, true]);
+            let sifting = Sifting {
+                threshold: 0.0,
+                max_sifts: 1,
+                max_modes: 1,
+            };
+            let mut modes = Modes::new(
+                sifting,
+                (MedianOf::Merges, remove),
+                512,
+                vec![false, false, false, true],
+            );
             for (index, (channel, cycles)) in (0..).zip(layout) {
                 // A loner shares a little of the first envelope, so that no two distances tie.
-                let envelope =
-                    |n| 2.0 + wave(cycles, n) + if cycles > 3 { 0.1 * f64::from(cycles) * wave(1, n) } else { 0.0 };
-                modes.samples_uv.extend((0..512).map(|n| envelope(n) * wave(40 + 10 * index, n)));
+                let envelope = |n| {
+                    2.0 + wave(cycles, n)
+                        + if cycles > 3 {
+                            0.1 * f64::from(cycles) * wave(1, n)
+                        } else {
+                            0.0
+                        }
+                };
+                modes
+                    .samples_uv
+                    .extend((0..512).map(|n| envelope(n) * wave(40 + 10 * index, n)));
                 modes.take_in(channel);
             }
             compare(&mut modes);
             modes.cluster();
             modes.artifacts(0..layout.len()).collect::<Vec<_>>()
         };
-        for compare in
-            [Modes::compare_all, |modes: &mut Modes| [0.3, 1.0].into_iter().for_each(|share| modes.compare(share))]
-        {
+        for compare in [Modes::compare_all, |modes: &mut Modes| {
+            [0.3, 1.0]
+                .into_iter()
+                .for_each(|share| modes.compare(share))
+        }] {
             // Of eight merges the lowest four are made: the three pairs, and the nearest loner.
             assert_eq!(removed(Remove::EogClusters, compare), [0, 1, 8]);
             assert_eq!(removed(Remove::AllClusters, compare), [0, 1, 2, 3, 8]);

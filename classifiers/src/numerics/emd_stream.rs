@@ -23,7 +23,11 @@ pub(crate) struct EmdWindow {
 
 impl Default for EmdWindow {
     fn default() -> Self {
-        Self { length_s: 4.0, hop_s: 1.0, ahead_s: 0.5 }
+        Self {
+            length_s: 4.0,
+            hop_s: 1.0,
+            ahead_s: 0.5,
+        }
     }
 }
 
@@ -43,7 +47,12 @@ pub(crate) struct EmdStream {
 }
 
 impl EmdStream {
-    pub fn new(sifting: Sifting, rule: (MedianOf, Remove), window: &EmdWindow, layout: &SignalLayout) -> Self {
+    pub fn new(
+        sifting: Sifting,
+        rule: (MedianOf, Remove),
+        window: &EmdWindow,
+        layout: &SignalLayout,
+    ) -> Self {
         let SignalLayout { rate_hz, is_eog } = layout.clone();
         let frames = |seconds: f64| (seconds * rate_hz).round() as usize;
         let hop = frames(window.hop_s).max(2);
@@ -68,19 +77,28 @@ impl EmdStream {
         self.modes.clear();
         self.channels_done = 0;
         for (channel, signal_uv) in self.stretch_uv.chunks_exact_mut(self.length).enumerate() {
-            let past_uv = self.history.frames()[channel..].iter().step_by(self.channels);
-            signal_uv.iter_mut().zip(past_uv).for_each(|(slot, value)| *slot = *value);
+            let past_uv = self.history.frames()[channel..]
+                .iter()
+                .step_by(self.channels);
+            signal_uv
+                .iter_mut()
+                .zip(past_uv)
+                .for_each(|(slot, value)| *slot = *value);
         }
     }
 
     fn work(&mut self, progress: f64) {
         let due = ((progress / DECOMPOSING).min(1.0) * self.channels as f64).ceil() as usize;
         for channel in self.channels_done..due {
-            self.modes.add_channel(channel, &self.stretch_uv[channel * self.length..][..self.length]);
+            self.modes.add_channel(
+                channel,
+                &self.stretch_uv[channel * self.length..][..self.length],
+            );
         }
         self.channels_done = due;
         if progress > DECOMPOSING {
-            self.modes.compare((progress - DECOMPOSING) / (1.0 - DECOMPOSING));
+            self.modes
+                .compare((progress - DECOMPOSING) / (1.0 - DECOMPOSING));
         }
     }
 
@@ -88,7 +106,8 @@ impl EmdStream {
         self.modes.cluster();
         let start = self.length - self.ahead - self.hop;
         for (channel, signal_uv) in self.stretch_uv.chunks_exact_mut(self.length).enumerate() {
-            self.modes.subtract_artifacts(channel, start, &mut signal_uv[start..start + self.hop]);
+            self.modes
+                .subtract_artifacts(channel, start, &mut signal_uv[start..start + self.hop]);
         }
         for sample in start..start + self.hop {
             output_uv.extend(self.stretch_uv[sample..].iter().step_by(self.length));
@@ -102,7 +121,9 @@ impl SignalStream for EmdStream {
         for frame_uv in frames_uv.chunks_exact(self.channels) {
             self.history.push(frame_uv);
             self.frames_seen += 1;
-            let Some(since_first) = self.frames_seen.checked_sub(self.hop + self.ahead) else { continue };
+            let Some(since_first) = self.frames_seen.checked_sub(self.hop + self.ahead) else {
+                continue;
+            };
             let step = since_first % self.hop + 1;
             let steps = self.hop / 2;
             if step == 1 {

@@ -25,14 +25,36 @@ pub(crate) struct LineSums {
 }
 
 impl LineSums {
-    pub fn new(lines_hz: Vec<f64>, rate_hz: f64, [parts, length]: [usize; 2], channels: usize, as_power: bool) -> Self {
+    pub fn new(
+        lines_hz: Vec<f64>,
+        rate_hz: f64,
+        [parts, length]: [usize; 2],
+        channels: usize,
+        as_power: bool,
+    ) -> Self {
         // Taking the straight line out of the weights is the same as taking it out of the signal.
         let wave = |(hz, quarter): (f64, f64)| {
-            detrend((0..length).map(|n| (TAU * (hz * n as f64 / rate_hz + quarter)).cos() / length as f64).collect())
+            detrend(
+                (0..length)
+                    .map(|n| (TAU * (hz * n as f64 / rate_hz + quarter)).cos() / length as f64)
+                    .collect(),
+            )
         };
-        let waves: Vec<Vec<f64>> = lines_hz.iter().flat_map(|&hz| [(hz, 0.0), (hz, 0.25)]).map(wave).collect();
-        let weights = (0..length).flat_map(|n| waves.iter().map(move |wave| wave[n])).collect();
-        Self { sums: vec![0.0; parts * waves.len() * channels], lines_hz, weights, channels, as_power }
+        let waves: Vec<Vec<f64>> = lines_hz
+            .iter()
+            .flat_map(|&hz| [(hz, 0.0), (hz, 0.25)])
+            .map(wave)
+            .collect();
+        let weights = (0..length)
+            .flat_map(|n| waves.iter().map(move |wave| wave[n]))
+            .collect();
+        Self {
+            sums: vec![0.0; parts * waves.len() * channels],
+            lines_hz,
+            weights,
+            channels,
+            as_power,
+        }
     }
 }
 
@@ -45,11 +67,20 @@ impl PartAccumulator for LineSums {
         let waves = 2 * self.lines_hz.len();
         let sums = &mut self.sums[part * waves * self.channels..][..waves * self.channels];
         // A part may be one frame longer than the weights.
-        add_products(sums, self.weights.get(offset * waves..).unwrap_or_default(), frames_uv, self.channels);
+        add_products(
+            sums,
+            self.weights.get(offset * waves..).unwrap_or_default(),
+            frames_uv,
+            self.channels,
+        );
     }
 
     fn finish(&mut self, shift_s: f64, features: &mut Vec<f64>) {
-        for (line, hz) in self.sums.chunks_exact(2 * self.channels).zip(self.lines_hz.iter().cycle()) {
+        for (line, hz) in self
+            .sums
+            .chunks_exact(2 * self.channels)
+            .zip(self.lines_hz.iter().cycle())
+        {
             if self.as_power {
                 features.push(aurabench_dsp::dot(line, line));
                 continue;
@@ -63,10 +94,25 @@ impl PartAccumulator for LineSums {
 }
 
 /// The offsets, in bins, that hold noise alone: near a line, but a bin or more from every line.
-pub(crate) fn neighbours(line_hz: f64, lines_hz: &[f64], half_width_hz: f64, bin_hz: f64) -> Vec<isize> {
+pub(crate) fn neighbours(
+    line_hz: f64,
+    lines_hz: &[f64],
+    half_width_hz: f64,
+    bin_hz: f64,
+) -> Vec<isize> {
     let is_free = |offset: &isize| {
-        lines_hz.iter().all(|other_hz| (line_hz + *offset as f64 * bin_hz - other_hz).abs() > 0.999 * bin_hz)
+        lines_hz
+            .iter()
+            .all(|other_hz| (line_hz + *offset as f64 * bin_hz - other_hz).abs() > 0.999 * bin_hz)
     };
     let count = ((half_width_hz / bin_hz).round() as isize).max(LEAST_NEIGHBOURS) as usize;
-    [-1, 1].into_iter().flat_map(|side| (1..).map(move |step| side * step).filter(is_free).take(count)).collect()
+    [-1, 1]
+        .into_iter()
+        .flat_map(|side| {
+            (1..)
+                .map(move |step| side * step)
+                .filter(is_free)
+                .take(count)
+        })
+        .collect()
 }

@@ -24,9 +24,14 @@ impl Linkage {
 
     /// Prim's algorithm on a symmetric matrix of `count` rows.
     pub fn join(&mut self, distances: &[f32], count: usize) {
-        let Self { outside, merges, .. } = self;
+        let Self {
+            outside, merges, ..
+        } = self;
         merges.clear();
-        outside.extend((1..count).map(|item| Merge { items: [0, item], distance: distances[item] }));
+        outside.extend((1..count).map(|item| Merge {
+            items: [0, item],
+            distance: distances[item],
+        }));
         while let Some(nearest) =
             (0..outside.len()).min_by(|&a, &b| outside[a].distance.total_cmp(&outside[b].distance))
         {
@@ -46,7 +51,9 @@ impl Linkage {
 
     /// The two items and the distance of each merge, by rising distance.
     pub fn merges(&self) -> impl Iterator<Item = ([usize; 2], f64)> {
-        self.merges.iter().map(|merge| (merge.items, merge.distance.into()))
+        self.merges
+            .iter()
+            .map(|merge| (merge.items, merge.distance.into()))
     }
 
     /// The distances of the merges, rising.
@@ -58,9 +65,16 @@ impl Linkage {
     pub fn cut(&mut self, count: usize, height: f32) {
         self.clusters.clear();
         self.clusters.extend(0..count);
-        for merge in self.merges.iter().take_while(|merge| merge.distance < height) {
+        for merge in self
+            .merges
+            .iter()
+            .take_while(|merge| merge.distance < height)
+        {
             let [a, b] = merge.items.map(|item| self.clusters[item]);
-            self.clusters.iter_mut().filter(|cluster| **cluster == a.max(b)).for_each(|cluster| *cluster = a.min(b));
+            self.clusters
+                .iter_mut()
+                .filter(|cluster| **cluster == a.max(b))
+                .for_each(|cluster| *cluster = a.min(b));
         }
     }
 
@@ -81,10 +95,15 @@ mod tests {
         let mut linkage = Linkage::with_capacity(12);
         linkage.join(&typed::<Vec<Vec<f32>>>(&case["distances"]).concat(), 12);
         linkage.cut(12, 0.4);
-        assert_eq!(linkage.heights().collect::<Vec<_>>(), typed::<Vec<f32>>(&case["heights"]));
+        assert_eq!(
+            linkage.heights().collect::<Vec<_>>(),
+            typed::<Vec<f32>>(&case["heights"])
+        );
         let theirs: Vec<usize> = typed(&case["clusters_at_0.4"]);
-        let by_lowest_item: Vec<usize> =
-            theirs.iter().map(|name| theirs.iter().position(|other| other == name).unwrap()).collect();
+        let by_lowest_item: Vec<usize> = theirs
+            .iter()
+            .map(|name| theirs.iter().position(|other| other == name).unwrap())
+            .collect();
         assert_eq!(linkage.clusters(), by_lowest_item);
     }
 }

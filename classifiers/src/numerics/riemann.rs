@@ -28,12 +28,18 @@ pub(crate) struct Chart {
 
 impl Chart {
     fn at_arithmetic_mean(covariances: &[&DMatrix<f64>], shrinkage: f64) -> Self {
-        let axes = whitening(covariances.iter().copied().sum::<DMatrix<f64>>() / covariances.len() as f64);
-        Self { target: DMatrix::identity(axes.ncols(), axes.ncols()), axes, shrinkage: shrinkage.max(LEAST_SHRINKAGE) }
+        let axes =
+            whitening(covariances.iter().copied().sum::<DMatrix<f64>>() / covariances.len() as f64);
+        Self {
+            target: DMatrix::identity(axes.ncols(), axes.ncols()),
+            axes,
+            shrinkage: shrinkage.max(LEAST_SHRINKAGE),
+        }
     }
 
     pub fn place(&self, covariance: &DMatrix<f64>) -> DMatrix<f64> {
-        self.axes.tr_mul(covariance) * &self.axes * (1.0 - self.shrinkage) + &self.target * self.shrinkage
+        self.axes.tr_mul(covariance) * &self.axes * (1.0 - self.shrinkage)
+            + &self.target * self.shrinkage
     }
 
     pub fn logarithm(&self, covariance: &DMatrix<f64>) -> DMatrix<f64> {
@@ -45,7 +51,10 @@ impl Chart {
         let mut step = 1.0;
         let mut last_norm = f64::INFINITY;
         for _ in 0..MAX_ITERATIONS {
-            let gradient = covariances.iter().map(|covariance| self.logarithm(covariance)).sum::<DMatrix<f64>>()
+            let gradient = covariances
+                .iter()
+                .map(|covariance| self.logarithm(covariance))
+                .sum::<DMatrix<f64>>()
                 / covariances.len() as f64;
             let norm = gradient.norm();
             step *= if norm < last_norm { 1.0 } else { 0.5 };
@@ -68,7 +77,9 @@ pub(crate) fn logarithm_op(charts: &[Chart]) -> Op {
         target: rows_of(&chart.target),
         shrinkage: chart.shrinkage,
     };
-    Op::Logarithm { bands: charts.iter().map(plain).collect() }
+    Op::Logarithm {
+        bands: charts.iter().map(plain).collect(),
+    }
 }
 
 /// The logarithm of an eigenvalue. Rounding can leave an eigenvalue at or below 0.
@@ -77,14 +88,22 @@ pub(crate) fn ln(eigenvalue: f64) -> f64 {
 }
 
 /// For each group of trials, one chart for each band, at the group's Riemannian mean.
-pub(crate) fn charts(features: &Features, groups: &[Vec<usize>], shrinkage: f64) -> Vec<Vec<Chart>> {
+pub(crate) fn charts(
+    features: &Features,
+    groups: &[Vec<usize>],
+    shrinkage: f64,
+) -> Vec<Vec<Chart>> {
     let trials = features.covariances();
     let mut charts = vec![Vec::new(); groups.len()];
     for band in 0..trials[0].len() {
         let all: Vec<_> = trials.iter().map(|trial| &trial[band]).collect();
         let start = Chart::at_arithmetic_mean(&all, shrinkage);
         for (charts, members) in charts.iter_mut().zip(groups) {
-            charts.push(start.clone().at_riemannian_mean(&members.iter().map(|&trial| all[trial]).collect::<Vec<_>>()));
+            charts.push(
+                start.clone().at_riemannian_mean(
+                    &members.iter().map(|&trial| all[trial]).collect::<Vec<_>>(),
+                ),
+            );
         }
     }
     charts

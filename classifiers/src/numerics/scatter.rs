@@ -22,7 +22,11 @@ pub(crate) fn class_moments(training: TrainingSet) -> Vec<ClassMoments> {
         let vectors = columns(training.features.vectors(), &trials);
         let mean = row_means(&vectors);
         let deviations = centred(&vectors, &mean);
-        ClassMoments { class, mean, covariance: &deviations * deviations.transpose() / trials.len() as f64 }
+        ClassMoments {
+            class,
+            mean,
+            covariance: &deviations * deviations.transpose() / trials.len() as f64,
+        }
     };
     training.by_class().into_iter().map(moments).collect()
 }
@@ -38,7 +42,9 @@ pub(crate) fn check_scatter(input: &Input, ridge: f64) -> Result<usize, Refusal>
     if features > MAX_FEATURES {
         return Err(Refusal::new(
             "step",
-            format!("this step takes at most {MAX_FEATURES} features, not {features}; put pca before it"),
+            format!(
+                "this step takes at most {MAX_FEATURES} features, not {features}; put pca before it"
+            ),
         ));
     }
     Ok(features)
@@ -46,7 +52,11 @@ pub(crate) fn check_scatter(input: &Input, ridge: f64) -> Result<usize, Refusal>
 
 /// The lower Cholesky factor of a covariance, with `ridge` times each feature's total variance
 /// added, which makes a singular one usable and does not depend on the features' units.
-pub(crate) fn regularised_factor(mut covariance: DMatrix<f64>, ridge: f64, training: TrainingSet) -> DMatrix<f64> {
+pub(crate) fn regularised_factor(
+    mut covariance: DMatrix<f64>,
+    ridge: f64,
+    training: TrainingSet,
+) -> DMatrix<f64> {
     let vectors = training.features.vectors();
     let means = row_means(vectors);
     let mut variances = vec![0.0; vectors.nrows()];
@@ -60,14 +70,26 @@ pub(crate) fn regularised_factor(mut covariance: DMatrix<f64>, ridge: f64, train
         let variance = sum / vectors.ncols() as f64;
         // A feature that varies by rounding alone gets a scale at which it cannot matter.
         let is_constant = variance <= 1e-26 * mean * mean + f64::MIN_POSITIVE.sqrt();
-        covariance[(feature, feature)] += if is_constant { 1.0 + mean * mean } else { ridge * variance };
+        covariance[(feature, feature)] += if is_constant {
+            1.0 + mean * mean
+        } else {
+            ridge * variance
+        };
     }
     lower_factor(covariance)
 }
 
 /// The factor of the within-class scatter: the sum of the classes' covariances.
-pub(crate) fn within_factor(moments: &[ClassMoments], ridge: f64, training: TrainingSet) -> DMatrix<f64> {
-    regularised_factor(moments.iter().map(|of_class| &of_class.covariance).sum(), ridge, training)
+pub(crate) fn within_factor(
+    moments: &[ClassMoments],
+    ridge: f64,
+    training: TrainingSet,
+) -> DMatrix<f64> {
+    regularised_factor(
+        moments.iter().map(|of_class| &of_class.covariance).sum(),
+        ridge,
+        training,
+    )
 }
 
 /// `factor⁻¹ × vectors`: their squared lengths are Mahalanobis distances.

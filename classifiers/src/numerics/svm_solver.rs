@@ -36,7 +36,10 @@ impl DualSolver {
     pub fn new(mut kernel: DMatrix<f64>, signs: Vec<f64>) -> Self {
         let count = signs.len();
         let scale = (kernel.trace() / count as f64).max(1e-100);
-        kernel.as_mut_slice().iter_mut().for_each(|value| *value += scale);
+        kernel
+            .as_mut_slice()
+            .iter_mut()
+            .for_each(|value| *value += scale);
         (0..count).for_each(|index| kernel[(index, index)] += RIDGE * scale);
         let coefficients = vec![0.0; count];
         let gradient = vec![0.0; count];
@@ -67,7 +70,9 @@ impl DualSolver {
             let blur = self.ridge * largest_size(&self.coefficients);
             match self.worst_violation(TOLERANCE + blur) {
                 Some(index) => self.release(index),
-                None => return (blur < MAX_TOLERANCE).then(|| (&self.coefficients[..], self.bias())),
+                None => {
+                    return (blur < MAX_TOLERANCE).then(|| (&self.coefficients[..], self.bias()));
+                }
             }
         }
         None
@@ -76,16 +81,34 @@ impl DualSolver {
     /// Scaling keeps the point feasible and every variable on its side. Where none is at the
     /// cost's bound, a higher cost changes nothing.
     fn rescale(&mut self, cost: f64) {
-        if cost < self.cost || self.coefficients.iter().any(|value| value.abs() == self.cost) {
-            self.coefficients.iter_mut().for_each(|value| *value = *value / self.cost * cost);
+        if cost < self.cost
+            || self
+                .coefficients
+                .iter()
+                .any(|value| value.abs() == self.cost)
+        {
+            self.coefficients
+                .iter_mut()
+                .for_each(|value| *value = *value / self.cost * cost);
         }
         self.cost = cost;
-        self.gradient.iter_mut().zip(&self.signs).for_each(|(slope, sign)| *slope = -sign);
-        mix(&mut self.gradient, &self.coefficients, self.kernel.as_slice());
+        self.gradient
+            .iter_mut()
+            .zip(&self.signs)
+            .for_each(|(slope, sign)| *slope = -sign);
+        mix(
+            &mut self.gradient,
+            &self.coefficients,
+            self.kernel.as_slice(),
+        );
     }
 
     fn bounds(&self, index: usize) -> (f64, f64) {
-        if self.signs[index] > 0.0 { (0.0, self.cost) } else { (-self.cost, 0.0) }
+        if self.signs[index] > 0.0 {
+            (0.0, self.cost)
+        } else {
+            (-self.cost, 0.0)
+        }
     }
 
     /// Moves the free variables towards their minimum. False if a bound came first.
@@ -126,7 +149,11 @@ impl DualSolver {
         if let Some((place, bound)) = blocked {
             let index = self.free[place];
             self.coefficients[index] = bound;
-            self.sides[index] = if bound == self.bounds(index).0 { -1.0 } else { 1.0 };
+            self.sides[index] = if bound == self.bounds(index).0 {
+                -1.0
+            } else {
+                1.0
+            };
             self.fix(place);
         }
         blocked.is_none()
@@ -134,7 +161,12 @@ impl DualSolver {
 
     /// The bound variable that most wants to move inwards.
     fn worst_violation(&self, tolerance: f64) -> Option<usize> {
-        let bias = -self.free.iter().map(|&index| self.gradient[index]).sum::<f64>() / self.free.len() as f64;
+        let bias = -self
+            .free
+            .iter()
+            .map(|&index| self.gradient[index])
+            .sum::<f64>()
+            / self.free.len() as f64;
         place_of_worst(&self.gradient, &self.sides, bias, tolerance)
     }
 
@@ -154,7 +186,12 @@ impl DualSolver {
             }
         }
         // With one class alone, one end is open.
-        aurabench_dsp::mean(&[least, most].into_iter().filter(|end| end.is_finite()).collect::<Vec<_>>())
+        aurabench_dsp::mean(
+            &[least, most]
+                .into_iter()
+                .filter(|end| end.is_finite())
+                .collect::<Vec<_>>(),
+        )
     }
 
     fn release(&mut self, index: usize) {
@@ -208,7 +245,10 @@ fn solve_upper(factor: &[Vec<f64>], values: &mut [f64]) {
     for (place, row) in factor.iter().enumerate().rev() {
         let solved = values[place] * row[place].recip();
         values[place] = solved;
-        values[..place].iter_mut().zip(row).for_each(|(value, entry)| *value -= solved * entry);
+        values[..place]
+            .iter_mut()
+            .zip(row)
+            .for_each(|(value, entry)| *value -= solved * entry);
     }
 }
 

@@ -29,14 +29,23 @@ pub(crate) fn eeg_channels(recording: &Recording) -> Vec<usize> {
 
 /// The samples of a trial's window. After resampling its rounded end may lie one past the last.
 pub(crate) fn window(recording: &Recording, trial: &Trial) -> Range<usize> {
-    let length = recording.header.samples_in(trial.duration_s).min(recording.sample_count());
-    let start = recording.header.samples_in(trial.onset_s).min(recording.sample_count() - length);
+    let length = recording
+        .header
+        .samples_in(trial.duration_s)
+        .min(recording.sample_count());
+    let start = recording
+        .header
+        .samples_in(trial.onset_s)
+        .min(recording.sample_count() - length);
     start..start + length
 }
 
 /// Each EEG channel's samples.
 pub(crate) fn eeg_rows(recording: &Recording, samples: Range<usize>) -> Vec<&[f32]> {
-    eeg_channels(recording).into_iter().map(|channel| &recording.channel_uv(channel)[samples.clone()]).collect()
+    eeg_channels(recording)
+        .into_iter()
+        .map(|channel| &recording.channel_uv(channel)[samples.clone()])
+        .collect()
 }
 
 /// Hands `measure` each trial's window of each EEG channel, eight at a time. It gives some values
@@ -47,18 +56,27 @@ pub(crate) fn measure_windows(
     place: impl Fn(usize, usize) -> usize,
     mut measure: impl FnMut(&mut Lanes) -> Vec<[f64; Lanes::WIDTH]>,
 ) -> Features {
-    let rows: Vec<&[f32]> = trials.iter().flat_map(|trial| eeg_rows(recording, window(recording, trial))).collect();
+    let rows: Vec<&[f32]> = trials
+        .iter()
+        .flat_map(|trial| eeg_rows(recording, window(recording, trial)))
+        .collect();
     let channels = eeg_channels(recording).len();
     let mut lanes = Lanes::default();
     let mut vectors = vec![Vec::new(); trials.len()];
     let mut row = 0;
-    for group in rows.chunk_by(|a, b| a.len() == b.len()).flat_map(|alike| alike.chunks(Lanes::WIDTH)) {
+    for group in rows
+        .chunk_by(|a, b| a.len() == b.len())
+        .flat_map(|alike| alike.chunks(Lanes::WIDTH))
+    {
         lanes.load(group);
         let values = measure(&mut lanes);
         for lane in 0..group.len() {
             let vector = &mut vectors[row / channels];
             vector.resize(channels * values.len(), 0.0);
-            values.iter().enumerate().for_each(|(index, values)| vector[place(row % channels, index)] = values[lane]);
+            values
+                .iter()
+                .enumerate()
+                .for_each(|(index, values)| vector[place(row % channels, index)] = values[lane]);
             row += 1;
         }
     }
@@ -67,7 +85,8 @@ pub(crate) fn measure_windows(
 
 /// Part `index` of `count` equal parts.
 pub(crate) fn part_of(samples: Range<usize>, index: usize, count: usize) -> Range<usize> {
-    samples.start + index * samples.len() / count..samples.start + (index + 1) * samples.len() / count
+    samples.start + index * samples.len() / count
+        ..samples.start + (index + 1) * samples.len() / count
 }
 
 pub(crate) fn part(signal: &[f64], index: usize, count: usize) -> &[f64] {
@@ -76,7 +95,10 @@ pub(crate) fn part(signal: &[f64], index: usize, count: usize) -> &[f64] {
 
 /// Each EEG channel's samples, less their straight line.
 pub(crate) fn detrended_channels(recording: &Recording, samples: Range<usize>) -> Vec<Vec<f64>> {
-    eeg_channels(recording).into_iter().map(|channel| detrend(recording.read_uv(channel, samples.clone()))).collect()
+    eeg_channels(recording)
+        .into_iter()
+        .map(|channel| detrend(recording.read_uv(channel, samples.clone())))
+        .collect()
 }
 
 pub(crate) fn detrend(mut signal: Vec<f64>) -> Vec<f64> {

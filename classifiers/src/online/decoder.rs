@@ -36,19 +36,34 @@ impl Online {
     /// A decoder that costs what this model would with other channels and another rate. Its
     /// decisions mean nothing.
     pub fn resized(model: &Model, hop_s: f64, eeg_channels: usize, rate_hz: f64) -> Checked<Self> {
-        Self::plan(&model.with_input(eeg_channels, rate_hz), hop_s, |op, inputs| op.resize(inputs, eeg_channels))
+        Self::plan(
+            &model.with_input(eeg_channels, rate_hz),
+            hop_s,
+            |op, inputs| op.resize(inputs, eeg_channels),
+        )
     }
 
     /// Refuses a hop that would keep too many windows open at a time.
     pub fn check_hop(hop_s: f64, window_s: f64) -> Checked {
-        Invalid::unless_within(HOP_S_ARG.name(), hop_s, window_s / MAX_OPEN_WINDOWS..=3600.0)
+        Invalid::unless_within(
+            HOP_S_ARG.name(),
+            hop_s,
+            window_s / MAX_OPEN_WINDOWS..=3600.0,
+        )
     }
 
     fn plan(model: &Model, hop_s: f64, adapt: impl Fn(&mut Op, usize)) -> Checked<Self> {
         let model = &model.ready_to_run()?;
         Self::check_hop(hop_s, model.window_s)?;
-        let is_eog = model.channels.iter().map(|channel| channel.is_eog).collect();
-        let mut layout = SignalLayout { rate_hz: model.rate_hz, is_eog };
+        let is_eog = model
+            .channels
+            .iter()
+            .map(|channel| channel.is_eog)
+            .collect();
+        let mut layout = SignalLayout {
+            rate_hz: model.rate_hz,
+            is_eog,
+        };
         let mut highest_hz = model.rate_hz;
         // The most that the prepared signal comes after the markers.
         let mut lag_s = 1.0;
@@ -60,19 +75,32 @@ impl Online {
             lag_s += stream.burst_frames() as f64 / layout.rate_hz;
             filters.push(stream);
         }
-        let no_stream =
-            || Invalid::new("steps", "the cleaner has no causal form, so it cannot run online; use another");
+        let no_stream = || {
+            Invalid::new(
+                "steps",
+                "the cleaner has no causal form, so it cannot run online; use another",
+            )
+        };
         let cleaner = model.steps.iter().find_map(Step::cleaner);
-        let cleaner = cleaner.map(|cleaner| cleaner.stream(&layout).ok_or_else(no_stream)).transpose()?;
+        let cleaner = cleaner
+            .map(|cleaner| cleaner.stream(&layout).ok_or_else(no_stream))
+            .transpose()?;
         if let Some(cleaner) = &cleaner {
             lag_s += 2.0 * cleaner.delay_s(0.0);
         }
-        let burst_frames: usize = filters.iter().chain(&cleaner).map(|stream| stream.burst_frames()).sum();
-        let most_frames =
-            (MAX_CHUNK_FRAMES + SPARE_FRAMES + burst_frames) * (highest_hz / model.rate_hz).ceil() as usize;
+        let burst_frames: usize = filters
+            .iter()
+            .chain(&cleaner)
+            .map(|stream| stream.burst_frames())
+            .sum();
+        let most_frames = (MAX_CHUNK_FRAMES + SPARE_FRAMES + burst_frames)
+            * (highest_hz / model.rate_hz).ceil() as usize;
         let mut windows = OpenWindows::new(model, layout.rate_hz, hop_s, lag_s);
         if !windows.rehearse(adapt) {
-            return Err(Invalid::new("looks", "the weights do not fit the steps; train the model again"));
+            return Err(Invalid::new(
+                "looks",
+                "the weights do not fit the steps; train the model again",
+            ));
         }
         Ok(Self {
             filters,
@@ -87,15 +115,26 @@ impl Online {
 
     /// Whether a step works on its whole window at each decision, and allocates then.
     pub fn allocates(&self) -> bool {
-        self.windows.feature_streams().any(FeatureStream::is_buffered)
+        self.windows
+            .feature_streams()
+            .any(FeatureStream::is_buffered)
     }
 
     /// From a signal at this frequency to its features: the filters' group delay, what resampling
     /// and cleaning wait for, and the group delay of the slowest band at its own centre.
     pub fn filter_delay_s(&self, frequency_hz: f64) -> f64 {
-        let signal_delay_s: f64 =
-            self.filters.iter().chain(&self.cleaner).map(|stream| stream.delay_s(frequency_hz)).sum();
-        signal_delay_s + self.windows.feature_streams().map(|stream| stream.delay_s).fold(0.0, f64::max)
+        let signal_delay_s: f64 = self
+            .filters
+            .iter()
+            .chain(&self.cleaner)
+            .map(|stream| stream.delay_s(frequency_hz))
+            .sum();
+        signal_delay_s
+            + self
+                .windows
+                .feature_streams()
+                .map(|stream| stream.delay_s)
+                .fold(0.0, f64::max)
     }
 
     /// Marks the start of a trial, in seconds from the first frame. Markers come in order, each
@@ -112,8 +151,18 @@ impl Online {
     /// Takes whole frames of all the model's channels, and tells `sink` of each decision.
     pub fn process(&mut self, block_uv: &[f32], sink: &mut impl Sink) {
         // Offline, filtered and cleaned signals are stored in single precision.
-        let round = |frames_uv: &mut [f64]| frames_uv.iter_mut().for_each(|value| *value = f64::from(*value as f32));
-        let Self { frames_uv, spare_uv, channels, eeg_channels, .. } = self;
+        let round = |frames_uv: &mut [f64]| {
+            frames_uv
+                .iter_mut()
+                .for_each(|value| *value = f64::from(*value as f32))
+        };
+        let Self {
+            frames_uv,
+            spare_uv,
+            channels,
+            eeg_channels,
+            ..
+        } = self;
         for chunk_uv in block_uv.chunks(MAX_CHUNK_FRAMES * *channels) {
             frames_uv.clear();
             frames_uv.extend(chunk_uv.iter().map(|&value| f64::from(value)));
@@ -142,7 +191,11 @@ impl Online {
     }
 }
 
-fn replace(frames_uv: &mut Vec<f64>, spare_uv: &mut Vec<f64>, step: impl FnOnce(&[f64], &mut Vec<f64>)) {
+fn replace(
+    frames_uv: &mut Vec<f64>,
+    spare_uv: &mut Vec<f64>,
+    step: impl FnOnce(&[f64], &mut Vec<f64>),
+) {
     spare_uv.clear();
     step(frames_uv, spare_uv);
     std::mem::swap(frames_uv, spare_uv);

@@ -48,11 +48,22 @@ pub(super) struct Lead {
 
 impl Model {
     /// The model of a trained pipeline. `trial` is one that the decoder was trained on, in a recording with this header.
-    pub fn new(front_end: &FrontEnd, decoder: &Decoder, header: &Header, trial: &Trial) -> Checked<Self> {
+    pub fn new(
+        front_end: &FrontEnd,
+        decoder: &Decoder,
+        header: &Header,
+        trial: &Trial,
+    ) -> Checked<Self> {
         let steps = front_end.steps().to_vec();
-        let Context { classes, class_rates_hz } = front_end.context().clone();
+        let Context {
+            classes,
+            class_rates_hz,
+        } = front_end.context().clone();
         let is_cut = |step: &Step| step.feature().and_then(Feature::responses).is_some();
-        let lead = |channel: &Channel| Lead { label: channel.label.clone(), is_eog: channel.kind != ChannelKind::Eeg };
+        let lead = |channel: &Channel| Lead {
+            label: channel.label.clone(),
+            is_eog: channel.kind != ChannelKind::Eeg,
+        };
         let model = Self {
             rate_hz: header.rate_hz,
             channels: header.channels.iter().map(lead).collect(),
@@ -82,11 +93,18 @@ impl Model {
 
     /// The lowest modulation rate, unless its features are responses to single sounds.
     pub fn signal_hz(&self) -> Option<f64> {
-        self.context().rates_hz().into_iter().reduce(f64::min).filter(|_| self.sounds_per_window == 0)
+        self.context()
+            .rates_hz()
+            .into_iter()
+            .reduce(f64::min)
+            .filter(|_| self.sounds_per_window == 0)
     }
 
     pub(super) fn context(&self) -> Context {
-        Context { classes: self.classes.clone(), class_rates_hz: self.class_rates_hz.clone() }
+        Context {
+            classes: self.classes.clone(),
+            class_rates_hz: self.class_rates_hz.clone(),
+        }
     }
 
     pub(super) fn feature_steps(&self) -> impl Iterator<Item = &dyn Feature> {
@@ -95,13 +113,19 @@ impl Model {
 
     /// What it cuts out after each sound, if its features are the responses to a sequence of them.
     pub(super) fn responses(&self) -> Option<Responses<'_>> {
-        self.feature_steps().next()?.responses().filter(|_| self.sounds_per_window > 0)
+        self.feature_steps()
+            .next()?
+            .responses()
+            .filter(|_| self.sounds_per_window > 0)
     }
 
     /// A checked copy in which each grid is its one value, and steps from outside have their weights.
     pub(super) fn ready_to_run(&self) -> Checked<Self> {
         self.check()?;
-        let mut model = Self { steps: grid_points(&self.steps).remove(0).steps, ..self.clone() };
+        let mut model = Self {
+            steps: grid_points(&self.steps).remove(0).steps,
+            ..self.clone()
+        };
         for op in model.looks.iter_mut().flat_map(|program| &mut program.ops) {
             if let Op::Outside(outside) = op {
                 load_weights(outside)?;
@@ -112,10 +136,18 @@ impl Model {
 
     /// The EOG channels follow the others.
     pub(super) fn with_input(&self, eeg_channels: usize, rate_hz: f64) -> Self {
-        let eeg = std::iter::repeat_n(Lead { label: String::new(), is_eog: false }, eeg_channels);
+        let eeg = std::iter::repeat_n(
+            Lead {
+                label: String::new(),
+                is_eog: false,
+            },
+            eeg_channels,
+        );
         Self {
             rate_hz,
-            channels: eeg.chain(self.channels.iter().filter(|lead| lead.is_eog).cloned()).collect(),
+            channels: eeg
+                .chain(self.channels.iter().filter(|lead| lead.is_eog).cloned())
+                .collect(),
             ..self.clone()
         }
     }
@@ -124,20 +156,44 @@ impl Model {
     fn check(&self) -> Checked {
         Invalid::unless_within("rate_hz", self.rate_hz, 1.0..=1e6)?;
         Invalid::unless_within("channels", self.eeg_channels().count(), 1..=10_000)?;
-        let longest_s = MAX_WINDOW_FRAMES.min(MAX_WINDOW_VALUES / self.channels.len() as f64) / self.rate_hz;
+        let longest_s =
+            MAX_WINDOW_FRAMES.min(MAX_WINDOW_VALUES / self.channels.len() as f64) / self.rate_hz;
         Invalid::unless_within("window_s", self.window_s, 1.0 / self.rate_hz..=longest_s)?;
         Invalid::unless_within("classes", self.classes.len(), 2..=100)?;
-        Invalid::unless_within("class_rates_hz", self.class_rates_hz.len(), 0..=self.classes.len())?;
-        Invalid::unless_within("sounds_per_window", self.sounds_per_window, 0..=(100.0 * self.window_s) as usize)?;
+        Invalid::unless_within(
+            "class_rates_hz",
+            self.class_rates_hz.len(),
+            0..=self.classes.len(),
+        )?;
+        Invalid::unless_within(
+            "sounds_per_window",
+            self.sounds_per_window,
+            0..=(100.0 * self.window_s) as usize,
+        )?;
         Invalid::unless_within("looks", self.looks.len(), 1..=40)?;
         let channel = |lead: &Lead| {
-            Channel::in_microvolts("", if lead.is_eog { ChannelKind::Eog } else { ChannelKind::Eeg }, None)
+            Channel::in_microvolts(
+                "",
+                if lead.is_eog {
+                    ChannelKind::Eog
+                } else {
+                    ChannelKind::Eeg
+                },
+                None,
+            )
         };
-        let header = &Header::new(self.rate_hz, self.channels.iter().map(channel).collect(), Vec::new());
+        let header = &Header::new(
+            self.rate_hz,
+            self.channels.iter().map(channel).collect(),
+            Vec::new(),
+        );
         // Any time will do that leaves room before it.
         let onset_s = 100.0;
-        let sounds =
-            self.classes.iter().zip(0..).map(|(class, place)| (class.clone(), onset_s + 1e-3 * f64::from(place)));
+        let sounds = self
+            .classes
+            .iter()
+            .zip(0..)
+            .map(|(class, place)| (class.clone(), onset_s + 1e-3 * f64::from(place)));
         let whole = Trial {
             onset_s,
             duration_s: self.window_s,
@@ -154,17 +210,26 @@ impl Model {
             let mut input = Input::of(&layout, &self.class_rates_hz);
             check_steps(&self.steps, &mut input)?;
             if input.is_trained || matches!(input.shape, Shape::Signal | Shape::Cleaned) {
-                return Err(Invalid::new("steps", "they must end with the features; train the model again"));
+                return Err(Invalid::new(
+                    "steps",
+                    "they must end with the features; train the model again",
+                ));
             }
         }
         let members = self.feature_steps().count();
         if self.steps.iter().any(|step| step.grid_size() > 1.0)
             || self.looks.iter().any(|look| look.members.len() != members)
         {
-            return Err(Invalid::new("steps", "they do not fit the weights; train the model again"));
+            return Err(Invalid::new(
+                "steps",
+                "they do not fit the weights; train the model again",
+            ));
         }
         if let Some((number, _)) = (1..).zip(&self.steps).find(|(_, step)| !step.runs_online()) {
-            let fault = Invalid::new("step", "this step has no causal form, so it cannot run online; use another");
+            let fault = Invalid::new(
+                "step",
+                "this step has no causal form, so it cannot run online; use another",
+            );
             return Err(fault.in_item("steps", number));
         }
         if self.sounds_per_window > 0 && (members > 1 || self.responses().is_none()) {

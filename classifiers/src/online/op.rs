@@ -17,7 +17,10 @@ const LEAST_VARIANCE: f64 = 1e-30;
 
 /// A matrix as a list of its rows.
 pub(crate) fn rows_of(matrix: &DMatrix<f64>) -> Rows {
-    matrix.row_iter().map(|row| row.iter().copied().collect()).collect()
+    matrix
+        .row_iter()
+        .map(|row| row.iter().copied().collect())
+        .collect()
 }
 
 /// One trained step as a map from a flat list of features `x` to another.
@@ -63,19 +66,27 @@ pub(crate) struct Chart {
 
 /// The rows' common length; `None` if they differ, are empty, or there are none.
 fn width(rows: &[Vec<f64>]) -> Option<usize> {
-    rows.first().map(Vec::len).filter(|&width| width > 0 && rows.iter().all(|row| row.len() == width))
+    rows.first()
+        .map(Vec::len)
+        .filter(|&width| width > 0 && rows.iter().all(|row| row.len() == width))
 }
 
 /// `aᵀ matrix b`
 fn bilinear_form(a: &[f64], matrix: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(matrix.chunks_exact(b.len())).map(|(a, row)| a * dot(row, b)).sum()
+    a.iter()
+        .zip(matrix.chunks_exact(b.len()))
+        .map(|(a, row)| a * dot(row, b))
+        .sum()
 }
 
 impl Op {
     /// The operation `rows × (x − centre)`.
     pub fn linear(rows: &DMatrix<f64>, centre: &[f64]) -> Self {
         let rows = rows_of(rows);
-        Self::Linear { bias: rows.iter().map(|row| -dot(row, centre)).collect(), rows }
+        Self::Linear {
+            bias: rows.iter().map(|row| -dot(row, centre)).collect(),
+            rows,
+        }
     }
 
     /// This linear operation with an offset added to each output. Any other stays as it is.
@@ -88,22 +99,39 @@ impl Op {
 
     /// The number of outputs for so many inputs; `None` if they do not fit its weights.
     pub fn outputs(&self, inputs: usize) -> Option<usize> {
-        let inputs_each = |parts: usize| inputs.checked_div(parts).filter(|each| each * parts == inputs && inputs > 0);
-        let is_square = |rows: &Rows, parts: usize| Some(width(rows)?.pow(2) == inputs_each(parts)?);
+        let inputs_each = |parts: usize| {
+            inputs
+                .checked_div(parts)
+                .filter(|each| each * parts == inputs && inputs > 0)
+        };
+        let is_square =
+            |rows: &Rows, parts: usize| Some(width(rows)?.pow(2) == inputs_each(parts)?);
         match self {
-            Self::Linear { rows, bias } => (width(rows)? == inputs && bias.len() == rows.len()).then_some(rows.len()),
-            Self::Scale { centre, factors } => ([centre.len(), factors.len()] == [inputs; 2]).then_some(inputs),
+            Self::Linear { rows, bias } => {
+                (width(rows)? == inputs && bias.len() == rows.len()).then_some(rows.len())
+            }
+            Self::Scale { centre, factors } => {
+                ([centre.len(), factors.len()] == [inputs; 2]).then_some(inputs)
+            }
             Self::UnitNorm => Some(inputs),
             Self::Outside(outside) => outside.outputs(inputs),
-            Self::Distances { classes } => classes.iter().map(|(op, _)| op.outputs(inputs).map(|_| 1)).sum(),
-            Self::LogVariance { bands } => {
-                bands.iter().map(|filters| is_square(filters, bands.len())?.then_some(filters.len())).sum()
-            }
-            Self::Coherent { lines } => {
-                lines.iter().map(|(rows, _)| (width(rows)? == inputs_each(lines.len())?).then_some(2)).sum()
-            }
+            Self::Distances { classes } => classes
+                .iter()
+                .map(|(op, _)| op.outputs(inputs).map(|_| 1))
+                .sum(),
+            Self::LogVariance { bands } => bands
+                .iter()
+                .map(|filters| is_square(filters, bands.len())?.then_some(filters.len()))
+                .sum(),
+            Self::Coherent { lines } => lines
+                .iter()
+                .map(|(rows, _)| (width(rows)? == inputs_each(lines.len())?).then_some(2))
+                .sum(),
             Self::Mix { filters } => Some(inputs_each(width(filters)?)? * filters.len()),
-            Self::MixedCovariance { filters, prototypes } => (width(prototypes)? == inputs_each(width(filters)?)?)
+            Self::MixedCovariance {
+                filters,
+                prototypes,
+            } => (width(prototypes)? == inputs_each(width(filters)?)?)
                 .then_some((filters.len() + prototypes.len()).pow(2)),
             Self::Logarithm { bands } => {
                 let band_outputs = |Chart { axes, target, .. }: &Chart| {
@@ -134,7 +162,10 @@ impl Op {
         }
         let outputs = self.outputs(inputs).expect("a checked model");
         let scratch_len = match self {
-            Self::MixedCovariance { filters, prototypes } => (filters.len() + prototypes.len()) * prototypes[0].len(),
+            Self::MixedCovariance {
+                filters,
+                prototypes,
+            } => (filters.len() + prototypes.len()) * prototypes[0].len(),
             Self::Logarithm { bands } => bands.iter().map(Chart::scratch_len).max().unwrap_or(0),
             _ => 0,
         };
@@ -149,26 +180,46 @@ impl Op {
     /// `y` and `scratch` start as zeros.
     fn compute(&self, x: &[f64], y: &mut [f64], scratch: &mut [f64]) {
         fn fill(slots: &mut [f64], values: impl Iterator<Item = f64>) {
-            slots.iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
+            slots
+                .iter_mut()
+                .zip(values)
+                .for_each(|(slot, value)| *slot = value);
         }
         match self {
-            Self::Linear { rows, bias } => fill(y, rows.iter().zip(bias).map(|(row, bias)| dot(row, x) + bias)),
-            Self::Scale { centre, factors } => {
-                fill(y, x.iter().zip(centre).zip(factors).map(|((x, c), factor)| (x - c) * factor))
-            }
+            Self::Linear { rows, bias } => fill(
+                y,
+                rows.iter().zip(bias).map(|(row, bias)| dot(row, x) + bias),
+            ),
+            Self::Scale { centre, factors } => fill(
+                y,
+                x.iter()
+                    .zip(centre)
+                    .zip(factors)
+                    .map(|((x, c), factor)| (x - c) * factor),
+            ),
             Self::UnitNorm => add_scaled(y, dot(x, x).sqrt().max(f64::MIN_POSITIVE).recip(), x),
             Self::Outside(outside) => outside.compute(x, y),
             Self::Distances { .. } => unreachable!("it needs the arena"),
             Self::LogVariance { bands } => {
                 let covariances = x.chunks_exact(x.len() / bands.len());
-                let variances = bands.iter().zip(covariances).flat_map(|(filters, covariance)| {
-                    filters.iter().map(move |filter| bilinear_form(filter, covariance, filter))
-                });
-                fill(y, variances.map(|variance| variance.max(LEAST_VARIANCE).ln()));
+                let variances = bands
+                    .iter()
+                    .zip(covariances)
+                    .flat_map(|(filters, covariance)| {
+                        filters
+                            .iter()
+                            .map(move |filter| bilinear_form(filter, covariance, filter))
+                    });
+                fill(
+                    y,
+                    variances.map(|variance| variance.max(LEAST_VARIANCE).ln()),
+                );
             }
             Self::Coherent { lines } => {
-                let responses =
-                    lines.iter().zip(x.chunks_exact(x.len() / lines.len())).flat_map(|((rows, is_locked), line)| {
+                let responses = lines
+                    .iter()
+                    .zip(x.chunks_exact(x.len() / lines.len()))
+                    .flat_map(|((rows, is_locked), line)| {
                         let re = dot(&rows[0], line);
                         let im = dot(&rows[1], line);
                         [re.hypot(im), if *is_locked { re } else { 0.0 }]
@@ -176,7 +227,10 @@ impl Op {
                 fill(y, responses.map(f64::asinh));
             }
             Self::Mix { filters } => mix(filters, x, y),
-            Self::MixedCovariance { filters, prototypes } => {
+            Self::MixedCovariance {
+                filters,
+                prototypes,
+            } => {
                 let samples = prototypes[0].len();
                 fill(scratch, prototypes.iter().flatten().copied());
                 mix(filters, x, &mut scratch[prototypes.len() * samples..]);
@@ -185,7 +239,12 @@ impl Op {
                     signal.iter_mut().for_each(|value| *value -= level);
                 }
                 let signals = scratch.chunks_exact(samples);
-                fill(y, signals.clone().flat_map(|a| signals.clone().map(move |b| dot(a, b) / samples as f64)));
+                fill(
+                    y,
+                    signals
+                        .clone()
+                        .flat_map(|a| signals.clone().map(move |b| dot(a, b) / samples as f64)),
+                );
             }
             Self::Logarithm { bands } => {
                 let mut slots = y.iter_mut();
@@ -202,42 +261,79 @@ impl Op {
 
     /// This operation and the next as one, if both are linear and that is less work.
     pub fn fused(&self, next: &Self) -> Option<Self> {
-        let Self::Linear { rows: first, bias: inner } = self else { return None };
-        let Self::Linear { rows: second, bias } = next else { return None };
+        let Self::Linear {
+            rows: first,
+            bias: inner,
+        } = self
+        else {
+            return None;
+        };
+        let Self::Linear { rows: second, bias } = next else {
+            return None;
+        };
         let row = |weights: &Vec<f64>| {
             let mut row = vec![0.0; first[0].len()];
-            weights.iter().zip(first).for_each(|(&weight, first)| add_scaled(&mut row, weight, first));
+            weights
+                .iter()
+                .zip(first)
+                .for_each(|(&weight, first)| add_scaled(&mut row, weight, first));
             row
         };
-        let bias = second.iter().zip(bias).map(|(weights, bias)| dot(weights, inner) + bias).collect();
-        (second.len() <= first.len()).then(|| Self::Linear { rows: second.iter().map(row).collect(), bias })
+        let bias = second
+            .iter()
+            .zip(bias)
+            .map(|(weights, bias)| dot(weights, inner) + bias)
+            .collect();
+        (second.len() <= first.len()).then(|| Self::Linear {
+            rows: second.iter().map(row).collect(),
+            bias,
+        })
     }
 
     /// Repeats or drops weights until it fits other inputs. It then costs what a model of that
     /// size would, and decides nonsense.
     pub fn resize(&mut self, inputs: usize, channels: usize) {
-        let stretch = |row: &mut Vec<f64>, length: usize| *row = row.iter().copied().cycle().take(length).collect();
-        let stretch_all = |rows: &mut [Vec<f64>], length: usize| rows.iter_mut().for_each(|row| stretch(row, length));
+        let stretch = |row: &mut Vec<f64>, length: usize| {
+            *row = row.iter().copied().cycle().take(length).collect()
+        };
+        let stretch_all = |rows: &mut [Vec<f64>], length: usize| {
+            rows.iter_mut().for_each(|row| stretch(row, length))
+        };
         match self {
             Self::Linear { rows, .. } => stretch_all(rows, inputs),
-            Self::Scale { centre, factors } => [centre, factors].into_iter().for_each(|row| stretch(row, inputs)),
+            Self::Scale { centre, factors } => [centre, factors]
+                .into_iter()
+                .for_each(|row| stretch(row, inputs)),
             // Weights from outside cannot be stretched, so such a model fits its own size only.
             Self::UnitNorm | Self::Outside(_) => {}
-            Self::Distances { classes } => classes.iter_mut().for_each(|(op, _)| op.resize(inputs, channels)),
+            Self::Distances { classes } => classes
+                .iter_mut()
+                .for_each(|(op, _)| op.resize(inputs, channels)),
             Self::LogVariance { bands } => {
                 let size = (inputs / bands.len()).isqrt();
-                bands.iter_mut().for_each(|filters| stretch_all(filters, size));
+                bands
+                    .iter_mut()
+                    .for_each(|filters| stretch_all(filters, size));
             }
-            Self::Coherent { lines } => lines.iter_mut().for_each(|(rows, _)| stretch_all(rows, 2 * channels)),
+            Self::Coherent { lines } => lines
+                .iter_mut()
+                .for_each(|(rows, _)| stretch_all(rows, 2 * channels)),
             Self::Mix { filters } => stretch_all(filters, channels),
-            Self::MixedCovariance { filters, prototypes } => {
+            Self::MixedCovariance {
+                filters,
+                prototypes,
+            } => {
                 stretch_all(filters, channels);
                 stretch_all(prototypes, inputs / channels);
             }
             Self::Logarithm { bands } => {
                 let size = (inputs / bands.len()).isqrt();
                 let identity = rows_of(&DMatrix::identity(size, size));
-                bands.fill(Chart { axes: identity.clone(), target: identity, shrinkage: 0.01 });
+                bands.fill(Chart {
+                    axes: identity.clone(),
+                    target: identity,
+                    shrinkage: 0.01,
+                });
             }
         }
     }
@@ -270,16 +366,22 @@ impl Chart {
             aurabench_dsp::mix(along_axis, axis, covariance);
             for column in 0..=row {
                 let projected = dot(along_axis, &self.axes[column]);
-                let value = (1.0 - self.shrinkage) * projected + self.shrinkage * self.target[row][column];
+                let value =
+                    (1.0 - self.shrinkage) * projected + self.shrinkage * self.target[row][column];
                 matrix[row * size + column] = value;
                 matrix[column * size + row] = value;
             }
         }
         symmetric_eigen_in_place(matrix, logarithms, scratch);
-        logarithms.iter_mut().for_each(|eigenvalue| *eigenvalue = eigenvalue.max(LEAST_VARIANCE).ln());
-        for (row, column) in (0..size).flat_map(|column| (0..=column).map(move |row| (row, column))) {
+        logarithms
+            .iter_mut()
+            .for_each(|eigenvalue| *eigenvalue = eigenvalue.max(LEAST_VARIANCE).ln());
+        for (row, column) in (0..size).flat_map(|column| (0..=column).map(move |row| (row, column)))
+        {
             let eigenpairs = matrix.chunks_exact(size).zip(&*logarithms);
-            let value: f64 = eigenpairs.map(|(vector, logarithm)| logarithm * vector[row] * vector[column]).sum();
+            let value: f64 = eigenpairs
+                .map(|(vector, logarithm)| logarithm * vector[row] * vector[column])
+                .sum();
             give(if row == column { value } else { SQRT_2 * value });
         }
     }

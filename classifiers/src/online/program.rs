@@ -19,7 +19,11 @@ pub(crate) struct Program {
 impl Program {
     /// A program that does nothing yet.
     pub fn new(feature_steps: usize) -> Self {
-        Self { members: vec![Vec::new(); feature_steps], ops: Vec::new(), threshold: 0.0 }
+        Self {
+            members: vec![Vec::new(); feature_steps],
+            ops: Vec::new(),
+            threshold: 0.0,
+        }
     }
 
     /// Adds an operation on one feature step's values, or with `None` on all.

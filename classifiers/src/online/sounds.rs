@@ -41,7 +41,9 @@ impl Sounds {
             length,
             bins,
             pending: VecDeque::with_capacity(capacity),
-            done: (0..capacity).map(|_| (0, f64::NEG_INFINITY, vec![0.0; bins * channels])).collect(),
+            done: (0..capacity)
+                .map(|_| (0, f64::NEG_INFINITY, vec![0.0; bins * channels]))
+                .collect(),
             sums: vec![0.0; channels],
         }
     }
@@ -65,30 +67,40 @@ impl Sounds {
 
     /// The frame after which the next response is complete.
     pub fn next_due(&self) -> Option<usize> {
-        self.pending.front().map(|&(_, onset_s)| self.end_of(onset_s))
+        self.pending
+            .front()
+            .map(|&(_, onset_s)| self.end_of(onset_s))
     }
 
     /// Whether a sound that began before this time still waits for frames.
     pub fn awaits(&self, end_s: f64) -> bool {
-        self.pending.front().is_some_and(|&(_, onset_s)| onset_s < end_s - ROUNDING_S)
+        self.pending
+            .front()
+            .is_some_and(|&(_, onset_s)| onset_s < end_s - ROUNDING_S)
     }
 
     pub fn push(&mut self, frames_uv: &[f64]) {
-        frames_uv.chunks_exact(self.channels).for_each(|frame_uv| self.history.push(frame_uv));
+        frames_uv
+            .chunks_exact(self.channels)
+            .for_each(|frame_uv| self.history.push(frame_uv));
     }
 
     /// Cuts the responses that are complete after so many frames.
     pub fn collect(&mut self, position: usize) {
         while let Some(late) = self.next_due().and_then(|due| position.checked_sub(due)) {
-            let Some((class, onset_s)) = self.pending.pop_front() else { break };
-            let Some((.., mut values)) = self.done.pop_front() else { break };
+            let Some((class, onset_s)) = self.pending.pop_front() else {
+                break;
+            };
+            let Some((.., mut values)) = self.done.pop_front() else {
+                break;
+            };
             let past_uv = self.history.frames();
             let start = (past_uv.len() / self.channels).saturating_sub(self.length + late);
             for bin in 0..self.bins {
                 let frames = part_of(start..start + self.length, bin, self.bins);
                 self.sums.fill(0.0);
-                for frame_uv in
-                    past_uv[frames.start * self.channels..frames.end * self.channels].chunks_exact(self.channels)
+                for frame_uv in past_uv[frames.start * self.channels..frames.end * self.channels]
+                    .chunks_exact(self.channels)
                 {
                     add_scaled(&mut self.sums, 1.0, frame_uv);
                 }
@@ -104,7 +116,10 @@ impl Sounds {
 
     /// The class and the values of each response whose sound began in a window.
     pub fn within(&self, window_s: Range<f64>) -> impl Iterator<Item = (usize, &[f64])> + Clone {
-        let inside = self.done.iter().filter(move |(_, onset_s, _)| window_s.contains(&(onset_s + ROUNDING_S)));
+        let inside = self
+            .done
+            .iter()
+            .filter(move |(_, onset_s, _)| window_s.contains(&(onset_s + ROUNDING_S)));
         inside.map(|(class, _, values)| (*class, values.as_slice()))
     }
 }

@@ -56,20 +56,44 @@ impl OpenWindows {
         let channels = model.eeg_channels().count();
         let context = &model.context();
         let hop = ((hop_s * rate_hz).round() as usize).max(1);
-        let wait_s = model.responses().map_or(0.0, |responses| responses.window.end_s.max(0.0));
+        let wait_s = model
+            .responses()
+            .map_or(0.0, |responses| responses.window.end_s.max(0.0));
         let sounds = model.responses().map(|responses| {
             let span_s = model.window_s + lag_s + wait_s;
-            let capacity = (2.0 * model.sounds_per_window as f64 * span_s / model.window_s) as usize + 16;
-            (Sounds::new(responses.window, rate_hz, channels, capacity), responses.are_averaged)
+            let capacity =
+                (2.0 * model.sounds_per_window as f64 * span_s / model.window_s) as usize + 16;
+            (
+                Sounds::new(responses.window, rate_hz, channels, capacity),
+                responses.are_averaged,
+            )
         });
         let slots = TRIAL_SLOTS + ((model.window_s + wait_s) * rate_hz) as usize / hop + 2;
         let look = |(index, program): (usize, &Program)| {
             let duration_s = model.window_s * ((index + 1) as f64 / model.looks.len() as f64);
-            let slots = if index + 1 == model.looks.len() { slots } else { TRIAL_SLOTS };
-            let layout =
-                WindowLayout { rate_hz, channels, length: (duration_s * rate_hz).round() as usize, slots, context };
-            let members = model.feature_steps().filter(|_| sounds.is_none()).map(|step| step.stream(&layout)).collect();
-            Look { duration_s, length: layout.length, members, program: program.clone() }
+            let slots = if index + 1 == model.looks.len() {
+                slots
+            } else {
+                TRIAL_SLOTS
+            };
+            let layout = WindowLayout {
+                rate_hz,
+                channels,
+                length: (duration_s * rate_hz).round() as usize,
+                slots,
+                context,
+            };
+            let members = model
+                .feature_steps()
+                .filter(|_| sounds.is_none())
+                .map(|step| step.stream(&layout))
+                .collect();
+            Look {
+                duration_s,
+                length: layout.length,
+                members,
+                program: program.clone(),
+            }
         };
         Self {
             looks: model.looks.iter().enumerate().map(look).collect(),
@@ -96,9 +120,14 @@ impl OpenWindows {
             })
         };
         for index in 0..self.looks.len() {
-            let Look { members, program, .. } = &mut self.looks[index];
+            let Look {
+                members, program, ..
+            } = &mut self.looks[index];
             let (inputs, outputs) = match &self.sounds {
-                Some((sounds, true)) => (Some(sounds.response_length() * self.scores.len()), self.scores.len()),
+                Some((sounds, true)) => (
+                    Some(sounds.response_length() * self.scores.len()),
+                    self.scores.len(),
+                ),
                 Some((sounds, false)) => (Some(sounds.response_length()), 2),
                 None => {
                     let of_member = |(stream, ops): (&mut FeatureStream, &mut Vec<Op>)| {
@@ -106,7 +135,14 @@ impl OpenWindows {
                         stream.finish(0, 0.0, &mut self.arena);
                         through(ops, self.arena.len())
                     };
-                    (members.iter_mut().zip(&mut program.members).map(of_member).sum(), self.scores.len())
+                    (
+                        members
+                            .iter_mut()
+                            .zip(&mut program.members)
+                            .map(of_member)
+                            .sum(),
+                        self.scores.len(),
+                    )
                 }
             };
             if inputs.and_then(|inputs| through(&mut program.ops, inputs)) != Some(outputs) {
@@ -116,7 +152,15 @@ impl OpenWindows {
                 self.arena.resize(sounds.response_length(), 0.0);
                 run(&program.ops, &mut self.arena, 0..sounds.response_length());
             }
-            self.decide(0, OpenWindow { start: 0, onset_s: 0.0, look: index }, &mut ());
+            self.decide(
+                0,
+                OpenWindow {
+                    start: 0,
+                    onset_s: 0.0,
+                    look: index,
+                },
+                &mut (),
+            );
         }
         true
     }
@@ -136,7 +180,11 @@ impl OpenWindows {
     }
 
     pub fn mark_sound(&mut self, class: usize, onset_s: f64) -> bool {
-        class < self.scores.len() && self.sounds.as_mut().is_none_or(|(sounds, _)| sounds.mark(class, onset_s))
+        class < self.scores.len()
+            && self
+                .sounds
+                .as_mut()
+                .is_none_or(|(sounds, _)| sounds.mark(class, onset_s))
     }
 
     fn frame_at(&self, time_s: f64) -> usize {
@@ -147,16 +195,32 @@ impl OpenWindows {
     pub fn push(&mut self, mut frames_uv: &[f64], sink: &mut impl Sink) {
         while !frames_uv.is_empty() {
             self.open_due();
-            let ends = self.slots.iter().flatten().map(|open| open.start + self.looks[open.look].length);
+            let ends = self
+                .slots
+                .iter()
+                .flatten()
+                .map(|open| open.start + self.looks[open.look].length);
             let others = [
-                self.trial_onsets_s.front().map(|&onset_s| self.frame_at(onset_s)),
-                self.sounds.as_ref().and_then(|(sounds, _)| sounds.next_due()),
+                self.trial_onsets_s
+                    .front()
+                    .map(|&onset_s| self.frame_at(onset_s)),
+                self.sounds
+                    .as_ref()
+                    .and_then(|(sounds, _)| sounds.next_due()),
                 Some((self.position + 1).next_multiple_of(self.hop)),
             ];
-            let next = ends.chain(others.into_iter().flatten()).filter(|&due| due > self.position).min();
-            let count = next.map_or(usize::MAX, |next| next - self.position).min(frames_uv.len() / self.channels);
+            let next = ends
+                .chain(others.into_iter().flatten())
+                .filter(|&due| due > self.position)
+                .min();
+            let count = next
+                .map_or(usize::MAX, |next| next - self.position)
+                .min(frames_uv.len() / self.channels);
             let (now_uv, later_uv) = frames_uv.split_at(count * self.channels);
-            self.looks.iter_mut().flat_map(|look| &mut look.members).for_each(|stream| stream.push(now_uv));
+            self.looks
+                .iter_mut()
+                .flat_map(|look| &mut look.members)
+                .for_each(|stream| stream.push(now_uv));
             self.position += count;
             frames_uv = later_uv;
             if let Some((sounds, _)) = &mut self.sounds {
@@ -168,48 +232,80 @@ impl OpenWindows {
     }
 
     fn open_due(&mut self) {
-        while let Some(onset_s) =
-            self.trial_onsets_s.front().copied().filter(|&time_s| self.frame_at(time_s) <= self.position)
+        while let Some(onset_s) = self
+            .trial_onsets_s
+            .front()
+            .copied()
+            .filter(|&time_s| self.frame_at(time_s) <= self.position)
         {
             self.trial_onsets_s.pop_front();
             self.anchor_s = self.position as f64 / self.rate_hz;
             self.open(0..TRIAL_SLOTS, onset_s, 0);
         }
         if self.position.is_multiple_of(self.hop) {
-            self.open(TRIAL_SLOTS..self.slots.len(), self.position as f64 / self.rate_hz, self.looks.len() - 1);
+            self.open(
+                TRIAL_SLOTS..self.slots.len(),
+                self.position as f64 / self.rate_hz,
+                self.looks.len() - 1,
+            );
         }
     }
 
     fn open(&mut self, mut among: Range<usize>, onset_s: f64, look: usize) {
         if let Some(slot) = among.find(|&slot| self.slots[slot].is_none()) {
-            self.slots[slot] = Some(OpenWindow { start: self.position, onset_s, look });
-            self.looks[look..].iter_mut().flat_map(|look| &mut look.members).for_each(|stream| stream.open(slot));
+            self.slots[slot] = Some(OpenWindow {
+                start: self.position,
+                onset_s,
+                look,
+            });
+            self.looks[look..]
+                .iter_mut()
+                .flat_map(|look| &mut look.members)
+                .for_each(|stream| stream.open(slot));
         }
     }
 
     fn close_due(&mut self, slot: usize, sink: &mut impl Sink) {
         while let Some(open) = self.slots[slot] {
             let look = &self.looks[open.look];
-            let awaits_sound =
-                self.sounds.as_ref().is_some_and(|(sounds, _)| sounds.awaits(open.onset_s + look.duration_s));
+            let awaits_sound = self
+                .sounds
+                .as_ref()
+                .is_some_and(|(sounds, _)| sounds.awaits(open.onset_s + look.duration_s));
             if self.position < open.start + look.length || awaits_sound {
                 return;
             }
             let threshold = look.program.threshold;
             let is_last = open.look + 1 == self.looks.len();
             let decision = self.decide(slot, open, sink);
-            self.slots[slot] = Some(OpenWindow { look: open.look + 1, ..open });
+            self.slots[slot] = Some(OpenWindow {
+                look: open.look + 1,
+                ..open
+            });
             if is_last || decision.margin > threshold {
                 self.slots[slot] = None;
-                let waited = (self.position - open.start) as f64 / self.looks[self.looks.len() - 1].length as f64;
-                let decision = Decision { window_share: waited.min(1.0), ..decision };
-                sink.decided(Verdict { decision, onset_s: open.onset_s, is_trial: slot < TRIAL_SLOTS });
+                let waited = (self.position - open.start) as f64
+                    / self.looks[self.looks.len() - 1].length as f64;
+                let decision = Decision {
+                    window_share: waited.min(1.0),
+                    ..decision
+                };
+                sink.decided(Verdict {
+                    decision,
+                    onset_s: open.onset_s,
+                    is_trial: slot < TRIAL_SLOTS,
+                });
             }
         }
     }
 
     fn decide(&mut self, slot: usize, open: OpenWindow, sink: &mut impl Sink) -> Decision {
-        let Look { duration_s, members, program, .. } = &mut self.looks[open.look];
+        let Look {
+            duration_s,
+            members,
+            program,
+            ..
+        } = &mut self.looks[open.look];
         let arena = &mut self.arena;
         let window_s = open.onset_s..open.onset_s + *duration_s;
         arena.clear();
@@ -228,14 +324,21 @@ impl OpenWindows {
             }
             Some((sounds, true)) => {
                 arena.resize(self.scores.len() * sounds.response_length(), 0.0);
-                for (class, average) in arena.chunks_exact_mut(sounds.response_length()).enumerate() {
-                    let of_class = sounds.within(window_s.clone()).filter(|(played, _)| *played == class);
+                for (class, average) in arena.chunks_exact_mut(sounds.response_length()).enumerate()
+                {
+                    let of_class = sounds
+                        .within(window_s.clone())
+                        .filter(|(played, _)| *played == class);
                     let weight = 1.0 / of_class.clone().count() as f64;
                     of_class.for_each(|(_, values)| add_scaled(average, weight, values));
                 }
             }
             None => {
-                let shift_s = if slot < TRIAL_SLOTS { 0.0 } else { open.onset_s - self.anchor_s };
+                let shift_s = if slot < TRIAL_SLOTS {
+                    0.0
+                } else {
+                    open.onset_s - self.anchor_s
+                };
                 for (stream, ops) in members.iter_mut().zip(&program.members) {
                     let start = arena.len();
                     stream.finish(slot, shift_s, arena);

@@ -78,5 +78,9 @@ built_in_steps! {
 
 /// The names of the built-in steps that can end a pipeline.
 pub(crate) fn classifier_names() -> Vec<&'static str> {
-    BUILT_IN.iter().filter(|entry| entry.group == "of_classifier").map(|entry| entry.name).collect()
+    BUILT_IN
+        .iter()
+        .filter(|entry| entry.group == "of_classifier")
+        .map(|entry| entry.name)
+        .collect()
 }

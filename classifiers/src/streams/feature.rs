@@ -132,22 +132,38 @@ impl FeatureStream {
 
     /// Keeps the frames, and hands `measure` each whole window to append its features. This is the
     /// simpler form, but online all its work falls into one block.
-    pub fn buffered(layout: &WindowLayout, measure: impl FnMut(&Signal, &mut Vec<f64>) + Send + 'static) -> Self {
+    pub fn buffered(
+        layout: &WindowLayout,
+        measure: impl FnMut(&Signal, &mut Vec<f64>) + Send + 'static,
+    ) -> Self {
         let channels = vec![Channel::in_microvolts("", ChannelKind::Eeg, None); layout.channels];
         let buffered = Buffered {
             history: History::new(layout.length, layout.channels),
-            window: Recording::zeros(Header::new(layout.rate_hz, channels, Vec::new()), layout.length),
+            window: Recording::zeros(
+                Header::new(layout.rate_hz, channels, Vec::new()),
+                layout.length,
+            ),
             measure: Box::new(measure),
         };
-        Self { form: Form::Buffered(Box::new(buffered)), delay_s: 0.0 }
+        Self {
+            form: Form::Buffered(Box::new(buffered)),
+            delay_s: 0.0,
+        }
     }
 
-    pub(crate) fn in_parts<A: PartAccumulator>(layout: &WindowLayout, parts: usize, new: impl Fn() -> A) -> Self {
+    pub(crate) fn in_parts<A: PartAccumulator>(
+        layout: &WindowLayout,
+        parts: usize,
+        new: impl Fn() -> A,
+    ) -> Self {
         Self::of_extractors(vec![EachAlone::boxed(layout, parts, None, new)])
     }
 
     pub(crate) fn of_extractors(extractors: Vec<Box<dyn Extractor>>) -> Self {
-        Self { form: Form::Running(extractors), delay_s: 0.0 }
+        Self {
+            form: Form::Running(extractors),
+            delay_s: 0.0,
+        }
     }
 
     pub(crate) fn delayed_by(self, delay_s: f64) -> Self {
@@ -161,16 +177,22 @@ impl FeatureStream {
 
     pub(crate) fn open(&mut self, slot: usize) {
         if let Form::Running(extractors) = &mut self.form {
-            extractors.iter_mut().for_each(|extractor| extractor.open(slot));
+            extractors
+                .iter_mut()
+                .for_each(|extractor| extractor.open(slot));
         }
     }
 
     pub(crate) fn push(&mut self, frames_uv: &[f64]) {
         match &mut self.form {
-            Form::Running(extractors) => extractors.iter_mut().for_each(|extractor| extractor.push(frames_uv)),
+            Form::Running(extractors) => extractors
+                .iter_mut()
+                .for_each(|extractor| extractor.push(frames_uv)),
             Form::Buffered(buffered) => {
                 let channels = buffered.window.header.channels.len();
-                frames_uv.chunks_exact(channels).for_each(|frame_uv| buffered.history.push(frame_uv));
+                frames_uv
+                    .chunks_exact(channels)
+                    .for_each(|frame_uv| buffered.history.push(frame_uv));
             }
         }
     }
@@ -179,7 +201,9 @@ impl FeatureStream {
     pub(crate) fn finish(&mut self, slot: usize, shift_s: f64, features: &mut Vec<f64>) {
         match &mut self.form {
             Form::Running(extractors) => {
-                extractors.iter_mut().for_each(|extractor| extractor.finish(slot, shift_s, features));
+                extractors
+                    .iter_mut()
+                    .for_each(|extractor| extractor.finish(slot, shift_s, features));
             }
             Form::Buffered(buffered) => {
                 buffered.window.write_frames(0, buffered.history.frames());
@@ -194,7 +218,10 @@ impl FeatureStream {
         let mut features = Vec::new();
         if let Form::Buffered(buffered) = &mut self.form {
             for (channel, row_uv) in rows_uv.iter().enumerate() {
-                buffered.window.channel_uv_mut(channel).copy_from_slice(row_uv);
+                buffered
+                    .window
+                    .channel_uv_mut(channel)
+                    .copy_from_slice(row_uv);
             }
             (buffered.measure)(&Signal::of(&buffered.window), &mut features);
             return features;
@@ -226,11 +253,31 @@ pub(crate) struct EachAlone<A> {
 }
 
 impl<A: PartAccumulator> EachAlone<A> {
-    pub fn boxed(layout: &WindowLayout, parts: usize, shared: Option<Sos>, new: impl Fn() -> A) -> Box<dyn Extractor> {
-        let WindowLayout { channels, length, slots, .. } = *layout;
-        let shared =
-            shared.map(|sos| (StreamFilter::settled(&sos, channels), Vec::with_capacity(MAX_CHUNK_FRAMES * channels)));
-        Box::new(Self { windows: (0..slots).map(|_| (new(), length)).collect(), length, parts, channels, shared })
+    pub fn boxed(
+        layout: &WindowLayout,
+        parts: usize,
+        shared: Option<Sos>,
+        new: impl Fn() -> A,
+    ) -> Box<dyn Extractor> {
+        let WindowLayout {
+            channels,
+            length,
+            slots,
+            ..
+        } = *layout;
+        let shared = shared.map(|sos| {
+            (
+                StreamFilter::settled(&sos, channels),
+                Vec::with_capacity(MAX_CHUNK_FRAMES * channels),
+            )
+        });
+        Box::new(Self {
+            windows: (0..slots).map(|_| (new(), length)).collect(),
+            length,
+            parts,
+            channels,
+            shared,
+        })
     }
 }
 
@@ -241,20 +288,28 @@ impl<A: PartAccumulator> Extractor for EachAlone<A> {
     }
 
     fn push(&mut self, frames_uv: &[f64]) {
-        let frames_uv = self.shared.as_mut().map_or(frames_uv, |(filter, filtered_uv)| {
-            filtered_uv.clear();
-            filtered_uv.extend_from_slice(frames_uv);
-            filter.process(filtered_uv);
-            filtered_uv
-        });
-        for (accumulator, done) in self.windows.iter_mut().filter(|(_, done)| *done < self.length) {
+        let frames_uv = self
+            .shared
+            .as_mut()
+            .map_or(frames_uv, |(filter, filtered_uv)| {
+                filtered_uv.clear();
+                filtered_uv.extend_from_slice(frames_uv);
+                filter.process(filtered_uv);
+                filtered_uv
+            });
+        for (accumulator, done) in self
+            .windows
+            .iter_mut()
+            .filter(|(_, done)| *done < self.length)
+        {
             let end = *done + frames_uv.len() / self.channels;
             for part in 0..self.parts {
                 let part_frames = part_of(0..self.length, part, self.parts);
                 let from = part_frames.start.max(*done);
                 let to = part_frames.end.min(end);
                 if from < to {
-                    let inside_uv = &frames_uv[(from - *done) * self.channels..(to - *done) * self.channels];
+                    let inside_uv =
+                        &frames_uv[(from - *done) * self.channels..(to - *done) * self.channels];
                     accumulator.push(inside_uv, part, from - part_frames.start);
                 }
             }

@@ -18,8 +18,15 @@ pub struct SignalLayout {
 
 impl SignalLayout {
     pub(crate) fn of(header: &Header) -> Self {
-        let is_eog = header.channels.iter().map(|channel| channel.kind == ChannelKind::Eog).collect();
-        Self { rate_hz: header.rate_hz, is_eog }
+        let is_eog = header
+            .channels
+            .iter()
+            .map(|channel| channel.kind == ChannelKind::Eog)
+            .collect();
+        Self {
+            rate_hz: header.rate_hz,
+            is_eog,
+        }
     }
 
     /// Frames in one second.
@@ -97,18 +104,32 @@ impl<'a> Signal<'a> {
 }
 
 /// What a stream makes of a whole recording. The last frame is repeated until all have come out.
-pub(crate) fn pass_through(recording: &Recording, stream: &mut dyn SignalStream, output_rate_hz: f64) -> Recording {
+pub(crate) fn pass_through(
+    recording: &Recording,
+    stream: &mut dyn SignalStream,
+    output_rate_hz: f64,
+) -> Recording {
     let header = &recording.header;
     let last = recording.sample_count() - 1;
     // Rounding must not add a frame where the rates divide evenly.
-    let length = (recording.sample_count() as f64 * output_rate_hz / header.rate_hz - 1e-6).ceil() as usize;
-    let mut output = Recording::zeros(Header { rate_hz: output_rate_hz, ..header.clone() }, length);
+    let length =
+        (recording.sample_count() as f64 * output_rate_hz / header.rate_hz - 1e-6).ceil() as usize;
+    let mut output = Recording::zeros(
+        Header {
+            rate_hz: output_rate_hz,
+            ..header.clone()
+        },
+        length,
+    );
     let mut frames_uv = Vec::new();
     let mut ready_uv = Vec::new();
     let mut read = 0;
     let mut written = 0;
     while written < length {
-        assert!(read <= last + header.samples_in(LONGEST_WAIT_S), "a step's stream must give every frame in the end");
+        assert!(
+            read <= last + header.samples_in(LONGEST_WAIT_S),
+            "a step's stream must give every frame in the end"
+        );
         frames_uv.clear();
         for sample in read..read + MAX_CHUNK_FRAMES {
             frames_uv.extend(recording.frame_uv(sample.min(last)).map(f64::from));
@@ -116,7 +137,10 @@ pub(crate) fn pass_through(recording: &Recording, stream: &mut dyn SignalStream,
         read += MAX_CHUNK_FRAMES;
         ready_uv.clear();
         stream.process(&frames_uv, &mut ready_uv);
-        assert!(ready_uv.len().is_multiple_of(header.channels.len()), "a step's stream must give whole frames");
+        assert!(
+            ready_uv.len().is_multiple_of(header.channels.len()),
+            "a step's stream must give whole frames"
+        );
         output.write_frames(written, &ready_uv);
         written += ready_uv.len() / header.channels.len();
     }

@@ -30,7 +30,10 @@ fn trained<T: Trainer + DeserializeOwned>(text: &str, training: TrainingSet) -> 
 fn predictions<T: Trainer<Trained: Classifier> + DeserializeOwned>(text: &str) -> Vec<usize> {
     trained::<T>(
         text,
-        TrainingSet { features: &vectors(&reference("x")), labels: &typed::<Vec<usize>>(&reference("y")) },
+        TrainingSet {
+            features: &vectors(&reference("x")),
+            labels: &typed::<Vec<usize>>(&reference("y")),
+        },
     )
     .predict(&vectors(&reference("probes")))
     .iter()
@@ -50,50 +53,93 @@ fn assert_same_axes(ours: &DMatrix<f64>, theirs: &DMatrix<f64>) {
 fn pca_matches_scikit_learn() {
     for (data, centre, expected) in [("x", true, "pca_centred"), ("wide", false, "pca_uncentred")] {
         let features = vectors(&reference(data));
-        let pca =
-            trained::<Pca>(&format!("rank = 3\ncentre = {centre}"), TrainingSet { features: &features, labels: &[] });
-        assert_same_axes(pca.apply(&features).vectors(), &columns(&reference(expected)));
+        let pca = trained::<Pca>(
+            &format!("rank = 3\ncentre = {centre}"),
+            TrainingSet {
+                features: &features,
+                labels: &[],
+            },
+        );
+        assert_same_axes(
+            pca.apply(&features).vectors(),
+            &columns(&reference(expected)),
+        );
     }
 }
 
 #[test]
 fn lda_naive_bayes_and_the_gaussians_decide_as_their_peers_do() {
-    assert_eq!(predictions::<Lda>(""), typed::<Vec<usize>>(&reference("lda")));
-    assert_eq!(predictions::<Gaussian>(""), typed::<Vec<usize>>(&reference("gaussian")));
-    assert_eq!(predictions::<NaiveBayes>("variance_floor = 0.2"), typed::<Vec<usize>>(&reference("naive_bayes")));
+    assert_eq!(
+        predictions::<Lda>(""),
+        typed::<Vec<usize>>(&reference("lda"))
+    );
+    assert_eq!(
+        predictions::<Gaussian>(""),
+        typed::<Vec<usize>>(&reference("gaussian"))
+    );
+    assert_eq!(
+        predictions::<NaiveBayes>("variance_floor = 0.2"),
+        typed::<Vec<usize>>(&reference("naive_bayes"))
+    );
 }
 
 #[test]
 fn mda_matches_scikit_learn() {
     let case = reference("mda");
     let features = vectors(&case["x"]);
-    let ours = trained::<Mda>("", TrainingSet { features: &features, labels: &typed::<Vec<usize>>(&case["y"]) })
-        .apply(&features);
+    let ours = trained::<Mda>(
+        "",
+        TrainingSet {
+            features: &features,
+            labels: &typed::<Vec<usize>>(&case["y"]),
+        },
+    )
+    .apply(&features);
     // scikit-learn neither centres the result, nor sums the three classes' covariances: it averages them.
     let theirs = columns(&case["projected"]);
-    assert_same_axes(&(ours.vectors() * 3f64.sqrt()), &crate::linear::centred(&theirs, &theirs.column_mean()));
+    assert_same_axes(
+        &(ours.vectors() * 3f64.sqrt()),
+        &crate::linear::centred(&theirs, &theirs.column_mean()),
+    );
 }
 
 #[test]
 fn csp_matches_mne() {
     let case = reference("csp");
     let features = covariances(&case["covariances"]);
-    let csp =
-        trained::<Csp>("pairs = 2", TrainingSet { features: &features, labels: &typed::<Vec<usize>>(&case["y"]) });
+    let csp = trained::<Csp>(
+        "pairs = 2",
+        TrainingSet {
+            features: &features,
+            labels: &typed::<Vec<usize>>(&case["y"]),
+        },
+    );
     // MNE divides its covariances by one less than the 200 samples.
-    let difference = (csp.apply(&features).vectors() - columns(&case["features"])).add_scalar((199.0f64 / 200.0).ln());
+    let difference = (csp.apply(&features).vectors() - columns(&case["features"]))
+        .add_scalar((199.0f64 / 200.0).ln());
     assert!(difference.amax() < 1e-8, "{difference}");
 }
 
 #[test]
 fn the_svm_matches_libsvm() {
     for case in reference("svm").as_array().unwrap() {
-        let training = TrainingSet { features: &vectors(&case["x"]), labels: &typed::<Vec<usize>>(&case["y"]) };
-        let path = settings::<Svm>(&format!("log10_c = {}", case["log10_c"])).train_path(training).unwrap();
-        for (machine, theirs) in path.into_iter().zip(columns(&case["weights_and_bias"]).column_iter()) {
+        let training = TrainingSet {
+            features: &vectors(&case["x"]),
+            labels: &typed::<Vec<usize>>(&case["y"]),
+        };
+        let path = settings::<Svm>(&format!("log10_c = {}", case["log10_c"]))
+            .train_path(training)
+            .unwrap();
+        for (machine, theirs) in path
+            .into_iter()
+            .zip(columns(&case["weights_and_bias"]).column_iter())
+        {
             // LIBSVM keeps its kernel in single precision.
             let ours = machine.weights.push(machine.bias);
-            assert!((&ours - theirs).amax() < 2e-3 * theirs.amax(), "{ours} against {theirs}");
+            assert!(
+                (&ours - theirs).amax() < 2e-3 * theirs.amax(),
+                "{ours} against {theirs}"
+            );
         }
     }
 }
@@ -101,22 +147,42 @@ fn the_svm_matches_libsvm() {
 #[test]
 fn shrinkage_lda_matches_scikit_learn_with_ledoit_and_wolfs_estimate() {
     for case in reference("shrinkage").as_array().unwrap() {
-        let training = TrainingSet { features: &vectors(&case["x"]), labels: &typed::<Vec<usize>>(&case["y"]) };
+        let training = TrainingSet {
+            features: &vectors(&case["x"]),
+            labels: &typed::<Vec<usize>>(&case["y"]),
+        };
         let weights = trained::<ShrinkageLda>("", training).weights;
-        assert!((weights.column(1) - weights.column(0) - DVector::from_vec(typed(&case["weights"]))).amax() < 1e-8);
+        assert!(
+            (weights.column(1) - weights.column(0) - DVector::from_vec(typed(&case["weights"])))
+                .amax()
+                < 1e-8
+        );
     }
 }
 
 fn covariances(matrices: &serde_json::Value) -> Features {
-    Features::Covariances(matrices.as_array().unwrap().iter().map(|matrix| vec![columns(matrix)]).collect())
+    Features::Covariances(
+        matrices
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|matrix| vec![columns(matrix)])
+            .collect(),
+    )
 }
 
 /// The covariances with a dead channel, and one that is the sum of the others.
 fn with_lost_rank(features: &Features) -> Features {
     let size = features.covariances()[0][0].nrows();
-    let wiring = DMatrix::from_fn(size + 2, size, |row, column| f64::from(row == column || row == size));
+    let wiring = DMatrix::from_fn(size + 2, size, |row, column| {
+        f64::from(row == column || row == size)
+    });
     Features::Covariances(
-        features.covariances().iter().map(|bands| vec![&wiring * &bands[0] * wiring.transpose()]).collect(),
+        features
+            .covariances()
+            .iter()
+            .map(|bands| vec![&wiring * &bands[0] * wiring.transpose()])
+            .collect(),
     )
 }
 
@@ -127,11 +193,20 @@ fn mdm_and_the_tangent_space_match_pyriemann_at_any_rank() {
     let labels = typed::<Vec<usize>>(&case["y"]);
     for features in [with_lost_rank(&full), full] {
         // The two tangent spaces differ by a rotation, which leaves products as they are.
-        let training = TrainingSet { features: &features, labels: &labels };
+        let training = TrainingSet {
+            features: &features,
+            labels: &labels,
+        };
         let ours = trained::<TangentSpace>("", training).apply(&features);
-        assert!((ours.vectors().tr_mul(ours.vectors()) - columns(&case["tangent_products"])).amax() < 1e-4);
+        assert!(
+            (ours.vectors().tr_mul(ours.vectors()) - columns(&case["tangent_products"])).amax()
+                < 1e-4
+        );
         let decisions = trained::<Mdm>("", training).predict(&features);
-        for (decision, distances) in decisions.iter().zip(typed::<Vec<[f64; 2]>>(&case["distances"])) {
+        for (decision, distances) in decisions
+            .iter()
+            .zip(typed::<Vec<[f64; 2]>>(&case["distances"]))
+        {
             assert!((decision.score - (distances[0].powi(2) - distances[1].powi(2))).abs() < 1e-4);
         }
     }
@@ -140,18 +215,34 @@ fn mdm_and_the_tangent_space_match_pyriemann_at_any_rank() {
 #[test]
 fn xdawn_and_its_covariances_match_pyriemann() {
     let case = reference("xdawn");
-    let features = Features::Epochs { channels: 4, vectors: columns(&case["epochs"]) };
-    let training = TrainingSet { features: &features, labels: &typed::<Vec<usize>>(&case["y"]) };
+    let features = Features::Epochs {
+        channels: 4,
+        vectors: columns(&case["epochs"]),
+    };
+    let training = TrainingSet {
+        features: &features,
+        labels: &typed::<Vec<usize>>(&case["y"]),
+    };
     // Each output may differ in sign and scale.
     let ours = trained::<Xdawn>("filters = 2", training).apply(&features);
-    let outputs = |epoch: &[f64]| DMatrix::from_fn(4, 12, |output, n| epoch[12 * output + n] / epoch[12 * output]);
-    assert_same_axes(&outputs(ours.vectors().as_slice()), &outputs(&typed::<Vec<f64>>(&case["first_filtered"])));
+    let outputs = |epoch: &[f64]| {
+        DMatrix::from_fn(4, 12, |output, n| {
+            epoch[12 * output + n] / epoch[12 * output]
+        })
+    };
+    assert_same_axes(
+        &outputs(ours.vectors().as_slice()),
+        &outputs(&typed::<Vec<f64>>(&case["first_filtered"])),
+    );
     let ours = trained::<Xdawn>("filters = 2\ncovariance = true", training).apply(&features);
     let correlations = |matrix: &DMatrix<f64>| {
         matrix.map_with_location(|a, b, value| value.powi(2) / (matrix[(a, a)] * matrix[(b, b)]))
     };
     assert!(
-        (correlations(&ours.covariances()[0][0]) - correlations(&columns(&case["first_covariance"]))).amax() < 1e-8
+        (correlations(&ours.covariances()[0][0])
+            - correlations(&columns(&case["first_covariance"])))
+        .amax()
+            < 1e-8
     );
 }
 

@@ -35,7 +35,9 @@ pub trait Cleaner: Settings {
     fn clean_together(&self, others: &[&dyn Cleaner], recording: &Recording) -> Vec<Recording> {
         let mut signal = Signal::of(recording);
         self.clean(&mut signal);
-        let of_others = others.iter().flat_map(|other| other.clean_together(&[], recording));
+        let of_others = others
+            .iter()
+            .flat_map(|other| other.clean_together(&[], recording));
         of_others.chain([signal.into_recording()]).collect()
     }
 

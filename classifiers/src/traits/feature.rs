@@ -28,10 +28,19 @@ pub trait Feature: Settings {
     fn extract(&self, recording: &Recording, trials: &[Trial], context: &Context) -> Features {
         let layout = WindowLayout::of_trials(recording, trials, context);
         let mut stream = self.stream(&layout);
-        let vectors: Vec<Vec<f64>> = trials.iter().map(|trial| stream.measure(recording, trial)).collect();
+        let vectors: Vec<Vec<f64>> = trials
+            .iter()
+            .map(|trial| stream.measure(recording, trial))
+            .collect();
         // A vector of another length is marked, so that the run is refused as for a value that is no number.
         let length = vectors[0].len().max(1);
-        let marked = |vector: Vec<f64>| if vector.len() == length { vector } else { vec![f64::NAN; length] };
+        let marked = |vector: Vec<f64>| {
+            if vector.len() == length {
+                vector
+            } else {
+                vec![f64::NAN; length]
+            }
+        };
         Features::from_columns(vectors.into_iter().map(marked))
     }
 
@@ -50,8 +59,12 @@ pub trait Feature: Settings {
         trials: &[Trial],
         context: &Context,
     ) -> Vec<Features> {
-        let of_others = others.iter().map(|other| other.extract(recording, trials, context));
-        of_others.chain([self.extract(recording, trials, context)]).collect()
+        let of_others = others
+            .iter()
+            .map(|other| other.extract(recording, trials, context));
+        of_others
+            .chain([self.extract(recording, trials, context)])
+            .collect()
     }
 
     /// What it cuts out after each sound, in trials that are sequences of the classes' sounds.
@@ -64,7 +77,8 @@ pub trait Feature: Settings {
     /// The seconds around each sound of a sequence that it reads, even beyond the window.
     #[doc(hidden)]
     fn reach_s(&self) -> Option<[f64; 2]> {
-        self.responses().map(|responses| [responses.window.start_s, responses.window.end_s])
+        self.responses()
+            .map(|responses| [responses.window.start_s, responses.window.end_s])
     }
 
     /// A trial's band ratio at one rate, averaged over channels, if those are its features.

@@ -61,10 +61,23 @@ impl Ascii {
             let is_more = ascii.read_line(&mut cursor, usize::MAX, |_| count += 1)?;
             if count > 0 {
                 if !ascii.data.is_vectorized && (last_line_values != channels || count > channels) {
-                    let line = if count > channels { start.line + 1 } else { start.line };
-                    let count = if count > channels { count } else { last_line_values };
-                    let fault = format!("near line {line} there are {count} values for {channels} channels");
-                    return Err(ascii.data.file.error(format!("{fault}; check SkipColumns in the header")));
+                    let line = if count > channels {
+                        start.line + 1
+                    } else {
+                        start.line
+                    };
+                    let count = if count > channels {
+                        count
+                    } else {
+                        last_line_values
+                    };
+                    let fault = format!(
+                        "near line {line} there are {count} values for {channels} channels"
+                    );
+                    return Err(ascii
+                        .data
+                        .file
+                        .error(format!("{fault}; check SkipColumns in the header")));
                 }
                 if lines < channels {
                     ascii.starts.push(start);
@@ -78,25 +91,39 @@ impl Ascii {
             }
         }
         if ascii.data.is_vectorized && lines != channels {
-            return Err(ascii
-                .data
-                .file
-                .error(format!("there are {lines} lines for {channels} channels; check SkipLines in the header")));
+            return Err(ascii.data.file.error(format!(
+                "there are {lines} lines for {channels} channels; check SkipLines in the header"
+            )));
         }
         if !ascii.data.is_vectorized && last_line_values < channels {
             warnings.push("it is truncated: the last line is not whole, and is left out".into());
         }
-        ascii.samples =
-            if ascii.data.is_vectorized { fewest_values } else { lines - usize::from(last_line_values < channels) };
+        ascii.samples = if ascii.data.is_vectorized {
+            fewest_values
+        } else {
+            lines - usize::from(last_line_values < channels)
+        };
         let samples = ascii.samples;
         Ok((ascii, samples))
     }
 
     /// Reads up to `most` values, or to the end of the line. False at the end of the file.
-    fn read_line(&mut self, cursor: &mut Cursor, mut most: usize, mut take: impl FnMut(f64)) -> Result<bool> {
+    fn read_line(
+        &mut self,
+        cursor: &mut Cursor,
+        mut most: usize,
+        mut take: impl FnMut(f64),
+    ) -> Result<bool> {
         while most > 0 {
-            let (word, ending) = next_word(&mut self.data.file, &mut cursor.offset, self.has_decimal_comma)?;
-            if !word.is_empty() && cursor.line >= self.skip_lines && cursor.column >= self.skip_columns {
+            let (word, ending) = next_word(
+                &mut self.data.file,
+                &mut cursor.offset,
+                self.has_decimal_comma,
+            )?;
+            if !word.is_empty()
+                && cursor.line >= self.skip_lines
+                && cursor.column >= self.skip_columns
+            {
                 let fault = || {
                     self.data.file.error(format!(
                         "line {}: `{word}` is no number; check SkipLines and SkipColumns in the header",
@@ -122,12 +149,16 @@ impl Ascii {
 }
 
 /// The text up to the next separator, and that separator.
-fn next_word(file: &mut ByteFile, offset: &mut u64, has_decimal_comma: bool) -> Result<(String, Option<u8>)> {
+fn next_word(
+    file: &mut ByteFile,
+    offset: &mut u64,
+    has_decimal_comma: bool,
+) -> Result<(String, Option<u8>)> {
     let left = (file.length - *offset).min(MAX_WORD_BYTES as u64) as usize;
     let bytes = file.read_at(*offset, left)?;
-    let end = bytes
-        .iter()
-        .position(|&byte| byte.is_ascii_whitespace() || byte == b';' || (byte == b',' && !has_decimal_comma));
+    let end = bytes.iter().position(|&byte| {
+        byte.is_ascii_whitespace() || byte == b';' || (byte == b',' && !has_decimal_comma)
+    });
     let word = text_of(&bytes[..end.unwrap_or(left)]);
     let ending = end.map(|end| bytes[end]);
     *offset += end.map_or(left, |end| end + 1) as u64;
@@ -145,7 +176,9 @@ impl Source for Ascii {
     }
 
     fn read(&mut self, block: &mut [Vec<f64>]) -> Result<bool> {
-        let frames = BLOCK_VALUES.div_ceil(block.len()).min(self.samples - self.done);
+        let frames = BLOCK_VALUES
+            .div_ceil(block.len())
+            .min(self.samples - self.done);
         let mut cursors = std::mem::take(&mut self.cursors);
         let factors = self.data.factors.clone();
         if self.data.is_vectorized {

@@ -33,16 +33,26 @@ impl Binary {
         ];
         let wanted = types.map(|named| named.0).join(", ");
         let number = ini
-            .optional(SECTION, "BinaryFormat", &wanted, |value| Some(types.iter().find(|named| named.0 == value)?.1))?
+            .optional(SECTION, "BinaryFormat", &wanted, |value| {
+                Some(types.iter().find(|named| named.0 == value)?.1)
+            })?
             .unwrap_or(Number::I16);
         // The format applies this to whole numbers alone.
-        let is_big_endian = ini.is_second_of(SECTION, "UseBigEndianOrder", "YES or NO", ["NO", "YES"])? == Some(true)
-            && number.range().is_some();
+        let is_big_endian =
+            ini.is_second_of(SECTION, "UseBigEndianOrder", "YES or NO", ["NO", "YES"])?
+                == Some(true)
+                && number.range().is_some();
         for key in ["ChannelOffset", "SegmentHeaderSize"] {
-            ini.optional(SECTION, key, "0, as other layouts are not read", |value| (value == "0").then_some(()))?;
+            ini.optional(SECTION, key, "0, as other layouts are not read", |value| {
+                (value == "0").then_some(())
+            })?;
         }
         let offset = ini.count(SECTION, "DataOffset")?;
-        let bytes = data.file.length.saturating_sub(offset).saturating_sub(ini.count(SECTION, "TrailerSize")?);
+        let bytes = data
+            .file
+            .length
+            .saturating_sub(offset)
+            .saturating_sub(ini.count(SECTION, "TrailerSize")?);
         let channels = data.factors.len() as u64;
         let frame_bytes = (data.factors.len() * number.bytes()) as u64;
         let mut stride = bytes / frame_bytes;
@@ -67,9 +77,22 @@ impl Binary {
             )),
         }
         if samples == 0 && bytes > 0 {
-            return Err(data.file.error("it is truncated before the last channel's first sample; copy it again"));
+            return Err(data
+                .file
+                .error("it is truncated before the last channel's first sample; copy it again"));
         }
-        Ok((Self { data, number, is_big_endian, offset, stride, samples, done: 0 }, samples as usize))
+        Ok((
+            Self {
+                data,
+                number,
+                is_big_endian,
+                offset,
+                stride,
+                samples,
+                done: 0,
+            },
+            samples as usize,
+        ))
     }
 }
 
@@ -82,26 +105,45 @@ impl Source for Binary {
     fn read(&mut self, block: &mut [Vec<f64>]) -> Result<bool> {
         let width = self.number.bytes();
         let channels = block.len();
-        let frames = BLOCK_VALUES.div_ceil(channels).min((self.samples - self.done) as usize);
+        let frames = BLOCK_VALUES
+            .div_ceil(channels)
+            .min((self.samples - self.done) as usize);
         let decode = |bytes: &[u8]| {
             if !self.is_big_endian {
                 return self.number.decode(bytes);
             }
-            let reversed: [u8; 4] = std::array::from_fn(|index| bytes[width.saturating_sub(index + 1)]);
+            let reversed: [u8; 4] =
+                std::array::from_fn(|index| bytes[width.saturating_sub(index + 1)]);
             self.number.decode(&reversed)
         };
-        let DataFile { file, factors, is_vectorized, .. } = &mut self.data;
+        let DataFile {
+            file,
+            factors,
+            is_vectorized,
+            ..
+        } = &mut self.data;
         if *is_vectorized {
             for (channel, (values, factor)) in block.iter_mut().zip(factors).enumerate() {
-                let bytes = file
-                    .read_at(self.offset + (channel as u64 * self.stride + self.done) * width as u64, frames * width)?;
-                values.extend(bytes.chunks_exact(width).map(|bytes| *factor * decode(bytes)));
+                let bytes = file.read_at(
+                    self.offset + (channel as u64 * self.stride + self.done) * width as u64,
+                    frames * width,
+                )?;
+                values.extend(
+                    bytes
+                        .chunks_exact(width)
+                        .map(|bytes| *factor * decode(bytes)),
+                );
             }
         } else {
-            let bytes = file.read_at(self.offset + self.done * (channels * width) as u64, frames * channels * width)?;
+            let bytes = file.read_at(
+                self.offset + self.done * (channels * width) as u64,
+                frames * channels * width,
+            )?;
             for (channel, (values, factor)) in block.iter_mut().zip(factors).enumerate() {
                 values.extend(
-                    bytes.chunks_exact(channels * width).map(|frame| *factor * decode(&frame[channel * width..])),
+                    bytes
+                        .chunks_exact(channels * width)
+                        .map(|frame| *factor * decode(&frame[channel * width..])),
                 );
             }
         }

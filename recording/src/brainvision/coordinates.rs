@@ -16,8 +16,9 @@ const CENTRE_PROPERTY: &str = "aurabench.SphereCentreHeightMm";
 
 /// The sections that hold these positions, one for each channel.
 pub(super) fn sections(positions: &[[f64; 3]]) -> String {
-    let mut text =
-        format!("\n[{RECORDING_INFOS}]\nProp1=single,{CENTRE_PROPERTY},{CENTRE_HEIGHT_MM:.3}\n\n[Coordinates]\n");
+    let mut text = format!(
+        "\n[{RECORDING_INFOS}]\nProp1=single,{CENTRE_PROPERTY},{CENTRE_HEIGHT_MM:.3}\n\n[Coordinates]\n"
+    );
     for (number, position) in (1..).zip(positions) {
         let [x, y, above_centre] = position.map(|coordinate| HEAD_RADIUS_MM * coordinate);
         let z = above_centre + CENTRE_HEIGHT_MM;
@@ -41,16 +42,26 @@ pub(super) fn position(ini: &Ini, key: &str) -> Option<[f64; 3]> {
     };
     let theta = theta_deg.to_radians();
     let phi = phi_deg.to_radians();
-    let direction = [theta.sin() * phi.cos(), theta.sin() * phi.sin(), theta.cos()];
-    let Some(centre_height_mm) = stated_centre_height_mm(ini) else { return Some(direction) };
+    let direction = [
+        theta.sin() * phi.cos(),
+        theta.sin() * phi.sin(),
+        theta.cos(),
+    ];
+    let Some(centre_height_mm) = stated_centre_height_mm(ini) else {
+        return Some(direction);
+    };
     let [x, y, z] = direction.map(|coordinate| radius_mm * coordinate);
     let above_centre = z - centre_height_mm;
     let distance_mm = x.hypot(y).hypot(above_centre);
-    distance_mm.is_normal().then(|| [x, y, above_centre].map(|coordinate| coordinate / distance_mm))
+    distance_mm
+        .is_normal()
+        .then(|| [x, y, above_centre].map(|coordinate| coordinate / distance_mm))
 }
 
 fn stated_centre_height_mm(ini: &Ini) -> Option<f64> {
-    let mut properties = (1..).map_while(|number| ini.get(RECORDING_INFOS, &format!("Prop{number}"))).map(fields);
+    let mut properties = (1..)
+        .map_while(|number| ini.get(RECORDING_INFOS, &format!("Prop{number}")))
+        .map(fields);
     let [_, _, height_mm] = properties.find(|[_, name, _]| name == CENTRE_PROPERTY)?;
     parse_number(&height_mm)
 }

@@ -10,11 +10,14 @@ use crate::Event;
 pub(super) fn qualify_labels(events: &mut [Event]) {
     let mut types: HashMap<String, HashSet<String>> = HashMap::new();
     for event in events.iter() {
-        types.entry(name_for_flags(&event.label)).or_default().insert(event.marker_type.to_lowercase());
+        types
+            .entry(name_for_flags(&event.label))
+            .or_default()
+            .insert(event.marker_type.to_lowercase());
     }
     for event in events {
-        let is_shared =
-            types[&name_for_flags(&event.label)].len() > 1 && !event.marker_type.eq_ignore_ascii_case(STIMULUS);
+        let is_shared = types[&name_for_flags(&event.label)].len() > 1
+            && !event.marker_type.eq_ignore_ascii_case(STIMULUS);
         let is_bad_by_label = Event::new(&event.label, 0.0, 0.0).marks_bad_span();
         let has_both_parts = !event.marker_type.is_empty() && event.label != event.marker_type;
         if (is_shared || event.marks_bad_span()) && has_both_parts && !is_bad_by_label {
@@ -26,7 +29,11 @@ pub(super) fn qualify_labels(events: &mut [Event]) {
 /// `S  1`, `s1` and `1` are one name to `--event`.
 fn name_for_flags(label: &str) -> String {
     let plain = label.replace(' ', "").to_lowercase();
-    plain.strip_prefix('s').filter(|number| number.parse::<u32>().is_ok()).unwrap_or(&plain).into()
+    plain
+        .strip_prefix('s')
+        .filter(|number| number.parse::<u32>().is_ok())
+        .unwrap_or(&plain)
+        .into()
 }
 
 /// The fields of an event's marker. MNE knows a bad span by its type alone.
@@ -38,7 +45,11 @@ pub(super) fn type_and_description(event: &Event) -> (&str, &str) {
         stated => stated,
     };
     let may_name_type = marker_type == event.marker_type || marker_type == BAD_INTERVAL;
-    let description = match event.label.strip_prefix(marker_type).filter(|_| may_name_type) {
+    let description = match event
+        .label
+        .strip_prefix(marker_type)
+        .filter(|_| may_name_type)
+    {
         Some("") => "",
         Some(rest) => rest.strip_prefix('/').unwrap_or(&event.label),
         None => &event.label,

@@ -27,14 +27,21 @@ pub(crate) fn write(
         .file_stem()
         .and_then(|stem| stem.to_str())
         .filter(|stem| stem.trim_start() == *stem && !stem.contains(char::is_control));
-    let stem =
-        stem.ok_or_else(|| Error::in_file(path, "a BrainVision header cannot hold this file name; use a plain one"))?;
+    let stem = stem.ok_or_else(|| {
+        Error::in_file(
+            path,
+            "a BrainVision header cannot hold this file name; use a plain one",
+        )
+    })?;
     let mut markers = AtomicFile::create(&path.with_extension("vmrk"))?;
     let mut data = AtomicFile::create(&path.with_extension("eeg"))?;
     header_file.append(header_text(stem, &input.header).as_bytes())?;
     markers.append(marker_text(stem, &input.header).as_bytes())?;
-    if input.header.start.is_none() && input.header.gaps.iter().any(|gap| gap.duration_s.is_some()) {
-        input.warnings.push("gaps are marked as new segments, but with no date their lengths are lost".into());
+    if input.header.start.is_none() && input.header.gaps.iter().any(|gap| gap.duration_s.is_some())
+    {
+        input.warnings.push(
+            "gaps are marked as new segments, but with no date their lengths are lost".into(),
+        );
     }
 
     let mut bytes = Vec::new();
@@ -42,7 +49,12 @@ pub(crate) fn write(
     input.for_each_block(|block| {
         bytes.resize(block.len() * block[0].len(), [0; 4]);
         for (channel, (values, loss)) in block.iter().zip(&mut losses).enumerate() {
-            for (slot, &value) in bytes.iter_mut().skip(channel).step_by(block.len()).zip(values) {
+            for (slot, &value) in bytes
+                .iter_mut()
+                .skip(channel)
+                .step_by(block.len())
+                .zip(values)
+            {
                 *slot = (value as f32).to_le_bytes();
                 *loss = loss.max((f64::from(value as f32) - value).abs());
             }
@@ -55,12 +67,17 @@ pub(crate) fn write(
         .channels
         .iter()
         .zip(&losses)
-        .filter(|(channel, loss)| **loss > channel.codes.map_or(NEGLIGIBLE, |codes| codes.step / 2.0));
-    let (labels, losses): (Vec<&str>, Vec<f64>) = lossy.map(|(channel, loss)| (channel.label.as_str(), loss)).unzip();
+        .filter(|(channel, loss)| {
+            **loss > channel.codes.map_or(NEGLIGIBLE, |codes| codes.step / 2.0)
+        });
+    let (labels, losses): (Vec<&str>, Vec<f64>) = lossy
+        .map(|(channel, loss)| (channel.label.as_str(), loss))
+        .unzip();
     if let Some(loss) = losses.into_iter().reduce(f64::max) {
-        input
-            .warnings
-            .push(format!("{} rounded to 32-bit floats, by up to {loss:.1e}; .csv keeps more", some_of(&labels)));
+        input.warnings.push(format!(
+            "{} rounded to 32-bit floats, by up to {loss:.1e}; .csv keeps more",
+            some_of(&labels)
+        ));
     }
     Ok(vec![data, markers, header_file])
 }
@@ -81,8 +98,16 @@ fn header_text(stem: &str, header: &Header) -> String {
     );
     for (number, channel) in (1..).zip(&header.channels) {
         // No unit would mean microvolts.
-        let unit = if channel.unit.is_empty() { "n/a" } else { &channel.unit };
-        text += &format!("Ch{number}={},,1,{}\n", escape(&channel.label), escape(unit));
+        let unit = if channel.unit.is_empty() {
+            "n/a"
+        } else {
+            &channel.unit
+        };
+        text += &format!(
+            "Ch{number}={},,1,{}\n",
+            escape(&channel.label),
+            escape(unit)
+        );
     }
     let notes = (1..)
         .zip(&header.channels)
@@ -94,7 +119,11 @@ fn header_text(stem: &str, header: &Header) -> String {
         text += &format!("Prop{entry}=Ch{number},string,{ROLE_PROPERTY},{note}\n");
     }
     // MNE would take a channel without a position for something other than EEG.
-    let positions: Option<Vec<_>> = header.channels.iter().map(|channel| channel.position).collect();
+    let positions: Option<Vec<_>> = header
+        .channels
+        .iter()
+        .map(|channel| channel.position)
+        .collect();
     if let Some(positions) = positions {
         text += &coordinates::sections(&positions);
     }
@@ -103,19 +132,33 @@ fn header_text(stem: &str, header: &Header) -> String {
 
 fn marker_text(stem: &str, header: &Header) -> String {
     let clock = GapClock::new(&header.gaps);
-    let segments = [0.0].into_iter().chain(header.gaps.iter().map(|gap| gap.at_s)).map(|at_s| {
-        let date = header.start.and_then(|start| {
-            start.checked_add_signed(TimeDelta::microseconds((clock.clock_s(at_s) * 1e6).round() as i64))
+    let segments = [0.0]
+        .into_iter()
+        .chain(header.gaps.iter().map(|gap| gap.at_s))
+        .map(|at_s| {
+            let date = header.start.and_then(|start| {
+                start.checked_add_signed(TimeDelta::microseconds(
+                    (clock.clock_s(at_s) * 1e6).round() as i64,
+                ))
+            });
+            let position = header.samples_in(at_s) + 1;
+            let date = date.map_or(String::new(), |date| {
+                format!(",{}", date.format(DATE_PATTERN))
+            });
+            (position, format!("{NEW_SEGMENT},,{position},1,0{date}"))
         });
-        let position = header.samples_in(at_s) + 1;
-        let date = date.map_or(String::new(), |date| format!(",{}", date.format(DATE_PATTERN)));
-        (position, format!("{NEW_SEGMENT},,{position},1,0{date}"))
-    });
     let events = header.events.iter().map(|event| {
         let (kind, description) = type_and_description(event);
         let position = header.samples_in(event.onset_s) + 1;
         let length = header.samples_in(event.duration_s).max(1);
-        (position, format!("{},{},{position},{length},0", escape(kind), escape(description)))
+        (
+            position,
+            format!(
+                "{},{},{position},{length},0",
+                escape(kind),
+                escape(description)
+            ),
+        )
     });
     // MNE reads a marker as `type/description`, and skips as many samples as its size.
     let marks = header.gaps.iter().flat_map(|gap| {
@@ -124,7 +167,11 @@ fn marker_text(stem: &str, header: &Header) -> String {
     });
     let mut markers: Vec<(usize, String)> = segments.chain(marks).chain(events).collect();
     markers.sort_by_key(|marker| marker.0);
-    let entries: String = (1..).zip(markers).map(|(number, (_, marker))| format!("Mk{number}={marker}\n")).collect();
-    let head = "Brain Vision Data Exchange Marker File, Version 1.0\n\n[Common Infos]\nCodepage=UTF-8";
+    let entries: String = (1..)
+        .zip(markers)
+        .map(|(number, (_, marker))| format!("Mk{number}={marker}\n"))
+        .collect();
+    let head =
+        "Brain Vision Data Exchange Marker File, Version 1.0\n\n[Common Infos]\nCodepage=UTF-8";
     format!("{head}\nDataFile={stem}.eeg\n\n[Marker Infos]\n{entries}").replace('\n', "\r\n")
 }

@@ -20,7 +20,11 @@ pub(super) struct Annotations {
 
 pub(super) fn parse(bytes: &[u8]) -> Annotations {
     let mut found = Annotations::default();
-    for (index, list) in bytes.split(|&byte| byte == 0).filter(|list| !list.is_empty()).enumerate() {
+    for (index, list) in bytes
+        .split(|&byte| byte == 0)
+        .filter(|list| !list.is_empty())
+        .enumerate()
+    {
         let mut fields = list.split(|&byte| byte == AFTER_TEXT).peekable();
         let mut times = fields
             .next()
@@ -38,19 +42,33 @@ pub(super) fn parse(bytes: &[u8]) -> Annotations {
                 found.record_start_s = Some(onset_s);
             } else if duration_s > 0.0 {
                 let boundary = Event::new(BOUNDARY, onset_s, duration_s);
-                found.events.push(Event { marker_type: WITH_LENGTH.into(), ..boundary });
+                found.events.push(Event {
+                    marker_type: WITH_LENGTH.into(),
+                    ..boundary
+                });
             }
         }
-        found
-            .events
-            .extend(fields.filter(|text| !text.is_empty()).map(|text| Event::new(&text_of(text), onset_s, duration_s)));
+        found.events.extend(
+            fields
+                .filter(|text| !text.is_empty())
+                .map(|text| Event::new(&text_of(text), onset_s, duration_s)),
+        );
     }
     found
 }
 
 /// An empty text makes the list that keeps a record's time or, with a duration, the length of a gap.
 pub(super) fn list(onset_s: f64, duration_s: f64, text: &str) -> Vec<u8> {
-    let decimal = |seconds: f64| format!("{seconds:.9}").trim_end_matches('0').trim_end_matches('.').to_string();
-    let duration = if duration_s > 0.0 { format!("\x15{}", decimal(duration_s)) } else { String::new() };
+    let decimal = |seconds: f64| {
+        format!("{seconds:.9}")
+            .trim_end_matches('0')
+            .trim_end_matches('.')
+            .to_string()
+    };
+    let duration = if duration_s > 0.0 {
+        format!("\x15{}", decimal(duration_s))
+    } else {
+        String::new()
+    };
     format!("+{}{duration}\x14{text}\x14\0", decimal(onset_s)).into_bytes()
 }

@@ -15,5 +15,7 @@ pub(super) const HEADER_BYTES: usize = 256;
 
 /// Whether a label is one of these, in any letter case.
 pub(super) fn is_among(label: &str, labels: [&str; 2]) -> bool {
-    labels.iter().any(|known| known.eq_ignore_ascii_case(label.trim()))
+    labels
+        .iter()
+        .any(|known| known.eq_ignore_ascii_case(label.trim()))
 }

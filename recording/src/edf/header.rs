@@ -59,22 +59,48 @@ impl FileHeader {
         let (number, family) = match &main[..8] {
             [0xff, ..] => (Number::I24, "BDF"),
             _ if field(0, 8) == "0" => (Number::I16, "EDF"),
-            _ => return Err(file.error("it does not begin as EDF or BDF does; check the extension")),
+            _ => {
+                return Err(file.error("it does not begin as EDF or BDF does; check the extension"));
+            }
         };
-        let count = whole(file, &field(252, 4), "number of signals", MAX_CHANNELS as f64)?;
+        let count = whole(
+            file,
+            &field(252, 4),
+            "number of signals",
+            MAX_CHANNELS as f64,
+        )?;
         let record_text = field(244, 8);
         let record_s = parse_number(&record_text).filter(|&seconds| seconds > 0.0);
         let record_s = record_s.ok_or_else(|| {
-            file.error(format!("records of `{record_text}` s hold no signal; name the recording itself"))
+            file.error(format!(
+                "records of `{record_text}` s hold no signal; name the recording itself"
+            ))
         })?;
 
-        let block = file.read_at(HEADER_BYTES as u64, count * HEADER_BYTES)?.to_vec();
+        let block = file
+            .read_at(HEADER_BYTES as u64, count * HEADER_BYTES)?
+            .to_vec();
         let mut signals = Vec::new();
         let mut record_bytes = 0;
         for index in 0..count {
-            let [label, transducer, unit, low, high, digital_low, digital_high, _, samples, _] =
-                signal_fields(&block, count, index);
-            let samples = whole(file, &samples, &format!("number of samples of `{label}`"), 1e8)?;
+            let [
+                label,
+                transducer,
+                unit,
+                low,
+                high,
+                digital_low,
+                digital_high,
+                _,
+                samples,
+                _,
+            ] = signal_fields(&block, count, index);
+            let samples = whole(
+                file,
+                &samples,
+                &format!("number of samples of `{label}`"),
+                1e8,
+            )?;
             signals.push(Signal {
                 label,
                 transducer,
@@ -85,7 +111,9 @@ impl FileHeader {
             });
             record_bytes += (samples * number.bytes()) as u64;
         }
-        let variant = ["+C", "+D"].into_iter().find(|variant| main[195..].starts_with(variant.as_bytes()));
+        let variant = ["+C", "+D"]
+            .into_iter()
+            .find(|variant| main[195..].starts_with(variant.as_bytes()));
         let date = field(168, 8);
         let time = field(176, 8);
         Ok(Self {
@@ -116,19 +144,27 @@ fn signal_fields(headers: &[u8], count: usize, index: usize) -> [String; 10] {
 
 /// A whole number from 0 to `most`; an error calls it `name`.
 fn whole(file: &ByteFile, text: &str, name: &str, most: f64) -> Result<usize> {
-    let number = parse_number(text).filter(|number| number.fract() == 0.0 && (0.0..=most).contains(number));
-    number
-        .map(|number| number as usize)
-        .ok_or_else(|| file.error(format!("the header's {name} is `{text}`, not 0 to {most}; export it again")))
+    let number =
+        parse_number(text).filter(|number| number.fract() == 0.0 && (0.0..=most).contains(number));
+    number.map(|number| number as usize).ok_or_else(|| {
+        file.error(format!(
+            "the header's {name} is `{text}`, not 0 to {most}; export it again"
+        ))
+    })
 }
 
 impl Calibration {
     fn of(limits: [String; 4]) -> Option<Self> {
-        let [low, high, digital_low, digital_high] = limits.map(|limit| parse_number(&limit).unwrap_or(f64::NAN));
+        let [low, high, digital_low, digital_high] =
+            limits.map(|limit| parse_number(&limit).unwrap_or(f64::NAN));
         let step = (high - low) / (digital_high - digital_low);
-        let digital =
-            [digital_low.min(digital_high), digital_low.max(digital_high)].map(|limit| i64::from(limit as i32));
-        step.is_normal().then_some(Self { step, zero: low - step * digital_low, digital })
+        let digital = [digital_low.min(digital_high), digital_low.max(digital_high)]
+            .map(|limit| i64::from(limit as i32));
+        step.is_normal().then_some(Self {
+            step,
+            zero: low - step * digital_low,
+            digital,
+        })
     }
 }
 
@@ -144,12 +180,21 @@ fn start(recording: &str, date: &str, time: &str) -> Option<NaiveDateTime> {
             .try_into()
             .ok()
     };
-    let date = match recording.strip_prefix("Startdate ").and_then(|rest| rest.split(' ').next()) {
+    let date = match recording
+        .strip_prefix("Startdate ")
+        .and_then(|rest| rest.split(' ').next())
+    {
         Some("X") => return None,
-        stated => stated.and_then(|text| NaiveDate::parse_from_str(text, "%d-%b-%Y").ok()).or_else(|| {
-            let [day, month, year] = parts(date)?;
-            NaiveDate::from_ymd_opt(year as i32 + if year < 85 { 2000 } else { 1900 }, month, day)
-        })?,
+        stated => stated
+            .and_then(|text| NaiveDate::parse_from_str(text, "%d-%b-%Y").ok())
+            .or_else(|| {
+                let [day, month, year] = parts(date)?;
+                NaiveDate::from_ymd_opt(
+                    year as i32 + if year < 85 { 2000 } else { 1900 },
+                    month,
+                    day,
+                )
+            })?,
     };
     let [hour, minute, second] = parts(time)?;
     date.and_hms_opt(hour, minute, second)

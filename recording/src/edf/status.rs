@@ -25,7 +25,9 @@ impl AmplifierState {
     pub fn add(&mut self, status: i64) {
         if self.samples == 0 {
             self.first = status;
-        } else if status & !self.last & NEW_EPOCH != 0 && self.resumptions.len() <= crate::limits::MAX_EVENTS {
+        } else if status & !self.last & NEW_EPOCH != 0
+            && self.resumptions.len() <= crate::limits::MAX_EVENTS
+        {
             self.resumptions.push(self.samples);
         }
         if status & CMS_IN_RANGE == 0 {
@@ -44,7 +46,10 @@ impl AmplifierState {
 
     pub fn pauses(&self, rate_hz: f64) -> impl Iterator<Item = Gap> {
         let resumptions = self.resumptions.iter().filter(|_| self.is_from_biosemi());
-        resumptions.map(move |&sample| Gap { at_s: sample as f64 / rate_hz, duration_s: None })
+        resumptions.map(move |&sample| Gap {
+            at_s: sample as f64 / rate_hz,
+            duration_s: None,
+        })
     }
 
     pub fn warn(&self, rate_hz: f64, warnings: &mut Vec<String>) {

@@ -33,12 +33,19 @@ pub(super) fn read(
     header: &mut Header,
     warnings: &mut Vec<String>,
 ) -> Result<()> {
-    let signals: Vec<&Signal> =
-        layout.signals.iter().filter(|signal| signal.is_annotations() && signal.samples > 0).collect();
+    let signals: Vec<&Signal> = layout
+        .signals
+        .iter()
+        .filter(|signal| signal.is_annotations() && signal.samples > 0)
+        .collect();
     let timed_records = if signals.is_empty() { 0 } else { records };
     let is_discontinuous = layout.format.ends_with("+D");
     // A file that calls itself continuous may round its times; only a clear jump is a gap there.
-    let tolerance_s = if is_discontinuous { 0.5 / header.rate_hz } else { 0.5 * layout.record_s };
+    let tolerance_s = if is_discontinuous {
+        0.5 / header.rate_hz
+    } else {
+        0.5 * layout.record_s
+    };
     let mut first_s = 0.0;
     let mut expected_s = 0.0;
     let mut malformed = 0;
@@ -53,11 +60,16 @@ pub(super) fn read(
                     file.error("a record's annotations are past the limit of 4 MB; export it with shorter records")
                 );
             }
-            let found = annotations::parse(
-                file.read_at(layout.data_offset + record * layout.record_bytes + signal.offset, length)?,
-            );
+            let found = annotations::parse(file.read_at(
+                layout.data_offset + record * layout.record_bytes + signal.offset,
+                length,
+            )?);
             malformed += found.malformed;
-            for event in found.events.into_iter().filter(|event| layout.is_ours || event.marker_type != WITH_LENGTH) {
+            for event in found
+                .events
+                .into_iter()
+                .filter(|event| layout.is_ours || event.marker_type != WITH_LENGTH)
+            {
                 push_limited(path, &mut header.events, event)?;
             }
             // Only the first annotation signal keeps the record's time.
@@ -70,7 +82,14 @@ pub(super) fn read(
             if record == 0 {
                 first_s = start_s;
             } else if (start_s - expected_s).abs() > tolerance_s {
-                push_limited(path, &mut jumps, Jump { record, late_s: start_s - expected_s })?;
+                push_limited(
+                    path,
+                    &mut jumps,
+                    Jump {
+                        record,
+                        late_s: start_s - expected_s,
+                    },
+                )?;
             }
             expected_s = start_s + layout.record_s;
         }
@@ -88,7 +107,10 @@ pub(super) fn read(
         && !jumps.is_empty()
         && (is_like_open_bci || jumps.iter().any(|jump| jump.late_s < 0.0));
     if is_coarse {
-        warnings.push("its records' times are cut to whole seconds, so only a jump of more than 1 s is a gap".into());
+        warnings.push(
+            "its records' times are cut to whole seconds, so only a jump of more than 1 s is a gap"
+                .into(),
+        );
         jumps = without_rounding(jumps, layout.record_s);
     }
     if let Some(early) = jumps.iter().find(|jump| jump.late_s < 0.0) {
@@ -99,7 +121,10 @@ pub(super) fn read(
         );
         return Err(Error::in_file(path, fault));
     }
-    let gap = |jump: &Jump| Gap { at_s: jump.record as f64 * layout.record_s, duration_s: Some(jump.late_s) };
+    let gap = |jump: &Jump| Gap {
+        at_s: jump.record as f64 * layout.record_s,
+        duration_s: Some(jump.late_s),
+    };
     header.gaps = jumps.iter().map(gap).collect();
     let clock = GapClock::new(&header.gaps);
     for event in &mut header.events {
@@ -107,7 +132,9 @@ pub(super) fn read(
     }
     if !is_coarse {
         let offset = TimeDelta::nanoseconds((first_s * 1e9).round() as i64);
-        header.start = header.start.and_then(|start| start.checked_add_signed(offset));
+        header.start = header
+            .start
+            .and_then(|start| start.checked_add_signed(offset));
     }
     Ok(())
 }
@@ -116,12 +143,16 @@ pub(super) fn read(
 fn without_rounding(jumps: Vec<Jump>, record_s: f64) -> Vec<Jump> {
     let mut kept: Vec<Jump> = Vec::new();
     for jump in jumps {
-        let is_recent = |earlier: &&mut Jump| (jump.record - earlier.record) as f64 * record_s <= CATCH_UP_S;
+        let is_recent =
+            |earlier: &&mut Jump| (jump.record - earlier.record) as f64 * record_s <= CATCH_UP_S;
         // A clock that runs backwards is no rounding.
         if jump.late_s > 1.0 || jump.late_s < -record_s.max(1.0) {
             kept.push(jump);
         } else if jump.late_s < 0.0
-            && let Some(stall) = kept.last_mut().filter(is_recent).filter(|earlier| earlier.late_s > 0.0)
+            && let Some(stall) = kept
+                .last_mut()
+                .filter(is_recent)
+                .filter(|earlier| earlier.late_s > 0.0)
         {
             stall.late_s += jump.late_s;
             kept.pop_if(|stall| stall.late_s <= 1.0);

@@ -6,7 +6,9 @@ use aurabench_support::{AtomicFile, Error, Result};
 use chrono::{Datelike, NaiveDateTime, Timelike};
 
 use super::annotations;
-use super::format::{ANNOTATION_LABELS, EQUIPMENT, HEADER_BYTES, PADDING, SIGNAL_FIELDS, TRIGGER_LABELS, is_among};
+use super::format::{
+    ANNOTATION_LABELS, EQUIPMENT, HEADER_BYTES, PADDING, SIGNAL_FIELDS, TRIGGER_LABELS, is_among,
+};
 use super::scale::{Scale, print, printable};
 use crate::byte_file::Number;
 use crate::source::Advance;
@@ -43,15 +45,25 @@ pub(crate) fn write(
     let mut lists = event_lists(input, &plan);
     // Filled in order, records of this size hold every list.
     let longest = lists.iter().map(Vec::len).max().unwrap_or(0);
-    let annotation_bytes = (TIME_KEEPING_BYTES + longest + lists.iter().map(Vec::len).sum::<usize>() / plan.records)
-        .next_multiple_of(number.bytes());
+    let annotation_bytes =
+        (TIME_KEEPING_BYTES + longest + lists.iter().map(Vec::len).sum::<usize>() / plan.records)
+            .next_multiple_of(number.bytes());
     let samples_per_record: Vec<usize> = input
         .header
         .channels
         .iter()
         .map(|channel| (plan.samples as f64 * channel.rate_share).round() as usize)
         .collect();
-    file.append(header_text(input, &plan, &scales, &samples_per_record, annotation_bytes / number.bytes()).as_slice())?;
+    file.append(
+        header_text(
+            input,
+            &plan,
+            &scales,
+            &samples_per_record,
+            annotation_bytes / number.bytes(),
+        )
+        .as_slice(),
+    )?;
 
     let mut written = 0;
     let mut bytes = Vec::new();
@@ -65,7 +77,11 @@ pub(crate) fn write(
             }
         }
         let end = bytes.len() + annotation_bytes;
-        bytes.extend(annotations::list(plan.subsecond_s + written as f64 * plan.record_s, 0.0, ""));
+        bytes.extend(annotations::list(
+            plan.subsecond_s + written as f64 * plan.record_s,
+            0.0,
+            "",
+        ));
         while let Some(list) = lists.pop_front_if(|list| bytes.len() + list.len() <= end) {
             bytes.extend(list);
         }
@@ -78,7 +94,11 @@ pub(crate) fn write(
         for (queue, values) in queues.iter_mut().zip(block) {
             queue.extend(values);
         }
-        while queues.iter().zip(&samples_per_record).all(|(queue, &count)| queue.len() >= count) {
+        while queues
+            .iter()
+            .zip(&samples_per_record)
+            .all(|(queue, &count)| queue.len() >= count)
+        {
             write_record(&mut queues)?;
         }
         advance(block);
@@ -93,16 +113,24 @@ pub(crate) fn write(
 impl RecordPlan {
     fn new(number: Number, input: &mut Input) -> Result<Self> {
         let header = &input.header;
-        let is_mixed = header.channels.iter().any(|channel| channel.rate_share < 1.0);
+        let is_mixed = header
+            .channels
+            .iter()
+            .any(|channel| channel.rate_share < 1.0);
         let most_samples = MAX_RECORD_VALUES / header.channels.len() as f64;
-        let source_record_s = header.record_s.filter(|&record_s| is_mixed || record_s * header.rate_hz <= most_samples);
+        let source_record_s = header
+            .record_s
+            .filter(|&record_s| is_mixed || record_s * header.rate_hz <= most_samples);
         let (samples, record_s) = source_record_s.map_or_else(
             || choose_record(header.rate_hz, input.samples, most_samples),
             |record_s| (header.samples_in(record_s), record_s),
         );
         let records = input.samples.div_ceil(samples);
         if records > MAX_RECORDS || printable(record_s, f64::round) <= 0.0 {
-            return Err(Error::in_file(&input.path, "EDF cannot state such a length or rate; write .vhdr instead"));
+            return Err(Error::in_file(
+                &input.path,
+                "EDF cannot state such a length or rate; write .vhdr instead",
+            ));
         }
         let record_s = printable(record_s, f64::round);
         if (samples as f64 / record_s / header.rate_hz - 1.0).abs() > 1e-9 {
@@ -112,9 +140,20 @@ impl RecordPlan {
                 samples as f64 / record_s
             ));
         }
-        let start = header.start.filter(|start| (1985..=2084).contains(&start.year()));
-        let subsecond_s = start.map_or(0.0, |start| f64::from(start.nanosecond() / 1000 % 1_000_000) / 1e6);
-        Ok(Self { number, record_s, samples, records, start, subsecond_s })
+        let start = header
+            .start
+            .filter(|start| (1985..=2084).contains(&start.year()));
+        let subsecond_s = start.map_or(0.0, |start| {
+            f64::from(start.nanosecond() / 1000 % 1_000_000) / 1e6
+        });
+        Ok(Self {
+            number,
+            record_s,
+            samples,
+            records,
+            start,
+            subsecond_s,
+        })
     }
 }
 
@@ -125,10 +164,16 @@ fn choose_record(rate_hz: f64, total: usize, most_samples: f64) -> (usize, f64) 
         let record_s = samples as f64 / rate_hz;
         let error = (printable(record_s, f64::round) / record_s - 1.0).abs();
         let divides = total.is_multiple_of(samples) && (record_s >= 0.05 || total / samples <= 100);
-        (if error < 1e-10 { 0.0 } else { error }, !divides, record_s.ln().abs())
+        (
+            if error < 1e-10 { 0.0 } else { error },
+            !divides,
+            record_s.ln().abs(),
+        )
     };
     let candidates = 1..=(10.0 * rate_hz).min(most_samples).max(1.0) as usize;
-    let samples = candidates.min_by(|a, b| rank(a).partial_cmp(&rank(b)).expect("finite ranks")).expect("at least one");
+    let samples = candidates
+        .min_by(|a, b| rank(a).partial_cmp(&rank(b)).expect("finite ranks"))
+        .expect("at least one");
     (samples, samples as f64 / rate_hz)
 }
 
@@ -137,21 +182,38 @@ fn scales(input: &mut Input, number: Number, advance: Advance) -> Result<Vec<Sca
     let mut extents = vec![[f64::INFINITY, f64::NEG_INFINITY]; input.header.channels.len()];
     input.for_each_block(|block| {
         for (extent, values) in extents.iter_mut().zip(block) {
-            *extent = values.iter().fold(*extent, |[low, high], &value| [low.min(value), high.max(value)]);
+            *extent = values.iter().fold(*extent, |[low, high], &value| {
+                [low.min(value), high.max(value)]
+            });
         }
         advance(block);
         Ok(())
     })?;
     let channels = &input.header.channels;
     let room = number.range().expect("a whole number");
-    let scales: Vec<Scale> =
-        extents.into_iter().zip(channels).map(|(extent, channel)| Scale::choose(extent, channel.codes, room)).collect();
-    let mut lossy: Vec<_> =
-        scales.iter().zip(channels).filter_map(|(scale, channel)| Some((scale.loss?, channel))).collect();
+    let scales: Vec<Scale> = extents
+        .into_iter()
+        .zip(channels)
+        .map(|(extent, channel)| Scale::choose(extent, channel.codes, room))
+        .collect();
+    let mut lossy: Vec<_> = scales
+        .iter()
+        .zip(channels)
+        .filter_map(|(scale, channel)| Some((scale.loss?, channel)))
+        .collect();
     lossy.sort_by(|a, b| b.0.total_cmp(&a.0));
     if let Some((loss, worst)) = lossy.first() {
-        let labels = some_of(&lossy.iter().map(|(_, channel)| channel.label.as_str()).collect::<Vec<_>>());
-        let remedy = if number == Number::I16 { ".bdf or .vhdr" } else { ".csv" };
+        let labels = some_of(
+            &lossy
+                .iter()
+                .map(|(_, channel)| channel.label.as_str())
+                .collect::<Vec<_>>(),
+        );
+        let remedy = if number == Number::I16 {
+            ".bdf or .vhdr"
+        } else {
+            ".csv"
+        };
         input.warnings.push(format!(
             "{labels} rounded to {} bits, by up to {loss:.1e} {}; {remedy} keeps more",
             8 * number.bytes(),
@@ -169,10 +231,17 @@ fn event_lists(input: &mut Input, plan: &RecordPlan) -> VecDeque<Vec<u8>> {
     // Where the file's rate is a hair off, events stay on their samples.
     let time_scale = plan.record_s * header.rate_hz / plan.samples as f64;
     let list = |onset_s: f64, duration_s: f64, text: &str| {
-        annotations::list(plan.subsecond_s + onset_s * time_scale, duration_s * time_scale, text)
+        annotations::list(
+            plan.subsecond_s + onset_s * time_scale,
+            duration_s * time_scale,
+            text,
+        )
     };
-    let mut lists: VecDeque<Vec<u8>> =
-        header.events.iter().map(|event| list(event.onset_s, event.duration_s, &event.label)).collect();
+    let mut lists: VecDeque<Vec<u8>> = header
+        .events
+        .iter()
+        .map(|event| list(event.onset_s, event.duration_s, &event.label))
+        .collect();
     for gap in &header.gaps {
         lists.extend(boundaries::MARKS.map(|mark| list(gap.at_s, 0.0, mark)));
         // As the duration of a mark, the length would make MNE skip that much of the data.
@@ -181,11 +250,17 @@ fn event_lists(input: &mut Input, plan: &RecordPlan) -> VecDeque<Vec<u8>> {
         }
     }
     if header.gaps.iter().any(|gap| gap.duration_s.is_some()) {
-        input.warnings.push("gaps are marked as boundaries, and other programs will not see their lengths".into());
+        input.warnings.push(
+            "gaps are marked as boundaries, and other programs will not see their lengths".into(),
+        );
     }
     let padding = plan.records * plan.samples - input.samples;
     if padding > 0 {
-        lists.push_back(list(input.samples as f64 / header.rate_hz, padding as f64 / header.rate_hz, PADDING));
+        lists.push_back(list(
+            input.samples as f64 / header.rate_hz,
+            padding as f64 / header.rate_hz,
+            PADDING,
+        ));
         input.warnings.push(format!(
             "the last value is repeated {padding} times to fill the last record, and marked `{PADDING}`"
         ));
@@ -195,12 +270,17 @@ fn event_lists(input: &mut Input, plan: &RecordPlan) -> VecDeque<Vec<u8>> {
 
 /// A field of the header: the text in ASCII, cut or filled to its width.
 fn field(text: &str, width: usize) -> String {
-    format!("{:width$.width$}", text.replace(|c: char| !c.is_ascii(), "_"))
+    format!(
+        "{:width$.width$}",
+        text.replace(|c: char| !c.is_ascii(), "_")
+    )
 }
 
 /// Readers give some labels a meaning, which an ordinary signal must not get.
 fn label_for(channel: &Channel) -> String {
-    let label = field(&channel.label, SIGNAL_FIELDS[0]).trim_end().to_string();
+    let label = field(&channel.label, SIGNAL_FIELDS[0])
+        .trim_end()
+        .to_string();
     let is_reserved = is_among(&label, ANNOTATION_LABELS)
         || (is_among(&label, TRIGGER_LABELS) && channel.kind != ChannelKind::Trigger);
     if is_reserved { label + "_" } else { label }
@@ -229,7 +309,9 @@ fn header_text(
     let version = if is_bdf { b"\xffBIOSEMI" } else { b"0       " };
     let family = if is_bdf { "BDF" } else { "EDF" };
     let start_as = |pattern: &str, unknown: &str| -> String {
-        plan.start.map_or(unknown.into(), |start| start.format(pattern).to_string().to_uppercase())
+        plan.start.map_or(unknown.into(), |start| {
+            start.format(pattern).to_string().to_uppercase()
+        })
     };
     let full_date = start_as("%d-%b-%Y", "X");
     let date = start_as("%d.%m.%y", "01.01.85");
@@ -246,23 +328,28 @@ fn header_text(
         (print(plan.record_s), 8),
         ((channels.len() + 1).to_string(), 4),
     ];
-    let signal =
-        |label: &str, note: &str, unit: &str, physical: [f64; 2], digital: [i64; 2], samples: usize| -> [String; 10] {
-            let [low, high] = physical.map(print);
-            let [digital_low, digital_high] = digital.map(|limit| limit.to_string());
-            [
-                label.into(),
-                note.into(),
-                unit.into(),
-                low,
-                high,
-                digital_low,
-                digital_high,
-                "".into(),
-                samples.to_string(),
-                "".into(),
-            ]
-        };
+    let signal = |label: &str,
+                  note: &str,
+                  unit: &str,
+                  physical: [f64; 2],
+                  digital: [i64; 2],
+                  samples: usize|
+     -> [String; 10] {
+        let [low, high] = physical.map(print);
+        let [digital_low, digital_high] = digital.map(|limit| limit.to_string());
+        [
+            label.into(),
+            note.into(),
+            unit.into(),
+            low,
+            high,
+            digital_low,
+            digital_high,
+            "".into(),
+            samples.to_string(),
+            "".into(),
+        ]
+    };
     let mut signals: Vec<_> = channels
         .iter()
         .zip(scales)
@@ -270,7 +357,14 @@ fn header_text(
         .map(|((channel, scale), &count)| {
             let label = label_for(channel);
             let note = role::note(channel, &label).unwrap_or_default();
-            signal(&label, &note, &channel.ascii_unit(), scale.physical, scale.digital, count)
+            signal(
+                &label,
+                &note,
+                &channel.ascii_unit(),
+                scale.physical,
+                scale.digital,
+                count,
+            )
         })
         .collect();
     signals.push(signal(
@@ -284,7 +378,15 @@ fn header_text(
     let of_signals = SIGNAL_FIELDS
         .into_iter()
         .enumerate()
-        .flat_map(|(place, width)| signals.iter().map(move |fields| field(&fields[place], width)));
-    let text: String = main.iter().map(|(text, width)| field(text, *width)).chain(of_signals).collect();
+        .flat_map(|(place, width)| {
+            signals
+                .iter()
+                .map(move |fields| field(&fields[place], width))
+        });
+    let text: String = main
+        .iter()
+        .map(|(text, width)| field(text, *width))
+        .chain(of_signals)
+        .collect();
     [&version[..], text.as_bytes()].concat()
 }

@@ -47,12 +47,19 @@ impl ChannelFiller {
         }
         let value = last + share * (self.filled(next) - last);
         // On the converter's own steps, the recording can still be written without loss.
-        self.codes.map_or(value, |codes| codes.zero + codes.step * ((value - codes.zero) / codes.step).round())
+        self.codes.map_or(value, |codes| {
+            codes.zero + codes.step * ((value - codes.zero) / codes.step).round()
+        })
     }
 }
 
 impl<'a> Mended<'a> {
-    pub fn new(inner: Box<dyn Source + 'a>, channels: &[Channel], holes: Vec<Hole>, stored_rows: usize) -> Self {
+    pub fn new(
+        inner: Box<dyn Source + 'a>,
+        channels: &[Channel],
+        holes: Vec<Hole>,
+        stored_rows: usize,
+    ) -> Self {
         let filler = |channel: &Channel| ChannelFiller {
             is_trigger: channel.kind == ChannelKind::Trigger,
             codes: channel.codes.filter(|codes| codes.step > 0.0),
@@ -107,7 +114,8 @@ impl<'a> Mended<'a> {
     /// Gives the next `rows` of a bridge of `length` samples to the next stored row.
     fn bridge(&mut self, rows: usize, length: usize, block: &mut [Vec<f64>]) {
         for ((filler, stored), values) in self.fillers.iter().zip(&self.waiting).zip(block) {
-            let shares = (self.bridged..self.bridged + rows).map(|step| (step + 1) as f64 / (length + 1) as f64);
+            let shares = (self.bridged..self.bridged + rows)
+                .map(|step| (step + 1) as f64 / (length + 1) as f64);
             values.extend(shares.map(|share| filler.between(stored[self.used], share)));
         }
         self.bridged += rows;

@@ -28,13 +28,26 @@ pub(crate) fn apply(input: Input<'static>, options: &ReadOptions) -> Result<Inpu
         Invalid::unless_within(BRIDGE_GAPS_ARG.name(), longest_s, 0.0..=MAX_BRIDGE_S)?;
     }
     let (mut input, scan) = without_empty_channels(input, options)?;
-    if let Some(channel) = scan.first_nan_channel.filter(|_| scan.missing_count() == input.samples) {
-        let fault = format!("sample 1 of `{}` is NaN, and every row has a NaN", input.header.channels[channel].label);
-        return Err(Error::in_file(&input.path, format!("{fault}; leave such channels out with {CHANNELS_ARG}")));
+    if let Some(channel) = scan
+        .first_nan_channel
+        .filter(|_| scan.missing_count() == input.samples)
+    {
+        let fault = format!(
+            "sample 1 of `{}` is NaN, and every row has a NaN",
+            input.header.channels[channel].label
+        );
+        return Err(Error::in_file(
+            &input.path,
+            format!("{fault}; leave such channels out with {CHANNELS_ARG}"),
+        ));
     }
     scan.warn(&mut input);
     warn_of_event_table(&mut input);
-    let holes = Holes::of(&input, &scan.missing_rows, options.bridge_gaps_s.unwrap_or(0.0));
+    let holes = Holes::of(
+        &input,
+        &scan.missing_rows,
+        options.bridge_gaps_s.unwrap_or(0.0),
+    );
     if holes.list.iter().any(Hole::changes_samples) || scan.needs_filling() {
         input = mend(input, holes);
     }
@@ -43,19 +56,30 @@ pub(crate) fn apply(input: Input<'static>, options: &ReadOptions) -> Result<Inpu
 }
 
 /// A channel that is mostly NaN would take the others' samples with it.
-fn without_empty_channels(mut input: Input<'static>, options: &ReadOptions) -> Result<(Input<'static>, Scan)> {
+fn without_empty_channels(
+    mut input: Input<'static>,
+    options: &ReadOptions,
+) -> Result<(Input<'static>, Scan)> {
     let scan = Scan::of(&mut input)?;
     let empty = scan.mostly_missing_channels();
     if empty.is_empty() {
         return Ok((input, scan));
     }
-    let labels: Vec<&str> = empty.iter().map(|&channel| input.header.channels[channel].label.as_str()).collect();
+    let labels: Vec<&str> = empty
+        .iter()
+        .map(|&channel| input.header.channels[channel].label.as_str())
+        .collect();
     let fault = format!("{} NaN or empty in most rows", some_of(&labels));
     if !options.channels.is_empty() {
-        return Err(Error::in_file(&input.path, format!("{fault}; name only the others in {CHANNELS_ARG}")));
+        return Err(Error::in_file(
+            &input.path,
+            format!("{fault}; name only the others in {CHANNELS_ARG}"),
+        ));
     }
     input.warnings.push(format!("{fault}, and left out"));
-    let kept: Vec<usize> = (0..input.header.channels.len()).filter(|channel| !empty.contains(channel)).collect();
+    let kept: Vec<usize> = (0..input.header.channels.len())
+        .filter(|channel| !empty.contains(channel))
+        .collect();
     let mut input = input.select(&kept);
     let scan = Scan::of(&mut input)?;
     Ok((input, scan))
@@ -68,15 +92,25 @@ fn mend(input: Input<'static>, holes: Holes) -> Input<'static> {
     input.samples = holes.new_position(stored as f64) as usize;
     holes.retime(&mut input.header, &mut input.warnings);
     let source = Mended::new(input.source, &input.header.channels, holes.list, stored);
-    Input { source: Box::new(source), ..input }
+    Input {
+        source: Box::new(source),
+        ..input
+    }
 }
 
 /// Whoever wrote the table may have read its onsets off the clock that stamped the rows.
 fn warn_of_event_table(input: &mut Input) {
     let is_stamped = is_text(&input.path) || extension_of(&input.path) == "xdf";
-    let has_table =
-        input.files.iter().any(|file| *file != input.path && file.to_string_lossy().ends_with("events.tsv"));
-    let lost_s: f64 = input.header.gaps.iter().filter_map(|gap| gap.duration_s).sum();
+    let has_table = input
+        .files
+        .iter()
+        .any(|file| *file != input.path && file.to_string_lossy().ends_with("events.tsv"));
+    let lost_s: f64 = input
+        .header
+        .gaps
+        .iter()
+        .filter_map(|gap| gap.duration_s)
+        .sum();
     if is_stamped && has_table && lost_s > 0.0 {
         input.warnings.push(format!(
             "the onsets in its table of events are taken to count the stored samples, and not the {lost_s:.3} s \
@@ -88,9 +122,12 @@ fn warn_of_event_table(input: &mut Input) {
 
 fn suggest_bridging(input: &mut Input) {
     let lengths_s = input.header.gaps.iter().filter_map(|gap| gap.duration_s);
-    let short_s: Vec<f64> = lengths_s.filter(|&length_s| length_s <= SHORT_GAP_S).collect();
+    let short_s: Vec<f64> = lengths_s
+        .filter(|&length_s| length_s <= SHORT_GAP_S)
+        .collect();
     if short_s.len() >= MANY_GAPS {
-        let longest_s = (100.0 * short_s.iter().copied().fold(0.01, f64::max) - 1e-6).ceil() / 100.0;
+        let longest_s =
+            (100.0 * short_s.iter().copied().fold(0.01, f64::max) - 1e-6).ceil() / 100.0;
         input.warnings.push(format!(
             "it has {} short gaps, and a trial that spans one is lost; {BRIDGE_GAPS_ARG} {longest_s} fills them",
             short_s.len()

@@ -38,7 +38,10 @@ struct Tally {
 fn deciding_channels(channels: &[Channel]) -> Vec<bool> {
     let is_eeg = |channel: &Channel| channel.kind == ChannelKind::Eeg && !channel.is_bad;
     let has_eeg = channels.iter().any(is_eeg);
-    channels.iter().map(|channel| is_eeg(channel) || !has_eeg).collect()
+    channels
+        .iter()
+        .map(|channel| is_eeg(channel) || !has_eeg)
+        .collect()
 }
 
 impl Scan {
@@ -50,16 +53,28 @@ impl Scan {
         if holds_integers || has_mixed_rates {
             return Ok(Self::default());
         }
-        let tally = |is_deciding| Tally { is_deciding, ..Tally::default() };
-        let mut scan =
-            Self { tallies: deciding_channels(channels).into_iter().map(tally).collect(), ..Self::default() };
+        let tally = |is_deciding| Tally {
+            is_deciding,
+            ..Tally::default()
+        };
+        let mut scan = Self {
+            tallies: deciding_channels(channels).into_iter().map(tally).collect(),
+            ..Self::default()
+        };
         let mut block = vec![Vec::new(); channels.len()];
         let mut first_row = 0;
         input.source.rewind()?;
         while first_row < input.samples && input.source.read(&mut block)? {
-            let rows = block.iter().map(Vec::len).fold(input.samples - first_row, usize::min);
+            let rows = block
+                .iter()
+                .map(Vec::len)
+                .fold(input.samples - first_row, usize::min);
             // A search that cannot stop early takes many values at a time.
-            let has_nan = |values: &Vec<f64>| values.iter().fold(false, |found, value| found | value.is_nan());
+            let has_nan = |values: &Vec<f64>| {
+                values
+                    .iter()
+                    .fold(false, |found, value| found | value.is_nan())
+            };
             if block.iter().any(has_nan) {
                 for row in 0..rows {
                     if scan.count_row(&block, row) {
@@ -79,15 +94,26 @@ impl Scan {
 
     /// Gives whether the row is missing.
     fn count_row(&mut self, block: &[Vec<f64>], row: usize) -> bool {
-        let deciding = || block.iter().zip(&self.tallies).filter(|(_, tally)| tally.is_deciding);
+        let deciding = || {
+            block
+                .iter()
+                .zip(&self.tallies)
+                .filter(|(_, tally)| tally.is_deciding)
+        };
         let is_missing = deciding().any(|(values, _)| values[row].is_nan());
         let has_values = deciding().any(|(values, _)| !values[row].is_nan());
         self.rows_with_values += usize::from(has_values);
         if is_missing && self.first_nan_channel.is_none() {
-            let is_cause = |&channel: &usize| self.tallies[channel].is_deciding && block[channel][row].is_nan();
+            let is_cause = |&channel: &usize| {
+                self.tallies[channel].is_deciding && block[channel][row].is_nan()
+            };
             self.first_nan_channel = (0..block.len()).find(is_cause);
         }
-        for (_, tally) in block.iter().zip(&mut self.tallies).filter(|(values, _)| values[row].is_nan()) {
+        for (_, tally) in block
+            .iter()
+            .zip(&mut self.tallies)
+            .filter(|(values, _)| values[row].is_nan())
+        {
             tally.beside_values += usize::from(has_values);
             tally.to_fill += usize::from(!is_missing);
         }
@@ -105,13 +131,17 @@ impl Scan {
     /// Deciding channels that lack most of the rows that others have, and other channels that lack all.
     /// Never every deciding channel.
     pub fn mostly_missing_channels(&self) -> Vec<usize> {
-        let is_usable = |tally: &Tally| tally.is_deciding && 2 * tally.beside_values <= self.rows_with_values;
+        let is_usable =
+            |tally: &Tally| tally.is_deciding && 2 * tally.beside_values <= self.rows_with_values;
         if self.rows_with_values == 0 || !self.tallies.iter().any(is_usable) {
             return Vec::new();
         }
-        let is_empty =
-            |tally: &Tally| !is_usable(tally) && (tally.is_deciding || tally.beside_values == self.rows_with_values);
-        (0..self.tallies.len()).filter(|&channel| is_empty(&self.tallies[channel])).collect()
+        let is_empty = |tally: &Tally| {
+            !is_usable(tally) && (tally.is_deciding || tally.beside_values == self.rows_with_values)
+        };
+        (0..self.tallies.len())
+            .filter(|&channel| is_empty(&self.tallies[channel]))
+            .collect()
     }
 
     pub fn missing_count(&self) -> usize {
@@ -125,11 +155,16 @@ impl Scan {
     pub fn warn(&self, input: &mut Input) {
         let labels_of = |is_meant: &dyn Fn(&Tally) -> bool| -> Vec<&str> {
             let channels = input.header.channels.iter().zip(&self.tallies);
-            channels.filter(|(_, tally)| is_meant(tally)).map(|(channel, _)| channel.label.as_str()).collect()
+            channels
+                .filter(|(_, tally)| is_meant(tally))
+                .map(|(channel, _)| channel.label.as_str())
+                .collect()
         };
         let missing = self.missing_count();
         if missing > 0 {
-            input.warnings.push(format!("samples that are NaN or empty are taken as lost: {missing}"));
+            input.warnings.push(format!(
+                "samples that are NaN or empty are taken as lost: {missing}"
+            ));
         }
         let partial = labels_of(&|tally| tally.is_deciding && tally.beside_values > 0);
         if !partial.is_empty() {

@@ -17,7 +17,9 @@ pub(super) struct Row<'a> {
 impl Row<'_> {
     /// `None` where the column or its value is missing.
     pub fn cell(&self, column: &str) -> Option<&str> {
-        let cell = self.cells.get(self.headings.iter().position(|heading| heading == column)?)?;
+        let cell = self
+            .cells
+            .get(self.headings.iter().position(|heading| heading == column)?)?;
         (!cell.is_empty() && !cell.eq_ignore_ascii_case(MISSING)).then(|| unguard_cell(cell))
     }
 }
@@ -30,28 +32,51 @@ pub(super) fn for_each_row(
     mut visit: impl FnMut(&Row) -> Result<()>,
 ) -> Result<()> {
     let mut lines = Lines::open(path)?;
-    let no_header = || Error::in_file(path, format!("no row names the column `{key_column}`; add the header row"));
+    let no_header = || {
+        Error::in_file(
+            path,
+            format!("no row names the column `{key_column}`; add the header row"),
+        )
+    };
     let (delimiter, headings) = loop {
         let line = lines.next_line()?.ok_or_else(no_header)?;
         let headings_at = |delimiter| -> Vec<String> {
-            split_cells(&line, delimiter).iter().map(|cell| cell.to_lowercase().replace(' ', "_")).collect()
+            split_cells(&line, delimiter)
+                .iter()
+                .map(|cell| cell.to_lowercase().replace(' ', "_"))
+                .collect()
         };
-        let names_key = |&delimiter: &char| headings_at(delimiter).iter().any(|heading| heading == key_column);
+        let names_key = |&delimiter: &char| {
+            headings_at(delimiter)
+                .iter()
+                .any(|heading| heading == key_column)
+        };
         if let Some(delimiter) = ['\t', ';', ',', ' '].into_iter().find(names_key) {
             break (delimiter, headings_at(delimiter));
         }
     };
     while let Some(line) = lines.next_line()? {
         let cells = split_cells(&line, delimiter);
-        if cells.iter().skip(headings.len()).any(|cell| !cell.is_empty()) {
+        if cells
+            .iter()
+            .skip(headings.len())
+            .any(|cell| !cell.is_empty())
+        {
             return Err(lines.error("there are more cells than columns; check the delimiters"));
         }
         if cells.iter().any(|cell| !cell.is_empty()) {
-            visit(&Row { lines: &lines, headings: &headings, cells })?;
+            visit(&Row {
+                lines: &lines,
+                headings: &headings,
+                cells,
+            })?;
         }
     }
     if let Some(line) = lines.first_latin1 {
-        warnings.push(format!("line {line} of {} is not UTF-8, and is taken as Latin-1", path.display()));
+        warnings.push(format!(
+            "line {line} of {} is not UTF-8, and is taken as Latin-1",
+            path.display()
+        ));
     }
     Ok(())
 }

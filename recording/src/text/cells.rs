@@ -8,7 +8,9 @@ pub(super) fn is_missing(cell: &str) -> bool {
 }
 
 fn is_nan(cell: &str) -> bool {
-    ["nan", "-nan", "-nan(ind)", "na", "n/a", "#n/a", "null"].iter().any(|word| word.eq_ignore_ascii_case(cell))
+    ["nan", "-nan", "-nan(ind)", "na", "n/a", "#n/a", "null"]
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(cell))
 }
 
 /// Whether it is a number, or a word for a number that is missing.

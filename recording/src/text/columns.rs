@@ -53,7 +53,10 @@ pub(super) enum MarkerStyle {
 
 impl Column {
     pub fn in_microvolts(label: &str) -> Self {
-        Self::Signal { label: label.into(), unit: Some(MICROVOLTS.into()) }
+        Self::Signal {
+            label: label.into(),
+            unit: Some(MICROVOLTS.into()),
+        }
     }
 
     pub fn is_time(&self) -> bool {
@@ -106,17 +109,36 @@ const COUNTER_NAMES: [&str; 9] = [
     "packetcounter",
     "packetnumber",
 ];
-const TIME_NAMES: [&str; 9] =
-    ["time", "times", "t", "datetime", "unixtime", "lsltime", "clocktime", "elapsed", "elapsedtime"];
+const TIME_NAMES: [&str; 9] = [
+    "time",
+    "times",
+    "t",
+    "datetime",
+    "unixtime",
+    "lsltime",
+    "clocktime",
+    "elapsed",
+    "elapsedtime",
+];
 
 /// A column of a table that no known program wrote.
 pub(super) fn plain(table: &Table, index: usize) -> Column {
-    let stated_unit = table.units.get(index).map(String::as_str).filter(|unit| !unit.is_empty());
+    let stated_unit = table
+        .units
+        .get(index)
+        .map(String::as_str)
+        .filter(|unit| !unit.is_empty());
     let is_numeric = table.is_numeric.get(index) == Some(&true);
-    let is_clock_time = table.model.get(index).is_some_and(|cell| seconds_of_day(cell).is_some());
+    let is_clock_time = table
+        .model
+        .get(index)
+        .is_some_and(|cell| seconds_of_day(cell).is_some());
     let Some(heading) = table.headings.get(index) else {
         return if table.headings.is_empty() && is_numeric {
-            Column::Signal { label: format!("Ch{}", index + 1), unit: stated_unit.map(String::from) }
+            Column::Signal {
+                label: format!("Ch{}", index + 1),
+                unit: stated_unit.map(String::from),
+            }
         } else if table.headings.is_empty() && is_clock_time {
             Column::ClockTime
         } else {
@@ -125,7 +147,10 @@ pub(super) fn plain(table: &Table, index: usize) -> Column {
     };
     let (label, unit) = split_unit(heading);
     let unit = unit.or(stated_unit);
-    let signal = Column::Signal { label: label.into(), unit: unit.map(String::from) };
+    let signal = Column::Signal {
+        label: label.into(),
+        unit: unit.map(String::from),
+    };
     let name = label.to_lowercase().replace([' ', '_', '-'], "");
     let is_time = TIME_NAMES.contains(&name.as_str()) || name.contains("timestamp");
     let has_signal_unit = unit.is_some_and(|unit| seconds_in(unit).is_none());
@@ -134,8 +159,15 @@ pub(super) fn plain(table: &Table, index: usize) -> Column {
     match name.trim_end_matches(|c: char| c.is_ascii_digit()) {
         _ if heading.eq_ignore_ascii_case(DURATION_COLUMN) => Column::Durations,
         stem if unit.is_none() && MARKER_NAMES.contains(&stem) => {
-            let is_ours = table.headings.iter().any(|heading| heading.eq_ignore_ascii_case(DURATION_COLUMN));
-            Column::Marker(if is_ours { MarkerStyle::Listed } else { MarkerStyle::Held })
+            let is_ours = table
+                .headings
+                .iter()
+                .any(|heading| heading.eq_ignore_ascii_case(DURATION_COLUMN));
+            Column::Marker(if is_ours {
+                MarkerStyle::Listed
+            } else {
+                MarkerStyle::Held
+            })
         }
         stem if unit.is_none() && PORT_NAMES.contains(&stem) => Column::Marker(MarkerStyle::Port),
         _ if is_time && is_clock_time => Column::ClockTime,
@@ -153,10 +185,15 @@ pub(super) fn plain(table: &Table, index: usize) -> Column {
 
 /// The label and the unit in a heading such as `Cz (uV)`, `Cz [uV]`, `Cz_uV` or `time_ms`.
 pub(super) fn split_unit(heading: &str) -> (&str, Option<&str>) {
-    let bracketed = heading.strip_suffix([')', ']']).and_then(|rest| rest.rsplit_once(['(', '[']));
+    let bracketed = heading
+        .strip_suffix([')', ']'])
+        .and_then(|rest| rest.rsplit_once(['(', '[']));
     let is_unit = |&(label, unit): &(&str, &str)| {
-        microvolts_in(unit).is_some() || (seconds_in(unit).is_some() && label.to_lowercase().starts_with('t'))
+        microvolts_in(unit).is_some()
+            || (seconds_in(unit).is_some() && label.to_lowercase().starts_with('t'))
     };
     let split = bracketed.or_else(|| heading.rsplit_once(['_', ' ', '/']).filter(is_unit));
-    split.map_or((heading, None), |(label, unit)| (label.trim(), Some(unit.trim())))
+    split.map_or((heading, None), |(label, unit)| {
+        (label.trim(), Some(unit.trim()))
+    })
 }

@@ -46,7 +46,13 @@ fn label_of(cell: &str) -> Option<String> {
 impl Markers {
     pub fn new(path: &Path, columns: &[Column], nominal_hz: Option<f64>) -> Self {
         let pin = |(column, kind): (usize, &Column)| match kind {
-            Column::Digital(name) => Some(Pin { name, column, is_high: None, high_rows: 0, changes: Vec::new() }),
+            Column::Digital(name) => Some(Pin {
+                name,
+                column,
+                is_high: None,
+                high_rows: 0,
+                changes: Vec::new(),
+            }),
             _ => None,
         };
         Self {
@@ -65,11 +71,15 @@ impl Markers {
         for index in 0..self.columns.len() {
             let cell = row.cell(index);
             match self.columns[index] {
-                Column::Marker(MarkerStyle::Listed) if !cell.is_empty() => self.add_listed(row, cell, sample)?,
+                Column::Marker(MarkerStyle::Listed) if !cell.is_empty() => {
+                    self.add_listed(row, cell, sample)?
+                }
                 Column::Marker(MarkerStyle::Stimulations) if !is_missing(cell) => {
                     self.add_stimulations(row, cell, sample)?
                 }
-                Column::Marker(MarkerStyle::EachRow | MarkerStyle::BetweenRows) => self.push(label_of(cell), sample)?,
+                Column::Marker(MarkerStyle::EachRow | MarkerStyle::BetweenRows) => {
+                    self.push(label_of(cell), sample)?
+                }
                 // A held value may go on through rows of NaN.
                 Column::Marker(MarkerStyle::Held | MarkerStyle::Port)
                     if is_missing(cell) && row.lacks_signal(&self.columns) => {}
@@ -79,9 +89,11 @@ impl Markers {
                     self.hold(index, label_of(cell), sample)?;
                 }
                 // A trigger channel carries numbers alone, so its words become events here.
-                Column::Trigger(_) => {
-                    self.hold(index, label_of(cell).filter(|_| parse_number(cell).is_none()), sample)?
-                }
+                Column::Trigger(_) => self.hold(
+                    index,
+                    label_of(cell).filter(|_| parse_number(cell).is_none()),
+                    sample,
+                )?,
                 _ => {}
             }
         }
@@ -90,13 +102,25 @@ impl Markers {
     }
 
     /// The events, with their onsets in seconds.
-    pub fn finish(mut self, samples: usize, rate_hz: f64, warnings: &mut Vec<String>) -> Result<Vec<Event>> {
+    pub fn finish(
+        mut self,
+        samples: usize,
+        rate_hz: f64,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<Event>> {
         for pin in std::mem::take(&mut self.pins) {
             let rests_high = 2 * pin.high_rows > samples;
             if rests_high && !pin.changes.is_empty() {
-                warnings.push(format!("the input {} is mostly high, so its events are where it falls", pin.name));
+                warnings.push(format!(
+                    "the input {} is mostly high, so its events are where it falls",
+                    pin.name
+                ));
             }
-            for (sample, _) in pin.changes.into_iter().filter(|&(_, is_rise)| is_rise != rests_high) {
+            for (sample, _) in pin
+                .changes
+                .into_iter()
+                .filter(|&(_, is_rise)| is_rise != rests_high)
+            {
                 self.push(Some(pin.name.into()), sample)?;
             }
         }
@@ -113,9 +137,15 @@ impl Markers {
 
     /// A step on which bits only fall may be a button let go, or a return to wires that rest high.
     fn watch_port(&mut self, column: usize, cell: &str) {
-        let held = self.held[column].as_ref().and_then(|label| label.parse::<i64>().ok());
-        let code = parse_number(cell).filter(|&code| code != 0.0 && code.fract() == 0.0).map(|code| code as i64);
-        let bits_only_fall = held.zip(code).is_some_and(|(held, code)| held != code && held & code == code);
+        let held = self.held[column]
+            .as_ref()
+            .and_then(|label| label.parse::<i64>().ok());
+        let code = parse_number(cell)
+            .filter(|&code| code != 0.0 && code.fract() == 0.0)
+            .map(|code| code as i64);
+        let bits_only_fall = held
+            .zip(code)
+            .is_some_and(|(held, code)| held != code && held & code == code);
         if bits_only_fall && !self.overlapping_ports.contains(&column) {
             self.overlapping_ports.push(column);
         }
@@ -131,17 +161,30 @@ impl Markers {
 
     fn push(&mut self, label: Option<String>, sample: usize) -> Result<()> {
         let Some(label) = label else { return Ok(()) };
-        push_limited(&self.path, &mut self.events, Event::new(&label, sample as f64, 0.0))
+        push_limited(
+            &self.path,
+            &mut self.events,
+            Event::new(&label, sample as f64, 0.0),
+        )
     }
 
     /// The numbers in the row's cell of this kind of column.
     fn numbers(&self, row: &Row, kind: Column, separator: char) -> Result<Vec<f64>> {
-        let cell = self.columns.iter().position(|column| *column == kind).map_or("", |index| row.cell(index));
-        cell.split(separator).filter(|part| !part.is_empty()).map(|part| row.number(part)).collect()
+        let cell = self
+            .columns
+            .iter()
+            .position(|column| *column == kind)
+            .map_or("", |index| row.cell(index));
+        cell.split(separator)
+            .filter(|part| !part.is_empty())
+            .map(|part| row.number(part))
+            .collect()
     }
 
     fn add_listed(&mut self, row: &Row, cell: &str, sample: usize) -> Result<()> {
-        let mut durations_s = self.numbers(row, Column::Durations, EVENT_SEPARATOR)?.into_iter();
+        let mut durations_s = self
+            .numbers(row, Column::Durations, EVENT_SEPARATOR)?
+            .into_iter();
         for label in unguard_cell(cell).split(EVENT_SEPARATOR) {
             let label = label.replace("%7C", "|").replace("%25", "%");
             let event = Event::new(&label, sample as f64, durations_s.next().unwrap_or(0.0));
@@ -156,10 +199,17 @@ impl Markers {
         let mut durations_s = self.numbers(row, Column::Durations, ':')?.into_iter();
         let row_s = row.number(row.cell(0))?;
         for code in cell.split(':') {
-            let delay = dates_s.next().zip(self.nominal_hz).map_or(0.0, |(date_s, rate_hz)| (date_s - row_s) * rate_hz);
+            let delay = dates_s
+                .next()
+                .zip(self.nominal_hz)
+                .map_or(0.0, |(date_s, rate_hz)| (date_s - row_s) * rate_hz);
             // pandas saves a code as `33025.0`.
             let label = code.trim().trim_end_matches(".0");
-            let event = Event::new(label, (sample as f64 + delay).round(), durations_s.next().unwrap_or(0.0));
+            let event = Event::new(
+                label,
+                (sample as f64 + delay).round(),
+                durations_s.next().unwrap_or(0.0),
+            );
             push_limited(&self.path, &mut self.events, event)?;
         }
         Ok(())
@@ -168,12 +218,16 @@ impl Markers {
     fn follow_pins(&mut self, row: &Row, sample: usize) {
         let mut are_digital = true;
         for pin in &mut self.pins {
-            let Some(level) = parse_number(row.cell(pin.column)) else { continue };
+            let Some(level) = parse_number(row.cell(pin.column)) else {
+                continue;
+            };
             let is_high = level == 1.0;
             are_digital &= is_high || level == 0.0;
             pin.high_rows += usize::from(is_high);
             // One more than the limit is enough to be refused.
-            if pin.is_high.replace(is_high) == Some(!is_high) && pin.changes.len() <= 2 * (MAX_EVENTS + 1) {
+            if pin.is_high.replace(is_high) == Some(!is_high)
+                && pin.changes.len() <= 2 * (MAX_EVENTS + 1)
+            {
                 pin.changes.push((sample, is_high));
             }
         }

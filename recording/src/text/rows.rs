@@ -70,17 +70,27 @@ impl Rows {
     }
 
     pub fn split<'a>(&'a self, (line_number, line): &'a (usize, String)) -> Row<'a> {
-        Row { path: &self.path, line_number: *line_number, cells: split_cells(line, self.delimiter) }
+        Row {
+            path: &self.path,
+            line_number: *line_number,
+            cells: split_cells(line, self.delimiter),
+        }
     }
 
     pub fn kind_of(&self, row: &Row) -> RowKind {
-        let cells = || self.columns.iter().enumerate().map(|(index, column)| (column, row.cell(index)));
+        let cells = || {
+            self.columns
+                .iter()
+                .enumerate()
+                .map(|(index, column)| (column, row.cell(index)))
+        };
         let signals = || cells().filter(|(column, _)| matches!(column, Column::Signal { .. }));
         if !row.lacks_signal(&self.columns) {
             return RowKind::Sample;
         }
-        let has_event =
-            cells().any(|(column, cell)| *column == Column::Marker(MarkerStyle::BetweenRows) && !cell.is_empty());
+        let has_event = cells().any(|(column, cell)| {
+            *column == Column::Marker(MarkerStyle::BetweenRows) && !cell.is_empty()
+        });
         if has_event && signals().all(|(_, cell)| cell.is_empty()) {
             RowKind::Event
         } else if cells().any(|(column, cell)| column.is_time() && is_missing(cell)) {
@@ -98,8 +108,9 @@ impl Row<'_> {
     }
 
     pub fn lacks_signal(&self, columns: &[Column]) -> bool {
-        let mut signals =
-            (0..columns.len()).filter(|&index| matches!(columns[index], Column::Signal { .. })).peekable();
+        let mut signals = (0..columns.len())
+            .filter(|&index| matches!(columns[index], Column::Signal { .. }))
+            .peekable();
         signals.peek().is_some() && signals.all(|index| is_missing(self.cell(index)))
     }
 
@@ -108,8 +119,11 @@ impl Row<'_> {
     }
 
     pub fn number(&self, text: &str) -> Result<f64> {
-        parse_number(text)
-            .ok_or_else(|| self.error(format!("`{text:.40}` is no number; correct it, or remove the row")))
+        parse_number(text).ok_or_else(|| {
+            self.error(format!(
+                "`{text:.40}` is no number; correct it, or remove the row"
+            ))
+        })
     }
 }
 
@@ -124,7 +138,12 @@ pub(super) struct Samples {
 
 impl Samples {
     pub fn new(rows: Rows, channels: Vec<(usize, f64)>, count: usize) -> Self {
-        Self { rows, channels, count, left: 0 }
+        Self {
+            rows,
+            channels,
+            count,
+            left: 0,
+        }
     }
 }
 
@@ -139,7 +158,9 @@ impl Source for Samples {
         let frames = BLOCK_VALUES.div_ceil(block.len()).min(self.left);
         let left_after = self.left - frames;
         while self.left > left_after {
-            let Some(line) = self.rows.next_line()? else { return Ok(false) };
+            let Some(line) = self.rows.next_line()? else {
+                return Ok(false);
+            };
             let row = self.rows.split(&line);
             if self.rows.kind_of(&row) != RowKind::Sample {
                 continue;

@@ -33,7 +33,10 @@ struct Surveyor {
 
 impl Survey {
     pub fn of(rows: &mut Rows, layout: &Layout, warnings: &mut Vec<String>) -> Result<Self> {
-        let nominal_hz = layout.rate.map(NominalRate::hz).filter(|&rate_hz| rate_hz > 0.0);
+        let nominal_hz = layout
+            .rate
+            .map(NominalRate::hz)
+            .filter(|&rate_hz| rate_hz > 0.0);
         let unit_s = layout.columns.iter().find_map(|column| match column {
             Column::Time(unit_s) => *unit_s,
             Column::ClockTime => Some(1.0),
@@ -49,14 +52,17 @@ impl Survey {
             has_points: false,
             has_commas: false,
         };
-        let is_needed = |column: &Column| column.is_time() || matches!(column, Column::Signal { .. } | Column::Counter);
+        let is_needed = |column: &Column| {
+            column.is_time() || matches!(column, Column::Signal { .. } | Column::Counter)
+        };
         let needed = 1 + layout.columns.iter().rposition(is_needed).unwrap_or(0);
         let mut next = rows.next_line()?;
         while let Some(line) = next {
             next = rows.next_line()?;
             let row = rows.split(&line);
             if next.is_none() && surveyor.is_cut_short(rows, &row, needed) {
-                warnings.push("it is truncated: the last line is not whole, and is left out".into());
+                warnings
+                    .push("it is truncated: the last line is not whole, and is left out".into());
                 break;
             }
             check_width(&row, needed, layout.columns.len())?;
@@ -68,25 +74,42 @@ impl Survey {
 
         let stamped = surveyor.stamps.finish();
         let counted = surveyor.counter.finish();
-        if let Some(line) = rows.first_blank_row.filter(|_| stamped.is_none() && counted.is_none()) {
-            warnings.push(format!("empty rows such as line {line} are left out; if they are lost samples, write NaN"));
+        if let Some(line) = rows
+            .first_blank_row
+            .filter(|_| stamped.is_none() && counted.is_none())
+        {
+            warnings.push(format!(
+                "empty rows such as line {line} are left out; if they are lost samples, write NaN"
+            ));
         }
         let mut timing = Timing::of(layout.rate, stamped, counted, surveyor.samples);
-        timing.losses.extend(surveyor.breaks.into_iter().map(|row| Loss { row, samples: None }));
+        timing.losses.extend(
+            surveyor
+                .breaks
+                .into_iter()
+                .map(|row| Loss { row, samples: None }),
+        );
         timing.losses.sort_by_key(|loss| loss.row);
         timing.losses.dedup_by_key(|loss| loss.row);
-        Ok(Self { samples: surveyor.samples, markers: surveyor.markers, timing })
+        Ok(Self {
+            samples: surveyor.samples,
+            markers: surveyor.markers,
+            timing,
+        })
     }
 }
 
 fn check_width(row: &Row, needed: usize, width: usize) -> Result<()> {
     if row.cells.iter().skip(width).any(|cell| !cell.is_empty()) {
-        return Err(row.error(format!("it has more than the table's {width} columns; check the delimiters")));
+        return Err(row.error(format!(
+            "it has more than the table's {width} columns; check the delimiters"
+        )));
     }
     if row.cells.len() < needed {
-        return Err(
-            row.error(format!("it has {} of the table's {width} columns; complete or remove it", row.cells.len()))
-        );
+        return Err(row.error(format!(
+            "it has {} of the table's {width} columns; complete or remove it",
+            row.cells.len()
+        )));
     }
     Ok(())
 }
@@ -96,11 +119,16 @@ impl Surveyor {
     fn is_cut_short(&self, rows: &Rows, row: &Row, needed: usize) -> bool {
         let cell = row.cell(needed - 1);
         let is_cut_stamp = match rows.columns[needed - 1] {
-            Column::Time(_) => self.stamps.last().zip(parse_number(cell)).is_some_and(|(last, now)| now < 0.5 * last),
+            Column::Time(_) => self
+                .stamps
+                .last()
+                .zip(parse_number(cell))
+                .is_some_and(|(last, now)| now < 0.5 * last),
             Column::ClockTime => super::timing::seconds_of_day(cell).is_none(),
             _ => false,
         };
-        row.cells.len() < needed || (row.cells.len() == needed && (is_cut_stamp || ["", "-"].contains(&cell)))
+        row.cells.len() < needed
+            || (row.cells.len() == needed && (is_cut_stamp || ["", "-"].contains(&cell)))
     }
 
     fn add(&mut self, rows: &Rows, row: &Row) -> Result<()> {
@@ -110,8 +138,16 @@ impl Surveyor {
             RowKind::Break => self.breaks.push(self.samples),
             RowKind::Sample => self.add_sample(&rows.columns, row)?,
         }
-        if self.stamps.loss_count().max(self.counter.loss_count()).max(self.breaks.len()) > MAX_EVENTS {
-            return Err(row.error(format!("there are more than the limit of {MAX_EVENTS} gaps; split the file")));
+        if self
+            .stamps
+            .loss_count()
+            .max(self.counter.loss_count())
+            .max(self.breaks.len())
+            > MAX_EVENTS
+        {
+            return Err(row.error(format!(
+                "there are more than the limit of {MAX_EVENTS} gaps; split the file"
+            )));
         }
         Ok(())
     }
@@ -121,15 +157,23 @@ impl Surveyor {
             let cell = row.cell(index);
             let no_time = || match cell {
                 "" => row.error("it has no time; fill it in, or remove the row"),
-                _ => row.error(format!("`{cell:.40}` is no time; correct it, or remove the row")),
+                _ => row.error(format!(
+                    "`{cell:.40}` is no time; correct it, or remove the row"
+                )),
             };
             match column {
                 Column::Signal { .. } => self.check_decimals(row, cell)?,
                 Column::Time(_) => {
                     self.check_decimals(row, cell)?;
-                    self.stamps.add(parse_number(cell).filter(|stamp| stamp.abs() < MAX_STAMP).ok_or_else(no_time)?);
+                    self.stamps.add(
+                        parse_number(cell)
+                            .filter(|stamp| stamp.abs() < MAX_STAMP)
+                            .ok_or_else(no_time)?,
+                    );
                 }
-                Column::ClockTime => self.stamps.add(self.clock_times.seconds(cell).ok_or_else(no_time)?),
+                Column::ClockTime => self
+                    .stamps
+                    .add(self.clock_times.seconds(cell).ok_or_else(no_time)?),
                 Column::Counter => self.counter.add(parse_number(cell).unwrap_or(f64::NAN)),
                 _ => {}
             }

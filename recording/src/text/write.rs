@@ -19,11 +19,17 @@ pub(crate) fn write(
     let header = input.header.clone();
     let cell = |text: &str| format!("{delimiter}{}", quote_cell(&guard_cell(text)));
     let heading = |channel: &Channel| {
-        let unit = if channel.unit.is_empty() { "n/a".into() } else { channel.ascii_unit().replace(['(', '['], "") };
+        let unit = if channel.unit.is_empty() {
+            "n/a".into()
+        } else {
+            channel.ascii_unit().replace(['(', '['], "")
+        };
         cell(&format!("{} ({unit})", channel.label))
     };
     let headings: String = header.channels.iter().map(heading).collect();
-    file.append(format!("time_s{headings}{delimiter}event{delimiter}{DURATION_COLUMN}\n").as_bytes())?;
+    file.append(
+        format!("time_s{headings}{delimiter}event{delimiter}{DURATION_COLUMN}\n").as_bytes(),
+    )?;
 
     let mut events: Vec<Event> = header
         .gaps
@@ -39,7 +45,11 @@ pub(crate) fn write(
     input.for_each_block(|block| {
         text.clear();
         for frame in 0..block[0].len() {
-            _ = write!(text, "{}", (clock.clock_s(sample as f64 / header.rate_hz) * 1e9).round() / 1e9);
+            _ = write!(
+                text,
+                "{}",
+                (clock.clock_s(sample as f64 / header.rate_hz) * 1e9).round() / 1e9
+            );
             for value in block.iter().map(|values| values[frame]) {
                 // The shortest text that gives the value back, or else a millionth of its unit.
                 let is_single = value.abs() < 1.0 || f64::from(value as f32) == value;
@@ -49,11 +59,18 @@ pub(crate) fn write(
                     write!(text, "{delimiter}{}", (value * 1e6).round() / 1e6)
                 };
             }
-            let starting_here =
-                std::iter::from_fn(|| events.next_if(|event| header.samples_in(event.onset_s) <= sample));
+            let starting_here = std::iter::from_fn(|| {
+                events.next_if(|event| header.samples_in(event.onset_s) <= sample)
+            });
             let (labels, durations): (Vec<String>, Vec<String>) = starting_here
                 .map(|event| {
-                    (event.label.replace('%', "%25").replace(EVENT_SEPARATOR, "%7C"), event.duration_s.to_string())
+                    (
+                        event
+                            .label
+                            .replace('%', "%25")
+                            .replace(EVENT_SEPARATOR, "%7C"),
+                        event.duration_s.to_string(),
+                    )
                 })
                 .unzip();
             for parts in [labels, durations] {

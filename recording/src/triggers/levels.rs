@@ -29,7 +29,10 @@ pub(super) fn append<T: PartialEq>(runs: &mut Vec<Run<T>>, run: Run<T>) {
 
 /// Each channel's runs, at its own rate; `None` for one that changes so often that it is a signal.
 pub(super) fn survey(input: &mut Input, channels: &[usize]) -> Result<Vec<Option<Vec<Run<f64>>>>> {
-    let lengths: Vec<usize> = channels.iter().map(|&channel| input.samples_of(channel)).collect();
+    let lengths: Vec<usize> = channels
+        .iter()
+        .map(|&channel| input.samples_of(channel))
+        .collect();
     let mut surveys = vec![Some(Vec::<Run<f64>>::new()); channels.len()];
     let mut block = vec![Vec::new(); input.header.channels.len()];
     input.source.rewind()?;
@@ -39,8 +42,19 @@ pub(super) fn survey(input: &mut Input, channels: &[usize]) -> Result<Vec<Option
             let done = runs.last().map_or(0, |run| run.start + run.samples);
             for (start, &value) in (done..length).zip(&block[channel]) {
                 // A lost sample is no change.
-                let value = if value.is_finite() { value } else { runs.last().map_or(0.0, |run| run.value) };
-                append(runs, Run { start, samples: 1, value });
+                let value = if value.is_finite() {
+                    value
+                } else {
+                    runs.last().map_or(0.0, |run| run.value)
+                };
+                append(
+                    runs,
+                    Run {
+                        start,
+                        samples: 1,
+                        value,
+                    },
+                );
             }
             if runs.len() > (length / 2).clamp(FEW_RUNS, 2 * MAX_EVENTS) {
                 *survey = None;
@@ -49,12 +63,18 @@ pub(super) fn survey(input: &mut Input, channels: &[usize]) -> Result<Vec<Option
         block.iter_mut().for_each(Vec::clear);
     }
     input.source.rewind()?;
-    Ok(surveys.into_iter().map(|runs| runs.filter(|runs| !is_waveform(runs))).collect())
+    Ok(surveys
+        .into_iter()
+        .map(|runs| runs.filter(|runs| !is_waveform(runs)))
+        .collect())
 }
 
 /// A sound between silences changes seldom in all, but on every sample while it lasts.
 fn is_waveform(runs: &[Run<f64>]) -> bool {
-    let fleeting = runs.windows(3).filter(|three| three.iter().all(|run| run.samples == 1)).count();
+    let fleeting = runs
+        .windows(3)
+        .filter(|three| three.iter().all(|run| run.samples == 1))
+        .count();
     runs.len() > FEW_RUNS && 2 * fleeting > runs.len()
 }
 
@@ -67,7 +87,11 @@ pub(super) struct Coding {
 }
 
 impl Coding {
-    const PLAIN: Self = Self { zero: 0.0, step: 1.0, bits: !0 };
+    const PLAIN: Self = Self {
+        zero: 0.0,
+        step: 1.0,
+        bits: !0,
+    };
 
     pub fn code(self, value: f64) -> i64 {
         ((value - self.zero) / self.step).round() as i64 & self.bits
@@ -79,23 +103,50 @@ impl Coding {
         let mut levels: Vec<f64> = runs.iter().map(|run| run.value).collect();
         levels.sort_by(f64::total_cmp);
         levels.dedup();
-        let keeps_apart = |coding: Self| levels.windows(2).all(|pair| coding.code(pair[0]) != coding.code(pair[1]));
-        let are_whole =
-            |step: f64, within: f64| levels.iter().all(|level| (level / step - (level / step).round()).abs() <= within);
+        let keeps_apart = |coding: Self| {
+            levels
+                .windows(2)
+                .all(|pair| coding.code(pair[0]) != coding.code(pair[1]))
+        };
+        let are_whole = |step: f64, within: f64| {
+            levels
+                .iter()
+                .all(|level| (level / step - (level / step).round()).abs() <= within)
+        };
 
-        let volts = Self { step: MICROVOLTS_PER_VOLT, ..Self::PLAIN };
-        if levels.contains(&0.0) && levels.len() > 1 && are_whole(volts.step, 1e-4) && keeps_apart(volts) {
-            return Some((volts, Some("holds whole volts, as MNE exports codes, so each volt counts as 1")));
+        let volts = Self {
+            step: MICROVOLTS_PER_VOLT,
+            ..Self::PLAIN
+        };
+        if levels.contains(&0.0)
+            && levels.len() > 1
+            && are_whole(volts.step, 1e-4)
+            && keeps_apart(volts)
+        {
+            return Some((
+                volts,
+                Some("holds whole volts, as MNE exports codes, so each volt counts as 1"),
+            ));
         }
         let within = stored.map_or(ROUNDING, |codes| ROUNDING + codes.step / 2.0);
         if are_whole(1.0, within) && keeps_apart(Self::PLAIN) {
             return Some((Self::PLAIN, None));
         }
         let Codes { step, zero, .. } = stored?;
-        let unscaled = Self { zero, step, ..Self::PLAIN };
+        let unscaled = Self {
+            zero,
+            step,
+            ..Self::PLAIN
+        };
         if levels.iter().any(|&level| unscaled.code(level) == 0) {
-            return Some((unscaled, Some("is scaled to fractions, so its codes are the numbers as stored")));
+            return Some((
+                unscaled,
+                Some("is scaled to fractions, so its codes are the numbers as stored"),
+            ));
         }
-        keeps_apart(Self::PLAIN).then_some((Self::PLAIN, Some("holds fractions, which are rounded to codes")))
+        keeps_apart(Self::PLAIN).then_some((
+            Self::PLAIN,
+            Some("holds fractions, which are rounded to codes"),
+        ))
     }
 }

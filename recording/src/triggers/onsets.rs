@@ -25,7 +25,8 @@ pub(super) struct Onsets {
 /// none is guessed to be unused.
 pub(super) fn find(codes: &[Run<i64>], mask: Option<u32>) -> Onsets {
     let mut onsets = Onsets::default();
-    let (unused_bits, rest) = mask.map_or_else(|| unused_bits_and_rest(codes), |mask| (!i64::from(mask), 0));
+    let (unused_bits, rest) =
+        mask.map_or_else(|| unused_bits_and_rest(codes), |mask| (!i64::from(mask), 0));
     if mask.is_none() && unused_bits != 0 {
         onsets.remarks.push(format!(
             "has the bits {:#x} high at rest, so they are left out of its codes; {TRIGGER_MASK_ARG} chooses the bits",
@@ -33,15 +34,26 @@ pub(super) fn find(codes: &[Run<i64>], mask: Option<u32>) -> Onsets {
         ));
     }
     if rest != 0 {
-        onsets.remarks.push(format!("rests at {rest}, which is no event; with {TRIGGER_MASK_ARG} it is one"));
+        onsets.remarks.push(format!(
+            "rests at {rest}, which is no event; with {TRIGGER_MASK_ARG} it is one"
+        ));
     }
     let mut runs = Vec::new();
     for run in codes {
         let code = run.value & !unused_bits;
-        append(&mut runs, Run { value: if code == rest { 0 } else { code }, ..*run });
+        append(
+            &mut runs,
+            Run {
+                value: if code == rest { 0 } else { code },
+                ..*run
+            },
+        );
     }
     if let Some(first) = runs.first().filter(|run| run.value != 0) {
-        onsets.remarks.push(format!("starts at {}, which is no event, since its onset is unknown", first.value));
+        onsets.remarks.push(format!(
+            "starts at {}, which is no event, since its onset is unknown",
+            first.value
+        ));
     }
     let runs = onsets.without_glitches(&runs);
     onsets.follow(&runs);
@@ -70,33 +82,58 @@ fn unused_bits_and_rest(runs: &[Run<i64>]) -> (i64, i64) {
         tally.held += run.samples;
     }
     // A few zeros are the amplifier starting up.
-    if tallies.remove(&0).is_some_and(|zero| zero.visits > 2 || 100 * zero.held > samples) {
+    if tallies
+        .remove(&0)
+        .is_some_and(|zero| zero.visits > 2 || 100 * zero.held > samples)
+    {
         return (0, 0);
     }
     let always_high = tallies.keys().fold(!0, |high, code| high & code);
     let is_rest = |code: i64, visits: usize, held: usize| {
         let is_mostly_held = 4 * held >= 3 * samples;
         // Unused inputs are the upper ones, and a pulse adds lower bits to them.
-        let is_on_top = |other: i64| other != code && other & code == code && lie_apart(code, other & !code);
-        let pulses: usize = tallies.iter().filter(|(other, _)| is_on_top(**other)).map(|(_, tally)| tally.visits).sum();
+        let is_on_top =
+            |other: i64| other != code && other & code == code && lie_apart(code, other & !code);
+        let pulses: usize = tallies
+            .iter()
+            .filter(|(other, _)| is_on_top(**other))
+            .map(|(_, tally)| tally.visits)
+            .sum();
         let is_under_pulses = if code & LOW_BYTE == 0 {
             always_high & code != 0 && 4 * pulses >= visits
         } else {
-            tallies.len() > 2 && tallies.keys().all(|&other| other == code || is_on_top(other))
+            tallies.len() > 2
+                && tallies
+                    .keys()
+                    .all(|&other| other == code || is_on_top(other))
         };
         let is_returned_to = visits > 1 && 4 * visits >= runs.len();
         runs.len() == 1 || (is_returned_to && (is_mostly_held || is_under_pulses))
     };
-    match tallies.iter().find(|&(&code, &Tally { visits, held })| is_rest(code, visits, held)) {
+    match tallies
+        .iter()
+        .find(|&(&code, &Tally { visits, held })| is_rest(code, visits, held))
+    {
         Some((&rest, _)) if tallies.len() == 1 => (0, rest),
         Some((&rest, _)) => {
             // A button on an unused input pulls its bit low for a while.
-            let upper_bits = if always_high & !LOW_BYTE == 0 { 0 } else { rest & !LOW_BYTE };
+            let upper_bits = if always_high & !LOW_BYTE == 0 {
+                0
+            } else {
+                rest & !LOW_BYTE
+            };
             let lower_bits = rest & LOW_BYTE;
-            let unused_bits = upper_bits | if always_high & lower_bits == lower_bits { lower_bits } else { 0 };
+            let unused_bits = upper_bits
+                | if always_high & lower_bits == lower_bits {
+                    lower_bits
+                } else {
+                    0
+                };
             (unused_bits, rest & !unused_bits)
         }
-        None if !tallies.is_empty() && always_high & HIGH_BYTE == HIGH_BYTE => (always_high & !LOW_BYTE, 0),
+        None if !tallies.is_empty() && always_high & HIGH_BYTE == HIGH_BYTE => {
+            (always_high & !LOW_BYTE, 0)
+        }
         None => (0, 0),
     }
 }
@@ -111,17 +148,29 @@ impl Onsets {
     /// Leaves out single samples on which some wires have switched and others have not yet.
     fn without_glitches(&mut self, runs: &[Run<i64>]) -> Vec<Run<i64>> {
         let is_glitch = |index: usize| {
-            let Some(&[before, run, after]) = index.checked_sub(1).and_then(|first| runs[first..].first_chunk()) else {
+            let Some(&[before, run, after]) = index
+                .checked_sub(1)
+                .and_then(|first| runs[first..].first_chunk())
+            else {
                 return false;
             };
-            let is_between =
-                run.value & !(before.value | after.value) == 0 && before.value & after.value & !run.value == 0;
-            run.samples == 1 && run.value != 0 && before.samples > 1 && after.samples > 1 && is_between
+            let is_between = run.value & !(before.value | after.value) == 0
+                && before.value & after.value & !run.value == 0;
+            run.samples == 1
+                && run.value != 0
+                && before.samples > 1
+                && after.samples > 1
+                && is_between
         };
-        let kept: Vec<Run<i64>> = (0..runs.len()).filter(|&index| !is_glitch(index)).map(|index| runs[index]).collect();
+        let kept: Vec<Run<i64>> = (0..runs.len())
+            .filter(|&index| !is_glitch(index))
+            .map(|index| runs[index])
+            .collect();
         if kept.len() < runs.len() {
             let count = runs.len() - kept.len();
-            self.remarks.push(format!("passes through other codes for one sample, which are no events: {count}"));
+            self.remarks.push(format!(
+                "passes through other codes for one sample, which are no events: {count}"
+            ));
         }
         kept
     }
@@ -129,14 +178,20 @@ impl Onsets {
     /// Makes an event of each step to a code other than 0, but for the steps on which a button is
     /// let go.
     fn follow(&mut self, runs: &[Run<i64>]) {
-        let pulses: HashSet<i64> =
-            runs.windows(2).filter(|pair| pair[0].value == 0).map(|pair| pair[1].value).collect();
+        let pulses: HashSet<i64> = runs
+            .windows(2)
+            .filter(|pair| pair[0].value == 0)
+            .map(|pair| pair[1].value)
+            .collect();
         // Otherwise each code is held until the next one is sent.
-        let returns_to_rest = 6 * runs.iter().skip(1).filter(|run| run.value == 0).count() >= runs.len();
+        let returns_to_rest =
+            6 * runs.iter().skip(1).filter(|run| run.value == 0).count() >= runs.len();
         let mut releases = 0;
         let mut sums = Vec::new();
         for index in 1..runs.len() {
-            let Run { start, value: code, .. } = runs[index];
+            let Run {
+                start, value: code, ..
+            } = runs[index];
             let held = runs[index - 1].value;
             let risen = code & !held;
             let fallen = held & !code;
@@ -144,14 +199,17 @@ impl Onsets {
                 continue;
             }
             if risen == 0 {
-                let was_added = index > 1 && runs[index - 2].value == code && lie_apart(fallen, code);
+                let was_added =
+                    index > 1 && runs[index - 2].value == code && lie_apart(fallen, code);
                 if returns_to_rest || (was_added && fallen.trailing_zeros() >= FIRST_BUTTON_BIT) {
                     releases += 1;
                     continue;
                 }
             }
             if held != 0 && fallen == 0 && (lie_apart(held, risen) || lie_apart(risen, held)) {
-                let ends_in_part = runs.get(index + 1).is_some_and(|next| next.value == held || next.value == risen);
+                let ends_in_part = runs
+                    .get(index + 1)
+                    .is_some_and(|next| next.value == held || next.value == risen);
                 // A code that also comes alone is itself, though a button is down.
                 if returns_to_rest && ends_in_part && pulses.contains(&risen) {
                     self.events.push((start, risen));
@@ -181,10 +239,18 @@ impl Onsets {
 
     /// Noise on a wire cannot be told from a short pulse, so it stays, and the user is told.
     fn remark_on_spikes(&mut self, runs: &[Run<i64>]) {
-        let pulses = || runs.iter().skip(1).rev().skip(1).filter(|run| run.value != 0);
+        let pulses = || {
+            runs.iter()
+                .skip(1)
+                .rev()
+                .skip(1)
+                .filter(|run| run.value != 0)
+        };
         let spikes = pulses().filter(|run| run.samples == 1).count();
         if spikes > 0 && pulses().filter(|run| run.samples > 2).count() > spikes {
-            self.remarks.push(format!("has codes that last one sample among longer ones, and may be noise: {spikes}"));
+            self.remarks.push(format!(
+                "has codes that last one sample among longer ones, and may be noise: {spikes}"
+            ));
         }
     }
 }

@@ -33,12 +33,22 @@ pub(super) struct Chunk {
 impl Chunk {
     /// The chunk that starts at `offset`, if the file holds all of it.
     pub fn at(file: &mut ByteFile, offset: u64) -> Result<Option<Self>> {
-        let mut chunk = Self { tag: 0, position: offset, end: file.length };
-        let Some(length) = chunk.count(file)?.filter(|&length| length <= file.length - chunk.position) else {
+        let mut chunk = Self {
+            tag: 0,
+            position: offset,
+            end: file.length,
+        };
+        let Some(length) = chunk
+            .count(file)?
+            .filter(|&length| length <= file.length - chunk.position)
+        else {
             return Ok(None);
         };
         chunk.end = chunk.position + length;
-        Ok(chunk.whole(file, 2)?.map(|tag| Self { tag: tag as u16, ..chunk }))
+        Ok(chunk.whole(file, 2)?.map(|tag| Self {
+            tag: tag as u16,
+            ..chunk
+        }))
     }
 
     pub fn bytes<'a>(&mut self, file: &'a mut ByteFile, count: u64) -> Result<Option<&'a [u8]>> {
@@ -46,12 +56,16 @@ impl Chunk {
             return Ok(None);
         }
         self.position += count;
-        file.read_at(self.position - count, count as usize).map(Some)
+        file.read_at(self.position - count, count as usize)
+            .map(Some)
     }
 
     /// Passes over `count` bytes without reading them.
     pub fn skip(&mut self, count: u64) -> Option<()> {
-        self.position = self.position.checked_add(count).filter(|&position| position <= self.end)?;
+        self.position = self
+            .position
+            .checked_add(count)
+            .filter(|&position| position <= self.end)?;
         Some(())
     }
 
@@ -61,7 +75,12 @@ impl Chunk {
 
     /// Little-endian, of `width` bytes.
     pub fn whole(&mut self, file: &mut ByteFile, width: u64) -> Result<Option<u64>> {
-        Ok(self.bytes(file, width)?.map(|bytes| bytes.iter().rev().fold(0, |sum, &byte| sum << 8 | u64::from(byte))))
+        Ok(self.bytes(file, width)?.map(|bytes| {
+            bytes
+                .iter()
+                .rev()
+                .fold(0, |sum, &byte| sum << 8 | u64::from(byte))
+        }))
     }
 
     /// A count, whose first byte gives its width.
@@ -73,7 +92,10 @@ impl Chunk {
     }
 
     pub fn seconds(&mut self, file: &mut ByteFile) -> Result<Option<f64>> {
-        Ok(self.bytes(file, 8)?.map(|bytes| Number::F64.decode(bytes)).filter(|seconds| seconds.abs() < 1e15))
+        Ok(self
+            .bytes(file, 8)?
+            .map(|bytes| Number::F64.decode(bytes))
+            .filter(|seconds| seconds.abs() < 1e15))
     }
 
     /// What stands before a sample's values.
@@ -86,7 +108,11 @@ impl Chunk {
     }
 
     pub fn text(&mut self, file: &mut ByteFile, length: u64) -> Result<Option<String>> {
-        if length > MAX_TEXT_BYTES { Ok(None) } else { Ok(self.bytes(file, length)?.map(text_of)) }
+        if length > MAX_TEXT_BYTES {
+            Ok(None)
+        } else {
+            Ok(self.bytes(file, length)?.map(text_of))
+        }
     }
 
     pub fn rest_as_text(&mut self, file: &mut ByteFile) -> Result<Option<String>> {
@@ -100,7 +126,10 @@ pub(super) fn after_next_boundary(file: &mut ByteFile, mut offset: u64) -> Resul
     while file.length - offset >= width {
         let count = SEARCH_BYTES.min(file.length - offset);
         let bytes = file.read_at(offset, count as usize)?;
-        if let Some(start) = bytes.windows(BOUNDARY.len()).position(|window| window == BOUNDARY) {
+        if let Some(start) = bytes
+            .windows(BOUNDARY.len())
+            .position(|window| window == BOUNDARY)
+        {
             return Ok(offset + start as u64 + width);
         }
         offset += count - (width - 1);

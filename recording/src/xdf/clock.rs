@@ -26,7 +26,11 @@ impl Line {
     }
 
     pub fn slope(&self) -> f64 {
-        if self.sum_xx > 0.0 { self.sum_xy / self.sum_xx } else { 0.0 }
+        if self.sum_xx > 0.0 {
+            self.sum_xy / self.sum_xx
+        } else {
+            0.0
+        }
     }
 
     pub fn at(&self, x: f64) -> f64 {
@@ -77,9 +81,15 @@ impl Stretch {
         };
         let mut line = line_with(&|_| 1.0);
         for _ in 0..REWEIGHINGS {
-            line = line_with(&|offset| (ROBUST_S / (offset.value_s - line.at(offset.time_s)).abs()).min(1.0));
+            line = line_with(&|offset| {
+                (ROBUST_S / (offset.value_s - line.at(offset.time_s)).abs()).min(1.0)
+            });
         }
-        Self { first: offsets[0], last: offsets[offsets.len() - 1], line }
+        Self {
+            first: offsets[0],
+            last: offsets[offsets.len() - 1],
+            line,
+        }
     }
 }
 
@@ -90,8 +100,11 @@ pub(super) struct Clock {
 
 impl Clock {
     pub fn new(offsets: &[Offset]) -> Self {
-        let between_resets = offsets.chunk_by(|a, b| b.time_s >= a.time_s && (b.value_s - a.value_s).abs() < RESET_S);
-        Self { stretches: between_resets.take(MAX_RESETS).map(Stretch::fit).collect() }
+        let between_resets = offsets
+            .chunk_by(|a, b| b.time_s >= a.time_s && (b.value_s - a.value_s).abs() < RESET_S);
+        Self {
+            stretches: between_resets.take(MAX_RESETS).map(Stretch::fit).collect(),
+        }
     }
 
     /// The line that gives the seconds to add to a stamp at the byte `place` of the file.
@@ -99,11 +112,19 @@ impl Clock {
     /// It is that of the stretch nearest in time and, of those that all cover the stamp, nearest in the file.
     pub fn correction(&self, stamp_s: f64, place: u64) -> Line {
         let distance = |Stretch { first, last, .. }: &&Stretch| {
-            let in_time_s = (first.time_s - stamp_s).max(stamp_s - last.time_s).max(COVERED_S);
-            let in_bytes = first.place.saturating_sub(place).max(place.saturating_sub(last.place));
+            let in_time_s = (first.time_s - stamp_s)
+                .max(stamp_s - last.time_s)
+                .max(COVERED_S);
+            let in_bytes = first
+                .place
+                .saturating_sub(place)
+                .max(place.saturating_sub(last.place));
             // Positive numbers have the order of their bits.
             (in_time_s.to_bits(), in_bytes)
         };
-        self.stretches.iter().min_by_key(distance).map_or(Line::default(), |stretch| stretch.line)
+        self.stretches
+            .iter()
+            .min_by_key(distance)
+            .map_or(Line::default(), |stretch| stretch.line)
     }
 }

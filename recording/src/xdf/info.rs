@@ -42,14 +42,26 @@ fn child<'a, 'b>(node: Node<'a, 'b>, name: &str) -> Option<Node<'a, 'b>> {
 }
 
 fn text(node: Node, name: &str) -> String {
-    child(node, name).and_then(|child| child.text()).unwrap_or_default().trim().into()
+    child(node, name)
+        .and_then(|child| child.text())
+        .unwrap_or_default()
+        .trim()
+        .into()
 }
 
 fn is_shallow(xml: &str) -> bool {
     let mut depth = 0usize;
     for tag in xml.split('<').skip(1) {
-        let is_leaf = tag.starts_with(['?', '!']) || tag.split('>').next().is_some_and(|inside| inside.ends_with('/'));
-        depth = if tag.starts_with('/') { depth.saturating_sub(1) } else { depth + usize::from(!is_leaf) };
+        let is_leaf = tag.starts_with(['?', '!'])
+            || tag
+                .split('>')
+                .next()
+                .is_some_and(|inside| inside.ends_with('/'));
+        depth = if tag.starts_with('/') {
+            depth.saturating_sub(1)
+        } else {
+            depth + usize::from(!is_leaf)
+        };
         if depth > MAX_XML_DEPTH {
             return false;
         }
@@ -58,14 +70,21 @@ fn is_shallow(xml: &str) -> bool {
 }
 
 fn is_true(node: Node, name: &str) -> bool {
-    matches!(text(node, name).to_lowercase().as_str(), "true" | "yes" | "1")
+    matches!(
+        text(node, name).to_lowercase().as_str(),
+        "true" | "yes" | "1"
+    )
 }
 
 impl ChannelInfo {
     fn of(node: Node) -> Self {
         let label = text(node, "label");
         Self {
-            label: if label.is_empty() { text(node, "name") } else { label },
+            label: if label.is_empty() {
+                text(node, "name")
+            } else {
+                label
+            },
             unit: text(node, "unit"),
             content: text(node, "type").to_lowercase(),
             scaling_factor: text(node, "scaling_factor"),
@@ -77,7 +96,10 @@ impl ChannelInfo {
 impl StreamInfo {
     /// `None` if the description cannot be understood.
     pub fn parse(xml: &str) -> Option<Self> {
-        let options = ParsingOptions { nodes_limit: 200_000, ..ParsingOptions::default() };
+        let options = ParsingOptions {
+            nodes_limit: 200_000,
+            ..ParsingOptions::default()
+        };
         if !is_shallow(xml) {
             return None;
         }
@@ -94,18 +116,26 @@ impl StreamInfo {
             _ => return None,
         };
         let section = |name: &str| child(child(info, "desc")?, name);
-        let described = section("channels").into_iter().flat_map(|channels| channels.children());
+        let described = section("channels")
+            .into_iter()
+            .flat_map(|channels| channels.children());
         let synchronization = section("synchronization");
         let channel_count = text(info, "channel_count").parse().ok();
         Some(Self {
             name: text(info, "name"),
             content: text(info, "type").to_lowercase(),
-            rate_hz: parse_number(&text(info, "nominal_srate")).filter(|&rate_hz| rate_hz == 0.0 || rate_hz > 1e-6)?,
+            rate_hz: parse_number(&text(info, "nominal_srate"))
+                .filter(|&rate_hz| rate_hz == 0.0 || rate_hz > 1e-6)?,
             number,
             channel_count: channel_count.filter(|count| (1..=MAX_CHANNELS).contains(count))?,
-            channels: described.filter(|node| node.has_tag_name("channel")).map(ChannelInfo::of).collect(),
+            channels: described
+                .filter(|node| node.has_tag_name("channel"))
+                .map(ChannelInfo::of)
+                .collect(),
             can_drop_samples: synchronization.is_some_and(|node| is_true(node, "can_drop_samples")),
-            stated_lag_s: synchronization.and_then(|node| parse_number(&text(node, "offset_mean"))).unwrap_or(0.0),
+            stated_lag_s: synchronization
+                .and_then(|node| parse_number(&text(node, "offset_mean")))
+                .unwrap_or(0.0),
         })
     }
 

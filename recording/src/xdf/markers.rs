@@ -46,11 +46,14 @@ impl MarkerList {
     /// `None` for a stream that holds no events.
     pub fn for_stream(info: &StreamInfo) -> Option<Self> {
         let names_events = |text: &str| {
-            ["marker", "event", "trig"].iter().any(|word| text.contains(word))
+            ["marker", "event", "trig"]
+                .iter()
+                .any(|word| text.contains(word))
                 || ["stim", "stimulations", "ttl"].contains(&text)
         };
         let is_named_so = info.channel_count == 1 && names_events(&info.name.to_lowercase());
-        let is_typed_so = names_events(&info.content) && (info.rate_hz == 0.0 || !info.content.contains("eeg"));
+        let is_typed_so =
+            names_events(&info.content) && (info.rate_hz == 0.0 || !info.content.contains("eeg"));
         let coding = if info.number.is_none() || is_typed_so || (is_named_so && !info.is_eeg()) {
             Coding::Values
         } else if info.content == "annotations" && info.rate_hz == 0.0 {
@@ -75,7 +78,13 @@ impl MarkerList {
             for (channel, &value) in info.channels.iter().zip(values) {
                 if value != 0.0 {
                     let label = channel.label.clone();
-                    self.markers.push(Marker { stamp_s, place, label, duration_s: value.max(0.0), is_held: false });
+                    self.markers.push(Marker {
+                        stamp_s,
+                        place,
+                        label,
+                        duration_s: value.max(0.0),
+                        is_held: false,
+                    });
                 }
             }
             return;
@@ -87,19 +96,32 @@ impl MarkerList {
 
     pub fn add_texts(&mut self, stamp_s: f64, place: u64, mut texts: Vec<String>) {
         texts.retain(|text| !text.is_empty());
-        self.add(stamp_s, place, texts.join(", "), texts.iter().all(|text| text == "0"));
+        self.add(
+            stamp_s,
+            place,
+            texts.join(", "),
+            texts.iter().all(|text| text == "0"),
+        );
     }
 
     fn add(&mut self, stamp_s: f64, place: u64, label: String, is_resting: bool) {
         self.samples += 1;
-        self.prompt_samples += usize::from(self.rate_hz > 0.0 && (stamp_s - self.last_stamp_s) * self.rate_hz < 2.5);
+        self.prompt_samples +=
+            usize::from(self.rate_hz > 0.0 && (stamp_s - self.last_stamp_s) * self.rate_hz < 2.5);
         self.has_rested |= is_resting;
         self.last_stamp_s = stamp_s;
         let is_held = is_resting || label == self.last_label;
         self.last_label.clone_from(&label);
-        let is_surely_no_event = is_held && self.samples > TELLING_SAMPLES && self.is_sampled_line();
+        let is_surely_no_event =
+            is_held && self.samples > TELLING_SAMPLES && self.is_sampled_line();
         if !label.is_empty() && !is_surely_no_event {
-            self.markers.push(Marker { stamp_s, place, label, duration_s: 0.0, is_held });
+            self.markers.push(Marker {
+                stamp_s,
+                place,
+                label,
+                duration_s: 0.0,
+                is_held,
+            });
         }
     }
 

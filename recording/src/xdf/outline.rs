@@ -22,7 +22,10 @@ impl Outline {
     /// The largest `|y − line(x)|` of the points, for a straight `line`.
     pub fn largest_distance(&self, line: impl Fn(f64) -> f64) -> f64 {
         let above = self.upper.iter().map(|&[x, y]| y - line(x));
-        let below = self.lower.iter().map(|&[x, mirrored_y]| line(x) + mirrored_y);
+        let below = self
+            .lower
+            .iter()
+            .map(|&[x, mirrored_y]| line(x) + mirrored_y);
         above.chain(below).fold(0.0, f64::max)
     }
 }
@@ -58,7 +61,9 @@ mod tests {
             assert!(outline.upper.len() <= MAX_CORNERS);
             for [intercept, slope] in [[0.0, 0.0], [2.0, -1e-4], [-1.0, 3e-5]] {
                 let line = |x: f64| intercept + slope * x;
-                let expected = places().map(|x| (curve(x) - line(x)).abs()).fold(0.0, f64::max);
+                let expected = places()
+                    .map(|x| (curve(x) - line(x)).abs())
+                    .fold(0.0, f64::max);
                 assert!((outline.largest_distance(line) - expected).abs() < 1e-4);
             }
         }

@@ -90,7 +90,10 @@ impl Segmenter {
     }
 
     pub fn add(&mut self, arrival: Arrival) {
-        let step_s = self.recent.last().map(|last| arrival.stamp_s - last.stamp_s);
+        let step_s = self
+            .recent
+            .last()
+            .map(|last| arrival.stamp_s - last.stamp_s);
         if let Some(step_s) = step_s.filter(|&step_s| step_s > -RESET_S) {
             let periods = step_s / self.period_s;
             self.has_short_steps |= periods < 1.0 - EXACT_PERIODS;
@@ -127,9 +130,13 @@ impl Segmenter {
             self.longest_step_s = self.longest_step_s.max(self.step_s(self.undecided).abs());
         }
         // Losses that hide in the jitter would bend a long line, so such a stream gets short ones.
-        let is_full = |segment: &Segment| self.can_drop_samples && segment.samples == 2 * self.block_samples;
+        let is_full =
+            |segment: &Segment| self.can_drop_samples && segment.samples == 2 * self.block_samples;
         if follows_gap || self.segments.last().is_none_or(is_full) {
-            let first_sample = self.segments.last().map_or(0, |last| last.first_sample + last.samples);
+            let first_sample = self
+                .segments
+                .last()
+                .map_or(0, |last| last.first_sample + last.samples);
             self.segments.push(Segment {
                 first_sample,
                 samples: 0,
@@ -139,7 +146,10 @@ impl Segmenter {
                 follows_gap,
             });
         }
-        let segment = self.segments.last_mut().expect("the first sample starts one");
+        let segment = self
+            .segments
+            .last_mut()
+            .expect("the first sample starts one");
         segment.stamps.add(segment.samples as f64, stamp_s, 1.0);
         segment.outline.add(segment.samples as f64, stamp_s);
         segment.samples += 1;
@@ -165,7 +175,11 @@ impl Segmenter {
     fn pause_s(&self) -> f64 {
         let decided = self.samples - (self.recent.len() - self.undecided);
         let is_known = decided as f64 * self.period_s >= 2.0;
-        let pause_s = if is_known { (4.0 * self.longest_step_s).clamp(0.1, 1.0) } else { 1.0 };
+        let pause_s = if is_known {
+            (4.0 * self.longest_step_s).clamp(0.1, 1.0)
+        } else {
+            1.0
+        };
         pause_s.max(2.5 * self.period_s)
     }
 
@@ -177,7 +191,8 @@ impl Segmenter {
         // The floor is the least lateness of the block before. One sample near it afterwards shows a mere delay.
         let floor_s = self.least_lateness_s(index - self.block_samples.min(before.len())..index);
         let mut after = index..index;
-        while after.end < self.recent.len().min(index + reach) && self.step_s(after.end) > -RESET_S {
+        while after.end < self.recent.len().min(index + reach) && self.step_s(after.end) > -RESET_S
+        {
             if self.lateness_s(after.end) < floor_s + least_rise_s {
                 return false;
             }
@@ -188,15 +203,23 @@ impl Segmenter {
             return lowest_after_s - floor_s > DELAY_SHIFT_S;
         }
         let jitter_s = self.deepest_fall_s(before.start..after.end);
-        let highest_before_s = before.clone().map(|index| self.lateness_s(index)).fold(f64::MIN, f64::max);
-        if self.can_drop_samples && lowest_after_s - highest_before_s > least_rise_s.max(0.5 * jitter_s) {
+        let highest_before_s = before
+            .clone()
+            .map(|index| self.lateness_s(index))
+            .fold(f64::MIN, f64::max);
+        if self.can_drop_samples
+            && lowest_after_s - highest_before_s > least_rise_s.max(0.5 * jitter_s)
+        {
             return true;
         }
         // The earliest sample of each block is the one that was delayed least, so these are steady under any jitter.
         let [lowest_floor_before_s, highest_floor_before_s] = self.range_of_floors_s(before);
         let [_, highest_floor_after_s] = self.range_of_floors_s(after.clone());
-        let wander_s = (highest_floor_before_s - lowest_floor_before_s).max(highest_floor_after_s - lowest_after_s);
-        let needed_s = least_rise_s.max(2.0 * wander_s).max(DELAY_SHIFT_S.min(2.0 * jitter_s));
+        let wander_s = (highest_floor_before_s - lowest_floor_before_s)
+            .max(highest_floor_after_s - lowest_after_s);
+        let needed_s = least_rise_s
+            .max(2.0 * wander_s)
+            .max(DELAY_SHIFT_S.min(2.0 * jitter_s));
         after.len() >= 2 * self.block_samples && lowest_after_s - highest_floor_before_s > needed_s
     }
 
@@ -209,7 +232,9 @@ impl Segmenter {
     }
 
     fn least_lateness_s(&self, samples: Range<usize>) -> f64 {
-        samples.map(|index| self.lateness_s(index)).fold(f64::MAX, f64::min)
+        samples
+            .map(|index| self.lateness_s(index))
+            .fold(f64::MAX, f64::min)
     }
 
     /// A measure of jitter that losses leave alone, since they only raise the lateness.
@@ -228,6 +253,8 @@ impl Segmenter {
         let blocks = (samples.len() / self.block_samples).max(1);
         let edge = |block: usize| samples.start + samples.len() * block / blocks;
         let floors_s = (0..blocks).map(|block| self.least_lateness_s(edge(block)..edge(block + 1)));
-        floors_s.fold([f64::MAX, f64::MIN], |[low, high], floor_s| [low.min(floor_s), high.max(floor_s)])
+        floors_s.fold([f64::MAX, f64::MIN], |[low, high], floor_s| {
+            [low.min(floor_s), high.max(floor_s)]
+        })
     }
 }

@@ -29,17 +29,24 @@ pub(super) struct Stream {
 impl Stream {
     /// `user_rate_hz` serves for EEG that states no rate.
     pub fn new(id: u64, info: StreamInfo, user_rate_hz: Option<f64>) -> Self {
-        let rate_hz = if info.rate_hz > 0.0 { Some(info.rate_hz) } else { user_rate_hz.filter(|_| info.is_eeg()) };
+        let rate_hz = if info.rate_hz > 0.0 {
+            Some(info.rate_hz)
+        } else {
+            user_rate_hz.filter(|_| info.is_eeg())
+        };
         let timing = rate_hz.filter(|_| info.number.is_some());
-        let has_factor =
-            |&channel: &usize| parse_number(&info.channels[channel].scaling_factor).is_some_and(|factor| factor != 1.0);
+        let has_factor = |&channel: &usize| {
+            parse_number(&info.channels[channel].scaling_factor).is_some_and(|factor| factor != 1.0)
+        };
         Self {
             id,
             offsets: Vec::new(),
             timing: timing.map(|rate_hz| Segmenter::new(rate_hz, info.can_drop_samples)),
             events: MarkerList::for_stream(&info),
             has_samples: false,
-            unscaled_channels: (0..info.channels.len().min(info.channel_count)).filter(has_factor).collect(),
+            unscaled_channels: (0..info.channels.len().min(info.channel_count))
+                .filter(has_factor)
+                .collect(),
             last_stamp_s: 0.0,
             last_place: 0,
             untimed_samples: None,
@@ -71,18 +78,28 @@ impl Stream {
 
     /// Goes through one chunk of samples. `None` if it is damaged, and then none of its samples counts.
     pub fn survey(&mut self, file: &mut ByteFile, mut chunk: Chunk) -> Result<Option<()>> {
-        let Some(count) = chunk.count(file)? else { return Ok(None) };
+        let Some(count) = chunk.count(file)? else {
+            return Ok(None);
+        };
         if !self.holds_exactly(file, chunk, count)? {
             return Ok(None);
         }
         self.has_samples |= count > 0;
         self.last_place = chunk.end;
         for _ in 0..count {
-            let Some(stamp) = chunk.stamp(file)? else { return Ok(None) };
+            let Some(stamp) = chunk.stamp(file)? else {
+                return Ok(None);
+            };
             self.note_time(stamp);
             self.note_values(file, &mut chunk)?;
-            let markers = self.events.as_ref().map_or(0, |events| events.markers.len());
-            let segments = self.timing.as_ref().map_or(0, |timing| timing.segments.len());
+            let markers = self
+                .events
+                .as_ref()
+                .map_or(0, |events| events.markers.len());
+            let segments = self
+                .timing
+                .as_ref()
+                .map_or(0, |timing| timing.segments.len());
             if markers.max(segments) > MAX_EVENTS {
                 return Err(file.error(format!(
                     "stream `{}` holds more than the limit of {MAX_EVENTS} events or gaps; split the file",
@@ -108,7 +125,9 @@ impl Stream {
             return Ok(chunk.skip((self.info.channel_count * number.bytes()) as u64));
         }
         for _ in 0..self.info.channel_count {
-            let Some(length) = chunk.count(file)? else { return Ok(None) };
+            let Some(length) = chunk.count(file)? else {
+                return Ok(None);
+            };
             if chunk.text(file, length)?.is_none() {
                 return Ok(None);
             }
@@ -117,7 +136,11 @@ impl Stream {
     }
 
     fn period_s(&self) -> f64 {
-        if self.info.rate_hz > 0.0 { 1.0 / self.info.rate_hz } else { 0.0 }
+        if self.info.rate_hz > 0.0 {
+            1.0 / self.info.rate_hz
+        } else {
+            0.0
+        }
     }
 
     fn note_time(&mut self, stamp: Stamp) {
@@ -132,7 +155,11 @@ impl Stream {
                 self.time_waiting_samples(Some(stamp_s));
             }
         } else if let Some(timing) = &mut self.timing {
-            timing.add(Arrival { stamp_s, place: self.last_place, sequence: Sequence::Intact });
+            timing.add(Arrival {
+                stamp_s,
+                place: self.last_place,
+                sequence: Sequence::Intact,
+            });
         }
     }
 
@@ -140,11 +167,22 @@ impl Stream {
     fn time_waiting_samples(&mut self, last_stamp_s: Option<f64>) {
         let period_s = self.period_s();
         let count = self.untimed_samples.take().unwrap_or(0);
-        let Some(timing) = &mut self.timing else { return };
-        let mut sequence = if last_stamp_s.is_some() { Sequence::AfterDamage } else { Sequence::Broken };
+        let Some(timing) = &mut self.timing else {
+            return;
+        };
+        let mut sequence = if last_stamp_s.is_some() {
+            Sequence::AfterDamage
+        } else {
+            Sequence::Broken
+        };
         for still_to_come in (0..count).rev() {
-            let stamp_s = last_stamp_s.unwrap_or(self.last_stamp_s) - still_to_come as f64 * period_s;
-            timing.add(Arrival { stamp_s, place: self.last_place, sequence });
+            let stamp_s =
+                last_stamp_s.unwrap_or(self.last_stamp_s) - still_to_come as f64 * period_s;
+            timing.add(Arrival {
+                stamp_s,
+                place: self.last_place,
+                sequence,
+            });
             sequence = Sequence::Intact;
         }
     }
@@ -163,11 +201,17 @@ impl Stream {
             return Ok(());
         };
         let width = number.bytes();
-        let Some(bytes) = chunk.bytes(file, (self.info.channel_count * width) as u64)? else { return Ok(()) };
+        let Some(bytes) = chunk.bytes(file, (self.info.channel_count * width) as u64)? else {
+            return Ok(());
+        };
         let has_fraction = |value: f64| value.fract().abs() > 0.0;
-        self.unscaled_channels.retain(|channel| !has_fraction(number.decode(&bytes[channel * width..])));
+        self.unscaled_channels
+            .retain(|channel| !has_fraction(number.decode(&bytes[channel * width..])));
         if let Some(events) = &mut self.events {
-            let values: Vec<f64> = bytes.chunks_exact(width).map(|bytes| number.decode(bytes)).collect();
+            let values: Vec<f64> = bytes
+                .chunks_exact(width)
+                .map(|bytes| number.decode(bytes))
+                .collect();
             events.add_numbers(&self.info, self.last_stamp_s, chunk.end, &values);
             // Whatever its name, a regular stream of fractions is a measurement: a photodiode's, for one.
             if self.timing.is_some() && values.into_iter().any(has_fraction) {

@@ -45,30 +45,59 @@ impl Survey {
     }
 
     /// `None` if the chunk is damaged.
-    fn add(&mut self, path: &Path, file: &mut ByteFile, mut chunk: Chunk, options: &ReadOptions) -> Result<Option<()>> {
+    fn add(
+        &mut self,
+        path: &Path,
+        file: &mut ByteFile,
+        mut chunk: Chunk,
+        options: &ReadOptions,
+    ) -> Result<Option<()>> {
         if ![STREAM_HEADER, SAMPLES, CLOCK_OFFSET].contains(&chunk.tag) {
             return Ok(Some(()));
         }
-        let Some(id) = chunk.whole(file, 4)? else { return Ok(None) };
+        let Some(id) = chunk.whole(file, 4)? else {
+            return Ok(None);
+        };
         if self.unreadable.contains(&id) {
             return Ok(Some(()));
         }
-        match (chunk.tag, self.streams.iter_mut().find(|stream| stream.id == id)) {
+        match (
+            chunk.tag,
+            self.streams.iter_mut().find(|stream| stream.id == id),
+        ) {
             (STREAM_HEADER, None) => {
-                match chunk.rest_as_text(file)?.and_then(|xml| StreamInfo::parse(&xml)) {
+                match chunk
+                    .rest_as_text(file)?
+                    .and_then(|xml| StreamInfo::parse(&xml))
+                {
                     Some(info) => self.streams.push(Stream::new(id, info, options.rate_hz)),
                     None => self.unreadable.push(id),
                 }
                 if self.streams.len() + self.unreadable.len() > MAX_STREAMS {
-                    return Err(file.error(format!("holds more than the limit of {MAX_STREAMS} streams; split it")));
+                    return Err(file.error(format!(
+                        "holds more than the limit of {MAX_STREAMS} streams; split it"
+                    )));
                 }
                 Ok(Some(()))
             }
             (SAMPLES, Some(stream)) => stream.survey(file, chunk),
             (CLOCK_OFFSET, Some(stream)) => {
-                let Some(time_s) = chunk.seconds(file)? else { return Ok(None) };
-                let Some(value_s) = chunk.seconds(file)?.filter(|_| chunk.is_finished()) else { return Ok(None) };
-                push_limited(path, &mut stream.offsets, Offset { time_s, value_s, place: chunk.end }).map(Some)
+                let Some(time_s) = chunk.seconds(file)? else {
+                    return Ok(None);
+                };
+                let Some(value_s) = chunk.seconds(file)?.filter(|_| chunk.is_finished()) else {
+                    return Ok(None);
+                };
+                push_limited(
+                    path,
+                    &mut stream.offsets,
+                    Offset {
+                        time_s,
+                        value_s,
+                        place: chunk.end,
+                    },
+                )
+                .map(Some)
             }
             // The stream's header may have been lost with the damage that is already known.
             (_, None) if !self.damaged.is_empty() => {
@@ -85,10 +114,19 @@ impl Survey {
     pub fn warnings(&self, length: u64) -> Vec<String> {
         let left_out = |id| format!("stream {id} has no header that can be read, and is left out");
         let mut warnings: Vec<String> = self.unreadable.iter().map(left_out).collect();
-        let (inner, last) = self.damaged.split_at(self.damaged.partition_point(|stretch| stretch.end < length));
+        let (inner, last) = self
+            .damaged
+            .split_at(self.damaged.partition_point(|stretch| stretch.end < length));
         if let Some(first) = inner.first() {
-            let bytes: u64 = inner.iter().map(|stretch| stretch.end - stretch.start).sum();
-            let more = if inner.len() > 1 { format!(" and in {} more places", inner.len() - 1) } else { String::new() };
+            let bytes: u64 = inner
+                .iter()
+                .map(|stretch| stretch.end - stretch.start)
+                .sum();
+            let more = if inner.len() > 1 {
+                format!(" and in {} more places", inner.len() - 1)
+            } else {
+                String::new()
+            };
             warnings.push(format!(
                 "it is damaged at byte {}{more}; reading goes on at the next boundary chunk, and {bytes} bytes are \
                  left out with any samples and markers in them",

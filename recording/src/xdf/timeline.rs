@@ -40,32 +40,69 @@ impl<'a> Timeline<'a> {
         let span = |segment: &'a Segment| {
             let middle = (segment.samples - 1) as f64 / 2.0;
             let correction = clock.correction(segment.stamps.at(middle), segment.place);
-            let time_s = |index: f64| segment.stamps.at(index) + correction.at(segment.stamps.at(index));
+            let time_s =
+                |index: f64| segment.stamps.at(index) + correction.at(segment.stamps.at(index));
             let fitted_s = segment.stamps.slope() * (1.0 + correction.slope());
             // The slope through a few jittered stamps is mostly noise, and then the nominal rate is better.
-            let is_fit_sound = fitted_s > 0.0 && segment.stamps.scatter() < 0.05 * fitted_s * segment.samples as f64;
-            let step_s = if is_fit_sound { fitted_s } else { 1.0 / rate_hz };
-            let stamp_step_s = if is_fit_sound { segment.stamps.slope() } else { step_s };
-            let steady_stamp_s = |index: f64| segment.stamps.at(middle) + (index - middle) * stamp_step_s;
+            let is_fit_sound = fitted_s > 0.0
+                && segment.stamps.scatter() < 0.05 * fitted_s * segment.samples as f64;
+            let step_s = if is_fit_sound {
+                fitted_s
+            } else {
+                1.0 / rate_hz
+            };
+            let stamp_step_s = if is_fit_sound {
+                segment.stamps.slope()
+            } else {
+                step_s
+            };
+            let steady_stamp_s =
+                |index: f64| segment.stamps.at(middle) + (index - middle) * stamp_step_s;
             let stray_s = segment.outline.largest_distance(steady_stamp_s);
-            Span { segment, start_s: time_s(middle) - middle * step_s, step_s, stray_s }
+            Span {
+                segment,
+                start_s: time_s(middle) - middle * step_s,
+                step_s,
+                stray_s,
+            }
         };
         let mut spans: Vec<Span> = segments.iter().map(span).collect();
         let gap = |pair: &[Span]| Gap {
             at_s: pair[1].segment.first_sample as f64 / rate_hz,
-            duration_s: Some(pair[1].start_s - pair[0].end_s()).filter(|&seconds| seconds > 0.01 / rate_hz),
+            duration_s: Some(pair[1].start_s - pair[0].end_s())
+                .filter(|&seconds| seconds > 0.01 / rate_hz),
         };
-        let gaps = spans.windows(2).filter(|pair| pair[1].segment.follows_gap).map(gap).collect();
+        let gaps = spans
+            .windows(2)
+            .filter(|pair| pair[1].segment.follows_gap)
+            .map(gap)
+            .collect();
         spans.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
-        Self { spans, rate_hz, gaps }
+        Self {
+            spans,
+            rate_hz,
+            gaps,
+        }
     }
 
     /// Where the stamps disagree with the rate, or with each other.
     pub fn warnings(&self) -> Vec<String> {
-        let samples: f64 = self.spans.iter().map(|span| span.segment.samples as f64).sum();
-        let duration_s: f64 = self.spans.iter().map(|span| span.step_s * span.segment.samples as f64).sum();
+        let samples: f64 = self
+            .spans
+            .iter()
+            .map(|span| span.segment.samples as f64)
+            .sum();
+        let duration_s: f64 = self
+            .spans
+            .iter()
+            .map(|span| span.step_s * span.segment.samples as f64)
+            .sum();
         let step_s = duration_s / samples;
-        let stray_s = self.spans.iter().map(|span| span.stray_s).fold(0.0, f64::max);
+        let stray_s = self
+            .spans
+            .iter()
+            .map(|span| span.stray_s)
+            .fold(0.0, f64::max);
         let mut warnings = Vec::new();
         if (step_s * self.rate_hz - 1.0).abs() > 0.001 {
             warnings.push(format!(
@@ -85,14 +122,18 @@ impl<'a> Timeline<'a> {
 
     /// The sample nearest to a time. `None` outside the recording, and in a gap longer than `bridged_s`.
     pub fn sample_at(&self, time_s: f64, bridged_s: f64) -> Option<usize> {
-        let next = self.spans.partition_point(|span| span.start_s - span.step_s / 2.0 <= time_s);
+        let next = self
+            .spans
+            .partition_point(|span| span.start_s - span.step_s / 2.0 <= time_s);
         let span = &self.spans[next.checked_sub(1)?];
         let index = ((time_s - span.start_s) / span.step_s).round().max(0.0) as usize;
         if index < span.segment.samples {
             return Some(span.segment.first_sample + index);
         }
         let after = self.spans.get(next)?;
-        if after.segment.follows_gap && after.start_s - span.end_s() > bridged_s + 0.01 * span.step_s {
+        if after.segment.follows_gap
+            && after.start_s - span.end_s() > bridged_s + 0.01 * span.step_s
+        {
             return None;
         }
         let is_next_nearer = after.start_s - time_s < time_s - (span.end_s() - span.step_s);

@@ -9,20 +9,38 @@ use super::*;
 
 fn sound_cases() -> Vec<Vec<u8>> {
     let brainvision = |common: &str, data: &[u8]| {
-        [brainvision::header(common, "").as_bytes(), brainvision::MARKERS.as_bytes(), data].join(NEXT_FILE)
+        [
+            brainvision::header(common, "").as_bytes(),
+            brainvision::MARKERS.as_bytes(),
+            data,
+        ]
+        .join(NEXT_FILE)
     };
     let contents = [
         (0, edf::discontinuous()),
-        (1, brainvision("DataFormat=BINARY\nDataOrientation=VECTORIZED\nDataPoints=3", &[7; 12])),
+        (
+            1,
+            brainvision(
+                "DataFormat=BINARY\nDataOrientation=VECTORIZED\nDataPoints=3",
+                &[7; 12],
+            ),
+        ),
         (1, brainvision("DataFormat=ASCII", b"1 2\n3 4\n5 6\n")),
         (2, xdf::two_clocks()),
         (3, text::MUSE.into()),
         (3, text::OPEN_BCI.into()),
-        (4, [text::PLAIN, text::EVENTS].map(str::as_bytes).join(NEXT_FILE)),
+        (
+            4,
+            [text::PLAIN, text::EVENTS]
+                .map(str::as_bytes)
+                .join(NEXT_FILE),
+        ),
     ];
     contents
         .iter()
-        .flat_map(|(reader, content)| (0..4).map(move |writer| [&[*reader, writer], &content[..]].concat()))
+        .flat_map(|(reader, content)| {
+            (0..4).map(move |writer| [&[*reader, writer], &content[..]].concat())
+        })
         .collect()
 }
 
@@ -38,8 +56,12 @@ fn the_sound_cases_are_read() {
 
 #[test]
 fn what_the_fuzzer_found_stays_mended() {
-    let findings: Vec<_> =
-        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/findings")).unwrap().collect();
+    let findings: Vec<_> = std::fs::read_dir(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/tests/formats/findings"
+    ))
+    .unwrap()
+    .collect();
     assert!(!findings.is_empty());
     for finding in findings {
         exercise(&std::fs::read(finding.unwrap().path()).unwrap());

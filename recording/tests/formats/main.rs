@@ -66,7 +66,9 @@ impl Folder {
     #[track_caller]
     fn refuses_options(&self, name: &str, options: &ReadOptions, reason: &str) {
         let error = self.try_read(name, options).err().filter(Error::is_input);
-        let message = error.unwrap_or_else(|| panic!("not refused for: {reason}")).to_string();
+        let message = error
+            .unwrap_or_else(|| panic!("not refused for: {reason}"))
+            .to_string();
         assert!(message.contains(reason), "{message}");
     }
 
@@ -77,7 +79,10 @@ impl Folder {
 
     /// As [`Self::convert`], from what has been read.
     fn write(&self, read: Contents, to: &str) -> (Contents, String) {
-        let written = Output::create(&self.path(to)).unwrap().write(read.input, &|_| ()).unwrap();
+        let written = Output::create(&self.path(to))
+            .unwrap()
+            .write(read.input, &|_| ())
+            .unwrap();
         let warnings = written.finish().unwrap().join("\n");
         (self.read(to), warnings)
     }
@@ -85,15 +90,30 @@ impl Folder {
 
 impl Contents {
     fn labels(&self) -> Vec<&str> {
-        self.input.header.channels.iter().map(|channel| channel.label.as_str()).collect()
+        self.input
+            .header
+            .channels
+            .iter()
+            .map(|channel| channel.label.as_str())
+            .collect()
     }
 
     fn kinds(&self) -> Vec<ChannelKind> {
-        self.input.header.channels.iter().map(|channel| channel.kind).collect()
+        self.input
+            .header
+            .channels
+            .iter()
+            .map(|channel| channel.kind)
+            .collect()
     }
 
     fn bad_channels(&self) -> Vec<&str> {
-        let bad = self.input.header.channels.iter().filter(|channel| channel.is_bad);
+        let bad = self
+            .input
+            .header
+            .channels
+            .iter()
+            .filter(|channel| channel.is_bad);
         bad.map(|channel| channel.label.as_str()).collect()
     }
 
@@ -102,7 +122,12 @@ impl Contents {
             .header
             .events
             .iter()
-            .map(|event| (self.input.header.samples_in(event.onset_s), event.label.as_str()))
+            .map(|event| {
+                (
+                    self.input.header.samples_in(event.onset_s),
+                    event.label.as_str(),
+                )
+            })
             .collect()
     }
 
@@ -112,11 +137,19 @@ impl Contents {
         header
             .gaps
             .iter()
-            .map(|gap| (header.samples_in(gap.at_s), gap.duration_s.map(|seconds| (1000.0 * seconds).round())))
+            .map(|gap| {
+                (
+                    header.samples_in(gap.at_s),
+                    gap.duration_s.map(|seconds| (1000.0 * seconds).round()),
+                )
+            })
             .collect()
     }
 
     fn warns(&self, text: &str) -> bool {
-        self.input.warnings.iter().any(|warning| warning.contains(text))
+        self.input
+            .warnings
+            .iter()
+            .any(|warning| warning.contains(text))
     }
 }

@@ -13,31 +13,56 @@ const COPIES: [&str; 4] = ["b.edf", "b.bdf", "b.vhdr", "b.csv"];
 fn with_trigger(variant: &str, trigger: Signal, numbers: &[i32], annotations: &str) -> Folder {
     let signals = [("Cz", "uV", PLAIN, trigger.3), trigger, ANNOTATIONS];
     let record = [&vec![0; numbers.len()], numbers].concat();
-    Folder::with(&[("a.bdf", file(variant, "1", &signals, &[(record, annotations)]))])
+    Folder::with(&[(
+        "a.bdf",
+        file(variant, "1", &signals, &[(record, annotations)]),
+    )])
 }
 
 /// Each code lasts ten samples.
 fn biosemi(codes: &[i32]) -> Folder {
-    biosemi_samples(&codes.iter().flat_map(|&code| [code; 10]).collect::<Vec<_>>())
+    biosemi_samples(
+        &codes
+            .iter()
+            .flat_map(|&code| [code; 10])
+            .collect::<Vec<_>>(),
+    )
 }
 
 fn biosemi_samples(codes: &[i32]) -> Folder {
     let status: Vec<i32> = codes.iter().map(|code| code | CMS_IN_RANGE).collect();
-    with_trigger("24BIT", ("Status", "Boolean", PLAIN, status.len()), &status, "")
+    with_trigger(
+        "24BIT",
+        ("Status", "Boolean", PLAIN, status.len()),
+        &status,
+        "",
+    )
 }
 
 fn masked(mask: u32) -> ReadOptions {
-    ReadOptions { trigger_mask: Some(mask), ..ReadOptions::default() }
+    ReadOptions {
+        trigger_mask: Some(mask),
+        ..ReadOptions::default()
+    }
 }
 
 #[test]
 fn letting_go_of_a_button_repeats_no_stimulus() {
     let folder = biosemi(&[0, 1, 0, 2, 130, 2, 0, 2, 130, 128, 0]);
     let read = folder.read("a.bdf");
-    assert_eq!(read.events(), [(10, "1"), (30, "2"), (40, "130"), (70, "2"), (80, "130")]);
+    assert_eq!(
+        read.events(),
+        [(10, "1"), (30, "2"), (40, "130"), (70, "2"), (80, "130")]
+    );
     assert!(read.warns("bits only fall") && read.warns("`trigger_mask` 0x7f"));
-    assert_eq!(folder.try_read("a.bdf", &masked(0x7f)).unwrap().events(), [(10, "1"), (30, "2"), (70, "2")]);
-    assert_eq!(folder.try_read("a.bdf", &masked(0x80)).unwrap().events(), [(40, "128"), (80, "128")]);
+    assert_eq!(
+        folder.try_read("a.bdf", &masked(0x7f)).unwrap().events(),
+        [(10, "1"), (30, "2"), (70, "2")]
+    );
+    assert_eq!(
+        folder.try_read("a.bdf", &masked(0x80)).unwrap().events(),
+        [(40, "128"), (80, "128")]
+    );
 }
 
 #[test]
@@ -50,11 +75,16 @@ fn a_stimulus_keeps_its_code_while_a_button_is_down() {
 fn inputs_that_are_high_at_rest_are_no_part_of_a_code() {
     for rest in [0xff00, 0x8000, 0x80, 0xfff0] {
         let read = biosemi(&[0, 1, 1, 0, 2, 2, 0, 1, 1, 0].map(|code| code | rest)).read("a.bdf");
-        assert_eq!(read.events(), [(10, "1"), (40, "2"), (70, "1")], "{rest:#x}");
+        assert_eq!(
+            read.events(),
+            [(10, "1"), (40, "2"), (70, "1")],
+            "{rest:#x}"
+        );
         assert!(read.warns(&format!("{rest:#x} high at rest")));
         assert!(read.input.header.events[0].answers_to(&(rest + 1).to_string()));
     }
-    let with_button = biosemi(&[0xff00, 0xff01, 0xff00, 0xfe00, 0xff00, 0xff02, 0xff00]).read("a.bdf");
+    let with_button =
+        biosemi(&[0xff00, 0xff01, 0xff00, 0xfe00, 0xff00, 0xff02, 0xff00]).read("a.bdf");
     assert_eq!(with_button.events(), [(10, "1"), (50, "2")]);
     let overwritten = biosemi(&[255, 255, 255, 1, 255, 255, 255, 2, 255]).read("a.bdf");
     assert_eq!(overwritten.events(), [(30, "1"), (70, "2")]);
@@ -62,13 +92,26 @@ fn inputs_that_are_high_at_rest_are_no_part_of_a_code() {
 
 #[test]
 fn codes_that_are_held_until_the_next_are_all_events() {
-    for codes in [&[0, 1, 2, 3, 1, 3, 2, 1][..], &[254, 255, 254, 255, 254], &[11, 13, 15, 11, 15]] {
+    for codes in [
+        &[0, 1, 2, 3, 1, 3, 2, 1][..],
+        &[254, 255, 254, 255, 254],
+        &[11, 13, 15, 11, 15],
+    ] {
         let labels: Vec<String> = codes[1..].iter().map(i32::to_string).collect();
-        let expected: Vec<_> = (10..).step_by(10).zip(labels.iter().map(String::as_str)).collect();
+        let expected: Vec<_> = (10..)
+            .step_by(10)
+            .zip(labels.iter().map(String::as_str))
+            .collect();
         assert_eq!(biosemi(codes).read("a.bdf").events(), expected);
     }
-    assert_eq!(biosemi(&[0, 2, 1, 0]).read("a.bdf").events(), [(10, "2"), (20, "1")]);
-    assert_eq!(biosemi(&[0, 1, 129, 1, 2]).read("a.bdf").events(), [(10, "1"), (20, "129"), (40, "2")]);
+    assert_eq!(
+        biosemi(&[0, 2, 1, 0]).read("a.bdf").events(),
+        [(10, "2"), (20, "1")]
+    );
+    assert_eq!(
+        biosemi(&[0, 1, 129, 1, 2]).read("a.bdf").events(),
+        [(10, "1"), (20, "129"), (40, "2")]
+    );
 }
 
 #[test]
@@ -88,20 +131,64 @@ fn a_code_on_the_first_sample_has_no_onset() {
 fn a_scaled_range_gives_the_codes_that_were_sent() {
     let cases = [
         // As MNE exports them: over the whole digital range.
-        ("EDF+C", "STI 014", "", ["0", "2", "-32767", "32767"], [-32767, 0, 32767], ["1", "2"]),
-        ("EDF+C", "STIM STI 014", "", ["0", "9999", "-32767", "32767"], [-32767, -32754, 32767], ["2", "9999"]),
-        ("BDF+C", "Status", "", ["0", "2", "-8388607", "8388607"], [-8_388_607, 0, 8_388_607], ["1", "2"]),
-        ("EDF+C", "STI101", "uV", ["0", "2000000", "0", "2"], [0, 1, 2], ["1", "2"]),
+        (
+            "EDF+C",
+            "STI 014",
+            "",
+            ["0", "2", "-32767", "32767"],
+            [-32767, 0, 32767],
+            ["1", "2"],
+        ),
+        (
+            "EDF+C",
+            "STIM STI 014",
+            "",
+            ["0", "9999", "-32767", "32767"],
+            [-32767, -32754, 32767],
+            ["2", "9999"],
+        ),
+        (
+            "BDF+C",
+            "Status",
+            "",
+            ["0", "2", "-8388607", "8388607"],
+            [-8_388_607, 0, 8_388_607],
+            ["1", "2"],
+        ),
+        (
+            "EDF+C",
+            "STI101",
+            "uV",
+            ["0", "2000000", "0", "2"],
+            [0, 1, 2],
+            ["1", "2"],
+        ),
         // With the range of the EEG.
-        ("EDF+C", "Trigger", "uV", ["-3200", "3200", "-32768", "32767"], [0, 1, 2], ["1", "2"]),
+        (
+            "EDF+C",
+            "Trigger",
+            "uV",
+            ["-3200", "3200", "-32768", "32767"],
+            [0, 1, 2],
+            ["1", "2"],
+        ),
         ("EDF+C", "TRG", "mV", PLAIN, [0, 1, 2], ["1", "2"]),
     ];
     for (variant, label, unit, limits, [rest, first, second], codes) in cases {
-        let folder = with_trigger(variant, (label, unit, limits, 5), &[rest, first, rest, second, rest], "");
+        let folder = with_trigger(
+            variant,
+            (label, unit, limits, 5),
+            &[rest, first, rest, second, rest],
+            "",
+        );
         let original = folder.read("a.bdf");
         assert_eq!(original.events(), [(1, codes[0]), (3, codes[1])], "{label}");
         for copy in COPIES.map(|name| folder.convert("a.bdf", name).0) {
-            assert_eq!((copy.events(), &copy.values[1]), (original.events(), &original.values[1]), "{label}");
+            assert_eq!(
+                (copy.events(), &copy.values[1]),
+                (original.events(), &original.values[1]),
+                "{label}"
+            );
         }
     }
 }
@@ -109,7 +196,15 @@ fn a_scaled_range_gives_the_codes_that_were_sent() {
 #[test]
 fn a_slower_trigger_gives_its_events_once_in_every_format() {
     let signals = [("Cz", "uV", PLAIN, 10), ("Event button", "", PLAIN, 4)];
-    let folder = Folder::with(&[("a.edf", file("", "1", &signals, &[([&[0; 10][..], &[0, 7, 0, 9]].concat(), "")]))]);
+    let folder = Folder::with(&[(
+        "a.edf",
+        file(
+            "",
+            "1",
+            &signals,
+            &[([&[0; 10][..], &[0, 7, 0, 9]].concat(), "")],
+        ),
+    )]);
     for copy in COPIES.map(|name| folder.convert("a.edf", name).0) {
         assert_eq!(copy.events(), [(3, "7"), (8, "9")]);
     }
@@ -117,22 +212,53 @@ fn a_slower_trigger_gives_its_events_once_in_every_format() {
 
 #[test]
 fn codes_that_are_annotated_too_count_once() {
-    let trigger = ("Status", "", ["-8388608", "8388607", "-8388608", "8388607"], 8);
+    let trigger = (
+        "Status",
+        "",
+        ["-8388608", "8388607", "-8388608", "8388607"],
+        8,
+    );
     let codes = [0, 1, 0, 0, 2, 0, 0, 0].map(|code| code | 0xff00);
-    let folder = with_trigger("BDF+C", trigger, &codes, "+0\x14\x14\0+0.125\x1465281\x14\0+0.5\x14S  2\x14\0");
+    let folder = with_trigger(
+        "BDF+C",
+        trigger,
+        &codes,
+        "+0\x14\x14\0+0.125\x1465281\x14\0+0.5\x14S  2\x14\0",
+    );
     assert_eq!(folder.read("a.bdf").events(), [(1, "65281"), (4, "S  2")]);
-    assert_eq!(folder.try_read("a.bdf", &masked(0xff)).unwrap().events(), [(1, "1"), (4, "S  2")]);
+    assert_eq!(
+        folder.try_read("a.bdf", &masked(0xff)).unwrap().events(),
+        [(1, "1"), (4, "S  2")]
+    );
 }
 
 #[test]
 fn the_user_names_the_trigger_channel() {
-    let signals = [("Cz", "uV", PLAIN, 4), ("Port", "mV", PLAIN, 4), ("Status", "", PLAIN, 4)];
-    let folder = Folder::with(&[("a.edf", file("", "1", &signals, &[(vec![0, 0, 0, 0, 0, 5, 0, 0, 0, 0, 9, 0], "")]))]);
-    let naming = |name: &str| ReadOptions { trigger_channel: Some(name.into()), ..ReadOptions::default() };
+    let signals = [
+        ("Cz", "uV", PLAIN, 4),
+        ("Port", "mV", PLAIN, 4),
+        ("Status", "", PLAIN, 4),
+    ];
+    let folder = Folder::with(&[(
+        "a.edf",
+        file(
+            "",
+            "1",
+            &signals,
+            &[(vec![0, 0, 0, 0, 0, 5, 0, 0, 0, 0, 9, 0], "")],
+        ),
+    )]);
+    let naming = |name: &str| ReadOptions {
+        trigger_channel: Some(name.into()),
+        ..ReadOptions::default()
+    };
     for name in ["b.edf", "b.vhdr"] {
         let (copy, _) = folder.write(folder.try_read("a.edf", &naming("port")).unwrap(), name);
         assert_eq!(copy.events(), [(1, "5")]);
-        assert_eq!(copy.kinds(), [ChannelKind::Eeg, ChannelKind::Trigger, ChannelKind::Other]);
+        assert_eq!(
+            copy.kinds(),
+            [ChannelKind::Eeg, ChannelKind::Trigger, ChannelKind::Other]
+        );
     }
     folder.refuses_options("a.edf", &naming("Prot"), "did you mean `Port`");
     folder.refuses_options("a.edf", &masked(0), "keeps no bit");
@@ -141,7 +267,11 @@ fn the_user_names_the_trigger_channel() {
 #[test]
 fn of_neuromags_lines_only_the_sum_gives_events() {
     let signals = [("STI 001", "", PLAIN, 3), ("STI 014", "", PLAIN, 3)];
-    let read = Folder::with(&[("a.edf", file("", "1", &signals, &[(vec![0, 5, 0, 0, 1, 0], "")]))]).read("a.edf");
+    let read = Folder::with(&[(
+        "a.edf",
+        file("", "1", &signals, &[(vec![0, 5, 0, 0, 1, 0], "")]),
+    )])
+    .read("a.edf");
     assert_eq!(read.events(), [(1, "1")]);
 }
 
@@ -151,7 +281,11 @@ fn a_signal_with_a_triggers_name_gives_no_events() {
     let tone_in_silence = [&[0; 1000][..], &noise, &[0; 1000]].concat();
     for (label, signal) in [("Event marker", noise), ("Stim", tone_in_silence)] {
         let read = with_trigger("", (label, "", PLAIN, signal.len()), &signal, "").read("a.bdf");
-        assert!(read.events().is_empty() && read.warns("changes too often") && read.kinds()[1] == ChannelKind::Other);
+        assert!(
+            read.events().is_empty()
+                && read.warns("changes too often")
+                && read.kinds()[1] == ChannelKind::Other
+        );
     }
 }
 

@@ -7,7 +7,14 @@ use proptest::test_runner::{Config, RngSeed};
 use super::*;
 
 fn chunk(tag: u16, stream: u32, content: &[u8]) -> Vec<u8> {
-    [&[4], &(content.len() as u32 + 6).to_le_bytes()[..], &tag.to_le_bytes(), &stream.to_le_bytes(), content].concat()
+    [
+        &[4],
+        &(content.len() as u32 + 6).to_le_bytes()[..],
+        &tag.to_le_bytes(),
+        &stream.to_le_bytes(),
+        content,
+    ]
+    .concat()
 }
 
 /// Each channel is given as its label, type and unit, and any further XML.
@@ -19,7 +26,9 @@ fn described(
     more: &str,
 ) -> Vec<u8> {
     let channel = |[label, content, unit, more]: &[&str; 4]| {
-        format!("<channel><label>{label}</label><type>{content}</type><unit>{unit}</unit>{more}</channel>")
+        format!(
+            "<channel><label>{label}</label><type>{content}</type><unit>{unit}</unit>{more}</channel>"
+        )
     };
     let xml = format!(
         "<?xml version=\"1.0\"?><info><name>{name}</name><type>{content}</type><channel_count>{}</channel_count>\
@@ -32,7 +41,13 @@ fn described(
 }
 
 fn header(stream: u32, name: &str, content: &str, rate_hz: u32, format: &str) -> Vec<u8> {
-    described(stream, [name, content, format], rate_hz, &[["C&amp;z", "", "millivolts", ""]], "")
+    described(
+        stream,
+        [name, content, format],
+        rate_hz,
+        &[["C&amp;z", "", "millivolts", ""]],
+        "",
+    )
 }
 
 /// Samples of `double64`, each with its stamp.
@@ -42,13 +57,26 @@ fn stamped(stream: u32, samples: impl IntoIterator<Item = (f64, Vec<f64>)>) -> V
     for (stamp_s, values) in samples {
         count += 1;
         bytes.push(8);
-        bytes.extend([stamp_s].iter().chain(&values).flat_map(|value| value.to_le_bytes()));
+        bytes.extend(
+            [stamp_s]
+                .iter()
+                .chain(&values)
+                .flat_map(|value| value.to_le_bytes()),
+        );
     }
-    chunk(3, stream, &[&[4], &count.to_le_bytes()[..], &bytes].concat())
+    chunk(
+        3,
+        stream,
+        &[&[4], &count.to_le_bytes()[..], &bytes].concat(),
+    )
 }
 
 fn boundary() -> Vec<u8> {
-    [&[1, 18, 5, 0], &0x43a546dc_cbf5410f_b30ed546_7383cbe4_u128.to_be_bytes()[..]].concat()
+    [
+        &[1, 18, 5, 0],
+        &0x43a546dc_cbf5410f_b30ed546_7383cbe4_u128.to_be_bytes()[..],
+    ]
+    .concat()
 }
 
 fn file(chunks: &[Vec<u8>]) -> Folder {
@@ -57,9 +85,17 @@ fn file(chunks: &[Vec<u8>]) -> Folder {
 
 /// EEG at 250 Hz with these stamps, and a marker `1` at each of these times.
 fn eeg_with_markers(stamps_s: &[f64], markers_s: &[f64], can_drop_samples: bool) -> Folder {
-    let more = format!("<synchronization><can_drop_samples>{can_drop_samples}</can_drop_samples></synchronization>");
+    let more = format!(
+        "<synchronization><can_drop_samples>{can_drop_samples}</can_drop_samples></synchronization>"
+    );
     file(&[
-        described(1, ["Amp", "EEG", "double64"], 250, &[["Cz", "EEG", "microvolts", ""]], &more),
+        described(
+            1,
+            ["Amp", "EEG", "double64"],
+            250,
+            &[["Cz", "EEG", "microvolts", ""]],
+            &more,
+        ),
         header(2, "Cues", "Markers", 0, "double64"),
         stamped(1, stamps_s.iter().map(|&stamp_s| (stamp_s, vec![0.5]))),
         stamped(2, markers_s.iter().map(|&stamp_s| (stamp_s, vec![1.0]))),
@@ -74,23 +110,54 @@ fn noise(seed: u64, index: u32) -> f64 {
 
 /// Only the first sample has a stamp.
 fn samples(stream: u32, first_s: f64, values: &[Vec<u8>]) -> Vec<u8> {
-    chunk(3, stream, &[&[1, values.len() as u8, 8], &first_s.to_le_bytes()[..], &values.join(&0)].concat())
+    chunk(
+        3,
+        stream,
+        &[
+            &[1, values.len() as u8, 8],
+            &first_s.to_le_bytes()[..],
+            &values.join(&0),
+        ]
+        .concat(),
+    )
 }
 
 fn offset(stream: u32, time_s: f64, value_s: f64) -> Vec<u8> {
-    chunk(4, stream, &[time_s.to_le_bytes(), value_s.to_le_bytes()].concat())
+    chunk(
+        4,
+        stream,
+        &[time_s.to_le_bytes(), value_s.to_le_bytes()].concat(),
+    )
 }
 
 /// EEG at 10 Hz whose clock is 100 s behind the recorder's, with a dropout of 3 s; and markers
 /// from a clock that is 50 s ahead and runs 1 % fast.
 pub fn two_clocks() -> Vec<u8> {
-    let eeg = |first: i16| (first..first + 20).map(|value| value.to_le_bytes().to_vec()).collect::<Vec<_>>();
-    let marker = |recorder_s: f64, text: &str| {
-        samples(2, 1.01 * recorder_s + 50.0, &[[&[1, text.len() as u8], text.as_bytes()].concat()])
+    let eeg = |first: i16| {
+        (first..first + 20)
+            .map(|value| value.to_le_bytes().to_vec())
+            .collect::<Vec<_>>()
     };
-    let marker_offset = |recorder_s: f64| offset(2, 1.01 * recorder_s + 50.0, -0.01 * recorder_s - 50.0);
-    let streams = [b"XDF:".to_vec(), header(1, "Amp", "EEG", 10, "int16"), header(2, "Cues", "Markers", 0, "string")];
-    let offsets = [offset(1, 0.0, 100.0), offset(1, 5.0, 100.0), marker_offset(60.0), marker_offset(70.0)];
+    let marker = |recorder_s: f64, text: &str| {
+        samples(
+            2,
+            1.01 * recorder_s + 50.0,
+            &[[&[1, text.len() as u8], text.as_bytes()].concat()],
+        )
+    };
+    let marker_offset =
+        |recorder_s: f64| offset(2, 1.01 * recorder_s + 50.0, -0.01 * recorder_s - 50.0);
+    let streams = [
+        b"XDF:".to_vec(),
+        header(1, "Amp", "EEG", 10, "int16"),
+        header(2, "Cues", "Markers", 0, "string"),
+    ];
+    let offsets = [
+        offset(1, 0.0, 100.0),
+        offset(1, 5.0, 100.0),
+        marker_offset(60.0),
+        marker_offset(70.0),
+    ];
     [
         &streams[..],
         &offsets,
@@ -110,7 +177,10 @@ pub fn two_clocks() -> Vec<u8> {
 fn markers_find_their_samples_across_clocks_and_a_dropout() {
     let read = Folder::with(&[("a.xdf", two_clocks())]).read("a.xdf");
     assert_eq!((read.labels(), read.values[0][39]), (vec!["C&z"], 39_000.0));
-    assert_eq!((read.events(), read.gaps()), (vec![(5, "go"), (23, "stop")], vec![(20, Some(3000.0))]));
+    assert_eq!(
+        (read.events(), read.gaps()),
+        (vec![(5, "go"), (23, "stop")], vec![(20, Some(3000.0))])
+    );
     assert!(read.warns("left out: 1"));
 }
 
@@ -125,13 +195,23 @@ fn a_truncated_file_gives_its_whole_chunks() {
 fn of_several_streams_the_user_chooses() {
     let folder = Folder::with(&[(
         "a.xdf",
-        [two_clocks(), header(3, "Other", "EEG", 5, "double64"), samples(3, 0.0, &[2f64.to_le_bytes().into()])]
-            .concat(),
+        [
+            two_clocks(),
+            header(3, "Other", "EEG", 5, "double64"),
+            samples(3, 0.0, &[2f64.to_le_bytes().into()]),
+        ]
+        .concat(),
     )]);
     folder.refuses("a.xdf", "`stream`: 1 (`Amp`), 3 (`Other`)");
     assert_eq!(
         folder
-            .try_read("a.xdf", &ReadOptions { stream: Some("other".into()), ..ReadOptions::default() })
+            .try_read(
+                "a.xdf",
+                &ReadOptions {
+                    stream: Some("other".into()),
+                    ..ReadOptions::default()
+                }
+            )
             .unwrap()
             .values,
         [[2000.0]]
@@ -140,46 +220,81 @@ fn of_several_streams_the_user_chooses() {
 
 #[test]
 fn xml_of_any_depth_is_refused_calmly() {
-    Folder::with(&[("a.xdf", [b"XDF:".to_vec(), chunk(2, 1, "<a>".repeat(100_000).as_bytes())].concat())])
-        .refuses("a.xdf", "no stream");
+    Folder::with(&[(
+        "a.xdf",
+        [
+            b"XDF:".to_vec(),
+            chunk(2, 1, "<a>".repeat(100_000).as_bytes()),
+        ]
+        .concat(),
+    )])
+    .refuses("a.xdf", "no stream");
 }
 
 #[test]
 fn lost_samples_are_a_gap_and_move_no_marker() {
-    let stamps_s: Vec<f64> = (0..11_250).chain(11_262..22_512).map(|index| 100.0 + f64::from(index) / 250.0).collect();
+    let stamps_s: Vec<f64> = (0..11_250)
+        .chain(11_262..22_512)
+        .map(|index| 100.0 + f64::from(index) / 250.0)
+        .collect();
     for can_drop_samples in [true, false] {
         let folder = eeg_with_markers(&stamps_s, &[144.0, 145.004, 146.048], can_drop_samples);
         let read = folder.read("a.xdf");
         assert_eq!(read.events(), [(11_000, "1"), (11_500, "1")]);
         assert_eq!(read.gaps(), [(11_250, Some(48.0))]);
-        let bridging = ReadOptions { bridge_gaps_s: Some(0.048), ..ReadOptions::default() };
-        assert_eq!(folder.try_read("a.xdf", &bridging).unwrap().events().len(), 3);
+        let bridging = ReadOptions {
+            bridge_gaps_s: Some(0.048),
+            ..ReadOptions::default()
+        };
+        assert_eq!(
+            folder.try_read("a.xdf", &bridging).unwrap().events().len(),
+            3
+        );
     }
 }
 
 #[test]
 fn each_of_many_single_losses_is_found() {
     let kept: Vec<u32> = (0..5000).filter(|&index| noise(1, index) > 0.08).collect();
-    let expected: Vec<usize> = (1..kept.len()).filter(|&sample| kept[sample] > kept[sample - 1] + 1).collect();
+    let expected: Vec<usize> = (1..kept.len())
+        .filter(|&sample| kept[sample] > kept[sample - 1] + 1)
+        .collect();
     for (jitter_s, can_drop_samples) in [(0.0, false), (0.001, true)] {
-        let stamps_s: Vec<f64> =
-            kept.iter().map(|&index| f64::from(index) / 250.0 + jitter_s * noise(2, index)).collect();
+        let stamps_s: Vec<f64> = kept
+            .iter()
+            .map(|&index| f64::from(index) / 250.0 + jitter_s * noise(2, index))
+            .collect();
         let read = eeg_with_markers(&stamps_s, &[stamps_s[3000]], can_drop_samples).read("a.xdf");
-        assert_eq!(read.gaps().iter().map(|gap| gap.0).collect::<Vec<_>>(), expected);
+        assert_eq!(
+            read.gaps().iter().map(|gap| gap.0).collect::<Vec<_>>(),
+            expected
+        );
         assert_eq!(read.events(), [(3000, "1")]);
     }
 }
 
 #[test]
 fn losses_that_hide_in_the_jitter_hardly_move_the_markers_of_a_stream_that_admits_them() {
-    let kept: Vec<u32> = (0..30_000).filter(|index| *index > 15_000 || index % 200 != 0).collect();
-    let stamps_s: Vec<f64> =
-        kept.iter().map(|&index| f64::from(index) / 250.0 + 0.02 * (noise(3, index) - 0.5)).collect();
+    let kept: Vec<u32> = (0..30_000)
+        .filter(|index| *index > 15_000 || index % 200 != 0)
+        .collect();
+    let stamps_s: Vec<f64> = kept
+        .iter()
+        .map(|&index| f64::from(index) / 250.0 + 0.02 * (noise(3, index) - 0.5))
+        .collect();
     let samples = [1000, 8000, 15_000, 29_000];
-    let read = eeg_with_markers(&stamps_s, &samples.map(|sample| f64::from(kept[sample]) / 250.0), true).read("a.xdf");
+    let read = eeg_with_markers(
+        &stamps_s,
+        &samples.map(|sample| f64::from(kept[sample]) / 250.0),
+        true,
+    )
+    .read("a.xdf");
     assert_eq!(read.events().len(), samples.len());
     assert!(
-        read.events().iter().zip(samples).all(|(event, sample)| event.0.abs_diff(sample) <= 1),
+        read.events()
+            .iter()
+            .zip(samples)
+            .all(|(event, sample)| event.0.abs_diff(sample) <= 1),
         "{:?}",
         read.events()
     );
@@ -187,9 +302,20 @@ fn losses_that_hide_in_the_jitter_hardly_move_the_markers_of_a_stream_that_admit
 
 #[test]
 fn a_stall_that_is_made_up_for_is_no_gap() {
-    let stalled = |time_s: f64| if (10.0..11.5).contains(&time_s) { 11.5 } else { time_s };
-    let stamps_s: Vec<f64> = (0..7500).map(|index| stalled(f64::from(index) / 250.0)).collect();
-    assert_eq!(eeg_with_markers(&stamps_s, &[], false).read("a.xdf").gaps(), []);
+    let stalled = |time_s: f64| {
+        if (10.0..11.5).contains(&time_s) {
+            11.5
+        } else {
+            time_s
+        }
+    };
+    let stamps_s: Vec<f64> = (0..7500)
+        .map(|index| stalled(f64::from(index) / 250.0))
+        .collect();
+    assert_eq!(
+        eeg_with_markers(&stamps_s, &[], false).read("a.xdf").gaps(),
+        []
+    );
 }
 
 /// The distance that the warning states, and that of the worst marker from its sample, in milliseconds.
@@ -198,18 +324,35 @@ fn stated_and_worst_error_ms(stamps_s: &[f64], markers: &[(usize, f64)]) -> [f64
     let read = eeg_with_markers(stamps_s, &markers_s, false).read("a.xdf");
     assert_eq!(read.gaps(), []);
     assert_eq!(read.events().len(), markers.len());
-    let stated = read.input.warnings.iter().find_map(|warning| warning.split_once("stray up to ")?.1.split_once(" ms"));
-    let worst_samples = read.events().iter().zip(markers).map(|(event, marker)| event.0.abs_diff(marker.0)).max();
-    [stated.expect("a warning").0.parse().unwrap(), 4.0 * worst_samples.unwrap() as f64]
+    let stated = read
+        .input
+        .warnings
+        .iter()
+        .find_map(|warning| warning.split_once("stray up to ")?.1.split_once(" ms"));
+    let worst_samples = read
+        .events()
+        .iter()
+        .zip(markers)
+        .map(|(event, marker)| event.0.abs_diff(marker.0))
+        .max();
+    [
+        stated.expect("a warning").0.parse().unwrap(),
+        4.0 * worst_samples.unwrap() as f64,
+    ]
 }
 
 #[test]
 fn stamps_taken_on_arrival_warn_of_half_a_burst() {
     // Each burst of 120 samples, or 480 ms, bears the time of its last one.
-    let stamps_s: Vec<f64> = (0..60_000).map(|index| f64::from(index / 120 * 120 + 119) / 250.0).collect();
+    let stamps_s: Vec<f64> = (0..60_000)
+        .map(|index| f64::from(index / 120 * 120 + 119) / 250.0)
+        .collect();
     let markers = [1000, 30_000, 59_000].map(|sample| (sample, sample as f64 / 250.0));
     let [stated_ms, worst_ms] = stated_and_worst_error_ms(&stamps_s, &markers);
-    assert!((stated_ms - 238.0).abs() <= 1.0 && (stated_ms - worst_ms).abs() <= 4.0, "{stated_ms} {worst_ms}");
+    assert!(
+        (stated_ms - 238.0).abs() <= 1.0 && (stated_ms - worst_ms).abs() <= 4.0,
+        "{stated_ms} {worst_ms}"
+    );
 }
 
 #[test]
@@ -222,13 +365,22 @@ fn stamps_that_wander_slowly_warn_of_their_furthest() {
     let stamps_s: Vec<f64> = (0..45_000).map(stamp_s).collect();
     let markers = [7500, 11_000, 15_000].map(|sample| (sample, stamp_s(sample)));
     let [stated_ms, worst_ms] = stated_and_worst_error_ms(&stamps_s, &markers);
-    assert!(stated_ms == 30.0 && (stated_ms - worst_ms).abs() <= 2.0, "{stated_ms} {worst_ms}");
+    assert!(
+        stated_ms == 30.0 && (stated_ms - worst_ms).abs() <= 2.0,
+        "{stated_ms} {worst_ms}"
+    );
 }
 
 #[test]
 fn jitter_within_20_ms_gives_no_warning() {
-    let stamps_s: Vec<f64> = (0..7500).map(|index| f64::from(index) / 250.0 + 0.03 * noise(4, index)).collect();
-    assert!(!eeg_with_markers(&stamps_s, &[], false).read("a.xdf").warns("stray"));
+    let stamps_s: Vec<f64> = (0..7500)
+        .map(|index| f64::from(index) / 250.0 + 0.03 * noise(4, index))
+        .collect();
+    assert!(
+        !eeg_with_markers(&stamps_s, &[], false)
+            .read("a.xdf")
+            .warns("stray")
+    );
 }
 
 proptest! {
@@ -262,9 +414,21 @@ proptest! {
 fn reading_goes_on_at_the_boundary_after_damage() {
     let second = |number: u8| samples(1, number.into(), &vec![vec![number]; 100]);
     let read_with = |damage: Vec<u8>, next: Vec<u8>| {
-        let cues = [header(2, "Cues", "Markers", 0, "int8"), samples(2, 3.5, &[vec![7]])].concat();
-        file(&[header(1, "Amp", "EEG", 100, "int8"), cues, second(0), damage, boundary(), next, second(3)])
-            .read("a.xdf")
+        let cues = [
+            header(2, "Cues", "Markers", 0, "int8"),
+            samples(2, 3.5, &[vec![7]]),
+        ]
+        .concat();
+        file(&[
+            header(1, "Amp", "EEG", 100, "int8"),
+            cues,
+            second(0),
+            damage,
+            boundary(),
+            next,
+            second(3),
+        ])
+        .read("a.xdf")
     };
     let read = read_with(vec![0; 7], [second(1), second(2)].concat());
     assert!(read.input.samples == 400 && read.gaps().is_empty() && read.warns("boundary chunk"));
@@ -274,10 +438,18 @@ fn reading_goes_on_at_the_boundary_after_damage() {
     let mut bad_stream = second(1);
     bad_stream[7] = 9;
     let unstamped = chunk(3, 1, &[vec![1, 100], [0, 2].repeat(100)].concat());
-    for damage in [second(1)[..50].to_vec(), bad_stamp, bad_stream, vec![0xff; 10_000]] {
+    for damage in [
+        second(1)[..50].to_vec(),
+        bad_stamp,
+        bad_stream,
+        vec![0xff; 10_000],
+    ] {
         for next in [second(2), unstamped.clone()] {
             let read = read_with(damage.clone(), next);
-            assert_eq!(read.values[0], [[0.0; 100], [2000.0; 100], [3000.0; 100]].concat());
+            assert_eq!(
+                read.values[0],
+                [[0.0; 100], [2000.0; 100], [3000.0; 100]].concat()
+            );
             assert_eq!(read.gaps(), [(100, Some(1000.0))]);
             assert_eq!(read.events(), [(250, "7")]);
         }
@@ -287,15 +459,42 @@ fn reading_goes_on_at_the_boundary_after_damage() {
 #[test]
 fn markers_that_state_a_rate_are_events_whether_they_keep_it_or_not() {
     let code = |trial: u32| if trial % 4 == 3 { 2.0 } else { 1.0 };
-    let expected: Vec<(usize, &str)> = (0..60).map(|trial| (100 * trial, ["1", "1", "1", "2"][trial % 4])).collect();
-    let sparse = || stamped(2, (0..60).map(|trial| (f64::from(trial), vec![code(trial)])));
-    let sampled = |rest: f64| {
-        let value = |index: u32| if index % 100 < 3 { code(index / 100) } else { rest };
-        stamped(2, (0..6000).map(|index| (f64::from(index) / 100.0, vec![value(index)])))
+    let expected: Vec<(usize, &str)> = (0..60)
+        .map(|trial| (100 * trial, ["1", "1", "1", "2"][trial % 4]))
+        .collect();
+    let sparse = || {
+        stamped(
+            2,
+            (0..60).map(|trial| (f64::from(trial), vec![code(trial)])),
+        )
     };
-    for (rate_hz, markers) in [(100, sparse()), (1, sparse()), (100, sampled(0.0)), (100, sampled(-1.0))] {
-        let signal = stamped(1, (0..6000).map(|index| (f64::from(index) / 100.0, vec![0.5])));
-        let headers = [header(1, "Amp", "ExG", 100, "double64"), header(2, "Cues", "Markers", rate_hz, "double64")];
+    let sampled = |rest: f64| {
+        let value = |index: u32| {
+            if index % 100 < 3 {
+                code(index / 100)
+            } else {
+                rest
+            }
+        };
+        stamped(
+            2,
+            (0..6000).map(|index| (f64::from(index) / 100.0, vec![value(index)])),
+        )
+    };
+    for (rate_hz, markers) in [
+        (100, sparse()),
+        (1, sparse()),
+        (100, sampled(0.0)),
+        (100, sampled(-1.0)),
+    ] {
+        let signal = stamped(
+            1,
+            (0..6000).map(|index| (f64::from(index) / 100.0, vec![0.5])),
+        );
+        let headers = [
+            header(1, "Amp", "ExG", 100, "double64"),
+            header(2, "Cues", "Markers", rate_hz, "double64"),
+        ];
         let read = file(&[headers.concat(), signal, markers]).read("a.xdf");
         assert_eq!(read.events(), expected);
         assert_eq!(read.input.warnings, [""; 0]);
@@ -311,27 +510,63 @@ fn mne_lsl_gives_powers_of_ten_and_a_channel_for_each_annotation() {
         ["STI 014", "stim", "0", ""],
         ["Sound", "misc", "0", ""],
     ];
-    let labels = [["tone", "annotations", "none", ""], ["BAD_blink", "annotations", "none", ""]];
+    let labels = [
+        ["tone", "annotations", "none", ""],
+        ["BAD_blink", "annotations", "none", ""],
+    ];
     let read = file(&[
         described(1, ["Player", "eeg", "double64"], 10, &channels, ""),
-        described(2, ["Player-annotations", "annotations", "double64"], 0, &labels, ""),
-        stamped(1, (0..20).map(|index| (f64::from(index) / 10.0, vec![50e-6, 50.0, 0.05, 0.0, 3.0]))),
+        described(
+            2,
+            ["Player-annotations", "annotations", "double64"],
+            0,
+            &labels,
+            "",
+        ),
+        stamped(
+            1,
+            (0..20).map(|index| (f64::from(index) / 10.0, vec![50e-6, 50.0, 0.05, 0.0, 3.0])),
+        ),
         stamped(2, [(0.5, vec![-1.0, 0.0]), (1.0, vec![0.0, 0.25])]),
     ])
     .read("a.xdf");
     let header = &read.input.header;
-    assert_eq!(header.channels.iter().map(|channel| channel.kind).collect::<Vec<_>>(), [Eeg, Eeg, Eog, Trigger, Other]);
-    assert_eq!(read.values.iter().map(|values| values[0] as f32).collect::<Vec<_>>(), [50.0, 50.0, 50.0, 0.0, 3.0]);
+    assert_eq!(
+        header
+            .channels
+            .iter()
+            .map(|channel| channel.kind)
+            .collect::<Vec<_>>(),
+        [Eeg, Eeg, Eog, Trigger, Other]
+    );
+    assert_eq!(
+        read.values
+            .iter()
+            .map(|values| values[0] as f32)
+            .collect::<Vec<_>>(),
+        [50.0, 50.0, 50.0, 0.0, 3.0]
+    );
     assert_eq!(read.events(), [(5, "tone"), (10, "BAD_blink")]);
-    assert_eq!([header.events[0].duration_s, header.events[1].duration_s], [0.0, 0.25]);
+    assert_eq!(
+        [header.events[0].duration_s, header.events[1].duration_s],
+        [0.0, 0.25]
+    );
 }
 
 #[test]
 fn a_scaling_factor_is_applied_to_codes_and_not_to_values_that_are_scaled_already() {
-    let channels = [["Cz", "EEG", "microvolts", "<scaling_factor>0.100000</scaling_factor>"]];
+    let channels = [[
+        "Cz",
+        "EEG",
+        "microvolts",
+        "<scaling_factor>0.100000</scaling_factor>",
+    ]];
     let read = |format: &str, value: &[u8]| {
-        file(&[described(1, ["BrainAmpSeries-0", "EEG", format], 100, &channels, ""), samples(1, 0.0, &[value.into()])])
-            .read("a.xdf")
+        file(&[
+            described(1, ["BrainAmpSeries-0", "EEG", format], 100, &channels, ""),
+            samples(1, 0.0, &[value.into()]),
+        ])
+        .read("a.xdf")
     };
     assert_eq!(read("int16", &500i16.to_le_bytes()).values, [[50.0]]);
     assert_eq!(read("float32", &500f32.to_le_bytes()).values, [[50.0]]);
@@ -355,36 +590,85 @@ fn channels_have_the_kinds_that_the_lsl_programs_mean() {
         (["STETriggerIn", "Trigger", "integer", ""], Trigger),
         (["65", "Markers", "millivolts", ""], Trigger),
     ];
-    let header = described(1, ["Amp", "EEG", "int8"], 100, &expected.map(|(channel, _)| channel), "");
+    let header = described(
+        1,
+        ["Amp", "EEG", "int8"],
+        100,
+        &expected.map(|(channel, _)| channel),
+        "",
+    );
     let read = file(&[header, samples(1, 0.0, &[vec![2; expected.len()]])]).read("a.xdf");
-    for (index, (channel, (_, kind))) in read.input.header.channels.iter().zip(expected).enumerate() {
-        assert_eq!((channel.kind, channel.is_bad, read.values[index][0]), (kind, index == 0, 2.0), "{}", channel.label);
+    for (index, (channel, (_, kind))) in read.input.header.channels.iter().zip(expected).enumerate()
+    {
+        assert_eq!(
+            (channel.kind, channel.is_bad, read.values[index][0]),
+            (kind, index == 0, 2.0),
+            "{}",
+            channel.label
+        );
     }
     assert!(read.warns("`Oz` is without a unit"));
 }
 
 #[test]
 fn eeg_that_states_no_rate_needs_the_users() {
-    let signal = stamped(1, (0..50).map(|index| (f64::from(index) / 100.0, vec![0.5])));
+    let signal = stamped(
+        1,
+        (0..50).map(|index| (f64::from(index) / 100.0, vec![0.5])),
+    );
     let folder = file(&[header(1, "Amp", "EEG", 0, "double64"), signal]);
     folder.refuses("a.xdf", "`sample_rate`");
-    let read = folder.try_read("a.xdf", &ReadOptions { rate_hz: Some(100.0), ..ReadOptions::default() }).unwrap();
+    let read = folder
+        .try_read(
+            "a.xdf",
+            &ReadOptions {
+                rate_hz: Some(100.0),
+                ..ReadOptions::default()
+            },
+        )
+        .unwrap();
     assert!(read.input.samples == 50 && read.gaps().is_empty());
 }
 
 #[test]
 fn a_trigger_channel_gives_its_codes_whether_it_holds_them_or_tells_their_changes() {
     let code = |index: u32| if index / 100 % 4 == 3 { 2.0 } else { 1.0 };
-    let held = |index: u32| if (50..53).contains(&(index % 100)) { code(index) } else { 0.0 };
-    let changes = |index: u32| if [50, 53].contains(&(index % 100)) { held(index) } else { -1.0 };
-    let expected: Vec<_> = (0..60).map(|trial| (100 * trial + 50, ["1", "1", "1", "2"][trial % 4])).collect();
+    let held = |index: u32| {
+        if (50..53).contains(&(index % 100)) {
+            code(index)
+        } else {
+            0.0
+        }
+    };
+    let changes = |index: u32| {
+        if [50, 53].contains(&(index % 100)) {
+            held(index)
+        } else {
+            -1.0
+        }
+    };
+    let expected: Vec<_> = (0..60)
+        .map(|trial| (100 * trial + 50, ["1", "1", "1", "2"][trial % 4]))
+        .collect();
     let triggers = [
-        (["Trigger", "", "microvolts", ""], &held as &dyn Fn(u32) -> f64),
+        (
+            ["Trigger", "", "microvolts", ""],
+            &held as &dyn Fn(u32) -> f64,
+        ),
         (["triggerStream", "EEG", "code", ""], &changes),
     ];
     for (channel, value) in triggers {
-        let header = described(1, ["Amp", "EEG", "double64"], 100, &[["Cz", "EEG", "microvolts", ""], channel], "");
-        let signal = stamped(1, (0..6000).map(|index| (f64::from(index) / 100.0, vec![0.5, value(index)])));
+        let header = described(
+            1,
+            ["Amp", "EEG", "double64"],
+            100,
+            &[["Cz", "EEG", "microvolts", ""], channel],
+            "",
+        );
+        let signal = stamped(
+            1,
+            (0..6000).map(|index| (f64::from(index) / 100.0, vec![0.5, value(index)])),
+        );
         assert_eq!(file(&[header, signal]).read("a.xdf").events(), expected);
     }
 }

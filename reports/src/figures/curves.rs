@@ -21,9 +21,16 @@ pub(crate) fn add_curves(
     curve: Curve,
 ) {
     let key = [scenario, &condition.name, curve.name()];
-    let points =
-        || results.tables.curves.iter().filter(|point| [&*point.scenario, &point.condition, &point.curve] == key);
-    let Some(protocol) = most_trusted(points().map(|point| &point.protocol)) else { return };
+    let points = || {
+        results
+            .tables
+            .curves
+            .iter()
+            .filter(|point| [&*point.scenario, &point.condition, &point.curve] == key)
+    };
+    let Some(protocol) = most_trusted(points().map(|point| &point.protocol)) else {
+        return;
+    };
     let mut by_pipeline = PointsByPipeline::new();
     for point in points().filter(|point| point.protocol == *protocol) {
         by_pipeline.entry(&point.pipeline).or_default().push(point);
@@ -43,22 +50,50 @@ pub(crate) fn add_curves(
 
     let mut lines = mean_lines(&by_pipeline, |point| 100.0 * point.accuracy, 100.0);
     lines.push(chance_line(&lines, condition.classes.len()));
-    let plot = Lines { x: x.clone(), y: Axis::new(ACCURACY), lines };
-    page.figure(&[scenario, &condition.name, "accuracy", "by", curve.name()], &caption, &plot);
+    let plot = Lines {
+        x: x.clone(),
+        y: Axis::new(ACCURACY),
+        lines,
+    };
+    page.figure(
+        &[scenario, &condition.name, "accuracy", "by", curve.name()],
+        &caption,
+        &plot,
+    );
 
     let lines = mean_lines(&by_pipeline, |point| point.itr_bits_per_min, f64::INFINITY);
-    let plot = Lines { x, y: Axis::new(ITR).reaching([0.0]), lines };
-    page.figure(&[scenario, &condition.name, "itr", "by", curve.name()], &caption, &plot);
+    let plot = Lines {
+        x,
+        y: Axis::new(ITR).reaching([0.0]),
+        lines,
+    };
+    page.figure(
+        &[scenario, &condition.name, "itr", "by", curve.name()],
+        &caption,
+        &plot,
+    );
 }
 
 /// A line for each pipeline through the listeners' mean `value`, whose band stops at `most`.
-fn mean_lines(by_pipeline: &PointsByPipeline, value: fn(&CurvePoint) -> f64, most: f64) -> Vec<Line> {
+fn mean_lines(
+    by_pipeline: &PointsByPipeline,
+    value: fn(&CurvePoint) -> f64,
+    most: f64,
+) -> Vec<Line> {
     let mut lines = Vec::new();
     for (index, (pipeline, points)) in by_pipeline.iter().enumerate() {
-        let listeners_by_size = points
-            .chunk_by(|a, b| a.size == b.size)
-            .map(|listeners| (listeners[0].size, listeners.iter().copied().map(value).collect()));
-        lines.push(mean_line(pipeline, pipeline_pen(pipeline, index), listeners_by_size, most));
+        let listeners_by_size = points.chunk_by(|a, b| a.size == b.size).map(|listeners| {
+            (
+                listeners[0].size,
+                listeners.iter().copied().map(value).collect(),
+            )
+        });
+        lines.push(mean_line(
+            pipeline,
+            pipeline_pen(pipeline, index),
+            listeners_by_size,
+            most,
+        ));
     }
     lines
 }

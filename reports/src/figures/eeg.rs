@@ -12,13 +12,19 @@ const LEAST_DENSITY: f64 = 1e-12;
 
 /// Adds raw traces from a scenario's first condition, and each condition's spectrum or ERP.
 pub(crate) fn add_eeg(page: &mut Page, results: &Results, scenario: &str) {
-    for (index, signals) in results.signals.iter().filter(|signals| signals.scenario == scenario).enumerate() {
+    for (index, signals) in results
+        .signals
+        .iter()
+        .filter(|signals| signals.scenario == scenario)
+        .enumerate()
+    {
         let condition = &signals.condition;
         if index == 0 {
             let titles = ["Time from the first decision window (s)", VOLTAGE];
             let traces = panel_lines(&signals.raw.panel("", 1.0), titles, |_| Pen::curve(0));
-            let caption =
-                format!("Listener 1, {condition}, as recorded; each channel's offset is removed. Positive is up.");
+            let caption = format!(
+                "Listener 1, {condition}, as recorded; each channel's offset is removed. Positive is up."
+            );
             page.figure(&[scenario, "eeg"], &caption, &Stack(traces));
         }
         let (plot, caption) = response(signals);
@@ -40,8 +46,12 @@ fn response(signals: &Signals) -> (Lines, String) {
             }
             let windows = format!("{:.3} s Hann windows", 1.0 / curves.step).replace(".000", "");
             let whose = whose_data(signals.listeners, false);
-            let caption = format!("Spectrum at {channel} for each class, {condition}: {windows}, {whose}.");
-            (panel_lines(&panel, [FREQUENCY, "Power (dB re 1 µV²/Hz)"], Pen::curve), caption)
+            let caption =
+                format!("Spectrum at {channel} for each class, {condition}: {windows}, {whose}.");
+            (
+                panel_lines(&panel, [FREQUENCY, "Power (dB re 1 µV²/Hz)"], Pen::curve),
+                caption,
+            )
         }
         Response::Erp { channel, curves } => {
             let whose = whose_data(signals.listeners, true);
@@ -49,7 +59,10 @@ fn response(signals: &Signals) -> (Lines, String) {
                 "ERP at {channel} below 30 Hz, with no cleaning, {condition}: {whose}. Responses to \
                  neighbouring sounds overlap."
             );
-            (panel_lines(&curves.panel("", 1000.0), [FROM_ONSET, VOLTAGE], Pen::curve), caption)
+            (
+                panel_lines(&curves.panel("", 1000.0), [FROM_ONSET, VOLTAGE], Pen::curve),
+                caption,
+            )
         }
     }
 }

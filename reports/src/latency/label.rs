@@ -8,7 +8,12 @@ pub(super) fn label(test: &LatencyRow, tests: &Latencies) -> String {
     if tests.rows.iter().any(|other| other.machine != test.machine) {
         label += &format!("{}: ", test.machine);
     }
-    if tests.rows.iter().any(|other| other.scenario != test.scenario) && !test.pipeline.starts_with(&test.scenario) {
+    if tests
+        .rows
+        .iter()
+        .any(|other| other.scenario != test.scenario)
+        && !test.pipeline.starts_with(&test.scenario)
+    {
         label += &format!("{}: ", test.scenario);
     }
     label += &test.pipeline;

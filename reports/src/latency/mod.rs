@@ -23,12 +23,22 @@ pub fn latency_text(tests: &Latencies) -> String {
         tables::capacity(tests),
         Some(tables::machines(tests)),
     ];
-    tables.iter().flatten().map(Table::text).collect::<Vec<_>>().join("\n")
+    tables
+        .iter()
+        .flatten()
+        .map(Table::text)
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 /// Writes the `report.html`, `figures/` and `tables/` of latency tests together with `files`, and
 /// gives the page's path.
-pub fn write_latency(tests: &Latencies, folder: &Path, style: &Style, files: Files) -> Result<PathBuf> {
+pub fn write_latency(
+    tests: &Latencies,
+    folder: &Path,
+    style: &Style,
+    files: Files,
+) -> Result<PathBuf> {
     let mut page = Page::new("aurabench latency", style);
     page.paragraph(
         "",

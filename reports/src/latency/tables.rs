@@ -7,8 +7,17 @@ use crate::cells::{MISSING, or_missing, percent, rounded, strings};
 use crate::table::Table;
 
 /// A table with a row for each test: its label, and then its `cells`.
-fn by_test(tests: &Latencies, title: &str, headings: &[&str], cells: impl Fn(&LatencyRow) -> Vec<String>) -> Table {
-    let rows = tests.rows.iter().map(|test| [vec![label(test, tests)], cells(test)].concat()).collect();
+fn by_test(
+    tests: &Latencies,
+    title: &str,
+    headings: &[&str],
+    cells: impl Fn(&LatencyRow) -> Vec<String>,
+) -> Table {
+    let rows = tests
+        .rows
+        .iter()
+        .map(|test| [vec![label(test, tests)], cells(test)].concat())
+        .collect();
     Table::new(title, &[&["test"], headings].concat(), 1, rows)
 }
 
@@ -28,7 +37,10 @@ pub(super) fn deadlines(tests: &Latencies) -> Table {
     ];
     let cells = |test: &LatencyRow| {
         let marked = |figure: &str, value_us: f64| {
-            let has_too_few_blocks = test.too_few_blocks_for.split(' ').any(|name| name == figure);
+            let has_too_few_blocks = test
+                .too_few_blocks_for
+                .split(' ')
+                .any(|name| name == figure);
             rounded(value_us) + if has_too_few_blocks { "*" } else { "" }
         };
         let margin = 1000.0 * test.block_ms / test.p99_us.max(1e-3);
@@ -51,7 +63,10 @@ pub(super) fn deadlines(tests: &Latencies) -> Table {
              margin is the deadline over p99.",
         )
         .note_if(
-            tests.rows.iter().any(|test| !test.too_few_blocks_for.is_empty()),
+            tests
+                .rows
+                .iter()
+                .any(|test| !test.too_few_blocks_for.is_empty()),
             "* Too few blocks for this percentile, so it is the maximum; p99 needs 100 and p99.9 \
              needs 1000. Raise --seconds.",
         )
@@ -92,8 +107,9 @@ pub(super) fn stages(tests: &Latencies) -> Table {
             or_missing(test.peak_memory_mb, rounded),
         ]
     };
-    by_test(tests, "Where a block's time goes, µs", &headings, cells)
-        .note("Memory is the process's peak while it was timed, less the test's own samples and load.")
+    by_test(tests, "Where a block's time goes, µs", &headings, cells).note(
+        "Memory is the process's peak while it was timed, less the test's own samples and load.",
+    )
 }
 
 /// The delays that do not depend on the machine, and the accuracy online and offline.
@@ -126,22 +142,39 @@ pub(super) fn delays(tests: &Latencies) -> Table {
             test.test_trials.to_string(),
         ]
     };
-    by_test(tests, "The rest of the delay, and the accuracy", &headings, cells)
-        .note(
-            "These come from the models of device and listener, not from this machine. Switch: the \
+    by_test(
+        tests,
+        "The rest of the delay, and the accuracy",
+        &headings,
+        cells,
+    )
+    .note(
+        "These come from the models of device and listener, not from this machine. Switch: the \
              median time from a change of class, with no cue or pause, to its first stable right \
              decision.",
-        )
-        .note(
-            "Accuracy is one listener's, on new trials. Offline is the pipeline as written, which \
+    )
+    .note(
+        "Accuracy is one listener's, on new trials. Offline is the pipeline as written, which \
              may use later samples.",
-        )
+    )
 }
 
 /// The cell of a test's capacity along one axis: the largest size below the smallest that failed.
-fn largest_fitting(tests: &Latencies, test: &LatencyRow, axis: &str, size: fn(&CapacityRow) -> f64) -> String {
-    let too_large = tests.probes_of(test, axis).filter(|probe| !probe.fits()).map(size).reduce(f64::min);
-    let fitting = tests.probes_of(test, axis).map(size).filter(|&size| too_large.is_none_or(|limit| size < limit));
+fn largest_fitting(
+    tests: &Latencies,
+    test: &LatencyRow,
+    axis: &str,
+    size: fn(&CapacityRow) -> f64,
+) -> String {
+    let too_large = tests
+        .probes_of(test, axis)
+        .filter(|probe| !probe.fits())
+        .map(size)
+        .reduce(f64::min);
+    let fitting = tests
+        .probes_of(test, axis)
+        .map(size)
+        .filter(|&size| too_large.is_none_or(|limit| size < limit));
     match (fitting.reduce(f64::max), too_large) {
         (Some(most), Some(_)) => format!("{most}"),
         (Some(most), None) => format!("{most} or more"),
@@ -155,10 +188,15 @@ pub(super) fn capacity(tests: &Latencies) -> Option<Table> {
     if tests.probes.is_empty() {
         return None;
     }
-    let headings = ["EEG channels\nat its own rate", "rate, Hz, with\nits own channels"];
+    let headings = [
+        "EEG channels\nat its own rate",
+        "rate, Hz, with\nits own channels",
+    ];
     let cells = |test: &LatencyRow| {
         vec![
-            largest_fitting(tests, test, CapacityRow::CHANNELS, |probe| probe.channels as f64),
+            largest_fitting(tests, test, CapacityRow::CHANNELS, |probe| {
+                probe.channels as f64
+            }),
             largest_fitting(tests, test, CapacityRow::RATE, |probe| probe.rate_hz),
         ]
     };
@@ -171,9 +209,24 @@ pub(super) fn capacity(tests: &Latencies) -> Option<Table> {
 pub(super) fn machines(tests: &Latencies) -> Table {
     let row = |test: &LatencyRow| {
         let load = format!("{}, {} threads", test.load, test.load_threads);
-        strings([&test.machine, &test.cpu, &test.isa, &test.governor, &test.pinned, &load, &test.throttle.to_string()])
+        strings([
+            &test.machine,
+            &test.cpu,
+            &test.isa,
+            &test.governor,
+            &test.pinned,
+            &load,
+            &test.throttle.to_string(),
+        ])
     };
     let mut rows: Vec<Vec<String>> = tests.rows.iter().map(row).collect();
     rows.dedup();
-    Table::new("Machines", &["machine", "CPU", "SIMD", "governor", "pinned", "load", "throttle"], 6, rows)
+    Table::new(
+        "Machines",
+        &[
+            "machine", "CPU", "SIMD", "governor", "pinned", "load", "throttle",
+        ],
+        6,
+        rows,
+    )
 }

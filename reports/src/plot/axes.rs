@@ -40,30 +40,58 @@ pub(super) struct Scale<'a> {
 impl Axis {
     /// A linear axis that spans the values plotted.
     pub fn new(title: &str) -> Self {
-        Self { title: title.into(), ..Self::default() }
+        Self {
+            title: title.into(),
+            ..Self::default()
+        }
     }
 
     /// A logarithmic axis that spans whole decades.
     pub fn logarithmic(title: &str) -> Self {
-        Self { is_logarithmic: true, ..Self::new(title) }
+        Self {
+            is_logarithmic: true,
+            ..Self::new(title)
+        }
     }
 
     /// The axis, made to reach `values` whatever is plotted.
     pub fn reaching(self, values: impl IntoIterator<Item = f64>) -> Self {
-        Self { reaches: values.into_iter().collect(), ..self }
+        Self {
+            reaches: values.into_iter().collect(),
+            ..self
+        }
     }
 
     fn warped(&self, value: f64) -> f64 {
-        if self.is_logarithmic { value.max(LEAST_LOGGED).log10() } else { value }
+        if self.is_logarithmic {
+            value.max(LEAST_LOGGED).log10()
+        } else {
+            value
+        }
     }
 
     /// Lays the axis along `places` so that it spans `values`, with the share `margin` of their
     /// span to spare at each end.
-    pub(super) fn fitted(&self, values: impl Iterator<Item = f64>, margin: f64, places: Range<f64>) -> Scale<'_> {
-        let warped = values.chain(self.reaches.iter().copied()).map(|value| self.warped(value));
+    pub(super) fn fitted(
+        &self,
+        values: impl Iterator<Item = f64>,
+        margin: f64,
+        places: Range<f64>,
+    ) -> Scale<'_> {
+        let warped = values
+            .chain(self.reaches.iter().copied())
+            .map(|value| self.warped(value));
         let has_decades = self.is_logarithmic && self.ticks.is_empty();
         let Range { start, end } = extent(warped, if has_decades { 0.0 } else { margin });
-        Scale { axis: self, values: if has_decades { start.floor()..end.ceil() } else { start..end }, places }
+        Scale {
+            axis: self,
+            values: if has_decades {
+                start.floor()..end.ceil()
+            } else {
+                start..end
+            },
+            places,
+        }
     }
 }
 
@@ -90,7 +118,12 @@ fn extent(values: impl Iterator<Item = f64>, margin: f64) -> Range<f64> {
 pub(super) fn numeral(value: f64) -> String {
     let tidy: f64 = format!("{value:.6e}").parse().unwrap_or(value);
     let is_plain = tidy == 0.0 || (1e-4..1e6).contains(&tidy.abs());
-    if is_plain { (tidy + 0.0).to_string() } else { format!("{tidy:e}") }.replace('-', "−")
+    if is_plain {
+        (tidy + 0.0).to_string()
+    } else {
+        format!("{tidy:e}")
+    }
+    .replace('-', "−")
 }
 
 impl Scale<'_> {
@@ -98,7 +131,8 @@ impl Scale<'_> {
     pub fn at(&self, value: f64) -> f64 {
         let Self { values, places, .. } = self;
         places.start
-            + (places.end - places.start) * (self.axis.warped(value) - values.start) / (values.end - values.start)
+            + (places.end - places.start) * (self.axis.warped(value) - values.start)
+                / (values.end - values.start)
     }
 
     /// At most `most` values for ticks: the axis's own, powers of ten, or round numbers.
@@ -107,22 +141,46 @@ impl Scale<'_> {
         let all: Vec<f64> = if !self.axis.ticks.is_empty() {
             self.axis.ticks.clone()
         } else if self.axis.is_logarithmic {
-            (start as i32..=end as i32).map(|exponent| 10f64.powi(exponent)).collect()
+            (start as i32..=end as i32)
+                .map(|exponent| 10f64.powi(exponent))
+                .collect()
         } else {
-            let exact_zero = |value: f64| if value.abs() < 1e-9 * (end - start) { 0.0 } else { value };
-            return RangedCoordf64::from(start..end).key_points(most).into_iter().map(exact_zero).collect();
+            let exact_zero = |value: f64| {
+                if value.abs() < 1e-9 * (end - start) {
+                    0.0
+                } else {
+                    value
+                }
+            };
+            return RangedCoordf64::from(start..end)
+                .key_points(most)
+                .into_iter()
+                .map(exact_zero)
+                .collect();
         };
-        all.iter().copied().step_by(all.len().div_ceil(most).max(1)).collect()
+        all.iter()
+            .copied()
+            .step_by(all.len().div_ceil(most).max(1))
+            .collect()
     }
 
     /// The place and number of as many ticks as fit. `room` is what a number needs along the axis.
     fn ticks(&self, room: impl Fn(&str) -> f64) -> Vec<(f64, Label)> {
         let has_room = |ticks: &Vec<f64>| {
             let needed = |pair: &[f64]| (room(&numeral(pair[0])) + room(&numeral(pair[1]))) / 2.0;
-            ticks.windows(2).all(|pair| (self.at(pair[1]) - self.at(pair[0])).abs() >= needed(pair))
+            ticks
+                .windows(2)
+                .all(|pair| (self.at(pair[1]) - self.at(pair[0])).abs() >= needed(pair))
         };
-        let ticks = (1..=14).rev().map(|most| self.tick_values(most)).find(has_room).unwrap_or_default();
-        ticks.into_iter().map(|value| (self.at(value), Canvas::number(numeral(value)))).collect()
+        let ticks = (1..=14)
+            .rev()
+            .map(|most| self.tick_values(most))
+            .find(has_room)
+            .unwrap_or_default();
+        ticks
+            .into_iter()
+            .map(|value| (self.at(value), Canvas::number(numeral(value))))
+            .collect()
     }
 
     /// Draws it as the x axis of a plot that spans `rows` from top to bottom, and gives the y below
@@ -135,31 +193,49 @@ impl Scale<'_> {
                 canvas.write(&label, (x, rows.end + TICK_LENGTH + 3.5), (0.5, 0.0));
             }
         }
-        canvas.line([(self.places.start, rows.end), (self.places.end, rows.end)], Pen::AXIS);
-        title_below(canvas, &self.axis.title, &self.places, rows.end + TICK_LENGTH + LINE_HEIGHT + 5.0)
+        canvas.line(
+            [(self.places.start, rows.end), (self.places.end, rows.end)],
+            Pen::AXIS,
+        );
+        title_below(
+            canvas,
+            &self.axis.title,
+            &self.places,
+            rows.end + TICK_LENGTH + LINE_HEIGHT + 5.0,
+        )
     }
 
     /// Draws it as a y axis at the left of the canvas, and gives the x at which the plot starts.
     pub fn draw_beside(&self, canvas: &mut Canvas) -> f64 {
         let ticks = self.ticks(|_| LINE_HEIGHT + 9.0);
         let widest = ticks.iter().map(|tick| tick.1.width).fold(0.0, f64::max);
-        let left = title_beside(canvas, &self.axis.title, &self.places) + widest + TICK_LENGTH + 4.0;
+        let left =
+            title_beside(canvas, &self.axis.title, &self.places) + widest + TICK_LENGTH + 4.0;
         for (y, label) in ticks {
             canvas.line([(left, y), (canvas.width - RIGHT_MARGIN, y)], Pen::GRID);
             canvas.line([(left - TICK_LENGTH, y), (left, y)], Pen::AXIS);
             canvas.write(&label, (left - TICK_LENGTH - 3.0, y), (1.0, 0.5));
         }
-        canvas.line([(left, self.places.start), (left, self.places.end)], Pen::AXIS);
+        canvas.line(
+            [(left, self.places.start), (left, self.places.end)],
+            Pen::AXIS,
+        );
         left
     }
 
     /// Draws it as a colour bar of `shades` steps, and gives the y below its title.
     pub fn draw_shades(&self, canvas: &mut Canvas, top: f64, shades: usize) -> f64 {
         let foot = self.draw_below(canvas, top..top + 9.0);
-        let x = |step: usize| self.places.start + (self.places.end - self.places.start) * step as f64 / shades as f64;
+        let x = |step: usize| {
+            self.places.start + (self.places.end - self.places.start) * step as f64 / shades as f64
+        };
         // Each reaches under the next, so that no seam shows.
         for step in 0..shades {
-            canvas.rectangle((x(step), top), (x(shades), top + 9.0), shade(step as f64 / (shades - 1) as f64));
+            canvas.rectangle(
+                (x(step), top),
+                (x(shades), top + 9.0),
+                shade(step as f64 / (shades - 1) as f64),
+            );
         }
         foot
     }
@@ -172,7 +248,18 @@ pub(super) fn title_below(canvas: &mut Canvas, title: &str, columns: &Range<f64>
     }
     let label = canvas.label(title, canvas.width - 8.0, 2);
     let reach = label.width / 2.0 + 2.0;
-    canvas.write(&label, (columns.start.midpoint(columns.end).min(canvas.width - reach).max(reach), top), (0.5, 0.0));
+    canvas.write(
+        &label,
+        (
+            columns
+                .start
+                .midpoint(columns.end)
+                .min(canvas.width - reach)
+                .max(reach),
+            top,
+        ),
+        (0.5, 0.0),
+    );
     top + label.height
 }
 
@@ -181,7 +268,12 @@ pub(super) fn title_below(canvas: &mut Canvas, title: &str, columns: &Range<f64>
 pub(super) fn title_beside(canvas: &mut Canvas, title: &str, rows: &Range<f64>) -> f64 {
     let label = canvas.label(title, (rows.end - rows.start).abs() + 12.0, 2);
     if canvas.shows_y_title {
-        canvas.write_turned(&label, (2.0, rows.start.midpoint(rows.end)), (0.5, 0.0), true);
+        canvas.write_turned(
+            &label,
+            (2.0, rows.start.midpoint(rows.end)),
+            (0.5, 0.0),
+            true,
+        );
     }
     label.height + 6.0
 }

@@ -75,9 +75,19 @@ impl<'a> Canvas<'a> {
     }
 
     /// Lets `draw` work on a part of the canvas, from `corner` on, as if that were the whole.
-    pub(super) fn part<T>(&mut self, corner: Point, width: f64, draw: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn part<T>(
+        &mut self,
+        corner: Point,
+        width: f64,
+        draw: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let shapes = std::mem::take(&mut self.shapes);
-        let mut part = Self { origin: self.placed(corner), width, shapes, ..*self };
+        let mut part = Self {
+            origin: self.placed(corner),
+            width,
+            shapes,
+            ..*self
+        };
         let drawn = draw(&mut part);
         self.shapes = part.shapes;
         drawn
@@ -91,14 +101,34 @@ impl<'a> Canvas<'a> {
     /// Text with the style's labels in place of names, broken into lines of at most `width`.
     pub(super) fn label(&self, text: &str, width: f64, most_lines: usize) -> Label {
         let is_forbidden_in_xml = |c: char| c.is_control() || ['\u{fffe}', '\u{ffff}'].contains(&c);
-        let lines = wrap(&self.style.relabelled(text).replace(is_forbidden_in_xml, " "), width, most_lines);
-        let width = lines.iter().map(|line| text_width(line)).fold(0.0, f64::max);
-        Label { width, height: LINE_HEIGHT * lines.len() as f64, lines, colour: INK }
+        let lines = wrap(
+            &self
+                .style
+                .relabelled(text)
+                .replace(is_forbidden_in_xml, " "),
+            width,
+            most_lines,
+        );
+        let width = lines
+            .iter()
+            .map(|line| text_width(line))
+            .fold(0.0, f64::max);
+        Label {
+            width,
+            height: LINE_HEIGHT * lines.len() as f64,
+            lines,
+            colour: INK,
+        }
     }
 
     /// A number, which is neither renamed nor broken.
     pub(super) fn number(text: String) -> Label {
-        Label { width: text_width(&text), height: LINE_HEIGHT, lines: vec![text], colour: INK }
+        Label {
+            width: text_width(&text),
+            height: LINE_HEIGHT,
+            lines: vec![text],
+            colour: INK,
+        }
     }
 
     /// Writes a label with its `anchor` at `at`: (0, 0) is its top left corner, and (1, 1) its
@@ -108,10 +138,25 @@ impl<'a> Canvas<'a> {
     }
 
     /// Writes a label, turned to read upwards if it `is_upright`. Its anchor turns with it.
-    pub(super) fn write_turned(&mut self, label: &Label, (x, y): Point, (before, above): Anchor, is_upright: bool) {
-        for (index, text) in label.lines.iter().enumerate().filter(|(_, text)| !text.is_empty()) {
+    pub(super) fn write_turned(
+        &mut self,
+        label: &Label,
+        (x, y): Point,
+        (before, above): Anchor,
+        is_upright: bool,
+    ) {
+        for (index, text) in label
+            .lines
+            .iter()
+            .enumerate()
+            .filter(|(_, text)| !text.is_empty())
+        {
             let down = LINE_HEIGHT * (index as f64 + 0.5) - above * label.height;
-            let at = self.placed(if is_upright { (x + down, y) } else { (x, y + down) });
+            let at = self.placed(if is_upright {
+                (x + down, y)
+            } else {
+                (x, y + down)
+            });
             self.shapes.push(Shape::Text(TextLine {
                 text: text.clone(),
                 at,
@@ -132,17 +177,32 @@ impl<'a> Canvas<'a> {
 
     /// Fills a polygon.
     pub(super) fn fill(&mut self, outline: impl IntoIterator<Item = Point>, colour: RGBAColor) {
-        self.shapes.push(Shape::Fill(outline.into_iter().map(|point| self.placed(point)).collect(), colour));
+        self.shapes.push(Shape::Fill(
+            outline
+                .into_iter()
+                .map(|point| self.placed(point))
+                .collect(),
+            colour,
+        ));
     }
 
     /// Fills the rectangle between two corners.
-    pub(super) fn rectangle(&mut self, (left, top): Point, (right, bottom): Point, colour: RGBAColor) {
-        self.fill([(left, top), (right, top), (right, bottom), (left, bottom)], colour);
+    pub(super) fn rectangle(
+        &mut self,
+        (left, top): Point,
+        (right, bottom): Point,
+        colour: RGBAColor,
+    ) {
+        self.fill(
+            [(left, top), (right, top), (right, bottom), (left, bottom)],
+            colour,
+        );
     }
 
     /// Fills a circle.
     pub(super) fn disc(&mut self, centre: Point, radius: f64, colour: RGBAColor) {
-        self.shapes.push(Shape::Disc(self.placed(centre), radius, colour));
+        self.shapes
+            .push(Shape::Disc(self.placed(centre), radius, colour));
     }
 
     /// Draws the pen's marker, if it has one.
@@ -156,7 +216,12 @@ impl<'a> Canvas<'a> {
             Some(Marker::Wedge) => &[(0.0, 1.3), (1.2, -0.8), (-1.2, -0.8)],
             Some(Marker::Bar) => &[(-0.25, -1.8), (0.25, -1.8), (0.25, 1.8), (-0.25, 1.8)],
         };
-        self.fill(corners.iter().map(|(right, down)| (x + radius * right, y + radius * down)), pen.colour);
+        self.fill(
+            corners
+                .iter()
+                .map(|(right, down)| (x + radius * right, y + radius * down)),
+            pen.colour,
+        );
     }
 
     /// Draws a legend from the top of the canvas, in as many rows as it needs, and gives its
@@ -183,7 +248,13 @@ impl<'a> Canvas<'a> {
     /// Every line of text that has been written.
     #[cfg(test)]
     pub(super) fn text_lines(&self) -> impl Iterator<Item = &TextLine> {
-        self.shapes.iter().filter_map(|shape| if let Shape::Text(text_line) = shape { Some(text_line) } else { None })
+        self.shapes.iter().filter_map(|shape| {
+            if let Shape::Text(text_line) = shape {
+                Some(text_line)
+            } else {
+                None
+            }
+        })
     }
 
     /// The drawing as SVG, at its size on paper.
@@ -192,13 +263,24 @@ impl<'a> Canvas<'a> {
         let mut svg = String::new();
         {
             let area = SVGBackend::with_string(&mut svg, size).into_drawing_area();
-            let drawn = area.fill(&WHITE).and_then(|()| self.shapes.iter().try_for_each(|shape| draw(&area, shape)));
-            drawn.and_then(|()| area.present()).expect("a string takes any shape");
+            let drawn = area
+                .fill(&WHITE)
+                .and_then(|()| self.shapes.iter().try_for_each(|shape| draw(&area, shape)));
+            drawn
+                .and_then(|()| area.present())
+                .expect("a string takes any shape");
         }
         let width_mm = self.style.width.mm;
-        let on_paper = format!("width=\"{width_mm}mm\" height=\"{:.2}mm\"", width_mm * height / self.width);
-        svg.replacen(&format!("width=\"{}\" height=\"{}\"", size.0, size.1), &on_paper, 1)
-            .replace("<polyline ", "<polyline stroke-linejoin=\"round\" ")
+        let on_paper = format!(
+            "width=\"{width_mm}mm\" height=\"{:.2}mm\"",
+            width_mm * height / self.width
+        );
+        svg.replacen(
+            &format!("width=\"{}\" height=\"{}\"", size.0, size.1),
+            &on_paper,
+            1,
+        )
+        .replace("<polyline ", "<polyline stroke-linejoin=\"round\" ")
     }
 }
 
@@ -217,21 +299,44 @@ fn draw<B: DrawingBackend>(
             let points: Vec<_> = points.iter().map(place).collect();
             let style = pen.colour.stroke_width(scaled(pen.width) as u32);
             match pen.dash {
-                Some([dash, gap]) => area.draw(&DashedPathElement::new(points, scaled(dash), scaled(gap), style)),
+                Some([dash, gap]) => area.draw(&DashedPathElement::new(
+                    points,
+                    scaled(dash),
+                    scaled(gap),
+                    style,
+                )),
                 None => area.draw(&PathElement::new(points, style)),
             }
         }
-        Shape::Fill(outline, colour) => {
-            area.draw(&Polygon::new(outline.iter().map(place).collect::<Vec<_>>(), colour.filled()))
-        }
-        Shape::Disc(centre, radius, colour) => area.draw(&Circle::new(place(centre), scaled(*radius), colour.filled())),
-        Shape::Text(TextLine { text, at, before, is_upright, colour }) => {
+        Shape::Fill(outline, colour) => area.draw(&Polygon::new(
+            outline.iter().map(place).collect::<Vec<_>>(),
+            colour.filled(),
+        )),
+        Shape::Disc(centre, radius, colour) => area.draw(&Circle::new(
+            place(centre),
+            scaled(*radius),
+            colour.filled(),
+        )),
+        Shape::Text(TextLine {
+            text,
+            at,
+            before,
+            is_upright,
+            colour,
+        }) => {
             let side = [HPos::Left, HPos::Center, HPos::Right][(2.0 * before) as usize];
-            let turn = if *is_upright { FontTransform::Rotate270 } else { FontTransform::None };
+            let turn = if *is_upright {
+                FontTransform::Rotate270
+            } else {
+                FontTransform::None
+            };
             area.draw(&Text::new(
                 text.as_str(),
                 place(at),
-                font().transform(turn).color(colour).pos(Pos::new(side, VPos::Center)),
+                font()
+                    .transform(turn)
+                    .color(colour)
+                    .pos(Pos::new(side, VPos::Center)),
             ))
         }
     }

@@ -29,7 +29,10 @@ pub(super) fn regions(rows: &[Vec<(Point, f64)>], level: f64) -> Vec<Vec<Point>>
             // Where the strip forks, each further branch is a new strip that starts on its last row.
             let [(left, y), (right, _)] = last;
             for branch in below {
-                continued.push(vec![branch.map(|(x, _)| (x.clamp(left, right), y)), *branch]);
+                continued.push(vec![
+                    branch.map(|(x, _)| (x.clamp(left, right), y)),
+                    *branch,
+                ]);
             }
             strip.push(*first);
             // Where two strips join, only one goes on.
@@ -39,7 +42,9 @@ pub(super) fn regions(rows: &[Vec<(Point, f64)>], level: f64) -> Vec<Vec<Point>>
                 continued.push(strip);
             }
         }
-        let started = stretches.iter().filter(|stretch| !ends_one_of(stretch, &continued));
+        let started = stretches
+            .iter()
+            .filter(|stretch| !ends_one_of(stretch, &continued));
         let started: Vec<Strip> = started.map(|&stretch| vec![stretch]).collect();
         open = [continued, started].concat();
     }
@@ -58,7 +63,10 @@ fn stretches(row: &[(Point, f64)], level: f64) -> Vec<Stretch> {
         let ((left, y), before) = pair[0];
         let ((right, _), after) = pair[1];
         if (before >= level) != (after >= level) {
-            ends.push((left + (right - left) * (level - before) / (after - before), y));
+            ends.push((
+                left + (right - left) * (level - before) / (after - before),
+                y,
+            ));
         }
     }
     if let Some(&(place, value)) = row.last()
@@ -66,7 +74,9 @@ fn stretches(row: &[(Point, f64)], level: f64) -> Vec<Stretch> {
     {
         ends.push(place);
     }
-    ends.chunks_exact(2).map(|ends| [ends[0], ends[1]]).collect()
+    ends.chunks_exact(2)
+        .map(|ends| [ends[0], ends[1]])
+        .collect()
 }
 
 fn overlap([a_left, a_right]: &Stretch, [b_left, b_right]: &Stretch) -> bool {

@@ -57,7 +57,10 @@ pub(crate) struct Lane {
 impl Lane {
     /// A lane with a centre alone.
     pub fn at(centre: f64) -> Self {
-        Self { centre, ..Self::default() }
+        Self {
+            centre,
+            ..Self::default()
+        }
     }
 
     /// Tukey's hinges, and the median between them.
@@ -65,14 +68,17 @@ impl Lane {
         let mut sorted = self.listeners.clone();
         sorted.sort_by(f64::total_cmp);
         let count = sorted.len();
-        [0..count.div_ceil(2), 0..count, count / 2..count].map(|part| median(sorted[part].iter().copied()))
+        [0..count.div_ceil(2), 0..count, count / 2..count]
+            .map(|part| median(sorted[part].iter().copied()))
     }
 }
 
 impl Dots {
     /// The series that some row has.
     fn shown(&self) -> Vec<usize> {
-        (0..self.series.len()).filter(|&series| self.rows.iter().any(|row| row.lanes[series].is_some())).collect()
+        (0..self.series.len())
+            .filter(|&series| self.rows.iter().any(|row| row.lanes[series].is_some()))
+            .collect()
     }
 
     /// Every value that the axis must reach.
@@ -91,10 +97,15 @@ impl Dots {
     /// Joins each listener of the first series from row to row. `y` gives a row's height.
     fn draw_pairs(&self, canvas: &mut Canvas, x: &Scale, y: impl Fn(usize) -> f64) {
         for (row, pair) in self.rows.windows(2).enumerate() {
-            let (Some(above), Some(below)) = (&pair[0].lanes[0], &pair[1].lanes[0]) else { continue };
+            let (Some(above), Some(below)) = (&pair[0].lanes[0], &pair[1].lanes[0]) else {
+                continue;
+            };
             let listeners = above.listeners.iter().zip(&below.listeners);
             for (listener, (&from, &to)) in listeners.enumerate().take(MAX_LISTENERS_DRAWN) {
-                let ends = [(x.at(from), y(row) + stagger(listener)), (x.at(to), y(row + 1) + stagger(listener))];
+                let ends = [
+                    (x.at(from), y(row) + stagger(listener)),
+                    (x.at(to), y(row + 1) + stagger(listener)),
+                ];
                 canvas.line(ends, Pen::FAINT.faded(0.6));
             }
         }
@@ -105,16 +116,38 @@ impl Dots {
             let [low, middle, high] = lane.quartiles().map(|value| x.at(value));
             canvas.rectangle((low, y - 14.0), (high, y + 14.0), pen.faded(0.12).colour);
             canvas.line(
-                [(low, y - 14.0), (high, y - 14.0), (high, y + 14.0), (low, y + 14.0), (low, y - 14.0)],
+                [
+                    (low, y - 14.0),
+                    (high, y - 14.0),
+                    (high, y + 14.0),
+                    (low, y + 14.0),
+                    (low, y - 14.0),
+                ],
                 Pen::AXIS,
             );
-            canvas.line([(middle, y - 14.0), (middle, y + 14.0)], Pen::AXIS.with_width(2.0));
+            canvas.line(
+                [(middle, y - 14.0), (middle, y + 14.0)],
+                Pen::AXIS.with_width(2.0),
+            );
         }
         for (listener, &value) in lane.listeners.iter().enumerate().take(MAX_LISTENERS_DRAWN) {
             canvas.marker((x.at(value), y + stagger(listener)), 2.4, pen.faded(0.45));
         }
-        canvas.line(lane.interval.into_iter().flatten().map(|end| (x.at(end), y)), pen.with_width(2.0));
-        canvas.marker((x.at(lane.centre), y), 5.5, Pen { colour: Pen::AXIS.colour, ..pen });
+        canvas.line(
+            lane.interval
+                .into_iter()
+                .flatten()
+                .map(|end| (x.at(end), y)),
+            pen.with_width(2.0),
+        );
+        canvas.marker(
+            (x.at(lane.centre), y),
+            5.5,
+            Pen {
+                colour: Pen::AXIS.colour,
+                ..pen
+            },
+        );
         canvas.marker((x.at(lane.centre), y), 4.3, pen);
     }
 }
@@ -127,17 +160,29 @@ fn stagger(listener: usize) -> f64 {
 
 impl Plot for Dots {
     fn draw(&self, canvas: &mut Canvas) -> f64 {
-        let labels: Vec<_> = self.rows.iter().map(|row| canvas.label(&row.label, 0.42 * canvas.width, 3)).collect();
+        let labels: Vec<_> = self
+            .rows
+            .iter()
+            .map(|row| canvas.label(&row.label, 0.42 * canvas.width, 3))
+            .collect();
         let left = labels.iter().map(|label| label.width).fold(8.0, f64::max) + 14.0;
         let shown = self.shown();
-        let lanes_height = LANE_HEIGHT * shown.len() as f64 + if self.is_paired { 22.0 } else { 0.0 };
-        let row_height = labels.iter().map(|label| label.height - 6.0).fold(lanes_height, f64::max) + ROW_PADDING;
+        let lanes_height =
+            LANE_HEIGHT * shown.len() as f64 + if self.is_paired { 22.0 } else { 0.0 };
+        let row_height = labels
+            .iter()
+            .map(|label| label.height - 6.0)
+            .fold(lanes_height, f64::max)
+            + ROW_PADDING;
         let y = |row: usize, place: usize| {
-            TOP + row_height * (row as f64 + 0.5) + LANE_HEIGHT * (place as f64 + 0.5 - shown.len() as f64 / 2.0)
+            TOP + row_height * (row as f64 + 0.5)
+                + LANE_HEIGHT * (place as f64 + 0.5 - shown.len() as f64 / 2.0)
         };
         let right = canvas.width - RIGHT_MARGIN;
         let bottom = TOP + row_height * self.rows.len() as f64;
-        let x = self.axis.fitted(self.values().into_iter(), 0.025, left..right);
+        let x = self
+            .axis
+            .fitted(self.values().into_iter(), 0.025, left..right);
 
         let height = x.draw_below(canvas, TOP..bottom);
         for &(_, pen, value) in &self.limits {
@@ -153,7 +198,13 @@ impl Plot for Dots {
             }
             canvas.write(label, (left - 10.0, top + row_height / 2.0), (1.0, 0.5));
             if let Some(mark) = row.mark {
-                canvas.line([(x.at(mark), top + 4.0), (x.at(mark), top + row_height - 4.0)], Pen::MARK.with_width(2.0));
+                canvas.line(
+                    [
+                        (x.at(mark), top + 4.0),
+                        (x.at(mark), top + row_height - 4.0),
+                    ],
+                    Pen::MARK.with_width(2.0),
+                );
             }
             for (place, &series) in shown.iter().enumerate() {
                 if let Some(lane) = &row.lanes[series] {
@@ -165,7 +216,11 @@ impl Plot for Dots {
     }
 
     fn table(&self) -> Vec<Vec<Value>> {
-        let mut lines = vec![["row", "series", "item", &self.axis.title].map(Value::from).to_vec()];
+        let mut lines = vec![
+            ["row", "series", "item", &self.axis.title]
+                .map(Value::from)
+                .to_vec(),
+        ];
         let mut add = |row: &str, series: &str, item: &str, value: f64| {
             lines.push(vec![json!(row), json!(series), json!(item), json!(value)]);
         };
@@ -192,9 +247,16 @@ impl Plot for Dots {
     }
 
     fn legend(&self) -> Vec<(String, Pen)> {
-        let series =
-            self.shown().into_iter().map(|series| (self.series[series].clone(), Pen::marked(series).with_width(0.0)));
+        let series = self.shown().into_iter().map(|series| {
+            (
+                self.series[series].clone(),
+                Pen::marked(series).with_width(0.0),
+            )
+        });
         let limits = self.limits.iter().map(|&(name, pen, _)| (name.into(), pen));
-        series.chain(self.mark.map(|name| (name.into(), Pen::MARK))).chain(limits).collect()
+        series
+            .chain(self.mark.map(|name| (name.into(), Pen::MARK)))
+            .chain(limits)
+            .collect()
     }
 }

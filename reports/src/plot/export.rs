@@ -27,8 +27,13 @@ fn failed<C: Debug>(figure: &Figure) -> impl Fn(C) -> Error {
 impl Printer {
     /// Loads the built-in font.
     pub fn new() -> Self {
-        let mut options = Options { dpi: POINTS_PER_INCH, ..Options::default() };
-        options.fontdb_mut().load_font_data(dejavu::sans::regular().into());
+        let mut options = Options {
+            dpi: POINTS_PER_INCH,
+            ..Options::default()
+        };
+        options
+            .fontdb_mut()
+            .load_font_data(dejavu::sans::regular().into());
         Self(options)
     }
 
@@ -61,21 +66,42 @@ fn pdf(figure: &Figure, tree: &Tree) -> Result<Vec<u8>> {
 
 fn png(figure: &Figure, tree: &Tree, dpi: u32) -> Result<Vec<u8>> {
     let scale = dpi as f32 / POINTS_PER_INCH;
-    let [width, height] = [tree.size().width(), tree.size().height()].map(|points| (points * scale).round());
-    let too_large =
-        || Error::Input(format!("the figure {} would have over {MAX_PIXELS} pixels; lower {DPI_ARG}", figure.name));
+    let [width, height] =
+        [tree.size().width(), tree.size().height()].map(|points| (points * scale).round());
+    let too_large = || {
+        Error::Input(format!(
+            "the figure {} would have over {MAX_PIXELS} pixels; lower {DPI_ARG}",
+            figure.name
+        ))
+    };
     let mut image = (width * height <= MAX_PIXELS)
         .then(|| Pixmap::new(width as u32, height as u32))
         .flatten()
         .ok_or_else(too_large)?;
     image.fill(resvg::tiny_skia::Color::WHITE);
-    resvg::render(tree, Transform::from_scale(scale, scale), &mut image.as_mut());
+    resvg::render(
+        tree,
+        Transform::from_scale(scale, scale),
+        &mut image.as_mut(),
+    );
     let mut content = Vec::new();
     let mut encoder = png::Encoder::new(&mut content, image.width(), image.height());
     let per_metre = (f64::from(dpi) / INCH_M).round() as u32;
     encoder.set_color(png::ColorType::Rgb);
-    encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: per_metre, yppu: per_metre, unit: png::Unit::Meter }));
-    let colours: Vec<u8> = image.data().chunks_exact(4).flat_map(|pixel| &pixel[..3]).copied().collect();
-    encoder.write_header().and_then(|mut writer| writer.write_image_data(&colours)).map_err(failed(figure))?;
+    encoder.set_pixel_dims(Some(png::PixelDimensions {
+        xppu: per_metre,
+        yppu: per_metre,
+        unit: png::Unit::Meter,
+    }));
+    let colours: Vec<u8> = image
+        .data()
+        .chunks_exact(4)
+        .flat_map(|pixel| &pixel[..3])
+        .copied()
+        .collect();
+    encoder
+        .write_header()
+        .and_then(|mut writer| writer.write_image_data(&colours))
+        .map_err(failed(figure))?;
     Ok(content)
 }

@@ -40,7 +40,12 @@ impl Figure {
     /// Draws a plot under its legend, at the style's width.
     pub fn new(name: String, caption: String, plot: &dyn Plot, style: &Style) -> Self {
         let (canvas, height) = lay_out(plot, style);
-        Self { name, caption, svg: canvas.svg(height), csv: csv_of_cells(plot.table()) }
+        Self {
+            name,
+            caption,
+            svg: canvas.svg(height),
+            csv: csv_of_cells(plot.table()),
+        }
     }
 }
 

@@ -32,13 +32,28 @@ impl Heat {
     /// Names the columns, each of which is `width` wide, from `top` down. Names that lack room are
     /// turned or thinned. Gives the y below them.
     fn name_columns(&self, canvas: &mut Canvas, left: f64, width: f64, top: f64) -> f64 {
-        let labels: Vec<_> = self.columns.iter().map(|name| canvas.label(name, 110.0, 1)).collect();
+        let labels: Vec<_> = self
+            .columns
+            .iter()
+            .map(|name| canvas.label(name, 110.0, 1))
+            .collect();
         let widest = labels.iter().map(|label| label.width).fold(0.0, f64::max);
-        let is_upright = widest + 6.0 > width && (labels.len() <= MAX_NAMED || widest > 2.0 * RIGHT_MARGIN);
-        let step = (if is_upright { LINE_HEIGHT } else { widest + 6.0 } / width).ceil() as usize;
+        let is_upright =
+            widest + 6.0 > width && (labels.len() <= MAX_NAMED || widest > 2.0 * RIGHT_MARGIN);
+        let step = (if is_upright {
+            LINE_HEIGHT
+        } else {
+            widest + 6.0
+        } / width)
+            .ceil() as usize;
         for (column, label) in labels.iter().enumerate().skip(step - 1).step_by(step) {
             let anchor = if is_upright { (1.0, 0.5) } else { (0.5, 0.0) };
-            canvas.write_turned(label, (left + width * (column as f64 + 0.5), top), anchor, is_upright);
+            canvas.write_turned(
+                label,
+                (left + width * (column as f64 + 0.5), top),
+                anchor,
+                is_upright,
+            );
         }
         top + if is_upright { widest } else { LINE_HEIGHT }
     }
@@ -49,7 +64,11 @@ impl Plot for Heat {
         let rows = self.rows.len().max(1) as f64;
         let columns = self.columns.len().max(1) as f64;
         let bottom = TOP + (24.0 * rows).clamp(110.0, 24.0 * MAX_NAMED as f64);
-        let labels: Vec<_> = self.rows.iter().map(|name| canvas.label(name, canvas.width / 4.0, 1)).collect();
+        let labels: Vec<_> = self
+            .rows
+            .iter()
+            .map(|name| canvas.label(name, canvas.width / 4.0, 1))
+            .collect();
         let left = title_beside(canvas, &self.titles[1], &(TOP..bottom))
             + labels.iter().map(|label| label.width).fold(0.0, f64::max)
             + 6.0;
@@ -59,7 +78,8 @@ impl Plot for Heat {
         let all = || self.values.iter().flatten().flatten().copied();
         let share = self.value.fitted(all(), 0.0, 0.0..1.0);
         let number = |value: f64| Canvas::number(format!("{value:.0}"));
-        let has_numbers = cell_height >= LINE_HEIGHT && all().all(|value| number(value).width + 6.0 <= cell_width);
+        let has_numbers = cell_height >= LINE_HEIGHT
+            && all().all(|value| number(value).width + 6.0 <= cell_width);
         let step = (LINE_HEIGHT / cell_height).ceil() as usize;
         for (row, (label, values)) in labels.iter().zip(&self.values).enumerate() {
             let y = bottom - cell_height * (row + 1) as f64;
@@ -79,7 +99,11 @@ impl Plot for Heat {
                 if has_numbers {
                     let mut label = number(value);
                     label.colour = if share.at(value) < 0.55 { WHITE } else { INK };
-                    canvas.write(&label, (x + cell_width / 2.0, y + cell_height / 2.0), (0.5, 0.5));
+                    canvas.write(
+                        &label,
+                        (x + cell_width / 2.0, y + cell_height / 2.0),
+                        (0.5, 0.5),
+                    );
                 }
             }
         }
@@ -87,11 +111,17 @@ impl Plot for Heat {
         canvas.shows_x_title = true;
         let foot = title_below(canvas, &self.titles[0], &(left..right), foot + 3.0);
         let inset = (right - left - 300.0).max(0.0) / 2.0;
-        self.value.fitted(all(), 0.0, left + inset..right - inset).draw_shades(canvas, foot + 8.0, 48)
+        self.value
+            .fitted(all(), 0.0, left + inset..right - inset)
+            .draw_shades(canvas, foot + 8.0, 48)
     }
 
     fn table(&self) -> Vec<Vec<Value>> {
-        let mut lines = vec![vec![json!(self.titles[0]), json!(self.titles[1]), json!(self.value.title)]];
+        let mut lines = vec![vec![
+            json!(self.titles[0]),
+            json!(self.titles[1]),
+            json!(self.value.title),
+        ]];
         for (row, values) in self.rows.iter().zip(&self.values) {
             for (column, value) in self.columns.iter().zip(values) {
                 lines.push(vec![typed_cell(column), typed_cell(row), json!(value)]);

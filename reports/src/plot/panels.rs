@@ -25,8 +25,12 @@ impl<P: Plot> Plot for Panels<P> {
         let width = canvas.width / columns as f64;
         let mut top = 0.0;
         for (row, panels) in self.panels.chunks(columns).enumerate() {
-            let titles: Vec<_> = panels.iter().map(|(title, _)| canvas.label(title, width - 24.0, 2)).collect();
-            let below_titles = top + 6.0 + titles.iter().map(|title| title.height).fold(0.0, f64::max);
+            let titles: Vec<_> = panels
+                .iter()
+                .map(|(title, _)| canvas.label(title, width - 24.0, 2))
+                .collect();
+            let below_titles =
+                top + 6.0 + titles.iter().map(|title| title.height).fold(0.0, f64::max);
             for (column, ((_, plot), title)) in panels.iter().zip(&titles).enumerate() {
                 let left = width * column as f64;
                 canvas.write(title, (left + width / 2.0 + 8.0, below_titles), (0.5, 1.0));
@@ -46,16 +50,26 @@ impl<P: Plot> Plot for Panels<P> {
         let mut lines = Vec::new();
         for (title, plot) in &self.panels {
             let table = plot.table();
-            let Some((header, rows)) = table.split_first() else { continue };
+            let Some((header, rows)) = table.split_first() else {
+                continue;
+            };
             if lines.is_empty() {
                 lines.push([&[json!("panel")], &header[..]].concat());
             }
-            lines.extend(rows.iter().map(|cells| [&[json!(title)], &cells[..]].concat()));
+            lines.extend(
+                rows.iter()
+                    .map(|cells| [&[json!(title)], &cells[..]].concat()),
+            );
         }
         lines
     }
 
     fn legend(&self) -> Vec<(String, Pen)> {
-        self.panels.iter().flat_map(|(_, plot)| plot.legend()).collect::<IndexMap<_, _>>().into_iter().collect()
+        self.panels
+            .iter()
+            .flat_map(|(_, plot)| plot.legend())
+            .collect::<IndexMap<_, _>>()
+            .into_iter()
+            .collect()
     }
 }

@@ -15,8 +15,20 @@ const PALETTE: [RGBColor; 6] = [
     RGBColor(86, 180, 233),
 ];
 /// Lengths of dash and gap. Their number and that of the markers share no factor with the palette's.
-const DASHES: [Option<[f64; 2]>; 5] = [None, Some([6.0, 2.5]), Some([2.0, 2.0]), Some([12.0, 3.0]), Some([4.0, 5.0])];
-const MARKERS: [Marker; 5] = [Marker::Disc, Marker::Square, Marker::Triangle, Marker::Diamond, Marker::Wedge];
+const DASHES: [Option<[f64; 2]>; 5] = [
+    None,
+    Some([6.0, 2.5]),
+    Some([2.0, 2.0]),
+    Some([12.0, 3.0]),
+    Some([4.0, 5.0]),
+];
+const MARKERS: [Marker; 5] = [
+    Marker::Disc,
+    Marker::Square,
+    Marker::Triangle,
+    Marker::Diamond,
+    Marker::Wedge,
+];
 
 /// The shape that marks a point.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -50,24 +62,45 @@ impl Pen {
     /// For lines that should stay in the background.
     pub const FAINT: Self = Self::solid(GREY, 0.75);
     /// For the level of guessing.
-    pub const CHANCE: Self = Self { dash: Some([1.5, 3.0]), ..Self::solid(INK, 1.5) };
+    pub const CHANCE: Self = Self {
+        dash: Some([1.5, 3.0]),
+        ..Self::solid(INK, 1.5)
+    };
     /// The ideal observer, a deadline, or another bound.
-    pub const LIMIT: Self = Self { dash: Some([8.0, 4.0]), ..Self::solid(INK, 1.5) };
+    pub const LIMIT: Self = Self {
+        dash: Some([8.0, 4.0]),
+        ..Self::solid(INK, 1.5)
+    };
     /// For a short bar across one row.
-    pub(super) const MARK: Self = Self { marker: Some(Marker::Bar), ..Self::solid(GREY, 0.0) };
+    pub(super) const MARK: Self = Self {
+        marker: Some(Marker::Bar),
+        ..Self::solid(GREY, 0.0)
+    };
 
     const fn solid(RGBColor(red, green, blue): RGBColor, width: f64) -> Self {
-        Self { colour: RGBAColor(red, green, blue, 1.0), width, dash: None, marker: None }
+        Self {
+            colour: RGBAColor(red, green, blue, 1.0),
+            width,
+            dash: None,
+            marker: None,
+        }
     }
 
     /// The pen of a figure's smooth curve number `series`, told apart by its dashes.
     pub fn curve(series: usize) -> Self {
-        Self { dash: DASHES[series % DASHES.len()], ..Self::solid(PALETTE[series % PALETTE.len()], 1.5) }
+        Self {
+            dash: DASHES[series % DASHES.len()],
+            ..Self::solid(PALETTE[series % PALETTE.len()], 1.5)
+        }
     }
 
     /// The pen of a figure's series of a few points number `series`, told apart by its markers.
     pub fn marked(series: usize) -> Self {
-        Self { dash: None, marker: Some(MARKERS[series % MARKERS.len()]), ..Self::curve(series) }
+        Self {
+            dash: None,
+            marker: Some(MARKERS[series % MARKERS.len()]),
+            ..Self::curve(series)
+        }
     }
 
     /// For the modes that a cleaner took out.
@@ -77,7 +110,10 @@ impl Pen {
 
     /// The pen with short dashes, or with none.
     pub fn dashed(self, is_dashed: bool) -> Self {
-        Self { dash: DASHES[usize::from(is_dashed)], ..self }
+        Self {
+            dash: DASHES[usize::from(is_dashed)],
+            ..self
+        }
     }
 
     /// The pen with another width of line.
@@ -87,7 +123,10 @@ impl Pen {
 
     /// The pen with its opacity multiplied by `opacity`.
     pub(super) fn faded(self, opacity: f64) -> Self {
-        Self { colour: self.colour.mix(opacity), ..self }
+        Self {
+            colour: self.colour.mix(opacity),
+            ..self
+        }
     }
 }
 

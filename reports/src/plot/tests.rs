@@ -15,25 +15,60 @@ fn bounds(line: &TextLine) -> [f64; 4] {
     let length = text_width(&line.text);
     let before = line.before * length;
     let after = (1.0 - line.before) * length;
-    if line.is_upright { [x - 7.0, y - after, x + 7.0, y + before] } else { [x - before, y - 7.0, x + after, y + 7.0] }
+    if line.is_upright {
+        [x - 7.0, y - after, x + 7.0, y + before]
+    } else {
+        [x - before, y - 7.0, x + after, y + 7.0]
+    }
 }
 
 fn plots(names: &[String], values: &[f64], is_logarithmic: bool) -> Vec<Box<dyn Plot>> {
-    let axis = || Axis { is_logarithmic, ..Axis::new(&names[0]) };
+    let axis = || Axis {
+        is_logarithmic,
+        ..Axis::new(&names[0])
+    };
     let lines = || {
         let line = |(index, name): (usize, &String)| {
-            Line::new(name, Pen::marked(index), values.iter().map(|&value| (value, -value)))
+            Line::new(
+                name,
+                Pen::marked(index),
+                values.iter().map(|&value| (value, -value)),
+            )
         };
-        Lines { x: axis(), y: Axis::new(&names[0]), lines: names.iter().enumerate().map(line).collect() }
+        Lines {
+            x: axis(),
+            y: Axis::new(&names[0]),
+            lines: names.iter().enumerate().map(line).collect(),
+        }
     };
-    let lane = || Some(Lane { listeners: values.into(), ..Lane::at(values[0]) });
-    let rows = names.iter().map(|name| Row { label: name.clone(), lanes: vec![lane()], mark: None }).collect();
+    let lane = || {
+        Some(Lane {
+            listeners: values.into(),
+            ..Lane::at(values[0])
+        })
+    };
+    let rows = names
+        .iter()
+        .map(|name| Row {
+            label: name.clone(),
+            lanes: vec![lane()],
+            mark: None,
+        })
+        .collect();
     let heat = Heat {
         titles: [names[0].clone(), names[0].clone()],
         value: axis(),
         columns: names.into(),
         rows: names.into(),
-        values: vec![values.iter().cycle().take(names.len()).map(|&value| Some(value)).collect(); names.len()],
+        values: vec![
+            values
+                .iter()
+                .cycle()
+                .take(names.len())
+                .map(|&value| Some(value))
+                .collect();
+            names.len()
+        ],
     };
     vec![
         Box::new(lines()),
@@ -48,7 +83,11 @@ fn plots(names: &[String], values: &[f64], is_logarithmic: bool) -> Vec<Box<dyn 
         }),
         Box::new(heat),
         Box::new(Panels {
-            panels: names.iter().take(5).map(|name| (name.clone(), lines())).collect(),
+            panels: names
+                .iter()
+                .take(5)
+                .map(|name| (name.clone(), lines()))
+                .collect(),
             least_width: 210.0,
             shares_axes: true,
         }),

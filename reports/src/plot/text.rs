@@ -17,7 +17,9 @@ pub(super) const LINE_HEIGHT: f64 = 15.0;
 /// The built-in font, at the size at which plotters draws.
 pub(super) fn font() -> FontDesc<'static> {
     static REGISTER: Once = Once::new();
-    REGISTER.call_once(|| _ = plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular()));
+    REGISTER.call_once(|| {
+        _ = plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
+    });
     (FONT, FONT_SIZE * SCALE).into_font()
 }
 
@@ -25,7 +27,10 @@ pub(super) fn font() -> FontDesc<'static> {
 pub(super) fn text_width(text: &str) -> f64 {
     // A glyph that the font lacks comes from another, which may be a whole em wide.
     let wide = text.chars().filter(|&c| c >= '\u{2e80}').count() as f64;
-    font().box_size(text).map_or(0.0, |(width, _)| f64::from(width) / SCALE) + 6.0 * wide
+    font()
+        .box_size(text)
+        .map_or(0.0, |(width, _)| f64::from(width) / SCALE)
+        + 6.0 * wide
 }
 
 /// How many of the characters fit into `width`.
@@ -53,10 +58,13 @@ pub(super) fn wrap(text: &str, width: f64, most_lines: usize) -> Vec<String> {
             lines.push(without_middle(&rest, width));
             return lines;
         }
-        let last_of = |marks: &str, within: usize| rest[..within].iter().rposition(|&c| marks.contains(c));
+        let last_of =
+            |marks: &str, within: usize| rest[..within].iter().rposition(|&c| marks.contains(c));
         // A space is the best place, unless it leaves the line under half full.
         let at_space = last_of(" ", room + 1).filter(|&at| 2 * at >= room);
-        let end = at_space.or(last_of(" -_.", room)).map_or(room.max(1), |at| at + 1);
+        let end = at_space
+            .or(last_of(" -_.", room))
+            .map_or(room.max(1), |at| at + 1);
         lines.push(rest.drain(..end).collect::<String>().trim_end().into());
     }
 }
@@ -66,5 +74,9 @@ fn without_middle(text: &[char], width: f64) -> String {
     let half = (width - text_width("…")) / 2.0 - 1.0;
     let head = fitting(text.iter().copied(), half);
     let tail = fitting(text.iter().rev().copied(), half);
-    text[..head].iter().chain(&['…']).chain(&text[text.len() - tail..]).collect()
+    text[..head]
+        .iter()
+        .chain(&['…'])
+        .chain(&text[text.len() - tail..])
+        .collect()
 }

@@ -44,12 +44,17 @@ impl Dendrogram<'_> {
         let mut top_of_leaf: Vec<usize> = (0..leaves).collect();
         let mut joins = Vec::new();
         for &(merged, distance) in &self.0.merges {
-            let [Some(&a), Some(&b)] = merged.map(|leaf| top_of_leaf.get(leaf)) else { continue };
+            let [Some(&a), Some(&b)] = merged.map(|leaf| top_of_leaf.get(leaf)) else {
+                continue;
+            };
             for top in top_of_leaf.iter_mut().filter(|top| [a, b].contains(top)) {
                 *top = leaves + joins.len();
             }
             if a != b {
-                joins.push(Join { children: [a, b], distance });
+                joins.push(Join {
+                    children: [a, b],
+                    distance,
+                });
             }
         }
         joins
@@ -58,8 +63,14 @@ impl Dendrogram<'_> {
     /// The leaves, spread from `left` to `right` in depth-first order so that no branches cross.
     fn leaf_nodes(&self, joins: &[Join], left: f64, right: f64) -> Vec<Node> {
         let leaves = &self.0.leaves;
-        let mut nodes: Vec<Node> =
-            leaves.iter().map(|leaf| Node { x: left, distance: 0.0, is_removed: leaf.is_removed }).collect();
+        let mut nodes: Vec<Node> = leaves
+            .iter()
+            .map(|leaf| Node {
+                x: left,
+                distance: 0.0,
+                is_removed: leaf.is_removed,
+            })
+            .collect();
         let root = (leaves.len() + joins.len()).checked_sub(1);
         let mut waiting = Vec::from_iter(root);
         let mut slot = 0.5;
@@ -88,10 +99,23 @@ impl Plot for Dendrogram<'_> {
         for Join { children, distance } in joins {
             let [a, b] = children.map(|node| nodes.get(node).copied().unwrap_or_default());
             let is_removed = a.is_removed && b.is_removed && distance < *cut;
-            let corners = [(a.x, a.distance), (a.x, distance), (b.x, distance), (b.x, b.distance)];
-            let pen = if is_removed { removed_pen() } else { Pen::FAINT.with_width(0.4) };
+            let corners = [
+                (a.x, a.distance),
+                (a.x, distance),
+                (b.x, distance),
+                (b.x, b.distance),
+            ];
+            let pen = if is_removed {
+                removed_pen()
+            } else {
+                Pen::FAINT.with_width(0.4)
+            };
             canvas.line(corners.map(|(x, distance)| (x, y.at(distance))), pen);
-            nodes.push(Node { x: a.x.midpoint(b.x), distance, is_removed });
+            nodes.push(Node {
+                x: a.x.midpoint(b.x),
+                distance,
+                is_removed,
+            });
         }
         canvas.line([(left, y.at(*cut)), (right, y.at(*cut))], Pen::LIMIT);
         for (leaf, node) in leaves.iter().zip(&nodes) {
@@ -99,14 +123,28 @@ impl Plot for Dendrogram<'_> {
                 canvas.marker((node.x, BOTTOM + 6.0), 3.0, eog_pen());
             }
         }
-        title_below(canvas, &format!("Modes of all channels ({})", leaves.len()), &(left..right), BOTTOM + 14.0)
+        title_below(
+            canvas,
+            &format!("Modes of all channels ({})", leaves.len()),
+            &(left..right),
+            BOTTOM + 14.0,
+        )
     }
 
     fn table(&self) -> Vec<Vec<Value>> {
         let name = |leaf: usize| json!(self.0.leaves.get(leaf).map(|leaf| &leaf.name));
-        let mut lines = vec![["mode_a", "mode_b", "distance", "below_cut"].map(Value::from).to_vec()];
+        let mut lines = vec![
+            ["mode_a", "mode_b", "distance", "below_cut"]
+                .map(Value::from)
+                .to_vec(),
+        ];
         for &([a, b], distance) in &self.0.merges {
-            lines.push(vec![name(a), name(b), json!(distance), json!(distance < self.0.cut)]);
+            lines.push(vec![
+                name(a),
+                name(b),
+                json!(distance),
+                json!(distance < self.0.cut),
+            ]);
         }
         lines
     }

@@ -61,7 +61,12 @@ impl Score {
 pub(super) fn add_figures(page: &mut Page, keys: &[String], points: &[Point]) {
     let mut by_length: Vec<usize> = (0..keys.len()).collect();
     // Seeds come last: they have no order worth an axis.
-    by_length.sort_by_key(|&key| (keys[key] == "seed", Reverse(distinct_values(points, key).len())));
+    by_length.sort_by_key(|&key| {
+        (
+            keys[key] == "seed",
+            Reverse(distinct_values(points, key).len()),
+        )
+    });
     if let Some(&key) = by_length.first() {
         add_score(page, keys, points, key, Score::Accuracy);
         add_score(page, keys, points, key, Score::Itr);
@@ -76,7 +81,10 @@ fn distinct_values<'a>(points: &[Point<'a>], key: usize) -> IndexSet<&'a String>
 }
 
 fn caption(summary: &Summary, shown: &str, panels: usize) -> String {
-    let mut caption = format!("{}, {}, under {}: {shown}.", summary.scenario, summary.condition, summary.protocol);
+    let mut caption = format!(
+        "{}, {}, under {}: {shown}.",
+        summary.scenario, summary.condition, summary.protocol
+    );
     if panels > MAX_PANELS {
         caption += &format!(" These are {MAX_PANELS} of {panels} panels; summary.csv has all.");
     }
@@ -89,20 +97,45 @@ fn add_score(page: &mut Page, keys: &[String], points: &[Point], key: usize, sco
     let name = [&*first.scenario, &first.condition, score.file_name()];
     let pipelines: IndexSet<&String> = points.iter().map(|point| &point.summary.pipeline).collect();
     let mut by_panel = grouped(points, |point| point.settings(keys, &[key]));
-    let caption = caption(first, "the mean over listeners and its 95 % interval", by_panel.len());
+    let caption = caption(
+        first,
+        "the mean over listeners and its 95 % interval",
+        by_panel.len(),
+    );
     by_panel.truncate(MAX_PANELS);
     // All panels share one scale.
-    let axis =
-        Axis::new(score.title()).reaching(by_panel.values().flatten().flat_map(|point| score.interval(point.summary)));
+    let axis = Axis::new(score.title()).reaching(
+        by_panel
+            .values()
+            .flatten()
+            .flat_map(|point| score.interval(point.summary)),
+    );
 
-    if points.iter().all(|point| parse_number(&point.values[key]).is_some()) {
+    if points
+        .iter()
+        .all(|point| parse_number(&point.values[key]).is_some())
+    {
         let plot = |points: &[Point]| Lines {
-            x: key_axis(&keys[key], points.iter().map(|point| number(point, key)).collect()),
+            x: key_axis(
+                &keys[key],
+                points.iter().map(|point| number(point, key)).collect(),
+            ),
             y: axis.clone(),
             lines: curves(points, key, score, &pipelines),
         };
-        let panels = by_panel.into_iter().map(|(title, points)| (title, plot(&points))).collect();
-        page.figure(&name, &caption, &Panels { panels, least_width: 210.0, shares_axes: true });
+        let panels = by_panel
+            .into_iter()
+            .map(|(title, points)| (title, plot(&points)))
+            .collect();
+        page.figure(
+            &name,
+            &caption,
+            &Panels {
+                panels,
+                least_width: 210.0,
+                shares_axes: true,
+            },
+        );
     } else {
         let plot = |points: &[Point]| Dots {
             axis: axis.clone(),
@@ -111,8 +144,19 @@ fn add_score(page: &mut Page, keys: &[String], points: &[Point], key: usize, sco
             rows: dot_rows(points, key, score, &pipelines),
             ..Dots::default()
         };
-        let panels = by_panel.into_iter().map(|(title, points)| (title, plot(&points))).collect();
-        page.figure(&name, &caption, &Panels { panels, least_width: 400.0, shares_axes: false });
+        let panels = by_panel
+            .into_iter()
+            .map(|(title, points)| (title, plot(&points)))
+            .collect();
+        page.figure(
+            &name,
+            &caption,
+            &Panels {
+                panels,
+                least_width: 400.0,
+                shares_axes: false,
+            },
+        );
     }
 }
 
@@ -124,12 +168,16 @@ fn number(point: &Point, key: usize) -> f64 {
 fn key_axis(key: &str, mut values: Vec<f64>) -> Axis {
     values.sort_by(f64::total_cmp);
     values.dedup();
-    let is_geometric = |three: &[f64]| (three[0] * three[2] / (three[1] * three[1]) - 1.0).abs() < 1e-6;
+    let is_geometric =
+        |three: &[f64]| (three[0] * three[2] / (three[1] * three[1]) - 1.0).abs() < 1e-6;
     let has_one_ratio = values.len() > 2 && values.windows(3).all(is_geometric);
     let spans_two_decades = values[values.len() - 1] >= 100.0 * values[0];
     if values[0] > 0.0 && (has_one_ratio || spans_two_decades) {
         let three_digits = |&value: &f64| format!("{value:.2e}").parse().unwrap_or(value);
-        Axis { ticks: values.iter().map(three_digits).collect(), ..Axis::logarithmic(&axis_title(key)) }
+        Axis {
+            ticks: values.iter().map(three_digits).collect(),
+            ..Axis::logarithmic(&axis_title(key))
+        }
     } else {
         Axis::new(&axis_title(key))
     }
@@ -142,9 +190,17 @@ fn curves(points: &[Point], key: usize, score: Score, pipelines: &IndexSet<&Stri
     let mut lines = Vec::new();
     for (pipeline, points) in by_pipeline(&sorted) {
         let pen = pipeline_pen(pipeline, pipelines.get_index_of(pipeline).unwrap_or(0));
-        let means = points.iter().map(|point| (number(point, key), score.mean(point.summary)));
-        let band = points.iter().map(|point| score.interval(point.summary)).collect();
-        lines.push(Line { band, ..Line::new(pipeline, pen, means) });
+        let means = points
+            .iter()
+            .map(|point| (number(point, key), score.mean(point.summary)));
+        let band = points
+            .iter()
+            .map(|point| score.interval(point.summary))
+            .collect();
+        lines.push(Line {
+            band,
+            ..Line::new(pipeline, pen, means)
+        });
     }
     if score == Score::Accuracy {
         lines.push(chance_line(&lines, points[0].summary.n_classes));
@@ -156,13 +212,27 @@ fn curves(points: &[Point], key: usize, score: Score, pipelines: &IndexSet<&Stri
 fn dot_rows(points: &[Point], key: usize, score: Score, pipelines: &IndexSet<&String>) -> Vec<Row> {
     let row = |(label, points): (String, Vec<Point>)| {
         let lane = |pipeline: &&String| {
-            let summary = points.iter().find(|point| point.summary.pipeline == **pipeline)?.summary;
-            Some(Lane { interval: Some(score.interval(summary)), ..Lane::at(score.mean(summary)) })
+            let summary = points
+                .iter()
+                .find(|point| point.summary.pipeline == **pipeline)?
+                .summary;
+            Some(Lane {
+                interval: Some(score.interval(summary)),
+                ..Lane::at(score.mean(summary))
+            })
         };
         let chance = 100.0 / points[0].summary.n_classes as f64;
-        Row { label, lanes: pipelines.iter().map(lane).collect(), mark: (score == Score::Accuracy).then_some(chance) }
+        Row {
+            label,
+            lanes: pipelines.iter().map(lane).collect(),
+            mark: (score == Score::Accuracy).then_some(chance),
+        }
     };
-    grouped(points, |point| point.values[key].clone()).into_iter().take(MAX_DOT_ROWS).map(row).collect()
+    grouped(points, |point| point.values[key].clone())
+        .into_iter()
+        .take(MAX_DOT_ROWS)
+        .map(row)
+        .collect()
 }
 
 /// Adds maps of accuracy over two keys: one for each pipeline and setting of the other keys.
@@ -173,15 +243,30 @@ fn add_maps(page: &mut Page, keys: &[String], points: &[Point], column_key: usiz
     if columns.len().max(rows.len()) > MAX_MAP_STEPS {
         return;
     }
-    let by_map =
-        grouped(points, |point| format!("{} {}", point.summary.pipeline, point.settings(keys, &[column_key, row_key])));
+    let by_map = grouped(points, |point| {
+        format!(
+            "{} {}",
+            point.summary.pipeline,
+            point.settings(keys, &[column_key, row_key])
+        )
+    });
     let mut panels = Vec::new();
     for (title, points) in by_map.iter().take(MAX_PANELS) {
         let accuracies: IndexMap<_, _> = points
             .iter()
-            .map(|point| ((&point.values[column_key], &point.values[row_key]), Score::Accuracy.mean(point.summary)))
+            .map(|point| {
+                (
+                    (&point.values[column_key], &point.values[row_key]),
+                    Score::Accuracy.mean(point.summary),
+                )
+            })
             .collect();
-        let row_values = |&row| columns.iter().map(|&column| accuracies.get(&(column, row)).copied()).collect();
+        let row_values = |&row| {
+            columns
+                .iter()
+                .map(|&column| accuracies.get(&(column, row)).copied())
+                .collect()
+        };
         let map = Heat {
             titles: [column_key, row_key].map(|key| axis_title(&keys[key])),
             value: Axis::new(ACCURACY).reaching([100.0 / first.n_classes as f64, 100.0]),
@@ -191,7 +276,11 @@ fn add_maps(page: &mut Page, keys: &[String], points: &[Point], column_key: usiz
         };
         panels.push((title.trim().to_string(), map));
     }
-    let plot = Panels { panels, least_width: 120.0 + 32.0 * columns.len().max(5) as f64, shares_axes: false };
+    let plot = Panels {
+        panels,
+        least_width: 120.0 + 32.0 * columns.len().max(5) as f64,
+        shares_axes: false,
+    };
     let caption = caption(first, "the mean over listeners", by_map.len());
     page.figure(&[&first.scenario, &first.condition, "map"], &caption, &plot);
 }

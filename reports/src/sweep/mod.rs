@@ -28,7 +28,9 @@ pub fn sweep_text(sweep: &SweepResults) -> String {
 /// Writes a sweep's `report.html`, `figures/` and `tables/`, and gives the page's path.
 pub fn write_sweep(sweep: &SweepResults, style: &Style) -> Result<PathBuf> {
     let points = Point::all(sweep);
-    let mut by_condition = grouped(&points, |point| (&point.summary.scenario, &point.summary.condition));
+    let mut by_condition = grouped(&points, |point| {
+        (&point.summary.scenario, &point.summary.condition)
+    });
     for points in by_condition.values_mut() {
         let protocol = most_trusted(points.iter().map(|point| &point.summary.protocol));
         points.retain(|point| Some(&point.summary.protocol) == protocol);
@@ -36,7 +38,12 @@ pub fn write_sweep(sweep: &SweepResults, style: &Style) -> Result<PathBuf> {
 
     let mut page = Page::new("aurabench sweep", style);
     page.warnings(&[prose::controls(&sweep.records), sweep.warnings.clone()].concat());
-    page.list("answer", by_condition.values().flat_map(|points| answers(&sweep.keys, points)));
+    page.list(
+        "answer",
+        by_condition
+            .values()
+            .flat_map(|points| answers(&sweep.keys, points)),
+    );
     if let Some(warning) = sweep.missing_warning() {
         page.paragraph("warning", &warning);
     }
@@ -67,18 +74,28 @@ fn table(sweep: &SweepResults) -> Table {
 
     let mut rows = Vec::new();
     for (values, summary) in sweep.summaries.iter().take(MAX_ROWS) {
-        let mut cells = strings([&summary.scenario, &summary.condition, &decoder_name(summary)]);
+        let mut cells = strings([
+            &summary.scenario,
+            &summary.condition,
+            &decoder_name(summary),
+        ]);
         cells.extend_from_slice(values);
         cells.extend([
             summary.subjects.to_string(),
             percent(summary.accuracy),
-            format!("{}–{}", percent(summary.accuracy_low), percent(summary.accuracy_high)),
+            format!(
+                "{}–{}",
+                percent(summary.accuracy_low),
+                percent(summary.accuracy_high)
+            ),
             format!("{:.2}", summary.itr_bits_per_min),
         ]);
         rows.push(cells);
     }
-    let has_optimistic_row =
-        sweep.summaries.iter().any(|(_, summary)| summary.grid_size > 1 && summary.protocol.starts_with("published"));
+    let has_optimistic_row = sweep
+        .summaries
+        .iter()
+        .any(|(_, summary)| summary.grid_size > 1 && summary.protocol.starts_with("published"));
     Table::new("Sweep", &headings, name_columns, rows)
         .note("Means over n listeners, who are the same in every cell of a seed.")
         .note_if(
@@ -90,7 +107,13 @@ fn table(sweep: &SweepResults) -> Table {
 
 /// For each pipeline in one condition, the condition's name and a sentence on its worst and best cell.
 fn answers(keys: &[String], points: &[Point]) -> Vec<(String, String)> {
-    let described = |point: Point| format!("{} % ({})", percent(point.summary.accuracy), point.settings(keys, &[]));
+    let described = |point: Point| {
+        format!(
+            "{} % ({})",
+            percent(point.summary.accuracy),
+            point.settings(keys, &[])
+        )
+    };
     let mut answers = Vec::new();
     for (pipeline, mut points) in by_pipeline(points) {
         points.sort_by(|a, b| a.summary.accuracy.total_cmp(&b.summary.accuracy));
@@ -99,7 +122,10 @@ fn answers(keys: &[String], points: &[Point]) -> Vec<(String, String)> {
         let best = described(points[points.len() - 1]);
         answers.push((
             format!("{}, {}:", summary.scenario, summary.condition),
-            format!("under {}, the accuracy of {pipeline} runs from {worst} to {best}.", summary.protocol),
+            format!(
+                "under {}, the accuracy of {pipeline} runs from {worst} to {best}.",
+                summary.protocol
+            ),
         ));
     }
     answers

@@ -19,14 +19,19 @@ pub(super) struct Point<'a> {
 impl<'a> Point<'a> {
     /// Every result of a sweep.
     pub fn all(sweep: &'a SweepResults) -> Vec<Self> {
-        sweep.summaries.iter().map(|(values, summary)| Self { values, summary }).collect()
+        sweep
+            .summaries
+            .iter()
+            .map(|(values, summary)| Self { values, summary })
+            .collect()
     }
 
     /// The cell's settings in words, such as "ADC rate (Hz): 250", without the keys at `left_out`.
     pub fn settings(&self, keys: &[String], left_out: &[usize]) -> String {
         let shown = (0..keys.len()).filter(|key| !left_out.contains(key));
-        let settings: Vec<String> =
-            shown.map(|key| format!("{}: {}", axis_title(&keys[key]), self.values[key])).collect();
+        let settings: Vec<String> = shown
+            .map(|key| format!("{}: {}", axis_title(&keys[key]), self.values[key]))
+            .collect();
         settings.join(", ")
     }
 }

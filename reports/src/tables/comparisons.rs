@@ -1,6 +1,8 @@
 //! The tables that set protocols, pipelines or conditions against each other.
 
-use aurabench_results::{Comparison, Group, IDEAL, Optimism, PipelineComparison, Protocol, Summary};
+use aurabench_results::{
+    Comparison, Group, IDEAL, Optimism, PipelineComparison, Protocol, Summary,
+};
 use indexmap::IndexMap;
 
 use crate::cells::{MISSING, or_missing, p_value, percent, signed_points, strings};
@@ -11,11 +13,19 @@ use crate::trust::most_trusted;
 type PipelineKey<'a> = [&'a str; 3];
 
 fn accuracy_under(protocol: &str, summaries: &[&Summary]) -> Option<f64> {
-    Some(summaries.iter().find(|summary| summary.protocol == protocol)?.accuracy)
+    Some(
+        summaries
+            .iter()
+            .find(|summary| summary.protocol == protocol)?
+            .accuracy,
+    )
 }
 
 /// The ideal observer's accuracy less a pipeline's, under that pipeline's most trusted protocol.
-fn gap_to_ideal(by_pipeline: &IndexMap<PipelineKey, Vec<&Summary>>, key: PipelineKey) -> Option<f64> {
+fn gap_to_ideal(
+    by_pipeline: &IndexMap<PipelineKey, Vec<&Summary>>,
+    key: PipelineKey,
+) -> Option<f64> {
     let [scenario, condition, pipeline] = key;
     if pipeline == IDEAL {
         return None;
@@ -31,7 +41,10 @@ fn gap_to_ideal(by_pipeline: &IndexMap<PipelineKey, Vec<&Summary>>, key: Pipelin
 pub(crate) fn protocols(groups: &[Group], optimism: &[Optimism]) -> Option<Table> {
     let mut by_pipeline: IndexMap<PipelineKey, Vec<&Summary>> = IndexMap::new();
     for summary in groups.iter().map(|group| &group.summary) {
-        by_pipeline.entry([&summary.scenario, &summary.condition, &summary.pipeline]).or_default().push(summary);
+        by_pipeline
+            .entry([&summary.scenario, &summary.condition, &summary.pipeline])
+            .or_default()
+            .push(summary);
     }
     let has_ideal = groups.iter().any(|group| group.summary.pipeline == IDEAL);
     let has_other = groups.iter().any(|group| group.summary.pipeline != IDEAL);
@@ -39,17 +52,23 @@ pub(crate) fn protocols(groups: &[Group], optimism: &[Optimism]) -> Option<Table
         return None;
     }
     let has_run = |name: &&str| groups.iter().any(|group| group.summary.protocol == *name);
-    let protocols: Vec<&str> = Protocol::ALL.map(Protocol::name).into_iter().filter(has_run).collect();
+    let protocols: Vec<&str> = Protocol::ALL
+        .map(Protocol::name)
+        .into_iter()
+        .filter(has_run)
+        .collect();
 
     let mut rows = Vec::new();
     for (&key, summaries) in &by_pipeline {
         let mut cells = strings(key);
         for &protocol in &protocols {
-            let excess = optimism
-                .iter()
-                .find(|row| [&*row.scenario, &row.condition, &row.pipeline] == key && row.protocol == protocol);
+            let excess = optimism.iter().find(|row| {
+                [&*row.scenario, &row.condition, &row.pipeline] == key && row.protocol == protocol
+            });
             cells.push(match (accuracy_under(protocol, summaries), excess) {
-                (Some(accuracy), Some(excess)) => format!("{} ({})", percent(accuracy), signed_points(excess.optimism)),
+                (Some(accuracy), Some(excess)) => {
+                    format!("{} ({})", percent(accuracy), signed_points(excess.optimism))
+                }
                 (Some(accuracy), None) => percent(accuracy),
                 (None, _) => MISSING.into(),
             });
@@ -64,7 +83,8 @@ pub(crate) fn protocols(groups: &[Group], optimism: &[Optimism]) -> Option<Table
     if has_ideal {
         headings.push("below\nideal");
     }
-    let is_reference = |protocol: Protocol| optimism.iter().any(|row| row.against == protocol.name());
+    let is_reference =
+        |protocol: Protocol| optimism.iter().any(|row| row.against == protocol.name());
     Table::new("Accuracy under each protocol, %", &headings, 3, rows)
         .note_if(
             is_reference(Protocol::Fresh),
@@ -84,23 +104,41 @@ pub(crate) fn protocols(groups: &[Group], optimism: &[Optimism]) -> Option<Table
 }
 
 /// Each condition's first pipeline against its others, in one scenario or in all.
-pub(crate) fn pipelines(comparisons: &[PipelineComparison], scenario: Option<&str>) -> Option<Table> {
+pub(crate) fn pipelines(
+    comparisons: &[PipelineComparison],
+    scenario: Option<&str>,
+) -> Option<Table> {
     let mut rows = Vec::new();
-    for in_condition in comparisons.chunk_by(|a, b| a.scenario == b.scenario && a.condition == b.condition) {
+    for in_condition in
+        comparisons.chunk_by(|a, b| a.scenario == b.scenario && a.condition == b.condition)
+    {
         if scenario.is_some_and(|name| name != in_condition[0].scenario) {
             continue;
         }
         let protocol = most_trusted(in_condition.iter().map(|pair| &pair.protocol))?;
-        let first = &in_condition.iter().find(|pair| pair.protocol == *protocol)?.pipeline_a;
+        let first = &in_condition
+            .iter()
+            .find(|pair| pair.protocol == *protocol)?
+            .pipeline_a;
         let (accuracies, itrs): (Vec<_>, Vec<_>) = in_condition
             .iter()
             .filter(|pair| pair.protocol == *protocol && pair.pipeline_a == *first)
             .partition(|pair| pair.measure == "accuracy");
         for (accuracy, itr) in accuracies.into_iter().zip(itrs) {
-            let mut cells = strings([&accuracy.scenario, &accuracy.condition, protocol, first, &accuracy.pipeline_b]);
+            let mut cells = strings([
+                &accuracy.scenario,
+                &accuracy.condition,
+                protocol,
+                first,
+                &accuracy.pipeline_b,
+            ]);
             cells.extend([
                 signed_points(accuracy.difference),
-                format!("{} to {}", signed_points(accuracy.difference_low), signed_points(accuracy.difference_high)),
+                format!(
+                    "{} to {}",
+                    signed_points(accuracy.difference_low),
+                    signed_points(accuracy.difference_high)
+                ),
                 or_missing(accuracy.cohens_dz, |size| format!("{size:.2}")),
                 p_value(accuracy.p_holm),
                 format!("{:.2}", itr.mean_a),
@@ -140,8 +178,13 @@ pub(crate) fn conditions(comparisons: &[Comparison], scenario: Option<&str>) -> 
         // A measure of the EEG itself has no protocol.
         let is_of_protocol = pair.protocol == *protocol || pair.protocol.is_empty();
         if is_of_protocol && scenario.is_none_or(|name| name == pair.scenario) {
-            let mut cells =
-                strings([&pair.scenario, &pair.pipeline, &pair.measure, &pair.condition_a, &pair.condition_b]);
+            let mut cells = strings([
+                &pair.scenario,
+                &pair.pipeline,
+                &pair.measure,
+                &pair.condition_a,
+                &pair.condition_b,
+            ]);
             cells.extend([
                 pair.subjects.to_string(),
                 format!("{:.3}", pair.mean_a),
@@ -151,11 +194,18 @@ pub(crate) fn conditions(comparisons: &[Comparison], scenario: Option<&str>) -> 
             rows.push(cells);
         }
     }
-    let headings = ["scenario", "pipeline", "measure", "A", "B", "n", "mean A", "mean B", "p"];
-    Table::new(&format!("Conditions compared, under {protocol}"), &headings, 5, rows)
-        .note(
-            "Wilcoxon's signed-rank test, paired by listener, two-sided, not corrected for the \
+    let headings = [
+        "scenario", "pipeline", "measure", "A", "B", "n", "mean A", "mean B", "p",
+    ];
+    Table::new(
+        &format!("Conditions compared, under {protocol}"),
+        &headings,
+        5,
+        rows,
+    )
+    .note(
+        "Wilcoxon's signed-rank test, paired by listener, two-sided, not corrected for the \
              number of tests.",
-        )
-        .unless_empty()
+    )
+    .unless_empty()
 }

@@ -12,7 +12,12 @@ type Column = (&'static str, fn(f64) -> String);
 /// A row for each pipeline that has any of the measures: its names, and each mean over listeners.
 fn measure_rows(results: &Results, scenario: Option<&str>, columns: &[Column]) -> Vec<Vec<String>> {
     let mut by_pipeline: IndexMap<[&str; 3], Vec<Vec<f64>>> = IndexMap::new();
-    for row in results.tables.measures.iter().filter(|row| scenario.is_none_or(|name| name == row.scenario)) {
+    for row in results
+        .tables
+        .measures
+        .iter()
+        .filter(|row| scenario.is_none_or(|name| name == row.scenario))
+    {
         if let Some(column) = columns.iter().position(|(name, _)| *name == row.measure) {
             let by_column = by_pipeline
                 .entry([&row.scenario, &row.condition, &row.pipeline])
@@ -37,8 +42,21 @@ fn measure_rows(results: &Results, scenario: Option<&str>, columns: &[Column]) -
 
 /// How often a steady-state response was detected, in one scenario or in all.
 pub(crate) fn detection(results: &Results, scenario: Option<&str>) -> Option<Table> {
-    let rows = measure_rows(results, scenario, &[("detected_own_rate", percent), ("detected_other_rates", percent)]);
-    let headings = ["scenario", "condition", "pipeline", "at the class's\nrate, %", "at the other\nrates, %"];
+    let rows = measure_rows(
+        results,
+        scenario,
+        &[
+            ("detected_own_rate", percent),
+            ("detected_other_rates", percent),
+        ],
+    );
+    let headings = [
+        "scenario",
+        "condition",
+        "pipeline",
+        "at the class's\nrate, %",
+        "at the other\nrates, %",
+    ];
     Table::new("Responses detected at p < 0.05", &headings, 3, rows)
         .note("Where only the class's sound is played, the last column counts false alarms.")
         .unless_empty()
@@ -73,10 +91,25 @@ pub(crate) fn cleaning(results: &Results, scenario: Option<&str>) -> Option<Tabl
 /// The effect sizes of the simulated scenarios that had been fitted to a paper's accuracies.
 pub(crate) fn fitted(results: &Results) -> Option<Table> {
     let mut rows = Vec::new();
-    for record in results.manifest.scenarios.iter().filter(|record| record.recordings.is_empty()) {
-        rows.extend(record.fitted_effects().into_iter().map(|effect| effect.cells(&record.name)));
+    for record in results
+        .manifest
+        .scenarios
+        .iter()
+        .filter(|record| record.recordings.is_empty())
+    {
+        rows.extend(
+            record
+                .fitted_effects()
+                .into_iter()
+                .map(|effect| effect.cells(&record.name)),
+        );
     }
-    Table::new("Effects fitted to the papers", &FittedEffect::HEADINGS, 4, rows)
-        .note("--population literature runs without them; `aurabench validate` compares the two.")
-        .unless_empty()
+    Table::new(
+        "Effects fitted to the papers",
+        &FittedEffect::HEADINGS,
+        4,
+        rows,
+    )
+    .note("--population literature runs without them; `aurabench validate` compares the two.")
+    .unless_empty()
 }

@@ -20,7 +20,9 @@ use toml::Value;
 /// A scenario's first condition with its own spreads.
 fn plan(scenario: &str, sets: &[&str], options: Options) -> Simulation {
     let request = Request::named(scenario).with_sets(sets);
-    Scenario::load(&request).unwrap().conditions[0].simulation(1, 1, options).unwrap()
+    Scenario::load(&request).unwrap().conditions[0]
+        .simulation(1, 1, options)
+        .unwrap()
 }
 
 /// The population's typical listener, who never varies or lapses, with Cz, C3, C4, Pz and Oz
@@ -29,14 +31,19 @@ fn typical(scenario: &str, sets: &[&str], seconds: f64) -> Simulation {
     fn fix(key: String, value: &Value, sets: &mut Vec<String>) {
         match (value.get("value"), value.as_table()) {
             (Some(number), _) => sets.push(format!("{key}={number}")),
-            (_, Some(table)) => table.iter().for_each(|(name, inner)| fix(format!("{key}.{name}"), inner, sets)),
+            (_, Some(table)) => table
+                .iter()
+                .for_each(|(name, inner)| fix(format!("{key}.{name}"), inner, sets)),
             _ => {}
         }
     }
     let mut fixed = Vec::new();
     fix(
         "listener".into(),
-        &Scenario::load(&Request::named("rest")).unwrap().resolved(None).unwrap()["listener"],
+        &Scenario::load(&Request::named("rest"))
+            .unwrap()
+            .resolved(None)
+            .unwrap()["listener"],
         &mut fixed,
     );
     let plain = [
@@ -46,10 +53,25 @@ fn typical(scenario: &str, sets: &[&str], seconds: f64) -> Simulation {
         "head.source_shift=0",
         "head.source_tilt_deg=0",
     ];
-    let steady = ["listener.attention.lapses_per_min=0", "listener.assr.phase_drift_rad=0"];
-    let all: Vec<&str> =
-        fixed.iter().map(String::as_str).chain(plain).chain(steady).chain(sets.iter().copied()).collect();
-    plan(scenario, &all, Options { seconds: Some(seconds), ..Options::default() })
+    let steady = [
+        "listener.attention.lapses_per_min=0",
+        "listener.assr.phase_drift_rad=0",
+    ];
+    let all: Vec<&str> = fixed
+        .iter()
+        .map(String::as_str)
+        .chain(plain)
+        .chain(steady)
+        .chain(sets.iter().copied())
+        .collect();
+    plan(
+        scenario,
+        &all,
+        Options {
+            seconds: Some(seconds),
+            ..Options::default()
+        },
+    )
 }
 
 /// A simulated signal in memory, with the measurements that the tests take of it.
@@ -79,7 +101,9 @@ impl Signal {
         let [sin, cos] = [f64::sin, f64::cos].map(|wave| {
             let weight = |n: usize| 2.0 - 2.0 * (TAU * n as f64 / values.len() as f64).cos();
             let products = values.iter().enumerate().map(|(n, value)| {
-                (value - level) * weight(n) * wave(TAU * frequency_hz * n as f64 / self.0.header.rate_hz)
+                (value - level)
+                    * weight(n)
+                    * wave(TAU * frequency_hz * n as f64 / self.0.header.rate_hz)
             });
             products.sum::<f64>() / values.len() as f64
         });
@@ -89,15 +113,28 @@ impl Signal {
     /// The mean density in a band.
     fn density(&self, label: &str, span_s: Range<f64>, band_hz: Range<f64>) -> f64 {
         let periodogram = Periodogram::hann(self.0.header.samples_in(2.0), self.0.header.rate_hz);
-        mean(&periodogram.welch(&self.read(label, span_s))[periodogram.bins(band_hz.start, band_hz.end)])
+        mean(
+            &periodogram.welch(&self.read(label, span_s))
+                [periodogram.bins(band_hz.start, band_hz.end)],
+        )
     }
 
     fn rms(&self, label: &str, span_s: Range<f64>) -> f64 {
-        mean(&self.read(label, span_s).iter().map(|value| value * value).collect::<Vec<_>>()).sqrt()
+        mean(
+            &self
+                .read(label, span_s)
+                .iter()
+                .map(|value| value * value)
+                .collect::<Vec<_>>(),
+        )
+        .sqrt()
     }
 }
 
 #[track_caller]
 fn assert_near(measured: f64, expected: f64, share: f64) {
-    assert!((measured / expected - 1.0).abs() <= share, "{measured} is not within {share} of {expected}");
+    assert!(
+        (measured / expected - 1.0).abs() <= share,
+        "{measured} is not within {share} of {expected}"
+    );
 }

@@ -35,9 +35,16 @@ impl Settings {
         Invalid::unless_within("range_v", self.range_v, 1e-6..=1000.0)?;
         Invalid::unless_within("bits", self.bits, 0..=24)?;
         if !matches!(self.sinc_order, 0 | 2..=6) {
-            return Err(Invalid::new("sinc_order", "use 2 to 6, or 0 for no decimation filter"));
+            return Err(Invalid::new(
+                "sinc_order",
+                "use 2 to 6, or 0 for no decimation filter",
+            ));
         }
-        Invalid::unless_within("averaged_samples", self.averaged_samples, 1..=if self.sinc_order > 0 { 8 } else { 1 })?;
+        Invalid::unless_within(
+            "averaged_samples",
+            self.averaged_samples,
+            1..=if self.sinc_order > 0 { 8 } else { 1 },
+        )?;
         Invalid::unless_within("skew_us", self.skew_us, 0.0..=100.0)?;
         Invalid::unless_within("nonlinearity_ppm", self.nonlinearity_ppm, 0.0..=1e5)
     }
@@ -62,7 +69,11 @@ pub(crate) struct Adc {
 impl Adc {
     pub(super) fn new(settings: &Settings, gain: f64) -> Self {
         let range_uv = settings.range_v * 1e6 / gain;
-        let step_uv = if settings.bits == 0 { 0.0 } else { range_uv / f64::from(1u32 << (settings.bits - 1)) };
+        let step_uv = if settings.bits == 0 {
+            0.0
+        } else {
+            range_uv / f64::from(1u32 << (settings.bits - 1))
+        };
         Self {
             range_uv,
             step_uv,
@@ -144,6 +155,9 @@ mod tests {
         );
         let mut values = [0.4, 0.6, -2.6, 7.6, 100.0, -100.0];
         adc.process(&mut values);
-        assert_eq!((values, adc.clipped()), ([0.0, 1.0, -3.0, 7.0, 7.0, -8.0], 2));
+        assert_eq!(
+            (values, adc.clipped()),
+            ([0.0, 1.0, -3.0, 7.0, 7.0, -8.0], 2)
+        );
     }
 }

@@ -41,18 +41,30 @@ impl Settings {
         Invalid::unless_within("cmrr_db", self.cmrr_db, 0.0..=400.0)?;
         Invalid::unless_within("input_impedance_mohm", self.input_impedance_mohm, 0.1..=1e9)?;
         check_optional_hz("highpass_hz", self.highpass_hz, 0.005..=200.0)?;
-        check_optional_hz("lowpass_hz", self.lowpass_hz, self.highpass_hz.max(5.0)..=20_000.0)?;
+        check_optional_hz(
+            "lowpass_hz",
+            self.lowpass_hz,
+            self.highpass_hz.max(5.0)..=20_000.0,
+        )?;
         Invalid::unless_within("highpass_order", self.highpass_order, 1..=8)?;
         Invalid::unless_within("lowpass_order", self.lowpass_order, 1..=8)?;
         Invalid::unless_within("saturation_v", self.saturation_v, 1e-6..=1000.0)
     }
 
-    pub(super) fn stages(&self, simulation: &Simulation, fidelity: Fidelity) -> Vec<Box<dyn Stage>> {
+    pub(super) fn stages(
+        &self,
+        simulation: &Simulation,
+        fidelity: Fidelity,
+    ) -> Vec<Box<dyn Stage>> {
         let channels = &simulation.header().channels;
         let rate_hz = simulation.analogue_rate_hz();
         let mut stages: Vec<Box<dyn Stage>> = Vec::new();
         if fidelity == Fidelity::Real && self.noise_nv_per_root_hz > 0.0 {
-            let rngs = channels.iter().map(|channel| simulation.streams.named(&format!("amplifier/{}", channel.label)));
+            let rngs = channels.iter().map(|channel| {
+                simulation
+                    .streams
+                    .named(&format!("amplifier/{}", channel.label))
+            });
             let sd_uv = self.noise_nv_per_root_hz / 1000.0 * (rate_hz / 2.0).sqrt();
             stages.push(Box::new(noise(rngs.map(|rng| (rng, sd_uv)))));
         }
@@ -62,10 +74,17 @@ impl Settings {
             stages.push(Box::new(StreamFilter::settled(&highpass, channels.len())));
         }
         if fidelity == Fidelity::Real {
-            stages.push(Box::new(Saturation { limit_uv: self.saturation_v * 1e6 / self.gain, clipped: 0 }));
+            stages.push(Box::new(Saturation {
+                limit_uv: self.saturation_v * 1e6 / self.gain,
+                clipped: 0,
+            }));
         }
         if self.lowpass_hz > 0.0 {
-            let lowpass = AnalogueLowpass { order: self.lowpass_order, cutoff_hz: self.lowpass_hz }.at_rate(rate_hz);
+            let lowpass = AnalogueLowpass {
+                order: self.lowpass_order,
+                cutoff_hz: self.lowpass_hz,
+            }
+            .at_rate(rate_hz);
             stages.push(Box::new(StreamFilter::settled(&lowpass, channels.len())));
         }
         stages

@@ -50,16 +50,28 @@ impl Settings {
     /// on.
     pub(super) fn impedance_kohm(&self, electrode: &Electrode, streams: &Streams) -> f64 {
         self.impedance_kohm
-            * factor(&mut streams.of_listener(&format!("impedance/{}", electrode.address())), self.impedance_cv)
+            * factor(
+                &mut streams.of_listener(&format!("impedance/{}", electrode.address())),
+                self.impedance_cv,
+            )
     }
 
     /// Channels × channels: the density of the thermal noise; and the covariance of the white noise
     /// that, through the filter beside it, makes the skin's noise.
-    pub(crate) fn covariances(&self, simulation: &Simulation) -> (DMatrix<f64>, (DMatrix<f64>, Sos)) {
+    pub(crate) fn covariances(
+        &self,
+        simulation: &Simulation,
+    ) -> (DMatrix<f64>, (DMatrix<f64>, Sos)) {
         let wiring = &simulation.scalp.wiring;
         let covariance = |sd: &dyn Fn(&Electrode) -> f64| {
             let map_of = |noisy: &Electrode| {
-                wiring.derive(|electrode| if std::ptr::eq(electrode, noisy) { sd(noisy) } else { 0.0 })
+                wiring.derive(|electrode| {
+                    if std::ptr::eq(electrode, noisy) {
+                        sd(noisy)
+                    } else {
+                        0.0
+                    }
+                })
             };
             let maps = DMatrix::from_iterator(
                 wiring.channels.len(),
@@ -71,7 +83,10 @@ impl Settings {
         let thermal = covariance(&|electrode| {
             THERMAL_UV_PER_ROOT_HZ * self.impedance_kohm(electrode, &simulation.streams).sqrt()
         });
-        (thermal, (covariance(&|_| self.skin_sd_uv()), skin_spectrum()))
+        (
+            thermal,
+            (covariance(&|_| self.skin_sd_uv()), skin_spectrum()),
+        )
     }
 
     fn skin_sd_uv(&self) -> f64 {
@@ -86,7 +101,12 @@ fn skin_spectrum() -> Sos {
 /// Independent white noise at every electrode.
 fn white_noise(simulation: &Simulation, name: &str, sd_uv: impl Fn(&Electrode) -> f64) -> Noise {
     let lane = |electrode: &Electrode| {
-        (simulation.streams.named(&format!("{name}/{}", electrode.address())), sd_uv(electrode))
+        (
+            simulation
+                .streams
+                .named(&format!("{name}/{}", electrode.address())),
+            sd_uv(electrode),
+        )
     };
     noise(simulation.scalp.wiring.electrodes.iter().map(lane))
 }
@@ -114,9 +134,13 @@ impl ThermalNoise {
         let settings = &simulation.setup.hardware.electrodes;
         let bandwidth_hz = simulation.analogue_rate_hz() / 2.0;
         let sd_uv = |electrode: &_| {
-            THERMAL_UV_PER_ROOT_HZ * (settings.impedance_kohm(electrode, &simulation.streams) * bandwidth_hz).sqrt()
+            THERMAL_UV_PER_ROOT_HZ
+                * (settings.impedance_kohm(electrode, &simulation.streams) * bandwidth_hz).sqrt()
         };
-        Self { noise: white_noise(simulation, "thermal", sd_uv), wiring: simulation.scalp.wiring.clone() }
+        Self {
+            noise: white_noise(simulation, "thermal", sd_uv),
+            wiring: simulation.scalp.wiring.clone(),
+        }
     }
 }
 
@@ -150,7 +174,11 @@ impl SkinContact {
         let wiring = simulation.scalp.wiring.clone();
         let scatter = |name: &str, sd: f64| {
             wiring.derive(|electrode| {
-                sd * normal(&mut simulation.streams.named(&format!("{name}/{}", electrode.address())))
+                sd * normal(
+                    &mut simulation
+                        .streams
+                        .named(&format!("{name}/{}", electrode.address())),
+                )
             })
         };
         let mut noise = white_noise(simulation, "skin", |_| settings.skin_sd_uv());
@@ -161,7 +189,14 @@ impl SkinContact {
         }
         let offsets_uv = scatter("offset", 1000.0 * settings.offset_mv);
         let drifts_uv_per_s = scatter("drift", settings.drift_uv_per_min / 60.0);
-        Self { noise, noise_uv, spectrum, wiring, offsets_uv, drifts_uv_per_s }
+        Self {
+            noise,
+            noise_uv,
+            spectrum,
+            wiring,
+            offsets_uv,
+            drifts_uv_per_s,
+        }
     }
 }
 
@@ -175,14 +210,23 @@ impl Source for SkinContact {
     fn add_frames(&mut self, times_s: &[f64], frames_uv: &mut [f64]) {
         let electrodes = self.wiring.electrodes.len();
         let channels = self.wiring.channels.len();
-        for (times_s, frames_uv) in times_s.chunks(BATCH_FRAMES).zip(frames_uv.chunks_mut(BATCH_FRAMES * channels)) {
+        for (times_s, frames_uv) in times_s
+            .chunks(BATCH_FRAMES)
+            .zip(frames_uv.chunks_mut(BATCH_FRAMES * channels))
+        {
             let noise_uv = &mut self.noise_uv[..times_s.len() * electrodes];
             fill_with_shaped_noise(&mut self.noise, &mut self.spectrum, noise_uv);
-            for ((time_s, noise_uv), frame_uv) in
-                times_s.iter().zip(noise_uv.chunks(electrodes)).zip(frames_uv.chunks_mut(channels))
+            for ((time_s, noise_uv), frame_uv) in times_s
+                .iter()
+                .zip(noise_uv.chunks(electrodes))
+                .zip(frames_uv.chunks_mut(channels))
             {
                 self.wiring.add_derived(noise_uv, frame_uv);
-                for ((value, offset), drift) in frame_uv.iter_mut().zip(&self.offsets_uv).zip(&self.drifts_uv_per_s) {
+                for ((value, offset), drift) in frame_uv
+                    .iter_mut()
+                    .zip(&self.offsets_uv)
+                    .zip(&self.drifts_uv_per_s)
+                {
                     *value += offset + drift * time_s;
                 }
             }

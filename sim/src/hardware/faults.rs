@@ -46,13 +46,21 @@ impl Settings {
         let labels = || wiring.channels.iter().map(|channel| channel.label.as_str());
         let find = |(number, name): (usize, &String)| {
             let unknown = || {
-                Invalid::new("", aurabench_support::unknown_name("channel", name, labels()))
-                    .in_item("dead_channels", number)
+                Invalid::new(
+                    "",
+                    aurabench_support::unknown_name("channel", name, labels()),
+                )
+                .in_item("dead_channels", number)
             };
-            labels().position(|label| label.eq_ignore_ascii_case(name)).ok_or_else(unknown)
+            labels()
+                .position(|label| label.eq_ignore_ascii_case(name))
+                .ok_or_else(unknown)
         };
         Ok(DeadChannels {
-            dead: (1..).zip(&self.dead_channels).map(find).collect::<Checked<_>>()?,
+            dead: (1..)
+                .zip(&self.dead_channels)
+                .map(find)
+                .collect::<Checked<_>>()?,
             channels: wiring.channels.len(),
         })
     }
@@ -67,7 +75,10 @@ pub(crate) struct DeadChannels {
 impl Stage for DeadChannels {
     fn process(&mut self, frames_uv: &mut [f64]) {
         for &channel in &self.dead {
-            frames_uv[channel..].iter_mut().step_by(self.channels).for_each(|value| *value = 0.0);
+            frames_uv[channel..]
+                .iter_mut()
+                .step_by(self.channels)
+                .for_each(|value| *value = 0.0);
         }
     }
 }
@@ -90,7 +101,14 @@ impl Pops {
         let mut rng = simulation.streams.named("pops");
         let next_s = wait_s(&mut rng, settings.pops_per_min);
         let kept_per_frame = (-1.0 / (settings.pop_s * SLOW_RATE_HZ)).exp();
-        Self { at_electrodes_uv: vec![0.0; wiring.electrodes.len()], settings, rng, wiring, next_s, kept_per_frame }
+        Self {
+            at_electrodes_uv: vec![0.0; wiring.electrodes.len()],
+            settings,
+            rng,
+            wiring,
+            next_s,
+            kept_per_frame,
+        }
     }
 }
 
@@ -98,12 +116,17 @@ impl FrameSource for Pops {
     fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
         // Left to decay for ever, the values would become slow to compute with.
         for value in &mut self.at_electrodes_uv {
-            *value = if value.abs() > 1e-9 { *value * self.kept_per_frame } else { 0.0 };
+            *value = if value.abs() > 1e-9 {
+                *value * self.kept_per_frame
+            } else {
+                0.0
+            };
         }
         while self.next_s <= time_s {
             let electrode = self.rng.random_range(0..self.at_electrodes_uv.len());
             let sign = if self.rng.random() { 1.0 } else { -1.0 };
-            self.at_electrodes_uv[electrode] += sign * self.settings.pop_uv * factor(&mut self.rng, 0.6);
+            self.at_electrodes_uv[electrode] +=
+                sign * self.settings.pop_uv * factor(&mut self.rng, 0.6);
             self.next_s += wait_s(&mut self.rng, self.settings.pops_per_min);
         }
         self.wiring.add_derived(&self.at_electrodes_uv, frame_uv);
@@ -146,13 +169,23 @@ impl Pickup {
                 origin_s: note.origin_s - delay_s,
                 peaks_uv: note.levels_db_spl.map(peak_uv),
             };
-            Some(Span { start_s: note.start_s - delay_s, end_s: note.end_s - delay_s, item })
+            Some(Span {
+                start_s: note.start_s - delay_s,
+                end_s: note.end_s - delay_s,
+                item,
+            })
         });
         let map = |side: f64| {
             let ear = Vector3::new(0.93 * side, 0.0, -0.37);
-            simulation.scalp.wiring.derive(|electrode| electrode.coupling(ear, Self::REACH))
+            simulation
+                .scalp
+                .wiring
+                .derive(|electrode| electrode.coupling(ear, Self::REACH))
         };
-        Self { tones: Schedule::new(tones.collect()), maps: crate::head::SIDES.map(map) }
+        Self {
+            tones: Schedule::new(tones.collect()),
+            maps: crate::head::SIDES.map(map),
+        }
     }
 }
 

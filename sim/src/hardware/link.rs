@@ -39,15 +39,20 @@ impl Settings {
 
     /// The lost samples. Runs of lost and of delivered packets both have geometric lengths.
     pub(crate) fn losses(&self, samples: usize, streams: &Streams) -> Checked<Vec<Range<usize>>> {
-        if self.loss_share * samples as f64 / (self.packet_samples as f64 * self.burst_packets) > MAX_BURSTS {
+        if self.loss_share * samples as f64 / (self.packet_samples as f64 * self.burst_packets)
+            > MAX_BURSTS
+        {
             return Err(Invalid::new(
                 "hardware.link.loss_share",
-                format!("a recording may lose {MAX_BURSTS} bursts; lower it, or lengthen the packets"),
+                format!(
+                    "a recording may lose {MAX_BURSTS} bursts; lower it, or lengthen the packets"
+                ),
             ));
         }
         let mut rng = streams.named("link");
         let mut draw_run = |mean_packets: f64| {
-            let packets = 1.0 + ((1.0 - rng.random::<f64>()).ln() / (-1.0 / mean_packets).ln_1p()).floor();
+            let packets =
+                1.0 + ((1.0 - rng.random::<f64>()).ln() / (-1.0 / mean_packets).ln_1p()).floor();
             (packets * self.packet_samples as f64).min(samples as f64) as usize
         };
         let mut losses = Vec::new();
@@ -75,7 +80,12 @@ pub(super) struct Hold {
 impl Hold {
     /// A stage that holds during these ranges of samples, which must be in order.
     pub fn new(losses: Vec<Range<usize>>, channels: usize) -> Self {
-        Self { losses, passed: 0, sample: 0, last_uv: vec![0.0; channels] }
+        Self {
+            losses,
+            passed: 0,
+            sample: 0,
+            last_uv: vec![0.0; channels],
+        }
     }
 }
 
@@ -85,10 +95,18 @@ impl Stage for Hold {
             return;
         }
         for frame_uv in frames_uv.chunks_exact_mut(self.last_uv.len()) {
-            if self.losses.get(self.passed).is_some_and(|lost| lost.end == self.sample) {
+            if self
+                .losses
+                .get(self.passed)
+                .is_some_and(|lost| lost.end == self.sample)
+            {
                 self.passed += 1;
             }
-            if self.losses.get(self.passed).is_some_and(|lost| lost.contains(&self.sample)) {
+            if self
+                .losses
+                .get(self.passed)
+                .is_some_and(|lost| lost.contains(&self.sample))
+            {
                 frame_uv.copy_from_slice(&self.last_uv);
             } else {
                 self.last_uv.copy_from_slice(frame_uv);

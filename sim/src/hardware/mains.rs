@@ -33,9 +33,14 @@ impl Settings {
         Invalid::unless_within("wander_hz", self.wander_hz, 0.0..=1.0)?;
         Invalid::unless_within("common_mode_mv", self.common_mode_mv, 0.0..=1e5)?;
         if self.harmonics.len() > 50 || self.highest_hz() > 20_000.0 {
-            return Err(Invalid::new("harmonics", "list at most 50 harmonics, the last at 20 kHz or below"));
+            return Err(Invalid::new(
+                "harmonics",
+                "list at most 50 harmonics, the last at 20 kHz or below",
+            ));
         }
-        self.harmonics.iter().try_for_each(|&share| Invalid::unless_within("harmonics", share, 0.0..=10.0))
+        self.harmonics
+            .iter()
+            .try_for_each(|&share| Invalid::unless_within("harmonics", share, 0.0..=10.0))
     }
 
     pub(super) fn highest_hz(&self) -> f64 {
@@ -62,10 +67,14 @@ impl Mains {
     pub fn new(simulation: &Simulation) -> Self {
         let hardware = &simulation.setup.hardware;
         let streams = &simulation.streams;
-        let mismatches_kohm =
-            simulation.scalp.wiring.derive(|electrode| hardware.electrodes.impedance_kohm(electrode, streams));
+        let mismatches_kohm = simulation
+            .scalp
+            .wiring
+            .derive(|electrode| hardware.electrodes.impedance_kohm(electrode, streams));
         let leak = 10f64.powf(-hardware.amplifier.cmrr_db / 20.0);
-        let share = |mismatch_kohm: &f64| leak + mismatch_kohm / (1000.0 * hardware.amplifier.input_impedance_mohm);
+        let share = |mismatch_kohm: &f64| {
+            leak + mismatch_kohm / (1000.0 * hardware.amplifier.input_impedance_mohm)
+        };
         Self {
             frequency_hz: hardware.mains.frequency_hz,
             extra_cycles: streams.named("mains").random(),

@@ -70,9 +70,13 @@ pub struct DatasheetFigure {
 impl Hardware {
     pub(crate) fn check(&self) -> Checked {
         Invalid::unless_within("oversampling", self.oversampling, 1..=64)?;
-        self.electrodes.check().map_err(|fault| fault.under("electrodes"))?;
+        self.electrodes
+            .check()
+            .map_err(|fault| fault.under("electrodes"))?;
         self.mains.check().map_err(|fault| fault.under("mains"))?;
-        self.amplifier.check().map_err(|fault| fault.under("amplifier"))?;
+        self.amplifier
+            .check()
+            .map_err(|fault| fault.under("amplifier"))?;
         self.notch.check().map_err(|fault| fault.under("notch"))?;
         self.link.check().map_err(|fault| fault.under("link"))?;
         self.timing.check().map_err(|fault| fault.under("timing"))?;
@@ -82,17 +86,30 @@ impl Hardware {
 
     /// The highest frequency that analogue time has to carry for the hardware's sake.
     pub(crate) fn highest_hz(&self) -> f64 {
-        self.mains.highest_hz().max(self.amplifier.lowpass_hz).max(self.notch.frequency_hz)
+        self.mains
+            .highest_hz()
+            .max(self.amplifier.lowpass_hz)
+            .max(self.notch.frequency_hz)
     }
 
     /// The analogue stages, in order.
-    pub(crate) fn stages(&self, simulation: &Simulation, fidelity: Fidelity) -> Vec<Box<dyn Stage>> {
-        let mut stages: Vec<Box<dyn Stage>> =
-            vec![Box::new(self.faults.dead(&simulation.scalp.wiring).expect("checked with the setup"))];
+    pub(crate) fn stages(
+        &self,
+        simulation: &Simulation,
+        fidelity: Fidelity,
+    ) -> Vec<Box<dyn Stage>> {
+        let mut stages: Vec<Box<dyn Stage>> = vec![Box::new(
+            self.faults
+                .dead(&simulation.scalp.wiring)
+                .expect("checked with the setup"),
+        )];
         stages.extend(self.amplifier.stages(simulation, fidelity));
         stages.extend(self.notch.stage(simulation));
-        let sampler =
-            sampler::Sampler::new(&self.adc, simulation.header().channels.len(), simulation.setup.oversampling());
+        let sampler = sampler::Sampler::new(
+            &self.adc,
+            simulation.header().channels.len(),
+            simulation.setup.oversampling(),
+        );
         stages.extend(sampler.map(|sampler| Box::new(sampler) as _));
         stages
     }
@@ -101,7 +118,10 @@ impl Hardware {
     pub(crate) fn digital_stages(&self, simulation: &Simulation) -> Vec<Box<dyn Stage>> {
         vec![
             Box::new(self.converter()),
-            Box::new(link::Hold::new(simulation.losses.clone(), simulation.header().channels.len())),
+            Box::new(link::Hold::new(
+                simulation.losses.clone(),
+                simulation.header().channels.len(),
+            )),
         ]
     }
 

@@ -32,7 +32,15 @@ impl Settings {
             return None;
         }
         let centre_gain = 10f64.powf(-self.depth_db / 20.0);
-        let sos = notch(self.frequency_hz, self.width_hz, centre_gain, simulation.analogue_rate_hz());
-        Some(Box::new(StreamFilter::settled(&sos, simulation.header().channels.len())))
+        let sos = notch(
+            self.frequency_hz,
+            self.width_hz,
+            centre_gain,
+            simulation.analogue_rate_hz(),
+        );
+        Some(Box::new(StreamFilter::settled(
+            &sos,
+            simulation.header().channels.len(),
+        )))
     }
 }

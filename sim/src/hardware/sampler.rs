@@ -30,12 +30,25 @@ impl Sampler {
         // The last channel is taken at the nominal instant, and each other one that much before.
         let skew_steps = settings.skew_us * 1e-6 * settings.rate_hz * oversampling as f64;
         let filters: Vec<Vec<f64>> = (0..if skew_steps > 0.0 { channels } else { 1 })
-            .map(|channel| convolve(&decimation, &delay_taps(skew_steps * (channels - 1 - channel) as f64)))
+            .map(|channel| {
+                convolve(
+                    &decimation,
+                    &delay_taps(skew_steps * (channels - 1 - channel) as f64),
+                )
+            })
             .collect();
-        let length = filters.iter().map(Vec::len).max().filter(|&length| length > 1)?;
+        let length = filters
+            .iter()
+            .map(Vec::len)
+            .max()
+            .filter(|&length| length > 1)?;
         let weights = (0..length)
             .rev()
-            .flat_map(|age| filters.iter().map(move |taps| taps.get(age).copied().unwrap_or(0.0)))
+            .flat_map(|age| {
+                filters
+                    .iter()
+                    .map(move |taps| taps.get(age).copied().unwrap_or(0.0))
+            })
             .collect();
         Some(Self {
             channels,
@@ -59,7 +72,11 @@ fn decimation_taps(settings: &Settings, oversampling: usize) -> Vec<f64> {
     let conversions_per_step = averaged as f64 / oversampling as f64;
     let steps = 0..=((order + averaged - 1) as f64 / conversions_per_step) as usize;
     let taps: Vec<f64> = steps
-        .map(|step| (0..averaged).map(|back| b_spline(order, step as f64 * conversions_per_step - back as f64)).sum())
+        .map(|step| {
+            (0..averaged)
+                .map(|back| b_spline(order, step as f64 * conversions_per_step - back as f64))
+                .sum()
+        })
         .collect();
     let sum: f64 = taps.iter().sum();
     taps.into_iter().map(|tap| tap / sum).collect()
@@ -69,7 +86,8 @@ fn b_spline(order: usize, x: f64) -> f64 {
     if order == 1 {
         return f64::from((0.0..1.0).contains(&x));
     }
-    (x * b_spline(order - 1, x) + (order as f64 - x) * b_spline(order - 1, x - 1.0)) / (order - 1) as f64
+    (x * b_spline(order - 1, x) + (order as f64 - x) * b_spline(order - 1, x - 1.0))
+        / (order - 1) as f64
 }
 
 /// The FIR filter that delays by a fractional number of steps.
@@ -86,12 +104,16 @@ fn delay_taps(steps: f64) -> Vec<f64> {
             .map(|other| (steps - other as f64) / (tap as f64 - other as f64))
             .product()
     };
-    (0..points.end).map(|tap| if tap < first { 0.0 } else { lagrange(tap) }).collect()
+    (0..points.end)
+        .map(|tap| if tap < first { 0.0 } else { lagrange(tap) })
+        .collect()
 }
 
 fn convolve(a: &[f64], b: &[f64]) -> Vec<f64> {
     let mut sum = vec![0.0; a.len() + b.len() - 1];
-    a.iter().enumerate().for_each(|(shift, &weight)| aurabench_dsp::add_scaled(&mut sum[shift..], weight, b));
+    a.iter()
+        .enumerate()
+        .for_each(|(shift, &weight)| aurabench_dsp::add_scaled(&mut sum[shift..], weight, b));
     sum
 }
 
@@ -117,18 +139,28 @@ impl Stage for Sampler {
         for batch_uv in frames_uv.chunks_mut(self.history.len() - before) {
             if self.frames_done == 0 {
                 // Settled, like the analogue filters.
-                self.history.chunks_exact_mut(channels).for_each(|slot| slot.copy_from_slice(&batch_uv[..channels]));
+                self.history
+                    .chunks_exact_mut(channels)
+                    .for_each(|slot| slot.copy_from_slice(&batch_uv[..channels]));
             }
             self.history[before..][..batch_uv.len()].copy_from_slice(batch_uv);
             let first = self.frames_done.next_multiple_of(self.oversampling) - self.frames_done;
-            for (frame, frame_uv) in
-                batch_uv.chunks_exact_mut(channels).enumerate().skip(first).step_by(self.oversampling)
+            for (frame, frame_uv) in batch_uv
+                .chunks_exact_mut(channels)
+                .enumerate()
+                .skip(first)
+                .step_by(self.oversampling)
             {
-                let apply = if self.weights.len() == self.length { mix } else { weigh };
+                let apply = if self.weights.len() == self.length {
+                    mix
+                } else {
+                    weigh
+                };
                 frame_uv.fill(0.0);
                 apply(frame_uv, &self.weights, &self.history[frame * channels..]);
             }
-            self.history.copy_within(batch_uv.len()..batch_uv.len() + before, 0);
+            self.history
+                .copy_within(batch_uv.len()..batch_uv.len() + before, 0);
             self.frames_done += batch_uv.len() / channels;
         }
     }

@@ -30,7 +30,15 @@ pub(crate) enum Fidelity {
 }
 
 /// Checks a frequency for which 0 means that the part is absent.
-pub(super) fn check_optional_hz(key: &str, frequency_hz: f64, range: std::ops::RangeInclusive<f64>) -> Checked {
-    let checked = if frequency_hz == 0.0 { Ok(()) } else { Invalid::unless_within(key, frequency_hz, range) };
+pub(super) fn check_optional_hz(
+    key: &str,
+    frequency_hz: f64,
+    range: std::ops::RangeInclusive<f64>,
+) -> Checked {
+    let checked = if frequency_hz == 0.0 {
+        Ok(())
+    } else {
+        Invalid::unless_within(key, frequency_hz, range)
+    };
     checked.map_err(|fault| Invalid::new(key, fault.message + ", or 0 for none"))
 }

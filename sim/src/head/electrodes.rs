@@ -31,11 +31,18 @@ pub(crate) struct Electrode {
 impl Electrode {
     /// An electrode outside any cap, in a direction from the head's centre.
     pub fn at(label: &'static str, direction: [f64; 3]) -> Self {
-        Self { label, is_biosemi: false, position: Vector3::from(direction).normalize() }
+        Self {
+            label,
+            is_biosemi: false,
+            position: Vector3::from(direction).normalize(),
+        }
     }
 
     fn on(site: Site) -> Self {
-        Self { is_biosemi: site.is_biosemi, ..Self::at(site.label, site.position) }
+        Self {
+            is_biosemi: site.is_biosemi,
+            ..Self::at(site.label, site.position)
+        }
     }
 
     /// The share that it picks up of a source on the skin: `1 / (1 + (distance / reach)²)`, which is
@@ -46,7 +53,11 @@ impl Electrode {
 
     /// A name for this electrode's random streams that no other shares.
     pub fn address(&self) -> String {
-        format!("{}{}", if self.is_biosemi { "biosemi128/" } else { "" }, self.label)
+        format!(
+            "{}{}",
+            if self.is_biosemi { "biosemi128/" } else { "" },
+            self.label
+        )
     }
 }
 
@@ -58,9 +69,12 @@ impl Layout {
     pub(crate) fn find(self, label: &str) -> Result<Electrode, String> {
         let is_biosemi = self == Self::Biosemi128;
         // A label such as `C3-A2` would promise a reference that it does not get.
-        let site = electrodes::find(label, is_biosemi).filter(|_| label.chars().all(char::is_alphanumeric));
+        let site = electrodes::find(label, is_biosemi)
+            .filter(|_| label.chars().all(char::is_alphanumeric));
         site.map(Electrode::on).ok_or_else(|| {
-            let mut labels: Vec<&str> = electrodes::known(is_biosemi).map(|site| site.label).collect();
+            let mut labels: Vec<&str> = electrodes::known(is_biosemi)
+                .map(|site| site.label)
+                .collect();
             // Among equally near labels the short, common ones come first.
             labels.sort_by_key(|label| label.len());
             unknown_name("channel", label, labels)

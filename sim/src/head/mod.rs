@@ -40,7 +40,10 @@ impl Head {
     pub(crate) fn check(&self) -> Checked {
         let radii = self.relative_radii;
         if !(radii[0] >= 0.8 && radii.is_sorted() && radii[3] == 1.0) {
-            return Err(Invalid::new("relative_radii", "use four rising radii, from 0.8 or more to 1"));
+            return Err(Invalid::new(
+                "relative_radii",
+                "use four rising radii, from 0.8 or more to 1",
+            ));
         }
         for conductivity in self.conductivities_s_per_m {
             Invalid::unless_within("conductivities_s_per_m", conductivity, 0.0001..=10.0)?;
@@ -68,8 +71,11 @@ pub(crate) const SIDES: [f64; 2] = [-1.0, 1.0];
 
 impl Site {
     /// Heschl's gyrus, pointing at the fronto-central scalp.
-    pub const AUDITORY_CORTEX: Self =
-        Self { name: "auditory-cortex", position: [0.54, -0.06, 0.06], direction: [0.0, 0.42, 0.91] };
+    pub const AUDITORY_CORTEX: Self = Self {
+        name: "auditory-cortex",
+        position: [0.54, -0.06, 0.06],
+        direction: [0.0, 0.42, 0.91],
+    };
 }
 
 /// One listener's head with the montage on it.
@@ -94,12 +100,17 @@ impl Scalp {
 
     /// This listener's dipole at a site, on the side with the sign of `side`.
     pub fn dipole(&self, site: Site, side: f64) -> Dipole {
-        let mut rng = self.streams.of_listener(&format!("anatomy/{}/{side}", site.name));
+        let mut rng = self
+            .streams
+            .of_listener(&format!("anatomy/{}/{side}", site.name));
         let mut scatter = |sd: f64| Vector3::from_fn(|_, _| sd * normal(&mut rng).clamp(-2.0, 2.0));
         let mirror = |[x, y, z]: [f64; 3]| Vector3::new(side * x, y, z);
         Dipole {
-            position: (mirror(site.position) + scatter(self.head.source_shift)).cap_magnitude(MAX_ECCENTRICITY),
-            moment: (mirror(site.direction).normalize() + scatter(self.head.source_tilt_deg.to_radians())).normalize(),
+            position: (mirror(site.position) + scatter(self.head.source_shift))
+                .cap_magnitude(MAX_ECCENTRICITY),
+            moment: (mirror(site.direction).normalize()
+                + scatter(self.head.source_tilt_deg.to_radians()))
+            .normalize(),
         }
     }
 
@@ -107,8 +118,12 @@ impl Scalp {
     ///
     /// Sizes in microvolts are stated in this way, so they mean the same in every montage.
     pub fn gauge(&self, label: &str) -> impl Fn(&Dipole) -> f64 {
-        let [site, left, right] =
-            [label, "M1", "M2"].map(|label| Layout::TenFive.find(label).expect("a built-in label").position);
+        let [site, left, right] = [label, "M1", "M2"].map(|label| {
+            Layout::TenFive
+                .find(label)
+                .expect("a built-in label")
+                .position
+        });
         move |dipole| {
             let at = |electrode| self.sphere.potential(dipole, electrode);
             at(&site) - (at(&left) + at(&right)) / 2.0
@@ -122,7 +137,11 @@ impl Scalp {
         for group in self.wiring.electrodes.chunks(LANES) {
             // A short last group is filled up with its last electrode.
             let positions = std::array::from_fn(|lane| group[lane.min(group.len() - 1)].position);
-            at_electrodes.extend(self.sphere.potentials::<LANES>(dipole, positions).map(|potential| scale * potential));
+            at_electrodes.extend(
+                self.sphere
+                    .potentials::<LANES>(dipole, positions)
+                    .map(|potential| scale * potential),
+            );
         }
         let mut map = vec![0.0; self.wiring.channels.len()];
         self.wiring.add_derived(&at_electrodes, &mut map);
@@ -137,7 +156,14 @@ impl Scalp {
 
     /// Maps, row after row, of independent sources of variance 1 that together give 1 µV² at `label`.
     pub fn unit_power_maps(&self, dipoles: &[Dipole], label: &str) -> Vec<f64> {
-        let power: f64 = dipoles.iter().map(self.gauge(label)).map(|potential| potential * potential).sum();
-        dipoles.iter().flat_map(|dipole| self.map(dipole, 1.0 / power.sqrt())).collect()
+        let power: f64 = dipoles
+            .iter()
+            .map(self.gauge(label))
+            .map(|potential| potential * potential)
+            .sum();
+        dipoles
+            .iter()
+            .flat_map(|dipole| self.map(dipole, 1.0 / power.sqrt()))
+            .collect()
     }
 }

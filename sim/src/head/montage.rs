@@ -12,8 +12,20 @@ type Place = (&'static str, [f64; 3]);
 
 /// Bipolar EOG, assumed: above and below the left eye, and at the right and left outer canthi.
 const EOG: [(&str, [Place; 2]); 2] = [
-    ("VEOG", [("above-eye", [-0.33, 0.93, -0.17]), ("below-eye", [-0.30, 0.70, -0.65])]),
-    ("HEOG", [("right-canthus", [0.62, 0.66, -0.42]), ("left-canthus", [-0.62, 0.66, -0.42])]),
+    (
+        "VEOG",
+        [
+            ("above-eye", [-0.33, 0.93, -0.17]),
+            ("below-eye", [-0.30, 0.70, -0.65]),
+        ],
+    ),
+    (
+        "HEOG",
+        [
+            ("right-canthus", [0.62, 0.66, -0.42]),
+            ("left-canthus", [-0.62, 0.66, -0.42]),
+        ],
+    ),
 ];
 
 /// The electrodes that are worn, and the reference that the channels are measured against.
@@ -64,11 +76,18 @@ impl Labels {
             let fault = |message: String| Invalid::new("", message).in_item(key, number);
             let electrode = layout.find(label.trim()).map_err(fault)?;
             if electrodes.contains(&electrode) {
-                return Err(fault(format!("`{}` is listed twice; remove one", electrode.label)));
+                return Err(fault(format!(
+                    "`{}` is listed twice; remove one",
+                    electrode.label
+                )));
             }
             electrodes.push(electrode);
         }
-        if electrodes.is_empty() { Err(Invalid::new(key, "list at least one electrode")) } else { Ok(electrodes) }
+        if electrodes.is_empty() {
+            Err(Invalid::new(key, "list at least one electrode"))
+        } else {
+            Ok(electrodes)
+        }
     }
 }
 
@@ -92,9 +111,19 @@ impl Montage {
         } else {
             self.channels.find(self.layout, "channels")?
         };
-        let channel = |label: &str, kind, at: &Electrode| Channel::in_microvolts(label, kind, Some(at.position.into()));
-        let channels = eeg.iter().map(|electrode| channel(electrode.label, ChannelKind::Eeg, electrode)).collect();
-        let mut wiring = Wiring { electrodes: eeg, channels, reference: Vec::new(), bipolar: Vec::new() };
+        let channel = |label: &str, kind, at: &Electrode| {
+            Channel::in_microvolts(label, kind, Some(at.position.into()))
+        };
+        let channels = eeg
+            .iter()
+            .map(|electrode| channel(electrode.label, ChannelKind::Eeg, electrode))
+            .collect();
+        let mut wiring = Wiring {
+            electrodes: eeg,
+            channels,
+            reference: Vec::new(),
+            bipolar: Vec::new(),
+        };
         if self.reference.is("average") {
             wiring.reference = (0..wiring.electrodes.len()).collect();
         } else if !self.reference.is("infinity") {
@@ -107,8 +136,13 @@ impl Montage {
         }
         if self.eog {
             for (label, pair) in EOG {
-                let pair = pair.map(|(label, direction)| wiring.attach(Electrode::at(label, direction)));
-                wiring.channels.push(channel(label, ChannelKind::Eog, &wiring.electrodes[pair[0]]));
+                let pair =
+                    pair.map(|(label, direction)| wiring.attach(Electrode::at(label, direction)));
+                wiring.channels.push(channel(
+                    label,
+                    ChannelKind::Eog,
+                    &wiring.electrodes[pair[0]],
+                ));
                 wiring.bipolar.push(pair);
             }
         }
@@ -119,19 +153,30 @@ impl Montage {
 impl Wiring {
     /// Channels that are referenced already. One whose label names no site borrows a free electrode.
     pub fn as_recorded(labels: &[String], eog: &[String]) -> Self {
-        let sites = labels.iter().map(|label| Layout::TenFive.find(label.trim_end_matches('.')).ok());
+        let sites = labels
+            .iter()
+            .map(|label| Layout::TenFive.find(label.trim_end_matches('.')).ok());
         let taken: Vec<Option<Electrode>> = sites.collect();
-        let mut free = Layout::TenFive.cap().filter(|electrode| !taken.contains(&Some(electrode.clone())));
+        let mut free = Layout::TenFive
+            .cap()
+            .filter(|electrode| !taken.contains(&Some(electrode.clone())));
         let channel = |label: &String| {
-            let kind = if eog.contains(label) { ChannelKind::Eog } else { ChannelKind::Eeg };
+            let kind = if eog.contains(label) {
+                ChannelKind::Eog
+            } else {
+                ChannelKind::Eeg
+            };
             Channel::in_microvolts(
                 label,
                 kind,
                 aurabench_recording::electrodes::find(label, false).map(|site| site.position),
             )
         };
-        let electrodes =
-            taken.iter().map(|site| site.clone().or_else(|| free.next()).expect("the cap has more sites than a twin"));
+        let electrodes = taken.iter().map(|site| {
+            site.clone()
+                .or_else(|| free.next())
+                .expect("the cap has more sites than a twin")
+        });
         Self {
             electrodes: electrodes.collect(),
             channels: labels.iter().map(channel).collect(),
@@ -147,26 +192,37 @@ impl Wiring {
 
     /// Adds an electrode unless it is worn already, and returns its index.
     fn attach(&mut self, electrode: Electrode) -> usize {
-        self.electrodes.iter().position(|worn| *worn == electrode).unwrap_or_else(|| {
-            self.electrodes.push(electrode);
-            self.electrodes.len() - 1
-        })
+        self.electrodes
+            .iter()
+            .position(|worn| *worn == electrode)
+            .unwrap_or_else(|| {
+                self.electrodes.push(electrode);
+                self.electrodes.len() - 1
+            })
     }
 
     /// Adds to each channel its difference of the electrodes' values.
     #[inline(always)]
     pub fn add_derived<T: Copy + Into<f64>>(&self, at_electrodes: &[T], frame: &mut [f64]) {
         let at = |index: usize| at_electrodes[index].into();
-        let reference = self.reference.iter().map(|&index| at(index)).sum::<f64>() / self.reference.len().max(1) as f64;
+        let reference = self.reference.iter().map(|&index| at(index)).sum::<f64>()
+            / self.reference.len().max(1) as f64;
         let (eeg, eog) = frame.split_at_mut(self.channels.len() - self.bipolar.len());
-        eeg.iter_mut().zip(at_electrodes).for_each(|(channel, &value)| *channel += value.into() - reference);
-        eog.iter_mut().zip(&self.bipolar).for_each(|(channel, &[plus, minus])| *channel += at(plus) - at(minus));
+        eeg.iter_mut()
+            .zip(at_electrodes)
+            .for_each(|(channel, &value)| *channel += value.into() - reference);
+        eog.iter_mut()
+            .zip(&self.bipolar)
+            .for_each(|(channel, &[plus, minus])| *channel += at(plus) - at(minus));
     }
 
     /// What each channel shows of a quantity that every electrode has.
     pub fn derive(&self, at_electrode: impl FnMut(&Electrode) -> f64) -> Vec<f64> {
         let mut frame = vec![0.0; self.channels.len()];
-        self.add_derived(&self.electrodes.iter().map(at_electrode).collect::<Vec<_>>(), &mut frame);
+        self.add_derived(
+            &self.electrodes.iter().map(at_electrode).collect::<Vec<_>>(),
+            &mut frame,
+        );
         frame
     }
 }

@@ -46,7 +46,9 @@ impl Sphere {
             }
             1.0 / (4.0 * PI * conductivities_s_per_m[0] * falling * relative_radii[0].powf(n + 1.0))
         });
-        Self { transfer: transfer.collect() }
+        Self {
+            transfer: transfer.collect(),
+        }
     }
 
     /// A dipole's potential at an electrode, given as a unit vector. It is in volts against
@@ -58,12 +60,17 @@ impl Sphere {
 
     /// The [`potential`](Self::potential) at several electrodes. That is faster than one by one,
     /// since their series do not wait for each other.
-    pub fn potentials<const N: usize>(&self, dipole: &Dipole, electrodes: [Vector3<f64>; N]) -> [f64; N] {
+    pub fn potentials<const N: usize>(
+        &self,
+        dipole: &Dipole,
+        electrodes: [Vector3<f64>; N],
+    ) -> [f64; N] {
         let eccentricity = dipole.position.norm();
         let axis = dipole.position.try_normalize(1e-12).unwrap_or(Vector3::z());
         let cosines = electrodes.map(|electrode| axis.dot(&electrode));
         let radial = dipole.moment.dot(&axis);
-        let tangential: [f64; N] = std::array::from_fn(|at| dipole.moment.dot(&electrodes[at]) - radial * cosines[at]);
+        let tangential: [f64; N] =
+            std::array::from_fn(|at| dipole.moment.dot(&electrodes[at]) - radial * cosines[at]);
         // Legendre's polynomials Pₙ₋₁ and Pₙ and the derivative Pₙ′ at each cosine, from n = 1.
         let mut legendre_before = [1.0; N];
         let mut legendre = cosines;
@@ -75,7 +82,8 @@ impl Sphere {
             let rise = (2.0 * n + 1.0) / (n + 1.0);
             let fall = n / (n + 1.0);
             for at in 0..N {
-                sums[at] += transfer * power * (n * radial * legendre[at] + tangential[at] * slope[at]);
+                sums[at] +=
+                    transfer * power * (n * radial * legendre[at] + tangential[at] * slope[at]);
                 slope[at] = cosines[at] * slope[at] + (n + 1.0) * legendre[at];
                 let next = rise * cosines[at] * legendre[at] - fall * legendre_before[at];
                 legendre_before[at] = legendre[at];
@@ -97,11 +105,14 @@ mod tests {
     #[test]
     fn equal_shells_give_the_closed_form_of_a_homogeneous_sphere() {
         let sphere = Sphere::new(&[0.9, 0.92, 0.97, 1.0], &[0.33; 4]);
-        let dipole = Dipole { position: Vector3::new(0.3, -0.5, 0.6), moment: Vector3::new(1.0, 2.0, -0.5) };
+        let dipole = Dipole {
+            position: Vector3::new(0.3, -0.5, 0.6),
+            moment: Vector3::new(1.0, 2.0, -0.5),
+        };
         for electrode in [Vector3::z(), Vector3::new(0.6, -0.8, 0.0), -Vector3::x()] {
             let d = electrode - dipole.position;
-            let field =
-                2.0 * d / d.norm().powi(3) + (electrode * d.norm() + d) / (d.norm() * (d.norm() + electrode.dot(&d)));
+            let field = 2.0 * d / d.norm().powi(3)
+                + (electrode * d.norm() + d) / (d.norm() * (d.norm() + electrode.dot(&d)));
             let expected = dipole.moment.dot(&field) / (4.0 * PI * 0.33);
             assert!((sphere.potential(&dipole, &electrode) / expected - 1.0).abs() < 1e-7);
         }

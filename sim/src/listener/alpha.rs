@@ -33,9 +33,30 @@ parameters! {
 
 /// Pairs of stand-ins for a spread-out source, each with its assumed strength.
 const SITES: [(Site, f64); 3] = [
-    (Site { name: "occipital-alpha", position: [0.24, -0.63, 0.15], direction: [0.2, -0.95, 0.25] }, 1.0),
-    (Site { name: "parietal-alpha", position: [0.30, -0.45, 0.42], direction: [0.35, -0.6, 0.7] }, 0.6),
-    (Site { name: "temporal-alpha", position: [0.55, -0.12, 0.28], direction: [0.7, 0.0, 0.7] }, 0.35),
+    (
+        Site {
+            name: "occipital-alpha",
+            position: [0.24, -0.63, 0.15],
+            direction: [0.2, -0.95, 0.25],
+        },
+        1.0,
+    ),
+    (
+        Site {
+            name: "parietal-alpha",
+            position: [0.30, -0.45, 0.42],
+            direction: [0.35, -0.6, 0.7],
+        },
+        0.6,
+    ),
+    (
+        Site {
+            name: "temporal-alpha",
+            position: [0.55, -0.12, 0.28],
+            direction: [0.7, 0.0, 0.7],
+        },
+        0.35,
+    ),
 ];
 const WARM_UP_S: f64 = 30.0;
 const BATCH_FRAMES: usize = 32;
@@ -61,7 +82,11 @@ impl Parameters {
         let width_hz = self.bandwidth_hz.value;
         // The response peaks at the geometric mean of its edges.
         let middle_hz = peak_hz.hypot(width_hz / 2.0);
-        let band = butterworth(2, Band::Between(middle_hz - width_hz / 2.0, middle_hz + width_hz / 2.0), SLOW_RATE_HZ);
+        let band = butterworth(
+            2,
+            Band::Between(middle_hz - width_hz / 2.0, middle_hz + width_hz / 2.0),
+            SLOW_RATE_HZ,
+        );
         let gain = band.noise_gain();
         band.divided_by(gain)
     }
@@ -70,10 +95,20 @@ impl Parameters {
 impl Alpha {
     /// Places the listener's alpha dipoles, and runs their filter until it has rung up.
     pub fn new(simulation: &Simulation, attention: Attention) -> Self {
-        let Simulation { listener, scalp, streams, setup, .. } = simulation;
+        let Simulation {
+            listener,
+            scalp,
+            streams,
+            setup,
+            ..
+        } = simulation;
         let parameters = &listener.alpha;
         let band = parameters.band();
-        let eyes_ratio = if setup.paradigm.eyes == Eyes::Open { parameters.closed_open_ratio.value } else { 1.0 };
+        let eyes_ratio = if setup.paradigm.eyes == Eyes::Open {
+            parameters.closed_open_ratio.value
+        } else {
+            1.0
+        };
         let dipoles = SITES.map(|(site, strength)| {
             SIDES.map(|side| {
                 let mut dipole = scalp.dipole(site, side);
@@ -107,7 +142,10 @@ impl Alpha {
         let size_uv = self.scale_uv
             * fatigue_factor(self.gain_per_hour, time_s)
             * waxing
-            * (1.0 + self.attention.effect(time_s, |focus| focus.alpha_gain - 1.0));
+            * (1.0
+                + self
+                    .attention
+                    .effect(time_s, |focus| focus.alpha_gain - 1.0));
         let rightward = self.attention.effect(time_s, |focus| focus.alpha_rightward);
         SIDES.map(|side| size_uv * (1.0 + side * rightward).sqrt())
     }
@@ -123,11 +161,17 @@ impl Alpha {
 impl Source for Alpha {
     fn add_frames(&mut self, times_s: &[f64], frames_uv: &mut [f64]) {
         let channels = self.maps.len() / SOURCES;
-        for (times_s, frames_uv) in times_s.chunks(BATCH_FRAMES).zip(frames_uv.chunks_mut(BATCH_FRAMES * channels)) {
+        for (times_s, frames_uv) in times_s
+            .chunks(BATCH_FRAMES)
+            .zip(frames_uv.chunks_mut(BATCH_FRAMES * channels))
+        {
             let mut sources_uv = self.next_sources(times_s.len());
             for (instant_uv, &time_s) in sources_uv.iter_mut().zip(times_s) {
                 let sizes_uv = self.sizes_uv(time_s);
-                instant_uv.iter_mut().enumerate().for_each(|(source, value)| *value *= sizes_uv[source % 2]);
+                instant_uv
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(source, value)| *value *= sizes_uv[source % 2]);
             }
             mix_frames(frames_uv, sources_uv.as_flattened(), &self.maps, channels);
         }

@@ -43,7 +43,11 @@ parameters! {
     }
 }
 
-const BRAINSTEM: Site = Site { name: "brainstem", position: [0.0, -0.17, -0.13], direction: [0.0, 0.2, 0.98] };
+const BRAINSTEM: Site = Site {
+    name: "brainstem",
+    position: [0.0, -0.17, -0.13],
+    direction: [0.0, 0.2, 0.98],
+};
 
 struct Response {
     sound: usize,
@@ -68,26 +72,51 @@ pub(crate) struct Assr {
 impl Assr {
     /// Plans the response to each modulated note, and draws each trial's amplitude.
     pub fn new(simulation: &Simulation, attention: Attention) -> Self {
-        let Simulation { listener, notes, scalp, streams, timeline, .. } = simulation;
+        let Simulation {
+            listener,
+            notes,
+            scalp,
+            streams,
+            timeline,
+            ..
+        } = simulation;
         let parameters = listener.assr.clone();
         let onset_s = parameters.onset_ms.value / 1000.0;
         let decay_s = parameters.decay_ms.value / 1000.0;
-        let responses = notes.iter().zip(parameters.rivalries(notes)).filter_map(|(note, rivalry)| {
-            let tuned = parameters.tune(&listener.hearing, note, rivalry)?;
-            let item = Response {
-                sound: note.sound,
-                rate_hz: note.modulation?.rate_hz,
-                origin_s: note.origin_s,
-                lag_cycles: tuned.lag_cycles,
-                amplitudes_uv: tuned.amplitudes_uv,
-            };
-            Some(Span { start_s: note.start_s + onset_s, end_s: note.end_s + onset_s + decay_s, item })
-        });
+        let responses =
+            notes
+                .iter()
+                .zip(parameters.rivalries(notes))
+                .filter_map(|(note, rivalry)| {
+                    let tuned = parameters.tune(&listener.hearing, note, rivalry)?;
+                    let item = Response {
+                        sound: note.sound,
+                        rate_hz: note.modulation?.rate_hz,
+                        origin_s: note.origin_s,
+                        lag_cycles: tuned.lag_cycles,
+                        amplitudes_uv: tuned.amplitudes_uv,
+                    };
+                    Some(Span {
+                        start_s: note.start_s + onset_s,
+                        end_s: note.end_s + onset_s + decay_s,
+                        item,
+                    })
+                });
         let mut rng = streams.named("assr/amplitude");
-        let ends_s = timeline.trials.iter().skip(1).map(|trial| trial.start_s).chain([f64::INFINITY]);
+        let ends_s = timeline
+            .trials
+            .iter()
+            .skip(1)
+            .map(|trial| trial.start_s)
+            .chain([f64::INFINITY]);
         let trial_gains = timeline.trials.iter().zip(ends_s).map(|(trial, end_s)| {
-            let item = parameters.amplitude_uv().draw(&mut rng) / parameters.amplitude_uv.value.max(f64::MIN_POSITIVE);
-            Span { start_s: trial.start_s, end_s, item }
+            let item = parameters.amplitude_uv().draw(&mut rng)
+                / parameters.amplitude_uv.value.max(f64::MIN_POSITIVE);
+            Span {
+                start_s: trial.start_s,
+                end_s,
+                item,
+            }
         });
         let [left, right] = SIDES.map(|side| scalp.unit_map(Site::AUDITORY_CORTEX, side, "Cz"));
         Self {
@@ -106,17 +135,33 @@ impl Source for Assr {
         add_mapped(times_s, frames_uv, &self.maps, |time_s| {
             let parameters = &self.parameters;
             let mut sources_uv = [0.0; 3];
-            for Span { start_s, end_s, item: response } in self.responses.at(time_s) {
+            for Span {
+                start_s,
+                end_s,
+                item: response,
+            } in self.responses.at(time_s)
+            {
                 let envelope = ramp(1000.0 * (time_s - start_s) / parameters.build_up_ms.value)
                     * ramp(1000.0 * (end_s - time_s) / parameters.decay_ms.value);
-                let attended = self
-                    .attention
-                    .effect(time_s, |focus| if focus.sound == response.sound { focus.assr_gain - 1.0 } else { 0.0 });
-                let trial_gain = self.trial_gains.at(time_s).next().map_or(1.0, |span| span.item);
+                let attended = self.attention.effect(time_s, |focus| {
+                    if focus.sound == response.sound {
+                        focus.assr_gain - 1.0
+                    } else {
+                        0.0
+                    }
+                });
+                let trial_gain = self
+                    .trial_gains
+                    .at(time_s)
+                    .next()
+                    .map_or(1.0, |span| span.item);
                 // The phase comes from the time itself, never from a sum of steps, so it is exact.
                 let cycles = response.rate_hz * (time_s - response.origin_s) - response.lag_cycles;
                 let (sin, cos) = sin_cos_of_turns(
-                    cycles + parameters.phase_drift_rad.value * (1.0 / TAU) * self.phase_drift.at(time_s),
+                    cycles
+                        + parameters.phase_drift_rad.value
+                            * (1.0 / TAU)
+                            * self.phase_drift.at(time_s),
                 );
                 // sin x + h sin 2x = sin x (1 + 2h cos x)
                 let wave = envelope

@@ -35,26 +35,36 @@ pub(super) struct NoteResponse {
 impl Parameters {
     /// The response to a note; `None` if it is unmodulated. `rivalry` comes from
     /// [`Self::rivalries`].
-    pub(super) fn tune(&self, hearing: &Hearing, note: &Note, rivalry: [f64; 2]) -> Option<NoteResponse> {
+    pub(super) fn tune(
+        &self,
+        hearing: &Hearing,
+        note: &Note,
+        rivalry: [f64; 2],
+    ) -> Option<NoteResponse> {
         let modulation = note.modulation?;
         let carrier_khz = note.frequency_hz / 1000.0;
         let size_uv = self.amplitude_uv.value
             * piecewise_linear(AMPLITUDE_BY_RATE, modulation.rate_hz)
             * carrier_khz.max(0.25).powf(self.carrier_exponent.value)
             * (1.0 - modulation.depth.ln() / THRESHOLD_DEPTH.ln()).max(0.0);
-        let ears_uv = [0, 1].map(|ear| size_uv * hearing.growth(note.levels_db_spl[ear]) / (1.0 + rivalry[ear]));
+        let ears_uv = [0, 1]
+            .map(|ear| size_uv * hearing.growth(note.levels_db_spl[ear]) / (1.0 + rivalry[ear]));
         let [left_uv, right_uv] = hearing.hemispheres(ears_uv);
         let brainstem = piecewise_linear(BRAINSTEM_SHARE_BY_RATE, modulation.rate_hz);
         let left_gain = 2.0 / (1.0 + self.right_hemisphere_ratio.value);
-        let [left, right] = [left_gain * left_uv, (2.0 - left_gain) * right_uv].map(|size| size * (1.0 - brainstem));
+        let [left, right] = [left_gain * left_uv, (2.0 - left_gain) * right_uv]
+            .map(|size| size * (1.0 - brainstem));
 
         let level_db_spl = note.levels_db_spl[0].max(note.levels_db_spl[1]);
         let extra_delay_s = DELAY_PER_OCTAVE_S * carrier_khz.min(3.0).log2()
             + DELAY_PER_DB_S * (level_db_spl - Hearing::REFERENCE_DB_SPL)
             + DELAY_PER_DECADE_OF_DEPTH_S * modulation.depth.log10();
-        let lag_cycles =
-            self.latency_ms.value / 1000.0 * relative_lag(modulation.rate_hz) + extra_delay_s * modulation.rate_hz;
-        Some(NoteResponse { amplitudes_uv: [left, right, brainstem * (left_uv + right_uv)], lag_cycles })
+        let lag_cycles = self.latency_ms.value / 1000.0 * relative_lag(modulation.rate_hz)
+            + extra_delay_s * modulation.rate_hz;
+        Some(NoteResponse {
+            amplitudes_uv: [left, right, brainstem * (left_uv + right_uv)],
+            lag_cycles,
+        })
     }
 
     /// For each note and ear, the suppression by all else that sounds: the response is divided by
@@ -64,7 +74,9 @@ impl Parameters {
         let mut sounding: Vec<usize> = Vec::new();
         for (index, note) in notes.iter().enumerate() {
             sounding.retain(|&earlier| notes[earlier].end_s > note.start_s);
-            let pairs = sounding.iter().flat_map(|&earlier| [(index, earlier), (earlier, index)]);
+            let pairs = sounding
+                .iter()
+                .flat_map(|&earlier| [(index, earlier), (earlier, index)]);
             for (victim, rival) in pairs.chain([(index, index)]) {
                 for (ear, sum) in rivalries[victim].iter_mut().enumerate() {
                     *sum += self.rivalry(&notes[victim], ear, &notes[rival], victim == rival);
@@ -88,11 +100,17 @@ impl Parameters {
         if note.levels_db_spl[ear] == f64::NEG_INFINITY {
             return 0.0;
         }
-        let overlap = (note.end_s.min(rival.end_s) - note.start_s.max(rival.start_s)) / (note.end_s - note.start_s);
+        let overlap = (note.end_s.min(rival.end_s) - note.start_s.max(rival.start_s))
+            / (note.end_s - note.start_s);
         let from = |rival_ear: usize, gain: f64| {
-            (1.0 / gain - 1.0) * 10f64.powf((rival.sensation_db(rival_ear) - note.sensation_db(ear)) / 40.0)
+            (1.0 / gain - 1.0)
+                * 10f64.powf((rival.sensation_db(rival_ear) - note.sensation_db(ear)) / 40.0)
         };
-        let same_ear = if is_itself { 0.0 } else { from(ear, self.same_ear_gain.value) };
+        let same_ear = if is_itself {
+            0.0
+        } else {
+            from(ear, self.same_ear_gain.value)
+        };
         overlap
             * (rival.frequency_hz / note.frequency_hz).powf(0.25)
             * (same_ear + from(1 - ear, self.other_ear_gain.value))
@@ -103,10 +121,17 @@ impl Parameters {
 /// what experiments measure as latency, follows the table.
 fn relative_lag(rate_hz: f64) -> f64 {
     let mut edges_hz = vec![0.0];
-    edges_hz.extend(DELAY_BY_RATE.iter().map(|point| point.0).filter(|&edge_hz| edge_hz < rate_hz));
+    edges_hz.extend(
+        DELAY_BY_RATE
+            .iter()
+            .map(|point| point.0)
+            .filter(|&edge_hz| edge_hz < rate_hz),
+    );
     edges_hz.push(rate_hz);
     edges_hz
         .windows(2)
-        .map(|pair| (pair[1] - pair[0]) * piecewise_linear(DELAY_BY_RATE, (pair[0] + pair[1]) / 2.0))
+        .map(|pair| {
+            (pair[1] - pair[0]) * piecewise_linear(DELAY_BY_RATE, (pair[0] + pair[1]) / 2.0)
+        })
         .sum()
 }

@@ -52,7 +52,13 @@ pub(crate) struct Attention {
 impl Attention {
     /// Cuts each instruction at lapses and at the trials' edges, and draws each trial's effects.
     pub fn plan(simulation: &Simulation) -> Self {
-        let Simulation { listener, timeline, setup, streams, .. } = simulation;
+        let Simulation {
+            listener,
+            timeline,
+            setup,
+            streams,
+            ..
+        } = simulation;
         let parameters = &listener.attention;
         let mut rng = streams.named("attention");
         let effects = [
@@ -61,8 +67,11 @@ impl Attention {
             parameters.broadband_gain(),
             parameters.alpha_lateralisation(),
         ];
-        let draws: Vec<[f64; 4]> =
-            timeline.trials.iter().map(|_| effects.each_ref().map(|effect| effect.draw(&mut rng))).collect();
+        let draws: Vec<[f64; 4]> = timeline
+            .trials
+            .iter()
+            .map(|_| effects.each_ref().map(|effect| effect.draw(&mut rng)))
+            .collect();
 
         let mut rng = streams.named("lapses");
         let mut lapse_after = |time_s: f64| {
@@ -84,16 +93,34 @@ impl Attention {
                     continue;
                 }
                 let trial = timeline.trial_at(start_s);
-                let next_trial_s = timeline.trials.get(trial + 1).map_or(f64::INFINITY, |next| next.start_s);
+                let next_trial_s = timeline
+                    .trials
+                    .get(trial + 1)
+                    .map_or(f64::INFINITY, |next| next.start_s);
                 let end_s = instruction.end_s.min(lapse.start).min(next_trial_s);
                 let [assr_gain, alpha_gain, broadband_gain, lateralisation] = draws[trial];
-                let alpha_rightward = lateralisation * setup.playback.side(setup.sounds[sound].from);
-                let item = Focus { sound, assr_gain, alpha_gain, broadband_gain, alpha_rightward };
-                spans.push(Span { start_s, end_s: end_s + shift_s, item });
+                let alpha_rightward =
+                    lateralisation * setup.playback.side(setup.sounds[sound].from);
+                let item = Focus {
+                    sound,
+                    assr_gain,
+                    alpha_gain,
+                    broadband_gain,
+                    alpha_rightward,
+                };
+                spans.push(Span {
+                    start_s,
+                    end_s: end_s + shift_s,
+                    item,
+                });
                 start_s = end_s;
             }
         }
-        Self { spans: Schedule::new(spans), shift_s, kept_per_hour: listener.fatigue.attention_per_hour.value }
+        Self {
+            spans: Schedule::new(spans),
+            shift_s,
+            kept_per_hour: listener.fatigue.attention_per_hour.value,
+        }
     }
 
     /// The sum of `effect` over what is attended, each weighted by its strength from 0 to 1.
@@ -101,9 +128,13 @@ impl Attention {
     /// Times must not decrease from call to call.
     pub fn effect(&mut self, time_s: f64, effect: impl Fn(&Focus) -> f64) -> f64 {
         let shift_s = self.shift_s;
-        let strength =
-            |span: &Span<Focus>| ramp((time_s - span.start_s) / shift_s) - ramp((time_s - span.end_s) / shift_s + 1.0);
-        self.spans.at(time_s).map(|span| strength(span) * effect(&span.item)).sum::<f64>()
+        let strength = |span: &Span<Focus>| {
+            ramp((time_s - span.start_s) / shift_s) - ramp((time_s - span.end_s) / shift_s + 1.0)
+        };
+        self.spans
+            .at(time_s)
+            .map(|span| strength(span) * effect(&span.item))
+            .sum::<f64>()
             * fatigue_factor(self.kept_per_hour, time_s)
     }
 }

@@ -51,14 +51,35 @@ impl Background {
     /// The maps of white sources of variance 1, the filter that shapes them, and the filter that
     /// passes what engagement changes.
     pub fn model(simulation: &Simulation) -> (Vec<f64>, Sos, Sos) {
-        let Simulation { listener, scalp, streams, setup, .. } = simulation;
+        let Simulation {
+            listener,
+            scalp,
+            streams,
+            setup,
+            ..
+        } = simulation;
         let parameters = &listener.background;
-        let dipoles = cortex(setup.head.background_sources, &mut streams.of_listener("anatomy/background"));
-        let spectrum = power_law(parameters.exponent.value, parameters.knee_hz.value, SLOW_RATE_HZ)
-            .normalised_at(DENSITY_AT_HZ, SLOW_RATE_HZ);
+        let dipoles = cortex(
+            setup.head.background_sources,
+            &mut streams.of_listener("anatomy/background"),
+        );
+        let spectrum = power_law(
+            parameters.exponent.value,
+            parameters.knee_hz.value,
+            SLOW_RATE_HZ,
+        )
+        .normalised_at(DENSITY_AT_HZ, SLOW_RATE_HZ);
         let white_sd_uv = (parameters.density_uv2_per_hz.value * SLOW_RATE_HZ / 2.0).sqrt();
-        let maps = scalp.unit_power_maps(&dipoles, "Cz").into_iter().map(|gain| gain * white_sd_uv).collect();
-        (maps, spectrum, butterworth(1, Band::Above(BROADBAND_CORNER_HZ), SLOW_RATE_HZ))
+        let maps = scalp
+            .unit_power_maps(&dipoles, "Cz")
+            .into_iter()
+            .map(|gain| gain * white_sd_uv)
+            .collect();
+        (
+            maps,
+            spectrum,
+            butterworth(1, Band::Above(BROADBAND_CORNER_HZ), SLOW_RATE_HZ),
+        )
     }
 
     /// Places the listener's background dipoles, and runs their filter until it has filled.
@@ -101,10 +122,14 @@ impl Source for Background {
             let background_uv = &mut self.channels_uv[..frames * channels];
             add_scaled(frames_uv, 1.0, background_uv);
             self.broadband.process(background_uv);
-            for ((&time_s, frame_uv), broadband_uv) in
-                times_s.iter().zip(frames_uv.chunks_mut(channels)).zip(background_uv.chunks(channels))
+            for ((&time_s, frame_uv), broadband_uv) in times_s
+                .iter()
+                .zip(frames_uv.chunks_mut(channels))
+                .zip(background_uv.chunks(channels))
             {
-                let change = self.attention.effect(time_s, |focus| focus.broadband_gain - 1.0);
+                let change = self
+                    .attention
+                    .effect(time_s, |focus| focus.broadband_gain - 1.0);
                 if change != 0.0 {
                     add_scaled(frame_uv, change, broadband_uv);
                 }
@@ -122,7 +147,10 @@ fn cortex(count: usize, rng: &mut Rng) -> Vec<Dipole> {
         let (sin, cos) = (index as f64 * PI * (3.0 - 5f64.sqrt())).sin_cos();
         let outwards = Vector3::new(cos * (1.0 - z * z).sqrt(), sin * (1.0 - z * z).sqrt(), z);
         let position = outwards * rng.random_range(MIN_ECCENTRICITY..MAX_ECCENTRICITY);
-        Dipole { position, moment: (outwards + Vector3::from_fn(|_, _| 0.6 * normal(rng))).normalize() }
+        Dipole {
+            position,
+            moment: (outwards + Vector3::from_fn(|_, _| 0.6 * normal(rng))).normalize(),
+        }
     };
     (0..count).map(dipole).collect()
 }

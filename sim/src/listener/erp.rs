@@ -46,9 +46,30 @@ parameters! {
 /// Pairs of generators, each with the site at which its waves' sizes are stated.
 const GENERATORS: [(Site, &str); 4] = [
     (Site::AUDITORY_CORTEX, "Cz"),
-    (Site { name: "frontal", position: [0.25, 0.35, 0.35], direction: [0.0, 0.6, 0.8] }, "Fz"),
-    (Site { name: "cingulate", position: [0.08, 0.2, 0.36], direction: [0.0, 0.4, 0.9] }, "FCz"),
-    (Site { name: "parietal", position: [0.3, -0.32, 0.33], direction: [0.1, -0.6, 0.8] }, "Pz"),
+    (
+        Site {
+            name: "frontal",
+            position: [0.25, 0.35, 0.35],
+            direction: [0.0, 0.6, 0.8],
+        },
+        "Fz",
+    ),
+    (
+        Site {
+            name: "cingulate",
+            position: [0.08, 0.2, 0.36],
+            direction: [0.0, 0.4, 0.9],
+        },
+        "FCz",
+    ),
+    (
+        Site {
+            name: "parietal",
+            position: [0.3, -0.32, 0.33],
+            direction: [0.1, -0.6, 0.8],
+        },
+        "Pz",
+    ),
 ];
 const AUDITORY: usize = 0;
 const FRONTAL: usize = 1;
@@ -71,7 +92,13 @@ pub(crate) struct Erp {
 impl Erp {
     /// Draws the six waves that follow each onset, scaled by level, recovery and attention.
     pub fn new(simulation: &Simulation, mut attention: Attention) -> Self {
-        let Simulation { listener, notes, scalp, streams, .. } = simulation;
+        let Simulation {
+            listener,
+            notes,
+            scalp,
+            streams,
+            ..
+        } = simulation;
         let waves = &listener.erp;
         let hearing = &listener.hearing;
         let recovered = |since_s: f64, recovery_s: f64| 1.0 - (-since_s / recovery_s).exp();
@@ -82,21 +109,38 @@ impl Erp {
         // Sounds that start together are one event to the brain.
         for together in notes.chunk_by(|a, b| b.start_s - a.start_s < 1e-6) {
             let onset_s = together[0].start_s;
-            let ears = [0, 1]
-                .map(|ear| together.iter().map(|note| hearing.growth(note.levels_db_spl[ear])).fold(0.0, f64::max));
+            let ears = [0, 1].map(|ear| {
+                together
+                    .iter()
+                    .map(|note| hearing.growth(note.levels_db_spl[ear]))
+                    .fold(0.0, f64::max)
+            });
             // The louder ear sets the size; both set the balance of the hemispheres.
-            let size = ears[0].max(ears[1]) * recovered(onset_s - last_onset_s, waves.n1_recovery_s.value);
-            let sensory = hearing
-                .hemispheres(ears)
-                .map(|drive| if drive > 0.0 { size * drive / (ears[0] + ears[1]) } else { 0.0 });
+            let size =
+                ears[0].max(ears[1]) * recovered(onset_s - last_onset_s, waves.n1_recovery_s.value);
+            let sensory = hearing.hemispheres(ears).map(|drive| {
+                if drive > 0.0 {
+                    size * drive / (ears[0] + ears[1])
+                } else {
+                    0.0
+                }
+            });
             last_onset_s = onset_s;
 
             // A sound is recognised, or missed, by the time that its negative difference peaks.
             let judged_s = onset_s + waves.nd.latency_ms.value / 1000.0;
-            let audible = |note: &Note| note.levels_db_spl.iter().any(|&level| hearing.growth(level) > 0.0);
+            let audible = |note: &Note| {
+                note.levels_db_spl
+                    .iter()
+                    .any(|&level| hearing.growth(level) > 0.0)
+            };
             let mut attention_to = |counts: &dyn Fn(&Note) -> bool| {
                 attention.effect(judged_s, |focus| {
-                    f64::from(together.iter().any(|note| note.sound == focus.sound && audible(note) && counts(note)))
+                    f64::from(
+                        together
+                            .iter()
+                            .any(|note| note.sound == focus.sound && audible(note) && counts(note)),
+                    )
                 })
             };
             let attended = attention_to(&|_| true);
@@ -116,18 +160,30 @@ impl Erp {
             ] {
                 // Drawn even where unused, so that attention leaves the other waves as they were.
                 let [peak_uv, latency_ms, width_ms] =
-                    [wave.amplitude_uv(), wave.latency_ms(), wave.width_ms()].map(|parameter| parameter.draw(&mut rng));
+                    [wave.amplitude_uv(), wave.latency_ms(), wave.width_ms()]
+                        .map(|parameter| parameter.draw(&mut rng));
                 if scales != [0.0; 2] {
                     // No wave begins before its sound.
                     let peak_s = onset_s + latency_ms / 1000.0;
                     let half_s = width_ms.min(latency_ms) / 1000.0;
-                    let item = Pulse { generator, peaks_uv: scales.map(|scale| scale * peak_uv) };
-                    pulses.push(Span { start_s: peak_s - half_s, end_s: peak_s + half_s, item });
+                    let item = Pulse {
+                        generator,
+                        peaks_uv: scales.map(|scale| scale * peak_uv),
+                    };
+                    pulses.push(Span {
+                        start_s: peak_s - half_s,
+                        end_s: peak_s + half_s,
+                        item,
+                    });
                 }
             }
         }
-        let maps = GENERATORS.map(|(site, label)| SIDES.map(|side| scalp.unit_map(site, side, label)));
-        Self { pulses: Schedule::new(pulses), maps: maps.as_flattened().concat() }
+        let maps =
+            GENERATORS.map(|(site, label)| SIDES.map(|side| scalp.unit_map(site, side, label)));
+        Self {
+            pulses: Schedule::new(pulses),
+            maps: maps.as_flattened().concat(),
+        }
     }
 }
 
@@ -135,13 +191,21 @@ impl Source for Erp {
     fn add_frames(&mut self, times_s: &[f64], frames_uv: &mut [f64]) {
         add_mapped(times_s, frames_uv, &self.maps, |time_s| {
             let mut sources_uv = [[0.0; 2]; GENERATORS.len()];
-            for Span { start_s, end_s, item } in self.pulses.at(time_s) {
+            for Span {
+                start_s,
+                end_s,
+                item,
+            } in self.pulses.at(time_s)
+            {
                 let height = pulse((time_s - start_s) / (end_s - start_s));
-                for (source_uv, peak_uv) in sources_uv[item.generator].iter_mut().zip(item.peaks_uv) {
+                for (source_uv, peak_uv) in sources_uv[item.generator].iter_mut().zip(item.peaks_uv)
+                {
                     *source_uv += height * peak_uv;
                 }
             }
-            std::array::from_fn::<_, { 2 * GENERATORS.len() }, _>(|index| sources_uv.as_flattened()[index])
+            std::array::from_fn::<_, { 2 * GENERATORS.len() }, _>(|index| {
+                sources_uv.as_flattened()[index]
+            })
         });
     }
 }

@@ -53,14 +53,26 @@ pub(crate) struct EyeMovements {
 }
 
 enum Behaviour {
-    Open { blinks: Box<Blinks>, saccades: Saccades },
-    Closed { up_and_right: [Drift; 2], sd_deg: f64 },
+    Open {
+        blinks: Box<Blinks>,
+        saccades: Saccades,
+    },
+    Closed {
+        up_and_right: [Drift; 2],
+        sd_deg: f64,
+    },
 }
 
 impl EyeMovements {
     /// Plans the behaviour of open or closed eyes, and their maps on the scalp.
     pub fn new(simulation: &Simulation) -> Self {
-        let Simulation { listener, scalp, streams, setup, .. } = simulation;
+        let Simulation {
+            listener,
+            scalp,
+            streams,
+            setup,
+            ..
+        } = simulation;
         let parameters = &listener.eyes;
         let behaviour = match setup.paradigm.eyes {
             Eyes::Open => Behaviour::Open {
@@ -86,12 +98,19 @@ impl EyeMovements {
                 position: Vector3::new(side * EYE[0], EYE[1], EYE[2]) * eccentricity,
                 moment: direction.into(),
             });
-            let potential = |at: &Vector3<f64>| eyes.iter().map(|eye| sphere.potential(eye, at)).sum::<f64>();
+            let potential = |at: &Vector3<f64>| {
+                eyes.iter()
+                    .map(|eye| sphere.potential(eye, at))
+                    .sum::<f64>()
+            };
             let in_eog = potential(&plus.position) - potential(&minus.position);
-            scalp.wiring.derive(|electrode| potential(&electrode.position) / in_eog)
+            scalp
+                .wiring
+                .derive(|electrode| potential(&electrode.position) / in_eog)
         });
         // A twin's eye movements are part of its spectrum.
-        let of_twin = |twin: &Twin| [twin.blink_map.clone(), vec![0.0; 2 * twin.blink_map.len()]].concat();
+        let of_twin =
+            |twin: &Twin| [twin.blink_map.clone(), vec![0.0; 2 * twin.blink_map.len()]].concat();
         Self {
             behaviour,
             uv_per_deg: parameters.uv_per_deg.value,
@@ -105,11 +124,21 @@ impl Source for EyeMovements {
         add_mapped(times_s, frames_uv, &self.maps, |time_s| {
             let (blink_uv, [up_deg, right_deg]) = match &mut self.behaviour {
                 Behaviour::Open { blinks, saccades } => (blinks.at(time_s), saccades.at(time_s)),
-                Behaviour::Closed { up_and_right, sd_deg } => {
-                    (0.0, up_and_right.each_mut().map(|drift| *sd_deg * drift.at(time_s)))
-                }
+                Behaviour::Closed {
+                    up_and_right,
+                    sd_deg,
+                } => (
+                    0.0,
+                    up_and_right
+                        .each_mut()
+                        .map(|drift| *sd_deg * drift.at(time_s)),
+                ),
             };
-            [blink_uv, self.uv_per_deg * up_deg, self.uv_per_deg * right_deg]
+            [
+                blink_uv,
+                self.uv_per_deg * up_deg,
+                self.uv_per_deg * right_deg,
+            ]
         });
     }
 }
@@ -129,13 +158,23 @@ struct Blinks {
 
 impl Blinks {
     fn new(parameters: &Parameters, rng: Rng) -> Self {
-        Self { parameters: parameters.clone(), rng, start_s: -1.0, duration_s: 0.0, peak_uv: 0.0 }
+        Self {
+            parameters: parameters.clone(),
+            rng,
+            start_s: -1.0,
+            duration_s: 0.0,
+            peak_uv: 0.0,
+        }
     }
 
     fn at(&mut self, time_s: f64) -> f64 {
         while self.start_s + self.duration_s <= time_s {
-            self.start_s +=
-                self.duration_s + gap_s(&mut self.rng, self.parameters.blinks_per_min.value, self.duration_s);
+            self.start_s += self.duration_s
+                + gap_s(
+                    &mut self.rng,
+                    self.parameters.blinks_per_min.value,
+                    self.duration_s,
+                );
             self.duration_s = self.parameters.blink_ms().draw(&mut self.rng) / 1000.0;
             self.peak_uv = self.parameters.blink_uv().draw(&mut self.rng);
         }
@@ -145,7 +184,14 @@ impl Blinks {
 
 /// A blink's height, from 0 to 1, against the time from its peak in lengths of the blink.
 pub(crate) fn blink_shape(from_peak: f64) -> f64 {
-    pulse(0.5 + 0.5 * from_peak / if from_peak < 0.0 { CLOSING_SHARE } else { 1.0 - CLOSING_SHARE })
+    pulse(
+        0.5 + 0.5 * from_peak
+            / if from_peak < 0.0 {
+                CLOSING_SHARE
+            } else {
+                1.0 - CLOSING_SHARE
+            },
+    )
 }
 
 struct Saccades {
@@ -162,7 +208,15 @@ impl Saccades {
     fn new(parameters: &Parameters, rng: Rng) -> Self {
         let per_min = parameters.saccades_per_min.value;
         let sd_deg = parameters.gaze_deg.value;
-        Self { per_min, sd_deg, rng, start_s: -1.0, duration_s: 0.0, from_deg: [0.0; 2], to_deg: [0.0; 2] }
+        Self {
+            per_min,
+            sd_deg,
+            rng,
+            start_s: -1.0,
+            duration_s: 0.0,
+            from_deg: [0.0; 2],
+            to_deg: [0.0; 2],
+        }
     }
 
     fn at(&mut self, time_s: f64) -> [f64; 2] {
@@ -171,8 +225,9 @@ impl Saccades {
             self.from_deg = self.to_deg;
             self.to_deg = std::array::from_fn(|_| self.sd_deg * normal(&mut self.rng));
             // The main sequence: 21 ms, and 2.2 ms more for each degree.
-            self.duration_s =
-                0.021 + 0.0022 * (self.to_deg[0] - self.from_deg[0]).hypot(self.to_deg[1] - self.from_deg[1]);
+            self.duration_s = 0.021
+                + 0.0022
+                    * (self.to_deg[0] - self.from_deg[0]).hypot(self.to_deg[1] - self.from_deg[1]);
         }
         let share = ramp((time_s - self.start_s) / self.duration_s);
         [0, 1].map(|axis| self.from_deg[axis] + share * (self.to_deg[axis] - self.from_deg[axis]))

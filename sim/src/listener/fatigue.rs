@@ -14,5 +14,9 @@ parameters! {
 
 /// `per_hour^hours`, for up to four hours: 0.9 an hour gives 0.81 after two.
 pub(super) fn fatigue_factor(per_hour: f64, time_s: f64) -> f64 {
-    if per_hour == 1.0 { 1.0 } else { per_hour.powf((time_s / 3600.0).clamp(0.0, 4.0)) }
+    if per_hour == 1.0 {
+        1.0
+    } else {
+        per_hour.powf((time_s / 3600.0).clamp(0.0, 4.0))
+    }
 }

@@ -25,6 +25,9 @@ impl Hearing {
     /// Shares the drive from the left and right ear between the left and right hemisphere.
     pub(crate) fn hemispheres(&self, [left, right]: [f64; 2]) -> [f64; 2] {
         let ipsilateral = 1.0 / (1.0 + self.contralateral_ratio.value);
-        [ipsilateral * left + (1.0 - ipsilateral) * right, ipsilateral * right + (1.0 - ipsilateral) * left]
+        [
+            ipsilateral * left + (1.0 - ipsilateral) * right,
+            ipsilateral * right + (1.0 - ipsilateral) * left,
+        ]
     }
 }

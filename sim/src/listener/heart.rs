@@ -21,7 +21,12 @@ parameters! {
 }
 
 /// Q, R, S and T: start and length in seconds, and height; assumed.
-const WAVES: [[f64; 3]; 4] = [[0.0, 0.03, -0.12], [0.02, 0.05, 1.0], [0.06, 0.035, -0.25], [0.2, 0.2, 0.25]];
+const WAVES: [[f64; 3]; 4] = [
+    [0.0, 0.03, -0.12],
+    [0.02, 0.05, 1.0],
+    [0.06, 0.035, -0.25],
+    [0.2, 0.2, 0.25],
+];
 /// The potential rises towards the left, the back and downwards; assumed.
 const AXIS: [f64; 3] = [-1.0, -0.4, -0.6];
 const BETWEEN_EARLOBES: f64 = 1.63;
@@ -40,9 +45,16 @@ impl Heart {
     pub fn new(simulation: &Simulation) -> Self {
         let parameters = simulation.listener.heart.clone();
         let map = simulation.scalp.wiring.derive(|electrode| {
-            parameters.amplitude_uv.value * electrode.position.dot(&Vector3::from(AXIS)) / BETWEEN_EARLOBES
+            parameters.amplitude_uv.value * electrode.position.dot(&Vector3::from(AXIS))
+                / BETWEEN_EARLOBES
         });
-        Self { parameters, rng: simulation.streams.named("heart"), beat_s: -1.0, next_s: -0.5, map }
+        Self {
+            parameters,
+            rng: simulation.streams.named("heart"),
+            beat_s: -1.0,
+            next_s: -0.5,
+            map,
+        }
     }
 }
 
@@ -53,7 +65,9 @@ impl FrameSource for Heart {
             self.next_s += 60.0 / self.parameters.beats_per_min().draw(&mut self.rng);
         }
         let since_beat_s = time_s - self.beat_s;
-        let waves = WAVES.iter().map(|[start_s, length_s, height]| height * pulse((since_beat_s - start_s) / length_s));
+        let waves = WAVES
+            .iter()
+            .map(|[start_s, length_s, height]| height * pulse((since_beat_s - start_s) / length_s));
         add_scaled(frame_uv, waves.sum(), &self.map);
     }
 }

@@ -62,7 +62,10 @@ impl Listener {
         let mut outcome = Ok(());
         self.clone().visit("", &mut |key, parameter, rule| {
             if let (Ok(()), Err(fault)) = (&outcome, rule.check(parameter)) {
-                outcome = Err(Invalid::new(&format!("{key}.{}", fault.key.join(".")), fault.message));
+                outcome = Err(Invalid::new(
+                    &format!("{key}.{}", fault.key.join(".")),
+                    fault.message,
+                ));
             }
         });
         outcome
@@ -71,8 +74,13 @@ impl Listener {
     /// The parameter with a scenario's dotted key, or the message that there is none.
     pub fn effect(&self, key: &str) -> Result<Varied, String> {
         let mut all = Vec::new();
-        self.clone().visit("listener.", &mut |key, parameter, _| all.push((key.to_string(), *parameter)));
-        let found = all.iter().find(|(known, _)| known == key).map(|(_, parameter)| *parameter);
+        self.clone().visit("listener.", &mut |key, parameter, _| {
+            all.push((key.to_string(), *parameter))
+        });
+        let found = all
+            .iter()
+            .find(|(known, _)| known == key)
+            .map(|(_, parameter)| *parameter);
         found.ok_or_else(|| unknown_name("key", key, all.iter().map(|(known, _)| known)))
     }
 
@@ -92,7 +100,11 @@ impl Listener {
     pub(crate) fn draw(&self, streams: &Streams) -> Self {
         let mut drawn = self.clone();
         drawn.visit("", &mut |key, parameter, rule| {
-            parameter.value = rule.draw(parameter.value, parameter.listener_cv, &mut streams.of_listener(key));
+            parameter.value = rule.draw(
+                parameter.value,
+                parameter.listener_cv,
+                &mut streams.of_listener(key),
+            );
             parameter.listener_cv = 0.0;
         });
         drawn

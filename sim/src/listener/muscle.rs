@@ -26,8 +26,11 @@ parameters! {
 }
 
 /// The right one of each pair, and its band in hertz; assumed, after Goncharova et al. 2003.
-const MUSCLES: [([f64; 3], [f64; 2]); 3] =
-    [([0.97, 0.2, -0.1], [35.0, 150.0]), ([0.35, 0.93, 0.1], [20.0, 100.0]), ([0.3, -0.85, -0.43], [30.0, 190.0])];
+const MUSCLES: [([f64; 3], [f64; 2]); 3] = [
+    ([0.97, 0.2, -0.1], [35.0, 150.0]),
+    ([0.35, 0.93, 0.1], [20.0, 100.0]),
+    ([0.3, -0.85, -0.43], [30.0, 190.0]),
+];
 /// A muscle's signal halves at this distance, in radii of the head; assumed.
 const REACH: f64 = 0.35;
 
@@ -68,7 +71,10 @@ impl Muscle {
             let band = butterworth(2, Band::Between(low_hz, high_hz), SLOW_RATE_HZ);
             let map = |side: f64| {
                 let muscle = Vector3::new(side * x, y, z);
-                simulation.scalp.wiring.derive(|electrode| electrode.coupling(muscle, REACH))
+                simulation
+                    .scalp
+                    .wiring
+                    .derive(|electrode| electrode.coupling(muscle, REACH))
             };
             MusclePair {
                 filter: StreamFilter::at_rest(&band, 2),
@@ -76,12 +82,17 @@ impl Muscle {
                 maps: SIDES.map(map),
             }
         };
-        let [noise, bursts] = ["muscle", "muscle/bursts"].map(|name| simulation.streams.named(name));
+        let [noise, bursts] =
+            ["muscle", "muscle/bursts"].map(|name| simulation.streams.named(name));
         Self {
             parameters: simulation.listener.muscle.clone(),
             noise,
             bursts,
-            burst: Burst { start_s: -1.0, length_s: 0.0, peak_uv: 0.0 },
+            burst: Burst {
+                start_s: -1.0,
+                length_s: 0.0,
+                peak_uv: 0.0,
+            },
             pairs: MUSCLES.map(pair).into(),
         }
     }
@@ -89,17 +100,27 @@ impl Muscle {
 
 impl FrameSource for Muscle {
     fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
-        let Self { parameters, bursts: rng, burst, .. } = self;
+        let Self {
+            parameters,
+            bursts: rng,
+            burst,
+            ..
+        } = self;
         while burst.start_s + burst.length_s <= time_s {
-            burst.start_s = burst.start_s + burst.length_s + wait_s(rng, parameters.bursts_per_min.value);
+            burst.start_s =
+                burst.start_s + burst.length_s + wait_s(rng, parameters.bursts_per_min.value);
             burst.length_s = parameters.burst_s().draw(rng);
             burst.peak_uv = parameters.burst_uv().draw(rng);
         }
-        let size_uv = parameters.tone_uv.value + burst.peak_uv * pulse((time_s - burst.start_s) / burst.length_s);
+        let size_uv = parameters.tone_uv.value
+            + burst.peak_uv * pulse((time_s - burst.start_s) / burst.length_s);
         for MusclePair { filter, gain, maps } in &mut self.pairs {
             let mut sides: [f64; 2] = std::array::from_fn(|_| normal(&mut self.noise));
             filter.process(&mut sides);
-            sides.iter().zip(maps).for_each(|(value, map)| add_scaled(frame_uv, *gain * size_uv * value, map));
+            sides
+                .iter()
+                .zip(maps)
+                .for_each(|(value, map)| add_scaled(frame_uv, *gain * size_uv * value, map));
         }
     }
 }

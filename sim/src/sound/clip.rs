@@ -38,25 +38,41 @@ impl Clip {
 
     /// The clip of a sound file, less its mean. An error is worded to follow the file's name.
     pub fn read(path: &Path) -> Result<Self, String> {
-        let Mono { mut samples, rate_hz } = file::read(path)?;
+        let Mono {
+            mut samples,
+            rate_hz,
+        } = file::read(path)?;
         let offset = mean(&samples);
         samples.iter_mut().for_each(|value| *value -= offset);
-        Self::measure(samples, rate_hz).ok_or_else(|| "is silent; name a file with sound in it".into())
+        Self::measure(samples, rate_hz)
+            .ok_or_else(|| "is silent; name a file with sound in it".into())
     }
 
     /// Finds a sound's audible span and typical frequency, and scales it. `None` if it is silent.
     fn measure(mut samples: Vec<f64>, rate_hz: f64) -> Option<Self> {
-        let peak = samples.iter().fold(0.0, |peak, value| value.abs().max(peak));
+        let peak = samples
+            .iter()
+            .fold(0.0, |peak, value| value.abs().max(peak));
         let audible = |value: &f64| value.abs() > AUDIBLE_SHARE * peak;
         let first = samples.iter().position(audible)?;
         let last = samples.iter().rposition(audible)?;
         let part = &samples[first..=last];
         let energy = dot(part, part);
-        let difference_energy: f64 = part.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum();
-        let typical_hz = (rate_hz / PI * (0.5 * (difference_energy / energy).sqrt()).min(1.0).asin()).max(20.0);
+        let difference_energy: f64 = part
+            .windows(2)
+            .map(|pair| (pair[1] - pair[0]).powi(2))
+            .sum();
+        let typical_hz =
+            (rate_hz / PI * (0.5 * (difference_energy / energy).sqrt()).min(1.0).asin()).max(20.0);
         let rms = (energy / part.len() as f64).sqrt();
         samples.iter_mut().for_each(|value| *value /= rms);
-        Some(Self { samples, rate_hz, onset_s: first as f64 / rate_hz, end_s: (last + 1) as f64 / rate_hz, typical_hz })
+        Some(Self {
+            samples,
+            rate_hz,
+            onset_s: first as f64 / rate_hz,
+            end_s: (last + 1) as f64 / rate_hz,
+            typical_hz,
+        })
     }
 
     /// The length of all the samples, audible or not.
@@ -72,8 +88,13 @@ mod tests {
 
     #[test]
     fn a_late_sine_is_found_with_its_onset_and_frequency() {
-        let sine =
-            (0..8000).map(|n| if n < 800 { 0.0 } else { 3.0 * (2.0 * PI * 500.0 * f64::from(n) / 8000.0).sin() });
+        let sine = (0..8000).map(|n| {
+            if n < 800 {
+                0.0
+            } else {
+                3.0 * (2.0 * PI * 500.0 * f64::from(n) / 8000.0).sin()
+            }
+        });
         let clip = Clip::measure(sine.collect(), 8000.0).unwrap();
         assert!((clip.onset_s - 0.1).abs() < 0.001 && (clip.typical_hz - 500.0).abs() < 1.0);
         assert!((clip.samples[804] - 2f64.sqrt()).abs() < 0.001);
@@ -82,17 +103,26 @@ mod tests {
     #[test]
     fn the_syllables_differ_in_their_formants() {
         // Bands of the second formant of o, e and a, and the first of u.
-        let bands_hz = [(700.0, 900.0), (1750.0, 2050.0), (1100.0, 1300.0), (280.0, 380.0)];
+        let bands_hz = [
+            (700.0, 900.0),
+            (1750.0, 2050.0),
+            (1100.0, 1300.0),
+            (280.0, 380.0),
+        ];
         let shares = [Syllable::Jou, Syllable::Ge, Syllable::Sa, Syllable::Yu].map(|syllable| {
             let vowel = &syllable.render(22_050)[11_025..17_640];
             let periodogram = aurabench_dsp::Periodogram::hann(vowel.len(), SYNTHESIS_RATE_HZ);
             let density = periodogram.density(vowel);
             bands_hz.map(|(low, high)| {
-                density[periodogram.bins(low, high)].iter().sum::<f64>() / density.iter().sum::<f64>()
+                density[periodogram.bins(low, high)].iter().sum::<f64>()
+                    / density.iter().sum::<f64>()
             })
         });
         let strongest = |band: usize, among: &[usize]| {
-            among.iter().copied().max_by(|&a, &b| shares[a][band].total_cmp(&shares[b][band]))
+            among
+                .iter()
+                .copied()
+                .max_by(|&a, &b| shares[a][band].total_cmp(&shares[b][band]))
         };
         assert_eq!(strongest(0, &[0, 1, 3]), Some(0));
         for band in 1..4 {

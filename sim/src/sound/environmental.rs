@@ -50,7 +50,8 @@ impl Environmental {
                     .sum(),
                 Self::Clap => (-time_s / 0.03).exp() * band.band(noise(), 1500.0, 1200.0),
                 Self::Wind => {
-                    pulse(time_s / duration_s) * band.band(noise(), 400.0 + 500.0 * time_s / duration_s, 250.0)
+                    pulse(time_s / duration_s)
+                        * band.band(noise(), 400.0 + 500.0 * time_s / duration_s, 250.0)
                 }
             };
             wave * ramp(time_s / 0.001) * ramp((duration_s - time_s) / 0.01)
@@ -61,7 +62,12 @@ impl Environmental {
 
 /// Modes, each a frequency in hertz and a decay time in seconds, set ringing at time 0.
 fn struck(time_s: f64, modes: &[(f64, f64)]) -> f64 {
-    modes.iter().map(|&(frequency_hz, decay_s)| (-time_s / decay_s).exp() * glide(time_s, frequency_hz, 0.0)).sum()
+    modes
+        .iter()
+        .map(|&(frequency_hz, decay_s)| {
+            (-time_s / decay_s).exp() * glide(time_s, frequency_hz, 0.0)
+        })
+        .sum()
 }
 
 /// A sine whose frequency changes at a steady slope.

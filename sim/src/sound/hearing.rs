@@ -44,12 +44,19 @@ pub(crate) fn hear(setup: &Setup, timeline: &Timeline) -> Checked<Vec<Note>> {
     let mut notes = Vec::new();
     for played in &timeline.presentations {
         let sound = &setup.sounds[played.sound];
-        let steps = match (known_steps.entry((played.sound, played.duration_s.to_bits())), &sound.tone) {
+        let steps = match (
+            known_steps.entry((played.sound, played.duration_s.to_bits())),
+            &sound.tone,
+        ) {
             (Entry::Occupied(known), _) => known.into_mut(),
             (Entry::Vacant(slot), Some(tone)) => slot.insert(tone.steps(played.duration_s)),
             (Entry::Vacant(slot), None) => {
                 let clip = sound.clip(played.duration_s)?;
-                slot.insert(vec![Step { start_s: clip.onset_s, end_s: clip.end_s, carrier_hz: clip.typical_hz }])
+                slot.insert(vec![Step {
+                    start_s: clip.onset_s,
+                    end_s: clip.end_s,
+                    carrier_hz: clip.typical_hz,
+                }])
             }
         };
         let origin_s = played.start_s + setup.playback.delay_ms / 1000.0;

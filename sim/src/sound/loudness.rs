@@ -20,7 +20,8 @@ const TABLE: [[f64; 4]; 29] = [
 /// The level at which a tone is as loud as `phon`, interpolated in log frequency.
 pub(super) fn level_db_spl(phon: f64, frequency_hz: f64) -> f64 {
     let contour = TABLE.map(|[at_hz, exponent, transfer_db, threshold_db]| {
-        let at_threshold = (0.4 * 10f64.powf((threshold_db + transfer_db) / 10.0 - 9.0)).powf(exponent);
+        let at_threshold =
+            (0.4 * 10f64.powf((threshold_db + transfer_db) / 10.0 - 9.0)).powf(exponent);
         let a = 0.00447 * (10f64.powf(0.025 * phon) - 1.15) + at_threshold;
         (at_hz.ln(), 10.0 / exponent * a.log10() - transfer_db + 94.0)
     });
@@ -29,16 +30,22 @@ pub(super) fn level_db_spl(phon: f64, frequency_hz: f64) -> f64 {
 
 /// The quietest level that is heard at a frequency.
 pub(super) fn threshold_db_spl(frequency_hz: f64) -> f64 {
-    piecewise_linear(TABLE.map(|[at_hz, .., threshold_db]| (at_hz.ln(), threshold_db)), frequency_hz.ln())
+    piecewise_linear(
+        TABLE.map(|[at_hz, .., threshold_db]| (at_hz.ln(), threshold_db)),
+        frequency_hz.ln(),
+    )
 }
 
 #[cfg(test)]
 mod tests {
     #[test]
     fn the_contours_pass_through_the_standards_points() {
-        for (phon, frequency_hz, expected) in
-            [(40.0, 250.0, 50.4), (60.0, 400.0, 63.5), (70.0, 500.0, 71.5), (60.0, 1000.0, 60.0)]
-        {
+        for (phon, frequency_hz, expected) in [
+            (40.0, 250.0, 50.4),
+            (60.0, 400.0, 63.5),
+            (70.0, 500.0, 71.5),
+            (60.0, 1000.0, 60.0),
+        ] {
             assert!((super::level_db_spl(phon, frequency_hz) - expected).abs() < 0.06);
         }
     }

@@ -55,26 +55,39 @@ impl Sound {
 
     /// The level in dB SPL at a carrier frequency.
     fn level_at(&self, frequency_hz: f64) -> f64 {
-        let from_loudness = self.level_phon.map(|phon| loudness::level_db_spl(phon, frequency_hz));
-        from_loudness.or(self.level_db_spl).expect("checked with the setup")
+        let from_loudness = self
+            .level_phon
+            .map(|phon| loudness::level_db_spl(phon, frequency_hz));
+        from_loudness
+            .or(self.level_db_spl)
+            .expect("checked with the setup")
     }
 
     /// The waveform of anything but a tone, in a slot of `duration_s`.
     fn clip(&self, duration_s: f64) -> Checked<Clip> {
         match (self.syllable, self.environmental, &self.file) {
-            (Some(syllable), ..) => Ok(Clip::synthesise(duration_s, |samples| syllable.render(samples))),
+            (Some(syllable), ..) => Ok(Clip::synthesise(duration_s, |samples| {
+                syllable.render(samples)
+            })),
             (_, Some(kind), _) => Ok(Clip::synthesise(duration_s, |samples| kind.render(samples))),
-            (.., Some(path)) => {
-                Clip::read(path).map_err(|fault| Invalid::new("file", format!("{}: {fault}", path.display())))
-            }
+            (.., Some(path)) => Clip::read(path)
+                .map_err(|fault| Invalid::new("file", format!("{}: {fault}", path.display()))),
             _ => unreachable!("a tone has no clip"),
         }
     }
 
     pub(crate) fn check(&self, playback: &Playback, slot_s: f64) -> Checked {
-        let kinds = [self.tone.is_some(), self.syllable.is_some(), self.environmental.is_some(), self.file.is_some()];
+        let kinds = [
+            self.tone.is_some(),
+            self.syllable.is_some(),
+            self.environmental.is_some(),
+            self.file.is_some(),
+        ];
         if kinds.iter().filter(|&&given| given).count() != 1 {
-            return Err(Invalid::new("", "give exactly one of tone, syllable, environmental and file"));
+            return Err(Invalid::new(
+                "",
+                "give exactly one of tone, syllable, environmental and file",
+            ));
         }
         match (self.level_db_spl, self.level_phon) {
             (Some(level), None) => Invalid::unless_within("level_db_spl", level, 0.0..=120.0)?,
@@ -85,11 +98,16 @@ impl Sound {
         if slot_s < clip::MIN_DURATION_S {
             return Err(Invalid::new(
                 "",
-                format!("the paradigm gives it {slot_s} s; give it {} s or more", clip::MIN_DURATION_S),
+                format!(
+                    "the paradigm gives it {slot_s} s; give it {} s or more",
+                    clip::MIN_DURATION_S
+                ),
             ));
         }
         if let Some(tone) = &self.tone {
-            return tone.check(f64::from(playback.rate_hz)).map_err(|fault| fault.under("tone"));
+            return tone
+                .check(f64::from(playback.rate_hz))
+                .map_err(|fault| fault.under("tone"));
         }
         if self.file.is_some() {
             let duration_s = self.clip(slot_s)?.duration_s();
@@ -97,7 +115,9 @@ impl Sound {
                 let remedy = "trim the file, or lengthen the phase or the sequence's sound_s";
                 return Err(Invalid::new(
                     "file",
-                    format!("lasts {duration_s:.3} s but the paradigm gives it {slot_s} s; {remedy}"),
+                    format!(
+                        "lasts {duration_s:.3} s but the paradigm gives it {slot_s} s; {remedy}"
+                    ),
                 ));
             }
         }

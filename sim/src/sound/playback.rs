@@ -78,19 +78,31 @@ impl Position {
 
 impl Playback {
     pub(super) fn output_count(&self) -> usize {
-        if self.device == Device::Surround { 8 } else { 2 }
+        if self.device == Device::Surround {
+            8
+        } else {
+            2
+        }
     }
 
     /// An output's angle from straight ahead, positive to the right.
     fn azimuth_deg(&self, output: usize) -> f64 {
-        let front_deg = if self.device == Device::Headphones { 90.0 } else { self.front_azimuth_deg };
+        let front_deg = if self.device == Device::Headphones {
+            90.0
+        } else {
+            self.front_azimuth_deg
+        };
         [-front_deg, front_deg, 0.0, 0.0, -150.0, 150.0, -90.0, 90.0][output]
     }
 
     /// How far to the side a sound seems: −1 is fully left, 1 fully right.
     pub(crate) fn side(&self, position: Position) -> f64 {
         let outputs = position.outputs();
-        outputs.iter().map(|&output| self.azimuth_deg(output).to_radians().sin()).sum::<f64>() / outputs.len() as f64
+        outputs
+            .iter()
+            .map(|&output| self.azimuth_deg(output).to_radians().sin())
+            .sum::<f64>()
+            / outputs.len() as f64
     }
 
     /// Gain to the left and the right ear; −∞ where nothing arrives.
@@ -105,7 +117,11 @@ impl Playback {
     }
 
     pub(super) fn check_position(&self, position: Position) -> Checked {
-        if position.outputs().iter().all(|&output| output < self.output_count()) {
+        if position
+            .outputs()
+            .iter()
+            .all(|&output| output < self.output_count())
+        {
             return Ok(());
         }
         Err(Invalid::new(
@@ -143,7 +159,10 @@ mod tests {
             delay_ms: 0.0,
             front_azimuth_deg: 30.0,
         };
-        assert_eq!(playback.ear_gains_db(Position::Left, 1000.0), [0.0, f64::NEG_INFINITY]);
+        assert_eq!(
+            playback.ear_gains_db(Position::Left, 1000.0),
+            [0.0, f64::NEG_INFINITY]
+        );
         playback.device = Device::Stereo;
         let difference_db = |frequency_hz| {
             let [left, right] = playback.ear_gains_db(Position::Left, frequency_hz);

@@ -39,5 +39,8 @@ impl Resonator {
 
 fn feedback(centre_hz: f64, width_hz: f64) -> [f64; 2] {
     let radius = (-PI * width_hz / SYNTHESIS_RATE_HZ).exp();
-    [2.0 * radius * (TAU * centre_hz / SYNTHESIS_RATE_HZ).cos(), -radius * radius]
+    [
+        2.0 * radius * (TAU * centre_hz / SYNTHESIS_RATE_HZ).cos(),
+        -radius * radius,
+    ]
 }

@@ -20,9 +20,20 @@ const SURROUND_MASK: u32 = 0x63f;
 
 /// Writes the block that starts at `start_s` as 16-bit PCM, one channel for each loudspeaker or
 /// ear.
-pub(crate) fn write_block(setup: &Setup, timeline: &Timeline, start_s: f64, path: &Path) -> Result<()> {
-    if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wav")) {
-        return Err(Error::in_file(path, "sound is written as WAV; use the extension .wav"));
+pub(crate) fn write_block(
+    setup: &Setup,
+    timeline: &Timeline,
+    start_s: f64,
+    path: &Path,
+) -> Result<()> {
+    if !path
+        .extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("wav"))
+    {
+        return Err(Error::in_file(
+            path,
+            "sound is written as WAV; use the extension .wav",
+        ));
     }
     let frames = mix_block(setup, timeline, start_s)?;
     let peak = frames.iter().fold(0.0, |peak, value| value.abs().max(peak));
@@ -41,12 +52,15 @@ pub(crate) fn write_block(setup: &Setup, timeline: &Timeline, start_s: f64, path
     };
     let mut file = AtomicFile::create(path)?;
     let written = WavWriter::new(&mut file, spec).and_then(|mut writer| {
-        frames.iter().try_for_each(|value| writer.write_sample((value * f64::from(i16::MAX)).round() as i16))?;
+        frames.iter().try_for_each(|value| {
+            writer.write_sample((value * f64::from(i16::MAX)).round() as i16)
+        })?;
         writer.finalize()
     });
     written.map_err(|cause| Error::cannot_write(path, cause))?;
     if channels > 2 {
-        file.seek(SeekFrom::Start(CHANNEL_MASK_OFFSET)).map_err(|cause| Error::cannot_write(path, cause))?;
+        file.seek(SeekFrom::Start(CHANNEL_MASK_OFFSET))
+            .map_err(|cause| Error::cannot_write(path, cause))?;
         file.append(&SURROUND_MASK.to_le_bytes())?;
     }
     file.finish()
@@ -57,9 +71,15 @@ fn mix_block(setup: &Setup, timeline: &Timeline, start_s: f64) -> Result<Vec<f64
     let outputs = setup.playback.output_count();
     // Sums of phase lengths round differently from their products.
     let block = start_s - 1e-6..start_s + setup.paradigm.block_s() - 1e-6;
-    let played: Vec<_> = timeline.presentations.iter().filter(|played| block.contains(&played.start_s)).collect();
+    let played: Vec<_> = timeline
+        .presentations
+        .iter()
+        .filter(|played| block.contains(&played.start_s))
+        .collect();
     if played.is_empty() {
-        return Err(Error::Input("this scenario plays no sound; choose another".into()));
+        return Err(Error::Input(
+            "this scenario plays no sound; choose another".into(),
+        ));
     }
     let length_s = played
         .iter()
@@ -76,7 +96,11 @@ fn mix_block(setup: &Setup, timeline: &Timeline, start_s: f64) -> Result<Vec<f64
         let first = ((played.start_s - start_s) * rate_hz).round() as usize;
         let samples = render(sound, played.duration_s, &setup.playback)?;
         for (frame, value) in frames.chunks_exact_mut(outputs).skip(first).zip(samples) {
-            sound.from.outputs().iter().for_each(|&output| frame[output] += value);
+            sound
+                .from
+                .outputs()
+                .iter()
+                .for_each(|&output| frame[output] += value);
         }
     }
     Ok(frames)
@@ -84,8 +108,10 @@ fn mix_block(setup: &Setup, timeline: &Timeline, start_s: f64) -> Result<Vec<f64
 
 fn render(sound: &Sound, duration_s: f64, playback: &Playback) -> Result<Vec<f64>> {
     let rate_hz = f64::from(playback.rate_hz);
-    let rms_at =
-        |frequency_hz| FRAC_1_SQRT_2 * 10f64.powf((sound.level_at(frequency_hz) - playback.full_scale_db_spl) / 20.0);
+    let rms_at = |frequency_hz| {
+        FRAC_1_SQRT_2
+            * 10f64.powf((sound.level_at(frequency_hz) - playback.full_scale_db_spl) / 20.0)
+    };
     if let Some(tone) = &sound.tone {
         return Ok(tone.render(duration_s, rate_hz, rms_at));
     }
@@ -96,7 +122,9 @@ fn render(sound: &Sound, duration_s: f64, playback: &Playback) -> Result<Vec<f64
             clip.rate_hz
         ))
     };
-    let resampled = Resampler::new(clip.rate_hz, rate_hz).ok_or_else(no_ratio)?.resample(&clip.samples);
+    let resampled = Resampler::new(clip.rate_hz, rate_hz)
+        .ok_or_else(no_ratio)?
+        .resample(&clip.samples);
     let rms = rms_at(clip.typical_hz);
     Ok(resampled.into_iter().map(|value| value * rms).collect())
 }

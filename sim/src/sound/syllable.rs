@@ -84,7 +84,12 @@ impl Syllable {
         let mut cycle = 0.0;
         let sample = |index: usize| {
             let share = index as f64 / samples as f64;
-            let now = |column: usize| piecewise_linear(keyframes.iter().map(|frame| (frame[0], frame[column])), share);
+            let now = |column: usize| {
+                piecewise_linear(
+                    keyframes.iter().map(|frame| (frame[0], frame[column])),
+                    share,
+                )
+            };
             // The pitch falls, as in a word said alone.
             cycle = (cycle + (135.0 - 30.0 * share) / SYNTHESIS_RATE_HZ).fract();
             let mut voice = now(1) * (1.0 - 2.0 * cycle);

@@ -69,8 +69,10 @@ impl Tone {
     }
 
     pub(super) fn modulation(&self) -> Option<Modulation> {
-        (self.modulation_hz > 0.0 && self.depth > 0.0)
-            .then_some(Modulation { rate_hz: self.modulation_hz, depth: self.depth })
+        (self.modulation_hz > 0.0 && self.depth > 0.0).then_some(Modulation {
+            rate_hz: self.modulation_hz,
+            depth: self.depth,
+        })
     }
 
     /// Steps that repeat a carrier are joined: nothing changes there.
@@ -82,14 +84,23 @@ impl Tone {
             let end_s = ((index + 1) as f64 * step_s).min(duration_s);
             match steps.last_mut() {
                 Some(last) if last.carrier_hz == carrier_hz => last.end_s = end_s,
-                _ => steps.push(Step { start_s: index as f64 * step_s, end_s, carrier_hz }),
+                _ => steps.push(Step {
+                    start_s: index as f64 * step_s,
+                    end_s,
+                    carrier_hz,
+                }),
             }
         }
         steps
     }
 
     /// `rms_at` gives the root mean square wanted for a carrier.
-    pub(super) fn render(&self, duration_s: f64, rate_hz: f64, rms_at: impl Fn(f64) -> f64) -> Vec<f64> {
+    pub(super) fn render(
+        &self,
+        duration_s: f64,
+        rate_hz: f64,
+        rms_at: impl Fn(f64) -> f64,
+    ) -> Vec<f64> {
         let depth = self.modulation().map_or(0.0, |modulation| modulation.depth);
         let unit_carrier_rms = (0.5 + 0.25 * depth * depth).sqrt();
         let mut samples = Vec::new();
@@ -98,9 +109,15 @@ impl Tone {
             let amplitude = rms_at(step.carrier_hz) / unit_carrier_rms;
             for index in samples.len()..(step.end_s * rate_hz).round() as usize {
                 let time_s = index as f64 / rate_hz;
-                let carrier = (TAU * (cycles_before + step.carrier_hz * (time_s - step.start_s))).sin();
+                let carrier =
+                    (TAU * (cycles_before + step.carrier_hz * (time_s - step.start_s))).sin();
                 let fade = ramp(time_s / FADE_S) * ramp((duration_s - time_s) / FADE_S);
-                samples.push(amplitude * fade * carrier * (1.0 + depth * (TAU * self.modulation_hz * time_s).sin()));
+                samples.push(
+                    amplitude
+                        * fade
+                        * carrier
+                        * (1.0 + depth * (TAU * self.modulation_hz * time_s).sin()),
+                );
             }
             cycles_before = (cycles_before + step.carrier_hz * (step.end_s - step.start_s)).fract();
         }
@@ -114,15 +131,29 @@ impl Tone {
             (0, _) => return Err(Invalid::new("carrier_hz", "list at least one carrier")),
             (_, Some(step_s)) => Invalid::unless_within("carrier_step_s", step_s, 0.02..=3600.0)?,
             (1, None) => {}
-            (_, None) => return Err(Invalid::new("carrier_hz", "several carriers need carrier_step_s")),
-        }
-        for &carrier_hz in self.carriers_hz() {
-            Invalid::unless_within("carrier_hz", carrier_hz, self.modulation_hz.max(20.0)..=20_000.0)?;
-            if carrier_hz + self.modulation_hz >= audio_rate_hz / 2.0 {
-                let limit = format!("the audio's Nyquist frequency of {} Hz", audio_rate_hz / 2.0);
+            (_, None) => {
                 return Err(Invalid::new(
                     "carrier_hz",
-                    format!("{carrier_hz} Hz with its side band reaches {limit}; raise playback.rate_hz"),
+                    "several carriers need carrier_step_s",
+                ));
+            }
+        }
+        for &carrier_hz in self.carriers_hz() {
+            Invalid::unless_within(
+                "carrier_hz",
+                carrier_hz,
+                self.modulation_hz.max(20.0)..=20_000.0,
+            )?;
+            if carrier_hz + self.modulation_hz >= audio_rate_hz / 2.0 {
+                let limit = format!(
+                    "the audio's Nyquist frequency of {} Hz",
+                    audio_rate_hz / 2.0
+                );
+                return Err(Invalid::new(
+                    "carrier_hz",
+                    format!(
+                        "{carrier_hz} Hz with its side band reaches {limit}; raise playback.rate_hz"
+                    ),
                 ));
             }
         }

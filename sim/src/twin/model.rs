@@ -110,25 +110,39 @@ impl Band {
 }
 
 /// The spectrum between its knots.
-pub(super) fn between_knots(knots_hz: &[f64], levels: impl IntoIterator<Item = f64>, frequency_hz: f64) -> f64 {
-    crate::schedule::piecewise_linear(knots_hz.iter().map(|knot_hz| knot_hz.ln()).zip(levels), frequency_hz.ln())
+pub(super) fn between_knots(
+    knots_hz: &[f64],
+    levels: impl IntoIterator<Item = f64>,
+    frequency_hz: f64,
+) -> f64 {
+    crate::schedule::piecewise_linear(
+        knots_hz.iter().map(|knot_hz| knot_hz.ln()).zip(levels),
+        frequency_hz.ln(),
+    )
 }
 
 fn check_list(key: &str, values: &[f64], length: usize, largest: f64) -> Checked {
     if values.len() != length {
         return Err(Invalid::new(
             key,
-            format!("it has {} values where {length} belong; fit the twin again", values.len()),
+            format!(
+                "it has {} values where {length} belong; fit the twin again",
+                values.len()
+            ),
         ));
     }
-    values.iter().try_for_each(|&value| Invalid::unless_within(key, value, -largest..=largest))
+    values
+        .iter()
+        .try_for_each(|&value| Invalid::unless_within(key, value, -largest..=largest))
 }
 
 fn check_items<T>(key: &str, items: &[T], most: usize, check: impl Fn(&T) -> Checked) -> Checked {
     if items.len() > most {
         return Err(Invalid::new(key, format!("list at most {most}")));
     }
-    (1..).zip(items).try_for_each(|(number, item)| check(item).map_err(|fault| fault.in_item(key, number)))
+    (1..)
+        .zip(items)
+        .try_for_each(|(number, item)| check(item).map_err(|fault| fault.in_item(key, number)))
 }
 
 impl Twin {
@@ -140,33 +154,58 @@ impl Twin {
 
     /// A channel's power density in µV²/Hz, without the sines.
     pub(super) fn density(&self, channel: usize, frequency_hz: f64) -> f64 {
-        let peaks_db: f64 = self.peaks.iter().map(|peak| peak.height_db[channel] * peak.shape(frequency_hz)).sum();
-        let level_db =
-            between_knots(&self.knots_hz, self.aperiodic_db[channel].iter().copied(), frequency_hz) + peaks_db;
+        let peaks_db: f64 = self
+            .peaks
+            .iter()
+            .map(|peak| peak.height_db[channel] * peak.shape(frequency_hz))
+            .sum();
+        let level_db = between_knots(
+            &self.knots_hz,
+            self.aperiodic_db[channel].iter().copied(),
+            frequency_hz,
+        ) + peaks_db;
         10f64.powf(level_db.min(MAX_LEVEL_DB) / 10.0)
     }
 
     pub(crate) fn check(&self, classes: &[String]) -> Checked {
         let channels = self.channels.len();
-        if !(1..=Self::MAX_CHANNELS).contains(&channels) || self.channels.iter().all(|label| self.eog.contains(label)) {
+        if !(1..=Self::MAX_CHANNELS).contains(&channels)
+            || self.channels.iter().all(|label| self.eog.contains(label))
+        {
             return Err(Invalid::new(
                 "channels",
-                format!("list 1 to {} channels, not all of them EOG", Self::MAX_CHANNELS),
+                format!(
+                    "list 1 to {} channels, not all of them EOG",
+                    Self::MAX_CHANNELS
+                ),
             ));
         }
         Invalid::unless_distinct("channels", &self.channels)?;
-        self.channels.iter().try_for_each(|label| Invalid::unless_printable("channels", label))?;
+        self.channels
+            .iter()
+            .try_for_each(|label| Invalid::unless_printable("channels", label))?;
         let among = |kind: &str, name: &String, known: &[String]| {
-            if known.contains(name) { Ok(()) } else { Err(Invalid::new("", unknown_name(kind, name, known))) }
+            if known.contains(name) {
+                Ok(())
+            } else {
+                Err(Invalid::new("", unknown_name(kind, name, known)))
+            }
         };
-        check_items("eog", &self.eog, channels, |label| among("channel", label, &self.channels))?;
+        check_items("eog", &self.eog, channels, |label| {
+            among("channel", label, &self.channels)
+        })?;
         check_list("blink_map", &self.blink_map, channels, 100.0)?;
-        check_items("knots_hz", &self.knots_hz, 200, |&hz| Invalid::unless_within("", hz, 0.01..=MAX_HZ))?;
+        check_items("knots_hz", &self.knots_hz, 200, |&hz| {
+            Invalid::unless_within("", hz, 0.01..=MAX_HZ)
+        })?;
         if self.knots_hz.is_empty() || !self.knots_hz.is_sorted_by(|a, b| a < b) {
             return Err(Invalid::new("knots_hz", "list rising frequencies"));
         }
         if self.aperiodic_db.len() != channels {
-            return Err(Invalid::new("aperiodic_db", format!("give one list for each of the {channels} channels")));
+            return Err(Invalid::new(
+                "aperiodic_db",
+                format!("give one list for each of the {channels} channels"),
+            ));
         }
         check_items("aperiodic_db", &self.aperiodic_db, channels, |levels| {
             check_list("", levels, self.knots_hz.len(), MAX_LEVEL_DB)
@@ -181,10 +220,14 @@ impl Twin {
             Invalid::unless_within("range_hz", band.range_hz[1], band.range_hz[0]..=MAX_HZ)?;
             Invalid::unless_within("waxing_depth", band.waxing_depth, 0.0..=1.5)?;
             Invalid::unless_within("waxing_s", band.waxing_s, 0.1..=600.0)?;
-            check_items("loadings", &band.loadings, channels, |loadings| check_list("", loadings, channels, 1.0))
+            check_items("loadings", &band.loadings, channels, |loadings| {
+                check_list("", loadings, channels, 1.0)
+            })
         })?;
         let check_class = |class: &Option<String>| {
-            class.iter().try_for_each(|name| among("class", name, classes).map_err(|fault| fault.under("class")))
+            class.iter().try_for_each(|name| {
+                among("class", name, classes).map_err(|fault| fault.under("class"))
+            })
         };
         let check_sine = |sine: &Sine| {
             check_class(&sine.class)?;
@@ -199,7 +242,9 @@ impl Twin {
         check_items("erp", &self.erp, 400, |wave| {
             check_class(&wave.class)?;
             Invalid::unless_within("step_s", wave.step_s, 0.002..=0.1)?;
-            check_items("course_uv", &wave.course_uv, 500, |&value| Invalid::unless_within("", value, -1e7..=1e7))?;
+            check_items("course_uv", &wave.course_uv, 500, |&value| {
+                Invalid::unless_within("", value, -1e7..=1e7)
+            })?;
             check_list("map", &wave.map, channels, 100.0)
         })
     }

@@ -14,14 +14,18 @@ impl Spans {
     /// Those whose trials are left out. Samples that a simulated link lost are not among them: what
     /// they cost is what such a simulation measures.
     pub fn marked_bad(header: &Header) -> Self {
-        Self::of(header, |event| event.marks_bad_span() && event.label != Event::HELD_SAMPLES)
+        Self::of(header, |event| {
+            event.marks_bad_span() && event.label != Event::HELD_SAMPLES
+        })
     }
 
     fn of(header: &Header, is_wanted: impl Fn(&Event) -> bool) -> Self {
         let mut spans: Vec<Range<usize>> = Vec::new();
         for event in header.events.iter().filter(|event| is_wanted(event)) {
             let start = header.samples_in(event.onset_s);
-            let end = header.samples_in(event.onset_s + event.duration_s).max(start + 1);
+            let end = header
+                .samples_in(event.onset_s + event.duration_s)
+                .max(start + 1);
             match spans.last_mut() {
                 Some(last) if start <= last.end => last.end = last.end.max(end),
                 _ => spans.push(start..end),
@@ -33,7 +37,9 @@ impl Spans {
     /// Whether any of these samples lies in a span.
     pub fn touch(&self, samples: &Range<usize>) -> bool {
         let next = self.0.partition_point(|span| span.end <= samples.start);
-        self.0.get(next).is_some_and(|span| span.start < samples.end)
+        self.0
+            .get(next)
+            .is_some_and(|span| span.start < samples.end)
     }
 
     /// The stretches of `samples` that lie between the spans.
@@ -41,7 +47,10 @@ impl Spans {
         let first = self.0.partition_point(|span| span.end <= samples.start);
         let mut kept = Vec::new();
         let mut start = samples.start;
-        for span in self.0[first..].iter().take_while(|span| span.start < samples.end) {
+        for span in self.0[first..]
+            .iter()
+            .take_while(|span| span.start < samples.end)
+        {
             kept.push(start..span.start);
             start = span.end;
         }
@@ -53,16 +62,22 @@ impl Spans {
 
 pub(super) fn warn_of_held_samples(parts: &[Part], findings: &mut Findings) {
     let mut touched = 0;
-    for Part { recording, trials, .. } in parts {
+    for Part {
+        recording, trials, ..
+    } in parts
+    {
         let header = &recording.header;
         let held = Spans::of(header, |event| event.label == Event::HELD_SAMPLES);
         for trial in trials {
-            let window = header.samples_in(trial.onset_s)..header.samples_in(trial.onset_s + trial.duration_s);
+            let window = header.samples_in(trial.onset_s)
+                ..header.samples_in(trial.onset_s + trial.duration_s);
             touched += usize::from(held.touch(&window));
         }
     }
     if touched > 0 {
-        let message = format!("trials in which the link lost samples are decoded with the last value held: {touched}");
+        let message = format!(
+            "trials in which the link lost samples are decoded with the last value held: {touched}"
+        );
         findings.warn(Check::BadSpans, message);
     }
 }

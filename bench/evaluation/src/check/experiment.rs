@@ -16,7 +16,10 @@ pub(crate) struct Experiment<'a> {
 
 impl Experiment<'_> {
     pub(super) fn labels(&self) -> Vec<usize> {
-        self.parts.iter().flat_map(|part| part.labels.iter().copied()).collect()
+        self.parts
+            .iter()
+            .flat_map(|part| part.labels.iter().copied())
+            .collect()
     }
 
     /// Whether the pipeline learns to tell targets from other sounds, and not the classes themselves.

@@ -66,7 +66,11 @@ impl Findings {
 
     /// Adds a warning about one pipeline, unless it is there already.
     pub fn warn_of_pipeline(&mut self, check: Check, pipeline: &str, message: impl Into<String>) {
-        let finding = Finding { check, pipeline: pipeline.into(), message: message.into() };
+        let finding = Finding {
+            check,
+            pipeline: pipeline.into(),
+            message: message.into(),
+        };
         if !self.0.contains(&finding) {
             self.0.push(finding);
         }
@@ -79,14 +83,23 @@ impl Findings {
 
     /// A refusal with the warnings so far, since a repair is often its cause.
     pub fn explain(&self, fault: Error) -> Error {
-        fault.followed_by(self.0.iter().map(|finding| format!("\nwarning: {}", finding.message)).collect())
+        fault.followed_by(
+            self.0
+                .iter()
+                .map(|finding| format!("\nwarning: {}", finding.message))
+                .collect(),
+        )
     }
 }
 
 /// "`a`, `b`, `c` and 5 more".
 pub(crate) fn listed(names: &[impl AsRef<str>]) -> String {
     const NAMED: usize = 6;
-    let quoted: Vec<String> = names.iter().take(NAMED).map(|name| format!("`{}`", name.as_ref())).collect();
+    let quoted: Vec<String> = names
+        .iter()
+        .take(NAMED)
+        .map(|name| format!("`{}`", name.as_ref()))
+        .collect();
     match names.len() {
         ..=NAMED => quoted.join(", "),
         count => format!("{} and {} more", quoted.join(", "), count - NAMED),

@@ -33,11 +33,19 @@ impl Experiment<'_> {
         if self.file_names.is_empty() {
             channels::check(&[(None, excerpts.collect())], findings);
         } else {
-            let trials_of =
-                |file: usize| self.files.map_or(usize::MAX, |files| files.iter().filter(|&&of| of == file).count());
+            let trials_of = |file: usize| {
+                self.files.map_or(usize::MAX, |files| {
+                    files.iter().filter(|&&of| of == file).count()
+                })
+            };
             let names = self.file_names.iter().enumerate();
             let by_file: Vec<_> = names
-                .map(|(file, name)| (Some(name.as_str()), excerpts.by_ref().take(trials_of(file)).collect()))
+                .map(|(file, name)| {
+                    (
+                        Some(name.as_str()),
+                        excerpts.by_ref().take(trials_of(file)).collect(),
+                    )
+                })
                 .collect();
             channels::check(&by_file, findings);
             repeated_trials::check(self)?;
@@ -47,11 +55,17 @@ impl Experiment<'_> {
         for (name, pipeline) in pipelines {
             training::check(self, name, pipeline, protocols, findings)?;
         }
-        if pipelines.values().any(|pipeline| self.pools_responses(pipeline)) {
+        if pipelines
+            .values()
+            .any(|pipeline| self.pools_responses(pipeline))
+        {
             sounds::warn_of_telling_counts(self.parts, self.classes, findings);
         }
-        let tests_within_recording = protocols.iter().any(|protocol| protocol.splits_one_recording());
-        let learns_classes = |pipeline: &Pipeline| pipeline.is_trained() && !self.pools_responses(pipeline);
+        let tests_within_recording = protocols
+            .iter()
+            .any(|protocol| protocol.splits_one_recording());
+        let learns_classes =
+            |pipeline: &Pipeline| pipeline.is_trained() && !self.pools_responses(pipeline);
         if tests_within_recording && pipelines.values().any(learns_classes) {
             order::check(&self.labels(), self.files, findings);
         }

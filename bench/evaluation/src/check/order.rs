@@ -13,7 +13,11 @@ const LEAST_SHIFT: f64 = 0.15;
 /// `labels` are in order of time; `files` has each one's file, if there are several.
 pub fn check(labels: &[usize], files: Option<&[usize]>, findings: &mut Findings) {
     let evidence = if let Some(changes) = few_changes(labels) {
-        format!("the {} trials come in only {} runs of one class", labels.len(), changes + 1)
+        format!(
+            "the {} trials come in only {} runs of one class",
+            labels.len(),
+            changes + 1
+        )
     } else if let Some(length) = block_length(labels) {
         format!("the trials come in blocks of {length} of one class")
     } else if is_shifted(labels, (0..labels.len()).map(|trial| trial as f64)) {
@@ -41,16 +45,19 @@ fn class_sizes(labels: &[usize]) -> Vec<f64> {
 fn few_changes(labels: &[usize]) -> Option<usize> {
     let changes = labels.windows(2).filter(|pair| pair[0] != pair[1]).count();
     let sizes = class_sizes(labels);
-    let is_one_block_each = sizes.len() > 1 && changes + 1 == sizes.len() && sizes.iter().all(|&size| size >= 3.0);
+    let is_one_block_each =
+        sizes.len() > 1 && changes + 1 == sizes.len() && sizes.iter().all(|&size| size >= 3.0);
     // Mood (1940), for any number of classes.
     let trials = labels.len() as f64;
     let squares: f64 = sizes.iter().map(|size| size * size).sum();
     let cubes: f64 = sizes.iter().map(|size| size.powi(3)).sum();
     let expected = trials - squares / trials;
-    let variance = (squares * (squares + trials * (trials + 1.0)) - 2.0 * trials * cubes - trials.powi(3))
-        / (trials * trials * (trials - 1.0));
+    let variance =
+        (squares * (squares + trials * (trials + 1.0)) - 2.0 * trials * cubes - trials.powi(3))
+            / (trials * trials * (trials - 1.0));
     let shortfall = expected - changes as f64;
-    let is_clustered = shortfall > LIMIT_SD * variance.sqrt() && changes as f64 <= MOST_CHANGES_SHARE * expected;
+    let is_clustered =
+        shortfall > LIMIT_SD * variance.sqrt() && changes as f64 <= MOST_CHANGES_SHARE * expected;
     (is_one_block_each || is_clustered).then_some(changes)
 }
 
@@ -59,13 +66,18 @@ fn few_changes(labels: &[usize]) -> Option<usize> {
 fn block_length(labels: &[usize]) -> Option<usize> {
     let runs: Vec<usize> = labels.chunk_by(|a, b| a == b).map(<[usize]>::len).collect();
     // In a random order, a run goes on with this probability, and its length is geometric.
-    let staying: f64 = class_sizes(labels).iter().map(|size| (size / labels.len() as f64).powi(2)).sum();
+    let staying: f64 = class_sizes(labels)
+        .iter()
+        .map(|size| (size / labels.len() as f64).powi(2))
+        .sum();
     (2..=runs.iter().copied().max()?).rev().find(|&length| {
         let multiples = runs.iter().filter(|run| run.is_multiple_of(length)).count();
-        let by_chance = staying.powi(length as i32 - 1) * (1.0 - staying) / (1.0 - staying.powi(length as i32));
+        let by_chance =
+            staying.powi(length as i32 - 1) * (1.0 - staying) / (1.0 - staying.powi(length as i32));
         // The ways of choosing the other runs, times the chance of these: a bound on the binomial tail.
-        let ways: f64 =
-            (0..runs.len() - multiples).map(|other| (runs.len() - other) as f64 / (other + 1) as f64).product();
+        let ways: f64 = (0..runs.len() - multiples)
+            .map(|other| (runs.len() - other) as f64 / (other + 1) as f64)
+            .product();
         5 * multiples >= 4 * runs.len() && ways * by_chance.powi(multiples as i32) < LIMIT_P
     })
 }
@@ -115,22 +127,38 @@ mod tests {
             repeated(&[0, 0, 0, 1, 1, 1], 10),
             repeated(&[0, 0, 0, 0, 1, 1, 1, 1], 3),
             repeated(&[[0; 10], [1; 10]].concat(), 5),
-            [repeated(&[0, 0, 0, 0, 1], 10), repeated(&[1, 1, 1, 1, 0], 10)].concat(),
+            [
+                repeated(&[0, 0, 0, 0, 1], 10),
+                repeated(&[1, 1, 1, 1, 0], 10),
+            ]
+            .concat(),
             [vec![0; 300], repeated(&[0, 0, 1], 100)].concat(),
         ] {
             assert!(is_warned(&labels, None), "{labels:?}");
         }
-        let of_file = [repeated(&[0, 0, 0, 1, 0, 1], 4), repeated(&[1, 1, 1, 0, 1, 0], 4)].concat();
-        let files: Vec<usize> = (0..8 * of_file.len()).map(|trial| trial / of_file.len()).collect();
-        assert!(is_warned(&repeated(&of_file, 8), Some(&files)) && !is_warned(&repeated(&of_file, 8), None));
+        let of_file = [
+            repeated(&[0, 0, 0, 1, 0, 1], 4),
+            repeated(&[1, 1, 1, 0, 1, 0], 4),
+        ]
+        .concat();
+        let files: Vec<usize> = (0..8 * of_file.len())
+            .map(|trial| trial / of_file.len())
+            .collect();
+        assert!(
+            is_warned(&repeated(&of_file, 8), Some(&files))
+                && !is_warned(&repeated(&of_file, 8), None)
+        );
     }
 
     #[test]
     fn alternating_classes_pass_and_random_orders_are_seldom_warned_of() {
         assert!(!is_warned(&repeated(&[0, 1], 50), None));
         let mut rng = Streams::new(1, 1, "").named("orders");
-        for mut labels in [repeated(&[0, 1], 30), repeated(&[0, 0, 0, 0, 1], 100), repeated(&[0, 1, 2, 3, 4, 5, 6], 3)]
-        {
+        for mut labels in [
+            repeated(&[0, 1], 30),
+            repeated(&[0, 0, 0, 0, 1], 100),
+            repeated(&[0, 1, 2, 3, 4, 5, 6], 3),
+        ] {
             let mut shuffled_is_warned = || {
                 labels.shuffle(&mut rng);
                 is_warned(&labels, None)

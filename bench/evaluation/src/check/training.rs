@@ -29,17 +29,26 @@ pub(super) fn check(
     let labels = experiment.labels();
     let overlaps = Part::overlaps(experiment.parts, pipeline);
     let mut warn = |check, message: String| findings.warn_of_pipeline(check, name, message);
-    for &protocol in protocols.iter().filter(|&&protocol| protocol != Protocol::CrossSubject) {
+    for &protocol in protocols
+        .iter()
+        .filter(|&&protocol| protocol != Protocol::CrossSubject)
+    {
         let mut most_trained = labels.len();
         if protocol.splits_one_recording() {
             let splits = overlaps.outer(protocol, &pipeline.validation, &labels, experiment.files);
-            if let Some(message) =
-                check_classes(experiment, pipeline, &splits, overlaps.any()).map_err(Error::in_pipeline(name))?
+            if let Some(message) = check_classes(experiment, pipeline, &splits, overlaps.any())
+                .map_err(Error::in_pipeline(name))?
             {
-                warn(Check::TrainingSet, format!("under `{}`, {message}", protocol.name()));
+                warn(
+                    Check::TrainingSet,
+                    format!("under `{}`, {message}", protocol.name()),
+                );
             }
             let trained: usize = splits.iter().map(|(train, _)| train.len()).sum();
-            let offered: usize = splits.iter().map(|(_, test)| labels.len() - test.len()).sum();
+            let offered: usize = splits
+                .iter()
+                .map(|(_, test)| labels.len() - test.len())
+                .sum();
             let lost_share = 1.0 - trained as f64 / offered as f64;
             if lost_share > MOST_LOST_SHARE {
                 let message = format!(
@@ -50,9 +59,16 @@ pub(super) fn check(
                 );
                 warn(Check::TrainingSet, message);
             }
-            most_trained = splits.iter().map(|(train, _)| train.len()).max().unwrap_or(0);
+            most_trained = splits
+                .iter()
+                .map(|(train, _)| train.len())
+                .max()
+                .unwrap_or(0);
         }
-        if let Some(needed) = pipeline.least_trials_to_stop().filter(|&needed| most_trained < needed) {
+        if let Some(needed) = pipeline
+            .least_trials_to_stop()
+            .filter(|&needed| most_trained < needed)
+        {
             let message = format!(
                 "under `{}` it never stops early, as its error rate needs {needed} training trials and there are \
                 {most_trained}; use more trials, or raise stopping.error_rate",
@@ -72,13 +88,15 @@ pub(crate) fn forbid_stopping_on_sliding_windows(
     findings: &mut Findings,
 ) {
     let neighbours = || parts.iter().flat_map(|part| part.trials.windows(2));
-    let sliding = neighbours().filter(|pair| pair[1].onset_s - pair[0].onset_s <= pair[0].duration_s / 2.0);
+    let sliding =
+        neighbours().filter(|pair| pair[1].onset_s - pair[0].onset_s <= pair[0].duration_s / 2.0);
     if 2 * sliding.count() <= neighbours().count() {
         return;
     }
     for (name, pipeline) in pipelines {
         if pipeline.wait_for_whole_window() {
-            let message = "it never stops early, as most windows overlap by half or more; shorten the window";
+            let message =
+                "it never stops early, as most windows overlap by half or more; shorten the window";
             findings.warn_of_pipeline(Check::Stopping, name, message);
         }
     }
@@ -95,11 +113,17 @@ fn check_classes(
     let labels = experiment.labels();
     for (train, test) in splits {
         if train.is_empty() {
-            return Err(Error::Input("every trial shares samples with a tested one; shorten the window".into()));
+            return Err(Error::Input(
+                "every trial shares samples with a tested one; shorten the window".into(),
+            ));
         }
         let is_missing = |class: &usize| train.iter().all(|&trial| labels[trial] != *class);
-        let missing = (0..experiment.classes.len()).find(is_missing).filter(|_| !experiment.pools_responses(pipeline));
-        let Some(class) = missing.map(|class| &experiment.classes[class]) else { continue };
+        let missing = (0..experiment.classes.len())
+            .find(is_missing)
+            .filter(|_| !experiment.pools_responses(pipeline));
+        let Some(class) = missing.map(|class| &experiment.classes[class]) else {
+            continue;
+        };
         let fault = format!("a training set lacks the class `{class}`");
         let cause = match experiment.files {
             Some(files) => format!(
@@ -107,8 +131,14 @@ fn check_classes(
                 every class",
                 experiment.file_names[files[test[0]]]
             ),
-            None if has_overlaps => "all its trials share samples with tested ones; shorten the window".into(),
-            None => return Ok(Some(format!("{fault}, which lowers the score; use more trials, or stratified folds"))),
+            None if has_overlaps => {
+                "all its trials share samples with tested ones; shorten the window".into()
+            }
+            None => {
+                return Ok(Some(format!(
+                    "{fault}, which lowers the score; use more trials, or stratified folds"
+                )));
+            }
         };
         return Err(Error::Input(format!("{fault}: {cause}")));
     }
@@ -116,9 +146,22 @@ fn check_classes(
 }
 
 /// `rejection` is of all the listener's trials, and `header` is their recording's.
-pub(crate) fn warn_of_rejection(name: &str, rejection: &Rejection, header: &Header, findings: &mut Findings) {
-    let Rejection { offered, beyond, worst_class_share, worst_channel, .. } = *rejection;
-    if beyond as f64 <= MOST_LOST_SHARE * offered as f64 && worst_class_share <= MOST_LOST_SHARE_OF_CLASS {
+pub(crate) fn warn_of_rejection(
+    name: &str,
+    rejection: &Rejection,
+    header: &Header,
+    findings: &mut Findings,
+) {
+    let Rejection {
+        offered,
+        beyond,
+        worst_class_share,
+        worst_channel,
+        ..
+    } = *rejection;
+    if beyond as f64 <= MOST_LOST_SHARE * offered as f64
+        && worst_class_share <= MOST_LOST_SHARE_OF_CLASS
+    {
         return;
     }
     let mut message = format!("{beyond} of {offered} epochs lie beyond the limit of `reject`");

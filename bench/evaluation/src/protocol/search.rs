@@ -3,7 +3,8 @@
 use std::sync::OnceLock;
 
 use aurabench_classifiers::{
-    BackEnd, Decision, Decoder, Features, FrontEnd, Pipeline, Rejection, SharedAcrossFolds, TrainingSet,
+    BackEnd, Decision, Decoder, Features, FrontEnd, Pipeline, Rejection, SharedAcrossFolds,
+    TrainingSet,
 };
 use aurabench_dsp::place_of_largest;
 use aurabench_support::{Error, Interrupt, Result};
@@ -49,7 +50,12 @@ impl Candidates {
 
     /// `key=value` for each grid that offered a choice.
     pub fn describe(&self, (front_end, setting): Choice) -> String {
-        [self.front_ends[front_end].choices(), self.back_end.choices(setting)].concat().join(" ")
+        [
+            self.front_ends[front_end].choices(),
+            self.back_end.choices(setting),
+        ]
+        .concat()
+        .join(" ")
     }
 
     /// The setting with the most trials right; of equals, the first. The choice sees the test
@@ -65,26 +71,51 @@ impl Candidates {
         }
         // Each class counts alike, or naming the largest would win.
         let mut sizes = vec![0.0; labels.iter().max().map_or(0, |most| most + 1)];
-        splits.iter().flat_map(|split| &split.1).for_each(|&trial| sizes[labels[trial]] += 1.0);
-        Ok(self.search(labels, splits, false, |class| 1.0 / sizes[class])?.choice)
+        splits
+            .iter()
+            .flat_map(|split| &split.1)
+            .for_each(|&trial| sizes[labels[trial]] += 1.0);
+        Ok(self
+            .search(labels, splits, false, |class| 1.0 / sizes[class])?
+            .choice)
     }
 
-    pub fn train(&self, (front_end, setting): Choice, labels: &[usize], trials: &[usize]) -> Result<Decoder> {
+    pub fn train(
+        &self,
+        (front_end, setting): Choice,
+        labels: &[usize],
+        trials: &[usize],
+    ) -> Result<Decoder> {
         Interrupt::check()?;
         if trials.is_empty() && self.back_end.is_trained() {
-            return Err(Error::Input("every trial shares samples with a tested one; shorten the window".into()));
+            return Err(Error::Input(
+                "every trial shares samples with a tested one; shorten the window".into(),
+            ));
         }
         let own_labels: Vec<usize> = trials.iter().map(|&trial| labels[trial]).collect();
-        self.back_end.train(setting, &self.features[front_end].select(trials), &own_labels)
+        self.back_end.train(
+            setting,
+            &self.features[front_end].select(trials),
+            &own_labels,
+        )
     }
 
     /// What `reject` does to these training trials; `None` if the pipeline has no such step.
-    pub fn rejection(&self, (front_end, setting): Choice, labels: &[usize], trials: &[usize]) -> Option<Rejection> {
+    pub fn rejection(
+        &self,
+        (front_end, setting): Choice,
+        labels: &[usize],
+        trials: &[usize],
+    ) -> Option<Rejection> {
         if !self.back_end.rejects() || trials.is_empty() {
             return None;
         }
         let own_labels: Vec<usize> = trials.iter().map(|&trial| labels[trial]).collect();
-        self.back_end.rejection(setting, &self.features[front_end].select(trials), &own_labels)
+        self.back_end.rejection(
+            setting,
+            &self.features[front_end].select(trials),
+            &own_labels,
+        )
     }
 
     /// How many of these trials really train the classifier. A sequence counts by the share of its
@@ -100,9 +131,16 @@ impl Candidates {
     }
 
     /// How many trials really train in each split.
-    pub fn trained_in_folds(&self, validated: &Validated, labels: &[usize], splits: &[Split]) -> Vec<f64> {
+    pub fn trained_in_folds(
+        &self,
+        validated: &Validated,
+        labels: &[usize],
+        splits: &[Split],
+    ) -> Vec<f64> {
         let folds = splits.iter().zip(&validated.fold_choices);
-        folds.map(|((train, _), &choice)| self.trained_trials(choice, labels, train)).collect()
+        folds
+            .map(|((train, _), &choice)| self.trained_trials(choice, labels, train))
+            .collect()
     }
 
     /// Whether its decisions may come before the end of the window.
@@ -121,13 +159,24 @@ impl Candidates {
         let mut choices = Vec::new();
         for (train, test) in outer {
             let choice = self.choose(labels, &inner(train))?;
-            let decisions = self.train(choice, labels, train)?.predict(&self.features[choice.0].select(test))?;
-            test.iter().zip(decisions).for_each(|(&trial, decision)| predicted[trial] = decision);
+            let decisions = self
+                .train(choice, labels, train)?
+                .predict(&self.features[choice.0].select(test))?;
+            test.iter()
+                .zip(decisions)
+                .for_each(|(&trial, decision)| predicted[trial] = decision);
             choices.push(choice);
         }
-        let counts = choices.iter().map(|choice| choices.iter().filter(|&other| other == choice).count() as f64);
+        let counts = choices
+            .iter()
+            .map(|choice| choices.iter().filter(|&other| other == choice).count() as f64);
         let choice = choices[place_of_largest(counts)];
-        Ok(Validated { choice, predicted, grid: Vec::new(), fold_choices: choices })
+        Ok(Validated {
+            choice,
+            predicted,
+            grid: Vec::new(),
+            fold_choices: choices,
+        })
     }
 
     fn search(
@@ -140,19 +189,29 @@ impl Candidates {
         let mut best = None::<(f64, Choice, Vec<Decision>)>;
         let mut grid = Vec::new();
         for (front_end, features) in self.features.iter().enumerate() {
-            let shared = self.shared[front_end].get_or_init(|| self.back_end.share_across_folds(features));
-            let mut predicted = vec![vec![Decision::default(); labels.len()]; self.back_end.setting_count()];
+            let shared =
+                self.shared[front_end].get_or_init(|| self.back_end.share_across_folds(features));
+            let mut predicted =
+                vec![vec![Decision::default(); labels.len()]; self.back_end.setting_count()];
             for (train, test) in splits {
                 Interrupt::check()?;
-                let of_fold =
-                    self.back_end.predict_grid(TrainingSet { features, labels }, shared, (train, test), may_leak)?;
+                let of_fold = self.back_end.predict_grid(
+                    TrainingSet { features, labels },
+                    shared,
+                    (train, test),
+                    may_leak,
+                )?;
                 for (of_setting, of_fold) in predicted.iter_mut().zip(of_fold) {
-                    test.iter().zip(of_fold).for_each(|(&trial, decision)| of_setting[trial] = decision);
+                    test.iter()
+                        .zip(of_fold)
+                        .for_each(|(&trial, decision)| of_setting[trial] = decision);
                 }
             }
             for (setting, predicted) in predicted.into_iter().enumerate() {
-                let right =
-                    splits.iter().flat_map(|split| &split.1).filter(|&&trial| predicted[trial].class == labels[trial]);
+                let right = splits
+                    .iter()
+                    .flat_map(|split| &split.1)
+                    .filter(|&&trial| predicted[trial].class == labels[trial]);
                 let score: f64 = right.map(|&trial| worth(labels[trial])).sum();
                 grid.push(((front_end, setting), score / labels.len() as f64));
                 if best.as_ref().is_none_or(|(most, ..)| score > most + 1e-9) {
@@ -161,6 +220,11 @@ impl Candidates {
             }
         }
         let (_, choice, predicted) = best.expect("a grid has a setting");
-        Ok(Validated { choice, predicted, grid, fold_choices: vec![choice; splits.len()] })
+        Ok(Validated {
+            choice,
+            predicted,
+            grid,
+            fold_choices: vec![choice; splits.len()],
+        })
     }
 }

@@ -26,7 +26,10 @@ pub(crate) fn published(validation: &Validation, labels: &[usize]) -> Vec<Split>
         (_, false) => order.shuffle(&mut Streams::new(0, 0, "").named("folds")),
     }
     let mut folds = vec![0; labels.len()];
-    order.into_iter().enumerate().for_each(|(place, trial)| folds[trial] = place % count);
+    order
+        .into_iter()
+        .enumerate()
+        .for_each(|(place, trial)| folds[trial] = place % count);
     folds::splits(&folds)
 }
 
@@ -41,7 +44,10 @@ pub(crate) fn across(trials: &[usize], groups: &[usize], most: usize) -> Vec<Spl
 
 fn among(trials: &[usize], folds: &[usize]) -> Vec<Split> {
     let trials_at = |places: Vec<usize>| places.into_iter().map(|place| trials[place]).collect();
-    folds::splits(folds).into_iter().map(|(train, test)| (trials_at(train), trials_at(test))).collect()
+    folds::splits(folds)
+        .into_iter()
+        .map(|(train, test)| (trials_at(train), trials_at(test)))
+        .collect()
 }
 
 /// For each trial, the others with which it shares samples.
@@ -56,9 +62,9 @@ impl Overlaps {
     pub fn of(spans: &[(usize, Range<usize>)]) -> Self {
         let mut overlaps = Self::none(spans.len());
         for (trial, (recording, samples)) in spans.iter().enumerate() {
-            for later in (trial + 1..spans.len())
-                .take_while(|&other| spans[other].0 == *recording && spans[other].1.start < samples.end)
-            {
+            for later in (trial + 1..spans.len()).take_while(|&other| {
+                spans[other].0 == *recording && spans[other].1.start < samples.end
+            }) {
                 overlaps.0[trial].push(later);
                 overlaps.0[later].push(trial);
             }
@@ -101,7 +107,10 @@ impl Overlaps {
             return self.contiguous(trials, labels, most);
         }
         let own_labels: Vec<usize> = trials.iter().map(|&trial| labels[trial]).collect();
-        among(trials, &folds::deal(&own_labels, folds::balanced_count(&own_labels, most)))
+        among(
+            trials,
+            &folds::deal(&own_labels, folds::balanced_count(&own_labels, most)),
+        )
     }
 
     /// Folds that are runs in time, so that few trials share samples with a tested one; those are
@@ -110,20 +119,35 @@ impl Overlaps {
         let apart = |trial_folds: &[usize]| {
             let mut splits = among(trials, trial_folds);
             for (train, test) in &mut splits {
-                train.retain(|&trial| self.0[trial].iter().all(|other| test.binary_search(other).is_err()));
+                train.retain(|&trial| {
+                    self.0[trial]
+                        .iter()
+                        .all(|other| test.binary_search(other).is_err())
+                });
             }
             splits
         };
-        let classes_in = |trials: &[usize]| trials.iter().map(|&trial| labels[trial]).collect::<HashSet<_>>().len();
+        let classes_in = |trials: &[usize]| {
+            trials
+                .iter()
+                .map(|&trial| labels[trial])
+                .collect::<HashSet<_>>()
+                .len()
+        };
         let classes = classes_in(trials);
-        let has_all_classes = |splits: &[Split]| splits.iter().all(|(train, _)| classes_in(train) == classes);
+        let has_all_classes =
+            |splits: &[Split]| splits.iter().all(|(train, _)| classes_in(train) == classes);
         let in_time = apart(&folds::contiguous(trials.len(), count));
         if has_all_classes(&in_time) {
             return in_time;
         }
         let own_labels: Vec<usize> = trials.iter().map(|&trial| labels[trial]).collect();
         let by_class = apart(&folds::contiguous_in_each_class(&own_labels, count));
-        if has_all_classes(&by_class) { by_class } else { in_time }
+        if has_all_classes(&by_class) {
+            by_class
+        } else {
+            in_time
+        }
     }
 }
 
@@ -137,8 +161,13 @@ mod tests {
 
     #[test]
     fn five_folds_on_three_trials_a_class_keep_two_of_each_class_for_training() {
-        let tested = published(&Validation::default(), &[2, 2, 2, 0, 0, 0, 1, 1, 1]).into_iter().map(|split| split.1);
-        assert_eq!(tested.collect::<Vec<_>>(), [vec![3, 8], vec![0, 4], vec![1, 5], vec![2, 6], vec![7]]);
+        let tested = published(&Validation::default(), &[2, 2, 2, 0, 0, 0, 1, 1, 1])
+            .into_iter()
+            .map(|split| split.1);
+        assert_eq!(
+            tested.collect::<Vec<_>>(),
+            [vec![3, 8], vec![0, 4], vec![1, 5], vec![2, 6], vec![7]]
+        );
     }
 
     proptest! {

@@ -45,7 +45,10 @@ pub struct Shard {
 
 impl Default for Shard {
     fn default() -> Self {
-        Self { number: 1, count: 1 }
+        Self {
+            number: 1,
+            count: 1,
+        }
     }
 }
 
@@ -53,8 +56,9 @@ impl FromStr for Shard {
     type Err = &'static str;
 
     fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
-        let parsed =
-            text.split_once('/').and_then(|(number, count)| Self::new(number.parse().ok()?, count.parse().ok()?));
+        let parsed = text
+            .split_once('/')
+            .and_then(|(number, count)| Self::new(number.parse().ok()?, count.parse().ok()?));
         parsed.ok_or("write it as I/N, with I from 1 to N")
     }
 }
@@ -62,7 +66,9 @@ impl FromStr for Shard {
 impl Shard {
     /// Shard `number`, counted from 1, of `count`; `None` if there is no such shard.
     pub fn new(number: usize, count: usize) -> Option<Self> {
-        (1..=count).contains(&number).then_some(Self { number, count })
+        (1..=count)
+            .contains(&number)
+            .then_some(Self { number, count })
     }
 
     /// Whether it holds every cell.
@@ -74,7 +80,11 @@ impl Shard {
 impl Sweep {
     /// A sweep with no study file.
     pub fn new(selection: Selection, axes: Vec<Axis>, shard: Shard) -> Self {
-        Self { selection, axes, shard }
+        Self {
+            selection,
+            axes,
+            shard,
+        }
     }
 
     /// Finds each cell's hash, or why it cannot run. The last key changes fastest.
@@ -85,55 +95,100 @@ impl Sweep {
             self.selection.scenarios.clone()
         };
         self.check(scenarios.len())?;
-        let blank = |scenario| Cell { scenario, ..Cell::default() };
-        let mut cells = self.axes.iter().fold(scenarios.into_iter().map(blank).collect(), |cells: Vec<Cell>, axis| {
-            let with = |cell: &Cell, value: &String| Cell {
-                values: [&cell.values[..], std::slice::from_ref(value)].concat(),
-                ..cell.clone()
-            };
-            cells.iter().flat_map(|cell| axis.values.iter().map(|value| with(cell, value))).collect()
-        });
+        let blank = |scenario| Cell {
+            scenario,
+            ..Cell::default()
+        };
+        let mut cells = self.axes.iter().fold(
+            scenarios.into_iter().map(blank).collect(),
+            |cells: Vec<Cell>, axis| {
+                let with = |cell: &Cell, value: &String| Cell {
+                    values: [&cell.values[..], std::slice::from_ref(value)].concat(),
+                    ..cell.clone()
+                };
+                cells
+                    .iter()
+                    .flat_map(|cell| axis.values.iter().map(|value| with(cell, value)))
+                    .collect()
+            },
+        );
         for cell in &mut cells {
             Interrupt::check()?;
-            match self.plan(cell).and_then(|plan| store::hash(&plan.manifest().scenarios[0])) {
+            match self
+                .plan(cell)
+                .and_then(|plan| store::hash(&plan.manifest().scenarios[0]))
+            {
                 Ok(hash) => cell.hash = hash,
                 Err(fault) => cell.fault = Some(fault.to_string()),
             }
         }
-        if let Some(fault) = cells[0].fault.clone().filter(|_| cells.iter().all(|cell| cell.fault.is_some())) {
+        if let Some(fault) = cells[0]
+            .fault
+            .clone()
+            .filter(|_| cells.iter().all(|cell| cell.fault.is_some()))
+        {
             return Err(Error::Input(fault));
         }
-        let grid =
-            Grid { keys: self.axes.iter().map(|axis| axis.key.clone()).collect(), cells, shards: self.shard.count };
-        let seed = grid.keys.iter().all(|key| key != SEED).then_some(self.selection.seed);
-        Ok(Manifest { kind: Kind::Sweep, sweep: Some(grid), ..Manifest::new(command, seed) })
+        let grid = Grid {
+            keys: self.axes.iter().map(|axis| axis.key.clone()).collect(),
+            cells,
+            shards: self.shard.count,
+        };
+        let seed = grid
+            .keys
+            .iter()
+            .all(|key| key != SEED)
+            .then_some(self.selection.seed);
+        Ok(Manifest {
+            kind: Kind::Sweep,
+            sweep: Some(grid),
+            ..Manifest::new(command, seed)
+        })
     }
 
     fn check(&self, scenarios: usize) -> Result<()> {
         let varies = |key: &str| self.axes.iter().filter(|axis| axis.key == key).count();
-        let cells = self.axes.iter().map(|axis| axis.values.len() as f64).product::<f64>() * scenarios as f64;
-        Err(Error::Input(match self.axes.iter().find(|axis| varies(&axis.key) > 1) {
-            Some(axis) => format!("{VARY_ARG} {} is given twice; join its values", axis.key),
-            None if self.axes.is_empty() => format!("nothing is varied; add {VARY_ARG} KEY=V1,V2 or {STUDY_ARG} FILE"),
-            None if cells > MAX_CELLS as f64 => {
-                format!("the sweep has {cells} cells, and the limit is {MAX_CELLS}; use fewer values")
-            }
-            None if varies("subjects") > 0 && self.selection.subjects.is_some() => {
-                "`subjects` is both fixed and varied; keep one".into()
-            }
-            None => return Ok(()),
-        }))
+        let cells = self
+            .axes
+            .iter()
+            .map(|axis| axis.values.len() as f64)
+            .product::<f64>()
+            * scenarios as f64;
+        Err(Error::Input(
+            match self.axes.iter().find(|axis| varies(&axis.key) > 1) {
+                Some(axis) => format!("{VARY_ARG} {} is given twice; join its values", axis.key),
+                None if self.axes.is_empty() => {
+                    format!("nothing is varied; add {VARY_ARG} KEY=V1,V2 or {STUDY_ARG} FILE")
+                }
+                None if cells > MAX_CELLS as f64 => {
+                    format!(
+                        "the sweep has {cells} cells, and the limit is {MAX_CELLS}; use fewer values"
+                    )
+                }
+                None if varies("subjects") > 0 && self.selection.subjects.is_some() => {
+                    "`subjects` is both fixed and varied; keep one".into()
+                }
+                None => return Ok(()),
+            },
+        ))
     }
 
     fn plan(&self, cell: &Cell) -> Result<Plan> {
-        let mut selection =
-            Selection { scenarios: vec![cell.scenario.clone()], figures: false, ..self.selection.clone() };
+        let mut selection = Selection {
+            scenarios: vec![cell.scenario.clone()],
+            figures: false,
+            ..self.selection.clone()
+        };
         for (Axis { key, file, .. }, value) in self.axes.iter().zip(&cell.values) {
             if key == SEED {
-                selection.seed =
-                    value.parse().map_err(|_| Error::Input(format!("seed {value}: use a whole number, 0 or more")))?;
+                selection.seed = value.parse().map_err(|_| {
+                    Error::Input(format!("seed {value}: use a whole number, 0 or more"))
+                })?;
             } else {
-                selection.sets.push(Assignment { text: format!("{key}={value}"), file: file.clone() });
+                selection.sets.push(Assignment {
+                    text: format!("{key}={value}"),
+                    file: file.clone(),
+                });
             }
         }
         if self.selection.scenarios.len() != 1 {
@@ -153,9 +208,14 @@ impl Sweep {
             .enumerate()
             .skip(self.shard.number - 1)
             .step_by(self.shard.count);
-        let open =
-            of_shard.filter(|(_, cell)| cell.fault.is_none() && store::load(folder.path(), &cell.hash).is_none());
-        Ok(Progressing { open: open.map(|(index, _)| index).collect(), manifest, folder })
+        let open = of_shard.filter(|(_, cell)| {
+            cell.fault.is_none() && store::load(folder.path(), &cell.hash).is_none()
+        });
+        Ok(Progressing {
+            open: open.map(|(index, _)| index).collect(),
+            manifest,
+            folder,
+        })
     }
 
     /// Gives the content of the cell's file. Any machine may do this.
@@ -181,7 +241,9 @@ impl Sweep {
         let mut progressing = self.begin(manifest, folder)?;
         progress.begin("sweep", progressing.open.len(), "new cells");
         for index in progressing.open.clone() {
-            let outcome = self.run_cell(progressing.cell(index), threads).map_err(|fault| fault.to_string());
+            let outcome = self
+                .run_cell(progressing.cell(index), threads)
+                .map_err(|fault| fault.to_string());
             progressing.keep(index, outcome)?;
             progress.advance();
         }
@@ -201,11 +263,20 @@ pub struct Progressing {
 impl Progressing {
     /// The cell at this index of the manifest.
     pub fn cell(&mut self, index: usize) -> &mut Cell {
-        &mut self.manifest.sweep.as_mut().expect("a sweep's manifest").cells[index]
+        &mut self
+            .manifest
+            .sweep
+            .as_mut()
+            .expect("a sweep's manifest")
+            .cells[index]
     }
 
     /// Takes what [`Sweep::run_cell`] gave, or why it failed.
-    pub fn keep(&mut self, index: usize, outcome: std::result::Result<Vec<u8>, String>) -> Result<()> {
+    pub fn keep(
+        &mut self,
+        index: usize,
+        outcome: std::result::Result<Vec<u8>, String>,
+    ) -> Result<()> {
         let folder = self.folder.path().to_owned();
         let cell = self.cell(index);
         cell.fault = outcome.as_ref().err().cloned();

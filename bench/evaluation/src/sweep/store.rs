@@ -21,7 +21,12 @@ struct CellFile {
 /// Of the resolved scenario, the seed, the protocols, the program's version and every sound file.
 /// How they were asked for, and on what machine, is left out.
 pub(super) fn hash(record: &ScenarioRecord) -> Result<String> {
-    let essence = ScenarioRecord { command: String::new(), cpu: String::new(), changes: Vec::new(), ..record.clone() };
+    let essence = ScenarioRecord {
+        command: String::new(),
+        cpu: String::new(),
+        changes: Vec::new(),
+        ..record.clone()
+    };
     let mut essence = serde_json::to_value(essence).expect("plain data");
     digest_files(&mut essence)?;
     Ok(short_hex(Sha256::new().chain_update(essence.to_string())))
@@ -31,7 +36,10 @@ fn digest_files(value: &mut Value) -> Result<()> {
     for (key, inner) in value.as_object_mut().into_iter().flatten() {
         match inner.as_str().map(Path::new).filter(|_| key == "file") {
             Some(path) => {
-                *inner = short_hex(Sha256::new().chain_update(std::fs::read(path).map_err(unreadable(path))?)).into()
+                *inner = short_hex(
+                    Sha256::new().chain_update(std::fs::read(path).map_err(unreadable(path))?),
+                )
+                .into()
             }
             None => digest_files(inner)?,
         }
@@ -44,7 +52,11 @@ fn path(folder: &Path, hash: &str) -> PathBuf {
 }
 
 pub(super) fn content(hash: &str, results: &Results) -> Vec<u8> {
-    let file = CellFile { hash: hash.into(), manifest: results.manifest.clone(), tables: results.tables.clone() };
+    let file = CellFile {
+        hash: hash.into(),
+        manifest: results.manifest.clone(),
+        tables: results.tables.clone(),
+    };
     serde_json::to_vec(&file).expect("plain data")
 }
 
@@ -54,8 +66,12 @@ pub(super) fn save(folder: &Path, hash: &str, content: Vec<u8>) -> Result<()> {
 
 /// A damaged cell counts as one that has not been run.
 pub(super) fn load(folder: &Path, hash: &str) -> Option<Results> {
-    let path = Some(path(folder, hash)).filter(|_| hash.bytes().all(|byte| byte.is_ascii_hexdigit()))?;
+    let path =
+        Some(path(folder, hash)).filter(|_| hash.bytes().all(|byte| byte.is_ascii_hexdigit()))?;
     let file: CellFile = serde_json::from_str(&read_text(&path, MAX_FILE_MB).ok()?).ok()?;
-    let results = Results { tables: file.tables, ..Results::new(file.manifest) };
+    let results = Results {
+        tables: file.tables,
+        ..Results::new(file.manifest)
+    };
     (file.hash == hash && results.is_consistent()).then_some(results)
 }

@@ -46,20 +46,32 @@ fn text_of(value: &Value) -> String {
 impl Sweep {
     /// Fills in what the flags leave open. A flag's key takes the place of the file's.
     pub fn with_study(mut self, path: &Path) -> Result<Self> {
-        let file: StudyFile =
-            toml::from_str(&read_text(path, MAX_FILE_MB)?).map_err(|cause| Error::in_file(path, cause))?;
-        if let Some(version) = file.format_version.filter(|&version| version != FORMAT_VERSION) {
+        let file: StudyFile = toml::from_str(&read_text(path, MAX_FILE_MB)?)
+            .map_err(|cause| Error::in_file(path, cause))?;
+        if let Some(version) = file
+            .format_version
+            .filter(|&version| version != FORMAT_VERSION)
+        {
             return Err(Error::in_file(
                 path,
-                format!("this release reads format {FORMAT_VERSION}, not {version}; a newer aurabench may"),
+                format!(
+                    "this release reads format {FORMAT_VERSION}, not {version}; a newer aurabench may"
+                ),
             ));
         }
         let beside = |name: String| {
-            if name.contains('.') { path.with_file_name("").join(name).display().to_string() } else { name }
+            if name.contains('.') {
+                path.with_file_name("").join(name).display().to_string()
+            } else {
+                name
+            }
         };
         let selection = &mut self.selection;
         for (given, written) in [
-            (&mut selection.scenarios, file.scenarios.into_iter().map(beside).collect()),
+            (
+                &mut selection.scenarios,
+                file.scenarios.into_iter().map(beside).collect(),
+            ),
             (&mut selection.conditions, file.conditions),
             (&mut selection.pipelines, file.pipelines),
             (&mut selection.protocols, file.protocols),
@@ -69,21 +81,31 @@ impl Sweep {
             }
         }
         selection.subjects = selection.subjects.or(file.subjects);
-        let assignment =
-            |(key, value): (String, Value)| Assignment { text: format!("{key}={value}"), file: Some(path.into()) };
-        selection.sets.splice(..0, leaves(&file.set, "").into_iter().map(assignment));
+        let assignment = |(key, value): (String, Value)| Assignment {
+            text: format!("{key}={value}"),
+            file: Some(path.into()),
+        };
+        selection
+            .sets
+            .splice(..0, leaves(&file.set, "").into_iter().map(assignment));
         let axis = |(key, value): (String, Value)| {
-            let listed = value.as_array().map(|items| Ok(items.iter().map(text_of).collect()));
+            let listed = value
+                .as_array()
+                .map(|items| Ok(items.iter().map(text_of).collect()));
             let values = listed
                 .or_else(|| range(value.as_str()?))
                 .unwrap_or(Err("use a list, or a range such as \"lin:1:2:5\"".into()));
             values
                 .and_then(|values| Axis::new(&key, values))
-                .map(|axis| Axis { file: Some(path.into()), ..axis })
+                .map(|axis| Axis {
+                    file: Some(path.into()),
+                    ..axis
+                })
                 .map_err(|fault| Error::in_file(path, format!("vary.{key}: {fault}")))
         };
-        let written =
-            leaves(&file.vary, "").into_iter().filter(|(key, _)| self.axes.iter().all(|axis| axis.key != *key));
+        let written = leaves(&file.vary, "")
+            .into_iter()
+            .filter(|(key, _)| self.axes.iter().all(|axis| axis.key != *key));
         let written = written.map(axis).collect::<Result<Vec<_>>>()?;
         self.axes.splice(..0, written);
         Ok(self)

@@ -60,43 +60,71 @@ impl<'a> Feed<'a> {
             server.channel_bytes = 0;
         }
         let (headers, _) = parse_block(block.as_bytes()).unwrap_or_default();
-        let feed_request =
-            FeedRequest::from_headers(version.parse().unwrap_or(0), uid.trim(), &headers, server.channel_bytes);
+        let feed_request = FeedRequest::from_headers(
+            version.parse().unwrap_or(0),
+            uid.trim(),
+            &headers,
+            server.channel_bytes,
+        );
         let terms = match negotiate(&feed_request, &server) {
             Outcome::Accept(terms) => terms,
-            Outcome::Refuse(status) => return connection.write_all(status.to_wire().as_bytes()).map(|()| None),
+            Outcome::Refuse(status) => {
+                return connection
+                    .write_all(status.to_wire().as_bytes())
+                    .map(|()| None);
+            }
         };
-        let Some(order) = terms.codec_order().filter(|_| terms.data_protocol_version >= VERSION) else {
+        let Some(order) = terms
+            .codec_order()
+            .filter(|_| terms.data_protocol_version >= VERSION)
+        else {
             return Ok(None);
         };
         let channels = info.channel_count as usize;
-        let bytes = terms.to_wire(server.configured_version, &info.uid).into_bytes();
-        let mut feed = Self { connection, info, codec: Codec::new(info.format, channels, order), bytes };
-        feed.send(TEST_PATTERN_OFFSETS.into_iter().map(|offset| test_pattern(info.format, channels, offset)))?;
+        let bytes = terms
+            .to_wire(server.configured_version, &info.uid)
+            .into_bytes();
+        let mut feed = Self {
+            connection,
+            info,
+            codec: Codec::new(info.format, channels, order),
+            bytes,
+        };
+        feed.send(
+            TEST_PATTERN_OFFSETS
+                .into_iter()
+                .map(|offset| test_pattern(info.format, channels, offset)),
+        )?;
         Ok((terms.max_buffer_length > 0).then_some(feed))
     }
 
     /// Sends a chunk, with a time stamp on each sample.
     pub fn write(&mut self, chunk: &Chunk) -> Result<()> {
         match chunk {
-            Chunk::Text { time_s, text } => {
-                self.send([Sample { timestamp: *time_s, values: vec![Value::Str(text.clone().into_bytes())] }])
-            }
+            Chunk::Text { time_s, text } => self.send([Sample {
+                timestamp: *time_s,
+                values: vec![Value::Str(text.clone().into_bytes())],
+            }]),
             Chunk::Frames { first_s, values } => {
                 let rate_hz = self.info.nominal_srate;
-                self.send(values.chunks_exact(self.info.channel_count as usize).enumerate().map(|(index, frame)| {
-                    Sample {
-                        timestamp: first_s + index as f64 / rate_hz,
-                        values: frame.iter().map(|&value| Value::F32(value)).collect(),
-                    }
-                }))
+                self.send(
+                    values
+                        .chunks_exact(self.info.channel_count as usize)
+                        .enumerate()
+                        .map(|(index, frame)| Sample {
+                            timestamp: first_s + index as f64 / rate_hz,
+                            values: frame.iter().map(|&value| Value::F32(value)).collect(),
+                        }),
+                )
             }
         }
     }
 
     fn send(&mut self, samples: impl IntoIterator<Item = Sample>) -> Result<()> {
         for sample in samples {
-            self.codec.encode(&sample, &mut self.bytes).map_err(|cause| Error::other(cause.to_string()))?;
+            self.codec
+                .encode(&sample, &mut self.bytes)
+                .map_err(|cause| Error::other(cause.to_string()))?;
         }
         self.connection.write_all(&self.bytes)?;
         self.bytes.clear();

@@ -28,10 +28,15 @@ impl Host {
     /// Opens the service's ports, and answers on them in threads of its own.
     pub fn start() -> Result<Self> {
         let service_socket = on_free_port(UdpSocket::bind)?;
-        let host =
-            Self { streams: Arc::default(), service_port: service_socket.local_addr().map_err(network_fault)?.port() };
+        let host = Self {
+            streams: Arc::default(),
+            service_port: service_socket.local_addr().map_err(network_fault)?.port(),
+        };
         // Without the shared port, consumers still find it by its own.
-        for socket in [Some(service_socket), shared_socket().ok()].into_iter().flatten() {
+        for socket in [Some(service_socket), shared_socket().ok()]
+            .into_iter()
+            .flatten()
+        {
             let streams = Arc::downgrade(&host.streams);
             std::thread::spawn(move || answer(&socket, &streams));
         }
@@ -41,7 +46,13 @@ impl Host {
     /// Publishes an EEG stream, with the channel metadata that XDF prescribes. `block_ms` is the
     /// length of the blocks that will be sent.
     pub fn eeg(&self, name: &str, header: &Header, block_ms: f64) -> Result<Outlet> {
-        let mut info = StreamInfo::new(name, "EEG", header.channels.len() as u32, Format::Float32, header.rate_hz);
+        let mut info = StreamInfo::new(
+            name,
+            "EEG",
+            header.channels.len() as u32,
+            Format::Float32,
+            header.rate_hz,
+        );
         let list = info.desc.append_child("channels");
         for channel in &header.channels {
             let kind = match channel.kind {
@@ -50,27 +61,41 @@ impl Host {
                 ChannelKind::Trigger => "Stim",
                 _ => "Misc",
             };
-            let unit = if channel.unit == MICROVOLTS { "microvolts" } else { &channel.unit };
+            let unit = if channel.unit == MICROVOLTS {
+                "microvolts"
+            } else {
+                &channel.unit
+            };
             let node = list.append_child("channel");
-            for (key, value) in [("label", channel.label.as_str()), ("unit", unit), ("type", kind)] {
+            for (key, value) in [
+                ("label", channel.label.as_str()),
+                ("unit", unit),
+                ("type", kind),
+            ] {
                 node.append_child_value(key, value);
             }
             if channel.is_bad {
                 node.append_child_value("status", "bad");
             }
         }
-        info.desc.append_child("acquisition").append_child_value("manufacturer", "aurabench");
+        info.desc
+            .append_child("acquisition")
+            .append_child_value("manufacturer", "aurabench");
         self.publish(info, (1000.0 * BACKLOG_S / block_ms) as usize)
     }
 
     /// Publishes a stream of texts at irregular times.
     pub fn markers(&self, name: &str) -> Result<Outlet> {
-        self.publish(StreamInfo::new(name, "Markers", 1, Format::String, 0.0), BACKLOG_MARKERS)
+        self.publish(
+            StreamInfo::new(name, "Markers", 1, Format::String, 0.0),
+            BACKLOG_MARKERS,
+        )
     }
 
     fn publish(&self, mut info: StreamInfo, backlog: usize) -> Result<Outlet> {
         // The source's name lets a consumer that lost the stream find it again.
-        info.source_id = format!("aurabench-{}-{}", info.hostname, info.name).replace(['\'', '"'], "");
+        info.source_id =
+            format!("aurabench-{}-{}", info.hostname, info.name).replace(['\'', '"'], "");
         info.uid = labstream_net::make_uid();
         info.created_at = now_s();
         info.v4service_port = self.service_port;
@@ -86,9 +111,15 @@ fn shared_socket() -> std::io::Result<UdpSocket> {
     let socket = socket2::Socket::new(socket2::Domain::IPV4, socket2::Type::DGRAM, None)?;
     socket.set_reuse_address(true)?;
     socket.bind(&SocketAddr::from((Ipv4Addr::UNSPECIFIED, config::get().multicast_port)).into())?;
-    let groups = config::get().multicast_addresses.iter().filter_map(|group| group.parse::<Ipv4Addr>().ok());
+    let groups = config::get()
+        .multicast_addresses
+        .iter()
+        .filter_map(|group| group.parse::<Ipv4Addr>().ok());
     for group in groups.filter(Ipv4Addr::is_multicast) {
-        for interface in labstream_net::local_ipv4_addresses().into_iter().chain([Ipv4Addr::UNSPECIFIED]) {
+        for interface in labstream_net::local_ipv4_addresses()
+            .into_iter()
+            .chain([Ipv4Addr::UNSPECIFIED])
+        {
             // Not every interface can join.
             _ = socket.join_multicast_v4(&group, &interface);
         }
@@ -102,14 +133,24 @@ fn answer(socket: &UdpSocket, streams: &Weak<Mutex<Vec<StreamInfo>>>) {
     _ = socket.set_read_timeout(Some(Duration::from_millis(250)));
     let mut buffer = vec![0; 1 << 16];
     while streams.strong_count() > 0 {
-        let Ok((length, sender)) = socket.recv_from(&mut buffer) else { continue };
+        let Ok((length, sender)) = socket.recv_from(&mut buffer) else {
+            continue;
+        };
         let message = &buffer[..length];
         let received_s = now_s();
         if let Some(probe) = timesync::parse_probe(message) {
-            _ = socket.send_to(&timesync::build_answer(probe.wave_id, probe.t0, received_s, now_s()), sender);
-        } else if let Some((request, streams)) = discovery::parse_query(message).zip(streams.upgrade()) {
+            _ = socket.send_to(
+                &timesync::build_answer(probe.wave_id, probe.t0, received_s, now_s()),
+                sender,
+            );
+        } else if let Some((request, streams)) =
+            discovery::parse_query(message).zip(streams.upgrade())
+        {
             let streams = streams.lock().expect("no holder panics");
-            for info in streams.iter().filter(|info| query::matches(&request.query, info)) {
+            for info in streams
+                .iter()
+                .filter(|info| query::matches(&request.query, info))
+            {
                 let reply = discovery::build_answer(&request.query_id, &info.to_shortinfo_xml());
                 _ = socket.send_to(&reply, (sender.ip(), request.return_port));
             }

@@ -28,9 +28,15 @@ impl Inlet {
     /// Starts a thread that looks for the stream with this name, and collects its texts.
     pub fn listen(name: &str) -> Result<Self> {
         if name.is_empty() || name.contains('\'') || name.contains(char::is_control) {
-            return Err(Error::Input("--decisions: use a stream's name with no apostrophe or line break".into()));
+            return Err(Error::Input(
+                "--decisions: use a stream's name with no apostrophe or line break".into(),
+            ));
         }
-        let query = labstream_net::build_property_query(&labstream_net::config::get().session_id, "name", name);
+        let query = labstream_net::build_property_query(
+            &labstream_net::config::get().session_id,
+            "name",
+            name,
+        );
         let inbox = Arc::new(Inbox::default());
         let thread_inbox = inbox.clone();
         std::thread::spawn(move || {
@@ -58,7 +64,9 @@ impl Inlet {
 
 /// Looks for the stream once, and collects from it until it ends or the [`Inlet`] is dropped.
 fn collect(query: &str, inbox: &Arc<Inbox>) -> std::io::Result<()> {
-    let Some(info) = labstream_net::resolve(query, 1, POLL)?.pop() else { return Ok(()) };
+    let Some(info) = labstream_net::resolve(query, 1, POLL)?.pop() else {
+        return Ok(());
+    };
     let mut inlet = labstream_net::Inlet::open(&info, 10 * POLL)?;
     inbox.is_connected.store(true, Ordering::Relaxed);
     while Arc::strong_count(inbox) > 1 {
@@ -71,7 +79,9 @@ fn collect(query: &str, inbox: &Arc<Inbox>) -> std::io::Result<()> {
         let time_s = now_s();
         let mut texts = inbox.texts.lock().expect("no holder panics");
         let text = match sample.values.first() {
-            Some(Value::Str(bytes)) => String::from_utf8_lossy(&bytes[..bytes.len().min(MAX_TEXT_BYTES)]).into(),
+            Some(Value::Str(bytes)) => {
+                String::from_utf8_lossy(&bytes[..bytes.len().min(MAX_TEXT_BYTES)]).into()
+            }
             _ => "a number, where the stream's format should be string".into(),
         };
         if texts.len() < MAX_TEXTS {

@@ -28,7 +28,10 @@ impl Outlet {
         let listener = on_free_port(TcpListener::bind)?;
         info.v4data_port = listener.local_addr().map_err(network_fault)?.port();
         listener.set_nonblocking(true).map_err(network_fault)?;
-        let outlet = Self { consumers: Arc::default(), dropped: 0 };
+        let outlet = Self {
+            consumers: Arc::default(),
+            dropped: 0,
+        };
         let info = Arc::new(info.clone());
         let consumers = Arc::downgrade(&outlet.consumers);
         std::thread::spawn(move || accept(&listener, &info, &consumers, backlog));
@@ -57,17 +60,25 @@ impl Outlet {
 
     fn send(&mut self, chunk: Chunk) {
         let chunk = Arc::new(chunk);
-        self.consumers.lock().expect("no holder panics").retain(|consumer| {
-            let outcome = consumer.try_send(chunk.clone());
-            if matches!(outcome, Err(TrySendError::Full(_))) {
-                self.dropped += 1;
-            }
-            outcome.is_ok()
-        });
+        self.consumers
+            .lock()
+            .expect("no holder panics")
+            .retain(|consumer| {
+                let outcome = consumer.try_send(chunk.clone());
+                if matches!(outcome, Err(TrySendError::Full(_))) {
+                    self.dropped += 1;
+                }
+                outcome.is_ok()
+            });
     }
 }
 
-fn accept(listener: &TcpListener, info: &Arc<StreamInfo>, consumers: &Weak<Consumers>, backlog: usize) {
+fn accept(
+    listener: &TcpListener,
+    info: &Arc<StreamInfo>,
+    consumers: &Weak<Consumers>,
+    backlog: usize,
+) {
     while consumers.strong_count() > 0 {
         let Ok((connection, _)) = listener.accept() else {
             std::thread::sleep(Duration::from_millis(10));
@@ -81,9 +92,13 @@ fn accept(listener: &TcpListener, info: &Arc<StreamInfo>, consumers: &Weak<Consu
         let consumers = consumers.clone();
         // A connection that fails is its consumer's affair.
         _ = std::thread::Builder::new().spawn(move || -> std::io::Result<()> {
-            let Some(mut feed) = Feed::greet(connection, &info)? else { return Ok(()) };
+            let Some(mut feed) = Feed::greet(connection, &info)? else {
+                return Ok(());
+            };
             let (sender, chunks) = sync_channel(backlog);
-            let Some(consumers) = consumers.upgrade() else { return Ok(()) };
+            let Some(consumers) = consumers.upgrade() else {
+                return Ok(());
+            };
             consumers.lock().expect("no holder panics").push(sender);
             // Holding on to the list would keep the sender, and so this thread, alive after the outlet.
             drop(consumers);

@@ -6,7 +6,9 @@ use aurabench_support::{Error, Result};
 
 /// The error that a user sees when a socket cannot be opened.
 pub(crate) fn network_fault(cause: std::io::Error) -> Error {
-    Error::Failure(format!("cannot open a port for Lab Streaming Layer: {cause}; check the network and lsl_api.cfg"))
+    Error::Failure(format!(
+        "cannot open a port for Lab Streaming Layer: {cause}; check the network and lsl_api.cfg"
+    ))
 }
 
 /// Binds to the first configured port that is free, or else to any. Consumers that are told a host's

@@ -42,10 +42,13 @@ impl CapacitySearch<'_> {
             rows.push(row.clone());
             Some(row.fits())
         };
-        bisect(MAX_CHANNELS, |channels| probe(CapacityRow::CHANNELS, channels, 1));
-        bisect((MAX_RATE_HZ / self.model.rate_hz).max(1.0) as usize, |speed_up| {
-            probe(CapacityRow::RATE, channels, speed_up)
+        bisect(MAX_CHANNELS, |channels| {
+            probe(CapacityRow::CHANNELS, channels, 1)
         });
+        bisect(
+            (MAX_RATE_HZ / self.model.rate_hz).max(1.0) as usize,
+            |speed_up| probe(CapacityRow::RATE, channels, speed_up),
+        );
         rows
     }
 
@@ -55,7 +58,13 @@ impl CapacitySearch<'_> {
         let eeg: Vec<usize> = self.model.eeg_channels().collect();
         let rate_hz = self.model.rate_hz * speed_up as f64;
         let others = (0..self.model.labels().len()).filter(|channel| !eeg.contains(channel));
-        let wiring: Vec<usize> = eeg.iter().copied().cycle().take(channels).chain(others).collect();
+        let wiring: Vec<usize> = eeg
+            .iter()
+            .copied()
+            .cycle()
+            .take(channels)
+            .chain(others)
+            .collect();
         let online = Online::resized(self.model, self.hop_s, channels, rate_hz).ok()?;
         let tape = self.tape.resized(&wiring, speed_up, TAPE_S);
         let mut player = Player::new(&tape, online);
@@ -63,15 +72,32 @@ impl CapacitySearch<'_> {
         // The blocks that fill the first window do less, and count only if they already fall behind.
         let filling = (self.model.window_s / block_s).ceil() as usize;
         let blocks = filling + LEAST_BLOCKS.max((4.0 * self.hop_s / block_s) as usize);
-        let arrivals: Vec<_> = Delivery::new(rate_hz, 1000.0 * block_s, None).arrivals().take(blocks).collect();
-        let dues: Vec<Duration> = arrivals.iter().map(|arrival| Duration::from_secs_f64(arrival.due_s)).collect();
-        let pacing = Pacing { patience: 20 * self.pacing.deadline, ..self.pacing };
-        let mut timings =
-            pacing.run(&HurriedClock::start(), &dues, |block, sink| player.play_until(arrivals[block].frames, sink));
+        let arrivals: Vec<_> = Delivery::new(rate_hz, 1000.0 * block_s, None)
+            .arrivals()
+            .take(blocks)
+            .collect();
+        let dues: Vec<Duration> = arrivals
+            .iter()
+            .map(|arrival| Duration::from_secs_f64(arrival.due_s))
+            .collect();
+        let pacing = Pacing {
+            patience: 20 * self.pacing.deadline,
+            ..self.pacing
+        };
+        let mut timings = pacing.run(&HurriedClock::start(), &dues, |block, sink| {
+            player.play_until(arrivals[block].frames, sink)
+        });
         timings.blocks.drain(..filling);
         let p50_us = timings.latency_us(0.5);
         let p99_us = timings.latency_us(0.99);
-        Some(CapacityRow { axis: axis.into(), channels, rate_hz, p50_us, p99_us, ..self.blank.clone() })
+        Some(CapacityRow {
+            axis: axis.into(),
+            channels,
+            rate_hz,
+            p50_us,
+            p99_us,
+            ..self.blank.clone()
+        })
     }
 }
 
@@ -94,7 +120,11 @@ fn bisect(most: usize, mut fits: impl FnMut(usize) -> Option<bool>) {
     }
     while low > 0 && high - low > 1 && high as f64 > RESOLUTION * low as f64 {
         let middle = low.midpoint(high);
-        if fits(middle) == Some(true) { low = middle } else { high = middle }
+        if fits(middle) == Some(true) {
+            low = middle
+        } else {
+            high = middle
+        }
     }
 }
 
@@ -108,7 +138,10 @@ mod tests {
                 largest = largest.max(if size <= limit { size } else { 0 });
                 Some(size <= limit)
             });
-            assert!(largest <= limit.min(1000) && 1.1 * largest as f64 >= limit.min(1000) as f64, "{limit}");
+            assert!(
+                largest <= limit.min(1000) && 1.1 * largest as f64 >= limit.min(1000) as f64,
+                "{limit}"
+            );
         }
     }
 }

@@ -35,9 +35,18 @@ impl Load {
     }
 
     fn compete(self, is_over: &AtomicBool) {
-        let mut values = vec![1.0f64; if self == Self::Memory { MEMORY_LOAD_BYTES / size_of::<f64>() } else { 1024 }];
+        let mut values = vec![
+            1.0f64;
+            if self == Self::Memory {
+                MEMORY_LOAD_BYTES / size_of::<f64>()
+            } else {
+                1024
+            }
+        ];
         while self != Self::None && !is_over.load(Ordering::Relaxed) {
-            black_box(&mut values).iter_mut().for_each(|value| *value = 0.5 * *value + 1.0);
+            black_box(&mut values)
+                .iter_mut()
+                .for_each(|value| *value = 0.5 * *value + 1.0);
         }
     }
 
@@ -50,22 +59,37 @@ impl Load {
         work: impl FnOnce(bool) -> T + Send,
     ) -> Result<T> {
         let is_over = AtomicBool::new(false);
-        let pinned_work = || work(core.is_some_and(|id| core_affinity::set_for_current(core_affinity::CoreId { id })));
+        let pinned_work = || {
+            work(
+                core.is_some_and(|id| core_affinity::set_for_current(core_affinity::CoreId { id })),
+            )
+        };
         std::thread::scope(|scope| {
             let outcome = (0..threads)
-                .try_for_each(|_| std::thread::Builder::new().spawn_scoped(scope, || self.compete(&is_over)).map(drop))
+                .try_for_each(|_| {
+                    std::thread::Builder::new()
+                        .spawn_scoped(scope, || self.compete(&is_over))
+                        .map(drop)
+                })
                 .and_then(|()| std::thread::Builder::new().spawn_scoped(scope, pinned_work))
                 .map(|thread| thread.join());
             is_over.store(true, Ordering::Relaxed);
-            let joined = outcome
-                .map_err(|cause| Error::Failure(format!("cannot start a thread: {cause}; lower {LOAD_THREADS_ARG}")))?;
+            let joined = outcome.map_err(|cause| {
+                Error::Failure(format!(
+                    "cannot start a thread: {cause}; lower {LOAD_THREADS_ARG}"
+                ))
+            })?;
             Ok(joined.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         })
     }
 
     /// The memory that the load holds on `threads` threads.
     pub(super) fn bytes(self, threads: usize) -> usize {
-        if self == Self::Memory { threads * MEMORY_LOAD_BYTES } else { 0 }
+        if self == Self::Memory {
+            threads * MEMORY_LOAD_BYTES
+        } else {
+            0
+        }
     }
 }
 
@@ -81,8 +105,17 @@ pub(super) fn with_peak_bytes<T>(work: impl FnOnce() -> T) -> (T, Option<usize>)
     let is_reset = std::fs::write("/proc/self/clear_refs", "5").is_ok();
     let value = work();
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kilobytes = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmHWM:")?.trim_end_matches("kB").trim().parse::<usize>().ok());
-    (value, kilobytes.filter(|_| is_reset).map(|kilobytes| 1024 * kilobytes))
+    let kilobytes = status.lines().find_map(|line| {
+        line.strip_prefix("VmHWM:")?
+            .trim_end_matches("kB")
+            .trim()
+            .parse::<usize>()
+            .ok()
+    });
+    (
+        value,
+        kilobytes
+            .filter(|_| is_reset)
+            .map(|kilobytes| 1024 * kilobytes),
+    )
 }

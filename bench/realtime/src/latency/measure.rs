@@ -36,9 +36,16 @@ pub(super) fn measure(
     let hardware = &job.condition.setup.hardware;
     let delivery = Delivery::new(tape.rate_hz, request.block_ms, Some(hardware));
     let deadline = Duration::from_secs_f64(delivery.block_s);
-    let pacing = Pacing { deadline, throttle: request.throttle, patience: PATIENCE.max(10 * deadline) };
+    let pacing = Pacing {
+        deadline,
+        throttle: request.throttle,
+        patience: PATIENCE.max(10 * deadline),
+    };
     let arrivals: Vec<_> = delivery.arrivals().take(request.blocks()).collect();
-    let dues: Vec<Duration> = arrivals.iter().map(|arrival| Duration::from_secs_f64(arrival.due_s)).collect();
+    let dues: Vec<Duration> = arrivals
+        .iter()
+        .map(|arrival| Duration::from_secs_f64(arrival.due_s))
+        .collect();
     let load_threads = request.competing_threads();
 
     let mut latencies = Latencies::new(manifest.clone());
@@ -58,21 +65,29 @@ pub(super) fn measure(
         row.link_delay_ms = 1000.0 * delivery.link_delay_s();
         row.filter_delay_ms = 1000.0 * player.online.filter_delay_s(row.delays_at_hz);
         if player.online.allocates() {
-            warnings.push(format!("{name}: a step works on its whole window at each decision, and allocates then"));
+            warnings.push(format!(
+                "{name}: a step works on its whole window at each decision, and allocates then"
+            ));
         }
 
-        let (timings, peak_bytes, is_pinned) = request.load.beside(load_threads, request.pin, |is_pinned| {
-            let play = |block: usize, sink: &mut Stopwatch<WallClock>| {
-                player.play_until(lead_in + arrivals[block].frames, sink)
-            };
-            let (timings, peak_bytes) = machine::with_peak_bytes(|| pacing.run(&WallClock::start(), &dues, play));
-            (timings, peak_bytes, is_pinned)
-        })?;
+        let (timings, peak_bytes, is_pinned) =
+            request
+                .load
+                .beside(load_threads, request.pin, |is_pinned| {
+                    let play = |block: usize, sink: &mut Stopwatch<WallClock>| {
+                        player.play_until(lead_in + arrivals[block].frames, sink)
+                    };
+                    let (timings, peak_bytes) =
+                        machine::with_peak_bytes(|| pacing.run(&WallClock::start(), &dues, play));
+                    (timings, peak_bytes, is_pinned)
+                })?;
         row.pinned = match request.pin {
             None => "no".into(),
             Some(core) if is_pinned => format!("core {core}"),
             Some(_) => {
-                warnings.push(format!("{name}: the thread could not be pinned, and ran on any core; check {PIN_ARG}"));
+                warnings.push(format!(
+                    "{name}: the thread could not be pinned, and ran on any core; check {PIN_ARG}"
+                ));
                 "failed".into()
             }
         };
@@ -80,9 +95,16 @@ pub(super) fn measure(
         row.peak_memory_mb = peak_bytes.map(|bytes| bytes.saturating_sub(test_bytes) as f64 / 1e6);
         let row = with_timings(row, &timings);
 
-        latencies.blocks.extend((1..).zip(&timings.blocks).map(|(block, timing)| block_row(&row, block, timing)));
+        latencies.blocks.extend(
+            (1..)
+                .zip(&timings.blocks)
+                .map(|(block, timing)| block_row(&row, block, timing)),
+        );
         latencies.rows.push(row);
-        latencies.models.push(SavedModel { pipeline: name.clone(), content: pipeline.file.bytes() });
+        latencies.models.push(SavedModel {
+            pipeline: name.clone(),
+            content: pipeline.file.bytes(),
+        });
         models.push(pipeline.file.model);
         progress.advance();
     }
@@ -92,8 +114,18 @@ pub(super) fn measure(
     if request.capacity {
         progress.begin("capacity", latencies.rows.len(), "pipelines");
         for (row, model) in latencies.rows.iter().zip(&models) {
-            let search = CapacitySearch { model, tape, pacing, hop_s: request.hop_s, blank: CapacityRow::of(row) };
-            latencies.probes.extend(request.load.beside(load_threads, request.pin, |_| search.run())?);
+            let search = CapacitySearch {
+                model,
+                tape,
+                pacing,
+                hop_s: request.hop_s,
+                blank: CapacityRow::of(row),
+            };
+            latencies.probes.extend(
+                request
+                    .load
+                    .beside(load_threads, request.pin, |_| search.run())?,
+            );
             progress.advance();
         }
         progress.end();
@@ -103,9 +135,19 @@ pub(super) fn measure(
 
 /// A pipeline's row with its settings and scores, and as yet no delays or timings.
 fn describe(job: &Job, request: &Latency, cpu: &str, pipeline: &TrainedPipeline) -> LatencyRow {
-    let TrainedPipeline { file, scores, is_loaded, .. } = pipeline;
+    let TrainedPipeline {
+        file,
+        scores,
+        is_loaded,
+        ..
+    } = pipeline;
     let accuracy = |right: u64| (scores.trials > 0).then(|| right as f64 / scores.trials as f64);
-    let offline_accuracy = match job.condition.pipelines.get(&file.pipeline).filter(|_| !is_loaded) {
+    let offline_accuracy = match job
+        .condition
+        .pipelines
+        .get(&file.pipeline)
+        .filter(|_| !is_loaded)
+    {
         // A causal pipeline is its own offline form.
         Some(written) if written.is_causal() => accuracy(scores.right_online),
         Some(_) => accuracy(scores.right_offline),
@@ -123,7 +165,8 @@ fn describe(job: &Job, request: &Latency, cpu: &str, pipeline: &TrainedPipeline)
         rate_hz: file.model.rate_hz,
         window_s: file.model.window_s,
         hop_s: request.hop_s,
-        switch_s: (!scores.settled_after_s.is_empty()).then(|| median(scores.settled_after_s.iter().copied())),
+        switch_s: (!scores.settled_after_s.is_empty())
+            .then(|| median(scores.settled_after_s.iter().copied())),
         switches: scores.switches,
         switches_settled: scores.settled_after_s.len() as u64,
         test_trials: scores.trials,
@@ -140,8 +183,11 @@ fn describe(job: &Job, request: &Latency, cpu: &str, pipeline: &TrainedPipeline)
 fn with_timings(row: LatencyRow, timings: &Timings) -> LatencyRow {
     let blocks = timings.blocks.len() as u64;
     let missed = timings.missed();
-    let too_few_blocks_for: Vec<&str> =
-        FIGURES.iter().filter(|figure| blocks < figure.blocks_needed).map(|figure| figure.name).collect();
+    let too_few_blocks_for: Vec<&str> = FIGURES
+        .iter()
+        .filter(|figure| blocks < figure.blocks_needed)
+        .map(|figure| figure.name)
+        .collect();
     let verdict = match (timings.is_overloaded(), missed) {
         (true, _) => "overloaded",
         (false, 0) => "keeps up",

@@ -49,13 +49,21 @@ impl ModelFile {
     pub(super) fn read(path: &Path) -> Result<Self> {
         let text = read_text(path, MAX_FILE_MB)?;
         let fault = |cause: serde_json::Error| {
-            Error::in_file(path, format!("{cause}; use a file from the models/ of `latency`"))
+            Error::in_file(
+                path,
+                format!("{cause}; use a file from the models/ of `latency`"),
+            )
         };
-        let version = serde_json::from_str::<serde_json::Value>(&text).map_err(fault)?.get("format_version").cloned();
+        let version = serde_json::from_str::<serde_json::Value>(&text)
+            .map_err(fault)?
+            .get("format_version")
+            .cloned();
         match version {
             Some(version) if version != FORMAT_VERSION => Err(Error::in_file(
                 path,
-                format!("this release reads format_version {FORMAT_VERSION}, not {version}; a newer aurabench may"),
+                format!(
+                    "this release reads format_version {FORMAT_VERSION}, not {version}; a newer aurabench may"
+                ),
             )),
             _ => serde_json::from_str(&text).map_err(fault),
         }
@@ -74,5 +82,11 @@ impl ModelFile {
 
 /// Turns a fault in a pipeline's settings into an error that starts with the pipeline's name.
 pub(super) fn blame<T>(name: &str, checked: Checked<T>) -> Result<T> {
-    checked.map_err(|fault| Error::Input(format!("{name}: {}: {}", fault.key.join("."), fault.message)))
+    checked.map_err(|fault| {
+        Error::Input(format!(
+            "{name}: {}: {}",
+            fault.key.join("."),
+            fault.message
+        ))
+    })
 }

@@ -51,7 +51,8 @@ impl<C: Clock> Sink for Stopwatch<'_, C> {
     fn lap(&mut self, stage: Stage) {
         let mut now = self.clock.now();
         if self.throttle > 1.0 {
-            self.clock.spin_until(self.last_lap + (now - self.last_lap).mul_f64(self.throttle));
+            self.clock
+                .spin_until(self.last_lap + (now - self.last_lap).mul_f64(self.throttle));
             now = self.clock.now();
         }
         self.timing.stages[stage as usize] += now - std::mem::replace(&mut self.last_lap, now);
@@ -83,8 +84,13 @@ impl Pacing {
         dues: &[Duration],
         mut work: impl FnMut(usize, &mut Stopwatch<C>),
     ) -> Timings {
-        let mut blocks: Vec<BlockTiming> =
-            dues.iter().map(|&due| BlockTiming { due, ..BlockTiming::default() }).collect();
+        let mut blocks: Vec<BlockTiming> = dues
+            .iter()
+            .map(|&due| BlockTiming {
+                due,
+                ..BlockTiming::default()
+            })
+            .collect();
         let origin = clock.now();
         let mut free_from = origin;
         let mut is_given_up = false;
@@ -98,13 +104,28 @@ impl Pacing {
             }
             clock.sleep_until(due);
             let last_lap = clock.now();
-            let timing = BlockTiming { wake: last_lap.saturating_sub(due.max(free_from)), is_done: true, ..*slot };
-            let mut stopwatch = Stopwatch { clock, throttle: self.throttle, last_lap, timing };
+            let timing = BlockTiming {
+                wake: last_lap.saturating_sub(due.max(free_from)),
+                is_done: true,
+                ..*slot
+            };
+            let mut stopwatch = Stopwatch {
+                clock,
+                throttle: self.throttle,
+                last_lap,
+                timing,
+            };
             work(block, &mut stopwatch);
             free_from = clock.now();
-            *slot = BlockTiming { latency: free_from.saturating_sub(due), ..stopwatch.timing };
+            *slot = BlockTiming {
+                latency: free_from.saturating_sub(due),
+                ..stopwatch.timing
+            };
         }
-        Timings { blocks, deadline: self.deadline }
+        Timings {
+            blocks,
+            deadline: self.deadline,
+        }
     }
 }
 
@@ -123,12 +144,20 @@ pub(super) fn microseconds(time: Duration) -> f64 {
 impl Timings {
     /// How many blocks were not done by their deadline.
     pub fn missed(&self) -> u64 {
-        self.blocks.iter().filter(|timing| timing.latency > self.deadline).count() as u64
+        self.blocks
+            .iter()
+            .filter(|timing| timing.latency > self.deadline)
+            .count() as u64
     }
 
     /// A percentile of the latency of all blocks: a `share` of 0.99 gives p99.
     pub fn latency_us(&self, share: f64) -> f64 {
-        percentile(self.blocks.iter().map(|timing| microseconds(timing.latency)), share)
+        percentile(
+            self.blocks
+                .iter()
+                .map(|timing| microseconds(timing.latency)),
+            share,
+        )
     }
 
     /// A percentile of one `part` of a block's time, over the blocks that were done.
@@ -170,7 +199,11 @@ mod tests {
         }
 
         fn sleep_until(&self, time: Duration) {
-            self.0.set(if time > self.now() { time + MS } else { self.now() });
+            self.0.set(if time > self.now() {
+                time + MS
+            } else {
+                self.now()
+            });
         }
 
         fn spin_until(&self, time: Duration) {
@@ -182,7 +215,12 @@ mod tests {
     fn run(throttle: f64, work_ms: fn(usize) -> u32) -> Timings {
         let clock = FakeClock::default();
         let dues: Vec<_> = (1..=1000).map(|block| 20 * block * MS).collect();
-        Pacing { deadline: 20 * MS, throttle, patience: 2000 * MS }.run(&clock, &dues, |block, stopwatch| {
+        Pacing {
+            deadline: 20 * MS,
+            throttle,
+            patience: 2000 * MS,
+        }
+        .run(&clock, &dues, |block, stopwatch| {
             clock.0.set(clock.now() + work_ms(block) * MS);
             stopwatch.lap(Stage::Model);
         })
@@ -193,14 +231,31 @@ mod tests {
         let timings = run(1.0, |block| if block == 500 { 229 } else { 2 });
         // The stalled block takes 230 ms, and each one behind it 18 less: 212, …, 32, 14.
         assert_eq!(timings.missed(), 12);
-        assert_eq!([0.5, 0.99, 0.999, 1.0].map(|share| timings.latency_us(share) / 1000.0), [3.0, 50.0, 212.0, 230.0]);
-        let BlockTiming { queue, wake, stages, .. } = timings.blocks[501];
-        assert_eq!([queue, wake, stages[Stage::Model as usize]], [210 * MS, Duration::ZERO, 2 * MS]);
         assert_eq!(
-            [timings.part_us(BlockTiming::compute, 0.999), timings.part_us(|block| block.wake, 0.5)],
+            [0.5, 0.99, 0.999, 1.0].map(|share| timings.latency_us(share) / 1000.0),
+            [3.0, 50.0, 212.0, 230.0]
+        );
+        let BlockTiming {
+            queue,
+            wake,
+            stages,
+            ..
+        } = timings.blocks[501];
+        assert_eq!(
+            [queue, wake, stages[Stage::Model as usize]],
+            [210 * MS, Duration::ZERO, 2 * MS]
+        );
+        assert_eq!(
+            [
+                timings.part_us(BlockTiming::compute, 0.999),
+                timings.part_us(|block| block.wake, 0.5)
+            ],
             [2000.0, 1000.0]
         );
-        assert!((timings.real_time_factor() - 2227.0 / 20_000.0).abs() < 1e-12 && !timings.is_overloaded());
+        assert!(
+            (timings.real_time_factor() - 2227.0 / 20_000.0).abs() < 1e-12
+                && !timings.is_overloaded()
+        );
     }
 
     #[test]

@@ -26,10 +26,21 @@ impl LatencyPlan {
     /// Loads the scenario and the model files, and checks every setting. `command` is kept in the
     /// manifest.
     pub fn new(request: Latency, command: String) -> Result<Self> {
-        if request.pipelines.iter().any(|name| name == IDEAL || name == ALL) {
-            return Err(Error::Input("`ideal` and `all` are for `run`; name the pipelines".into()));
+        if request
+            .pipelines
+            .iter()
+            .any(|name| name == IDEAL || name == ALL)
+        {
+            return Err(Error::Input(
+                "`ideal` and `all` are for `run`; name the pipelines".into(),
+            ));
         }
-        let Latency { pipelines, sets, seed, .. } = request.clone();
+        let Latency {
+            pipelines,
+            sets,
+            seed,
+            ..
+        } = request.clone();
         let selection = Selection {
             scenarios: vec![request.scenario.clone()],
             pipelines,
@@ -40,7 +51,9 @@ impl LatencyPlan {
         let mut scenario = aurabench_evaluation::load(&selection)?.remove(0);
         let mut condition = scenario.condition(request.condition.as_deref())?.clone();
         let takes_all = request.pipelines.is_empty() && request.models.is_empty();
-        condition.pipelines.retain(|name, _| takes_all || request.pipelines.contains(name));
+        condition
+            .pipelines
+            .retain(|name, _| takes_all || request.pipelines.contains(name));
         if condition.pipelines.is_empty() && request.models.is_empty() {
             return Err(Error::Input(format!(
                 "scenario `{}` has no pipeline to run; name one with {PIPELINE_ARG}",
@@ -52,24 +65,39 @@ impl LatencyPlan {
         Online::check_hop(request.hop_s, condition.setup.paradigm.window_s())?;
         aurabench_evaluation::recording_bytes(&condition)?;
         let mut causal = condition.clone();
-        causal.pipelines.values_mut().for_each(|pipeline| pipeline.causal = true);
+        causal
+            .pipelines
+            .values_mut()
+            .for_each(|pipeline| pipeline.causal = true);
         scenario.check_pooled(&condition, 1)?;
         scenario.check_pooled(&causal, 1)?;
         scenario.subjects = 1;
         scenario.conditions = vec![condition];
 
         let study = Study::new(&selection, &[])?;
-        let manifest = Manifest { kind: Kind::Latency, ..Manifest::new(command, Some(seed)) };
-        let mut plan = Self { request, scenario, study, loaded: Vec::new(), manifest };
+        let manifest = Manifest {
+            kind: Kind::Latency,
+            ..Manifest::new(command, Some(seed))
+        };
+        let mut plan = Self {
+            request,
+            scenario,
+            study,
+            loaded: Vec::new(),
+            manifest,
+        };
         for path in &plan.request.models {
             let file = ModelFile::read(path)?;
-            plan.check_loaded(&file).map_err(|fault| Error::in_file(path, fault))?;
+            plan.check_loaded(&file)
+                .map_err(|fault| Error::in_file(path, fault))?;
             plan.loaded.push(file);
         }
         let mut record = aurabench_evaluation::record(&plan.scenario, &plan.study, &plan.manifest)?;
-        record.conditions[0]
-            .pipelines
-            .extend(plan.loaded.iter().map(|file| (file.pipeline.clone(), "A saved model".into())));
+        record.conditions[0].pipelines.extend(
+            plan.loaded
+                .iter()
+                .map(|file| (file.pipeline.clone(), "A saved model".into())),
+        );
         record.resolved["latency"] = plan.request.as_recorded(&record.cpu);
         plan.manifest.scenarios.push(record);
         Ok(plan)
@@ -95,7 +123,11 @@ impl LatencyPlan {
         let job = self.job();
         let model = &file.model;
         let simulation = job.simulation(0)?;
-        let labels = simulation.header().channels.iter().map(|channel| channel.label.as_str());
+        let labels = simulation
+            .header()
+            .channels
+            .iter()
+            .map(|channel| channel.label.as_str());
         if model.rate_hz != simulation.header().rate_hz
             || !model.labels().eq(labels)
             || model.classes != job.task().classes
@@ -108,9 +140,15 @@ impl LatencyPlan {
         }
         Invalid::unless_printable("pipeline", &file.pipeline)?;
         if job.condition.pipelines.contains_key(&file.pipeline)
-            || self.loaded.iter().any(|other| other.pipeline == file.pipeline)
+            || self
+                .loaded
+                .iter()
+                .any(|other| other.pipeline == file.pipeline)
         {
-            return Err(Error::Input(format!("`{}` would run twice; leave one out", file.pipeline)));
+            return Err(Error::Input(format!(
+                "`{}` would run twice; leave one out",
+                file.pipeline
+            )));
         }
         file.online(self.request.hop_s).map(drop)
     }
@@ -118,7 +156,12 @@ impl LatencyPlan {
     /// Trains, scores and times every pipeline. Gives the results, and warnings for the user.
     pub fn run(&self, progress: &dyn Progress) -> Result<(Latencies, Vec<String>)> {
         let job = self.job();
-        let mut pipelines: Vec<_> = self.loaded.iter().cloned().map(TrainedPipeline::loaded).collect();
+        let mut pipelines: Vec<_> = self
+            .loaded
+            .iter()
+            .cloned()
+            .map(TrainedPipeline::loaded)
+            .collect();
         pipelines.extend(self.train(progress)?);
         let tape = training::score(&job, &self.request, &mut pipelines, progress)?;
         // The offline forms would count in the peak of memory.
@@ -126,7 +169,14 @@ impl LatencyPlan {
             pipeline.offline = None;
         }
         self.request.isa()?.cap();
-        measure(&job, &self.request, &self.manifest, pipelines, &tape, progress)
+        measure(
+            &job,
+            &self.request,
+            &self.manifest,
+            pipelines,
+            &tape,
+            progress,
+        )
     }
 
     /// Trains the pipelines that do not come from files.

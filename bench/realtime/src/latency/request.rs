@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use aurabench_dsp::Isa;
 use aurabench_scenarios::Scenario;
 use aurabench_support::arguments::{
-    BLOCK_MS_ARG, BUDGET_ARG, ISA_ARG, LABEL_ARG, LOAD_THREADS_ARG, PIN_ARG, SECONDS_ARG, SUBJECT_ARG,
-    TEST_RECORDINGS_ARG, THROTTLE_ARG,
+    BLOCK_MS_ARG, BUDGET_ARG, ISA_ARG, LABEL_ARG, LOAD_THREADS_ARG, PIN_ARG, SECONDS_ARG,
+    SUBJECT_ARG, TEST_RECORDINGS_ARG, THROTTLE_ARG,
 };
 use aurabench_support::{Error, Invalid, Result, unknown_name};
 
@@ -66,16 +66,32 @@ impl Latency {
 
     /// Refuses settings that are out of range for a device of `rate_hz`.
     pub(super) fn check(&self, rate_hz: f64) -> Result<()> {
-        Invalid::unless_within(BLOCK_MS_ARG.name(), self.block_ms, (1000.0 / rate_hz).max(0.1)..=10_000.0)?;
+        Invalid::unless_within(
+            BLOCK_MS_ARG.name(),
+            self.block_ms,
+            (1000.0 / rate_hz).max(0.1)..=10_000.0,
+        )?;
         let block_s = self.block_ms / 1000.0;
-        Invalid::unless_within(SECONDS_ARG.name(), self.seconds, block_s..=MAX_BLOCKS * block_s)?;
+        Invalid::unless_within(
+            SECONDS_ARG.name(),
+            self.seconds,
+            block_s..=MAX_BLOCKS * block_s,
+        )?;
         Invalid::unless_within(SUBJECT_ARG.name(), self.subject, 1..=Scenario::MAX_SUBJECTS)?;
         Invalid::unless_within(TEST_RECORDINGS_ARG.name(), self.test_recordings, 0..=1000)?;
         Invalid::unless_within(LOAD_THREADS_ARG.name(), self.load_threads, 1..=256)?;
         Invalid::unless_within(PIN_ARG.name(), self.pin.unwrap_or(0), 0..=1023)?;
         Invalid::unless_within(THROTTLE_ARG.name(), self.throttle, 1.0..=100_000.0)?;
-        self.label.iter().try_for_each(|label| Invalid::unless_printable(LABEL_ARG.name(), label))?;
-        match self.budgets.iter().map(Budget::blocks_needed).max().filter(|&needed| needed > self.blocks() as u64) {
+        self.label
+            .iter()
+            .try_for_each(|label| Invalid::unless_printable(LABEL_ARG.name(), label))?;
+        match self
+            .budgets
+            .iter()
+            .map(Budget::blocks_needed)
+            .max()
+            .filter(|&needed| needed > self.blocks() as u64)
+        {
             Some(needed) => Err(Error::Input(format!(
                 "{BUDGET_ARG}: that percentile needs {needed} blocks; use {SECONDS_ARG} {} or more",
                 (needed as f64 * block_s).ceil()
@@ -105,12 +121,18 @@ impl Latency {
 
     /// The threads that compete with the timed one.
     pub(super) fn competing_threads(&self) -> usize {
-        if self.load == Load::None { 0 } else { self.load_threads }
+        if self.load == Load::None {
+            0
+        } else {
+            self.load_threads
+        }
     }
 
     /// The highest SIMD level that may be used.
     pub(super) fn isa(&self) -> Result<Isa> {
-        let Some(name) = self.isa.as_deref().map(str::to_lowercase) else { return Ok(Isa::Avx512) };
+        let Some(name) = self.isa.as_deref().map(str::to_lowercase) else {
+            return Ok(Isa::Avx512);
+        };
         let names = Isa::ALL.map(Isa::name);
         match (name.as_str(), names.iter().position(|known| *known == name)) {
             (_, Some(place)) => Ok(Isa::ALL[place]),

@@ -22,7 +22,11 @@ fn replay(tape: &Tape, online: Online) -> Vec<(f64, Verdict)> {
     let step = ((STEP_S * tape.rate_hz) as usize).max(1);
     for end in (step..tape.frames() + (RUN_OUT_S * tape.rate_hz) as usize).step_by(step) {
         player.play_until(end, &mut verdicts);
-        timed.extend(verdicts.drain(..).map(|verdict| (end as f64 / tape.rate_hz, verdict)));
+        timed.extend(
+            verdicts
+                .drain(..)
+                .map(|verdict| (end as f64 / tape.rate_hz, verdict)),
+        );
     }
     timed
 }
@@ -57,14 +61,19 @@ impl OnlineScores {
         let verdicts = replay(tape, online);
         self.trials += trials.len() as u64;
         for (trial, &label) in trials.iter().zip(&labels) {
-            let of_trial = verdicts.iter().find(|(_, verdict)| verdict.is_trial && verdict.onset_s == trial.onset_s);
+            let of_trial = verdicts
+                .iter()
+                .find(|(_, verdict)| verdict.is_trial && verdict.onset_s == trial.onset_s);
             if of_trial.is_some_and(|(_, verdict)| verdict.decision.class == label) {
                 self.right_online += 1;
             }
         }
         if let Some((front_end, decoder)) = offline {
             let decisions = decoder.predict(&front_end.run(recording, &trials))?;
-            let right = decisions.iter().zip(&labels).filter(|(decision, label)| decision.class == **label);
+            let right = decisions
+                .iter()
+                .zip(&labels)
+                .filter(|(decision, label)| decision.class == **label);
             self.right_offline += right.count() as u64;
         }
         Ok(())
@@ -72,19 +81,31 @@ impl OnlineScores {
 
     /// Times each change of class in a recording of a [`back_to_back`] condition, which `tape`
     /// holds.
-    pub fn add_switches(&mut self, model: &Model, online: Online, recording: &Recording, tape: &Tape) {
+    pub fn add_switches(
+        &mut self,
+        model: &Model,
+        online: Online,
+        recording: &Recording,
+        tape: &Tape,
+    ) {
         let (trials, labels) = trials_of(recording, model);
-        let sliding: Vec<_> = replay(tape, online).into_iter().filter(|(_, verdict)| !verdict.is_trial).collect();
+        let sliding: Vec<_> = replay(tape, online)
+            .into_iter()
+            .filter(|(_, verdict)| !verdict.is_trial)
+            .collect();
         for trial in (1..trials.len()).filter(|&trial| labels[trial] != labels[trial - 1]) {
             self.switches += 1;
-            self.settled_after_s.extend(settling_s(&sliding, &trials[trial], labels[trial]));
+            self.settled_after_s
+                .extend(settling_s(&sliding, &trials[trial], labels[trial]));
         }
     }
 }
 
 fn trials_of(recording: &Recording, model: &Model) -> (Vec<Trial>, Vec<usize>) {
     let (mut trials, labels) = recording.header.labelled_trials(&model.classes);
-    trials.iter_mut().for_each(|trial| trial.duration_s = model.window_s);
+    trials
+        .iter_mut()
+        .for_each(|trial| trial.duration_s = model.window_s);
     (trials, labels)
 }
 
@@ -94,7 +115,13 @@ pub(super) fn back_to_back(condition: &Condition) -> Condition {
     let mut changed = condition.clone();
     let paradigm = &mut changed.setup.paradigm;
     paradigm.phases.retain(|phase| phase.decode);
-    if let [Phase { duration_s: Some(duration_s), .. }] = &mut paradigm.phases[..] {
+    if let [
+        Phase {
+            duration_s: Some(duration_s),
+            ..
+        },
+    ] = &mut paradigm.phases[..]
+    {
         *duration_s /= paradigm.trials_per_block as f64;
         paradigm.trials_per_block = 1;
     }
@@ -104,9 +131,14 @@ pub(super) fn back_to_back(condition: &Condition) -> Condition {
 /// From a trial's start to the first sliding decision that is right, as are all the later ones up
 /// to the window that covers the trial. Only windows that reach into the trial count.
 fn settling_s(sliding: &[(f64, Verdict)], trial: &Trial, label: usize) -> Option<f64> {
-    let first = sliding.partition_point(|(_, verdict)| verdict.onset_s + trial.duration_s <= trial.onset_s + 1e-9);
+    let first = sliding
+        .partition_point(|(_, verdict)| verdict.onset_s + trial.duration_s <= trial.onset_s + 1e-9);
     let end = sliding.partition_point(|(_, verdict)| verdict.onset_s <= trial.onset_s + 1e-9);
-    let settled = sliding[first..end].iter().rev().take_while(|(_, verdict)| verdict.decision.class == label).last();
+    let settled = sliding[first..end]
+        .iter()
+        .rev()
+        .take_while(|(_, verdict)| verdict.decision.class == label)
+        .last();
     settled.map(|(time_s, _)| time_s - trial.onset_s)
 }
 
@@ -118,17 +150,36 @@ mod tests {
 
     #[test]
     fn a_switch_has_settled_when_no_wrong_decision_follows() {
-        let trial = Trial { onset_s: 10.0, duration_s: 5.0, stimuli: Vec::new() };
+        let trial = Trial {
+            onset_s: 10.0,
+            duration_s: 5.0,
+            stimuli: Vec::new(),
+        };
         // Windows of 5 s that start at 4, 5, … s, each decided 0.25 s after its end.
         let settling = |classes: [usize; 8]| {
             let verdict = |(class, onset_s): (usize, u8)| {
                 let onset_s = f64::from(onset_s);
                 (
                     onset_s + 5.25,
-                    Verdict { decision: Decision { class, ..Decision::default() }, onset_s, is_trial: false },
+                    Verdict {
+                        decision: Decision {
+                            class,
+                            ..Decision::default()
+                        },
+                        onset_s,
+                        is_trial: false,
+                    },
                 )
             };
-            settling_s(&classes.into_iter().zip(4..).map(verdict).collect::<Vec<_>>(), &trial, 1)
+            settling_s(
+                &classes
+                    .into_iter()
+                    .zip(4..)
+                    .map(verdict)
+                    .collect::<Vec<_>>(),
+                &trial,
+                1,
+            )
         };
         assert_eq!(settling([0, 0, 1, 0, 1, 1, 1, 0]), Some(3.25));
         assert_eq!(settling([1; 8]), Some(1.25));

@@ -30,12 +30,21 @@ pub(super) struct TrainedPipeline {
 impl TrainedPipeline {
     /// A saved model that has not been scored yet.
     pub fn loaded(file: ModelFile) -> Self {
-        Self { file, offline: None, is_loaded: true, scores: OnlineScores::default() }
+        Self {
+            file,
+            offline: None,
+            is_loaded: true,
+            scores: OnlineScores::default(),
+        }
     }
 }
 
 /// Trains each of the job's pipelines on the listener's first recording.
-pub(super) fn train(job: &Job, request: &Latency, progress: &dyn Progress) -> Result<Vec<TrainedPipeline>> {
+pub(super) fn train(
+    job: &Job,
+    request: &Latency,
+    progress: &dyn Progress,
+) -> Result<Vec<TrainedPipeline>> {
     let mut trained = Vec::new();
     if job.condition.pipelines.is_empty() {
         return Ok(trained);
@@ -44,22 +53,44 @@ pub(super) fn train(job: &Job, request: &Latency, progress: &dyn Progress) -> Re
     let task = job.task();
     let (recording, _) = job.simulation(0)?.record(Tap::Recorded)?;
     let (trials, labels) = recording.header.labelled_trials(task.classes);
-    let mut parts = [Part { recording, trials, labels }];
+    let mut parts = [Part {
+        recording,
+        trials,
+        labels,
+    }];
     Part::trim_slight_overlaps(&mut parts);
     for (name, pipeline) in &job.condition.pipelines {
         let mut causal = pipeline.clone();
         causal.causal = true;
-        let (front_end, decoder) = aurabench_evaluation::train_on_all(&task, (name, &causal), &parts)?;
-        let model = blame(name, Model::new(&front_end, &decoder, &parts[0].recording.header, &parts[0].trials[0]))?;
+        let (front_end, decoder) =
+            aurabench_evaluation::train_on_all(&task, (name, &causal), &parts)?;
+        let model = blame(
+            name,
+            Model::new(
+                &front_end,
+                &decoder,
+                &parts[0].recording.header,
+                &parts[0].trials[0],
+            ),
+        )?;
         let offline = if !pipeline.is_causal() && request.test_recordings > 0 {
-            Some(aurabench_evaluation::train_on_all(&task, (name, pipeline), &parts)?)
+            Some(aurabench_evaluation::train_on_all(
+                &task,
+                (name, pipeline),
+                &parts,
+            )?)
         } else {
             None
         };
         let file = ModelFile::new(job, name, model);
         // A pipeline that cannot run online should fail before the others are trained.
         file.online(request.hop_s)?;
-        trained.push(TrainedPipeline { file, offline, is_loaded: false, scores: OnlineScores::default() });
+        trained.push(TrainedPipeline {
+            file,
+            offline,
+            is_loaded: false,
+            scores: OnlineScores::default(),
+        });
         progress.advance();
     }
     progress.end();
@@ -74,7 +105,10 @@ pub(super) fn score(
     progress: &dyn Progress,
 ) -> Result<Tape> {
     let paradigm = &job.condition.setup.paradigm;
-    let switching = Job { condition: &back_to_back(job.condition), ..*job };
+    let switching = Job {
+        condition: &back_to_back(job.condition),
+        ..*job
+    };
     let mut timing_tape = None;
     progress.begin("testing", request.test_recordings as usize, "recordings");
     for session in 1..=request.test_recordings.max(1) {
@@ -82,16 +116,31 @@ pub(super) fn score(
         if timing_tape.is_none() {
             let header = &recording.header;
             let frames = header.samples_in(lead_in_s(paradigm.window_s()) + request.seconds + 1.0);
-            timing_tape =
-                Some(Tape::new(&recording, &paradigm.classes, frames.min(MAX_TAPE_VALUES / header.channels.len())));
+            timing_tape = Some(Tape::new(
+                &recording,
+                &paradigm.classes,
+                frames.min(MAX_TAPE_VALUES / header.channels.len()),
+            ));
         }
         if request.test_recordings == 0 {
             break;
         }
 
         let tape = Tape::new(&recording, &paradigm.classes, usize::MAX);
-        for TrainedPipeline { file, offline, scores, .. } in pipelines.iter_mut() {
-            scores.add_accuracy(&file.model, file.online(request.hop_s)?, offline.as_ref(), &recording, &tape)?;
+        for TrainedPipeline {
+            file,
+            offline,
+            scores,
+            ..
+        } in pipelines.iter_mut()
+        {
+            scores.add_accuracy(
+                &file.model,
+                file.online(request.hop_s)?,
+                offline.as_ref(),
+                &recording,
+                &tape,
+            )?;
         }
         // Two long recordings need not be in memory at once.
         drop((recording, tape));

@@ -49,8 +49,10 @@ impl Broadcast {
             "`{0}` and `{0}-markers` are open: {channels} channels at {rate_hz} Hz for {seconds:.1} s",
             self.name
         ));
-        let is_heard =
-            || [&eeg, &cues].into_iter().all(Outlet::has_consumers) && inlet.as_ref().is_none_or(Inlet::is_connected);
+        let is_heard = || {
+            [&eeg, &cues].into_iter().all(Outlet::has_consumers)
+                && inlet.as_ref().is_none_or(Inlet::is_connected)
+        };
         let waiting = WallClock::start();
         while !is_heard() && waiting.now().as_secs_f64() < self.wait_s {
             std::thread::sleep(Duration::from_millis(20));
@@ -69,12 +71,15 @@ impl Broadcast {
         let mut worst_delay_s = 0.0;
         let clock = WallClock::start();
         let origin_s = now_s();
-        for arrival in Delivery::new(rate_hz, self.block_ms, programme.hardware.as_ref()).arrivals() {
+        for arrival in Delivery::new(rate_hz, self.block_ms, programme.hardware.as_ref()).arrivals()
+        {
             let end = arrival.frames.min(programme.frames);
             let block_uv = programme.take(frames_sent..end);
             clock.sleep_until(Duration::from_secs_f64(arrival.due_s));
             worst_delay_s = f64::max(worst_delay_s, clock.now().as_secs_f64() - arrival.due_s);
-            while let Some((onset_s, text)) = markers.next_if(|(onset_s, _)| header.samples_in(*onset_s) < end) {
+            while let Some((onset_s, text)) =
+                markers.next_if(|(onset_s, _)| header.samples_in(*onset_s) < end)
+            {
                 cues.send_text(origin_s + onset_s, text);
             }
             let sent_s = now_s();
@@ -84,7 +89,11 @@ impl Broadcast {
                 if whole_trials[index].is_none() && start < end {
                     let start_s = *starts_s[index].get_or_insert(sent_s);
                     if start + header.samples_in(trial.duration_s) <= end {
-                        whole_trials[index] = Some(SentTrial { class: class.to_string(), start_s, end_s: sent_s });
+                        whole_trials[index] = Some(SentTrial {
+                            class: class.to_string(),
+                            start_s,
+                            end_s: sent_s,
+                        });
                     }
                 }
             }
@@ -101,9 +110,12 @@ impl Broadcast {
             ));
         }
         if let dropped @ 1.. = eeg.dropped_consumers() + cues.dropped_consumers() {
-            tell(&format!("warning: consumers that stopped reading were cut off: {dropped}"));
+            tell(&format!(
+                "warning: consumers that stopped reading were cut off: {dropped}"
+            ));
         }
         let trials: Vec<SentTrial> = whole_trials.into_iter().map_while(|trial| trial).collect();
-        Ok(inlet.map(|inlet| scoring::score(&trials, self.hide_after.unwrap_or(0), &inlet.received())))
+        Ok(inlet
+            .map(|inlet| scoring::score(&trials, self.hide_after.unwrap_or(0), &inlet.received())))
     }
 }

@@ -16,10 +16,21 @@ const ALPHA_HZ: [f64; 2] = [8.0, 13.0];
 
 /// Reads a real recording that is long and fast enough to compare.
 pub(super) fn read(path: &Path) -> Result<Recording> {
-    let request = Recordings { files: vec![path.into()], ..Recordings::default() };
-    let recording = open_alike(&request, &mut Default::default())?.remove(0).load()?.0;
-    if recording.header.rate_hz < 100.0 || recording.sample_count() < recording.header.samples_in(40.0) {
-        return Err(Error::in_file(path, "is too short or too slow to compare; use 40 s or more at 100 Hz or more"));
+    let request = Recordings {
+        files: vec![path.into()],
+        ..Recordings::default()
+    };
+    let recording = open_alike(&request, &mut Default::default())?
+        .remove(0)
+        .load()?
+        .0;
+    if recording.header.rate_hz < 100.0
+        || recording.sample_count() < recording.header.samples_in(40.0)
+    {
+        return Err(Error::in_file(
+            path,
+            "is too short or too slow to compare; use 40 s or more at 100 Hz or more",
+        ));
     }
     Ok(recording)
 }
@@ -42,7 +53,10 @@ fn filtered(mut signal: Vec<f64>, [low_hz, high_hz]: [f64; 2], rate_hz: f64) -> 
 fn standardised(signal: &[f64]) -> Vec<f64> {
     let level = mean(signal);
     let spread = sd(signal).max(1e-12);
-    signal.iter().map(|value| (value - level) / spread).collect()
+    signal
+        .iter()
+        .map(|value| (value - level) / spread)
+        .collect()
 }
 
 /// Pearson's correlation of two signals of one length.
@@ -52,7 +66,13 @@ pub(super) fn correlation(a: &[f64], b: &[f64]) -> f64 {
 
 /// The root mean square of `a` less `b`.
 pub(super) fn rms_difference(a: &[f64], b: &[f64]) -> f64 {
-    mean(&a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).collect::<Vec<_>>()).sqrt()
+    mean(
+        &a.iter()
+            .zip(b)
+            .map(|(a, b)| (a - b).powi(2))
+            .collect::<Vec<_>>(),
+    )
+    .sqrt()
 }
 
 /// Every channel's samples.
@@ -65,7 +85,9 @@ pub(super) fn channels_uv(recording: &Recording) -> Vec<Vec<f64>> {
 impl Features {
     /// The frequency of each bin of a spectrum.
     pub fn frequencies_hz() -> impl Iterator<Item = f64> {
-        (0..).map(|bin| RANGE_HZ[0] + BIN_HZ * f64::from(bin)).take_while(|&hz| hz <= RANGE_HZ[1])
+        (0..)
+            .map(|bin| RANGE_HZ[0] + BIN_HZ * f64::from(bin))
+            .take_while(|&hz| hz <= RANGE_HZ[1])
     }
 
     /// Measures the samples of each channel.
@@ -73,16 +95,23 @@ impl Features {
         let periodogram = Periodogram::hann((rate_hz / BIN_HZ).round() as usize, rate_hz);
         let bins = periodogram.bins(RANGE_HZ[0], RANGE_HZ[1]);
         let spectrum_db = |signal: &Vec<f64>| {
-            periodogram.welch(signal)[bins.clone()].iter().map(|density| 10.0 * density.max(1e-12).log10()).collect()
+            periodogram.welch(signal)[bins.clone()]
+                .iter()
+                .map(|density| 10.0 * density.max(1e-12).log10())
+                .collect()
         };
-        let scores: Vec<Vec<f64>> =
-            channels_uv.iter().map(|signal| standardised(&filtered(signal.clone(), RANGE_HZ, rate_hz))).collect();
-        let pairs = scores
+        let scores: Vec<Vec<f64>> = channels_uv
             .iter()
-            .enumerate()
-            .flat_map(|(index, a)| scores[..index].iter().map(move |b| dot(a, b) / (a.len() - 1) as f64));
-        let kurtosis =
-            |scores: &Vec<f64>| scores.iter().map(|score| score.powi(4)).sum::<f64>() / scores.len() as f64 - 3.0;
+            .map(|signal| standardised(&filtered(signal.clone(), RANGE_HZ, rate_hz)))
+            .collect();
+        let pairs = scores.iter().enumerate().flat_map(|(index, a)| {
+            scores[..index]
+                .iter()
+                .map(move |b| dot(a, b) / (a.len() - 1) as f64)
+        });
+        let kurtosis = |scores: &Vec<f64>| {
+            scores.iter().map(|score| score.powi(4)).sum::<f64>() / scores.len() as f64 - 3.0
+        };
         Self {
             spectra_db: channels_uv.iter().map(spectrum_db).collect(),
             correlations: pairs.collect(),
@@ -93,9 +122,14 @@ impl Features {
     /// Each channel's power from 8 to 13 Hz, in dB re 1 µV².
     pub fn alpha_db(&self) -> Vec<f64> {
         let of_channel = |spectrum_db: &Vec<f64>| {
-            let in_band =
-                Self::frequencies_hz().zip(spectrum_db).filter(|(hz, _)| (ALPHA_HZ[0]..=ALPHA_HZ[1]).contains(hz));
-            10.0 * (BIN_HZ * in_band.map(|(_, level_db)| 10f64.powf(level_db / 10.0)).sum::<f64>()).log10()
+            let in_band = Self::frequencies_hz()
+                .zip(spectrum_db)
+                .filter(|(hz, _)| (ALPHA_HZ[0]..=ALPHA_HZ[1]).contains(hz));
+            10.0 * (BIN_HZ
+                * in_band
+                    .map(|(_, level_db)| 10f64.powf(level_db / 10.0))
+                    .sum::<f64>())
+            .log10()
         };
         self.spectra_db.iter().map(of_channel).collect()
     }
@@ -116,13 +150,19 @@ impl Envelope {
     pub fn new(recording: &Recording, channel: usize) -> Self {
         let rate_hz = recording.header.rate_hz;
         let samples = recording.sample_count();
-        let mut envelope_uv =
-            Hilbert::new(samples).amplitude(&filtered(recording.read_uv(channel, 0..samples), ALPHA_HZ, rate_hz));
+        let mut envelope_uv = Hilbert::new(samples).amplitude(&filtered(
+            recording.read_uv(channel, 0..samples),
+            ALPHA_HZ,
+            rate_hz,
+        ));
         let scores = standardised(&envelope_uv);
-        let lag = (1..samples)
-            .find(|&lag| dot(&scores[lag..], &scores[..samples - lag]) < samples as f64 / std::f64::consts::E);
+        let lag = (1..samples).find(|&lag| {
+            dot(&scores[lag..], &scores[..samples - lag]) < samples as f64 / std::f64::consts::E
+        });
         envelope_uv.sort_by(f64::total_cmp);
-        let percentiles_uv = (1..100).map(|percent| envelope_uv[percent * samples / 100]).collect();
+        let percentiles_uv = (1..100)
+            .map(|percent| envelope_uv[percent * samples / 100])
+            .collect();
         Self {
             cv: sd(&envelope_uv) / mean(&envelope_uv).max(1e-12),
             time_s: lag.unwrap_or(samples) as f64 / rate_hz,

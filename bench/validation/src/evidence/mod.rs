@@ -34,8 +34,12 @@ impl Validation {
 
     /// Runs the parts, and gives their text, tables and plots.
     pub fn sheet(&self, threads: usize, progress: &dyn Progress) -> Result<Sheet> {
-        let wants = |part: &str| self.parts.is_empty() || self.parts.iter().any(|name| name == part);
-        let mut sheet = Sheet { title: "Validation".into(), ..Sheet::default() };
+        let wants =
+            |part: &str| self.parts.is_empty() || self.parts.iter().any(|name| name == part);
+        let mut sheet = Sheet {
+            title: "Validation".into(),
+            ..Sheet::default()
+        };
         sheet.text(
             "Why believe this simulator, and where not to. The command \"aurabench validate\" makes \
              this page with all its figures and verdicts. A line marked MISS falls outside its bound.",

@@ -26,22 +26,58 @@ const PREDICTED_POINTS: f64 = 5.0;
 const SPREAD_FACTOR: f64 = 1.5;
 /// A claim; and the condition and pipeline that should be higher, and lower.
 const ORDERINGS: [(&str, [[&str; 2]; 2]); 6] = [
-    ("AR above band energy: LDA, plain (fitted)", [["plain", "higashi-ar-lda"], ["plain", "higashi-bandpass-lda"]]),
-    ("AR above band energy: SVM, plain", [["plain", "higashi-ar-svm"], ["plain", "higashi-bandpass-svm"]]),
+    (
+        "AR above band energy: LDA, plain (fitted)",
+        [
+            ["plain", "higashi-ar-lda"],
+            ["plain", "higashi-bandpass-lda"],
+        ],
+    ),
+    (
+        "AR above band energy: SVM, plain",
+        [
+            ["plain", "higashi-ar-svm"],
+            ["plain", "higashi-bandpass-svm"],
+        ],
+    ),
     (
         "AR above band energy: LDA, through-bass",
-        [["through-bass", "higashi-ar-lda"], ["through-bass", "higashi-bandpass-lda"]],
+        [
+            ["through-bass", "higashi-ar-lda"],
+            ["through-bass", "higashi-bandpass-lda"],
+        ],
     ),
     (
         "AR above band energy: SVM, through-bass",
-        [["through-bass", "higashi-ar-svm"], ["through-bass", "higashi-bandpass-svm"]],
+        [
+            ["through-bass", "higashi-ar-svm"],
+            ["through-bass", "higashi-bandpass-svm"],
+        ],
     ),
-    ("Headphones above loudspeakers", [["headphones", "namba-csp-lda"], ["loudspeakers", "namba-csp-lda"]]),
-    ("Simple above rhythmic: accuracy", [["simple", "shamsi-psd-bayes"], ["rhythmic", "shamsi-psd-bayes"]]),
+    (
+        "Headphones above loudspeakers",
+        [
+            ["headphones", "namba-csp-lda"],
+            ["loudspeakers", "namba-csp-lda"],
+        ],
+    ),
+    (
+        "Simple above rhythmic: accuracy",
+        [
+            ["simple", "shamsi-psd-bayes"],
+            ["rhythmic", "shamsi-psd-bayes"],
+        ],
+    ),
 ];
 
 /// Runs the papers' scenarios with a population. `None` takes each scenario's own number of listeners.
-fn run(population: &str, subjects: Option<u32>, seed: u64, threads: usize, progress: &dyn Progress) -> Result<Results> {
+fn run(
+    population: &str,
+    subjects: Option<u32>,
+    seed: u64,
+    threads: usize,
+    progress: &dyn Progress,
+) -> Result<Results> {
     let selection = Selection {
         scenarios: WITH_TABLES.map(String::from).into(),
         sets: Assignment::all([format!("population={population}")]),
@@ -52,7 +88,10 @@ fn run(population: &str, subjects: Option<u32>, seed: u64, threads: usize, progr
     };
     let mut plan = Plan::new(&selection, String::new())?;
     if let Some(subjects) = subjects {
-        plan.set_subjects(&QUICK_TO_RUN, (QUICK_FACTOR * subjects).min(Scenario::MAX_SUBJECTS));
+        plan.set_subjects(
+            &QUICK_TO_RUN,
+            (QUICK_FACTOR * subjects).min(Scenario::MAX_SUBJECTS),
+        );
     }
     plan.run(threads, progress)
 }
@@ -64,11 +103,18 @@ fn load(folder: &Path, population: &str) -> Result<Results> {
         let is_fitted = !record.fitted_effects().is_empty();
         !record.is_control() && record.changes.is_empty() && is_fitted == (population == "paper")
     };
-    let has = |name: &&str| saved.manifest.scenarios.iter().any(|record| record.name == *name && is_usable(record));
+    let has = |name: &&str| {
+        saved
+            .manifest
+            .scenarios
+            .iter()
+            .any(|record| record.name == *name && is_usable(record))
+    };
     if !WITH_TABLES.iter().all(has) || saved.manifest.seed.is_none() {
         let scenarios = WITH_TABLES.join(", ");
-        let message =
-            format!("is not a plain run of {scenarios} with --population {population}; make one, or leave --runs out");
+        let message = format!(
+            "is not a plain run of {scenarios} with --population {population}; make one, or leave --runs out"
+        );
         return Err(Error::in_file(folder, message));
     }
     Ok(saved)
@@ -94,9 +140,19 @@ pub(super) fn add(
     let groups = paper.groups();
     let literature_groups = literature.groups();
     let cohort = |results: &Results| {
-        let records = results.manifest.scenarios.iter().filter(|record| WITH_TABLES.contains(&&*record.name));
-        let sizes: Vec<String> = records.map(|record| format!("{} {}", record.name, record.subjects)).collect();
-        format!("listeners: {}; seed {}", sizes.join(", "), results.manifest.seed.unwrap_or_default())
+        let records = results
+            .manifest
+            .scenarios
+            .iter()
+            .filter(|record| WITH_TABLES.contains(&&*record.name));
+        let sizes: Vec<String> = records
+            .map(|record| format!("{} {}", record.name, record.subjects))
+            .collect();
+        format!(
+            "listeners: {}; seed {}",
+            sizes.join(", "),
+            results.manifest.seed.unwrap_or_default()
+        )
     };
     sheet.heading("The papers' tables");
     sheet.text(&format!(
@@ -123,7 +179,10 @@ pub(super) fn add(
         "Accuracy, %",
         &headings,
         3,
-        groups.iter().filter_map(|group| row(group, &literature_groups)).collect(),
+        groups
+            .iter()
+            .filter_map(|group| row(group, &literature_groups))
+            .collect(),
     );
     sheet.text(
         "The SE is that of the simulated mean alone; the papers' own cohorts are smaller. A \
@@ -131,12 +190,18 @@ pub(super) fn add(
          through-bass rows are no blind test: that a rival sound counts by its level above the \
          threshold of hearing was decided with them in view.",
     );
-    let fitted = paper
-        .manifest
-        .scenarios
-        .iter()
-        .flat_map(|record| record.fitted_effects().into_iter().map(|effect| effect.cells(&record.name)));
-    sheet.table("The fitted effects", &FittedEffect::HEADINGS, 4, fitted.collect());
+    let fitted = paper.manifest.scenarios.iter().flat_map(|record| {
+        record
+            .fitted_effects()
+            .into_iter()
+            .map(|effect| effect.cells(&record.name))
+    });
+    sheet.table(
+        "The fitted effects",
+        &FittedEffect::HEADINGS,
+        4,
+        fitted.collect(),
+    );
     sheet.text(
         "A value outside the literature's range means that the model reaches the paper's figure \
          only with an effect that other studies do not find.",
@@ -150,19 +215,35 @@ fn add_orderings(sheet: &mut Sheet, paper: &Results, groups: &[Group]) {
     let ordering = |(claim, sides): (&str, [[&str; 2]; 2])| {
         let [high, low] = sides.map(|side| {
             groups.iter().find(|group| {
-                [&*group.summary.condition, &group.summary.pipeline] == side && group.summary.protocol == WITHIN
+                [&*group.summary.condition, &group.summary.pipeline] == side
+                    && group.summary.protocol == WITHIN
             })
         });
-        ordering_row(claim, 1, percents(high?).iter().zip(percents(low?)).map(|(high, low)| high - low).collect())
+        ordering_row(
+            claim,
+            1,
+            percents(high?)
+                .iter()
+                .zip(percents(low?))
+                .map(|(high, low)| high - low)
+                .collect(),
+        )
     };
     let mut rows: Vec<_> = ORDERINGS.into_iter().filter_map(ordering).collect();
     let ratios = |condition: &'static str| {
-        paper.tables.measures.iter().filter(move |row| row.measure == Measure::BAND_RATIO && row.condition == condition)
+        paper
+            .tables
+            .measures
+            .iter()
+            .filter(move |row| row.measure == Measure::BAND_RATIO && row.condition == condition)
     };
     rows.extend(ordering_row(
         "Simple above rhythmic: response over its floor",
         3,
-        ratios("simple").zip(ratios("rhythmic")).map(|(high, low)| high.value - low.value).collect(),
+        ratios("simple")
+            .zip(ratios("rhythmic"))
+            .map(|(high, low)| high.value - low.value)
+            .collect(),
     ));
     sheet.table(
         "Orderings in the paper population; met if the interval lies above 0",
@@ -191,23 +272,44 @@ fn row(group: &Group, literature_groups: &[Group]) -> Option<Vec<String>> {
         }
     };
     let is_same = |other: &&Group| {
-        (&other.summary.condition, &other.summary.pipeline, &other.summary.protocol)
-            == (&summary.condition, &summary.pipeline, &summary.protocol)
+        (
+            &other.summary.condition,
+            &other.summary.pipeline,
+            &other.summary.protocol,
+        ) == (&summary.condition, &summary.pipeline, &summary.protocol)
     };
     Some(vec![
-        summary.pipeline.clone() + if summary.protocol == WITHIN { "" } else { " (between)" },
+        summary.pipeline.clone()
+            + if summary.protocol == WITHIN {
+                ""
+            } else {
+                " (between)"
+            },
         summary.condition.clone(),
         role.into(),
         shown(published),
         shown(&simulated),
-        format!("{miss:+.1} ± {:.1}", sd(&simulated) / (simulated.len() as f64).sqrt()),
-        verdict(miss.abs() <= if role == "fitted" { FITTED_POINTS } else { PREDICTED_POINTS }),
+        format!(
+            "{miss:+.1} ± {:.1}",
+            sd(&simulated) / (simulated.len() as f64).sqrt()
+        ),
+        verdict(
+            miss.abs()
+                <= if role == "fitted" {
+                    FITTED_POINTS
+                } else {
+                    PREDICTED_POINTS
+                },
+        ),
         if published.len() > 1 {
             verdict((sd(&simulated) / sd(published)).ln().abs() <= SPREAD_FACTOR.ln())
         } else {
             "–".into()
         },
-        literature_groups.iter().find(is_same).map_or("–".into(), |other| shown(&percents(other))),
+        literature_groups
+            .iter()
+            .find(is_same)
+            .map_or("–".into(), |other| shown(&percents(other))),
     ])
 }
 

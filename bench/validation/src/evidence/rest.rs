@@ -39,11 +39,15 @@ impl Profile {
             let all_uv = channels_uv(recording);
             let find = |label: &String| {
                 recording.header.channel_named(label).ok_or_else(|| {
-                    Error::Input(format!("--data: a recording under rest/ lacks {label}; use PhysioNet's files"))
+                    Error::Input(format!(
+                        "--data: a recording under rest/ lacks {label}; use PhysioNet's files"
+                    ))
                 })
             };
-            let mut chosen_uv =
-                labels.iter().map(|label| Ok(all_uv[find(label)?].clone())).collect::<Result<Vec<_>>>()?;
+            let mut chosen_uv = labels
+                .iter()
+                .map(|label| Ok(all_uv[find(label)?].clone()))
+                .collect::<Result<Vec<_>>>()?;
             if has_average_reference {
                 let reference_uv = average(chosen_uv.clone());
                 for signal in &mut chosen_uv {
@@ -60,11 +64,16 @@ impl Profile {
         let aperiodic = Features::frequencies_hz()
             .zip(&spectra_db[0])
             .filter(|(hz, _)| (2.0..7.0).contains(hz) || (14.5..=40.0).contains(hz));
-        let (x, y): (Vec<f64>, Vec<f64>) = aperiodic.map(|(hz, level_db)| (10.0 * hz.log10(), level_db)).unzip();
+        let (x, y): (Vec<f64>, Vec<f64>) = aperiodic
+            .map(|(hz, level_db)| (10.0 * hz.log10(), level_db))
+            .unzip();
         let map_db = features(&open_and_closed[1], labels, true)?.alpha_db();
         Ok(Self {
             slope: correlation(&x, &y) * sd(&y) / sd(&x),
-            alpha_map_db: map_db.iter().map(|level_db| level_db - mean(&map_db)).collect(),
+            alpha_map_db: map_db
+                .iter()
+                .map(|level_db| level_db - mean(&map_db))
+                .collect(),
             correlations: features(&open_and_closed[0], labels, true)?.correlations,
             spectra_db,
             alpha_ratio,
@@ -75,8 +84,10 @@ impl Profile {
 /// The mean of the values whose angles round to each step.
 fn by_angle(angles_deg: &[f64], values: &[f64]) -> Vec<(f64, f64)> {
     let at_step = |step: i32| {
-        let in_step =
-            angles_deg.iter().zip(values).filter(|(angle, _)| (*angle / ANGLE_STEP_DEG).round() as i32 == step);
+        let in_step = angles_deg
+            .iter()
+            .zip(values)
+            .filter(|(angle, _)| (*angle / ANGLE_STEP_DEG).round() as i32 == step);
         let (angles, values): (Vec<f64>, Vec<f64>) = in_step.unzip();
         (!values.is_empty()).then(|| (mean(&angles), mean(&values)))
     };
@@ -86,10 +97,18 @@ fn by_angle(angles_deg: &[f64], values: &[f64]) -> Vec<(f64, f64)> {
 /// Adds the section on resting EEG. `data` holds the real recordings under `rest/`.
 pub(super) fn add(sheet: &mut Sheet, data: &Path) -> Result<()> {
     let scenario = Scenario::load(&Request::named("rest"))?;
-    let channels = scenario.conditions[0].simulation(SEED, 1, Options::default())?.header().channels.clone();
-    let labels: Vec<String> = channels.iter().map(|channel| channel.label.clone()).collect();
-    let profile =
-        |recording: &dyn Fn(usize) -> Result<Recording>| Profile::new([recording(0)?, recording(1)?], &labels);
+    let channels = scenario.conditions[0]
+        .simulation(SEED, 1, Options::default())?
+        .header()
+        .channels
+        .clone();
+    let labels: Vec<String> = channels
+        .iter()
+        .map(|channel| channel.label.clone())
+        .collect();
+    let profile = |recording: &dyn Fn(usize) -> Result<Recording>| {
+        Profile::new([recording(0)?, recording(1)?], &labels)
+    };
     // Each real listener is a cohort of one.
     let mut cohorts = Vec::new();
     for name in ["S001", "S002"] {
@@ -98,39 +117,71 @@ pub(super) fn add(sheet: &mut Sheet, data: &Path) -> Result<()> {
     }
     let simulated = (1..=LISTENERS).map(|subject| {
         profile(&|eyes| {
-            Ok(scenario.conditions[eyes].simulation(SEED, subject, Options::default())?.record(Tap::Recorded)?.0)
+            Ok(scenario.conditions[eyes]
+                .simulation(SEED, subject, Options::default())?
+                .record(Tap::Recorded)?
+                .0)
         })
     });
     cohorts.push(("simulated", simulated.collect::<Result<_>>()?));
 
-    let sites: Vec<[f64; 3]> =
-        channels.iter().map(|channel| channel.position.expect("a site of the montage")).collect();
-    let apart_deg: Vec<f64> = (0..sites.len())
-        .flat_map(|a| sites[..a].iter().map(|b| dot(&sites[a], b).min(1.0).acos().to_degrees()).collect::<Vec<_>>())
+    let sites: Vec<[f64; 3]> = channels
+        .iter()
+        .map(|channel| channel.position.expect("a site of the montage"))
         .collect();
-    let forward_deg: Vec<f64> = sites.iter().map(|site| site[1].asin().to_degrees()).collect();
+    let apart_deg: Vec<f64> = (0..sites.len())
+        .flat_map(|a| {
+            sites[..a]
+                .iter()
+                .map(|b| dot(&sites[a], b).min(1.0).acos().to_degrees())
+                .collect::<Vec<_>>()
+        })
+        .collect();
+    let forward_deg: Vec<f64> = sites
+        .iter()
+        .map(|site| site[1].asin().to_degrees())
+        .collect();
     let mut rows = Vec::new();
     let mut spectra = Vec::new();
     let mut maps = Vec::new();
     let mut correlations_by_angle = Vec::new();
     for (colour, (name, profiles)) in cohorts.iter().enumerate() {
         let typical = |part: &dyn Fn(&Profile) -> &Vec<f64>| {
-            average(profiles.iter().map(|listener| part(listener).clone()).collect())
+            average(
+                profiles
+                    .iter()
+                    .map(|listener| part(listener).clone())
+                    .collect(),
+            )
         };
         let spread = |value: &dyn Fn(&Profile) -> f64| {
             let values: Vec<f64> = profiles.iter().map(value).collect();
             format!("{:.2}", mean(&values))
-                + &if values.len() > 1 { format!(" ± {:.2}", sd(&values)) } else { String::new() }
+                + &if values.len() > 1 {
+                    format!(" ± {:.2}", sd(&values))
+                } else {
+                    String::new()
+                }
         };
         let likeness = |part: fn(&Profile) -> &Vec<f64>| {
-            [0, 1].map(|real| spread(&|listener| correlation(part(listener), part(&cohorts[real].1[0]))))
+            [0, 1].map(|real| {
+                spread(&|listener| correlation(part(listener), part(&cohorts[real].1[0])))
+            })
         };
         let figures = [
-            [spread(&|listener| listener.slope), spread(&|listener| listener.alpha_ratio)],
+            [
+                spread(&|listener| listener.slope),
+                spread(&|listener| listener.alpha_ratio),
+            ],
             likeness(|listener| &listener.alpha_map_db),
             likeness(|listener| &listener.correlations),
         ];
-        rows.push([name.to_string()].into_iter().chain(figures.concat()).collect());
+        rows.push(
+            [name.to_string()]
+                .into_iter()
+                .chain(figures.concat())
+                .collect(),
+        );
         for (eyes, state) in ["open", "closed"].into_iter().enumerate() {
             spectra.push(Trace::new(
                 &format!("{name}, {state}"),
@@ -179,7 +230,10 @@ pub(super) fn add(sheet: &mut Sheet, data: &Path) -> Result<()> {
     sheet.plot(
         "rest-alpha",
         "Alpha with closed eyes, from the back of the head to the front.",
-        ["Angle in front of the line from ear to ear (°)", "Power over the mean (dB)"],
+        [
+            "Angle in front of the line from ear to ear (°)",
+            "Power over the mean (dB)",
+        ],
         maps,
     );
     sheet.plot(

@@ -40,19 +40,33 @@ fn at_rest(sheet: &mut Sheet, data: &Path) -> Result<()> {
         let rate_hz = whole.header.rate_hz;
         let half_s = (whole.sample_count() / 2) as f64 / rate_hz;
         // The first half, the second half, and then each simulation of the first half's twin.
-        let mut recordings = vec![whole.excerpt(0.0, half_s), whole.excerpt(half_s, 2.0 * half_s)];
+        let mut recordings = vec![
+            whole.excerpt(0.0, half_s),
+            whole.excerpt(half_s, 2.0 * half_s),
+        ];
         let twin = load_twin(&RecordedExperiment::default().fit(&recordings[..1])?.0)?;
         for draw in 1..=DRAWS {
-            recordings.push(twin.conditions[0].simulation(SEED, draw, Options::default())?.record(Tap::Recorded)?.0);
+            recordings.push(
+                twin.conditions[0]
+                    .simulation(SEED, draw, Options::default())?
+                    .record(Tap::Recorded)?
+                    .0,
+            );
         }
-        let features: Vec<Features> =
-            recordings.iter().map(|recording| Features::new(&channels_uv(recording), rate_hz)).collect();
+        let features: Vec<Features> = recordings
+            .iter()
+            .map(|recording| Features::new(&channels_uv(recording), rate_hz))
+            .collect();
         let mut row = vec![name.to_string()];
-        let measures: [fn(&Features) -> Vec<f64>; 2] =
-            [|features| features.spectra_db.concat(), |features| features.correlations.clone()];
+        let measures: [fn(&Features) -> Vec<f64>; 2] = [
+            |features| features.spectra_db.concat(),
+            |features| features.correlations.clone(),
+        ];
         for (measure, decimals) in measures.into_iter().zip([2, 3]) {
-            let from_second: Vec<f64> =
-                features.iter().map(|other| rms_difference(&measure(other), &measure(&features[1]))).collect();
+            let from_second: Vec<f64> = features
+                .iter()
+                .map(|other| rms_difference(&measure(other), &measure(&features[1])))
+                .collect();
             let first = from_second[0];
             let twin = mean(&from_second[2..]);
             row.extend([
@@ -65,24 +79,58 @@ fn at_rest(sheet: &mut Sheet, data: &Path) -> Result<()> {
 
         let alpha_db = features[0].alpha_db();
         let channel = place_of_largest(alpha_db.iter().copied());
-        let alphas: Vec<Envelope> =
-            recordings.iter().map(|recording: &Recording| Envelope::new(recording, channel)).collect();
-        let halves_and_twin =
-            |values: Vec<f64>| format!("{:.2} / {:.2} / {:.2}", values[0], values[1], mean(&values[2..]));
+        let alphas: Vec<Envelope> = recordings
+            .iter()
+            .map(|recording: &Recording| Envelope::new(recording, channel))
+            .collect();
+        let halves_and_twin = |values: Vec<f64>| {
+            format!(
+                "{:.2} / {:.2} / {:.2}",
+                values[0],
+                values[1],
+                mean(&values[2..])
+            )
+        };
         let columns = [
             alphas.iter().map(|envelope| envelope.cv).collect(),
             alphas.iter().map(|envelope| envelope.time_s).collect(),
             features.iter().map(|features| features.kurtosis).collect(),
         ];
-        dynamics.push([name.to_string()].into_iter().chain(columns.map(halves_and_twin)).collect());
-        for (label, places) in [(name.to_string(), 1..2), ("its twin".into(), 2..recordings.len())] {
+        dynamics.push(
+            [name.to_string()]
+                .into_iter()
+                .chain(columns.map(halves_and_twin))
+                .collect(),
+        );
+        for (label, places) in [
+            (name.to_string(), 1..2),
+            ("its twin".into(), 2..recordings.len()),
+        ] {
             let is_twin = places.start == 2;
-            let spectrum_db =
-                average(features[places.clone()].iter().flat_map(|features| features.spectra_db.clone()).collect());
-            spectra.push(Trace::new(&label, colour, is_twin, Features::frequencies_hz().zip(spectrum_db)));
-            let percentiles_uv =
-                average(alphas[places].iter().map(|envelope| envelope.percentiles_uv.clone()).collect());
-            envelopes.push(Trace::new(&label, colour, is_twin, percentiles_uv.into_iter().zip((1..).map(f64::from))));
+            let spectrum_db = average(
+                features[places.clone()]
+                    .iter()
+                    .flat_map(|features| features.spectra_db.clone())
+                    .collect(),
+            );
+            spectra.push(Trace::new(
+                &label,
+                colour,
+                is_twin,
+                Features::frequencies_hz().zip(spectrum_db),
+            ));
+            let percentiles_uv = average(
+                alphas[places]
+                    .iter()
+                    .map(|envelope| envelope.percentiles_uv.clone())
+                    .collect(),
+            );
+            envelopes.push(Trace::new(
+                &label,
+                colour,
+                is_twin,
+                percentiles_uv.into_iter().zip((1..).map(f64::from)),
+            ));
         }
     }
     sheet.text(&format!(
@@ -93,19 +141,47 @@ fn at_rest(sheet: &mut Sheet, data: &Path) -> Result<()> {
          The twin's form was chosen on these files, so others may fare worse. They are from \
          PhysioNet: Schalk et al. 2004 and Zyma et al. 2019."
     ));
-    let headings = ["file", "spectrum, dB:\nfirst half", "twin", "ratio", "correlation:\nfirst half", "twin", "ratio"];
-    sheet.table("Root mean square distance from the second half", &headings, 1, distances);
+    let headings = [
+        "file",
+        "spectrum, dB:\nfirst half",
+        "twin",
+        "ratio",
+        "correlation:\nfirst half",
+        "twin",
+        "ratio",
+    ];
+    sheet.table(
+        "Root mean square distance from the second half",
+        &headings,
+        1,
+        distances,
+    );
     sheet.plot(
         "twin-spectra",
         "Second halves and their twins, as the mean over channels.",
         ["Frequency (Hz)", "Power (dB re 1 µV²/Hz)"],
         spectra,
     );
-    let headings = ["file", "alpha envelope's CV", "its time scale, s", "excess kurtosis"];
-    sheet.table("Dynamics: first half / second half / twin", &headings, 1, dynamics);
+    let headings = [
+        "file",
+        "alpha envelope's CV",
+        "its time scale, s",
+        "excess kurtosis",
+    ];
+    sheet.table(
+        "Dynamics: first half / second half / twin",
+        &headings,
+        1,
+        dynamics,
+    );
     let caption = "Distribution of the 8–13 Hz envelope in the channel with most alpha. The time scale is \
          where its autocorrelation falls to 1/e; kurtosis is the median over channels.";
-    sheet.plot("twin-envelopes", caption, ["Envelope (µV)", "Share of the time below it (%)"], envelopes);
+    sheet.plot(
+        "twin-envelopes",
+        caption,
+        ["Envelope (µV)", "Share of the time below it (%)"],
+        envelopes,
+    );
     Ok(())
 }
 
@@ -114,9 +190,17 @@ fn steady_state(sheet: &mut Sheet, data: &Path, threads: usize) -> Result<()> {
     let pipelines = vec!["assr-power".to_string()];
     let request = |runs: [u32; 2], window_s: f64| Decode {
         recordings: Recordings {
-            files: runs.map(|run| data.join("assr-muse").join(format!("run{run}.csv"))).into(),
-            reading: ReadOptions { channels: vec!["TP9".into(), "TP10".into()], ..ReadOptions::default() },
-            epoching: Epoching { window_s: Some([0.5, 0.5 + window_s]), ..Epoching::default() },
+            files: runs
+                .map(|run| data.join("assr-muse").join(format!("run{run}.csv")))
+                .into(),
+            reading: ReadOptions {
+                channels: vec!["TP9".into(), "TP10".into()],
+                ..ReadOptions::default()
+            },
+            epoching: Epoching {
+                window_s: Some([0.5, 0.5 + window_s]),
+                ..Epoching::default()
+            },
             rates_hz: vec![("1".into(), 45.0), ("2".into(), 40.018)],
         },
         pipelines: pipelines.clone(),
@@ -124,17 +208,24 @@ fn steady_state(sheet: &mut Sheet, data: &Path, threads: usize) -> Result<()> {
     };
     let real = |runs, window_s| {
         Ok::<_, Error>(
-            100.0 * DecodePlan::new(&request(runs, window_s), String::new())?.run()?.groups()[0].summary.accuracy,
+            100.0
+                * DecodePlan::new(&request(runs, window_s), String::new())?
+                    .run()?
+                    .groups()[0]
+                    .summary
+                    .accuracy,
         )
     };
     let mut rows = Vec::new();
-    for (fitted, held_out) in
-        [([1, 2], [3, 4]), ([1, 3], [2, 4]), ([1, 4], [2, 3])].into_iter().flat_map(|(a, b)| [(a, b), (b, a)])
+    for (fitted, held_out) in [([1, 2], [3, 4]), ([1, 3], [2, 4]), ([1, 4], [2, 3])]
+        .into_iter()
+        .flat_map(|(a, b)| [(a, b), (b, a)])
     {
         let (scenario, _) = fit_checked(&request(fitted, 2.0).recordings, &mut Default::default())?;
         for window_s in [0.5, 1.0, 2.0] {
-            let sets =
-                aurabench_scenarios::Assignment::all([format!("paradigm.phases.window.duration_s={window_s:.1}")]);
+            let sets = aurabench_scenarios::Assignment::all([format!(
+                "paradigm.phases.window.duration_s={window_s:.1}"
+            )]);
             let selection = Selection {
                 scenarios: vec!["twin".into()],
                 content: Some(scenario.clone()),
@@ -145,10 +236,14 @@ fn steady_state(sheet: &mut Sheet, data: &Path, threads: usize) -> Result<()> {
                 ..Selection::default()
             };
             let plan = Plan::new(&selection, String::new())?;
-            let twin = 100.0 * plan.run(threads, &aurabench_evaluation::Quiet)?.groups()[0].summary.accuracy;
+            let twin = 100.0
+                * plan.run(threads, &aurabench_evaluation::Quiet)?.groups()[0]
+                    .summary
+                    .accuracy;
             let on_fitted = real(fitted, window_s)?;
             let on_held_out = real(held_out, window_s)?;
-            let figures = [window_s, on_fitted, twin, on_held_out].map(|value| format!("{value:.1}"));
+            let figures =
+                [window_s, on_fitted, twin, on_held_out].map(|value| format!("{value:.1}"));
             rows.push(
                 [
                     &[format!("{} and {}", fitted[0], fitted[1])],
@@ -168,7 +263,14 @@ fn steady_state(sheet: &mut Sheet, data: &Path, threads: usize) -> Result<()> {
     ));
     sheet.table(
         "Accuracy of assr-power, %",
-        &["fitted on runs", "window, s", "those runs", "twin", "the other runs", "verdict"],
+        &[
+            "fitted on runs",
+            "window, s",
+            "those runs",
+            "twin",
+            "the other runs",
+            "verdict",
+        ],
         1,
         rows,
     );

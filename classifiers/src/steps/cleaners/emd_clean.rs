@@ -41,7 +41,11 @@ pub(crate) struct EmdClean {
 
 impl EmdClean {
     fn sifting(&self) -> Sifting {
-        Sifting { threshold: self.sift_threshold, max_sifts: self.max_sifts, max_modes: self.max_modes }
+        Sifting {
+            threshold: self.sift_threshold,
+            max_sifts: self.max_sifts,
+            max_modes: self.max_modes,
+        }
     }
 
     fn rule(&self) -> (MedianOf, Remove) {
@@ -49,14 +53,22 @@ impl EmdClean {
     }
 
     /// The samples that each segment keeps, and those that it decomposes.
-    fn segments(&self, recording: &Recording) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
+    fn segments(
+        &self,
+        recording: &Recording,
+    ) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
         let samples = recording.sample_count();
         let overlap = recording.header.samples_in(OVERLAP_S);
-        let count = (samples as f64 / recording.header.rate_hz / self.segment_s).round().max(1.0) as usize;
+        let count = (samples as f64 / recording.header.rate_hz / self.segment_s)
+            .round()
+            .max(1.0) as usize;
         (0..count).map(move |segment| {
             let start = segment * samples / count;
             let end = (segment + 1) * samples / count;
-            (start..end, start.saturating_sub(overlap)..(end + overlap).min(samples))
+            (
+                start..end,
+                start.saturating_sub(overlap)..(end + overlap).min(samples),
+            )
         })
     }
 
@@ -67,12 +79,18 @@ impl EmdClean {
         reused: &'a mut Option<Modes>,
     ) -> &'a mut Modes {
         let modes = reused.get_or_insert_with(|| {
-            Modes::new(self.sifting(), self.rule(), samples.len(), SignalLayout::of(&recording.header).is_eog)
+            Modes::new(
+                self.sifting(),
+                self.rule(),
+                samples.len(),
+                SignalLayout::of(&recording.header).is_eog,
+            )
         });
         modes.clear();
         modes.set_length(samples.len());
-        (0..recording.header.channels.len())
-            .for_each(|channel| modes.add_channel(channel, &recording.read_uv(channel, samples.clone())));
+        (0..recording.header.channels.len()).for_each(|channel| {
+            modes.add_channel(channel, &recording.read_uv(channel, samples.clone()))
+        });
         modes.compare_all();
         modes
     }
@@ -104,7 +122,11 @@ impl Cleaner for EmdClean {
             Some(window) => {
                 Refusal::unless_within("window.length_s", window.length_s, 1.0..=longest_s)?;
                 Refusal::unless_within("window.hop_s", window.hop_s, 0.05..=window.length_s)?;
-                Refusal::unless_within("window.ahead_s", window.ahead_s, 0.0..=window.length_s - window.hop_s)?;
+                Refusal::unless_within(
+                    "window.ahead_s",
+                    window.ahead_s,
+                    0.0..=window.length_s - window.hop_s,
+                )?;
             }
         }
         Refusal::unless_within("sift_threshold", self.sift_threshold, 0.0..=1.0)?;
@@ -129,21 +151,38 @@ impl Cleaner for EmdClean {
     }
 
     fn stream(&self, layout: &SignalLayout) -> Option<Box<dyn SignalStream>> {
-        Some(Box::new(EmdStream::new(self.sifting(), self.rule(), self.window.as_ref()?, layout)))
+        Some(Box::new(EmdStream::new(
+            self.sifting(),
+            self.rule(),
+            self.window.as_ref()?,
+            layout,
+        )))
     }
 
     /// Sifting is most of the work, and steps that differ in their rule alone sift alike.
     fn shares_work_with(&self, other: &dyn Cleaner) -> bool {
-        let Some(other) = (other as &dyn Any).downcast_ref::<Self>() else { return false };
-        let with_other_rule = Self { median_of: other.median_of, remove: other.remove, ..self.clone() };
+        let Some(other) = (other as &dyn Any).downcast_ref::<Self>() else {
+            return false;
+        };
+        let with_other_rule = Self {
+            median_of: other.median_of,
+            remove: other.remove,
+            ..self.clone()
+        };
         self.window.is_none() && other != self && *other == with_other_rule
     }
 
     fn clean_together(&self, others: &[&dyn Cleaner], recording: &Recording) -> Vec<Recording> {
         if let Some(mut stream) = self.stream(&SignalLayout::of(&recording.header)) {
-            return vec![pass_through(recording, &mut *stream, recording.header.rate_hz)];
+            return vec![pass_through(
+                recording,
+                &mut *stream,
+                recording.header.rate_hz,
+            )];
         }
-        let others = others.iter().filter_map(|&other| (other as &dyn Any).downcast_ref::<Self>());
+        let others = others
+            .iter()
+            .filter_map(|&other| (other as &dyn Any).downcast_ref::<Self>());
         let rules: Vec<_> = others.chain([self]).map(Self::rule).collect();
         let mut cleaned = vec![recording.clone(); rules.len()];
         let mut reused = None;
@@ -163,7 +202,10 @@ impl Cleaner for EmdClean {
 
     /// `None` of the causal form, which has no segments.
     fn sift_first_segment(&self, recording: &Recording) -> Option<Sifted> {
-        let (_, context) = self.segments(recording).next().filter(|_| self.window.is_none())?;
+        let (_, context) = self
+            .segments(recording)
+            .next()
+            .filter(|_| self.window.is_none())?;
         let mut kept = None;
         let modes = self.compared(recording, context, &mut kept);
         modes.cluster();

@@ -47,7 +47,9 @@ impl Cleaner for Ica {
         let filters = fast_ica(&eeg, self.components) / (eeg.nrows() as f64).sqrt();
         let sources = &eeg * &filters;
         let is_ocular = |source: &usize| {
-            eog.column_iter().any(|lead| sources.column(*source).dot(&lead).abs() > self.eog_correlation * lead.norm())
+            eog.column_iter().any(|lead| {
+                sources.column(*source).dot(&lead).abs() > self.eog_correlation * lead.norm()
+            })
         };
         let ocular: Vec<usize> = (0..sources.ncols()).filter(is_ocular).collect();
         let cleaned = remove_artifacts(

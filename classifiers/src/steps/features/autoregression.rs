@@ -41,20 +41,27 @@ impl Feature for Autoregression {
     fn check(&self, input: &Input) -> Result<Shape, Refusal> {
         self.order.check_whole("order", 1.0..=100.0)?;
         input.check_parts(self.parts, self.order.most() + 1.0)?;
-        Ok(Shape::Vectors(self.parts * input.eeg_channels * self.order.most() as usize))
+        Ok(Shape::Vectors(
+            self.parts * input.eeg_channels * self.order.most() as usize,
+        ))
     }
 
     fn stream(&self, layout: &WindowLayout) -> FeatureStream {
-        FeatureStream::in_parts(layout, self.parts, || LagSums::new(self.order.count(), self.parts, layout.channels))
+        FeatureStream::in_parts(layout, self.parts, || {
+            LagSums::new(self.order.count(), self.parts, layout.channels)
+        })
     }
 
     fn extract(&self, recording: &Recording, trials: &[Trial], context: &Context) -> Features {
-        self.extract_together(&[], recording, trials, context).remove(0)
+        self.extract_together(&[], recording, trials, context)
+            .remove(0)
     }
 
     /// One autocorrelation serves all orders.
     fn shares_work_with(&self, other: &dyn Feature) -> bool {
-        (other as &dyn Any).downcast_ref::<Self>().is_some_and(|other| other.parts == self.parts)
+        (other as &dyn Any)
+            .downcast_ref::<Self>()
+            .is_some_and(|other| other.parts == self.parts)
     }
 
     fn extract_together(
@@ -64,21 +71,32 @@ impl Feature for Autoregression {
         trials: &[Trial],
         _: &Context,
     ) -> Vec<Features> {
-        let others = others.iter().filter_map(|&other| (other as &dyn Any).downcast_ref::<Self>());
-        let orders: Vec<usize> = others.chain([self]).map(|step| step.order.count()).collect();
+        let others = others
+            .iter()
+            .filter_map(|&other| (other as &dyn Any).downcast_ref::<Self>());
+        let orders: Vec<usize> = others
+            .chain([self])
+            .map(|step| step.order.count())
+            .collect();
         let channels = eeg_channels(recording).len();
         let lags = 1 + orders.iter().max().expect("one at least");
-        let place = |channel, index: usize| (index / lags * channels + channel) * lags + index % lags;
+        let place =
+            |channel, index: usize| (index / lags * channels + channel) * lags + index % lags;
         let correlations = measure_windows(recording, trials, place, |lanes| {
             let length = lanes.length();
             (0..self.parts)
-                .flat_map(|index| autocorrelation(lanes, part_of(0..length, index, self.parts), lags - 1))
+                .flat_map(|index| {
+                    autocorrelation(lanes, part_of(0..length, index, self.parts), lags - 1)
+                })
                 .collect()
         });
         let of_order = |&order: &usize| {
             let mut coefficients = DMatrix::zeros(self.parts * channels * order, trials.len());
-            let pairs =
-                correlations.vectors().as_slice().chunks(lags).zip(coefficients.as_mut_slice().chunks_mut(order));
+            let pairs = correlations
+                .vectors()
+                .as_slice()
+                .chunks(lags)
+                .zip(coefficients.as_mut_slice().chunks_mut(order));
             pairs.for_each(|(correlation, slots)| levinson(correlation, slots));
             Features::Vectors(coefficients)
         };
@@ -117,14 +135,20 @@ impl LagSums {
             earliest: lagged.clone(),
             latest: lagged,
         };
-        Self { channels, parts: vec![part; parts], correlation: vec![0.0; order + 1] }
+        Self {
+            channels,
+            parts: vec![part; parts],
+            correlation: vec![0.0; order + 1],
+        }
     }
 }
 
 impl PartAccumulator for LagSums {
     fn reset(&mut self) {
         for part in &mut self.parts {
-            [&mut part.totals, &mut part.products, &mut part.latest].into_iter().for_each(|values| values.fill(0.0));
+            [&mut part.totals, &mut part.products, &mut part.latest]
+                .into_iter()
+                .for_each(|values| values.fill(0.0));
         }
     }
 
@@ -143,23 +167,37 @@ impl PartAccumulator for LagSums {
                 .for_each(|(slot, (value, level))| *slot = value - level);
             let newest = &part.latest[..channels];
             add_scaled(&mut part.totals, 1.0, newest);
-            part.earliest.chunks_exact_mut(channels).skip(index).take(1).for_each(|slot| slot.copy_from_slice(newest));
-            for (sums, past) in part.products.chunks_exact_mut(channels).zip(part.latest.chunks_exact(channels)) {
-                sums.iter_mut().zip(past.iter().zip(newest)).for_each(|(sum, (past, now))| *sum += past * now);
+            part.earliest
+                .chunks_exact_mut(channels)
+                .skip(index)
+                .take(1)
+                .for_each(|slot| slot.copy_from_slice(newest));
+            for (sums, past) in part
+                .products
+                .chunks_exact_mut(channels)
+                .zip(part.latest.chunks_exact(channels))
+            {
+                sums.iter_mut()
+                    .zip(past.iter().zip(newest))
+                    .for_each(|(sum, (past, now))| *sum += past * now);
             }
             part.frames = index + 1;
         }
     }
 
     fn finish(&mut self, _: f64, features: &mut Vec<f64>) {
-        for (part, channel) in self.parts.iter().flat_map(|part| (0..self.channels).map(move |channel| (part, channel)))
+        for (part, channel) in self
+            .parts
+            .iter()
+            .flat_map(|part| (0..self.channels).map(move |channel| (part, channel)))
         {
             let level = part.totals[channel] / part.frames as f64;
             // The sum of both factors of the products at a lag.
             let mut sum = 2.0 * part.totals[channel];
             for (lag, correlation) in self.correlation.iter_mut().enumerate() {
                 let at = lag * self.channels + channel;
-                *correlation = part.products[at] - level * sum + part.frames.saturating_sub(lag) as f64 * level * level;
+                *correlation = part.products[at] - level * sum
+                    + part.frames.saturating_sub(lag) as f64 * level * level;
                 sum -= part.earliest[at] + part.latest[at];
             }
             let start = features.len();

@@ -60,15 +60,27 @@ impl Feature for BandCovariance {
         check_order(self.order)?;
         input.check_parts(self.parts, 2.0)?;
         input.check_matrices("bands_hz", self.bands_hz.len() * self.parts)?;
-        self.bands_hz.iter().try_for_each(|&[low_hz, high_hz]| input.check_band("bands_hz", low_hz, high_hz))?;
-        Ok(Shape::Covariances { bands: self.bands_hz.len() * self.parts, size: input.eeg_channels })
+        self.bands_hz
+            .iter()
+            .try_for_each(|&[low_hz, high_hz]| input.check_band("bands_hz", low_hz, high_hz))?;
+        Ok(Shape::Covariances {
+            bands: self.bands_hz.len() * self.parts,
+            size: input.eeg_channels,
+        })
     }
 
     fn stream(&self, layout: &WindowLayout) -> FeatureStream {
-        let (filters, delay_s) = band_filters(self.order, self.bands_hz.iter().copied(), layout.rate_hz);
+        let (filters, delay_s) =
+            band_filters(self.order, self.bands_hz.iter().copied(), layout.rate_hz);
         let of_band = |band: Sos| -> Box<dyn Extractor> {
-            let new =
-                |in_window: &Sos| BandSums::new(std::slice::from_ref(in_window), self.parts, layout.channels, true);
+            let new = |in_window: &Sos| {
+                BandSums::new(
+                    std::slice::from_ref(in_window),
+                    self.parts,
+                    layout.channels,
+                    true,
+                )
+            };
             if self.filter_each_trial {
                 EachAlone::boxed(layout, self.parts, None, || new(&band))
             } else if self.parts > 1 {
@@ -85,10 +97,18 @@ impl Feature for BandCovariance {
         let channels = eeg_channels(recording).len();
         let mut groups = vec![Lanes::default(); channels.div_ceil(Lanes::WIDTH)];
         for &[low_hz, high_hz] in &self.bands_hz {
-            let filter =
-                ChannelFilter::bandpass(low_hz, high_hz, self.order, self.zero_phase, recording.header.rate_hz);
+            let filter = ChannelFilter::bandpass(
+                low_hz,
+                high_hz,
+                self.order,
+                self.zero_phase,
+                recording.header.rate_hz,
+            );
             let load = |groups: &mut [Lanes], samples: Range<usize>| {
-                for (lanes, rows) in groups.iter_mut().zip(eeg_rows(recording, samples).chunks(Lanes::WIDTH)) {
+                for (lanes, rows) in groups
+                    .iter_mut()
+                    .zip(eeg_rows(recording, samples).chunks(Lanes::WIDTH))
+                {
                     lanes.load(rows);
                     filter.apply(lanes);
                 }
@@ -102,10 +122,13 @@ impl Feature for BandCovariance {
                     load(&mut groups, samples.clone());
                     samples = 0..samples.len();
                 }
-                of_trial.extend(
-                    (0..self.parts)
-                        .map(|part| covariance(&groups, channels, part_of(samples.clone(), part, self.parts))),
-                );
+                of_trial.extend((0..self.parts).map(|part| {
+                    covariance(
+                        &groups,
+                        channels,
+                        part_of(samples.clone(), part, self.parts),
+                    )
+                }));
             }
         }
         Features::Covariances(covariances)
@@ -124,12 +147,28 @@ struct RunningCovariance {
 }
 
 impl RunningCovariance {
-    fn new(band: &Sos, &WindowLayout { channels, length, slots, .. }: &WindowLayout) -> Self {
+    fn new(
+        band: &Sos,
+        &WindowLayout {
+            channels,
+            length,
+            slots,
+            ..
+        }: &WindowLayout,
+    ) -> Self {
         let filtered_uv = Vec::with_capacity(MAX_CHUNK_FRAMES * channels);
         let totals = vec![0.0; channels * channels];
         let filter = StreamFilter::settled(band, channels);
         let at_opening = vec![totals.clone(); slots];
-        Self { filter, filtered_uv, totals, at_opening, channels, length, frames_since_reset: 0 }
+        Self {
+            filter,
+            filtered_uv,
+            totals,
+            at_opening,
+            channels,
+            length,
+            frames_since_reset: 0,
+        }
     }
 }
 
@@ -137,7 +176,9 @@ impl Extractor for RunningCovariance {
     fn open(&mut self, slot: usize) {
         // Totals that grew for ever, or held one huge artifact, would swamp the later windows' digits.
         if self.frames_since_reset > 4 * self.length {
-            self.at_opening.iter_mut().for_each(|earlier| add_scaled(earlier, -1.0, &self.totals));
+            self.at_opening
+                .iter_mut()
+                .for_each(|earlier| add_scaled(earlier, -1.0, &self.totals));
             self.totals.fill(0.0);
             self.frames_since_reset = 0;
         }
@@ -148,13 +189,21 @@ impl Extractor for RunningCovariance {
         self.filtered_uv.clear();
         self.filtered_uv.extend_from_slice(frames_uv);
         self.filter.process(&mut self.filtered_uv);
-        add_products(&mut self.totals, &self.filtered_uv, &self.filtered_uv, self.channels);
+        add_products(
+            &mut self.totals,
+            &self.filtered_uv,
+            &self.filtered_uv,
+            self.channels,
+        );
         self.frames_since_reset += frames_uv.len() / self.channels;
     }
 
     fn finish(&mut self, slot: usize, _: f64, features: &mut Vec<f64>) {
         features.extend(
-            self.totals.iter().zip(&self.at_opening[slot]).map(|(now, then)| (now - then) / self.length as f64),
+            self.totals
+                .iter()
+                .zip(&self.at_opening[slot])
+                .map(|(now, then)| (now - then) / self.length as f64),
         );
     }
 }
@@ -162,9 +211,16 @@ impl Extractor for RunningCovariance {
 /// The mean product; a band-passed signal has no mean to remove.
 fn covariance(groups: &[Lanes], channels: usize, samples: Range<usize>) -> DMatrix<f64> {
     let of_group = |(index, lanes): (usize, &Lanes)| {
-        groups[..=index].iter().map(|earlier| lanes.cross_products(earlier, samples.clone())).collect()
+        groups[..=index]
+            .iter()
+            .map(|earlier| lanes.cross_products(earlier, samples.clone()))
+            .collect()
     };
     let blocks: Vec<Vec<_>> = groups.iter().enumerate().map(of_group).collect();
-    let product = |a: usize, b: usize| blocks[a / Lanes::WIDTH][b / Lanes::WIDTH][a % Lanes::WIDTH][b % Lanes::WIDTH];
-    DMatrix::from_fn(channels, channels, |a, b| product(a.max(b), a.min(b)) / samples.len() as f64)
+    let product = |a: usize, b: usize| {
+        blocks[a / Lanes::WIDTH][b / Lanes::WIDTH][a % Lanes::WIDTH][b % Lanes::WIDTH]
+    };
+    DMatrix::from_fn(channels, channels, |a, b| {
+        product(a.max(b), a.min(b)) / samples.len() as f64
+    })
 }

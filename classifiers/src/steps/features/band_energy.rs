@@ -34,7 +34,13 @@ impl BandEnergy {
     /// The filter of each band, and the delay of the slowest.
     fn filters(&self, rate_hz: f64) -> (Vec<Sos>, f64) {
         let half_hz = self.half_width_hz.value();
-        band_filters(self.order, self.centres_hz.iter().map(|hz| [hz - half_hz, hz + half_hz]), rate_hz)
+        band_filters(
+            self.order,
+            self.centres_hz
+                .iter()
+                .map(|hz| [hz - half_hz, hz + half_hz]),
+            rate_hz,
+        )
     }
 }
 
@@ -60,10 +66,16 @@ impl Feature for BandEnergy {
         self.half_width_hz.check("half_width_hz", 0.01..=1000.0)?;
         for centre_hz in &self.centres_hz {
             for half_width_hz in [self.half_width_hz.most(), self.half_width_hz.least()] {
-                input.check_band("centres_hz", centre_hz - half_width_hz, centre_hz + half_width_hz)?;
+                input.check_band(
+                    "centres_hz",
+                    centre_hz - half_width_hz,
+                    centre_hz + half_width_hz,
+                )?;
             }
         }
-        Ok(Shape::Vectors(self.parts * self.centres_hz.len() * input.eeg_channels))
+        Ok(Shape::Vectors(
+            self.parts * self.centres_hz.len() * input.eeg_channels,
+        ))
     }
 
     fn stream(&self, layout: &WindowLayout) -> FeatureStream {
@@ -75,11 +87,15 @@ impl Feature for BandEnergy {
     fn extract(&self, recording: &Recording, trials: &[Trial], _: &Context) -> Features {
         let (filters, _) = self.filters(recording.header.rate_hz);
         let channels = eeg_channels(recording).len();
-        let place =
-            |channel, index: usize| (index % self.parts * filters.len() + index / self.parts) * channels + channel;
+        let place = |channel, index: usize| {
+            (index % self.parts * filters.len() + index / self.parts) * channels + channel
+        };
         measure_windows(recording, trials, place, |lanes| {
             let parts = (0..self.parts).map(|index| part_of(0..lanes.length(), index, self.parts));
-            filters.iter().flat_map(|sos| lanes.energies(sos, self.zero_phase, parts.clone())).collect()
+            filters
+                .iter()
+                .flat_map(|sos| lanes.energies(sos, self.zero_phase, parts.clone()))
+                .collect()
         })
     }
 }

@@ -31,8 +31,8 @@ pub(crate) struct BandRatio {
 impl BandRatio {
     /// All the bins that it reads.
     fn bins(&self, periodogram: &Periodogram) -> Range<usize> {
-        let [lowest_hz, highest_hz] =
-            [f64::min, f64::max].map(|pick| self.rates_hz.iter().copied().reduce(pick).unwrap_or(0.0));
+        let [lowest_hz, highest_hz] = [f64::min, f64::max]
+            .map(|pick| self.rates_hz.iter().copied().reduce(pick).unwrap_or(0.0));
         periodogram.bins(lowest_hz - self.outer_hz, highest_hz + self.outer_hz)
     }
 
@@ -46,10 +46,19 @@ impl BandRatio {
     ) {
         for rate_hz in &self.rates_hz {
             let ratios = (0..channels).map(|channel| {
-                let power =
-                    |from_hz: f64, to_hz: f64| power(channel, periodogram.bins(rate_hz + from_hz, rate_hz + to_hz));
-                let beside = power(-self.outer_hz, -self.inner_hz) + power(self.inner_hz, self.outer_hz);
-                if beside > 0.0 { power(-self.inner_hz, self.inner_hz) / beside } else { 0.0 }
+                let power = |from_hz: f64, to_hz: f64| {
+                    power(
+                        channel,
+                        periodogram.bins(rate_hz + from_hz, rate_hz + to_hz),
+                    )
+                };
+                let beside =
+                    power(-self.outer_hz, -self.inner_hz) + power(self.inner_hz, self.outer_hz);
+                if beside > 0.0 {
+                    power(-self.inner_hz, self.inner_hz) / beside
+                } else {
+                    0.0
+                }
             });
             if self.average_channels {
                 features.push(ratios.sum::<f64>() / channels as f64)
@@ -77,20 +86,34 @@ impl Feature for BandRatio {
     fn check(&self, input: &Input) -> Result<Shape, Refusal> {
         check_count("rates_hz", &self.rates_hz)?;
         let resolution_hz = 1.0 / input.window_s();
-        if !(2.0 * self.inner_hz >= resolution_hz && self.outer_hz - self.inner_hz >= resolution_hz) {
+        if !(2.0 * self.inner_hz >= resolution_hz && self.outer_hz - self.inner_hz >= resolution_hz)
+        {
             let message = format!(
                 "each band must hold a bin, and they lie {resolution_hz} Hz apart; widen the bands or lengthen the window"
             );
             return Err(Refusal::new("inner_hz", message));
         }
-        self.rates_hz
-            .iter()
-            .try_for_each(|rate_hz| input.check_band("rates_hz", rate_hz - self.outer_hz, rate_hz + self.outer_hz))?;
-        Ok(Shape::Vectors(self.rates_hz.len() * if self.average_channels { 1 } else { input.eeg_channels }))
+        self.rates_hz.iter().try_for_each(|rate_hz| {
+            input.check_band("rates_hz", rate_hz - self.outer_hz, rate_hz + self.outer_hz)
+        })?;
+        Ok(Shape::Vectors(
+            self.rates_hz.len()
+                * if self.average_channels {
+                    1
+                } else {
+                    input.eeg_channels
+                },
+        ))
     }
 
     fn stream(&self, layout: &WindowLayout) -> FeatureStream {
-        let WindowLayout { rate_hz, channels, length, slots, .. } = *layout;
+        let WindowLayout {
+            rate_hz,
+            channels,
+            length,
+            slots,
+            ..
+        } = *layout;
         let periodogram = Periodogram::rectangular(length, rate_hz);
         let dft = RunningDft::new(self.bins(&periodogram), length, channels);
         let at_opening = vec![dft.totals().to_vec(); slots];
@@ -104,10 +127,18 @@ impl Feature for BandRatio {
     }
 
     fn extract(&self, recording: &Recording, trials: &[Trial], _: &Context) -> Features {
-        let periodogram = Periodogram::rectangular(window(recording, &trials[0]).len(), recording.header.rate_hz);
+        let periodogram = Periodogram::rectangular(
+            window(recording, &trials[0]).len(),
+            recording.header.rate_hz,
+        );
         Features::from_columns(trials.iter().map(|trial| {
-            let spectrum = |channel| periodogram.density(&recording.read_uv(channel, window(recording, trial)));
-            let spectra = eeg_channels(recording).into_iter().map(spectrum).collect::<Vec<_>>();
+            let spectrum = |channel| {
+                periodogram.density(&recording.read_uv(channel, window(recording, trial)))
+            };
+            let spectra = eeg_channels(recording)
+                .into_iter()
+                .map(spectrum)
+                .collect::<Vec<_>>();
             let mut ratios = Vec::new();
             self.append_ratios(
                 &periodogram,
@@ -120,9 +151,18 @@ impl Feature for BandRatio {
     }
 
     fn band_ratio(&self, features: &Features, trial: usize, rate_hz: f64) -> Option<f64> {
-        let index = self.rates_hz.iter().position(|&listed_hz| listed_hz == rate_hz)?;
+        let index = self
+            .rates_hz
+            .iter()
+            .position(|&listed_hz| listed_hz == rate_hz)?;
         let per_rate = features.vectors().nrows() / self.rates_hz.len();
-        Some(features.vectors().column(trial).rows(index * per_rate, per_rate).mean())
+        Some(
+            features
+                .vectors()
+                .column(trial)
+                .rows(index * per_rate, per_rate)
+                .mean(),
+        )
     }
 }
 
@@ -147,6 +187,7 @@ impl Extractor for RunningRatios {
 
     fn finish(&mut self, slot: usize, _: f64, features: &mut Vec<f64>) {
         let power = |channel, bins| self.dft.power_since(&self.at_opening[slot], channel, bins);
-        self.step.append_ratios(&self.periodogram, self.channels, power, features);
+        self.step
+            .append_ratios(&self.periodogram, self.channels, power, features);
     }
 }

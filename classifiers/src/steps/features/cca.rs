@@ -38,10 +38,18 @@ impl Cca {
         let [lowest_hz, highest_hz] =
             [f64::min, f64::max].map(|pick| rates_hz.iter().copied().reduce(pick).unwrap_or(0.0));
         let band = |first: usize, last: usize| {
-            (first..=last, [first as f64 * lowest_hz - self.margin_hz, last as f64 * highest_hz + self.margin_hz])
+            (
+                first..=last,
+                [
+                    first as f64 * lowest_hz - self.margin_hz,
+                    last as f64 * highest_hz + self.margin_hz,
+                ],
+            )
         };
         if self.filter_bank {
-            (1..=self.harmonics).map(|harmonic| band(harmonic, harmonic)).collect()
+            (1..=self.harmonics)
+                .map(|harmonic| band(harmonic, harmonic))
+                .collect()
         } else {
             vec![band(1, self.harmonics)]
         }
@@ -54,7 +62,10 @@ impl Settings for Cca {
     }
 
     fn examples() -> &'static [&'static str] {
-        &["harmonics = 2, margin_hz = 2, order = 2", "harmonics = 2, margin_hz = 2, order = 2, filter_bank = true"]
+        &[
+            "harmonics = 2, margin_hz = 2, order = 2",
+            "harmonics = 2, margin_hz = 2, order = 2, filter_bank = true",
+        ]
     }
 }
 
@@ -66,19 +77,34 @@ impl Feature for Cca {
         // With fewer samples every correlation is 1.
         input.check_parts(1, (input.eeg_channels + 2 * self.harmonics + 2) as f64)?;
         let classes = input.need_rates(self.harmonics)?;
-        for (_, [low_hz, high_hz]) in self.bands(&input.class_rates_hz.iter().flatten().copied().collect::<Vec<_>>()) {
+        for (_, [low_hz, high_hz]) in self.bands(
+            &input
+                .class_rates_hz
+                .iter()
+                .flatten()
+                .copied()
+                .collect::<Vec<_>>(),
+        ) {
             input.check_band("margin_hz", low_hz, high_hz)?;
         }
         Ok(Shape::Vectors(classes))
     }
 
     fn stream(&self, layout: &WindowLayout) -> FeatureStream {
-        let WindowLayout { rate_hz, channels, length, .. } = *layout;
+        let WindowLayout {
+            rate_hz,
+            channels,
+            length,
+            ..
+        } = *layout;
         let rates_hz = layout.class_rates_hz();
         let plan = |(harmonics, [low_hz, high_hz]): (RangeInclusive<usize>, [f64; 2])| {
             let of_class = |hz: &f64| orthonormal(sines(hz / rate_hz, harmonics.clone(), length));
             let references: Vec<DMatrix<f64>> = rates_hz.iter().map(of_class).collect();
-            (ChannelFilter::bandpass(low_hz, high_hz, self.order, false, rate_hz), references)
+            (
+                ChannelFilter::bandpass(low_hz, high_hz, self.order, false, rate_hz),
+                references,
+            )
         };
         let bands: Vec<_> = self.bands(&rates_hz).into_iter().map(plan).collect();
         let weight = |band: usize| (band as f64 + 1.0).powf(-1.25) + 0.25;
@@ -100,13 +126,17 @@ impl Feature for Cca {
 /// Samples × the sine and cosine of each harmonic.
 fn sines(cycles_per_sample: f64, harmonics: RangeInclusive<usize>, length: usize) -> DMatrix<f64> {
     DMatrix::from_fn(length, 2 * harmonics.clone().count(), |n, wave| {
-        (TAU * (cycles_per_sample * (n * (harmonics.start() + wave / 2)) as f64 + (wave % 2) as f64 / 4.0)).sin()
+        (TAU * (cycles_per_sample * (n * (harmonics.start() + wave / 2)) as f64
+            + (wave % 2) as f64 / 4.0))
+            .sin()
     })
 }
 
 /// Columns of length 1, at right angles, that span the given ones less their means.
 fn orthonormal(mut signals: DMatrix<f64>) -> DMatrix<f64> {
-    signals.column_iter_mut().for_each(|mut signal| signal.add_scalar_mut(-signal.mean()));
+    signals
+        .column_iter_mut()
+        .for_each(|mut signal| signal.add_scalar_mut(-signal.mean()));
     &signals * whitening(signals.tr_mul(&signals))
 }
 

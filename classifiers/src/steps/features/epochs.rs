@@ -26,7 +26,10 @@ impl Settings for Epochs {
     }
 
     fn examples() -> &'static [&'static str] {
-        &["start_s = -0.1, end_s = 0.3", "start_s = 0, end_s = 0.4, bins = 5"]
+        &[
+            "start_s = -0.1, end_s = 0.3",
+            "start_s = 0, end_s = 0.4, bins = 5",
+        ]
     }
 }
 
@@ -34,11 +37,17 @@ impl Feature for Epochs {
     fn check(&self, input: &Input) -> Result<Shape, Refusal> {
         let channels = input.eeg_channels;
         if input.has_sequences() {
-            return Ok(Shape::Epochs { channels, samples: self.0.check(input)? / channels });
+            return Ok(Shape::Epochs {
+                channels,
+                samples: self.0.check(input)? / channels,
+            });
         }
         let samples = (input.window_s() * input.rate_hz).round() as usize;
         Refusal::unless_within("bins", self.0.bins.unwrap_or(1), 1..=samples)?;
-        Ok(Shape::Epochs { channels, samples: self.0.bins.unwrap_or(samples) })
+        Ok(Shape::Epochs {
+            channels,
+            samples: self.0.bins.unwrap_or(samples),
+        })
     }
 
     fn stream(&self, layout: &WindowLayout) -> FeatureStream {
@@ -56,23 +65,35 @@ impl Feature for Epochs {
             vectors: DMatrix::from_vec(length, values.len() / length, values),
         };
         if !trials[0].is_sequence_of(classes) {
-            let values: Vec<f64> =
-                trials.iter().flat_map(|trial| self.0.values(recording, window(recording, trial))).collect();
+            let values: Vec<f64> = trials
+                .iter()
+                .flat_map(|trial| self.0.values(recording, window(recording, trial)))
+                .collect();
             let length = values.len() / trials.len();
             return epochs(values, length);
         }
         let mut sounds = Vec::new();
         let mut values = Vec::new();
         for trial in trials {
-            let (played, responses): (Vec<usize>, Vec<Vec<f64>>) =
-                self.0.responses(recording, trial, classes).into_iter().unzip();
+            let (played, responses): (Vec<usize>, Vec<Vec<f64>>) = self
+                .0
+                .responses(recording, trial, classes)
+                .into_iter()
+                .unzip();
             sounds.push(played);
             values.extend(responses.into_iter().flatten());
         }
-        Features::Responses { sounds, classes: classes.len(), singles: epochs(values, self.0.length(recording)).into() }
+        Features::Responses {
+            sounds,
+            classes: classes.len(),
+            singles: epochs(values, self.0.length(recording)).into(),
+        }
     }
 
     fn responses(&self) -> Option<Responses<'_>> {
-        Some(Responses { window: &self.0, are_averaged: false })
+        Some(Responses {
+            window: &self.0,
+            are_averaged: false,
+        })
     }
 }

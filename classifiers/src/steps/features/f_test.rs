@@ -44,9 +44,20 @@ impl Feature for FTest {
         let rates_hz = layout.class_rates_hz();
         let bin_hz = layout.rate_hz / layout.length as f64;
         test_each_rate(layout, move |demodulator, rate_hz, signal| {
-            let offsets = [vec![0], neighbours(rate_hz, &rates_hz, half_width_hz, bin_hz)].concat();
-            let powers: Vec<f64> = demodulator.around(signal, &offsets).iter().map(Complex::norm_sqr).collect();
-            surprise(powers[0] / mean(&powers[1..]), 2.0 * (powers.len() - 1) as f64)
+            let offsets = [
+                vec![0],
+                neighbours(rate_hz, &rates_hz, half_width_hz, bin_hz),
+            ]
+            .concat();
+            let powers: Vec<f64> = demodulator
+                .around(signal, &offsets)
+                .iter()
+                .map(Complex::norm_sqr)
+                .collect();
+            surprise(
+                powers[0] / mean(&powers[1..]),
+                2.0 * (powers.len() - 1) as f64,
+            )
         })
     }
 

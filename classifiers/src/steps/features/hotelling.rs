@@ -40,7 +40,9 @@ impl Feature for Hotelling {
 
     fn stream(&self, layout: &WindowLayout) -> FeatureStream {
         let segments = self.segments;
-        test_each_rate(layout, move |demodulator, _, signal| hotelling(&demodulator.stretches(signal, segments)))
+        test_each_rate(layout, move |demodulator, _, signal| {
+            hotelling(&demodulator.stretches(signal, segments))
+        })
     }
 
     fn p_value(&self, features: &Features, trial: usize, class: usize) -> Option<f64> {
@@ -51,11 +53,17 @@ impl Feature for Hotelling {
 fn hotelling(points: &[Complex<f64>]) -> f64 {
     let count = points.len() as f64;
     let centre = points.iter().sum::<Complex<f64>>() / count;
-    let scatter = |product: fn(Complex<f64>) -> f64| points.iter().map(|point| product(point - centre)).sum::<f64>();
+    let scatter = |product: fn(Complex<f64>) -> f64| {
+        points
+            .iter()
+            .map(|point| product(point - centre))
+            .sum::<f64>()
+    };
     let xx = scatter(|point| point.re * point.re);
     let xy = scatter(|point| point.re * point.im);
     let yy = scatter(|point| point.im * point.im);
-    let distance = yy * centre.re.powi(2) - 2.0 * xy * centre.re * centre.im + xx * centre.im.powi(2);
+    let distance =
+        yy * centre.re.powi(2) - 2.0 * xy * centre.re * centre.im + xx * centre.im.powi(2);
     // Points with no scatter, or on one line, have no ellipse.
     let ridge = 1e-12 * (xx + yy) + 1e-24 * centre.norm_sqr();
     let ratio = (distance + ridge * centre.norm_sqr()) / ((xx + ridge) * (yy + ridge) - xy * xy);
@@ -70,8 +78,10 @@ mod tests {
     #[test]
     fn hotellings_p_value_matches_scipy() {
         let case = reference("hotelling");
-        let points: Vec<_> =
-            typed::<Vec<[f64; 2]>>(&case["points"]).iter().map(|&[re, im]| Complex::new(re, im)).collect();
+        let points: Vec<_> = typed::<Vec<[f64; 2]>>(&case["points"])
+            .iter()
+            .map(|&[re, im]| Complex::new(re, im))
+            .collect();
         assert!(((-hotelling(&points)).exp() / typed::<f64>(&case["p_value"]) - 1.0).abs() < 1e-8);
     }
 }

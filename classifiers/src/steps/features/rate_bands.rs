@@ -35,30 +35,57 @@ impl Settings for RateBands {
 
 impl Feature for RateBands {
     fn check(&self, input: &Input) -> Result<Shape, Refusal> {
-        Refusal::unless_within("half_width_hz", self.half_width_hz, 0.5 / input.window_s()..=20.0)?;
+        Refusal::unless_within(
+            "half_width_hz",
+            self.half_width_hz,
+            0.5 / input.window_s()..=20.0,
+        )?;
         let rates = input.need_rates(1)?;
         let channels = input.eeg_channels;
         if channels > MAX_CHANNELS {
-            return Err(Refusal::new("step", format!("this step takes {MAX_CHANNELS} channels at most; use fewer")));
+            return Err(Refusal::new(
+                "step",
+                format!("this step takes {MAX_CHANNELS} channels at most; use fewer"),
+            ));
         }
-        Ok(Shape::Vectors(rates * channels + pairs(rates, channels).count()))
+        Ok(Shape::Vectors(
+            rates * channels + pairs(rates, channels).count(),
+        ))
     }
 
     fn stream(&self, layout: &WindowLayout) -> FeatureStream {
-        let WindowLayout { rate_hz, channels, length, .. } = *layout;
+        let WindowLayout {
+            rate_hz,
+            channels,
+            length,
+            ..
+        } = *layout;
         let periodogram = Periodogram::hann(length, rate_hz);
-        let bins_at = |&rate_hz: &f64| periodogram.bins(rate_hz - self.half_width_hz, rate_hz + self.half_width_hz);
+        let bins_at = |&rate_hz: &f64| {
+            periodogram.bins(rate_hz - self.half_width_hz, rate_hz + self.half_width_hz)
+        };
         let bands: Vec<Range<usize>> = layout.class_rates_hz().iter().map(bins_at).collect();
         FeatureStream::buffered(layout, move |window, features| {
-            let spectrum = |channel| periodogram.density(&window.recording().read_uv(channel, 0..length));
+            let spectrum =
+                |channel| periodogram.density(&window.recording().read_uv(channel, 0..length));
             let spectra: Vec<Vec<f64>> = (0..channels).map(spectrum).collect();
             let mut levels = Vec::new();
             for bins in &bands {
-                levels.extend(
-                    spectra.iter().map(|density| if bins.is_empty() { 0.0 } else { mean(&density[bins.clone()]) }),
-                );
+                levels.extend(spectra.iter().map(|density| {
+                    if bins.is_empty() {
+                        0.0
+                    } else {
+                        mean(&density[bins.clone()])
+                    }
+                }));
             }
-            let ratio = |(a, b): (usize, usize)| if levels[b] > 1e-30 { levels[a] / levels[b] } else { 0.0 };
+            let ratio = |(a, b): (usize, usize)| {
+                if levels[b] > 1e-30 {
+                    levels[a] / levels[b]
+                } else {
+                    0.0
+                }
+            };
             features.extend(&levels);
             features.extend(pairs(bands.len(), channels).map(ratio));
         })
@@ -67,6 +94,7 @@ impl Feature for RateBands {
 
 /// Places in a list that runs over rates, then channels.
 fn pairs(rates: usize, channels: usize) -> impl Iterator<Item = (usize, usize)> {
-    let all = (0..rates * channels).flat_map(move |a| (a + 1..rates * channels).map(move |b| (a, b)));
+    let all =
+        (0..rates * channels).flat_map(move |a| (a + 1..rates * channels).map(move |b| (a, b)));
     all.filter(move |(a, b)| a / channels == b / channels || a % channels == b % channels)
 }

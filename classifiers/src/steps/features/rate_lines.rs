@@ -30,7 +30,10 @@ pub(crate) struct RateLines {
 
 impl RateLines {
     fn lines_hz(&self, rates_hz: &[f64]) -> Vec<f64> {
-        rates_hz.iter().flat_map(|hz| (1..=self.harmonics).map(move |harmonic| hz * harmonic as f64)).collect()
+        rates_hz
+            .iter()
+            .flat_map(|hz| (1..=self.harmonics).map(move |harmonic| hz * harmonic as f64))
+            .collect()
     }
 }
 
@@ -40,7 +43,10 @@ impl Settings for RateLines {
     }
 
     fn examples() -> &'static [&'static str] {
-        &["noise_half_width_hz = 3", "noise_half_width_hz = 3, harmonics = 2, parts = 3"]
+        &[
+            "noise_half_width_hz = 3",
+            "noise_half_width_hz = 3, harmonics = 2, parts = 3",
+        ]
     }
 }
 
@@ -57,8 +63,13 @@ impl Feature for RateLines {
 
     fn stream(&self, layout: &WindowLayout) -> FeatureStream {
         let lines_hz = self.lines_hz(&layout.class_rates_hz());
-        let sums =
-            LineSums::new(lines_hz, layout.rate_hz, [self.parts, layout.length / self.parts], layout.channels, false);
+        let sums = LineSums::new(
+            lines_hz,
+            layout.rate_hz,
+            [self.parts, layout.length / self.parts],
+            layout.channels,
+            false,
+        );
         FeatureStream::in_parts(layout, self.parts, || sums.clone())
     }
 
@@ -68,8 +79,16 @@ impl Feature for RateLines {
         let length = window(recording, &trials[0]).len() / self.parts;
         let lines_hz = self.lines_hz(rates_hz);
         let plan = |&line_hz: &f64| {
-            let beside = neighbours(line_hz, &lines_hz, self.noise_half_width_hz, rate_hz / length as f64);
-            (Demodulator::new(length, line_hz, rate_hz), [vec![0], beside].concat())
+            let beside = neighbours(
+                line_hz,
+                &lines_hz,
+                self.noise_half_width_hz,
+                rate_hz / length as f64,
+            );
+            (
+                Demodulator::new(length, line_hz, rate_hz),
+                [vec![0], beside].concat(),
+            )
         };
         let plans: Vec<_> = lines_hz.iter().map(plan).collect();
         let of_trial = |trial: &Trial| {
@@ -78,12 +97,19 @@ impl Feature for RateLines {
                 let start = part_of(window(recording, trial), part, self.parts).start;
                 let signals = detrended_channels(recording, start..start + length);
                 lines.extend(plans.iter().map(|(demodulator, offsets)| {
-                    let bins = signals.iter().flat_map(|signal| demodulator.around(signal, offsets));
-                    let bins = DMatrix::from_row_iterator(signals.len(), offsets.len(), bins).unscale(length as f64);
+                    let bins = signals
+                        .iter()
+                        .flat_map(|signal| demodulator.around(signal, offsets));
+                    let bins = DMatrix::from_row_iterator(signals.len(), offsets.len(), bins)
+                        .unscale(length as f64);
                     let real = bins.map(|bin| bin.re).remove_column(0);
                     let imaginary = bins.map(|bin| bin.im).remove_column(0);
-                    let noise = (&real * real.transpose() + &imaginary * imaginary.transpose()) / real.ncols() as f64;
-                    Line { coefficients: DVector::from(bins.column(0)), noise }
+                    let noise = (&real * real.transpose() + &imaginary * imaginary.transpose())
+                        / real.ncols() as f64;
+                    Line {
+                        coefficients: DVector::from(bins.column(0)),
+                        noise,
+                    }
                 }));
             }
             lines

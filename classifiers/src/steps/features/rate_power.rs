@@ -38,18 +38,31 @@ impl Feature for RatePower {
     }
 
     fn stream(&self, layout: &WindowLayout) -> FeatureStream {
-        let sums = LineSums::new(layout.class_rates_hz(), layout.rate_hz, [1, layout.length], layout.channels, true);
+        let sums = LineSums::new(
+            layout.class_rates_hz(),
+            layout.rate_hz,
+            [1, layout.length],
+            layout.channels,
+            true,
+        );
         FeatureStream::in_parts(layout, 1, || sums.clone())
     }
 
     fn extract(&self, recording: &Recording, trials: &[Trial], context: &Context) -> Features {
         let rates_hz = &context.rates_hz();
         let length = window(recording, &trials[0]).len();
-        let plans: Vec<_> = rates_hz.iter().map(|&hz| Demodulator::new(length, hz, recording.header.rate_hz)).collect();
+        let plans: Vec<_> = rates_hz
+            .iter()
+            .map(|&hz| Demodulator::new(length, hz, recording.header.rate_hz))
+            .collect();
         Features::from_columns(trials.iter().map(|trial| {
             let signals = detrended_channels(recording, window(recording, trial));
             let power = |plan: &Demodulator| {
-                signals.iter().map(|signal| plan.coefficient(signal).norm_sqr()).sum::<f64>() / (length as f64).powi(2)
+                signals
+                    .iter()
+                    .map(|signal| plan.coefficient(signal).norm_sqr())
+                    .sum::<f64>()
+                    / (length as f64).powi(2)
             };
             plans.iter().map(power).collect()
         }))

@@ -26,7 +26,10 @@ impl Settings for StimulusAverage {
     }
 
     fn examples() -> &'static [&'static str] {
-        &["start_s = -0.1, end_s = 0.3", "start_s = 0, end_s = 0.4, bins = 5"]
+        &[
+            "start_s = -0.1, end_s = 0.3",
+            "start_s = 0, end_s = 0.4, bins = 5",
+        ]
     }
 }
 
@@ -36,7 +39,9 @@ impl Feature for StimulusAverage {
     }
 
     fn stream(&self, _: &WindowLayout) -> FeatureStream {
-        unreachable!("its check asks for sequences of sounds, whose responses are cut out in place of a stream")
+        unreachable!(
+            "its check asks for sequences of sounds, whose responses are cut out in place of a stream"
+        )
     }
 
     fn extract(&self, recording: &Recording, trials: &[Trial], context: &Context) -> Features {
@@ -44,9 +49,14 @@ impl Feature for StimulusAverage {
         Features::from_columns(trials.iter().map(|trial| {
             let responses = self.0.responses(recording, trial, classes);
             let average = |class: usize| {
-                let of_class: Vec<_> = responses.iter().filter(|response| response.0 == class).collect();
+                let of_class: Vec<_> = responses
+                    .iter()
+                    .filter(|response| response.0 == class)
+                    .collect();
                 let mut sum = vec![0.0; self.0.length(recording)];
-                of_class.iter().for_each(|response| add_scaled(&mut sum, 1.0 / of_class.len() as f64, &response.1));
+                of_class.iter().for_each(|response| {
+                    add_scaled(&mut sum, 1.0 / of_class.len() as f64, &response.1)
+                });
                 sum
             };
             (0..classes.len()).map(average).collect::<Vec<_>>().concat()
@@ -54,6 +64,9 @@ impl Feature for StimulusAverage {
     }
 
     fn responses(&self) -> Option<Responses<'_>> {
-        Some(Responses { window: &self.0, are_averaged: true })
+        Some(Responses {
+            window: &self.0,
+            are_averaged: true,
+        })
     }
 }

@@ -25,7 +25,11 @@ pub(crate) struct Bandpass {
 
 impl Bandpass {
     fn sos(&self, rate_hz: f64) -> Sos {
-        butterworth(self.order, Band::Between(self.low_hz.value(), self.high_hz.value()), rate_hz)
+        butterworth(
+            self.order,
+            Band::Between(self.low_hz.value(), self.high_hz.value()),
+            rate_hz,
+        )
     }
 }
 
@@ -57,6 +61,9 @@ impl Filter for Bandpass {
     }
 
     fn batch(&self, rate_hz: f64) -> Option<ChannelFilter> {
-        Some(ChannelFilter::Recursive { sos: self.sos(rate_hz), zero_phase: self.zero_phase })
+        Some(ChannelFilter::Recursive {
+            sos: self.sos(rate_hz),
+            zero_phase: self.zero_phase,
+        })
     }
 }

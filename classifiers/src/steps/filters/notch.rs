@@ -56,6 +56,9 @@ impl Filter for Notch {
     }
 
     fn batch(&self, rate_hz: f64) -> Option<ChannelFilter> {
-        Some(ChannelFilter::Recursive { sos: self.sos(rate_hz), zero_phase: self.zero_phase })
+        Some(ChannelFilter::Recursive {
+            sos: self.sos(rate_hz),
+            zero_phase: self.zero_phase,
+        })
     }
 }

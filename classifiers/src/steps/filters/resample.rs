@@ -45,8 +45,10 @@ impl Filter for Resample {
     fn check(&self, input: &Input) -> Result<(), Refusal> {
         Refusal::unless_within("rate_hz", self.rate_hz, 1.0..=4.0 * input.rate_hz)?;
         if Resampler::new(input.rate_hz, self.rate_hz).is_none() {
-            let message =
-                format!("{} Hz is no simple fraction of {} Hz; use rounder rates", self.rate_hz, input.rate_hz);
+            let message = format!(
+                "{} Hz is no simple fraction of {} Hz; use rounder rates",
+                self.rate_hz, input.rate_hz
+            );
             return Err(Refusal::new("rate_hz", message));
         }
 
@@ -55,7 +57,10 @@ impl Filter for Resample {
 
     fn stream(&self, layout: &SignalLayout) -> Box<dyn SignalStream> {
         let resampler = StreamResampler::new(self.resampler(layout.rate_hz), layout.channels());
-        Box::new(ResampleStream { resampler, input_rate_hz: layout.rate_hz })
+        Box::new(ResampleStream {
+            resampler,
+            input_rate_hz: layout.rate_hz,
+        })
     }
 
     fn output_rate_hz(&self, _: f64) -> f64 {
@@ -63,7 +68,10 @@ impl Filter for Resample {
     }
 
     fn batch(&self, rate_hz: f64) -> Option<ChannelFilter> {
-        Some(ChannelFilter::Resample { resampler: self.resampler(rate_hz), causal: self.causal })
+        Some(ChannelFilter::Resample {
+            resampler: self.resampler(rate_hz),
+            causal: self.causal,
+        })
     }
 }
 

@@ -14,7 +14,9 @@ use serde::{Deserialize, Serialize};
 use crate::data::{Features, Line};
 use crate::grid::Grid;
 use crate::input::{Input, Shape};
-use crate::linear::{centred, first_hermitian_eigenvector, largest_hermitian_eigenvalue, whitening};
+use crate::linear::{
+    centred, first_hermitian_eigenvector, largest_hermitian_eigenvalue, whitening,
+};
 use crate::online::op::Op;
 use crate::refusal::Refusal;
 use crate::trained::{Failure, Transform};
@@ -49,14 +51,18 @@ impl Trainer for Coherent {
     type Trained = TrainedCoherent;
 
     fn check(&self, input: &Input) -> Result<Shape, Refusal> {
-        let Shape::Lines(lines) = input.shape else { return Err(input.misplaced("rate-lines before it")) };
+        let Shape::Lines(lines) = input.shape else {
+            return Err(input.misplaced("rate-lines before it"));
+        };
         Ok(Shape::Vectors(2 * lines))
     }
 
     fn train(&self, training: TrainingSet) -> Result<TrainedCoherent, Failure> {
         let features = training.features;
         let trials = lines(features);
-        let filter = |line: usize| spatial_filter(&trials.iter().map(|trial| &trial[line]).collect::<Vec<_>>());
+        let filter = |line: usize| {
+            spatial_filter(&trials.iter().map(|trial| &trial[line]).collect::<Vec<_>>())
+        };
         Ok(TrainedCoherent((0..trials[0].len()).map(filter).collect()))
     }
 
@@ -69,7 +75,9 @@ impl Trainer for Coherent {
 pub(crate) struct TrainedCoherent(Vec<(DVector<Complex<f64>>, bool)>);
 
 fn lines(features: &Features) -> &[Vec<Line>] {
-    let Features::Lines(trials) = features else { unreachable!("a checked pipeline has lines here") };
+    let Features::Lines(trials) = features else {
+        unreachable!("a checked pipeline has lines here")
+    };
     trials
 }
 
@@ -77,13 +85,31 @@ fn spatial_filter(trials: &[&Line]) -> (DVector<Complex<f64>>, bool) {
     let count = trials.len() as f64;
     // A trial with an artefact counts as if its noise were the usual.
     let usual = median(trials.iter().map(|line| line.noise.trace()));
-    let weight = |line: &Line| if line.noise.trace() > usual { usual / line.noise.trace() } else { 1.0 };
-    let mut noise = trials.iter().map(|line| &line.noise * weight(line)).sum::<DMatrix<f64>>() / count;
+    let weight = |line: &Line| {
+        if line.noise.trace() > usual {
+            usual / line.noise.trace()
+        } else {
+            1.0
+        }
+    };
+    let mut noise = trials
+        .iter()
+        .map(|line| &line.noise * weight(line))
+        .sum::<DMatrix<f64>>()
+        / count;
     // Without noise, the response itself must still be spanned.
-    let least = 1e-9 * trials.iter().map(|line| line.coefficients.norm_squared()).sum::<f64>() / count;
+    let least = 1e-9
+        * trials
+            .iter()
+            .map(|line| line.coefficients.norm_squared())
+            .sum::<f64>()
+        / count;
     noise.set_diagonal(&noise.diagonal().add_scalar(least));
     let whitening = whitening(noise).map(Complex::from);
-    let weighted: Vec<_> = trials.iter().map(|line| line.coefficients.scale(weight(line).sqrt())).collect();
+    let weighted: Vec<_> = trials
+        .iter()
+        .map(|line| line.coefficients.scale(weight(line).sqrt()))
+        .collect();
     let whitened = whitening.transpose() * DMatrix::from_columns(&weighted);
 
     let centre = whitened.column_mean();
@@ -97,8 +123,8 @@ fn spatial_filter(trials: &[&Line]) -> (DVector<Complex<f64>>, bool) {
     let responses = pattern.adjoint() * whitened;
     let power = responses.norm_squared() / count - 1.0;
     let stray = responses.map(|response| response.im).norm_squared() / count - 0.5;
-    let is_locked =
-        count * responses.mean().norm_sqr() > LOCKING_SURPRISE * (power + 1.0) && stray < LOCKING_STRAY_SHARE * power;
+    let is_locked = count * responses.mean().norm_sqr() > LOCKING_SURPRISE * (power + 1.0)
+        && stray < LOCKING_STRAY_SHARE * power;
     (whitening * pattern, is_locked)
 }
 
@@ -107,9 +133,17 @@ impl Transform for TrainedCoherent {
         let line = |(filter, is_locked): &(DVector<Complex<f64>>, bool)| {
             let re = filter.iter().map(|weight| weight.re);
             let im = filter.iter().map(|weight| weight.im);
-            ([re.clone().chain(im.clone()).collect(), im.map(|part| -part).chain(re).collect()], *is_locked)
+            (
+                [
+                    re.clone().chain(im.clone()).collect(),
+                    im.map(|part| -part).chain(re).collect(),
+                ],
+                *is_locked,
+            )
         };
-        Some(Op::Coherent { lines: self.0.iter().map(line).collect() })
+        Some(Op::Coherent {
+            lines: self.0.iter().map(line).collect(),
+        })
     }
 
     fn apply(&self, features: &Features) -> Features {

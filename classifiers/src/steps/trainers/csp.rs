@@ -53,7 +53,8 @@ impl Trainer for Csp {
             ));
         }
         input.need_two_classes()?;
-        self.pairs.check_whole("pairs", 1.0..=size.div_ceil(2) as f64)?;
+        self.pairs
+            .check_whole("pairs", 1.0..=size.div_ceil(2) as f64)?;
         Ok(Shape::Vectors(bands * 2 * self.pairs.most() as usize))
     }
 
@@ -63,7 +64,9 @@ impl Trainer for Csp {
         let filters = (0..trials[0].len()).map(|band| {
             let class_mean = |(_, members): &(usize, Vec<usize>)| {
                 let mut sum = trials[0][band].clone() * 0.0;
-                members.iter().for_each(|&trial| add_scaled(sum.as_mut_slice(), 1.0, trials[trial][band].as_slice()));
+                members.iter().for_each(|&trial| {
+                    add_scaled(sum.as_mut_slice(), 1.0, trials[trial][band].as_slice())
+                });
                 sum / members.len() as f64
             };
             let means: Vec<DMatrix<f64>> = classes.iter().map(class_mean).collect();
@@ -88,25 +91,43 @@ fn spatial_filters(first: &DMatrix<f64>, both: DMatrix<f64>, pairs: usize) -> DM
     let whitening = whitening(both);
     let rank = whitening.ncols();
     let (_, rotation) = eigen_falling(whitening.transpose() * first * &whitening);
-    let ends: Vec<usize> = (0..rank).filter(|&index| index < pairs || index + pairs >= rank).collect();
+    let ends: Vec<usize> = (0..rank)
+        .filter(|&index| index < pairs || index + pairs >= rank)
+        .collect();
     whitening * rotation.select_columns(&ends)
 }
 
 impl Transform for TrainedCsp {
     fn op(&self) -> Option<Op> {
-        Some(Op::LogVariance { bands: self.0.iter().map(|filters| rows_of(&filters.transpose())).collect() })
+        Some(Op::LogVariance {
+            bands: self
+                .0
+                .iter()
+                .map(|filters| rows_of(&filters.transpose()))
+                .collect(),
+        })
     }
 
     fn apply(&self, features: &Features) -> Features {
         let trials = features.covariances();
         // A filter's variance is its outer product times the covariance, entry by entry.
         let of_band = |(band, filters): (usize, &DMatrix<f64>)| {
-            filters.column_iter().map(move |filter| (band, filter * filter.transpose())).collect::<Vec<_>>()
+            filters
+                .column_iter()
+                .map(move |filter| (band, filter * filter.transpose()))
+                .collect::<Vec<_>>()
         };
-        let weights: Vec<(usize, DMatrix<f64>)> = self.0.iter().enumerate().flat_map(of_band).collect();
-        Features::Vectors(DMatrix::from_fn(weights.len(), trials.len(), |feature, trial| {
-            let (band, outer) = &weights[feature];
-            dot(outer.as_slice(), trials[trial][*band].as_slice()).max(LEAST_VARIANCE).ln()
-        }))
+        let weights: Vec<(usize, DMatrix<f64>)> =
+            self.0.iter().enumerate().flat_map(of_band).collect();
+        Features::Vectors(DMatrix::from_fn(
+            weights.len(),
+            trials.len(),
+            |feature, trial| {
+                let (band, outer) = &weights[feature];
+                dot(outer.as_slice(), trials[trial][*band].as_slice())
+                    .max(LEAST_VARIANCE)
+                    .ln()
+            },
+        ))
     }
 }

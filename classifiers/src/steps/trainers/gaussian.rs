@@ -9,7 +9,9 @@ use crate::decision::Decision;
 use crate::grid::Grid;
 use crate::input::{Input, Shape};
 use crate::linear::centred;
-use crate::numerics::scatter::{check_scatter, class_moments, default_ridge, regularised_factor, whiten};
+use crate::numerics::scatter::{
+    check_scatter, class_moments, default_ridge, regularised_factor, whiten,
+};
 use crate::online::op::Op;
 use crate::refusal::Refusal;
 use crate::trained::{Classifier, Failure};
@@ -47,7 +49,11 @@ impl Trainer for Gaussian {
         Ok(TrainedGaussian(
             classes
                 .map(|moments| {
-                    (moments.class, moments.mean, regularised_factor(moments.covariance, self.ridge, training))
+                    (
+                        moments.class,
+                        moments.mean,
+                        regularised_factor(moments.covariance, self.ridge, training),
+                    )
                 })
                 .collect(),
         ))
@@ -60,21 +66,38 @@ pub(crate) struct TrainedGaussian(Vec<(usize, DVector<f64>, DMatrix<f64>)>);
 impl Classifier for TrainedGaussian {
     fn op(&self) -> Option<Op> {
         let of_class = |(_, mean, factor): &(usize, DVector<f64>, DMatrix<f64>)| {
-            let rows = whiten(factor, DMatrix::identity(mean.len(), mean.len())) * std::f64::consts::FRAC_1_SQRT_2;
-            (Op::linear(&rows, mean.as_slice()), -factor.diagonal().map(f64::ln).sum())
+            let rows = whiten(factor, DMatrix::identity(mean.len(), mean.len()))
+                * std::f64::consts::FRAC_1_SQRT_2;
+            (
+                Op::linear(&rows, mean.as_slice()),
+                -factor.diagonal().map(f64::ln).sum(),
+            )
         };
-        Some(Op::Distances { classes: self.0.iter().map(of_class).collect() })
+        Some(Op::Distances {
+            classes: self.0.iter().map(of_class).collect(),
+        })
     }
 
     fn predict(&self, features: &Features) -> Vec<Decision> {
         let log_densities = self.0.iter().map(|(class, mean, factor)| {
             let log_volume = factor.diagonal().map(f64::ln).sum();
             let whitened = whiten(factor, centred(features.vectors(), mean));
-            (*class, whitened.column_iter().map(|vector| -0.5 * vector.norm_squared() - log_volume).collect())
+            (
+                *class,
+                whitened
+                    .column_iter()
+                    .map(|vector| -0.5 * vector.norm_squared() - log_volume)
+                    .collect(),
+            )
         });
         let log_densities: Vec<(usize, Vec<f64>)> = log_densities.collect();
-        let likeliest =
-            |trial: usize| Decision::among(log_densities.iter().map(|(class, of_trials)| (*class, of_trials[trial])));
+        let likeliest = |trial: usize| {
+            Decision::among(
+                log_densities
+                    .iter()
+                    .map(|(class, of_trials)| (*class, of_trials[trial])),
+            )
+        };
         (0..features.vectors().ncols()).map(likeliest).collect()
     }
 }

@@ -9,7 +9,9 @@ use crate::decision::Decision;
 use crate::grid::Grid;
 use crate::input::{Input, Shape};
 use crate::linear::centred;
-use crate::numerics::scatter::{check_scatter, class_moments, default_ridge, whiten, within_factor};
+use crate::numerics::scatter::{
+    check_scatter, class_moments, default_ridge, whiten, within_factor,
+};
 use crate::online::op::Op;
 use crate::refusal::Refusal;
 use crate::trained::{Classifier, Failure};
@@ -45,7 +47,13 @@ impl Trainer for Lda {
     fn train(&self, training: TrainingSet) -> Result<TrainedLda, Failure> {
         let moments = class_moments(training);
         let factor = within_factor(&moments, self.ridge, training);
-        Ok(TrainedLda { factor, means: moments.into_iter().map(|of_class| (of_class.class, of_class.mean)).collect() })
+        Ok(TrainedLda {
+            factor,
+            means: moments
+                .into_iter()
+                .map(|of_class| (of_class.class, of_class.mean))
+                .collect(),
+        })
     }
 
     fn predict_by_prefix(&self, training: TrainingSet, test: &Features) -> Option<Predictions> {
@@ -65,9 +73,15 @@ impl TrainedLda {
     /// The Cholesky factor of a leading block is the leading block of the factor, so one serves all.
     fn predict_by_prefix(&self, features: &Features) -> Vec<Vec<Decision>> {
         let vectors = features.vectors();
-        let mut distances: Vec<_> =
-            self.means.iter().map(|(_, mean)| whiten(&self.factor, centred(vectors, mean))).collect();
-        for mut along_features in distances.iter_mut().flat_map(|of_class| of_class.column_iter_mut()) {
+        let mut distances: Vec<_> = self
+            .means
+            .iter()
+            .map(|(_, mean)| whiten(&self.factor, centred(vectors, mean)))
+            .collect();
+        for mut along_features in distances
+            .iter_mut()
+            .flat_map(|of_class| of_class.column_iter_mut())
+        {
             let mut sum = 0.0;
             along_features.apply(|value| {
                 sum += *value * *value;
@@ -75,20 +89,41 @@ impl TrainedLda {
             });
         }
         let nearest = |at: (usize, usize)| {
-            Decision::among(self.means.iter().zip(&distances).map(|((class, _), of_class)| (*class, -of_class[at])))
+            Decision::among(
+                self.means
+                    .iter()
+                    .zip(&distances)
+                    .map(|((class, _), of_class)| (*class, -of_class[at])),
+            )
         };
-        (0..vectors.nrows()).map(|last| (0..vectors.ncols()).map(|trial| nearest((last, trial))).collect()).collect()
+        (0..vectors.nrows())
+            .map(|last| {
+                (0..vectors.ncols())
+                    .map(|trial| nearest((last, trial)))
+                    .collect()
+            })
+            .collect()
     }
 }
 
 impl Classifier for TrainedLda {
     fn op(&self) -> Option<Op> {
         // The squared length of the whitened vector is common to all classes, and drops out.
-        let means = DMatrix::from_columns(&self.means.iter().map(|(_, mean)| mean.clone()).collect::<Vec<_>>());
+        let means = DMatrix::from_columns(
+            &self
+                .means
+                .iter()
+                .map(|(_, mean)| mean.clone())
+                .collect::<Vec<_>>(),
+        );
         let centre = means.column_mean();
         let mut weights = whiten(&self.factor, centred(&means, &centre));
-        let offsets: Vec<f64> = weights.column_iter().map(|mean| -mean.norm_squared()).collect();
-        self.factor.tr_solve_lower_triangular_unchecked_mut(&mut weights);
+        let offsets: Vec<f64> = weights
+            .column_iter()
+            .map(|mean| -mean.norm_squared())
+            .collect();
+        self.factor
+            .tr_solve_lower_triangular_unchecked_mut(&mut weights);
         Some(Op::linear(&(weights.transpose() * 2.0), centre.as_slice()).plus(&offsets))
     }
 

@@ -8,7 +8,9 @@ use crate::grid::Grid;
 use crate::input::{Input, Shape};
 use crate::linear::{centred, eigen_falling};
 use crate::numerics::projection::Projection;
-use crate::numerics::scatter::{check_scatter, class_moments, default_ridge, whiten, within_factor};
+use crate::numerics::scatter::{
+    check_scatter, class_moments, default_ridge, whiten, within_factor,
+};
 use crate::refusal::Refusal;
 use crate::trained::Failure;
 use crate::training::TrainingSet;
@@ -38,19 +40,30 @@ impl Trainer for Mda {
     type Trained = Projection;
 
     fn check(&self, input: &Input) -> Result<Shape, Refusal> {
-        check_scatter(input, self.ridge).map(|features| Shape::Vectors(features.min(input.class_count() - 1)))
+        check_scatter(input, self.ridge)
+            .map(|features| Shape::Vectors(features.min(input.class_count() - 1)))
     }
 
     fn train(&self, training: TrainingSet) -> Result<Projection, Failure> {
         let moments = class_moments(training);
         let factor = within_factor(&moments, self.ridge, training);
-        let means = DMatrix::from_columns(&moments.iter().map(|of_class| of_class.mean.clone()).collect::<Vec<_>>());
+        let means = DMatrix::from_columns(
+            &moments
+                .iter()
+                .map(|of_class| of_class.mean.clone())
+                .collect::<Vec<_>>(),
+        );
         // The scatter of all pairs of means is a multiple of their scatter about their own mean.
         let centre = means.column_mean();
         let whitened = whiten(&factor, centred(&means, &centre));
         let (_, axes) = eigen_falling(&whitened * whitened.transpose());
-        let mut directions = axes.columns(0, (moments.len() - 1).clamp(1, axes.ncols())).into_owned();
+        let mut directions = axes
+            .columns(0, (moments.len() - 1).clamp(1, axes.ncols()))
+            .into_owned();
         factor.tr_solve_lower_triangular_unchecked_mut(&mut directions);
-        Ok(Projection { centre, directions: directions.transpose() })
+        Ok(Projection {
+            centre,
+            directions: directions.transpose(),
+        })
     }
 }

@@ -41,12 +41,21 @@ impl Trainer for Mdm {
     fn check(&self, input: &Input) -> Result<Shape, Refusal> {
         input.need_covariances()?;
         Refusal::unless_within("shrinkage", self.shrinkage, 0.0..=1.0)?;
-        if input.beside.is_empty() { Ok(Shape::Decision) } else { Err(input.misplaced("covariances alone")) }
+        if input.beside.is_empty() {
+            Ok(Shape::Decision)
+        } else {
+            Err(input.misplaced("covariances alone"))
+        }
     }
 
     fn train(&self, training: TrainingSet) -> Result<ClassCharts, Failure> {
         let (classes, groups): (Vec<_>, Vec<_>) = training.by_class().into_iter().unzip();
-        Ok(ClassCharts(classes.into_iter().zip(charts(training.features, &groups, self.shrinkage)).collect()))
+        Ok(ClassCharts(
+            classes
+                .into_iter()
+                .zip(charts(training.features, &groups, self.shrinkage))
+                .collect(),
+        ))
     }
 
     fn takes(&self) -> Takes {
@@ -59,18 +68,26 @@ pub(crate) struct ClassCharts(Vec<(usize, Vec<Chart>)>);
 
 impl Classifier for ClassCharts {
     fn op(&self) -> Option<Op> {
-        Some(Op::Distances { classes: self.0.iter().map(|(_, charts)| (logarithm_op(charts), 0.0)).collect() })
+        Some(Op::Distances {
+            classes: self
+                .0
+                .iter()
+                .map(|(_, charts)| (logarithm_op(charts), 0.0))
+                .collect(),
+        })
     }
 
     fn predict(&self, features: &Features) -> Vec<Decision> {
-        let squared_distance =
-            |(chart, covariance): (&Chart, &DMatrix<f64>)| eigenvalues(chart.place(covariance)).map(ln).norm_squared();
+        let squared_distance = |(chart, covariance): (&Chart, &DMatrix<f64>)| {
+            eigenvalues(chart.place(covariance)).map(ln).norm_squared()
+        };
         let nearest = |bands: &Vec<DMatrix<f64>>| {
-            Decision::among(
-                self.0
-                    .iter()
-                    .map(|(class, charts)| (*class, -charts.iter().zip(bands).map(squared_distance).sum::<f64>())),
-            )
+            Decision::among(self.0.iter().map(|(class, charts)| {
+                (
+                    *class,
+                    -charts.iter().zip(bands).map(squared_distance).sum::<f64>(),
+                )
+            }))
         };
         features.covariances().iter().map(nearest).collect()
     }

@@ -27,7 +27,8 @@ impl Reject {
 
     /// For each class, all its trials and those of them that are within the limit.
     fn sort(&self, training: TrainingSet) -> Vec<(Vec<usize>, Vec<usize>)> {
-        let is_clean = |trial: &usize| !self.is_beyond(training.features.vectors().column(*trial).as_slice());
+        let is_clean =
+            |trial: &usize| !self.is_beyond(training.features.vectors().column(*trial).as_slice());
         let of_class = |(_, all): (usize, Vec<usize>)| {
             let clean = all.iter().copied().filter(is_clean).collect();
             (all, clean)
@@ -36,12 +37,22 @@ impl Reject {
     }
 
     fn worst_channel(&self, features: &Features) -> Option<(usize, usize)> {
-        let Features::Epochs { channels, vectors } = features else { return None };
+        let Features::Epochs { channels, vectors } = features else {
+            return None;
+        };
         let mut counts = vec![0; *channels];
-        for (index, values) in vectors.as_slice().chunks(vectors.nrows() / channels).enumerate() {
+        for (index, values) in vectors
+            .as_slice()
+            .chunks(vectors.nrows() / channels)
+            .enumerate()
+        {
             counts[index % channels] += usize::from(self.is_beyond(values));
         }
-        counts.into_iter().enumerate().rev().max_by_key(|&(_, count)| count)
+        counts
+            .into_iter()
+            .enumerate()
+            .rev()
+            .max_by_key(|&(_, count)| count)
     }
 }
 
@@ -75,15 +86,23 @@ impl Trainer for Reject {
 
 impl Rejector for Reject {
     fn kept(&self, training: TrainingSet) -> Vec<usize> {
-        self.sort(training).into_iter().flat_map(|(all, clean)| if clean.is_empty() { all } else { clean }).collect()
+        self.sort(training)
+            .into_iter()
+            .flat_map(|(all, clean)| if clean.is_empty() { all } else { clean })
+            .collect()
     }
 
     fn account(&self, training: TrainingSet) -> Rejection {
         let classes = self.sort(training);
-        let lost_shares = classes.iter().map(|(all, clean)| 1.0 - clean.len() as f64 / all.len() as f64);
+        let lost_shares = classes
+            .iter()
+            .map(|(all, clean)| 1.0 - clean.len() as f64 / all.len() as f64);
         Rejection {
             offered: training.labels.len(),
-            beyond: classes.iter().map(|(all, clean)| all.len() - clean.len()).sum(),
+            beyond: classes
+                .iter()
+                .map(|(all, clean)| all.len() - clean.len())
+                .sum(),
             kept: self.kept(training).len(),
             worst_class_share: lost_shares.fold(0.0, f64::max),
             worst_channel: self.worst_channel(training.features),

@@ -49,10 +49,18 @@ impl Trainer for Select {
                 if chosen.contains(&feature) {
                     return -1.0;
                 }
-                let features = Selected([&chosen[..], &[feature]].concat(), available).apply(training.features);
-                let decisions = ClassMeans::of(TrainingSet { features: &features, ..training }).predict(&features);
-                decisions.iter().zip(training.labels).filter(|(decision, label)| decision.class == **label).count()
-                    as f64
+                let features = Selected([&chosen[..], &[feature]].concat(), available)
+                    .apply(training.features);
+                let decisions = ClassMeans::of(TrainingSet {
+                    features: &features,
+                    ..training
+                })
+                .predict(&features);
+                decisions
+                    .iter()
+                    .zip(training.labels)
+                    .filter(|(decision, label)| decision.class == **label)
+                    .count() as f64
             };
             chosen.push(place_of_largest((0..available).map(right_with)));
         }
@@ -65,8 +73,15 @@ pub(crate) struct Selected(Vec<usize>, usize);
 
 impl Transform for Selected {
     fn op(&self) -> Option<Op> {
-        let row = |&chosen: &usize| (0..self.1).map(|feature| f64::from(feature == chosen)).collect();
-        Some(Op::Linear { rows: self.0.iter().map(row).collect(), bias: vec![0.0; self.0.len()] })
+        let row = |&chosen: &usize| {
+            (0..self.1)
+                .map(|feature| f64::from(feature == chosen))
+                .collect()
+        };
+        Some(Op::Linear {
+            rows: self.0.iter().map(row).collect(),
+            bias: vec![0.0; self.0.len()],
+        })
     }
 
     fn apply(&self, features: &Features) -> Features {

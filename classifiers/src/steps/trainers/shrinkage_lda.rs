@@ -42,7 +42,11 @@ impl ShrinkageLda {
         let (features, count) = deviations.shape();
         let transposed = deviations.transpose();
         let by_vectors = count < features;
-        let mut product = if by_vectors { &transposed * deviations } else { deviations * &transposed };
+        let mut product = if by_vectors {
+            &transposed * deviations
+        } else {
+            deviations * &transposed
+        };
         if product.trace() < f64::MIN_POSITIVE.sqrt() {
             return offsets;
         }
@@ -94,7 +98,11 @@ impl Trainer for ShrinkageLda {
         }
         let means = DMatrix::from_columns(&means);
         let centre = means.column_mean();
-        let deviations = DMatrix::from_vec(vectors.nrows(), deviations.len() / vectors.nrows(), deviations);
+        let deviations = DMatrix::from_vec(
+            vectors.nrows(),
+            deviations.len() / vectors.nrows(),
+            deviations,
+        );
         let offsets = centred(&means, &centre);
         let weights = self.solve(&deviations, offsets.clone());
         let biases = weights
@@ -102,7 +110,12 @@ impl Trainer for ShrinkageLda {
             .zip(offsets.column_iter())
             .map(|(weights, offset)| -0.5 * weights.dot(&offset))
             .collect();
-        Ok(TrainedShrinkageLda { classes, centre, weights, biases })
+        Ok(TrainedShrinkageLda {
+            classes,
+            centre,
+            weights,
+            biases,
+        })
     }
 }
 
@@ -112,8 +125,16 @@ fn ledoit_wolf(deviations: &DMatrix<f64>, product: &DMatrix<f64>) -> f64 {
     let count = deviations.ncols() as f64;
     let squared_norm = product.norm_squared() / (count * count);
     let from_target = squared_norm - (product.trace() / count).powi(2) / features;
-    let fourth_moment = deviations.column_iter().map(|column| column.norm_squared().powi(2)).sum::<f64>() / count;
-    if from_target > 0.0 { (fourth_moment - squared_norm) / count / from_target } else { 1.0 }
+    let fourth_moment = deviations
+        .column_iter()
+        .map(|column| column.norm_squared().powi(2))
+        .sum::<f64>()
+        / count;
+    if from_target > 0.0 {
+        (fourth_moment - squared_norm) / count / from_target
+    } else {
+        1.0
+    }
 }
 
 impl Classifier for TrainedShrinkageLda {
@@ -125,7 +146,8 @@ impl Classifier for TrainedShrinkageLda {
         let scores = self.weights.transpose() * centred(features.vectors(), &self.centre);
         let decide = |trial: usize| {
             Decision::among(
-                (0..self.classes.len()).map(|row| (self.classes[row], scores[(row, trial)] + self.biases[row])),
+                (0..self.classes.len())
+                    .map(|row| (self.classes[row], scores[(row, trial)] + self.biases[row])),
             )
         };
         (0..scores.ncols()).map(decide).collect()

@@ -40,11 +40,20 @@ impl Trainer for Standardise {
     fn train(&self, training: TrainingSet) -> Result<Standardised, Failure> {
         let features = training.features;
         let centre = features.vectors().column_mean();
-        let variances = centred(features.vectors(), &centre).map(|deviation| deviation * deviation).column_mean();
+        let variances = centred(features.vectors(), &centre)
+            .map(|deviation| deviation * deviation)
+            .column_mean();
         let factor = |variance: f64, mean: f64| {
-            if variance > 1e-26 * mean * mean + 1e-200 { variance.sqrt().recip() } else { 0.0 }
+            if variance > 1e-26 * mean * mean + 1e-200 {
+                variance.sqrt().recip()
+            } else {
+                0.0
+            }
         };
-        Ok(Standardised { factors: variances.zip_map(&centre, factor), centre })
+        Ok(Standardised {
+            factors: variances.zip_map(&centre, factor),
+            centre,
+        })
     }
 }
 
@@ -55,12 +64,17 @@ pub(crate) struct Standardised {
 
 impl Transform for Standardised {
     fn op(&self) -> Option<Op> {
-        Some(Op::Scale { centre: self.centre.as_slice().to_vec(), factors: self.factors.as_slice().to_vec() })
+        Some(Op::Scale {
+            centre: self.centre.as_slice().to_vec(),
+            factors: self.factors.as_slice().to_vec(),
+        })
     }
 
     fn apply(&self, features: &Features) -> Features {
         let mut vectors = centred(features.vectors(), &self.centre);
-        vectors.column_iter_mut().for_each(|mut vector| vector.component_mul_assign(&self.factors));
+        vectors
+            .column_iter_mut()
+            .for_each(|mut vector| vector.component_mul_assign(&self.factors));
         Features::Vectors(vectors)
     }
 }

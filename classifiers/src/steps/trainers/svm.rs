@@ -38,10 +38,17 @@ impl Svm {
         // With a free bias, moving the origin changes nothing but the conditioning.
         let centre = training.features.vectors().column_mean();
         let data = centred(training.features.vectors(), &centre);
-        self.solve_path(data.transpose() * &data, training.labels, |coefficients, bias| {
-            let weights = &data * DVector::from_column_slice(coefficients);
-            Hyperplane { bias: bias - weights.dot(&centre), weights }
-        })
+        self.solve_path(
+            data.transpose() * &data,
+            training.labels,
+            |coefficients, bias| {
+                let weights = &data * DVector::from_column_slice(coefficients);
+                Hyperplane {
+                    bias: bias - weights.dot(&centre),
+                    weights,
+                }
+            },
+        )
     }
 
     fn solve_path<T>(
@@ -50,14 +57,21 @@ impl Svm {
         labels: &[usize],
         machine: impl Fn(&[f64], f64) -> T,
     ) -> Result<Vec<T>, Failure> {
-        let mut solver =
-            DualSolver::new(kernel, labels.iter().map(|&class| if class == 0 { 1.0 } else { -1.0 }).collect());
-        let at_cost = |log10_c: f64| match solver.solve(10f64.powf(log10_c)) {
+        let mut solver = DualSolver::new(
+            kernel,
+            labels
+                .iter()
+                .map(|&class| if class == 0 { 1.0 } else { -1.0 })
+                .collect(),
+        );
+        let at_cost = |log10_c: f64| {
+            match solver.solve(10f64.powf(log10_c)) {
             Some((coefficients, bias)) => Ok(machine(coefficients, bias)),
             None => Err(Error::Input(format!(
                 "the SVM found no solution at log10_c = {log10_c}; lower it, or put unit-norm before the SVM"
             ))
             .into()),
+        }
         };
         self.log10_c.values().into_iter().map(at_cost).collect()
     }
@@ -99,12 +113,18 @@ impl Trainer for Svm {
         test: &Features,
         _: &dyn LaterSteps,
     ) -> Option<Result<Predictions, Failure>> {
-        Some(self.train_path(training).map(|path| path.iter().map(|machine| machine.predict(test)).collect()))
+        Some(
+            self.train_path(training)
+                .map(|path| path.iter().map(|machine| machine.predict(test)).collect()),
+        )
     }
 
     fn share_across_folds(&self, features: &Features) -> Option<Box<dyn FoldShortcut>> {
         let data = centred(features.vectors(), &row_means(features.vectors()));
-        Some(Box::new(TrialProducts { step: self.clone(), products: data.transpose() * data }))
+        Some(Box::new(TrialProducts {
+            step: self.clone(),
+            products: data.transpose() * data,
+        }))
     }
 }
 
@@ -125,7 +145,10 @@ impl FoldShortcut for TrialProducts {
         let products = &self.products;
         let [kernel, against] = [train, test].map(|trials| {
             let mut values = Vec::with_capacity(train.len() * trials.len());
-            for column in trials.iter().map(|&trial| &products.as_slice()[trial * products.nrows()..]) {
+            for column in trials
+                .iter()
+                .map(|&trial| &products.as_slice()[trial * products.nrows()..])
+            {
                 values.extend(train.iter().map(|&trial| column[trial]));
             }
             DMatrix::from_vec(train.len(), trials.len(), values)
@@ -147,12 +170,19 @@ fn side(distance: f64) -> Decision {
 impl Classifier for Hyperplane {
     fn op(&self) -> Option<Op> {
         Some(Op::Linear {
-            rows: vec![self.weights.as_slice().to_vec(), vec![0.0; self.weights.len()]],
+            rows: vec![
+                self.weights.as_slice().to_vec(),
+                vec![0.0; self.weights.len()],
+            ],
             bias: vec![self.bias, 0.0],
         })
     }
 
     fn predict(&self, features: &Features) -> Vec<Decision> {
-        features.vectors().column_iter().map(|vector| side(vector.dot(&self.weights) + self.bias)).collect()
+        features
+            .vectors()
+            .column_iter()
+            .map(|vector| side(vector.dot(&self.weights) + self.bias))
+            .collect()
     }
 }

@@ -45,7 +45,9 @@ impl Trainer for TangentSpace {
 
     fn train(&self, training: TrainingSet) -> Result<TangentCharts, Failure> {
         let all = (0..training.labels.len()).collect();
-        Ok(TangentCharts(charts(training.features, &[all], self.shrinkage).remove(0)))
+        Ok(TangentCharts(
+            charts(training.features, &[all], self.shrinkage).remove(0),
+        ))
     }
 
     fn takes(&self) -> Takes {
@@ -65,9 +67,20 @@ impl Transform for TangentCharts {
     fn apply(&self, features: &Features) -> Features {
         Features::from_columns(features.covariances().iter().map(|bands| {
             let mut vector = Vec::new();
-            for logarithm in self.0.iter().zip(bands).map(|(chart, covariance)| chart.logarithm(covariance)) {
+            for logarithm in self
+                .0
+                .iter()
+                .zip(bands)
+                .map(|(chart, covariance)| chart.logarithm(covariance))
+            {
                 for (column, values) in logarithm.column_iter().enumerate() {
-                    vector.extend(values.iter().take(column).map(|value| SQRT_2 * value).chain([values[column]]));
+                    vector.extend(
+                        values
+                            .iter()
+                            .take(column)
+                            .map(|value| SQRT_2 * value)
+                            .chain([values[column]]),
+                    );
                 }
             }
             vector

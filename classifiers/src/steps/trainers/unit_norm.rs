@@ -51,7 +51,9 @@ impl Transform for UnitNorm {
 
     fn apply(&self, features: &Features) -> Features {
         let mut vectors = features.vectors().clone();
-        vectors.column_iter_mut().for_each(|mut vector| _ = vector.try_normalize_mut(0.0));
+        vectors
+            .column_iter_mut()
+            .for_each(|mut vector| _ = vector.try_normalize_mut(0.0));
         Features::Vectors(vectors)
     }
 }

@@ -38,7 +38,10 @@ impl Settings for Xdawn {
     }
 
     fn examples() -> &'static [&'static str] {
-        &["filters = [1, 2], contrast = true, shrinkage = 0.1", "filters = 1, covariance = true"]
+        &[
+            "filters = [1, 2], contrast = true, shrinkage = 0.1",
+            "filters = 1, covariance = true",
+        ]
     }
 }
 
@@ -52,9 +55,13 @@ impl Trainer for Xdawn {
         };
         self.filters.check_whole("filters", 1.0..=32.0)?;
         Refusal::unless_within("shrinkage", self.shrinkage, 0.0..=1.0)?;
-        let channels = channels.min(self.filters.most() as usize) * (input.class_count() - usize::from(self.contrast));
+        let channels = channels.min(self.filters.most() as usize)
+            * (input.class_count() - usize::from(self.contrast));
         Ok(if self.covariance {
-            Shape::Covariances { bands: 1, size: 2 * channels }
+            Shape::Covariances {
+                bands: 1,
+                size: 2 * channels,
+            }
         } else {
             Shape::Epochs { channels, samples }
         })
@@ -69,11 +76,16 @@ impl Trainer for Xdawn {
         });
         let mut overall = covariance(joined);
         let level = overall.trace() / channels as f64;
-        overall = overall * (1.0 - self.shrinkage) + DMatrix::identity(channels, channels) * (self.shrinkage * level);
+        overall = overall * (1.0 - self.shrinkage)
+            + DMatrix::identity(channels, channels) * (self.shrinkage * level);
         let whitening = whitening(overall);
 
         let mean = |(_, members): &(usize, Vec<usize>)| {
-            members.iter().fold(DMatrix::zeros(samples, channels), |sum, &epoch| sum + all[epoch])
+            members
+                .iter()
+                .fold(DMatrix::zeros(samples, channels), |sum, &epoch| {
+                    sum + all[epoch]
+                })
                 / members.len() as f64
         };
         let mut means: Vec<DMatrix<f64>> = training.by_class().iter().map(mean).collect();
@@ -85,8 +97,11 @@ impl Trainer for Xdawn {
         for mean in means {
             let whitened = &mean * &whitening;
             // A difference keeps its level, which is much of a slow wave.
-            let (_, axes) =
-                eigen_falling(if self.contrast { whitened.tr_mul(&whitened) } else { covariance(whitened) });
+            let (_, axes) = eigen_falling(if self.contrast {
+                whitened.tr_mul(&whitened)
+            } else {
+                covariance(whitened)
+            });
             for axis in axes.column_iter().take(self.filters.count()) {
                 filters.push(&whitening * axis);
                 prototypes.push(&mean * &whitening * axis);
@@ -111,7 +126,9 @@ pub(crate) struct TrainedXdawn {
 }
 
 fn channels_of(features: &Features) -> usize {
-    let Features::Epochs { channels, .. } = features else { unreachable!("a checked pipeline has epochs here") };
+    let Features::Epochs { channels, .. } = features else {
+        unreachable!("a checked pipeline has epochs here")
+    };
     *channels
 }
 
@@ -127,7 +144,9 @@ fn epochs(features: &Features) -> impl ExactSizeIterator<Item = DMatrixView<'_, 
 }
 
 fn covariance(mut signals: DMatrix<f64>) -> DMatrix<f64> {
-    signals.column_iter_mut().for_each(|mut signal| signal.add_scalar_mut(-signal.mean()));
+    signals
+        .column_iter_mut()
+        .for_each(|mut signal| signal.add_scalar_mut(-signal.mean()));
     signals.transpose() * &signals / signals.nrows() as f64
 }
 
@@ -136,7 +155,10 @@ impl Transform for TrainedXdawn {
         let filters = rows_of(&self.filters.transpose());
         Some(match &self.prototypes {
             None => Op::Mix { filters },
-            Some(prototypes) => Op::MixedCovariance { filters, prototypes: rows_of(&prototypes.transpose()) },
+            Some(prototypes) => Op::MixedCovariance {
+                filters,
+                prototypes: rows_of(&prototypes.transpose()),
+            },
         })
     }
 
@@ -147,7 +169,10 @@ impl Transform for TrainedXdawn {
             let length = features.vectors().nrows() / channels_of(features) * channels;
             let count = filtered.len();
             let values = filtered.flat_map(|epoch| Vec::from(epoch.data));
-            return Features::Epochs { channels, vectors: DMatrix::from_iterator(length, count, values) };
+            return Features::Epochs {
+                channels,
+                vectors: DMatrix::from_iterator(length, count, values),
+            };
         };
         let joint = |epoch: DMatrix<f64>| {
             vec![covariance(DMatrix::from_iterator(

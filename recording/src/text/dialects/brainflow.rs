@@ -47,8 +47,12 @@ fn boards() -> impl Iterator<Item = Board> {
 
 /// By its id, or its name in any spelling: `cyton-daisy`, `CYTON_DAISY_BOARD`.
 fn find_board(name: &str) -> Result<Board, String> {
-    let letters =
-        |name: &str| name.to_lowercase().replace("boardids.", "").replace("board", "").replace(['-', '_', ' '], "");
+    let letters = |name: &str| {
+        name.to_lowercase()
+            .replace("boardids.", "")
+            .replace("board", "")
+            .replace(['-', '_', ' '], "")
+    };
     boards()
         .find(|board| board.id == name.trim() || letters(board.name) == letters(name))
         .ok_or_else(|| unknown_name(BOARD_ARG.name(), name, boards().map(|board| board.name)))
@@ -58,14 +62,24 @@ fn find_board(name: &str) -> Result<Board, String> {
 pub(super) fn layout(table: &Table, board: Option<&str>) -> Option<Result<Layout, String>> {
     // pandas numbers the columns, and may put its index before them.
     let skipped = usize::from(table.headings.first().is_some_and(String::is_empty));
-    let is_unnamed = table.headings.iter().all(|heading| heading.is_empty() || parse_number(heading).is_some());
+    let is_unnamed = table
+        .headings
+        .iter()
+        .all(|heading| heading.is_empty() || parse_number(heading).is_some());
     let cells = &table.model[skipped..];
-    let width = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+    let width = cells
+        .iter()
+        .rposition(|cell| !cell.is_empty())
+        .map_or(0, |last| last + 1);
     let is_stamp = |index: usize| {
-        cells.get(index).and_then(|cell| parse_number(cell)).is_some_and(|number| UNIX_TIMES_S.contains(&number))
+        cells
+            .get(index)
+            .and_then(|cell| parse_number(cell))
+            .is_some_and(|number| UNIX_TIMES_S.contains(&number))
     };
     // Before version 4 there was no marker column.
-    let fits = |board: &Board| width == board.width || (width + 1 == board.width && is_stamp(width - 1));
+    let fits =
+        |board: &Board| width == board.width || (width + 1 == board.width && is_stamp(width - 1));
     let fitting: Vec<&str> = boards().filter(fits).map(|board| board.name).collect();
     let hint = if fitting.is_empty() {
         format!("no known board writes {width} columns, so add a header row that names them")
@@ -73,7 +87,8 @@ pub(super) fn layout(table: &Table, board: Option<&str>) -> Option<Result<Layout
         format!("these write {width} columns: {}", fitting.join(", "))
     };
     let Some(name) = board else {
-        let is_stamped = width >= 4 && (is_stamp(width - 2) || (is_stamp(width - 1) && !fitting.is_empty()));
+        let is_stamped =
+            width >= 4 && (is_stamp(width - 2) || (is_stamp(width - 1) && !fitting.is_empty()));
         return (is_unnamed && is_stamped).then(|| {
             Err(format!(
                 "it looks like BrainFlow's, where not every column is EEG; name the board with {BOARD_ARG} ({hint})"
@@ -82,7 +97,10 @@ pub(super) fn layout(table: &Table, board: Option<&str>) -> Option<Result<Layout
     };
     Some(find_board(name).and_then(|board| {
         if !fits(&board) {
-            return Err(format!("the board {} writes {} columns; check {BOARD_ARG} ({hint})", board.name, board.width));
+            return Err(format!(
+                "the board {} writes {} columns; check {BOARD_ARG} ({hint})",
+                board.name, board.width
+            ));
         }
         Ok(board_layout(table, &board, skipped))
     }))
@@ -90,8 +108,12 @@ pub(super) fn layout(table: &Table, board: Option<&str>) -> Option<Result<Layout
 
 fn board_layout(table: &Table, board: &Board, skipped: usize) -> Layout {
     let column = |index: usize| {
-        let Some(index) = index.checked_sub(skipped) else { return Column::Unused(None) };
-        let pin = board.pins.and_then(|first| *CYTON_PINS.get(index.checked_sub(first)?)?);
+        let Some(index) = index.checked_sub(skipped) else {
+            return Column::Unused(None);
+        };
+        let pin = board
+            .pins
+            .and_then(|first| *CYTON_PINS.get(index.checked_sub(first)?)?);
         if board.eeg.contains(&index) {
             let channel = index - board.eeg.start;
             let numbered = format!("Ch{}", channel + 1);

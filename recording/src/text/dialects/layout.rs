@@ -20,7 +20,11 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    pub(super) fn new(format: &'static str, table: &Table, column: impl FnMut(usize) -> Column) -> Self {
+    pub(super) fn new(
+        format: &'static str,
+        table: &Table,
+        column: impl FnMut(usize) -> Column,
+    ) -> Self {
         Self {
             format,
             columns: (0..table.width()).map(column).collect(),
@@ -33,20 +37,37 @@ impl Layout {
     }
 
     pub(super) fn keep_first(&mut self, is_of_kind: impl Fn(&Column) -> bool) {
-        for extra in self.columns.iter_mut().filter(|column| is_of_kind(column)).skip(1) {
+        for extra in self
+            .columns
+            .iter_mut()
+            .filter(|column| is_of_kind(column))
+            .skip(1)
+        {
             *extra = Column::Unused(None);
         }
     }
 
     /// Leaves to the stage that reads trigger channels the columns that the user's flags are about.
     pub(super) fn make_triggers(&mut self, options: &ReadOptions) {
-        let of_trigger_kind = options.channel_kinds.iter().filter(|(_, kind)| kind.eq_ignore_ascii_case("trigger"));
-        for name in options.trigger_channel.iter().chain(of_trigger_kind.map(|(name, _)| name)) {
+        let of_trigger_kind = options
+            .channel_kinds
+            .iter()
+            .filter(|(_, kind)| kind.eq_ignore_ascii_case("trigger"));
+        for name in options
+            .trigger_channel
+            .iter()
+            .chain(of_trigger_kind.map(|(name, _)| name))
+        {
             self.make_trigger(name.trim());
         }
         for (index, column) in self.columns.iter_mut().enumerate() {
-            let Column::Marker(style) = *column else { continue };
-            let holds_codes = matches!(style, MarkerStyle::Held | MarkerStyle::Port | MarkerStyle::EachRow);
+            let Column::Marker(style) = *column else {
+                continue;
+            };
+            let holds_codes = matches!(
+                style,
+                MarkerStyle::Held | MarkerStyle::Port | MarkerStyle::EachRow
+            );
             if options.trigger_channel.is_some() {
                 if style == MarkerStyle::Port {
                     *column = Column::Unused(None);
@@ -66,10 +87,14 @@ impl Layout {
                 Column::Digital(pin) => *pin,
                 _ => split_unit(heading).0,
             };
-            !name.is_empty() && (heading.eq_ignore_ascii_case(name) || label.eq_ignore_ascii_case(name))
+            !name.is_empty()
+                && (heading.eq_ignore_ascii_case(name) || label.eq_ignore_ascii_case(name))
         };
         if let Some(index) = self.columns.iter().enumerate().position(is_named) {
-            let label = self.names.get(index).filter(|heading| heading.eq_ignore_ascii_case(name));
+            let label = self
+                .names
+                .get(index)
+                .filter(|heading| heading.eq_ignore_ascii_case(name));
             self.columns[index] = Column::Trigger(label.map_or(name, String::as_str).into());
         }
     }

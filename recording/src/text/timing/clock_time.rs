@@ -10,11 +10,17 @@ pub(crate) fn seconds_of_day(cell: &str) -> Option<f64> {
     let first_colon = cell.find(':')?;
     let before = cell[..first_colon].trim_end_matches(|c: char| c.is_ascii_digit());
     let rest = &cell[before.len()..];
-    let time = rest.split(|c: char| !c.is_ascii_digit() && !":.,".contains(c)).next()?;
+    let time = rest
+        .split(|c: char| !c.is_ascii_digit() && !":.,".contains(c))
+        .next()?;
     let parts: Vec<f64> = time.split(':').map(parse_number).collect::<Option<_>>()?;
     let seconds = match parts[..] {
-        [hours, minutes, seconds] if hours < 24.0 && minutes < 60.0 => 3600.0 * hours + 60.0 * minutes + seconds,
-        [minutes, seconds] if minutes < 60.0 && time.contains(['.', ',']) => 60.0 * minutes + seconds,
+        [hours, minutes, seconds] if hours < 24.0 && minutes < 60.0 => {
+            3600.0 * hours + 60.0 * minutes + seconds
+        }
+        [minutes, seconds] if minutes < 60.0 && time.contains(['.', ',']) => {
+            60.0 * minutes + seconds
+        }
         _ => return None,
     };
     Some(match rest[time.len()..].trim().to_lowercase().as_str() {

@@ -18,7 +18,10 @@ pub(super) struct Interpretation {
 impl Interpretation {
     /// The losses of a sample or two, which jitter can feign.
     pub fn short_losses(&self) -> usize {
-        self.losses.iter().filter(|loss| loss.samples.is_some_and(|samples| samples < 2.75)).count()
+        self.losses
+            .iter()
+            .filter(|loss| loss.samples.is_some_and(|samples| samples < 2.75))
+            .count()
     }
 }
 
@@ -53,7 +56,10 @@ impl Line {
         }
         let period_s = covariance / variance;
         let weight_s2 = squared_spans * period_s * period_s;
-        (period_s > 0.0 && weight_s2.is_normal()).then_some(Self { period_s, weight_s2 })
+        (period_s > 0.0 && weight_s2.is_normal()).then_some(Self {
+            period_s,
+            weight_s2,
+        })
     }
 }
 
@@ -66,12 +72,19 @@ impl Point {
         let mut points = Vec::with_capacity(times_s.len());
         for (row, &time_s) in times_s.iter().enumerate() {
             if let Some(loss) = losses.next_if(|loss| loss.row == row) {
-                match loss.samples.filter(|&samples| samples <= MAX_COUNTED_SAMPLES && samples.fract() == 0.0) {
+                match loss
+                    .samples
+                    .filter(|&samples| samples <= MAX_COUNTED_SAMPLES && samples.fract() == 0.0)
+                {
                     Some(samples) => lost += samples,
                     None => run += 1,
                 }
             }
-            points.push(Self { run, sample: row as f64 + lost, time_s });
+            points.push(Self {
+                run,
+                sample: row as f64 + lost,
+                time_s,
+            });
         }
         points
     }

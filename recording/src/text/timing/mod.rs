@@ -67,10 +67,16 @@ impl Timing {
     ) -> Self {
         let Some(mut stamped) = stamped else {
             let losses = counted.map(|counted| counted.losses).unwrap_or_default();
-            return Self { rate_hz: nominal.map(NominalRate::hz), stamped_hz: None, losses, warnings: Vec::new() };
+            return Self {
+                rate_hz: nominal.map(NominalRate::hz),
+                stamped_hz: None,
+                losses,
+                warnings: Vec::new(),
+            };
         };
         // A count that never skips and never wraps may only number the rows that were saved.
-        let counted = counted.filter(|counted| counted.cycle.is_some() || !counted.losses.is_empty());
+        let counted =
+            counted.filter(|counted| counted.cycle.is_some() || !counted.losses.is_empty());
         let is_counted = counted.is_some();
         if let Some(counted) = counted {
             let losses = merge(&stamped, counted);
@@ -80,7 +86,10 @@ impl Timing {
         let mut warnings = Vec::new();
         let rate_hz = choose_rate(nominal, &stamped, &mut warnings);
         if let Some(rate_hz) = rate_hz.filter(|_| stamped.is_uneven && !is_counted) {
-            let uneven = format!("its time stamps are uneven or come in bursts, by {:.0} ms", 1e3 * stamped.burst_s);
+            let uneven = format!(
+                "its time stamps are uneven or come in bursts, by {:.0} ms",
+                1e3 * stamped.burst_s
+            );
             if nominal.is_none() {
                 let doubt = if rates::is_usual(rate_hz) {
                     "a short loss may be unseen"
@@ -92,10 +101,17 @@ impl Timing {
                 ));
             }
             if !stamped.losses.is_empty() {
-                warnings.push(format!("{uneven}, so the places and lengths of its gaps are estimates"));
+                warnings.push(format!(
+                    "{uneven}, so the places and lengths of its gaps are estimates"
+                ));
             }
         }
-        Self { rate_hz, stamped_hz, losses: stamped.losses, warnings }
+        Self {
+            rate_hz,
+            stamped_hz,
+            losses: stamped.losses,
+            warnings,
+        }
     }
 
     pub fn gaps(&self, rate_hz: f64) -> Vec<Gap> {
@@ -107,8 +123,14 @@ impl Timing {
     }
 }
 
-fn choose_rate(nominal: Option<NominalRate>, stamped: &StampEvidence, warnings: &mut Vec<String>) -> Option<f64> {
-    let Some(stamped_hz) = stamped.rate_hz() else { return nominal.map(NominalRate::hz) };
+fn choose_rate(
+    nominal: Option<NominalRate>,
+    stamped: &StampEvidence,
+    warnings: &mut Vec<String>,
+) -> Option<f64> {
+    let Some(stamped_hz) = stamped.rate_hz() else {
+        return nominal.map(NominalRate::hz);
+    };
     let Some(nominal) = nominal else {
         if let Some(other_hz) = stamped.other_rate_hz {
             warnings.push(format!(
@@ -121,7 +143,10 @@ fn choose_rate(nominal: Option<NominalRate>, stamped: &StampEvidence, warnings: 
     let nominal_hz = nominal.hz();
     let difference = (stamped_hz / nominal_hz - 1.0).abs();
     let is_convincing = !stamped.is_uneven || rates::is_usual(stamped_hz);
-    if matches!(nominal, NominalRate::DeviceDefault(_)) && difference > OTHER_SETTING && is_convincing {
+    if matches!(nominal, NominalRate::DeviceDefault(_))
+        && difference > OTHER_SETTING
+        && is_convincing
+    {
         warnings.push(format!(
             "the rate is taken as {stamped_hz} Hz from the time column, though the device's usual one is \
              {nominal_hz} Hz; if that is wrong, give {SAMPLE_RATE_ARG}"
@@ -130,9 +155,14 @@ fn choose_rate(nominal: Option<NominalRate>, stamped: &StampEvidence, warnings: 
     }
     if difference > TOLERATED_DRIFT + stamped.uncertainty() {
         let may_hide_losses = stamped.is_uneven && stamped_hz < nominal_hz;
-        let cause = if may_hide_losses { "; rows may be lost where the stamps are too uneven to show it" } else { "" };
-        warnings
-            .push(format!("the rate is taken as {nominal_hz} Hz, but the time column gives {stamped_hz} Hz{cause}"));
+        let cause = if may_hide_losses {
+            "; rows may be lost where the stamps are too uneven to show it"
+        } else {
+            ""
+        };
+        warnings.push(format!(
+            "the rate is taken as {nominal_hz} Hz, but the time column gives {stamped_hz} Hz{cause}"
+        ));
     }
     Some(nominal_hz)
 }
@@ -146,22 +176,36 @@ fn merge(stamped: &StampEvidence, counted: CounterEvidence) -> Vec<Loss> {
     let mut losses = counted.losses;
     let mut uncounted = Vec::new();
     let by_stamps = join_split_losses(&stamped.losses, &losses, reach);
-    for &loss in by_stamps.iter().filter(|loss| loss.samples.is_none_or(|samples| samples >= long_loss)) {
+    for &loss in by_stamps
+        .iter()
+        .filter(|loss| loss.samples.is_none_or(|samples| samples >= long_loss))
+    {
         let first = losses.partition_point(|counted| counted.row.saturating_add(reach) < loss.row);
-        let near = losses[first..].iter_mut().take_while(|counted| counted.row <= loss.row.saturating_add(reach));
+        let near = losses[first..]
+            .iter_mut()
+            .take_while(|counted| counted.row <= loss.row.saturating_add(reach));
         let nearest = near.min_by_key(|counted| counted.row.abs_diff(loss.row));
-        let by_counter = nearest.as_ref().map_or(Some(0.0), |counted| counted.samples);
+        let by_counter = nearest
+            .as_ref()
+            .map_or(Some(0.0), |counted| counted.samples);
         let samples = loss.samples.map(|by_stamps| {
             let with_turns = by_counter.map(|by_counter| match counted.cycle {
-                Some(cycle) => by_counter + cycle * ((by_stamps - by_counter) / cycle).round().max(0.0),
+                Some(cycle) => {
+                    by_counter + cycle * ((by_stamps - by_counter) / cycle).round().max(0.0)
+                }
                 None => by_counter,
             });
             // Where they disagree the stream was stopped, and the counter started afresh.
-            with_turns.filter(|&samples| samples > 0.0 && (samples - by_stamps).abs() <= tolerance).unwrap_or(by_stamps)
+            with_turns
+                .filter(|&samples| samples > 0.0 && (samples - by_stamps).abs() <= tolerance)
+                .unwrap_or(by_stamps)
         });
         match nearest {
             Some(counted) => counted.samples = samples,
-            None => uncounted.push(Loss { row: loss.row, samples }),
+            None => uncounted.push(Loss {
+                row: loss.row,
+                samples,
+            }),
         }
     }
     losses.append(&mut uncounted);
@@ -180,8 +224,14 @@ fn join_split_losses(stamped: &[Loss], counted: &[Loss], reach: usize) -> Vec<Lo
         };
         match joined.last_mut().filter(is_part) {
             Some(earlier) => {
-                let samples = earlier.samples.zip(loss.samples).map(|(first, second)| first + second);
-                *earlier = Loss { row: loss.row, samples };
+                let samples = earlier
+                    .samples
+                    .zip(loss.samples)
+                    .map(|(first, second)| first + second);
+                *earlier = Loss {
+                    row: loss.row,
+                    samples,
+                };
             }
             None => joined.push(loss),
         }

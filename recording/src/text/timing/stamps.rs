@@ -62,8 +62,10 @@ impl StampEvidence {
     /// The roundest rate that they allow. `None` if their unit is in doubt.
     pub(super) fn rate_hz(&self) -> Option<f64> {
         let measured_hz = 1.0 / self.period_s;
-        let of_device = rates::usual_within(measured_hz, CLOCK_ERROR).filter(|_| self.unevenness_s > COMPUTED_S);
-        let rate_hz = of_device.unwrap_or_else(|| rates::roundest(measured_hz, self.uncertainty().min(0.02)));
+        let of_device = rates::usual_within(measured_hz, CLOCK_ERROR)
+            .filter(|_| self.unevenness_s > COMPUTED_S);
+        let rate_hz =
+            of_device.unwrap_or_else(|| rates::roundest(measured_hz, self.uncertainty().min(0.02)));
         (self.is_unit_stated || PLAUSIBLE_RATES_HZ.contains(&rate_hz)).then_some(rate_hz)
     }
 
@@ -71,7 +73,12 @@ impl StampEvidence {
     pub(super) fn replace_losses(&mut self, losses: Vec<Loss>, rows: usize) {
         let long_loss = LONG_LOSS_S / self.period_s;
         let with_short = |losses: &[Loss]| {
-            rows as f64 + losses.iter().filter_map(|loss| loss.samples).filter(|&lost| lost < long_loss).sum::<f64>()
+            rows as f64
+                + losses
+                    .iter()
+                    .filter_map(|loss| loss.samples)
+                    .filter(|&lost| lost < long_loss)
+                    .sum::<f64>()
         };
         if self.is_uneven {
             self.period_s *= with_short(&self.losses) / with_short(&losses);
@@ -115,7 +122,10 @@ impl Stamps {
     /// `None` if the stamps hardly change.
     pub fn finish(mut self) -> Option<StampEvidence> {
         self.judge(self.waiting.len());
-        self.found.map(|found| StampEvidence { losses: self.losses, ..found })
+        self.found.map(|found| StampEvidence {
+            losses: self.losses,
+            ..found
+        })
     }
 
     /// The seconds in the stamps' unit: by the nominal rate, or by the size of a Unix time.
@@ -124,10 +134,19 @@ impl Stamps {
         let by_rate = self
             .nominal_hz
             .zip(arrival::typical_mean_step_s(&self.waiting))
-            .and_then(|(rate_hz, step)| units_s.clone().find(|unit_s| step * unit_s * rate_hz < 30.0));
-        let is_unix_time =
-            |unit_s: &f64| self.waiting.first().is_some_and(|first| (1e9..4e9).contains(&(first * unit_s)));
-        by_rate.or(units_s.clone().find(is_unix_time)).unwrap_or(1.0)
+            .and_then(|(rate_hz, step)| {
+                units_s
+                    .clone()
+                    .find(|unit_s| step * unit_s * rate_hz < 30.0)
+            });
+        let is_unix_time = |unit_s: &f64| {
+            self.waiting
+                .first()
+                .is_some_and(|first| (1e9..4e9).contains(&(first * unit_s)))
+        };
+        by_rate
+            .or(units_s.clone().find(is_unix_time))
+            .unwrap_or(1.0)
     }
 
     /// Reads the waiting stamps, and keeps the losses before `end`, a place among them.
@@ -135,23 +154,40 @@ impl Stamps {
         let unit_s = self.unit_s.unwrap_or_else(|| self.guess_unit_s());
         self.unit_s = Some(unit_s);
         let (times_s, restarts) = without_restarts(&self.waiting, unit_s);
-        let expected_s = self.nominal_hz.map(f64::recip).or(self.found.as_ref().map(|found| found.period_s));
+        let expected_s = self
+            .nominal_hz
+            .map(f64::recip)
+            .or(self.found.as_ref().map(|found| found.period_s));
         let chosen = interpret(&times_s, expected_s);
 
-        let mut losses: Vec<Loss> = restarts.into_iter().map(|row| Loss { row, samples: None }).collect();
+        let mut losses: Vec<Loss> = restarts
+            .into_iter()
+            .map(|row| Loss { row, samples: None })
+            .collect();
         if let Some((interpretation, other_period_s)) = chosen {
-            let least =
-                if interpretation.burst_s.is_some() { self.least_loss_s / interpretation.line.period_s } else { 0.0 };
+            let least = if interpretation.burst_s.is_some() {
+                self.least_loss_s / interpretation.line.period_s
+            } else {
+                0.0
+            };
             losses.extend(
-                interpretation.losses.iter().filter(|loss| loss.samples.is_none_or(|samples| samples >= least)),
+                interpretation
+                    .losses
+                    .iter()
+                    .filter(|loss| loss.samples.is_none_or(|samples| samples >= least)),
             );
             self.pool(&interpretation, other_period_s);
         }
         losses.sort_by_key(|loss| loss.row);
         losses.dedup_by_key(|loss| loss.row);
         let start = if self.first_row == 0 { 0 } else { MARGIN_ROWS };
-        let judged = losses.into_iter().filter(|loss| (start..end).contains(&loss.row));
-        self.losses.extend(judged.map(|loss| Loss { row: self.first_row + loss.row, ..loss }));
+        let judged = losses
+            .into_iter()
+            .filter(|loss| (start..end).contains(&loss.row));
+        self.losses.extend(judged.map(|loss| Loss {
+            row: self.first_row + loss.row,
+            ..loss
+        }));
     }
 
     /// Adds one stretch to the evidence. The period is the mean of the stretches', weighted by
@@ -168,11 +204,16 @@ impl Stamps {
             is_unit_stated: self.stated_unit_s.is_some(),
         });
         found.weight_s2 += interpretation.line.weight_s2;
-        found.period_s +=
-            (interpretation.line.period_s - found.period_s) * interpretation.line.weight_s2 / found.weight_s2;
+        found.period_s += (interpretation.line.period_s - found.period_s)
+            * interpretation.line.weight_s2
+            / found.weight_s2;
         found.unevenness_s = found.unevenness_s.max(interpretation.unevenness_s);
         found.is_uneven |= interpretation.burst_s.is_some();
-        found.burst_s = found.burst_s.max(interpretation.burst_s.unwrap_or(interpretation.unevenness_s));
+        found.burst_s = found.burst_s.max(
+            interpretation
+                .burst_s
+                .unwrap_or(interpretation.unevenness_s),
+        );
     }
 }
 
@@ -198,9 +239,8 @@ fn read_each_sample(times_s: &[f64], expected_s: Option<f64>) -> Option<Interpre
     let usual_step_s = steady::usual_step_s(times_s, expected_s)?;
     match steady::read(times_s, usual_step_s) {
         Some(interpretation) if !steady::is_doubtful(&interpretation) => Some(interpretation),
-        doubtful => {
-            grid::read(times_s, usual_step_s).or(doubtful.filter(|_| steady::is_only_rounded(times_s, usual_step_s)))
-        }
+        doubtful => grid::read(times_s, usual_step_s)
+            .or(doubtful.filter(|_| steady::is_only_rounded(times_s, usual_step_s))),
     }
 }
 
@@ -212,12 +252,16 @@ fn interpret(times_s: &[f64], expected_s: Option<f64>) -> Option<(Interpretation
         return Some((arrival::read(times_s, expected_s)?, None));
     };
     let is_expected = |interpretation: &Interpretation| {
-        expected_s.is_some_and(|expected_s| (interpretation.line.period_s / expected_s - 1.0).abs() < 0.02)
+        expected_s.is_some_and(|expected_s| {
+            (interpretation.line.period_s / expected_s - 1.0).abs() < 0.02
+        })
     };
     if per_sample.losses.len() < 2 || is_expected(&per_sample) {
         return Some((per_sample, None));
     }
-    let Some(bursts) = arrival::read(times_s, expected_s) else { return Some((per_sample, None)) };
+    let Some(bursts) = arrival::read(times_s, expected_s) else {
+        return Some((per_sample, None));
+    };
     if is_expected(&bursts) {
         return Some((bursts, None));
     }
@@ -225,13 +269,23 @@ fn interpret(times_s: &[f64], expected_s: Option<f64>) -> Option<(Interpretation
     let bursts_s = bursts.line.period_s;
     // If `per_sample` is right, this share of all samples is lost, with `run_rows` rows between two losses.
     let lost_share = 1.0 - per_sample_s / bursts_s;
-    let run_rows = quantile(per_sample.losses.windows(2).map(|pair| (pair[1].row - pair[0].row) as f64), 0.5)?;
+    let run_rows = quantile(
+        per_sample
+            .losses
+            .windows(2)
+            .map(|pair| (pair[1].row - pair[0].row) as f64),
+        0.5,
+    )?;
     // Only stamps whose last digit is one period can make rounding look like losses.
     let may_be_rounded = (per_sample_s.log10() - per_sample_s.log10().round()).abs() < 1e-6;
     let is_rounded = may_be_rounded && bursts.unevenness_s <= 1.01 * per_sample_s;
     // Short runs of rows with long silences between them are how packets arrive.
-    let is_packed = lost_share >= 0.7 && run_rows >= 4.0 && PLAUSIBLE_RATES_HZ.contains(&bursts_s.recip());
-    let prefers_bursts = match (rates::is_usual(1.0 / per_sample_s), rates::is_usual(1.0 / bursts_s)) {
+    let is_packed =
+        lost_share >= 0.7 && run_rows >= 4.0 && PLAUSIBLE_RATES_HZ.contains(&bursts_s.recip());
+    let prefers_bursts = match (
+        rates::is_usual(1.0 / per_sample_s),
+        rates::is_usual(1.0 / bursts_s),
+    ) {
         _ if lost_share < 0.05 => false,
         (true, true) => is_packed || is_rounded,
         (true, false) => is_packed && lost_share >= 0.9,
@@ -239,7 +293,10 @@ fn interpret(times_s: &[f64], expected_s: Option<f64>) -> Option<(Interpretation
         (false, false) => is_packed,
     };
     if prefers_bursts {
-        return Some((bursts, Some(per_sample_s).filter(|per_sample_s| per_sample_s.recip() <= rates::FASTEST_EEG_HZ)));
+        return Some((
+            bursts,
+            Some(per_sample_s).filter(|per_sample_s| per_sample_s.recip() <= rates::FASTEST_EEG_HZ),
+        ));
     }
     let is_in_doubt = lost_share > 0.5
         || (lost_share > 0.05 && is_rounded)

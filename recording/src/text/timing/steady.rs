@@ -41,27 +41,42 @@ pub(super) fn read(times_s: &[f64], usual_step_s: f64) -> Option<Interpretation>
     // With no jump forwards to make up for, a step back is a restart of the clock.
     let may_restart = !steps(times_s).any(is_jump);
     let is_restart = |step_s: f64| may_restart && is_jump(-step_s);
-    if spread_s > MAX_SPREAD * usual_step_s || steps(times_s).any(|step_s| step_s < shortest_s && !is_restart(step_s)) {
+    if spread_s > MAX_SPREAD * usual_step_s
+        || steps(times_s).any(|step_s| step_s < shortest_s && !is_restart(step_s))
+    {
         return None;
     }
-    let breaks = (1..).zip(steps(times_s)).filter(|&(_, step_s)| is_jump(step_s.abs()));
+    let breaks = (1..)
+        .zip(steps(times_s))
+        .filter(|&(_, step_s)| is_jump(step_s.abs()));
     let mut losses: Vec<Loss> = breaks.map(|(row, _)| Loss { row, samples: None }).collect();
     let period_s = Line::through(&Point::of_rows(times_s, &losses))?.period_s;
     for loss in &mut losses {
         let samples = (times_s[loss.row] - times_s[loss.row - 1]) / period_s - 1.0;
         let is_whole = (samples - samples.round()).abs() <= 1.5 * spread_s / period_s + 1e-4;
         if samples > 0.0 {
-            loss.samples = Some(if is_whole { samples.round().max(1.0) } else { samples });
+            loss.samples = Some(if is_whole {
+                samples.round().max(1.0)
+            } else {
+                samples
+            });
         }
     }
     let line = Line::through(&Point::of_rows(times_s, &losses))?;
-    let interpretation = Interpretation { line, losses, unevenness_s: spread_s, burst_s: None };
-    (interpretation.short_losses() as f64 <= MAX_SHORT_LOSSES * times_s.len() as f64).then_some(interpretation)
+    let interpretation = Interpretation {
+        line,
+        losses,
+        unevenness_s: spread_s,
+        burst_s: None,
+    };
+    (interpretation.short_losses() as f64 <= MAX_SHORT_LOSSES * times_s.len() as f64)
+        .then_some(interpretation)
 }
 
 /// Whether a steady interpretation's short losses may be mere jitter.
 pub(super) fn is_doubtful(interpretation: &Interpretation) -> bool {
-    interpretation.unevenness_s > CERTAIN_SPREAD * interpretation.line.period_s && interpretation.short_losses() > 0
+    interpretation.unevenness_s > CERTAIN_SPREAD * interpretation.line.period_s
+        && interpretation.short_losses() > 0
 }
 
 /// Whether the single steps take only two values, as rounding makes them and jitter does not.
@@ -69,5 +84,7 @@ pub(super) fn is_only_rounded(times_s: &[f64], usual_step_s: f64) -> bool {
     let singles = single_steps(times_s, usual_step_s);
     let shortest_s = singles.clone().fold(f64::INFINITY, f64::min);
     let longest_s = singles.clone().fold(0.0, f64::max);
-    singles.clone().all(|step_s| (step_s - shortest_s).min(longest_s - step_s) < 0.01 * usual_step_s)
+    singles
+        .clone()
+        .all(|step_s| (step_s - shortest_s).min(longest_s - step_s) < 0.01 * usual_step_s)
 }

@@ -20,7 +20,11 @@ pub(super) fn read(file: File) -> Result<Mono, String> {
     let mut reader = FlacReader::try_new(source, Default::default()).map_err(damaged)?;
     let track = reader.tracks().first().ok_or_else(|| damaged("no track"))?;
     let stated_frames = track.num_frames;
-    let codec = track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or_else(|| damaged("no sound"))?;
+    let codec = track
+        .codec_params
+        .as_ref()
+        .and_then(|codec| codec.audio())
+        .ok_or_else(|| damaged("no sound"))?;
     let mut mono = Mono::new(codec.sample_rate.unwrap_or(0))?;
     let mut options = AudioDecoderOptions::default();
     options.verify = true;
@@ -33,7 +37,10 @@ pub(super) fn read(file: File) -> Result<Mono, String> {
     }
     // The reader passes over a damaged frame in silence.
     if let Some(frames) = stated_frames.filter(|&frames| frames != mono.samples.len() as u64) {
-        return Err(damaged(format!("{} of its {frames} samples can be read", mono.samples.len())));
+        return Err(damaged(format!(
+            "{} of its {frames} samples can be read",
+            mono.samples.len()
+        )));
     }
     if decoder.finalize().verify_ok == Some(false) {
         return Err(damaged("its checksum is wrong"));

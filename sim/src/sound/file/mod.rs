@@ -33,7 +33,11 @@ fn signature(file: &mut File) -> std::io::Result<Vec<u8>> {
     let mut start = 0;
     if let [b'I', b'D', b'3', _, _, flags, size @ ..] = &bytes[..] {
         let footer = if flags & 0x10 == 0 { 0 } else { 10 };
-        start = 10 + footer + size.iter().fold(0, |sum, byte| sum << 7 | u64::from(byte & 0x7f));
+        start = 10
+            + footer
+            + size
+                .iter()
+                .fold(0, |sum, byte| sum << 7 | u64::from(byte & 0x7f));
     }
     bytes.clear();
     file.seek(SeekFrom::Start(start))?;

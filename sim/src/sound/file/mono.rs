@@ -18,9 +18,14 @@ pub(in crate::sound) struct Mono {
 impl Mono {
     pub(super) fn new(rate_hz: u32) -> Result<Self, String> {
         if !RATES_HZ.contains(&rate_hz) {
-            return Err(format!("has a rate of {rate_hz} Hz; resample it to between 1 and 384 kHz"));
+            return Err(format!(
+                "has a rate of {rate_hz} Hz; resample it to between 1 and 384 kHz"
+            ));
         }
-        Ok(Self { samples: Vec::new(), rate_hz: rate_hz.into() })
+        Ok(Self {
+            samples: Vec::new(),
+            rate_hz: rate_hz.into(),
+        })
     }
 
     /// `values` holds whole frames, one after another.
@@ -31,7 +36,9 @@ impl Mono {
         }
         self.samples.extend(values.chunks_exact(channels).map(mean));
         if self.samples.len() as f64 > MAX_DURATION_S * self.rate_hz {
-            return Err(format!("lasts longer than the limit of {MAX_DURATION_S} s; trim it"));
+            return Err(format!(
+                "lasts longer than the limit of {MAX_DURATION_S} s; trim it"
+            ));
         }
         Ok(())
     }

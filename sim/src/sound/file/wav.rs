@@ -25,7 +25,11 @@ fn unreadable(cause: std::io::Error) -> String {
 
 /// Reads from the file's present position.
 pub(super) fn read(mut file: impl Read + Seek) -> Result<Mono, String> {
-    let Layout { mut format, data, stated_frames } = layout(&mut file)?;
+    let Layout {
+        mut format,
+        data,
+        stated_frames,
+    } = layout(&mut file)?;
     if format.is_padded {
         format.coding = padded_coding(&mut file, &format, &data)?;
     }
@@ -48,7 +52,9 @@ pub(super) fn read(mut file: impl Read + Seek) -> Result<Mono, String> {
 /// As many of `count` bytes as the file has.
 fn bytes_at(file: &mut (impl Read + Seek), offset: u64, count: u64) -> Result<Vec<u8>, String> {
     let mut bytes = Vec::new();
-    file.seek(SeekFrom::Start(offset)).and_then(|_| file.take(count).read_to_end(&mut bytes)).map_err(unreadable)?;
+    file.seek(SeekFrom::Start(offset))
+        .and_then(|_| file.take(count).read_to_end(&mut bytes))
+        .map_err(unreadable)?;
     Ok(bytes)
 }
 
@@ -59,7 +65,11 @@ fn layout(file: &mut (impl Read + Seek)) -> Result<Layout, String> {
     if riff.get(8..) != Some(b"WAVE") {
         return Err("begins as a WAV file does, but is none; export it again".into());
     }
-    let order = if riff.starts_with(b"RIFX") { ByteOrder::Big } else { ByteOrder::Little };
+    let order = if riff.starts_with(b"RIFX") {
+        ByteOrder::Big
+    } else {
+        ByteOrder::Little
+    };
     let is_finished = start + 8 + order.unsigned(&riff[4..8]) == end;
     let mut format = None;
     let mut data = None;
@@ -68,20 +78,31 @@ fn layout(file: &mut (impl Read + Seek)) -> Result<Layout, String> {
     let mut offset = start + 12;
     while offset + 8 <= end && (format.is_none() || data.is_none()) {
         let header = bytes_at(file, offset, 8)?;
-        let Some((name, size)) = header.split_at_checked(4) else { break };
+        let Some((name, size)) = header.split_at_checked(4) else {
+            break;
+        };
         let mut size = order.unsigned(size);
         offset += 8;
         match name {
             b"ds64" => long_data_size = Some(order.unsigned(&bytes_at(file, offset + 8, 8)?)),
-            b"fmt " => format = Some(Format::parse(&bytes_at(file, offset, size.min(MAX_FORMAT_BYTES))?, order)?),
+            b"fmt " => {
+                format = Some(Format::parse(
+                    &bytes_at(file, offset, size.min(MAX_FORMAT_BYTES))?,
+                    order,
+                )?)
+            }
             b"fact" => stated_frames = Some(order.unsigned(&bytes_at(file, offset, 4)?)),
             b"data" => {
-                size = long_data_size.filter(|_| size == u64::from(u32::MAX)).unwrap_or(size);
+                size = long_data_size
+                    .filter(|_| size == u64::from(u32::MAX))
+                    .unwrap_or(size);
                 let left = end - offset;
                 if (size == 0 && !is_finished) || (size >= UNKNOWN_SIZE && size > left) {
                     size = left;
                 } else if size > left {
-                    return Err(format!("is cut short: it holds {left} of its {size} bytes of sound; copy it again"));
+                    return Err(format!(
+                        "is cut short: it holds {left} of its {size} bytes of sound; copy it again"
+                    ));
                 }
                 data = Some(offset..offset + size);
             }
@@ -89,12 +110,21 @@ fn layout(file: &mut (impl Read + Seek)) -> Result<Layout, String> {
         }
         offset += size;
         // A chunk of odd size is padded, though some writers forget to.
-        if size % 2 == 1 && !matches!(&bytes_at(file, offset, 4)?[..], b"fmt " | b"fact" | b"data" | b"LIST") {
+        if size % 2 == 1
+            && !matches!(
+                &bytes_at(file, offset, 4)?[..],
+                b"fmt " | b"fact" | b"data" | b"LIST"
+            )
+        {
             offset += 1;
         }
     }
     match (format, data) {
-        (Some(format), Some(data)) => Ok(Layout { format, data, stated_frames }),
+        (Some(format), Some(data)) => Ok(Layout {
+            format,
+            data,
+            stated_frames,
+        }),
         (None, _) => Err("is a WAV file with no format chunk; export it again".into()),
         (_, None) => Err("is a WAV file with no data chunk; export it again".into()),
     }
@@ -118,7 +148,11 @@ fn for_each_block(
 }
 
 /// Finds the end of their four bytes at which 24 valid bits stand.
-fn padded_coding(file: &mut (impl Read + Seek), format: &Format, data: &Range<u64>) -> Result<Coding, String> {
+fn padded_coding(
+    file: &mut (impl Read + Seek),
+    format: &Format,
+    data: &Range<u64>,
+) -> Result<Coding, String> {
     let mut uses_low_byte = false;
     let mut uses_high_byte = false;
     for_each_block(file, data, format.block_bytes, |frame| {
@@ -131,9 +165,9 @@ fn padded_coding(file: &mut (impl Read + Seek), format: &Format, data: &Range<u6
     })?;
     match (uses_low_byte, uses_high_byte) {
         (true, false) => Ok(Coding::Low24Bits),
-        (true, true) if !format.is_extensible => {
-            Err("states 24 bits a sample but uses 32, so its coding is unknown; export it again".into())
-        }
+        (true, true) if !format.is_extensible => Err(
+            "states 24 bits a sample but uses 32, so its coding is unknown; export it again".into(),
+        ),
         _ => Ok(Coding::Integer),
     }
 }

@@ -58,17 +58,29 @@ pub(super) struct Format {
 impl Format {
     /// Reads a `fmt ` chunk. An error is worded to follow the file's name.
     pub fn parse(chunk: &[u8], order: ByteOrder) -> Result<Self, String> {
-        let malformed = || "has a format chunk that contradicts itself; export it again".to_string();
+        let malformed =
+            || "has a format chunk that contradicts itself; export it again".to_string();
         let field = |start: usize, width: usize| {
-            chunk.get(start..start + width).map(|bytes| order.unsigned(bytes)).ok_or_else(malformed)
+            chunk
+                .get(start..start + width)
+                .map(|bytes| order.unsigned(bytes))
+                .ok_or_else(malformed)
         };
         let is_extensible = field(0, 2)? == EXTENSIBLE;
         // The first field of an extensible file's GUID is the plain format's tag.
-        let tag = if is_extensible { field(24, 4)? } else { field(0, 2)? };
+        let tag = if is_extensible {
+            field(24, 4)?
+        } else {
+            field(0, 2)?
+        };
         let channels = field(2, 2)? as usize;
         let mut block_bytes = field(12, 2)? as usize;
         let bits = field(14, 2)? as usize;
-        let valid_bits = if is_extensible { field(18, 2)? as usize } else { bits };
+        let valid_bits = if is_extensible {
+            field(18, 2)? as usize
+        } else {
+            bits
+        };
         let coding = match (tag, bits) {
             (1, _) => Coding::Integer,
             (3, _) => Coding::Float,
@@ -76,11 +88,22 @@ impl Format {
             (7, _) => Coding::MuLaw,
             (0x11, 4) => Coding::ImaAdpcm,
             (2, 4) if !is_extensible => {
-                let coefficient = |index: usize| field(22 + 2 * index, 2).map(|bits| i32::from(bits as i16));
-                let pair = |index: usize| Ok([coefficient(2 * index)?, coefficient(2 * index + 1)?]);
-                Coding::MicrosoftAdpcm((0..field(20, 2)? as usize).map(pair).collect::<Result<_, String>>()?)
+                let coefficient =
+                    |index: usize| field(22 + 2 * index, 2).map(|bits| i32::from(bits as i16));
+                let pair =
+                    |index: usize| Ok([coefficient(2 * index)?, coefficient(2 * index + 1)?]);
+                Coding::MicrosoftAdpcm(
+                    (0..field(20, 2)? as usize)
+                        .map(pair)
+                        .collect::<Result<_, String>>()?,
+                )
             }
-            _ => return Err(format!("is a WAV file compressed as {}, which is not read; {CONVERT}", codec_name(tag))),
+            _ => {
+                return Err(format!(
+                    "is a WAV file compressed as {}, which is not read; {CONVERT}",
+                    codec_name(tag)
+                ));
+            }
         };
         if channels == 0 {
             return Err(malformed());
@@ -102,12 +125,22 @@ impl Format {
             return Err(malformed());
         }
         let is_padded = coding == Coding::Integer && width == 4 && valid_bits == 24;
-        Ok(Self { coding, channels, rate_hz: field(4, 4)? as u32, block_bytes, is_padded, is_extensible, order })
+        Ok(Self {
+            coding,
+            channels,
+            rate_hz: field(4, 4)? as u32,
+            block_bytes,
+            is_padded,
+            is_extensible,
+            order,
+        })
     }
 
     /// The stored bits of each value in a frame.
     pub fn codes(&self, frame: &[u8]) -> impl Iterator<Item = u64> {
-        frame.chunks_exact(self.block_bytes / self.channels).map(|bytes| self.order.unsigned(bytes))
+        frame
+            .chunks_exact(self.block_bytes / self.channels)
+            .map(|bytes| self.order.unsigned(bytes))
     }
 
     /// Appends the frames of one block, which may be cut short if it is the last.
@@ -119,7 +152,9 @@ impl Format {
             Coding::Integer if bits == 8 => values.extend(codes.map(|code| code as f64 - 128.0)),
             Coding::Integer => values.extend(codes.map(|code| signed(code, bits))),
             Coding::Low24Bits => values.extend(codes.map(|code| signed(code, 24))),
-            Coding::Float if bits == 32 => values.extend(codes.map(|code| f64::from(f32::from_bits(code as u32)))),
+            Coding::Float if bits == 32 => {
+                values.extend(codes.map(|code| f64::from(f32::from_bits(code as u32))))
+            }
             Coding::Float => values.extend(codes.map(f64::from_bits)),
             Coding::ALaw => values.extend(block.iter().map(|&code| a_law(code))),
             Coding::MuLaw => values.extend(block.iter().map(|&code| mu_law(code))),
@@ -147,7 +182,11 @@ fn a_law(code: u8) -> f64 {
     let code = i32::from(code ^ 0x55);
     let exponent = code >> 4 & 7;
     let mantissa = 16 * (code & 15) + 8;
-    let size = if exponent == 0 { mantissa } else { (mantissa + 256) << (exponent - 1) };
+    let size = if exponent == 0 {
+        mantissa
+    } else {
+        (mantissa + 256) << (exponent - 1)
+    };
     f64::from(if code & 0x80 == 0 { -size } else { size })
 }
 

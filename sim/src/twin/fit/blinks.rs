@@ -31,20 +31,43 @@ pub struct Blinks {
 fn detect(pieces: &[Piece], channel: usize, rate_hz: f64) -> (f64, Vec<(usize, usize)>) {
     let filter = butterworth(2, Band::Between(0.5, 6.0), rate_hz);
     let reach = (REACH_S * rate_hz) as usize;
-    let mut signals: Vec<Vec<f64>> = pieces.iter().map(|piece| piece.channels_uv[channel].clone()).collect();
-    signals.iter_mut().for_each(|signal| filter.filter_zero_phase(signal));
+    let mut signals: Vec<Vec<f64>> = pieces
+        .iter()
+        .map(|piece| piece.channels_uv[channel].clone())
+        .collect();
+    signals
+        .iter_mut()
+        .for_each(|signal| filter.filter_zero_phase(signal));
     // Blinks skew the signal to their own side.
-    let sign = signals.iter().flatten().map(|value| value.powi(3)).sum::<f64>().signum();
-    let threshold = LEAST_UV.max(LEAST_SDS * 1.4826 * median(signals.iter().flatten().map(|value| value.abs())));
+    let sign = signals
+        .iter()
+        .flatten()
+        .map(|value| value.powi(3))
+        .sum::<f64>()
+        .signum();
+    let threshold = LEAST_UV
+        .max(LEAST_SDS * 1.4826 * median(signals.iter().flatten().map(|value| value.abs())));
     let mut peaks = Vec::new();
     for (piece, signal) in signals.iter().enumerate() {
         let is_peak = |&at: &usize| {
             sign * signal[at] > threshold
-                && signal[at - reach / 2..at + reach / 2].iter().all(|near| near.abs() <= signal[at].abs())
+                && signal[at - reach / 2..at + reach / 2]
+                    .iter()
+                    .all(|near| near.abs() <= signal[at].abs())
         };
-        peaks.extend((reach..signal.len() - reach).filter(is_peak).map(|at| (piece, at)));
+        peaks.extend(
+            (reach..signal.len() - reach)
+                .filter(is_peak)
+                .map(|at| (piece, at)),
+        );
     }
-    (peaks.iter().map(|&(piece, at)| sign * signals[piece][at]).sum(), peaks)
+    (
+        peaks
+            .iter()
+            .map(|&(piece, at)| sign * signals[piece][at])
+            .sum(),
+        peaks,
+    )
 }
 
 /// Finds the blinks and subtracts them from the pieces. Returns their statistics, and each
@@ -56,15 +79,34 @@ pub(super) fn take_out(header: &Header, pieces: &mut [Piece]) -> (Blinks, Vec<f6
     // Against a reference on the forehead, blinks show behind the ears; so any channel may be the one.
     let is_front = |channel: &usize| {
         header.channels[*channel].kind == ChannelKind::Eog
-            || header.channels[*channel].position.is_some_and(|at| at[1] > 0.85)
+            || header.channels[*channel]
+                .position
+                .is_some_and(|at| at[1] > 0.85)
     };
-    let front: Vec<usize> = (0..channels).filter(|channel| is_front(channel) || channels <= 8).collect();
-    let candidates = if front.is_empty() { (0..channels).collect() } else { front };
-    let found: Vec<_> = candidates.iter().map(|&channel| detect(pieces, channel, rate_hz)).collect();
+    let front: Vec<usize> = (0..channels)
+        .filter(|channel| is_front(channel) || channels <= 8)
+        .collect();
+    let candidates = if front.is_empty() {
+        (0..channels).collect()
+    } else {
+        front
+    };
+    let found: Vec<_> = candidates
+        .iter()
+        .map(|&channel| detect(pieces, channel, rate_hz))
+        .collect();
     let best = place_of_largest(found.iter().map(|(sum_uv, _)| *sum_uv));
     let channel = candidates[best];
     let peaks = &found[best].1;
-    let none = || (Blinks { duration_ms: 300.0, ..Blinks::default() }, vec![0.0; channels]);
+    let none = || {
+        (
+            Blinks {
+                duration_ms: 300.0,
+                ..Blinks::default()
+            },
+            vec![0.0; channels],
+        )
+    };
     if peaks.len() < 3 {
         return none();
     }
@@ -75,16 +117,22 @@ pub(super) fn take_out(header: &Header, pieces: &mut [Piece]) -> (Blinks, Vec<f6
         peaks
             .iter()
             .map(|&(piece, at)| {
-                dot(&centred, &pieces[piece].channels_uv[channel][at - reach..at + reach]) / dot(&centred, &centred)
+                dot(
+                    &centred,
+                    &pieces[piece].channels_uv[channel][at - reach..at + reach],
+                ) / dot(&centred, &centred)
             })
             .collect()
     };
     let shapes = DURATIONS_S.map(|duration_s| {
-        (0..2 * reach).map(|n| blink_shape((n as f64 - reach as f64) / rate_hz / duration_s)).collect::<Vec<f64>>()
+        (0..2 * reach)
+            .map(|n| blink_shape((n as f64 - reach as f64) / rate_hz / duration_s))
+            .collect::<Vec<f64>>()
     });
     // The energy that a shape explains in the mean blink.
     let fitness = |shape: &Vec<f64>| {
-        mean(&sizes(shape, channel)).powi(2) * (dot(shape, shape) - mean(shape).powi(2) * shape.len() as f64)
+        mean(&sizes(shape, channel)).powi(2)
+            * (dot(shape, shape) - mean(shape).powi(2) * shape.len() as f64)
     };
     let duration = place_of_largest(shapes.iter().map(fitness));
     let shape = &shapes[duration];
@@ -95,7 +143,9 @@ pub(super) fn take_out(header: &Header, pieces: &mut [Piece]) -> (Blinks, Vec<f6
     if mean_peak_uv.abs() < LEAST_UV || duration == DURATIONS_S.len() - 1 {
         return none();
     }
-    let map: Vec<f64> = (0..channels).map(|other| dot(&sizes(shape, other), &peaks_uv) / sum_of_squares).collect();
+    let map: Vec<f64> = (0..channels)
+        .map(|other| dot(&sizes(shape, other), &peaks_uv) / sum_of_squares)
+        .collect();
     for (&(piece, at), peak_uv) in peaks.iter().zip(&peaks_uv) {
         for (values, share) in pieces[piece].channels_uv.iter_mut().zip(&map) {
             add_scaled(&mut values[at - reach..at + reach], -peak_uv * share, shape);
@@ -109,5 +159,8 @@ pub(super) fn take_out(header: &Header, pieces: &mut [Piece]) -> (Blinks, Vec<f6
         peak_cv: round(squared_cv.clamp(0.0, 1.0).sqrt(), 2),
         duration_ms: 1000.0 * DURATIONS_S[duration],
     };
-    (blinks, rounded(map.iter().map(|share| share * mean_peak_uv.signum()), 3))
+    (
+        blinks,
+        rounded(map.iter().map(|share| share * mean_peak_uv.signum()), 3),
+    )
 }

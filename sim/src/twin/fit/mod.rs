@@ -58,12 +58,20 @@ impl Twin {
         let (blinks, blink_map) = blinks::take_out(header, &mut pieces);
         let windows = Window::all(&pieces, length);
         let mains = sines::mains(&windows, rate_hz, &events.rates_hz);
-        let mut lines_hz: Vec<f64> =
-            mains.iter().map(|sine| sine.frequency_hz).chain(events.rates_hz.clone()).collect();
+        let mut lines_hz: Vec<f64> = mains
+            .iter()
+            .map(|sine| sine.frequency_hz)
+            .chain(events.rates_hz.clone())
+            .collect();
         let trials_by_class: Vec<_> = (0..events.classes.len())
             .map(|class| Window::of_class(&pieces, class, header.samples_in(events.window_s)))
             .collect();
-        if let Some((class, _)) = events.classes.iter().zip(&trials_by_class).find(|(_, trials)| trials.len() < 4) {
+        if let Some((class, _)) = events
+            .classes
+            .iter()
+            .zip(&trials_by_class)
+            .find(|(_, trials)| trials.len() < 4)
+        {
             return Err(Error::Input(format!(
                 "class `{class}` has fewer than 4 whole trials; use more recordings, or leave its event out"
             )));
@@ -71,7 +79,10 @@ impl Twin {
         let mut assr = Vec::new();
         for (class, trials) in events.classes.iter().zip(&trials_by_class) {
             assr.extend(
-                events.rates_hz.iter().filter_map(|&hz| sines::response(trials, rate_hz, hz, &lines_hz, class)),
+                events
+                    .rates_hz
+                    .iter()
+                    .filter_map(|&hz| sines::response(trials, rate_hz, hz, &lines_hz, class)),
             );
         }
         let erp = if events.rates_hz.is_empty() {
@@ -79,11 +90,24 @@ impl Twin {
         } else {
             Vec::new()
         };
-        lines_hz.retain(|&hz| mains.iter().chain(&assr).any(|sine| sine.frequency_hz == hz));
+        lines_hz.retain(|&hz| {
+            mains
+                .iter()
+                .chain(&assr)
+                .any(|sine| sine.frequency_hz == hz)
+        });
         let spectra = bands::Spectra::measure(&windows, rate_hz, &lines_hz);
-        let spectrum::SpectrumModel { knots_hz, aperiodic_db, peaks } = spectrum::fit(&spectra);
-        let labels =
-            |channels: Vec<usize>| channels.into_iter().map(|index| header.channels[index].label.clone()).collect();
+        let spectrum::SpectrumModel {
+            knots_hz,
+            aperiodic_db,
+            peaks,
+        } = spectrum::fit(&spectra);
+        let labels = |channels: Vec<usize>| {
+            channels
+                .into_iter()
+                .map(|index| header.channels[index].label.clone())
+                .collect()
+        };
         let mut twin = Self {
             channels: labels((0..header.channels.len()).collect()),
             eog: labels(header.channels_of(ChannelKind::Eog)),

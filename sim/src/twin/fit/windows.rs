@@ -25,14 +25,20 @@ pub(super) struct Window<'a> {
 impl<'a> Window<'a> {
     /// Each channel's samples in the window.
     pub(super) fn channels(&self) -> impl Iterator<Item = &'a [f64]> {
-        self.piece.channels_uv.iter().map(|channel| &channel[self.samples.clone()])
+        self.piece
+            .channels_uv
+            .iter()
+            .map(|channel| &channel[self.samples.clone()])
     }
 
     /// Windows of `length` samples that cover the pieces, overlapping by half.
     pub(super) fn all(pieces: &'a [Piece], length: usize) -> Vec<Self> {
         let of_piece = |piece: &'a Piece| {
             let starts = (0..(piece.len() + 1).saturating_sub(length)).step_by(length.div_ceil(2));
-            starts.map(move |start| Self { piece, samples: start..start + length })
+            starts.map(move |start| Self {
+                piece,
+                samples: start..start + length,
+            })
         };
         pieces.iter().flat_map(of_piece).collect()
     }
@@ -41,7 +47,10 @@ impl<'a> Window<'a> {
     pub(super) fn of_class(pieces: &'a [Piece], class: usize, length: usize) -> Vec<Self> {
         let of_piece = |piece: &'a Piece| {
             let trials = piece.trials.iter().filter(move |trial| trial.1 == class);
-            trials.map(move |&(start, _)| Self { piece, samples: start..start + length })
+            trials.map(move |&(start, _)| Self {
+                piece,
+                samples: start..start + length,
+            })
         };
         pieces.iter().flat_map(of_piece).collect()
     }

@@ -12,8 +12,22 @@ const MAX_WORK: usize = 2_000_000;
 /// Whether the query is true of the tree; `None` if it has an error of types, or needs too much
 /// work.
 pub(super) fn holds(query: &Expression, tree: &Tree) -> Option<bool> {
-    let mut evaluator = Evaluator { tree, work_left: MAX_WORK };
-    Some(evaluator.value(query, Context { node: INFO, position: 1, size: 1 })?.is_true())
+    let mut evaluator = Evaluator {
+        tree,
+        work_left: MAX_WORK,
+    };
+    Some(
+        evaluator
+            .value(
+                query,
+                Context {
+                    node: INFO,
+                    position: 1,
+                    size: 1,
+                },
+            )?
+            .is_true(),
+    )
 }
 
 struct Evaluator<'a> {
@@ -47,13 +61,26 @@ impl Evaluator<'_> {
                 value
             }
             Expression::Union(paths) => {
-                let sets = paths.iter().map(|path| self.value(path, context)?.into_nodes());
-                Value::Nodes(in_document_order(sets.collect::<Option<Vec<_>>>()?.concat()))
+                let sets = paths
+                    .iter()
+                    .map(|path| self.value(path, context)?.into_nodes());
+                Value::Nodes(in_document_order(
+                    sets.collect::<Option<Vec<_>>>()?.concat(),
+                ))
             }
-            Expression::Negation(operand) => Value::Number(-self.value(operand, context)?.number(self.tree)),
+            Expression::Negation(operand) => {
+                Value::Number(-self.value(operand, context)?.number(self.tree))
+            }
             Expression::Call(function, arguments) => {
-                let values = arguments.iter().map(|argument| self.value(argument, context));
-                functions::call(function, &values.collect::<Option<Vec<_>>>()?, context, self.tree)?
+                let values = arguments
+                    .iter()
+                    .map(|argument| self.value(argument, context));
+                functions::call(
+                    function,
+                    &values.collect::<Option<Vec<_>>>()?,
+                    context,
+                    self.tree,
+                )?
             }
             Expression::Filter(set, predicates) => {
                 let nodes = self.value(set, context)?.into_nodes()?;
@@ -61,14 +88,28 @@ impl Evaluator<'_> {
             }
             Expression::Path(start, steps) => {
                 let nodes = self.value(start, context)?.into_nodes()?;
-                Value::Nodes(steps.iter().try_fold(nodes, |nodes, step| self.step(&nodes, step))?)
+                Value::Nodes(
+                    steps
+                        .iter()
+                        .try_fold(nodes, |nodes, step| self.step(&nodes, step))?,
+                )
             }
         };
-        self.spend(if let Value::Text(text) = &value { 1 + text.len() } else { 1 })?;
+        self.spend(if let Value::Text(text) = &value {
+            1 + text.len()
+        } else {
+            1
+        })?;
         Some(value)
     }
 
-    fn operate(&mut self, left: &Value, operator: &str, right: &Expression, context: Context) -> Option<Value> {
+    fn operate(
+        &mut self,
+        left: &Value,
+        operator: &str,
+        right: &Expression,
+        context: Context,
+    ) -> Option<Value> {
         let tree = self.tree;
         if (operator == "or" && left.is_true()) || (operator == "and" && !left.is_true()) {
             return Some(Value::Boolean(left.is_true()));
@@ -85,7 +126,11 @@ impl Evaluator<'_> {
                 let lefts = left.alternatives(&right, tree);
                 let rights = right.alternatives(left, tree);
                 self.spend(lefts.len().saturating_mul(rights.len()))?;
-                Value::Boolean(lefts.iter().any(|left| rights.iter().any(|right| left.compares(operator, right, tree))))
+                Value::Boolean(lefts.iter().any(|left| {
+                    rights
+                        .iter()
+                        .any(|right| left.compares(operator, right, tree))
+                }))
             }
         })
     }
@@ -115,7 +160,14 @@ impl Evaluator<'_> {
             self.spend(1)?;
             let size = nodes.len();
             for (position, node) in (1..).zip(std::mem::take(&mut nodes)) {
-                let is_kept = match self.value(predicate, Context { node, position, size })? {
+                let is_kept = match self.value(
+                    predicate,
+                    Context {
+                        node,
+                        position,
+                        size,
+                    },
+                )? {
                     Value::Number(wanted) => wanted == position as f64,
                     value => value.is_true(),
                 };

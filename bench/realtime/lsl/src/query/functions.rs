@@ -15,7 +15,12 @@ pub(super) struct Context {
 }
 
 /// `None` for an unknown function, or the wrong arguments.
-pub(super) fn call(function: &str, arguments: &[Value], context: Context, tree: &Tree) -> Option<Value> {
+pub(super) fn call(
+    function: &str,
+    arguments: &[Value],
+    context: Context,
+    tree: &Tree,
+) -> Option<Value> {
     let context_node = Value::Nodes(vec![context.node]);
     let argument = |index: usize| arguments.get(index).unwrap_or(&context_node);
     let text = |index: usize| argument(index).text(tree);
@@ -26,31 +31,51 @@ pub(super) fn call(function: &str, arguments: &[Value], context: Context, tree: 
         ("last", 0) => Value::Number(context.size as f64),
         ("position", 0) => Value::Number(context.position as f64),
         ("count", 1) => Value::Number(nodes()?.len() as f64),
-        ("name" | "local-name", 0 | 1) => {
-            Value::Text(nodes()?.first().map_or(String::new(), |&node| tree.nodes[node].name.clone()))
-        }
+        ("name" | "local-name", 0 | 1) => Value::Text(
+            nodes()?
+                .first()
+                .map_or(String::new(), |&node| tree.nodes[node].name.clone()),
+        ),
         ("string", 0 | 1) => Value::Text(text(0)),
         ("concat", 2..) => Value::Text((0..arguments.len()).map(text).collect()),
         ("starts-with", 2) => Value::Boolean(text(0).starts_with(&text(1))),
         ("contains", 2) => Value::Boolean(text(0).contains(&text(1))),
-        ("substring-before", 2) => Value::Text(text(0).split_once(&text(1)).unwrap_or_default().0.into()),
-        ("substring-after", 2) => Value::Text(text(0).split_once(&text(1)).unwrap_or_default().1.into()),
+        ("substring-before", 2) => {
+            Value::Text(text(0).split_once(&text(1)).unwrap_or_default().0.into())
+        }
+        ("substring-after", 2) => {
+            Value::Text(text(0).split_once(&text(1)).unwrap_or_default().1.into())
+        }
         ("substring", 2 | 3) => {
             let first = round(number(1));
-            let end = if arguments.len() == 3 { first + round(number(2)) } else { f64::INFINITY };
+            let end = if arguments.len() == 3 {
+                first + round(number(2))
+            } else {
+                f64::INFINITY
+            };
             let whole = text(0);
-            let inside = whole.chars().zip(1..).filter(|&(_, place)| (first..end).contains(&f64::from(place)));
+            let inside = whole
+                .chars()
+                .zip(1..)
+                .filter(|&(_, place)| (first..end).contains(&f64::from(place)));
             Value::Text(inside.map(|(letter, _)| letter).collect())
         }
         ("string-length", 0 | 1) => Value::Number(text(0).chars().count() as f64),
-        ("normalize-space", 0 | 1) => Value::Text(text(0).split_whitespace().collect::<Vec<_>>().join(" ")),
+        ("normalize-space", 0 | 1) => {
+            Value::Text(text(0).split_whitespace().collect::<Vec<_>>().join(" "))
+        }
         ("translate", 3) => Value::Text(translate(&text(0), &text(1), &text(2))),
         ("boolean", 1) => Value::Boolean(argument(0).is_true()),
         ("not", 1) => Value::Boolean(!argument(0).is_true()),
         ("true", 0) => Value::Boolean(true),
         ("false", 0) => Value::Boolean(false),
         ("number", 0 | 1) => Value::Number(number(0)),
-        ("sum", 1) => Value::Number(nodes()?.into_iter().map(|node| Value::Nodes(vec![node]).number(tree)).sum()),
+        ("sum", 1) => Value::Number(
+            nodes()?
+                .into_iter()
+                .map(|node| Value::Nodes(vec![node]).number(tree))
+                .sum(),
+        ),
         ("floor", 1) => Value::Number(number(0).floor()),
         ("ceiling", 1) => Value::Number(number(0).ceil()),
         ("round", 1) => Value::Number(round(number(0))),
@@ -65,5 +90,7 @@ fn translate(text: &str, from: &str, to: &str) -> String {
     for letter in from.chars() {
         replacements.entry(letter).or_insert(to.next());
     }
-    text.chars().filter_map(|letter| *replacements.get(&letter).unwrap_or(&Some(letter))).collect()
+    text.chars()
+        .filter_map(|letter| *replacements.get(&letter).unwrap_or(&Some(letter)))
+        .collect()
 }

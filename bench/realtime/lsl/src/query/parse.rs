@@ -6,8 +6,14 @@ use super::tree::Axis;
 /// Queries come from the network, and both parsing and evaluation recurse.
 const MAX_DEPTH: usize = 32;
 /// From the loosest to the tightest.
-const OPERATORS: [&[&str]; 6] =
-    [&["or"], &["and"], &["=", "!="], &["<", "<=", ">", ">="], &["+", "-"], &["*", "div", "mod"]];
+const OPERATORS: [&[&str]; 6] = [
+    &["or"],
+    &["and"],
+    &["=", "!="],
+    &["<", "<=", ">", ">="],
+    &["+", "-"],
+    &["*", "div", "mod"],
+];
 const NODE_TYPES: [&str; 2] = ["node", "text"];
 
 /// A parsed query, or a part of one.
@@ -47,14 +53,21 @@ pub(super) enum NodeTest<'a> {
 
 impl Step<'_> {
     fn any_along(axis: Axis) -> Self {
-        Self { axis, test: NodeTest::Any, predicates: Vec::new() }
+        Self {
+            axis,
+            test: NodeTest::Any,
+            predicates: Vec::new(),
+        }
     }
 }
 
 /// `None` if it is no expression.
 pub(super) fn parse(query: &str) -> Option<Expression<'_>> {
     let tokens = tokens::split(query)?;
-    let mut parser = Parser { rest: &tokens, depth: 0 };
+    let mut parser = Parser {
+        rest: &tokens,
+        depth: 0,
+    };
     parser.expression().filter(|_| parser.rest.is_empty())
 }
 
@@ -66,7 +79,10 @@ struct Parser<'t, 'a> {
 impl<'a> Parser<'_, 'a> {
     /// Passes the next token if it is this symbol.
     fn take(&mut self, symbol: &str) -> Option<()> {
-        let (_, rest) = self.rest.split_first().filter(|(next, _)| **next == Token::Symbol(symbol))?;
+        let (_, rest) = self
+            .rest
+            .split_first()
+            .filter(|(next, _)| **next == Token::Symbol(symbol))?;
         self.rest = rest;
         Some(())
     }
@@ -86,7 +102,9 @@ impl<'a> Parser<'_, 'a> {
     }
 
     fn chain(&mut self, level: usize) -> Option<Expression<'a>> {
-        let Some(operators) = OPERATORS.get(level) else { return self.unary() };
+        let Some(operators) = OPERATORS.get(level) else {
+            return self.unary();
+        };
         let first = self.chain(level + 1)?;
         let mut others = Vec::new();
         while let [Token::Name(operator) | Token::Symbol(operator), rest @ ..] = self.rest
@@ -95,7 +113,11 @@ impl<'a> Parser<'_, 'a> {
             self.rest = rest;
             others.push((*operator, self.chain(level + 1)?));
         }
-        Some(if others.is_empty() { first } else { Expression::Chain(first.into(), others) })
+        Some(if others.is_empty() {
+            first
+        } else {
+            Expression::Chain(first.into(), others)
+        })
     }
 
     fn unary(&mut self) -> Option<Expression<'a>> {
@@ -106,16 +128,26 @@ impl<'a> Parser<'_, 'a> {
         while self.take("|").is_some() {
             paths.push(self.path()?);
         }
-        if paths.len() == 1 { paths.pop() } else { Some(Expression::Union(paths)) }
+        if paths.len() == 1 {
+            paths.pop()
+        } else {
+            Some(Expression::Union(paths))
+        }
     }
 
     fn path(&mut self) -> Option<Expression<'a>> {
         let mut steps = Vec::new();
         let start = match self.rest {
-            [Token::Symbol("/"), Token::Name(_) | Token::Symbol("*" | "." | ".." | "@"), ..]
+            [
+                Token::Symbol("/"),
+                Token::Name(_) | Token::Symbol("*" | "." | ".." | "@"),
+                ..,
+            ]
             | [Token::Symbol("//"), ..] => Expression::Root,
             [Token::Symbol("/"), ..] => return self.take("/").map(|()| Expression::Root),
-            [Token::Name(name), Token::Symbol("("), ..] if !NODE_TYPES.contains(name) => self.filter()?,
+            [Token::Name(name), Token::Symbol("("), ..] if !NODE_TYPES.contains(name) => {
+                self.filter()?
+            }
             [Token::Number(_) | Token::Text(_) | Token::Symbol("("), ..] => self.filter()?,
             _ => {
                 steps.push(self.step()?);
@@ -126,7 +158,11 @@ impl<'a> Parser<'_, 'a> {
             if self.take("//").is_some() {
                 steps.push(Step::any_along(Axis::DescendantOrSelf));
             } else if self.take("/").is_none() {
-                return Some(if steps.is_empty() { start } else { Expression::Path(start.into(), steps) });
+                return Some(if steps.is_empty() {
+                    start
+                } else {
+                    Expression::Path(start.into(), steps)
+                });
             }
             steps.push(self.step()?);
         }
@@ -144,7 +180,11 @@ impl<'a> Parser<'_, 'a> {
             }
         };
         let predicates = self.predicates()?;
-        Some(if predicates.is_empty() { primary } else { Expression::Filter(primary.into(), predicates) })
+        Some(if predicates.is_empty() {
+            primary
+        } else {
+            Expression::Filter(primary.into(), predicates)
+        })
     }
 
     fn arguments(&mut self) -> Option<Vec<Expression<'a>>> {
@@ -161,22 +201,40 @@ impl<'a> Parser<'_, 'a> {
 
     fn step(&mut self) -> Option<Step<'a>> {
         let (axis, length) = match self.rest {
-            [Token::Symbol("."), ..] => return self.take(".").map(|()| Step::any_along(Axis::Itself)),
-            [Token::Symbol(".."), ..] => return self.take("..").map(|()| Step::any_along(Axis::Parent)),
+            [Token::Symbol("."), ..] => {
+                return self.take(".").map(|()| Step::any_along(Axis::Itself));
+            }
+            [Token::Symbol(".."), ..] => {
+                return self.take("..").map(|()| Step::any_along(Axis::Parent));
+            }
             [Token::Symbol("@"), ..] => (Axis::Attribute, 1),
             [Token::Name(name), Token::Symbol("::"), ..] => (Axis::named(name)?, 2),
             _ => (Axis::Child, 0),
         };
         self.rest = &self.rest[length..];
         let (test, length) = match self.rest {
-            [Token::Name("node"), Token::Symbol("("), Token::Symbol(")"), ..] => (NodeTest::Any, 3),
-            [Token::Name("text"), Token::Symbol("("), Token::Symbol(")"), ..] => (NodeTest::Text, 3),
+            [
+                Token::Name("node"),
+                Token::Symbol("("),
+                Token::Symbol(")"),
+                ..,
+            ] => (NodeTest::Any, 3),
+            [
+                Token::Name("text"),
+                Token::Symbol("("),
+                Token::Symbol(")"),
+                ..,
+            ] => (NodeTest::Text, 3),
             [Token::Name(name), ..] => (NodeTest::Named(name), 1),
             [Token::Symbol("*"), ..] => (NodeTest::Element, 1),
             _ => return None,
         };
         self.rest = &self.rest[length..];
-        Some(Step { axis, test, predicates: self.predicates()? })
+        Some(Step {
+            axis,
+            test,
+            predicates: self.predicates()?,
+        })
     }
 
     fn predicates(&mut self) -> Option<Vec<Expression<'a>>> {

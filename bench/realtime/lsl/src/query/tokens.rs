@@ -1,8 +1,10 @@
 //! Splits a query into tokens.
 
 /// The longer ones come first.
-const SYMBOLS: [&str; 21] =
-    ["//", "..", "::", "!=", "<=", ">=", "/", ".", "=", "<", ">", "(", ")", "[", "]", ",", "|", "+", "-", "*", "@"];
+const SYMBOLS: [&str; 21] = [
+    "//", "..", "::", "!=", "<=", ">=", "/", ".", "=", "<", ">", "(", ")", "[", "]", ",", "|", "+",
+    "-", "*", "@",
+];
 
 /// One word or sign of a query.
 #[derive(Clone, Copy, PartialEq)]
@@ -20,7 +22,10 @@ pub(super) fn split(query: &str) -> Option<Vec<Token<'_>>> {
     let mut rest = query.trim_start();
     while let Some(first) = rest.chars().next() {
         let run_of = |belongs: fn(char) -> bool| rest.find(|c| !belongs(c)).unwrap_or(rest.len());
-        let starts_number = rest.strip_prefix('.').unwrap_or(rest).starts_with(|c: char| c.is_ascii_digit());
+        let starts_number = rest
+            .strip_prefix('.')
+            .unwrap_or(rest)
+            .starts_with(|c: char| c.is_ascii_digit());
         let (token, length) = if first == '\'' || first == '"' {
             let (text, _) = rest[1..].split_once(first)?;
             (Token::Text(text), text.len() + 2)
@@ -31,7 +36,9 @@ pub(super) fn split(query: &str) -> Option<Vec<Token<'_>>> {
             let length = run_of(|c| c.is_alphanumeric() || "_-.".contains(c));
             (Token::Name(&rest[..length]), length)
         } else {
-            let symbol = SYMBOLS.into_iter().find(|symbol| rest.starts_with(symbol))?;
+            let symbol = SYMBOLS
+                .into_iter()
+                .find(|symbol| rest.starts_with(symbol))?;
             (Token::Symbol(symbol), symbol.len())
         };
         tokens.push(token);

@@ -74,7 +74,12 @@ impl Tree {
 
     fn append(&mut self, node: &desc::Node, parent: Option<usize>) {
         let index = self.nodes.len();
-        self.nodes.push(Node { name: node.name.clone(), text: node.value.clone(), parent, end: 0 });
+        self.nodes.push(Node {
+            name: node.name.clone(),
+            text: node.value.clone(),
+            parent,
+            end: 0,
+        });
         for child in &node.children {
             let child_index = self.nodes.len();
             self.append(child, Some(index));
@@ -87,13 +92,20 @@ impl Tree {
     /// The nodes on an axis, the nearest first.
     pub fn along(&self, axis: Axis, from: usize) -> Vec<usize> {
         let Node { parent, end, .. } = self.nodes[from];
-        let upwards = |first: Option<usize>| std::iter::successors(first, |&node| self.nodes[node].parent).collect();
-        let siblings = || parent.into_iter().flat_map(|parent| self.along(Axis::Child, parent));
+        let upwards = |first: Option<usize>| {
+            std::iter::successors(first, |&node| self.nodes[node].parent).collect()
+        };
+        let siblings = || {
+            parent
+                .into_iter()
+                .flat_map(|parent| self.along(Axis::Child, parent))
+        };
         match axis {
             Axis::Itself => vec![from],
             Axis::Child => {
                 let inside = |node: usize| Some(node).filter(|&node| node < end);
-                std::iter::successors(inside(from + 1), |&child| inside(self.nodes[child].end)).collect()
+                std::iter::successors(inside(from + 1), |&child| inside(self.nodes[child].end))
+                    .collect()
             }
             Axis::Parent => parent.into_iter().collect(),
             Axis::Descendant => (from + 1..end).collect(),
@@ -102,7 +114,10 @@ impl Tree {
             Axis::AncestorOrSelf => upwards(Some(from)),
             Axis::Following => (end..self.nodes.len()).collect(),
             Axis::FollowingSibling => siblings().filter(|&node| node > from).collect(),
-            Axis::Preceding => (0..from).rev().filter(|&node| self.nodes[node].end <= from).collect(),
+            Axis::Preceding => (0..from)
+                .rev()
+                .filter(|&node| self.nodes[node].end <= from)
+                .collect(),
             Axis::PrecedingSibling => siblings().rev().filter(|&node| node < from).collect(),
             Axis::Attribute => Vec::new(),
         }

@@ -15,7 +15,11 @@ pub(super) enum Value {
 impl Value {
     /// The set of nodes; `None` for any other type, since none converts to one.
     pub fn into_nodes(self) -> Option<Vec<usize>> {
-        if let Self::Nodes(nodes) = self { Some(nodes) } else { None }
+        if let Self::Nodes(nodes) = self {
+            Some(nodes)
+        } else {
+            None
+        }
     }
 
     /// The value as XPath's `boolean()` converts it.
@@ -36,7 +40,11 @@ impl Value {
             Self::Nodes(_) | Self::Text(_) => {
                 let text = self.text(tree);
                 let is_decimal = !text.contains(|c: char| c.is_alphabetic() || c == '+');
-                text.trim().parse().ok().filter(|_| is_decimal).unwrap_or(f64::NAN)
+                text.trim()
+                    .parse()
+                    .ok()
+                    .filter(|_| is_decimal)
+                    .unwrap_or(f64::NAN)
             }
         }
     }
@@ -44,7 +52,9 @@ impl Value {
     /// The value as XPath's `string()` converts it.
     pub fn text(&self, tree: &Tree) -> String {
         match self {
-            Self::Nodes(nodes) => nodes.first().map_or(String::new(), |&node| tree.nodes[node].text.clone()),
+            Self::Nodes(nodes) => nodes
+                .first()
+                .map_or(String::new(), |&node| tree.nodes[node].text.clone()),
             Self::Boolean(is_true) => is_true.to_string(),
             // Adding zero takes the sign from a negative zero.
             Self::Number(number) => (number + 0.0).to_string().replace("inf", "Infinity"),
@@ -56,7 +66,10 @@ impl Value {
     pub fn alternatives(&self, other: &Self, tree: &Tree) -> Vec<Self> {
         match (self, other) {
             (Self::Nodes(_), Self::Boolean(_)) => vec![Self::Boolean(self.is_true())],
-            (Self::Nodes(nodes), _) => nodes.iter().map(|&node| Self::Text(tree.nodes[node].text.clone())).collect(),
+            (Self::Nodes(nodes), _) => nodes
+                .iter()
+                .map(|&node| Self::Text(tree.nodes[node].text.clone()))
+                .collect(),
             _ => vec![self.clone()],
         }
     }
