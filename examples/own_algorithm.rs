@@ -7,13 +7,15 @@
 //! decoder measures those two waves, and picks the class whose training trials looked most alike.
 //!
 //! A decoder has two parts. An [`Algorithm`] learns from labelled trials and gives a [`Model`],
-//! which scores trials that it has not seen. aurabench makes the folds, so it cannot see a test label.
+//! which scores trials that it has not seen. aurabench makes the folds, so it cannot see a test
+//! label.
 
 use std::f64::consts::TAU;
 
 use aurabench::{Algorithm, Error, Failure, Model, Run, Trial};
 
-/// Step 1, the features: the size of the sine and of the cosine at each class's rate, on each channel.
+/// Step 1, the features: the size of the sine and of the cosine at each class's rate, on each
+/// channel.
 fn fourier_coefficients(trial: &Trial) -> Result<Vec<f64>, Failure> {
     let mut coefficients = Vec::new();
     for class in 0..trial.classes().len() {
@@ -83,7 +85,8 @@ impl Model for Templates {
     }
 }
 
-/// Step 4, the experiment. All four decoders meet the same six listeners, so their scores are paired.
+/// Step 4, the experiment. All four decoders meet the same six listeners, so their scores are
+/// paired.
 fn main() -> Result<(), Error> {
     let results = Run::new("namba")
         .condition("headphones")

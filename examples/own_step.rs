@@ -1,4 +1,5 @@
-//! Defines a feature step, and runs it in a pipeline: offline, and then block by block in real time.
+//! Defines a feature step, and runs it in a pipeline: offline, and then block by block in real
+//! time.
 //!
 //! `cargo run --release --example own_step`
 //!

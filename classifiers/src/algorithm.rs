@@ -38,7 +38,8 @@ pub trait Scorer {
     /// One score for each class; the highest wins.
     fn scores(&self, window: &Arc<Window>) -> Result<Vec<f64>>;
 
-    /// The class that wins whatever the scores say, for a decoder with a rule of its own, such as a threshold.
+    /// The class that wins whatever the scores say, for a decoder with a rule of its own, such as a
+    /// threshold.
     fn predicted_class(&self, _window: &Arc<Window>) -> Result<Option<usize>> {
         Ok(None)
     }

@@ -1,4 +1,5 @@
-//! Follows a signal's shape through the steps, so that a pipeline is refused before any work is done.
+//! Follows a signal's shape through the steps, so that a pipeline is refused before any work is
+//! done.
 
 use aurabench_support::{Checked, Invalid};
 

@@ -1,4 +1,5 @@
-//! A user's algorithm as two steps, which no file can name: one cuts out the windows, one hands them over.
+//! A user's algorithm as two steps, which no file can name: one cuts out the windows, one hands
+//! them over.
 
 use std::fmt;
 use std::sync::Arc;

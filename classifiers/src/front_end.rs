@@ -70,7 +70,8 @@ impl FrontEnd {
         Some(signal.into_recording())
     }
 
-    /// The modes into which its cleaner splits the start of the filtered signal, if it works by modes.
+    /// The modes into which its cleaner splits the start of the filtered signal, if it works by
+    /// modes.
     pub fn sift_first_segment(&self, filtered: &Recording) -> Option<Sifted> {
         self.cleaner()?.sift_first_segment(filtered)
     }

@@ -80,7 +80,8 @@ impl Grid {
         self.values().into_iter().fold(f64::NEG_INFINITY, f64::max)
     }
 
-    /// Refuses, under the name `key`, a grid that is empty, too long, or has a value outside `range`.
+    /// Refuses, under the name `key`, a grid that is empty, too long, or has a value outside
+    /// `range`.
     pub fn check(&self, key: &str, range: RangeInclusive<f64>) -> Result<(), Refusal> {
         let values = self.values();
         if !(1..=MAX_VALUES).contains(&values.len()) {

@@ -219,8 +219,8 @@ impl<'a> Input<'a> {
         }
     }
 
-    /// Refuses classes that lack modulation rates of their own, or whose rates have fewer than so many
-    /// harmonics below the Nyquist frequency. Gives the number of classes.
+    /// Refuses classes that lack modulation rates of their own, or whose rates have fewer than so
+    /// many harmonics below the Nyquist frequency. Gives the number of classes.
     pub fn need_rates(&self, harmonics: usize) -> Result<usize, Refusal> {
         for (index, class) in self.classes.iter().enumerate() {
             let Some(rate_hz) = self.class_rates_hz.get(index).copied().flatten() else {

@@ -1,10 +1,11 @@
 //! Features, models, and the pipelines made of them. Nothing here can see the simulator's truth.
 //!
 //! A [`Pipeline`] is a list of named steps. Its untrained part, the [`FrontEnd`], turns a recording
-//! into [`Features`]; its trained part, the [`BackEnd`], turns features into classes. Each step is a
-//! [`Filter`], a [`Cleaner`], a [`Feature`] or a [`Trainer`], and the drivers know no more of it.
+//! into [`Features`]; its trained part, the [`BackEnd`], turns features into classes. Each step is
+//! a [`Filter`], a [`Cleaner`], a [`Feature`] or a [`Trainer`], and the drivers know no more of it.
 //!
-//! Internal to aurabench; its interface may change in any release, but for what `aurabench::steps` exports.
+//! Internal to aurabench; its interface may change in any release, but for what `aurabench::steps`
+//! exports.
 
 #![warn(missing_docs)]
 

@@ -187,7 +187,8 @@ impl Pipeline {
         self.stopping.take().is_some()
     }
 
-    /// The fewest training trials with which dynamic stopping ends a trial early; `None` if it never does.
+    /// The fewest training trials with which dynamic stopping ends a trial early; `None` if it
+    /// never does.
     pub fn least_trials_to_stop(&self) -> Option<usize> {
         self.stopping.as_ref().map(Stopping::least_trials)
     }

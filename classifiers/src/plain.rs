@@ -26,7 +26,8 @@ impl Plain {
         serde_json::from_value(serde_json::to_value(value)?)
     }
 
-    /// The keys of a step's settings. JSON tells of those that are `None`, and TOML keeps NaN and infinity.
+    /// The keys of a step's settings. JSON tells of those that are `None`, and TOML keeps NaN and
+    /// infinity.
     pub fn keys_of(settings: &impl Serialize) -> serde_json::Result<IndexMap<String, Self>> {
         let Self::Table(mut keys) = Self::of(settings)? else {
             return Ok(IndexMap::new());

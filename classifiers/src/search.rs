@@ -97,7 +97,8 @@ impl BackEnd {
     }
 }
 
-/// Walks the tree of settings, so that each step is trained once for each setting of those before it.
+/// Walks the tree of settings, so that each step is trained once for each setting of those before
+/// it.
 #[derive(Clone, Copy)]
 struct Search<'a> {
     steps: &'a [Step],

@@ -191,7 +191,8 @@ impl Step {
         }
     }
 
-    /// The form that needs no later sample, or only a fixed few. A step that has none stays as it is.
+    /// The form that needs no later sample, or only a fixed few. A step that has none stays as it
+    /// is.
     pub fn causal(&self) -> Self {
         let mut step = self.clone();
         step.typed.settings_mut().make_causal();

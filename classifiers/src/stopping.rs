@@ -6,8 +6,8 @@
 //! Every look's threshold stands the same number of SDs below its mean, so a trial can be decided
 //! early and wrongly only if its shortfall passes that number.
 //!
-//! That number is the k-th largest shortfall of the n training trials, with k = ⌊error_rate × (n + 1)⌋.
-//! A new trial like them passes it with probability k / (n + 1) at most, whatever the margins'
+//! That number is the k-th largest shortfall of the n training trials, with k = ⌊error_rate × (n +
+//! 1)⌋. A new trial like them passes it with probability k / (n + 1) at most, whatever the margins'
 //! distribution (conformal prediction). So an error rate of 0.05 needs 19 trials, and with fewer no
 //! trial stops early. It is never less than what Gaussian margins would need, which steadies it.
 

@@ -30,7 +30,8 @@ impl<'a> TrainingSet<'a> {
         self.features.vectors().nrows()
     }
 
-    /// One more than the highest index of a class among these trials. A class below it may have none.
+    /// One more than the highest index of a class among these trials. A class below it may have
+    /// none.
     pub fn class_count(&self) -> usize {
         self.labels.iter().copied().max().unwrap_or(0) + 1
     }

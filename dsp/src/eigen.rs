@@ -109,8 +109,8 @@ fn add_scaled<S: Simd>(simd: S, sum: &mut [Block], scale: f64, values: &[Block])
 }
 
 kernel! {
-    /// Householder's reduction. Step k reflects the matrix A by `I − v vᵀ`, which clears row k beyond
-    /// its off-diagonal entry, and leaves `v` in that row. `image` is scratch for one row.
+    /// Householder's reduction. Step k reflects the matrix A by `I − v vᵀ`, which clears row k
+    /// beyond its off-diagonal entry, and leaves `v` in that row. `image` is scratch for one row.
     fn tridiagonalise[simd](
         rows: &mut [Block],
         image: &mut [Block],

@@ -80,8 +80,8 @@ impl Interpolator {
     /// zeroed frames to add the next input to.
     pub fn fill(&mut self, mut frames: &mut [f64], mut next_input: impl FnMut(&mut [f64])) {
         while !frames.is_empty() {
-            // For each output whose input has all arrived: its first row of the history, and how far
-            // it lies towards the next row.
+            // For each output whose input has all arrived: its first row of the history, and how
+            // far it lies towards the next row.
             let mut places = [(0, 0.0); BATCH];
             let mut count = 0;
             for place in places.iter_mut().take(frames.len() / self.channels) {

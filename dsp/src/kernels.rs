@@ -109,7 +109,8 @@ kernel! {
 }
 
 kernel! {
-    /// `sums[i][j] += Σ a[n][i] * b[n][j]`, for as many frames of `a` as of `b`, which has `width` channels.
+    /// `sums[i][j] += Σ a[n][i] * b[n][j]`, for as many frames of `a` as of `b`, which has `width`
+    /// channels.
     pub fn add_products(sums: &mut [f64], a: &[f64], b: &[f64], width: usize) {
         let height = sums.len() / width;
         for (row, sums) in sums.chunks_exact_mut(width).enumerate() {

@@ -15,7 +15,8 @@ pub struct Synthesiser {
     window: Vec<f64>,
     spectra: Vec<Complex64>,
     scratch: Vec<Complex64>,
-    /// A block of frames: the half that is being given out, and the half that waits for the next block.
+    /// A block of frames: the half that is being given out, and the half that waits for the next
+    /// block.
     frames: Vec<f64>,
     /// `None` before the first block.
     frames_given: Option<usize>,

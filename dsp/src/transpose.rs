@@ -25,7 +25,8 @@ pub(crate) fn transposed<S: Simd>(mut rows: [f32x8<S>; 8]) -> [f32x8<S>; 8] {
 }
 
 kernel! {
-    /// Writes `frames` into `signals`, which holds one channel after another, from sample `start` on.
+    /// Writes `frames` into `signals`, which holds one channel after another, from sample `start`
+    /// on.
     pub fn scatter[simd](frames: &[f32], channels: usize, signals: &mut [f32], start: usize) {
         let length = signals.len() / channels;
         let count = frames.len() / channels;

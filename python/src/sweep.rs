@@ -87,7 +87,8 @@ impl Sweep {
         self.folder.keep(index, Err(fault)).map_err(exception)
     }
 
-    /// Writes the tables and the page. Gives the tables, the terminal's text, the cells that failed and the warnings.
+    /// Writes the tables and the page. Gives the tables, the terminal's text, the cells that failed
+    /// and the warnings.
     fn finish<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
         let outcome = interruptible(py, || self.folder.finish(&self.style))?;
         let tables = PyDict::new(py);

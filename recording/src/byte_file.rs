@@ -127,8 +127,8 @@ aurabench_dsp::kernel! {
         match number {
             Number::I16 => decode(Number::I16, bytes, (zero, step), values),
             Number::I24 => {
-                // Three words of 32 bits hold four values. Each value is moved to the top of a word, so
-                // that the shift back down extends its sign.
+                // Three words of 32 bits hold four values. Each value is moved to the top of a
+                // word, so that the shift back down extends its sign.
                 let (words, _) = bytes.as_chunks::<4>();
                 let (word_triples, _) = words.as_chunks::<3>();
                 let (fours, rest) = values.as_chunks_mut::<4>();

@@ -77,7 +77,8 @@ impl Channel {
         Self::of_kind(label, unit, ChannelKind::of_label(label))
     }
 
-    /// As [`Self::from_file`], given the kind that the label means. A trigger's codes are not scaled.
+    /// As [`Self::from_file`], given the kind that the label means. A trigger's codes are not
+    /// scaled.
     pub(crate) fn of_kind(label: &str, unit: &str, kind: ChannelKind) -> (Self, f64) {
         let is_trigger = kind == ChannelKind::Trigger;
         let to_microvolts = microvolts_in(unit).filter(|&factor| factor == 1.0 || !is_trigger);

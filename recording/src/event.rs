@@ -23,7 +23,8 @@ pub struct Event {
 pub enum EventMatch {
     /// Its label, to the letter.
     Label,
-    /// Its label in any case and spacing, with or without the marker type: `stimulus/s1`, or `2` for `2.0`.
+    /// Its label in any case and spacing, with or without the marker type: `stimulus/s1`, or `2`
+    /// for `2.0`.
     Spelling,
     /// The number in BrainVision's `S  1`.
     Number,
@@ -99,8 +100,8 @@ impl Event {
         }
     }
 
-    /// Whether it marks its stretch as not to be used: by a label that starts with `bad`, as in MNE,
-    /// or as BrainVision's `Bad Interval`.
+    /// Whether it marks its stretch as not to be used: by a label that starts with `bad`, as in
+    /// MNE, or as BrainVision's `Bad Interval`.
     pub fn marks_bad_span(&self) -> bool {
         let starts_with_bad = |text: &str| {
             text.get(..3)

@@ -86,7 +86,8 @@ fn from_array(format: &str, module: &str, array: &str, path: &Path) -> String {
     )
 }
 
-/// Each channel gets its own range, for precision, and its type in its label, so that it keeps its kind.
+/// Each channel gets its own range, for precision, and its type in its label, so that it keeps its
+/// kind.
 fn program(modules: &str, raw: &str, path: &Path) -> String {
     let stem = if extension_of(path) == "gz" {
         path.with_extension("")

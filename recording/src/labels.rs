@@ -1,4 +1,5 @@
-//! Gives the channels distinct labels, their positions, and the names and kinds that the user asks for.
+//! Gives the channels distinct labels, their positions, and the names and kinds that the user asks
+//! for.
 
 use std::collections::HashSet;
 

@@ -2,9 +2,9 @@
 //!
 //! Files stream through an [`Input`], so their size does not matter until one is loaded.
 //!
-//! [`open()`] shows the whole way in: a format's reader (`edf`, `brainvision`, `xdf`, `text`) makes the
-//! `Input`, and the same stages then serve every format: `labels`, `sidecar`, `triggers`, `not_eeg` and
-//! `missing`. [`Output`] is the way out.
+//! [`open()`] shows the whole way in: a format's reader (`edf`, `brainvision`, `xdf`, `text`) makes
+//! the `Input`, and the same stages then serve every format: `labels`, `sidecar`, `triggers`,
+//! `not_eeg` and `missing`. [`Output`] is the way out.
 //!
 //! Internal to aurabench; its interface may change in any release.
 

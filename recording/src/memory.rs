@@ -2,7 +2,8 @@
 
 /// Zeros, in large pages where the system gives them on request.
 ///
-/// With small pages, the faults on first use take a third of the time to read or simulate a recording.
+/// With small pages, the faults on first use take a third of the time to read or simulate a
+/// recording.
 pub(crate) fn zeros(count: usize) -> Vec<f32> {
     #[allow(unused_mut, reason = "only Linux takes the advice")]
     let mut values = vec![0.0; count];
@@ -16,7 +17,8 @@ pub(crate) fn zeros(count: usize) -> Vec<f32> {
         let pages =
             &mut values[skipped..][..(count - skipped) / LARGE_PAGE_VALUES * LARGE_PAGE_VALUES];
         if !pages.is_empty() {
-            // SAFETY: the range is whole pages of our own allocation, and this advice changes no content.
+            // SAFETY: the range is whole pages of our own allocation, and this advice changes no
+            // content.
             #[allow(unsafe_code)]
             unsafe {
                 libc::madvise(

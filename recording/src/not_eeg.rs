@@ -1,4 +1,5 @@
-//! Finds the channels that pass for EEG only because their labels say nothing, such as `Ch9` or `target`.
+//! Finds the channels that pass for EEG only because their labels say nothing, such as `Ch9` or
+//! `target`.
 //!
 //! A column of classes or of trigger codes that is taken for EEG decodes perfectly.
 

@@ -4,7 +4,8 @@ use crate::channel::microvolts_in;
 use crate::source::Converted;
 use crate::{ChannelKind, Codes, Input, MICROVOLTS};
 
-/// A new name, a BIDS table or a flag may make a voltage a trigger, whose codes are not scaled, or the reverse.
+/// A new name, a BIDS table or a flag may make a voltage a trigger, whose codes are not scaled, or
+/// the reverse.
 pub(crate) fn to_kinds(mut input: Input<'static>) -> Input<'static> {
     let mut conversions = Vec::new();
     for (index, (channel, unit_factor)) in input

@@ -1,7 +1,8 @@
 //! Tables, figures and the HTML page, made from saved results alone.
 //!
 //! `run`, `sweep`, `latency` and `sheet` each put one kind of page together. `tables`, `figures`
-//! and `prose` decide what a page says; `table`, `plot` and `page` render it, and `folder` saves it.
+//! and `prose` decide what a page says; `table`, `plot` and `page` render it, and `folder` saves
+//! it.
 //!
 //! Internal to aurabench; its interface may change in any release.
 

@@ -1,4 +1,5 @@
-//! The report of a run: its tables for a terminal, and its page from the answer down to the methods.
+//! The report of a run: its tables for a terminal, and its page from the answer down to the
+//! methods.
 
 use std::path::{Path, PathBuf};
 

@@ -183,7 +183,8 @@ impl Layer {
         self.error_at(self.find(&key).1, &fault.key.join("."), &fault.message)
     }
 
-    /// `origin:line:column: key: message`, and the line itself. `key` is empty for a fault of the whole.
+    /// `origin:line:column: key: message`, and the line itself. `key` is empty for a fault of the
+    /// whole.
     pub fn error_at(&self, span: Option<Range<usize>>, key: &str, message: &str) -> Error {
         let error = |text| Error::Setting {
             key: key.into(),

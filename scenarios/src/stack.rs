@@ -38,7 +38,8 @@ pub(crate) struct Stack {
     pub changes: Vec<String>,
     /// The layers that hold a built-in scenario's fitted values.
     fitted: Vec<usize>,
-    /// The last layer to ask for the literature's population, and its place, unless a later one took that back.
+    /// The last layer to ask for the literature's population, and its place, unless a later one
+    /// took that back.
     literature: Option<(usize, Layer)>,
 }
 

@@ -146,7 +146,8 @@ impl Simulation {
         for start in (0..self.samples).step_by(BLOCK_FRAMES) {
             Interrupt::check()?;
             let block = stream.next_block(&mut buffer);
-            // A decoder would score such samples as chance. No early exit, so that the loop is vectorised.
+            // A decoder would score such samples as chance. No early exit, so that the loop is
+            // vectorised.
             if !block
                 .iter()
                 .fold(true, |are_finite, value| are_finite & value.is_finite())

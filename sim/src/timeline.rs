@@ -69,8 +69,8 @@ impl Timeline {
     ///
     /// Under `null` the labels are drawn as usual, but nothing is attended and a sound chosen by
     /// class is always the first class's: the EEG is the same whatever the labels are. Otherwise
-    /// `supposed_class` takes the place of every trial's class, but for its label. Under `no_attention`
-    /// nothing is attended either, but each class keeps its sounds.
+    /// `supposed_class` takes the place of every trial's class, but for its label. Under
+    /// `no_attention` nothing is attended either, but each class keeps its sounds.
     pub fn plan(
         setup: &Setup,
         streams: &Streams,

@@ -46,7 +46,8 @@ pub struct Latency {
     #[arg(long, value_name = "CORE")]
     pin: Option<usize>,
 
-    /// The highest SIMD level to use: `baseline`, `sse4.2`, `avx2` or `avx512` [default: the CPU's best]
+    /// The highest SIMD level to use: `baseline`, `sse4.2`, `avx2` or `avx512` [default: the CPU's
+    /// best]
     #[arg(long, value_name = "LEVEL")]
     isa: Option<String>,
 

@@ -183,7 +183,8 @@ struct Settings {
     #[arg(long = "set", value_name = "KEY=VALUE")]
     sets: Vec<String>,
 
-    /// `paper`: effects fitted to each paper's table. `literature`: as other studies find them [default: paper]
+    /// `paper`: effects fitted to each paper's table. `literature`: as other studies find them
+    /// [default: paper]
     #[arg(long, value_name = "NAME")]
     population: Option<String>,
 }

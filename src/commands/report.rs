@@ -13,7 +13,8 @@ use crate::terminal;
 
 #[derive(Args)]
 pub struct Report {
-    /// Folders that `run`, `decode`, `sweep` or `latency` wrote. One is renewed in place unless --out is given; several are merged
+    /// Folders that `run`, `decode`, `sweep` or `latency` wrote. One is renewed in place unless
+    /// --out is given; several are merged
     #[arg(required = true, value_name = "DIR")]
     folders: Vec<PathBuf>,
 

@@ -25,11 +25,13 @@ pub struct Run {
     #[arg(long = "pipeline", value_name = "NAME")]
     pipelines: Vec<String>,
 
-    /// `published`, `nested`, `fresh`, `cross-subject` or `all` [default: the first two]. May be repeated
+    /// `published`, `nested`, `fresh`, `cross-subject` or `all` [default: the first two]. May be
+    /// repeated
     #[arg(long = "protocol", value_name = "NAME")]
     protocols: Vec<String>,
 
-    /// `fresh` goes on until each listener's 95 % interval is this narrow on either side [default: 2]
+    /// `fresh` goes on until each listener's 95 % interval is this narrow on either side [default:
+    /// 2]
     #[arg(long, value_name = "POINTS")]
     precision: Option<f64>,
 

@@ -12,7 +12,8 @@ use crate::terminal::{self, ScenarioBars};
 
 #[derive(Args)]
 pub struct Sweep {
-    /// A scenario's key or `seed`, with a list, lin:FROM:TO:COUNT or log:FROM:TO:COUNT. May be repeated
+    /// A scenario's key or `seed`, with a list, lin:FROM:TO:COUNT or log:FROM:TO:COUNT. May be
+    /// repeated
     #[arg(long = "vary", value_name = "KEY=VALUES")]
     axes: Vec<Axis>,
 

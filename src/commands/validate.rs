@@ -15,7 +15,8 @@ pub struct Validate {
     #[arg(long = "part", value_name = "NAME", value_parser = Validation::PARTS)]
     parts: Vec<String>,
 
-    /// Listeners of the `paper` population, and five times as many for namba and shamsi; the `literature` one has the papers' own numbers
+    /// Listeners of the `paper` population, and five times as many for namba and shamsi; the
+    /// `literature` one has the papers' own numbers
     #[arg(long, default_value_t = 40, value_name = "N", value_parser = clap::value_parser!(u32).range(4..=10_000))]
     subjects: u32,
 

@@ -164,7 +164,8 @@ pub struct LatencyResults {
     warnings: Vec<String>,
 }
 
-/// The main columns of a row of `latency.csv`. A block's latency runs from when it is due until it is done.
+/// The main columns of a row of `latency.csv`. A block's latency runs from when it is due until it
+/// is done.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct LatencyRow<'a> {
@@ -182,7 +183,8 @@ pub struct LatencyRow<'a> {
     pub p999_us: f64,
     /// The worst latency.
     pub max_us: f64,
-    /// The share of the test recordings' trials that the online form decided rightly, if there were any.
+    /// The share of the test recordings' trials that the online form decided rightly, if there were
+    /// any.
     pub online_accuracy: Option<f64>,
     /// The same for the pipeline as it was written; `None` for a saved model too.
     pub offline_accuracy: Option<f64>,

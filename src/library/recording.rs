@@ -109,7 +109,8 @@ impl Reading {
         self
     }
 
-    /// Makes a channel `eeg`, `eog`, `trigger` or `other`, or marks it `bad` or `good`. May be repeated.
+    /// Makes a channel `eeg`, `eog`, `trigger` or `other`, or marks it `bad` or `good`. May be
+    /// repeated.
     pub fn channel_kind(mut self, channel: &str, kind: &str) -> Self {
         self.0.channel_kinds.push((channel.into(), kind.into()));
         self

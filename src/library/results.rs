@@ -8,7 +8,8 @@ use aurabench_results::{self as results, OutputFolder};
 
 use super::error::Error;
 
-/// What a [`Run`](crate::Run) or a [`Decode`](crate::Decode) found. It displays as the command's tables.
+/// What a [`Run`](crate::Run) or a [`Decode`](crate::Decode) found. It displays as the command's
+/// tables.
 #[derive(Debug, Clone)]
 pub struct Results(pub(crate) results::Results);
 
@@ -48,7 +49,8 @@ impl Results {
             .map_err(Error)
     }
 
-    /// What the check of the experiment repaired or warns of, a line each. Read them before the scores.
+    /// What the check of the experiment repaired or warns of, a line each. Read them before the
+    /// scores.
     pub fn warnings(&self) -> Vec<String> {
         aurabench_reports::warnings(&self.0)
     }

@@ -84,8 +84,8 @@ impl Stream {
         self.truth.iter().map(|(name, _)| *name)
     }
 
-    /// The next `frames` frames, or those that are left; `None` after the last. Only a block that is
-    /// larger than all before it allocates.
+    /// The next `frames` frames, or those that are left; `None` after the last. Only a block that
+    /// is larger than all before it allocates.
     pub fn next_block(&mut self, frames: usize) -> Result<Option<Block<'_>>, Error> {
         aurabench_support::Invalid::unless_within("frames", frames, 1..=usize::MAX)
             .map_err(|fault| Error(fault.into()))?;

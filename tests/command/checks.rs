@@ -427,7 +427,8 @@ fn where_epochs_overlap_the_folds_are_contiguous_and_nearly_all_else_trains() {
         .map(|fold| fold.parse().unwrap())
         .collect();
     assert!(folds.chunks(600).all(|of_protocol| of_protocol.is_sorted()));
-    // Six epochs on either side of a fold share samples with it; the first and the last fold have one side.
+    // Six epochs on either side of a fold share samples with it; the first and the last fold have
+    // one side.
     assert_eq!(score(&folder, "training_trials"), 540.0 - 10.8);
     assert!(score(&folder, "auc") > 0.95);
     folder.succeed(&format!(

@@ -1,4 +1,5 @@
-//! With the effect switched off, every built-in pipeline is at chance, by a test that would find 5 points.
+//! With the effect switched off, every built-in pipeline is at chance, by a test that would find 5
+//! points.
 
 use std::collections::{BTreeSet, HashMap};
 use std::sync::{Arc, Mutex};
@@ -7,7 +8,8 @@ use statrs::distribution::StudentsT;
 
 use super::*;
 
-/// Of all these tests together, shared among at most `MOST_TESTS` pipelines, protocols and controls.
+/// Of all these tests together, shared among at most `MOST_TESTS` pipelines, protocols and
+/// controls.
 const FALSE_ALARM_RATE: f64 = 0.01;
 const MOST_TESTS: f64 = 150.0;
 /// An excess of this size is found with the probability `POWER`.
@@ -137,7 +139,8 @@ fn cued_trials_are_at_chance_under_null() {
 
 #[test]
 fn cued_trials_are_at_chance_with_no_attention() {
-    // The paper's own cue. Its response dies away 90 ms into the window, which is worth up to a point.
+    // The paper's own cue. Its response dies away 90 ms into the window, which is worth up to a
+    // point.
     let run = cued().set("paradigm.phases.cue.duration_s", 2);
     assert_at_chance(run.no_attention(), &pipelines_of("namba"));
 }
@@ -229,8 +232,8 @@ fn on_noise_the_best_of_higashis_grid_is_in_the_sixties() {
     );
 }
 
-/// Keeps one in nine of the training trials that it has ever seen, in any fold, and looks test trials
-/// up. From the second of ten folds on, that is worth 5 points in all.
+/// Keeps one in nine of the training trials that it has ever seen, in any fold, and looks test
+/// trials up. From the second of ten folds on, that is worth 5 points in all.
 #[derive(Clone, Default)]
 struct Hoarder(Arc<Mutex<HashMap<Vec<u32>, usize>>>);
 

@@ -35,7 +35,8 @@ pub(crate) struct Decoding<'a> {
 }
 
 impl<'a> Decoding<'a> {
-    /// `feature_caches` are those of the parts. Each is filtered alone, so nothing rings across a gap.
+    /// `feature_caches` are those of the parts. Each is filtered alone, so nothing rings across a
+    /// gap.
     pub fn new(
         task: &'a Task,
         (name, pipeline): (&'a String, &'a Pipeline),

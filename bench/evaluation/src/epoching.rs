@@ -18,7 +18,8 @@ const LEAST_WINDOW_S: f64 = 0.05;
 /// What the user says of the events.
 #[derive(Debug, Clone, Default, Serialize)]
 pub struct Epoching {
-    /// An event's code, and its class or a `stim/<name>`. With no class, `trial/<class>` events serve.
+    /// An event's code, and its class or a `stim/<name>`. With no class, `trial/<class>` events
+    /// serve.
     pub events: Vec<(String, String)>,
     /// The decision window's start and end, from each trial's event.
     pub window_s: Option<[f64; 2]>,
@@ -162,8 +163,8 @@ impl Epoching {
         Ok(())
     }
 
-    /// The user names several sounds for each trial, but they make no sequences of the classes' sounds.
-    /// Decoding would go on without them, and give a plausible low score.
+    /// The user names several sounds for each trial, but they make no sequences of the classes'
+    /// sounds. Decoding would go on without them, and give a plausible low score.
     fn refuse_unused_sounds(
         &self,
         all_markers: &[Markers],

@@ -37,7 +37,8 @@ pub(crate) struct Observer {
     padded_length: usize,
     /// For each bin, `mapsᵀ N⁻¹ maps` of the evoked sources.
     evoked: Vec<DMatrix<f64>>,
-    /// For each step of frequency, the eigenvalues and axes of the same for alpha, times its density.
+    /// For each step of frequency, the eigenvalues and axes of the same for alpha, times its
+    /// density.
     alpha: Vec<(Vec<f64>, DMatrix<f64>)>,
     /// J of the two sides, by level.
     alpha_information: HashMap<i32, Matrix2<f64>>,
@@ -135,7 +136,8 @@ impl Observer {
         Ok(Evidence::new(simulation)?.zip(labels).map(decide).collect())
     }
 
-    /// Classes × classes: the products of the evoked responses, each less the first class's, in whitened noise.
+    /// Classes × classes: the products of the evoked responses, each less the first class's, in
+    /// whitened noise.
     fn evoked_products(&self, classes: &[Hypothesis]) -> DMatrix<f64> {
         let sources = classes[0].evoked_uv.ncols();
         let bins = self.evoked.len();
@@ -166,7 +168,8 @@ impl Observer {
         products
     }
 
-    /// Classes × classes: the products of the changes in alpha and background from the first class's.
+    /// Classes × classes: the products of the changes in alpha and background from the first
+    /// class's.
     fn gain_products(&mut self, classes: &[Hypothesis]) -> DMatrix<f64> {
         let mut products = DMatrix::zeros(classes.len(), classes.len());
         for (step, first) in classes[0].gains.iter().enumerate() {
@@ -194,7 +197,8 @@ impl Observer {
         products
     }
 
-    /// The Fisher information about the two sides' alpha in one second, by Whittle's approximation: each hertz gives one complex Gaussian vector a second.
+    /// The Fisher information about the two sides' alpha in one second, by Whittle's approximation:
+    /// each hertz gives one complex Gaussian vector a second.
     fn alpha_information(&mut self, size_uv: f64) -> Matrix2<f64> {
         let level = (ALPHA_LEVELS_PER_OCTAVE * size_uv.log2()).ceil() as i32;
         *self.alpha_information.entry(level).or_insert_with(|| {

@@ -60,7 +60,8 @@ impl Job<'_> {
         Simulation::new(&self.condition.setup, streams, options)
     }
 
-    /// Whether a pipeline's authors validated it over all listeners together, and that is asked for.
+    /// Whether a pipeline's authors validated it over all listeners together, and that is asked
+    /// for.
     pub(crate) fn has_published_between(&self, pipeline: &Pipeline) -> bool {
         pipeline.validation.between_listeners != Between::None
             && self.study.protocols.contains(&Protocol::Published)

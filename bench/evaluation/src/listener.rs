@@ -123,7 +123,8 @@ impl Job<'_> {
         })
     }
 
-    /// It learns nothing, so its decisions are the same under every protocol that tests these trials.
+    /// It learns nothing, so its decisions are the same under every protocol that tests these
+    /// trials.
     fn add_ideal(&self, decided: Vec<(Decision, f64)>, labels: &[usize], tables: &mut Tables) {
         let task = self.task();
         let (predicted, distances): (Vec<_>, Vec<_>) = decided.into_iter().unzip();

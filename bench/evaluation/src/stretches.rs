@@ -55,7 +55,8 @@ impl LeftOut {
     }
 }
 
-/// Gives each of `segments` the trials whose `span_s` lies wholly in it, touches no bad span, and is not flat.
+/// Gives each of `segments` the trials whose `span_s` lies wholly in it, touches no bad span, and
+/// is not flat.
 pub fn place(
     recording: &Recording,
     segments: Vec<Range<usize>>,

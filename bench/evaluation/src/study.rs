@@ -89,7 +89,8 @@ impl Study {
 }
 
 impl Selection {
-    /// For one scenario of several: drops the conditions and the papers' pipelines that are the others'.
+    /// For one scenario of several: drops the conditions and the papers' pipelines that are the
+    /// others'.
     pub(crate) fn keep_own_names(&mut self) -> Result<()> {
         let scenario = Scenario::load(&Request::named(&self.scenarios[0]))?;
         let is_anothers = |name: &String| {

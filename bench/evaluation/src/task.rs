@@ -52,7 +52,8 @@ pub(crate) struct Decisions<'a> {
 }
 
 impl<'a> Decisions<'a> {
-    /// Of the trials that the splits test, in order. `trained` has the trials that trained in each split.
+    /// Of the trials that the splits test, in order. `trained` has the trials that trained in each
+    /// split.
     pub fn of(
         protocol: &'a str,
         labels: &[usize],

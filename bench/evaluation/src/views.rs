@@ -180,7 +180,8 @@ fn spectra(
     let periodogram = Periodogram::hann(length, header.rate_hz);
     let bins = periodogram.bins(low_hz, high_hz);
     let step_hz = periodogram.resolution_hz();
-    // A Hann window's noise bandwidth is 1.5 bins, and a sine's power is half its amplitude squared.
+    // A Hann window's noise bandwidth is 1.5 bins, and a sine's power is half its amplitude
+    // squared.
     let amplitude_uv = |density: &f64| (3.0 * step_hz * density).sqrt();
     let of_class = |(class, name): (usize, &String)| {
         let of_part = |index: usize| {

@@ -56,8 +56,9 @@ pub fn csv_of_cells<C: Into<Value>>(rows: impl IntoIterator<Item = Vec<C>>) -> V
 }
 
 /// Takes commas, semicolons or tabs, decimal commas, a title above the header, blank rows, and
-/// columns in any order and letter case. A column may be absent if its field is an `Option` or has a
-/// `#[serde(default)]`, as every column that is added must. `check` names what is wrong with a row.
+/// columns in any order and letter case. A column may be absent if its field is an `Option` or has
+/// a `#[serde(default)]`, as every column that is added must. `check` names what is wrong with a
+/// row.
 pub(super) fn read<R: Serialize + DeserializeOwned + Default>(
     path: &Path,
     mut check: impl FnMut(&R) -> Option<String>,
@@ -159,7 +160,8 @@ fn is_optional<R: Serialize + DeserializeOwned + Default>(column: &str) -> bool 
     serde_json::from_value::<R>(row.into()).is_ok()
 }
 
-/// Reads a cell as the kind of value that `example` is; a null stands for a number that may be missing.
+/// Reads a cell as the kind of value that `example` is; a null stands for a number that may be
+/// missing.
 fn parse_cell(cell: &str, example: &Value) -> Option<Value> {
     if example.is_string() {
         return Some(unguard_cell(cell).into());

@@ -17,8 +17,8 @@ pub(super) const SIGNALS: &str = "signals.json";
 const DEFAULT_FOLDER: &str = "results";
 const MAX_JSON_MB: u64 = 256;
 
-/// Paths and contents. They are written together with their report, so that a folder never holds one
-/// run's tables beside another's figures.
+/// Paths and contents. They are written together with their report, so that a folder never holds
+/// one run's tables beside another's figures.
 pub type Files = Vec<(PathBuf, Vec<u8>)>;
 
 /// A folder that can be written and whose content may be replaced.

@@ -34,7 +34,8 @@ pub struct Optimism {
 }
 
 impl Optimism {
-    /// A row for each group whose pipeline also ran under `fresh` or `nested`, but for the ideal observer.
+    /// A row for each group whose pipeline also ran under `fresh` or `nested`, but for the ideal
+    /// observer.
     pub fn all(groups: &[Group]) -> Vec<Self> {
         groups
             .iter()

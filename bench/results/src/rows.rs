@@ -60,7 +60,8 @@ pub struct Score {
     pub p_permutation: Option<f64>,
     /// Under dynamic stopping, the share of the trials that were decided before their window ended.
     pub early_share: Option<f64>,
-    /// The share of all trials that were decided early and wrongly, which `stopping.error_rate` bounds.
+    /// The share of all trials that were decided early and wrongly, which `stopping.error_rate`
+    /// bounds.
     pub early_error_rate: Option<f64>,
 }
 

@@ -153,7 +153,8 @@ impl SignedRanks {
     }
 }
 
-/// From −1 to 1: the share of the ranks that favours a rise, less the share against; 0 of ties alone.
+/// From −1 to 1: the share of the ranks that favours a rise, less the share against; 0 of ties
+/// alone.
 pub fn rank_biserial(differences: &[f64]) -> f64 {
     let SignedRanks {
         total, positive, ..
@@ -180,7 +181,8 @@ pub fn cohens_dz(differences: &[f64]) -> Option<f64> {
 /// random changes of sign give a mean as far from 0.
 pub fn sign_flip_p_value(differences: &[f64]) -> f64 {
     const FLIPS: usize = 9999;
-    // The stream that the simulator would call "signs" at seed 0. Another seed would change stored p-values.
+    // The stream that the simulator would call "signs" at seed 0. Another seed would change stored
+    // p-values.
     let mut rng = Xoshiro256PlusPlus::from_seed(
         Sha256::new()
             .chain_update([0; 20])

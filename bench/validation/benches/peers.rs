@@ -1,4 +1,5 @@
-//! aurabench's side of the rows of `bench/peers` that the command has no way to time. It prints JSON.
+//! aurabench's side of the rows of `bench/peers` that the command has no way to time. It prints
+//! JSON.
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -38,7 +39,8 @@ fn emd(path: &str) -> Value {
     json!({ "seconds": seconds(&mut decompose), "modes": decompose() })
 }
 
-/// Namba's pipeline with continuous filters, trained on a recording and then fed it, with a decision in each block.
+/// Namba's pipeline with continuous filters, trained on a recording and then fed it, with a
+/// decision in each block.
 fn online() -> Value {
     let sets = ["pipelines.namba-csp-lda.steps.band-covariance.filter_each_trial=false"];
     let scenario = Scenario::load(&Request::named("namba").with_sets(sets)).unwrap();

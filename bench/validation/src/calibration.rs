@@ -2,8 +2,8 @@
 //!
 //! It is stochastic approximation. Each round simulates new listeners, and multiplies each group of
 //! effects by exp(step × (Φ⁻¹(paper) − Φ⁻¹(ours)) / slope), where the two are mean accuracies and
-//! the slope is the rise of Φ⁻¹(ours) as the effects grow e-fold. With 70 % against the paper's 80 %,
-//! a slope of 1 and a whole step, that is exp(0.84 − 0.52) = 1.37. The effects' spread between
+//! the slope is the rise of Φ⁻¹(ours) as the effects grow e-fold. With 70 % against the paper's 80
+//! %, a slope of 1 and a whole step, that is exp(0.84 − 0.52) = 1.37. The effects' spread between
 //! listeners is multiplied by (the paper's SD / ours)^step.
 //!
 //! Small cohorts come first, and are run twice to measure the slope. The steps of the full cohorts

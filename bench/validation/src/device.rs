@@ -135,8 +135,8 @@ impl Device {
         })
     }
 
-    /// log₂(range / (√12 × residual)), where the residual is the rms of noise and distortion under a
-    /// sine at 90 % of full scale. An ideal converter's residual is its step over √12.
+    /// log₂(range / (√12 × residual)), where the residual is the rms of noise and distortion under
+    /// a sine at 90 % of full scale. An ideal converter's residual is its step over √12.
     fn effective_bits(&self, frequency_hz: f64) -> Result<Option<f64>> {
         let full_scale_uv = self.0.full_scale_uv();
         let (_, residual_uv) = self

@@ -42,8 +42,8 @@ impl ChannelFilter {
         }
     }
 
-    /// A recording after these filters, which leave it at `output_rate_hz`. All run on a few channels
-    /// before the next few, so no copy is made at a higher rate.
+    /// A recording after these filters, which leave it at `output_rate_hz`. All run on a few
+    /// channels before the next few, so no copy is made at a higher rate.
     pub fn apply_all<'a>(
         filters: &[Self],
         recording: Cow<'a, Recording>,

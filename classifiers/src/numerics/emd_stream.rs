@@ -12,7 +12,8 @@ use crate::streams::signal::{SignalLayout, SignalStream};
 /// Of the work's time, the share that goes to decomposing; the rest goes to comparing.
 const DECOMPOSING: f64 = 0.8;
 
-/// Every `hop_s`, the latest `length_s` are decomposed, and the hop before the last `ahead_s` is kept.
+/// Every `hop_s`, the latest `length_s` are decomposed, and the hop before the last `ahead_s` is
+/// kept.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct EmdWindow {

@@ -49,7 +49,8 @@ pub(crate) fn eeg_rows(recording: &Recording, samples: Range<usize>) -> Vec<&[f3
 }
 
 /// Hands `measure` each trial's window of each EEG channel, eight at a time. It gives some values
-/// for each; `place` tells from a channel and a value's index where that goes in the trial's vector.
+/// for each; `place` tells from a channel and a value's index where that goes in the trial's
+/// vector.
 pub(crate) fn measure_windows(
     recording: &Recording,
     trials: &[Trial],

@@ -28,7 +28,8 @@ pub struct Online {
 }
 
 impl Online {
-    /// Plans a decoder. Beside each trial's decision, it makes one every `hop_s` on the latest window.
+    /// Plans a decoder. Beside each trial's decision, it makes one every `hop_s` on the latest
+    /// window.
     pub fn new(model: &Model, hop_s: f64) -> Checked<Self> {
         Self::plan(model, hop_s, |_, _| {})
     }
@@ -143,7 +144,8 @@ impl Online {
         self.windows.mark_trial(onset_s)
     }
 
-    /// Marks the start of a class's sound, by the rules of [`Self::mark_trial`]. False if it cannot be used.
+    /// Marks the start of a class's sound, by the rules of [`Self::mark_trial`]. False if it cannot
+    /// be used.
     pub fn mark_sound(&mut self, class: usize, onset_s: f64) -> bool {
         self.windows.mark_sound(class, onset_s)
     }

@@ -19,7 +19,8 @@ use crate::traits::feature::{Feature, Responses};
 const MAX_WINDOW_VALUES: f64 = 2e9;
 const MAX_WINDOW_FRAMES: f64 = 5e6;
 
-/// A trained pipeline in its online form: its steps up to the features, and the weights of the rest.
+/// A trained pipeline in its online form: its steps up to the features, and the weights of the
+/// rest.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Model {
@@ -47,7 +48,8 @@ pub(super) struct Lead {
 }
 
 impl Model {
-    /// The model of a trained pipeline. `trial` is one that the decoder was trained on, in a recording with this header.
+    /// The model of a trained pipeline. `trial` is one that the decoder was trained on, in a
+    /// recording with this header.
     pub fn new(
         front_end: &FrontEnd,
         decoder: &Decoder,
@@ -119,7 +121,8 @@ impl Model {
             .filter(|_| self.sounds_per_window > 0)
     }
 
-    /// A checked copy in which each grid is its one value, and steps from outside have their weights.
+    /// A checked copy in which each grid is its one value, and steps from outside have their
+    /// weights.
     pub(super) fn ready_to_run(&self) -> Checked<Self> {
         self.check()?;
         let mut model = Self {

@@ -355,7 +355,8 @@ impl Chart {
     }
 
     /// Calls `give` with the upper triangle of the placed covariance's matrix logarithm, column by
-    /// column. Entries off the diagonal are multiplied by √2, so that the vector has the matrix's norm.
+    /// column. Entries off the diagonal are multiplied by √2, so that the vector has the matrix's
+    /// norm.
     fn logarithm(&self, covariance: &[f64], scratch: &mut [f64], mut give: impl FnMut(f64)) {
         let size = self.axes.len();
         let (matrix, scratch) = scratch.split_at_mut(size * size);

@@ -110,8 +110,8 @@ impl OpenWindows {
         }
     }
 
-    /// Whether each program fits its features, after `adapt` has seen each operation with the number
-    /// of its inputs. It also leaves the arena with all the room that it needs.
+    /// Whether each program fits its features, after `adapt` has seen each operation with the
+    /// number of its inputs. It also leaves the arena with all the room that it needs.
     pub fn rehearse(&mut self, adapt: impl Fn(&mut Op, usize)) -> bool {
         let through = |ops: &mut [Op], inputs: usize| {
             ops.iter_mut().try_fold(inputs, |inputs, op| {

@@ -1,6 +1,7 @@
 //! The built-in steps: one file each, and one line here that gives its name, its file and its type.
 //!
-//! rustfmt does not follow a macro's modules, so name them: `cargo fmt --all -- classifiers/src/steps/*/*.rs`.
+//! rustfmt does not follow a macro's modules, so name them: `cargo fmt --all --
+//! classifiers/src/steps/*/*.rs`.
 
 use crate::entry::Entry;
 use crate::step::Step;

@@ -61,7 +61,8 @@ pub trait Accumulator: Send + 'static {
     /// Takes the window's next frames. A frame is one sample of every EEG channel, in microvolts.
     fn push(&mut self, frames_uv: &[f64]);
 
-    /// Appends the window's features. While a decoder is planned, it is also called before any frame.
+    /// Appends the window's features. While a decoder is planned, it is also called before any
+    /// frame.
     fn finish(&mut self, features: &mut Vec<f64>);
 }
 
@@ -125,7 +126,8 @@ struct Buffered {
 }
 
 impl FeatureStream {
-    /// Sums as the frames arrive. `new` makes an accumulator for each window that can be open at a time.
+    /// Sums as the frames arrive. `new` makes an accumulator for each window that can be open at a
+    /// time.
     pub fn running<A: Accumulator>(layout: &WindowLayout, new: impl Fn() -> A) -> Self {
         Self::in_parts(layout, 1, || OnePart(new()))
     }
@@ -197,7 +199,8 @@ impl FeatureStream {
         }
     }
 
-    /// Appends the features of a window that has just ended. It began `shift_s` after the sounds did.
+    /// Appends the features of a window that has just ended. It began `shift_s` after the sounds
+    /// did.
     pub(crate) fn finish(&mut self, slot: usize, shift_s: f64, features: &mut Vec<f64>) {
         match &mut self.form {
             Form::Running(extractors) => {

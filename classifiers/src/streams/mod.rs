@@ -1,4 +1,5 @@
-//! The streaming forms of steps. A frame is one sample of every channel, and frames lie one after another.
+//! The streaming forms of steps. A frame is one sample of every channel, and frames lie one after
+//! another.
 
 pub mod feature;
 pub mod signal;

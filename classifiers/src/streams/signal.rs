@@ -49,14 +49,15 @@ impl SignalLayout {
 pub trait SignalStream: Send {
     /// Takes any number of whole frames, none too, and appends the frames that are ready to
     /// `output_uv`. The output must not depend on how the input is cut into blocks. Frames may come
-    /// out late, but none is dropped: the n-th stands for the time n over the output's rate. To keep
-    /// up online, it should not allocate.
+    /// out late, but none is dropped: the n-th stands for the time n over the output's rate. To
+    /// keep up online, it should not allocate.
     fn process(&mut self, frames_uv: &[f64], output_uv: &mut Vec<f64>);
 
     /// How long a signal at this frequency takes to come out: the group delay, and any wait.
     fn delay_s(&self, frequency_hz: f64) -> f64;
 
-    /// The most frames that it gathers in order to give them at once. The buffers get room for them.
+    /// The most frames that it gathers in order to give them at once. The buffers get room for
+    /// them.
     fn burst_frames(&self) -> usize {
         0
     }
@@ -97,7 +98,8 @@ impl<'a> Signal<'a> {
         self.0.to_mut().channel_uv_mut(channel)
     }
 
-    /// Replaces the signal by what a stream makes of it. The last frame is repeated until all have come out.
+    /// Replaces the signal by what a stream makes of it. The last frame is repeated until all have
+    /// come out.
     pub fn pass_through(&mut self, stream: &mut dyn SignalStream) {
         self.replace(pass_through(&self.0, stream, self.0.header.rate_hz));
     }

@@ -1,7 +1,7 @@
 //! What every step must do. The test runs over the registry, so a new step joins by itself.
 //!
-//! Each of a step's examples is completed to every plain pipeline that it can stand in. A decision's
-//! margin depends on all that the step gives, so equal margins mean equal work.
+//! Each of a step's examples is completed to every plain pipeline that it can stand in. A
+//! decision's margin depends on all that the step gives, so equal margins mean equal work.
 
 use std::f64::consts::TAU;
 
@@ -47,7 +47,8 @@ const ENDINGS: [&[&str]; 6] = [
     ],
 ];
 
-/// Noise, with a tone at the rate of each trial's class, and an EOG channel that leaks into the EEG.
+/// Noise, with a tone at the rate of each trial's class, and an EOG channel that leaks into the
+/// EEG.
 struct Session {
     recording: Recording,
     trials: Vec<Trial>,
@@ -162,8 +163,8 @@ fn assert_alike(ours: &[Decision], theirs: &[Decision], case: &str) {
     }
 }
 
-/// The streams and the trained steps' operations, read back from a model file, against the batch forms.
-/// False if the pipeline has no online form.
+/// The streams and the trained steps' operations, read back from a model file, against the batch
+/// forms. False if the pipeline has no online form.
 fn assert_online_equals_offline(
     session: &Session,
     mut pipeline: Pipeline,

@@ -95,7 +95,8 @@ fn mda_matches_scikit_learn() {
         },
     )
     .apply(&features);
-    // scikit-learn neither centres the result, nor sums the three classes' covariances: it averages them.
+    // scikit-learn neither centres the result, nor sums the three classes' covariances: it averages
+    // them.
     let theirs = columns(&case["projected"]);
     assert_same_axes(
         &(ours.vectors() * 3f64.sqrt()),

@@ -32,7 +32,8 @@ pub trait Feature: Settings {
             .iter()
             .map(|trial| stream.measure(recording, trial))
             .collect();
-        // A vector of another length is marked, so that the run is refused as for a value that is no number.
+        // A vector of another length is marked, so that the run is refused as for a value that is
+        // no number.
         let length = vectors[0].len().max(1);
         let marked = |vector: Vec<f64>| {
             if vector.len() == length {

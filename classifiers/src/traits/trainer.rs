@@ -12,7 +12,8 @@ use crate::traits::settings::Settings;
 /// A step that learns from the training trials' features: a transform, or as the last step a
 /// classifier. It is trained anew for every fold and setting, from several threads.
 pub trait Trainer: Settings {
-    /// What training gives. To be registered, it must implement [`TrainedStep`](crate::TrainedStep).
+    /// What training gives. To be registered, it must implement
+    /// [`TrainedStep`](crate::TrainedStep).
     type Trained
     where
         Self: Sized;
@@ -68,13 +69,15 @@ pub trait Trainer: Settings {
         None
     }
 
-    /// What it would predict from the first feature, the first two, and so on, if one training serves all.
+    /// What it would predict from the first feature, the first two, and so on, if one training
+    /// serves all.
     #[doc(hidden)]
     fn predict_by_prefix(&self, _training: TrainingSet, _test: &Features) -> Option<Predictions> {
         None
     }
 
-    /// Work on all trials' vectors that every fold can use, where this is the first step that learns.
+    /// Work on all trials' vectors that every fold can use, where this is the first step that
+    /// learns.
     #[doc(hidden)]
     fn share_across_folds(&self, _features: &Features) -> Option<Box<dyn FoldShortcut>> {
         None
@@ -84,7 +87,8 @@ pub trait Trainer: Settings {
 /// For each setting in order, one decision for each test trial.
 pub type Predictions = Vec<Vec<Decision>>;
 
-/// The kind of features that a trainer takes. Of several side by side, it gets the first of its kind.
+/// The kind of features that a trainer takes. Of several side by side, it gets the first of its
+/// kind.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Takes {
     /// Vectors, once all features have been joined.
@@ -109,7 +113,8 @@ pub trait LaterSteps {
 /// Work that a trainer has done once for all folds. No label goes into it, and no fold's result
 /// depends on its test trials through it.
 pub trait FoldShortcut: Send + Sync {
-    /// As [`Trainer::predict_grid`], for the trials `train` and `test`. `labels` are those of `train`.
+    /// As [`Trainer::predict_grid`], for the trials `train` and `test`. `labels` are those of
+    /// `train`.
     fn predict_fold(
         &self,
         train: &[usize],
@@ -139,6 +144,7 @@ pub struct Rejection {
     pub kept: usize,
     /// The largest share of one class's epochs that lies beyond the limit.
     pub worst_class_share: f64,
-    /// The place among the EEG channels of the one that is beyond the limit most often, and how often.
+    /// The place among the EEG channels of the one that is beyond the limit most often, and how
+    /// often.
     pub worst_channel: Option<(usize, usize)>,
 }

@@ -1,7 +1,8 @@
 //! Electrode positions, between our unit sphere and the section `[Coordinates]`.
 //!
 //! MNE takes the coordinates to be in its head frame, whose origin lies between the ears, below the
-//! sphere's centre. So we write them raised, and note by how much; other files are about the centre.
+//! sphere's centre. So we write them raised, and note by how much; other files are about the
+//! centre.
 
 use aurabench_support::parse_number;
 

@@ -70,7 +70,8 @@ impl Ini {
             .filter(|value| !value.is_empty())
     }
 
-    /// `None` for a key that is absent; an error, which says what is `wanted`, for one that `parse` refuses.
+    /// `None` for a key that is absent; an error, which says what is `wanted`, for one that `parse`
+    /// refuses.
     pub fn optional<T>(
         &self,
         section: &str,

@@ -5,8 +5,9 @@ use std::collections::{HashMap, HashSet};
 use super::format::{BAD_INTERVAL, STIMULUS};
 use crate::Event;
 
-/// Labels become `type/description` where the description alone would mislead: that of a bad interval,
-/// and one that another type has too. A `Stimulus` keeps its own, so that `--event 1=a` means it alone.
+/// Labels become `type/description` where the description alone would mislead: that of a bad
+/// interval, and one that another type has too. A `Stimulus` keeps its own, so that `--event 1=a`
+/// means it alone.
 pub(super) fn qualify_labels(events: &mut [Event]) {
     let mut types: HashMap<String, HashSet<String>> = HashMap::new();
     for event in events.iter() {

@@ -57,7 +57,8 @@ pub(super) fn parse(bytes: &[u8]) -> Annotations {
     found
 }
 
-/// An empty text makes the list that keeps a record's time or, with a duration, the length of a gap.
+/// An empty text makes the list that keeps a record's time or, with a duration, the length of a
+/// gap.
 pub(super) fn list(onset_s: f64, duration_s: f64, text: &str) -> Vec<u8> {
     let decimal = |seconds: f64| {
         format!("{seconds:.9}")

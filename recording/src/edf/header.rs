@@ -131,8 +131,8 @@ impl FileHeader {
     }
 }
 
-/// The fields of the signal `index` in the headers of `count` signals, which hold all labels, then all
-/// transducers, and so on.
+/// The fields of the signal `index` in the headers of `count` signals, which hold all labels, then
+/// all transducers, and so on.
 fn signal_fields(headers: &[u8], count: usize, index: usize) -> [String; 10] {
     let mut field_start = 0;
     SIGNAL_FIELDS.map(|width| {

@@ -47,7 +47,8 @@ impl Scale {
         // By how many steps printing changes a code's value.
         let misplacement =
             |code: i64| (printable(value(code), f64::round) - value(code)).abs() / codes.step;
-        // From `outer` towards `inner`, the first code that prints exactly, or else the one that prints best.
+        // From `outer` towards `inner`, the first code that prints exactly, or else the one that
+        // prints best.
         let best_between = |outer: i64, inner: i64| {
             let candidates = (0..=(inner - outer).abs().min(MAX_TRIES))
                 .map(|tries| outer + tries * (inner - outer).signum());

@@ -100,7 +100,8 @@ pub(super) fn read(
              records without a time are taken as continuous: {untimed}"
         ));
     }
-    // The OpenBCI GUI writes BDF+C without events, and stamps a record with the whole seconds at its end.
+    // The OpenBCI GUI writes BDF+C without events, and stamps a record with the whole seconds at
+    // its end.
     let is_like_open_bci = layout.number == Number::I24 && header.events.is_empty();
     let is_coarse = !is_discontinuous
         && are_whole_seconds

@@ -225,7 +225,8 @@ fn scales(input: &mut Input, number: Number, advance: Advance) -> Result<Vec<Sca
 
 /// The events, then the marks of the gaps and of the padding.
 ///
-/// The records run on through a gap: MNE ignores the times of EDF+D's, and would misplace every later event.
+/// The records run on through a gap: MNE ignores the times of EDF+D's, and would misplace every
+/// later event.
 fn event_lists(input: &mut Input, plan: &RecordPlan) -> VecDeque<Vec<u8>> {
     let header = &input.header;
     // Where the file's rate is a hair off, events stay on their samples.
@@ -316,7 +317,8 @@ fn header_text(
     let full_date = start_as("%d-%b-%Y", "X");
     let date = start_as("%d.%m.%y", "01.01.85");
     let time = start_as("%H.%M.%S", "00.00.00");
-    // With their widths: patient, recording, date, time, header's bytes, variant, records, a record's seconds, signals.
+    // With their widths: patient, recording, date, time, header's bytes, variant, records, a
+    // record's seconds, signals.
     let main = [
         ("X X X X".into(), 80),
         (format!("Startdate {full_date} X X {EQUIPMENT}"), 80),

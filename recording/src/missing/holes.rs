@@ -56,7 +56,8 @@ pub(super) struct Holes {
 }
 
 impl Holes {
-    /// Those of a known length up to `longest_bridge_s` are bridged, if they have a row on each side.
+    /// Those of a known length up to `longest_bridge_s` are bridged, if they have a row on each
+    /// side.
     pub fn of(input: &Input, missing_rows: &[Range<usize>], longest_bridge_s: f64) -> Self {
         let header = &input.header;
         let of_gap = |gap: &Gap| {
@@ -183,7 +184,8 @@ impl Holes {
         header.events.retain_mut(|event| {
             let position = event.onset_s * rate_hz;
             let new_position = self.new_position(position).max(0.0);
-            // A span that is marked bad covers the same samples. Other durations are lengths of real time.
+            // A span that is marked bad covers the same samples. Other durations are lengths of
+            // real time.
             let is_bad_span = event.marks_bad_span() && event.duration_s > 0.0;
             if is_bad_span {
                 let last = position + (event.duration_s * rate_hz - 1.0).max(0.0);

@@ -128,8 +128,8 @@ impl Scan {
         Ok(())
     }
 
-    /// Deciding channels that lack most of the rows that others have, and other channels that lack all.
-    /// Never every deciding channel.
+    /// Deciding channels that lack most of the rows that others have, and other channels that lack
+    /// all. Never every deciding channel.
     pub fn mostly_missing_channels(&self) -> Vec<usize> {
         let is_usable =
             |tally: &Tally| tally.is_deciding && 2 * tally.beside_values <= self.rows_with_values;

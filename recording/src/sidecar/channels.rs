@@ -77,7 +77,8 @@ pub(crate) fn apply(input: &mut Input) -> Result<()> {
     Ok(())
 }
 
-/// Tables made with MNE leave out the type that EDF+ puts before a label, and keep what EDF cuts off.
+/// Tables made with MNE leave out the type that EDF+ puts before a label, and keep what EDF cuts
+/// off.
 fn channel_named(header: &Header, name: &str) -> Option<usize> {
     let fits = |channel: &Channel| {
         let is_cut = channel.label.len() == EDF_LABEL_LENGTH && name.starts_with(&channel.label);

@@ -7,7 +7,8 @@ use aurabench_support::{Error, Result};
 /// From `sub-01/ses-01/eeg` up to the dataset's root.
 const MAX_FOLDERS: usize = 4;
 
-/// The table such as `events` that applies: the nearest whose name has no entity but the recording's.
+/// The table such as `events` that applies: the nearest whose name has no entity but the
+/// recording's.
 ///
 /// Outside BIDS, `run1.csv` has `run1_events.tsv` or a plain `events.tsv` beside it.
 pub(super) fn find(recording: &Path, suffix: &str) -> Result<Option<PathBuf>> {
@@ -80,7 +81,8 @@ fn shared_entities(table: &Path, suffix: &str, entities: &[(&str, &str)]) -> Opt
     (has_suffix && applies).then_some(parts.len())
 }
 
-/// The root holds `dataset_description.json` or the subject's folder. With no root, only the recording's folder.
+/// The root holds `dataset_description.json` or the subject's folder. With no root, only the
+/// recording's folder.
 fn folders_up_to_root(recording: &Path) -> Vec<PathBuf> {
     // The file itself may be a link into an archive, as in DataLad's datasets.
     let Ok(folder) = recording.with_file_name(".").canonicalize() else {

@@ -231,7 +231,8 @@ impl Markers {
                 pin.changes.push((sample, is_high));
             }
         }
-        // Outside its digital mode, a Cyton fills these columns with the bytes of its other sensors.
+        // Outside its digital mode, a Cyton fills these columns with the bytes of its other
+        // sensors.
         if !are_digital {
             self.pins.clear();
         }

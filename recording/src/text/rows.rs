@@ -127,7 +127,8 @@ impl Row<'_> {
     }
 }
 
-/// The channels' values. One that is missing is NaN; in a trigger channel that is 0, unless the signal lacks too.
+/// The channels' values. One that is missing is NaN; in a trigger channel that is 0, unless the
+/// signal lacks too.
 pub(super) struct Samples {
     rows: Rows,
     /// The column of each channel, and the factor to its unit.

@@ -140,7 +140,8 @@ impl Shape {
             .unwrap_or(' ');
         // The very last line may be cut short.
         let whole_rows = &last_rows[usize::from(last_rows.len() > 2)..];
-        // In a short file, these lines reach up to the header and the title, which may have other widths.
+        // In a short file, these lines reach up to the header and the title, which may have other
+        // widths.
         let width_of = |line: &str| split_cells(line, delimiter).len();
         let widths: Vec<usize> = whole_rows.iter().map(|line| width_of(line)).collect();
         let usual_width = *widths
@@ -216,8 +217,8 @@ impl Shape {
         Some(first)
     }
 
-    /// The header row and the row of units, either of which may be empty, from the lines `above` the
-    /// first row, nearest first.
+    /// The header row and the row of units, either of which may be empty, from the lines `above`
+    /// the first row, nearest first.
     fn headings_and_units<'a>(
         &self,
         above: impl Iterator<Item = &'a str>,

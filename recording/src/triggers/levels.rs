@@ -1,4 +1,5 @@
-//! Reads trigger channels as runs of one value, and finds the whole codes that the values stand for.
+//! Reads trigger channels as runs of one value, and finds the whole codes that the values stand
+//! for.
 
 use aurabench_support::Result;
 

@@ -104,7 +104,8 @@ pub(crate) fn apply(
     Ok(input)
 }
 
-/// In text a unit is stated on purpose, so `Status (uV)` is a signal. Binary formats give every channel one.
+/// In text a unit is stated on purpose, so `Status (uV)` is a signal. Binary formats give every
+/// channel one.
 pub(crate) fn without_status_signals(mut input: Input) -> Input {
     for channel in &mut input.header.channels {
         if channel.label.eq_ignore_ascii_case("Status") && channel.unit == MICROVOLTS {
@@ -279,7 +280,8 @@ impl Trigger {
     }
 }
 
-/// Adds the events that the recording does not list already, give or take a sample. Gives their number.
+/// Adds the events that the recording does not list already, give or take a sample. Gives their
+/// number.
 fn add_new(input: &mut Input, mut events: Vec<Event>) -> Result<usize> {
     let header = &input.header;
     let mut listed: BTreeMap<usize, Vec<&Event>> = BTreeMap::new();

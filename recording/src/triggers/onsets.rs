@@ -10,7 +10,8 @@ use aurabench_support::arguments::TRIGGER_MASK_ARG;
 
 const LOW_BYTE: i64 = 0xff;
 const HIGH_BYTE: i64 = 0xff00;
-/// Among held codes, a bit from here up that comes and goes is a button; a lower one is part of a code.
+/// Among held codes, a bit from here up that comes and goes is a button; a lower one is part of a
+/// code.
 const FIRST_BUTTON_BIT: u32 = 4;
 
 #[derive(Default)]

@@ -37,7 +37,8 @@ const UNCALIBRATED: [&str; 8] = [
 #[derive(Clone, Copy)]
 pub(super) enum Scale {
     Factor(f64),
-    /// A trigger's codes stay as they are, but for -1, which Brain Products' programs send between them.
+    /// A trigger's codes stay as they are, but for -1, which Brain Products' programs send between
+    /// them.
     Codes,
 }
 
@@ -85,7 +86,8 @@ pub(super) fn describe(
             channel.unit.clear();
             factor = 1.0;
         } else if channel.unit == MICROVOLTS && !info.scaling_factor.is_empty() {
-            // BrainAmp's program states the factor that is still to be applied, and others the one that was.
+            // BrainAmp's program states the factor that is still to be applied, and others the one
+            // that was.
             match parse_number(&info.scaling_factor) {
                 Some(1.0) => {}
                 Some(scale)

@@ -8,7 +8,8 @@ pub(super) const MAGIC: &[u8] = b"XDF:";
 pub(super) const STREAM_HEADER: u16 = 2;
 pub(super) const SAMPLES: u16 = 3;
 pub(super) const CLOCK_OFFSET: u16 = 4;
-/// The content of the chunks that a recorder writes every few seconds, for readers to find their way back.
+/// The content of the chunks that a recorder writes every few seconds, for readers to find their
+/// way back.
 const BOUNDARY: [u8; 16] = 0x43a546dc_cbf5410f_b30ed546_7383cbe4_u128.to_be_bytes();
 const SEARCH_BYTES: u64 = 4096;
 /// Of a header's XML, or of one marker's text.

@@ -58,7 +58,8 @@ const MAX_RESETS: usize = 1000;
 /// Beyond this error a measurement counts for less: the network delayed it.
 const ROBUST_S: f64 = 1e-4;
 const REWEIGHINGS: usize = 19;
-/// Offsets are measured every few seconds, so a stretch covers the stamps up to this far beyond its ends.
+/// Offsets are measured every few seconds, so a stretch covers the stamps up to this far beyond its
+/// ends.
 const COVERED_S: f64 = 10.0;
 
 /// The time from one reset of a stream's clock to the next.
@@ -109,7 +110,8 @@ impl Clock {
 
     /// The line that gives the seconds to add to a stamp at the byte `place` of the file.
     ///
-    /// It is that of the stretch nearest in time and, of those that all cover the stamp, nearest in the file.
+    /// It is that of the stretch nearest in time and, of those that all cover the stamp, nearest in
+    /// the file.
     pub fn correction(&self, stamp_s: f64, place: u64) -> Line {
         let distance = |Stretch { first, last, .. }: &&Stretch| {
             let in_time_s = (first.time_s - stamp_s)

@@ -13,7 +13,8 @@ pub(super) struct Marker {
     pub place: u64,
     pub label: String,
     pub duration_s: f64,
-    /// Whether it is no event if the stream is a sampled line: it rests, or repeats the sample before.
+    /// Whether it is no event if the stream is a sampled line: it rests, or repeats the sample
+    /// before.
     is_held: bool,
 }
 

@@ -1,4 +1,5 @@
-//! XDF 1.0, as LabRecorder writes it: one stream is the recording, and marker streams are its events.
+//! XDF 1.0, as LabRecorder writes it: one stream is the recording, and marker streams are its
+//! events.
 
 mod channels;
 mod chunks;

@@ -1,10 +1,11 @@
 //! The largest distance of many points from a line that is known only after the last of them.
 
-/// Beyond this many corners, a side keeps every second one. Only a smooth curve has so many, and its
-/// outline hardly changes by that.
+/// Beyond this many corners, a side keeps every second one. Only a smooth curve has so many, and
+/// its outline hardly changes by that.
 const MAX_CORNERS: usize = 4096;
 
-/// The convex hull of points `[x, y]`. The point that is furthest from any line is one of its corners.
+/// The convex hull of points `[x, y]`. The point that is furthest from any line is one of its
+/// corners.
 #[derive(Default)]
 pub(super) struct Outline {
     upper: Vec<[f64; 2]>,
@@ -30,7 +31,8 @@ impl Outline {
     }
 }
 
-/// One step of Andrew's monotone chain: a corner goes if it is not above the chord to the new point.
+/// One step of Andrew's monotone chain: a corner goes if it is not above the chord to the new
+/// point.
 fn extend_upper_side(corners: &mut Vec<[f64; 2]>, [x, y]: [f64; 2]) {
     while let [.., [base_x, base_y], [last_x, last_y]] = corners[..] {
         if (last_y - base_y) * (x - base_x) > (y - base_y) * (last_x - base_x) {

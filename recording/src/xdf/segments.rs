@@ -52,7 +52,8 @@ pub(super) enum Sequence {
     Broken,
 }
 
-/// Cuts a regular stream's stamps into segments. It decides on a sample once it has seen some seconds more.
+/// Cuts a regular stream's stamps into segments. It decides on a sample once it has seen some
+/// seconds more.
 pub(super) struct Segmenter {
     pub segments: Vec<Segment>,
     /// The number of samples that were added.
@@ -183,12 +184,14 @@ impl Segmenter {
         pause_s.max(2.5 * self.period_s)
     }
 
-    /// Whether the lateness rises at `index` by more than jitter and drift explain, and stays there.
+    /// Whether the lateness rises at `index` by more than jitter and drift explain, and stays
+    /// there.
     fn is_lasting_rise(&self, index: usize) -> bool {
         let reach = BLOCKS * self.block_samples;
         let least_rise_s = 0.5 * self.period_s;
         let before = index - reach.min(self.samples_since_gap)..index;
-        // The floor is the least lateness of the block before. One sample near it afterwards shows a mere delay.
+        // The floor is the least lateness of the block before. One sample near it afterwards shows
+        // a mere delay.
         let floor_s = self.least_lateness_s(index - self.block_samples.min(before.len())..index);
         let mut after = index..index;
         while after.end < self.recent.len().min(index + reach) && self.step_s(after.end) > -RESET_S
@@ -212,7 +215,8 @@ impl Segmenter {
         {
             return true;
         }
-        // The earliest sample of each block is the one that was delayed least, so these are steady under any jitter.
+        // The earliest sample of each block is the one that was delayed least, so these are steady
+        // under any jitter.
         let [lowest_floor_before_s, highest_floor_before_s] = self.range_of_floors_s(before);
         let [_, highest_floor_after_s] = self.range_of_floors_s(after.clone());
         let wander_s = (highest_floor_before_s - lowest_floor_before_s)

@@ -18,11 +18,13 @@ pub(super) struct Stream {
     pub timing: Option<Segmenter>,
     pub events: Option<MarkerList>,
     pub has_samples: bool,
-    /// The channels with a scaling factor whose values have all been whole numbers, as a converter's codes are.
+    /// The channels with a scaling factor whose values have all been whole numbers, as a
+    /// converter's codes are.
     pub unscaled_channels: Vec<usize>,
     last_stamp_s: f64,
     last_place: u64,
-    /// From a damaged stretch to the next stamp: the samples so far, whose times that stamp will tell.
+    /// From a damaged stretch to the next stamp: the samples so far, whose times that stamp will
+    /// tell.
     untimed_samples: Option<u64>,
 }
 
@@ -76,7 +78,8 @@ impl Stream {
         }
     }
 
-    /// Goes through one chunk of samples. `None` if it is damaged, and then none of its samples counts.
+    /// Goes through one chunk of samples. `None` if it is damaged, and then none of its samples
+    /// counts.
     pub fn survey(&mut self, file: &mut ByteFile, mut chunk: Chunk) -> Result<Option<()>> {
         let Some(count) = chunk.count(file)? else {
             return Ok(None);
@@ -163,7 +166,8 @@ impl Stream {
         }
     }
 
-    /// Counts back from the stamp of the last of them. Without one, their times are a guess, behind a gap.
+    /// Counts back from the stamp of the last of them. Without one, their times are a guess, behind
+    /// a gap.
     fn time_waiting_samples(&mut self, last_stamp_s: Option<f64>) {
         let period_s = self.period_s();
         let count = self.untimed_samples.take().unwrap_or(0);
@@ -213,7 +217,8 @@ impl Stream {
                 .map(|bytes| number.decode(bytes))
                 .collect();
             events.add_numbers(&self.info, self.last_stamp_s, chunk.end, &values);
-            // Whatever its name, a regular stream of fractions is a measurement: a photodiode's, for one.
+            // Whatever its name, a regular stream of fractions is a measurement: a photodiode's,
+            // for one.
             if self.timing.is_some() && values.into_iter().any(has_fraction) {
                 self.events = None;
             }

@@ -18,7 +18,8 @@ const MAX_STREAMS: usize = 256;
 #[derive(Default)]
 pub(super) struct Survey {
     pub streams: Vec<Stream>,
-    /// Bytes that are left out, in order. Each stretch runs from a damaged chunk to the next boundary.
+    /// Bytes that are left out, in order. Each stretch runs from a damaged chunk to the next
+    /// boundary.
     pub damaged: Vec<Range<u64>>,
     /// The numbers of the streams whose headers cannot be read.
     unreadable: Vec<u64>,

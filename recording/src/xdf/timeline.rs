@@ -43,7 +43,8 @@ impl<'a> Timeline<'a> {
             let time_s =
                 |index: f64| segment.stamps.at(index) + correction.at(segment.stamps.at(index));
             let fitted_s = segment.stamps.slope() * (1.0 + correction.slope());
-            // The slope through a few jittered stamps is mostly noise, and then the nominal rate is better.
+            // The slope through a few jittered stamps is mostly noise, and then the nominal rate is
+            // better.
             let is_fit_sound = fitted_s > 0.0
                 && segment.stamps.scatter() < 0.05 * fitted_s * segment.samples as f64;
             let step_s = if is_fit_sound {
@@ -120,7 +121,8 @@ impl<'a> Timeline<'a> {
         warnings
     }
 
-    /// The sample nearest to a time. `None` outside the recording, and in a gap longer than `bridged_s`.
+    /// The sample nearest to a time. `None` outside the recording, and in a gap longer than
+    /// `bridged_s`.
     pub fn sample_at(&self, time_s: f64, bridged_s: f64) -> Option<usize> {
         let next = self
             .spans

@@ -318,7 +318,8 @@ fn a_stall_that_is_made_up_for_is_no_gap() {
     );
 }
 
-/// The distance that the warning states, and that of the worst marker from its sample, in milliseconds.
+/// The distance that the warning states, and that of the worst marker from its sample, in
+/// milliseconds.
 fn stated_and_worst_error_ms(stamps_s: &[f64], markers: &[(usize, f64)]) -> [f64; 2] {
     let markers_s: Vec<f64> = markers.iter().map(|&(_, time_s)| time_s).collect();
     let read = eeg_with_markers(stamps_s, &markers_s, false).read("a.xdf");
@@ -386,7 +387,8 @@ fn jitter_within_20_ms_gives_no_warning() {
 proptest! {
     #![proptest_config(Config { cases: 60, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
-    /// A sender stamps each burst when it arrives. With `push_chunk` the earlier samples are dated back.
+    /// A sender stamps each burst when it arrives. With `push_chunk` the earlier samples are dated
+    /// back.
     #[test]
     fn bursts_jitter_and_a_wrong_rate_make_no_gap_but_a_loss_does(
         seed: u64,

@@ -18,7 +18,8 @@ fn lane(row: &Optimism) -> Lane {
     }
 }
 
-/// Adds one scenario's optimism: a row for each pipeline and condition, and a lane for each protocol.
+/// Adds one scenario's optimism: a row for each pipeline and condition, and a lane for each
+/// protocol.
 pub(crate) fn add_optimism(page: &mut Page, optimism: &[&Optimism]) {
     let Some(first) = optimism.first() else {
         return;

@@ -31,7 +31,8 @@ fn deadline_lines(tests: &Latencies, ends: impl Fn(f64) -> [(f64, f64); 2]) -> V
         .collect()
 }
 
-/// Latencies in microseconds, each with the percentage of a test's blocks that took as long or longer.
+/// Latencies in microseconds, each with the percentage of a test's blocks that took as long or
+/// longer.
 fn tail(tests: &Latencies, test: &LatencyRow) -> Vec<(f64, f64)> {
     let mut slowest_first: Vec<f64> = tests
         .blocks_of(test)

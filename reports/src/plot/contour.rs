@@ -26,7 +26,8 @@ pub(super) fn regions(rows: &[Vec<(Point, f64)>], level: f64) -> Vec<Vec<Point>>
                 closed.push(strip);
                 continue;
             };
-            // Where the strip forks, each further branch is a new strip that starts on its last row.
+            // Where the strip forks, each further branch is a new strip that starts on its last
+            // row.
             let [(left, y), (right, _)] = last;
             for branch in below {
                 continued.push(vec![

@@ -14,7 +14,8 @@ const PALETTE: [RGBColor; 6] = [
     RGBColor(213, 94, 0),
     RGBColor(86, 180, 233),
 ];
-/// Lengths of dash and gap. Their number and that of the markers share no factor with the palette's.
+/// Lengths of dash and gap. Their number and that of the markers share no factor with the
+/// palette's.
 const DASHES: [Option<[f64; 2]>; 5] = [
     None,
     Some([6.0, 2.5]),

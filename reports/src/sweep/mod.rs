@@ -105,7 +105,8 @@ fn table(sweep: &SweepResults) -> Table {
         .note_if(sweep.summaries.len() > MAX_ROWS, "summary.csv has the remaining rows.")
 }
 
-/// For each pipeline in one condition, the condition's name and a sentence on its worst and best cell.
+/// For each pipeline in one condition, the condition's name and a sentence on its worst and best
+/// cell.
 fn answers(keys: &[String], points: &[Point]) -> Vec<(String, String)> {
     let described = |point: Point| {
         format!(

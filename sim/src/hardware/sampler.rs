@@ -1,4 +1,5 @@
-//! What a converter does before it rounds: decimation filter, averaging, and the multiplexer's skew.
+//! What a converter does before it rounds: decimation filter, averaging, and the multiplexer's
+//! skew.
 
 use aurabench_dsp::{kernel, mix};
 

@@ -45,8 +45,8 @@ impl Electrode {
         }
     }
 
-    /// The share that it picks up of a source on the skin: `1 / (1 + (distance / reach)²)`, which is
-    /// a half at a distance of `reach`. Lengths are in radii of the head.
+    /// The share that it picks up of a source on the skin: `1 / (1 + (distance / reach)²)`, which
+    /// is a half at a distance of `reach`. Lengths are in radii of the head.
     pub fn coupling(&self, source: Vector3<f64>, reach: f64) -> f64 {
         1.0 / (1.0 + ((self.position - source).norm() / reach).powi(2))
     }

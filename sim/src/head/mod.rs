@@ -154,7 +154,8 @@ impl Scalp {
         self.map(&dipole, 1.0 / self.gauge(label)(&dipole))
     }
 
-    /// Maps, row after row, of independent sources of variance 1 that together give 1 µV² at `label`.
+    /// Maps, row after row, of independent sources of variance 1 that together give 1 µV² at
+    /// `label`.
     pub fn unit_power_maps(&self, dipoles: &[Dipole], label: &str) -> Vec<f64> {
         let power: f64 = dipoles
             .iter()

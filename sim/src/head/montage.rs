@@ -151,7 +151,8 @@ impl Montage {
 }
 
 impl Wiring {
-    /// Channels that are referenced already. One whose label names no site borrows a free electrode.
+    /// Channels that are referenced already. One whose label names no site borrows a free
+    /// electrode.
     pub fn as_recorded(labels: &[String], eog: &[String]) -> Self {
         let sites = labels
             .iter()

@@ -14,7 +14,8 @@ parameters! {
         /// Rate at which lapses begin, outside lapses.
         lapses_per_min: Size(0.0..=60.0),
     } per_trial {
-        /// (ipsilateral − contralateral) / their sum, in alpha power, for a sound fully to one side.
+        /// (ipsilateral − contralateral) / their sum, in alpha power, for a sound fully to one
+        /// side.
         alpha_lateralisation: Size(-0.95..=0.95),
         /// Alpha amplitude while attending to any sound, over that while not.
         alpha_gain: Gain(0.05..=20.0),

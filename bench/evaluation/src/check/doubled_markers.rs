@@ -11,7 +11,8 @@ use aurabench_results::statistics::percentile;
 /// Markers this near are one, unless the experiment itself is nearly so fast.
 const NEAR_S: f64 = 0.05;
 const NEAR_SHARE_OF_INTERVAL: f64 = 0.3;
-/// Sounds of two streams may well be near each other, so two classes must be nearer to be one marker.
+/// Sounds of two streams may well be near each other, so two classes must be nearer to be one
+/// marker.
 const TOGETHER_S: f64 = 0.005;
 /// With more trials of two classes at once, the classes themselves are named wrongly.
 const MOST_AMBIGUOUS_SHARE: f64 = 0.1;

@@ -22,7 +22,8 @@ impl Experiment<'_> {
             .collect()
     }
 
-    /// Whether the pipeline learns to tell targets from other sounds, and not the classes themselves.
+    /// Whether the pipeline learns to tell targets from other sounds, and not the classes
+    /// themselves.
     pub(super) fn pools_responses(&self, pipeline: &Pipeline) -> bool {
         let may_pool = pipeline.epoch_s().is_some() || pipeline.custom_identity().is_some();
         may_pool && self.parts[0].trials[0].is_sequence_of(self.classes)

@@ -41,7 +41,8 @@ fn class_sizes(labels: &[usize]) -> Vec<f64> {
     sizes
 }
 
-/// The number of times that the class changes, if a random order would give many more (a runs test).
+/// The number of times that the class changes, if a random order would give many more (a runs
+/// test).
 fn few_changes(labels: &[usize]) -> Option<usize> {
     let changes = labels.windows(2).filter(|pair| pair[0] != pair[1]).count();
     let sizes = class_sizes(labels);
@@ -74,7 +75,8 @@ fn block_length(labels: &[usize]) -> Option<usize> {
         let multiples = runs.iter().filter(|run| run.is_multiple_of(length)).count();
         let by_chance =
             staying.powi(length as i32 - 1) * (1.0 - staying) / (1.0 - staying.powi(length as i32));
-        // The ways of choosing the other runs, times the chance of these: a bound on the binomial tail.
+        // The ways of choosing the other runs, times the chance of these: a bound on the binomial
+        // tail.
         let ways: f64 = (0..runs.len() - multiples)
             .map(|other| (runs.len() - other) as f64 / (other + 1) as f64)
             .product();

@@ -21,8 +21,8 @@ pub(crate) struct TrialPlace {
     /// The marker's own length, if it has one.
     pub length_s: Option<f64>,
     pub next_onset_s: Option<f64>,
-    /// Whether the user named the marker. Otherwise it is a `trial/<class>`, whose length is meant as
-    /// its window, and beside which cues and steady tones are marked as sounds too.
+    /// Whether the user named the marker. Otherwise it is a `trial/<class>`, whose length is meant
+    /// as its window, and beside which cues and steady tones are marked as sounds too.
     pub is_renamed: bool,
 }
 

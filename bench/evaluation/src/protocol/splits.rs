@@ -114,7 +114,8 @@ impl Overlaps {
     }
 
     /// Folds that are runs in time, so that few trials share samples with a tested one; those are
-    /// not trained on. Where that would leave a class untrained, each class is cut into its own runs.
+    /// not trained on. Where that would leave a class untrained, each class is cut into its own
+    /// runs.
     fn contiguous(&self, trials: &[usize], labels: &[usize], count: usize) -> Vec<Split> {
         let apart = |trial_folds: &[usize]| {
             let mut splits = among(trials, trial_folds);

@@ -78,7 +78,8 @@ pub(super) fn range(text: &str) -> Option<Result<Vec<String>, String>> {
                 } else {
                     from * (1.0 - share) + to * share
                 };
-                // Ten digits leave out the noise of binary fractions, so that whole numbers are whole.
+                // Ten digits leave out the noise of binary fractions, so that whole numbers are
+                // whole.
                 let is_zero = scale == "lin" && value.abs() < 1e-12 * (to - from).abs();
                 format!("{value:.9e}")
                     .parse()

@@ -56,7 +56,8 @@ struct Joined {
 }
 
 impl Joined {
-    /// The keys follow the column `before_keys`, and newer columns follow them, so that none ever moves.
+    /// The keys follow the column `before_keys`, and newer columns follow them, so that none ever
+    /// moves.
     fn create<R: Serialize + Default>(
         target: &Target,
         name: &str,

@@ -100,7 +100,8 @@ fn accept(
                 return Ok(());
             };
             consumers.lock().expect("no holder panics").push(sender);
-            // Holding on to the list would keep the sender, and so this thread, alive after the outlet.
+            // Holding on to the list would keep the sender, and so this thread, alive after the
+            // outlet.
             drop(consumers);
             chunks.into_iter().try_for_each(|chunk| feed.write(&chunk))
         });

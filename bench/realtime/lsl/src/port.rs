@@ -11,8 +11,8 @@ pub(crate) fn network_fault(cause: std::io::Error) -> Error {
     ))
 }
 
-/// Binds to the first configured port that is free, or else to any. Consumers that are told a host's
-/// address look on the configured ones.
+/// Binds to the first configured port that is free, or else to any. Consumers that are told a
+/// host's address look on the configured ones.
 pub(crate) fn on_free_port<T>(bind: impl Fn(SocketAddr) -> std::io::Result<T>) -> Result<T> {
     let config = labstream_net::config::get();
     let bind_to = |port: u16| bind((Ipv4Addr::UNSPECIFIED, port).into());

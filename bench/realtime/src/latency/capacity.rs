@@ -69,7 +69,8 @@ impl CapacitySearch<'_> {
         let tape = self.tape.resized(&wiring, speed_up, TAPE_S);
         let mut player = Player::new(&tape, online);
         let block_s = self.pacing.deadline.as_secs_f64();
-        // The blocks that fill the first window do less, and count only if they already fall behind.
+        // The blocks that fill the first window do less, and count only if they already fall
+        // behind.
         let filling = (self.model.window_s / block_s).ceil() as usize;
         let blocks = filling + LEAST_BLOCKS.max((4.0 * self.hop_s / block_s) as usize);
         let arrivals: Vec<_> = Delivery::new(rate_hz, 1000.0 * block_s, None)

@@ -97,7 +97,8 @@ pub(super) fn train(
     Ok(trained)
 }
 
-/// Scores the pipelines on new recordings, and gives the start of the first as the tape to time them on.
+/// Scores the pipelines on new recordings, and gives the start of the first as the tape to time
+/// them on.
 pub(super) fn score(
     job: &Job,
     request: &Latency,

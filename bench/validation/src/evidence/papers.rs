@@ -70,7 +70,8 @@ const ORDERINGS: [(&str, [[&str; 2]; 2]); 6] = [
     ),
 ];
 
-/// Runs the papers' scenarios with a population. `None` takes each scenario's own number of listeners.
+/// Runs the papers' scenarios with a population. `None` takes each scenario's own number of
+/// listeners.
 fn run(
     population: &str,
     subjects: Option<u32>,
@@ -120,8 +121,8 @@ fn load(folder: &Path, population: &str) -> Result<Results> {
     Ok(saved)
 }
 
-/// Adds the section on the papers' tables. `runs` are saved runs of the `paper` and the `literature`
-/// population, and one that is missing is run here.
+/// Adds the section on the papers' tables. `runs` are saved runs of the `paper` and the
+/// `literature` population, and one that is missing is run here.
 pub(super) fn add(
     sheet: &mut Sheet,
     subjects: u32,

@@ -135,7 +135,8 @@ impl Feature for BandCovariance {
     }
 }
 
-/// One sum of products for all windows, however many are open: each takes what was added since it opened.
+/// One sum of products for all windows, however many are open: each takes what was added since it
+/// opened.
 struct RunningCovariance {
     filter: StreamFilter,
     filtered_uv: Vec<f64>,
@@ -174,7 +175,8 @@ impl RunningCovariance {
 
 impl Extractor for RunningCovariance {
     fn open(&mut self, slot: usize) {
-        // Totals that grew for ever, or held one huge artifact, would swamp the later windows' digits.
+        // Totals that grew for ever, or held one huge artifact, would swamp the later windows'
+        // digits.
         if self.frames_since_reset > 4 * self.length {
             self.at_opening
                 .iter_mut()

@@ -25,8 +25,8 @@ use crate::traits::settings::Settings;
 use crate::traits::trainer::{Takes, Trainer};
 
 /// The phase counts as locked where random phases would give so large a mean less often than e to
-/// minus this (Rayleigh's test), and less than this share of the response's power is at right angles
-/// to the mean. A random phase puts one half there.
+/// minus this (Rayleigh's test), and less than this share of the response's power is at right
+/// angles to the mean. A random phase puts one half there.
 const LOCKING_SURPRISE: f64 = 3.0;
 const LOCKING_STRAY_SHARE: f64 = 0.25;
 

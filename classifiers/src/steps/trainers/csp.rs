@@ -25,8 +25,8 @@ const LEAST_VARIANCE: f64 = 1e-30;
 pub(crate) struct Csp {
     /// Filters kept from each end of the spectrum of λ.
     pairs: Grid,
-    /// Lets the test trials and their labels into the fit, under the protocol `published`. This inflates accuracy;
-    /// it is here to show by how much.
+    /// Lets the test trials and their labels into the fit, under the protocol `published`. This
+    /// inflates accuracy; it is here to show by how much.
     #[serde(default)]
     fit_on_all_trials: bool,
 }

@@ -70,7 +70,8 @@ pub(crate) struct TrainedLda {
 impl TrainedLda {
     /// What an LDA of the first feature, the first two, and so on, would predict.
     ///
-    /// The Cholesky factor of a leading block is the leading block of the factor, so one serves all.
+    /// The Cholesky factor of a leading block is the leading block of the factor, so one serves
+    /// all.
     fn predict_by_prefix(&self, features: &Features) -> Vec<Vec<Decision>> {
         let vectors = features.vectors();
         let mut distances: Vec<_> = self

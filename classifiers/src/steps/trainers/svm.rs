@@ -128,7 +128,8 @@ impl Trainer for Svm {
     }
 }
 
-/// The products of all trials' vectors, from which alone each fold's machines are solved and applied.
+/// The products of all trials' vectors, from which alone each fold's machines are solved and
+/// applied.
 struct TrialProducts {
     step: Svm,
     products: DMatrix<f64>,

@@ -78,7 +78,8 @@ impl Layout {
         }
     }
 
-    /// Makes a channel of the column with this name, whatever it was taken for, and keeps its values unscaled.
+    /// Makes a channel of the column with this name, whatever it was taken for, and keeps its
+    /// values unscaled.
     fn make_trigger(&mut self, name: &str) {
         let is_named = |(index, column): (usize, &Column)| {
             let heading = self.names.get(index).map_or("", String::as_str);

@@ -25,7 +25,8 @@ pub(super) fn muse_lsl(table: &Table) -> Option<Layout> {
         Column::Marker(MarkerStyle::Held | MarkerStyle::Port) => marker.clone(),
         column => column,
     });
-    // The header is written with the first rows, so it lacks the markers' column if they start later.
+    // The header is written with the first rows, so it lacks the markers' column if they start
+    // later.
     if !layout.columns.contains(&marker) {
         let unheaded = table
             .headings

@@ -159,8 +159,8 @@ struct Lateness {
     unevenness_s: f64,
 }
 
-/// A burst's floor is the least lag from it until [`CATCH_UP_S`] later. A delay leaves the floor as it
-/// is, and a loss raises it.
+/// A burst's floor is the least lag from it until [`CATCH_UP_S`] later. A delay leaves the floor as
+/// it is, and a loss raises it.
 fn find_losses(ends: &[BurstEnd], period_s: f64) -> Lateness {
     let lags_s = lags_s(ends, period_s);
     let bursts_in = |seconds: f64| {

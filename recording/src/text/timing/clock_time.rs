@@ -4,8 +4,8 @@ use aurabench_support::parse_number;
 
 const DAY_S: f64 = 86_400.0;
 
-/// The seconds since midnight in `12:00:53.329`, with any date before it and any time zone after it.
-/// A spreadsheet's `00:53.3` counts from the hour.
+/// The seconds since midnight in `12:00:53.329`, with any date before it and any time zone after
+/// it. A spreadsheet's `00:53.3` counts from the hour.
 pub(crate) fn seconds_of_day(cell: &str) -> Option<f64> {
     let first_colon = cell.find(':')?;
     let before = cell[..first_colon].trim_end_matches(|c: char| c.is_ascii_digit());

@@ -265,7 +265,8 @@ impl Counter {
         followers.filter(fits).min_by_key(Follower::surprises)
     }
 
-    /// The cycle of another device, if the numbers wrap from their highest to their lowest more than once.
+    /// The cycle of another device, if the numbers wrap from their highest to their lowest more
+    /// than once.
     fn observed_cycle(&self) -> Option<Scheme> {
         let lowest = self.waiting.iter().copied().reduce(f64::min)?;
         let highest = self.waiting.iter().copied().reduce(f64::max)?;

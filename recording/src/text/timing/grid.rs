@@ -153,9 +153,11 @@ fn read_at(times_s: &[f64], period_s: f64) -> Option<Interpretation> {
     })
 }
 
-/// The sequence that never falls and has the least absolute distance from `values`, to a thousandth.
+/// The sequence that never falls and has the least absolute distance from `values`, to a
+/// thousandth.
 fn rising_median(values: &[f64]) -> Vec<f64> {
-    // The heap holds the points at which the least cost so far changes its slope; its top is the best last value.
+    // The heap holds the points at which the least cost so far changes its slope; its top is the
+    // best last value.
     let mut corners = BinaryHeap::new();
     let mut fitted = Vec::with_capacity(values.len());
     for value in values {

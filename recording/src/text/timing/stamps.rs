@@ -13,7 +13,8 @@ const STRETCH_ROWS: usize = 1 << 16;
 const MARGIN_ROWS: usize = 1 << 13;
 /// No jitter takes a stamp this far back: the clock was restarted.
 const RESTART_S: f64 = 0.25;
-/// A restart is replaced by a pause of this length, so that every interpretation finds a loss there.
+/// A restart is replaced by a pause of this length, so that every interpretation finds a loss
+/// there.
 const STAND_IN_PAUSE_S: f64 = 100.0;
 /// Stamps with no unit must give a rate in this range.
 const PLAUSIBLE_RATES_HZ: RangeInclusive<f64> = 50.0..=50_000.0;
@@ -69,7 +70,8 @@ impl StampEvidence {
         (self.is_unit_stated || PLAUSIBLE_RATES_HZ.contains(&rate_hz)).then_some(rate_hz)
     }
 
-    /// Takes better knowledge of the losses. Short ones that uneven stamps hid had lengthened the period.
+    /// Takes better knowledge of the losses. Short ones that uneven stamps hid had lengthened the
+    /// period.
     pub(super) fn replace_losses(&mut self, losses: Vec<Loss>, rows: usize) {
         let long_loss = LONG_LOSS_S / self.period_s;
         let with_short = |losses: &[Loss]| {
@@ -267,7 +269,8 @@ fn interpret(times_s: &[f64], expected_s: Option<f64>) -> Option<(Interpretation
     }
     let per_sample_s = per_sample.line.period_s;
     let bursts_s = bursts.line.period_s;
-    // If `per_sample` is right, this share of all samples is lost, with `run_rows` rows between two losses.
+    // If `per_sample` is right, this share of all samples is lost, with `run_rows` rows between two
+    // losses.
     let lost_share = 1.0 - per_sample_s / bursts_s;
     let run_rows = quantile(
         per_sample

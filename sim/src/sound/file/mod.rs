@@ -12,7 +12,8 @@ use std::path::Path;
 
 pub(super) use mono::Mono;
 
-/// The content tells the format, whatever the extension. An error is worded to follow the file's name.
+/// The content tells the format, whatever the extension. An error is worded to follow the file's
+/// name.
 pub(super) fn read(path: &Path) -> Result<Mono, String> {
     let unreadable = |cause: std::io::Error| format!("cannot be read ({cause}); check the path");
     if !path.metadata().map_err(unreadable)?.is_file() {

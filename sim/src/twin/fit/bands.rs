@@ -83,7 +83,8 @@ impl Spectra {
     /// Each band's correlation and envelope. `twin` must have its spectrum already.
     pub fn bands(&self, twin: &Twin, pieces: &[Piece], rate_hz: f64) -> Vec<Band> {
         let band = |(range_hz, covariance): &([f64; 2], DMatrix<f64>)| {
-            // Channels whose spectra differ within a band correlate less over it than at any one frequency.
+            // Channels whose spectra differ within a band correlate less over it than at any one
+            // frequency.
             let band_hz: Vec<f64> = self
                 .frequencies_hz
                 .iter()
@@ -148,7 +149,8 @@ fn loadings(correlation: DMatrix<f64>) -> Vec<Vec<f64>> {
 }
 
 /// The depth σ and the time scale of a log-normal envelope. Gaussian noise with the correlation ρ
-/// under an envelope with the correlation r has ⟨I(t) I(t+τ)⟩ / ⟨I⟩² = (1 + |ρ|²) exp(4σ²r) for its power I.
+/// under an envelope with the correlation r has ⟨I(t) I(t+τ)⟩ / ⟨I⟩² = (1 + |ρ|²) exp(4σ²r) for its
+/// power I.
 fn waxing(pieces: &[Piece], channel: usize, [low_hz, high_hz]: [f64; 2], rate_hz: f64) -> [f64; 2] {
     const LAG_S: f64 = 0.1;
     const MAX_LAGS: usize = 100;

@@ -76,7 +76,8 @@ pub(super) fn take_out(header: &Header, pieces: &mut [Piece]) -> (Blinks, Vec<f6
     let rate_hz = header.rate_hz;
     let channels = header.channels.len();
     let reach = (REACH_S * rate_hz) as usize;
-    // Against a reference on the forehead, blinks show behind the ears; so any channel may be the one.
+    // Against a reference on the forehead, blinks show behind the ears; so any channel may be the
+    // one.
     let is_front = |channel: &usize| {
         header.channels[*channel].kind == ChannelKind::Eog
             || header.channels[*channel]

@@ -131,8 +131,8 @@ impl Regression {
         (gain > least_gain).then_some(peak)
     }
 
-    /// What a peak would take off the sum of squares. `None` for a dip, and for a shape that the basis
-    /// nearly makes already, which would get huge heights that cancel.
+    /// What a peak would take off the sum of squares. `None` for a dip, and for a shape that the
+    /// basis nearly makes already, which would get huge heights that cancel.
     fn gain(&self, peak: &Peak, frequencies_hz: &[f64]) -> Option<f64> {
         let shape = DMatrix::from_fn(frequencies_hz.len(), 1, |bin, _| {
             peak.shape(frequencies_hz[bin])

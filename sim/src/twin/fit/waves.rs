@@ -23,7 +23,8 @@ pub(super) fn fit(trials_by_class: &[Vec<Window>], classes: &[String], rate_hz: 
         return Vec::new();
     }
     let edge = |step: usize| ((step as f64 + 0.5) * STEP_S * rate_hz).round() as usize;
-    // A row for each step and a column for each channel, less the straight line that drift would add.
+    // A row for each step and a column for each channel, less the straight line that drift would
+    // add.
     let binned = |trial: &Window| {
         let ramp: Vec<f64> = (0..steps)
             .map(|step| step as f64 - (steps - 1) as f64 / 2.0)

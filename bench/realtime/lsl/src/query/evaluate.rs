@@ -5,8 +5,8 @@ use super::parse::{Expression, NodeTest, Step};
 use super::tree::{INFO, ROOT, Tree};
 use super::value::Value;
 
-/// In nodes visited, pairs compared and bytes of text. Nested predicates could otherwise take years,
-/// in the thread that also answers the consumers' clocks.
+/// In nodes visited, pairs compared and bytes of text. Nested predicates could otherwise take
+/// years, in the thread that also answers the consumers' clocks.
 const MAX_WORK: usize = 2_000_000;
 
 /// Whether the query is true of the tree; `None` if it has an error of types, or needs too much
