@@ -1,6 +1,6 @@
 //! The two 4-bit ADPCM codings of WAV. Each block starts with every channel's state.
 
-use super::wav_format::ByteOrder;
+use super::byte_order::ByteOrder;
 
 /// For each channel.
 pub(super) const IMA_HEADER_BYTES: usize = 4;

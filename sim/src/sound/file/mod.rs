@@ -1,6 +1,7 @@
 //! Reads a sound file of either format as one channel.
 
 mod adpcm;
+mod byte_order;
 mod flac;
 mod mono;
 mod wav;

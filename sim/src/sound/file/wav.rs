@@ -5,8 +5,9 @@
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
+use super::byte_order::ByteOrder;
 use super::mono::Mono;
-use super::wav_format::{ByteOrder, Coding, Format};
+use super::wav_format::{Coding, Format};
 
 /// A writer that cannot go back, as in a pipe, gives its data a size of 0, or of this or more.
 const UNKNOWN_SIZE: u64 = 0x7fff_0000;

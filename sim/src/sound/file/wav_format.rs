@@ -1,27 +1,10 @@
 //! A WAV file's `fmt ` chunk, and the values of its samples.
 
 use super::adpcm;
+use super::byte_order::ByteOrder;
 use super::mono::CONVERT;
 
 const EXTENSIBLE: u64 = 0xfffe;
-
-/// The order of the bytes in a file's numbers: little-endian but for RIFX.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum ByteOrder {
-    Little,
-    Big,
-}
-
-impl ByteOrder {
-    /// The number that up to eight bytes hold.
-    pub fn unsigned(self, bytes: &[u8]) -> u64 {
-        let append = |sum: u64, byte: &u8| sum << 8 | u64::from(*byte);
-        match self {
-            Self::Little => bytes.iter().rev().fold(0, append),
-            Self::Big => bytes.iter().fold(0, append),
-        }
-    }
-}
 
 /// How a file stores its samples.
 #[derive(PartialEq)]
