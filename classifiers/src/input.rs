@@ -225,7 +225,8 @@ impl<'a> Input<'a> {
         for (index, class) in self.classes.iter().enumerate() {
             let Some(rate_hz) = self.class_rates_hz.get(index).copied().flatten() else {
                 let remedy = format!(
-                    "give it with {RATE_ARG} {class}=HZ, or name a modulated tone after it"
+                    "give it with {}, or name a modulated tone after it",
+                    RATE_ARG.with(&format!("{class}=HZ"), "")
                 );
                 return Err(Refusal::new(
                     "step",

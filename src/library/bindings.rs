@@ -14,6 +14,7 @@ pub use aurabench_recording::{ChannelKind, Recording as Samples};
 pub use aurabench_reports::Style;
 pub use aurabench_results::{Cell, Table};
 pub use aurabench_support::Interrupt;
+pub use aurabench_support::arguments::name_as_python_keywords;
 pub use serde_json::Value;
 
 use super::algorithm::{Adapter, Algorithm};

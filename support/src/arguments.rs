@@ -6,12 +6,18 @@
 use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// Like a locale, it holds for the whole process.
+/// Like a locale, they hold for the whole process.
 static IS_COMMAND: AtomicBool = AtomicBool::new(false);
+static IS_PYTHON: AtomicBool = AtomicBool::new(false);
 
 /// From now on, messages name the command's flags.
 pub fn name_as_flags() {
     IS_COMMAND.store(true, Ordering::Relaxed);
+}
+
+/// From now on, messages name the Python package's keywords, unless the command is the caller.
+pub fn name_as_python_keywords() {
+    IS_PYTHON.store(true, Ordering::Relaxed);
 }
 
 /// Whether messages name the command's flags, for the few whose remedy differs as a whole.
@@ -19,20 +25,37 @@ pub fn are_named_as_flags() -> bool {
     IS_COMMAND.load(Ordering::Relaxed)
 }
 
-/// A flag of the command, and the method or keyword of the library that does the same.
+/// A flag of the command, and the method of the library and the keyword of Python that do the same.
 #[derive(Debug, Clone, Copy)]
 pub struct Argument {
     flag: &'static str,
     in_library: &'static str,
+    in_python: Option<&'static str>,
 }
 
 impl Argument {
     /// Its bare name, as the key of an [`Invalid`](crate::Invalid).
     pub fn name(self) -> &'static str {
-        if are_named_as_flags() {
-            self.flag
+        match self.in_python {
+            _ if are_named_as_flags() => self.flag,
+            Some(keyword) if IS_PYTHON.load(Ordering::Relaxed) => keyword,
+            _ => self.in_library,
+        }
+    }
+
+    /// The argument with a value: as it is typed after the flag, or for a program in words, which
+    /// may be none. `with("0:1", "from 0 to 1 s")` reads "--window 0:1" to the command's user, and
+    /// "`window` from 0 to 1 s" to a program.
+    pub fn with(self, as_typed: &str, in_words: &str) -> String {
+        let value = if are_named_as_flags() {
+            as_typed
         } else {
-            self.in_library
+            in_words
+        };
+        if value.is_empty() {
+            self.to_string()
+        } else {
+            format!("{self} {value}")
         }
     }
 }
@@ -42,15 +65,21 @@ impl fmt::Display for Argument {
         if are_named_as_flags() {
             f.write_str(self.flag)
         } else {
-            write!(f, "`{}`", self.in_library)
+            write!(f, "`{}`", self.name())
         }
     }
 }
 
 macro_rules! arguments {
-    ($($constant:ident = $flag:literal or $in_library:literal;)*) => {$(
+    (@python) => { None };
+    (@python $keyword:literal) => { Some($keyword) };
+    ($($constant:ident = $flag:literal or $in_library:literal $(or $in_python:literal)?;)*) => {$(
         #[doc = concat!("The flag `--", $flag, "`, or `", $in_library, "` in the library.")]
-        pub const $constant: Argument = Argument { flag: concat!("--", $flag), in_library: $in_library };
+        pub const $constant: Argument = Argument {
+            flag: concat!("--", $flag),
+            in_library: $in_library,
+            in_python: arguments!(@python $($in_python)?),
+        };
     )*};
 }
 
@@ -62,7 +91,7 @@ arguments! {
     CHANNELS_ARG = "channels" or "channels";
     CHANNEL_KIND_ARG = "channel-kind" or "channel_kind";
     CHANNEL_NAMES_ARG = "channel-names" or "channel_names";
-    CONDITION_ARG = "condition" or "condition";
+    CONDITION_ARG = "condition" or "condition" or "conditions";
     DPI_ARG = "dpi" or "dpi";
     EVENT_ARG = "event" or "event";
     HOP_S_ARG = "hop-s" or "hop_s";
@@ -75,13 +104,13 @@ arguments! {
     OUT_ARG = "out" or "out";
     PERMUTATIONS_ARG = "permutations" or "permutations";
     PIN_ARG = "pin" or "pin";
-    PIPELINE_ARG = "pipeline" or "pipeline";
+    PIPELINE_ARG = "pipeline" or "pipeline" or "pipelines";
     PRECISION_ARG = "precision" or "precision";
     RATE_ARG = "rate" or "rate";
     RENAME_ARG = "rename" or "rename";
     SAMPLE_RATE_ARG = "sample-rate" or "sample_rate";
     SECONDS_ARG = "seconds" or "seconds";
-    SET_ARG = "set" or "set";
+    SET_ARG = "set" or "set" or "settings";
     STREAM_ARG = "stream" or "stream";
     STUDY_ARG = "study" or "study";
     SUBJECT_ARG = "subject" or "subject";

@@ -196,7 +196,8 @@ impl Epoching {
             )
         } else {
             let remedy = format!(
-                "name each class's sound as {EVENT_ARG} CODE=stim/CLASS, in the same letters"
+                "name each class's sound with {}, in the same letters",
+                EVENT_ARG.with("CODE=stim/CLASS", "as `stim/<class>`")
             );
             format!("no sound is named after {}; {remedy}", listed(&silent))
         }))
@@ -208,7 +209,11 @@ impl Epoching {
                 if !(start_s < end_s && start_s.abs() < 1e6 && end_s.abs() < 1e6) =>
             {
                 Err(Error::Input(format!(
-                    "{WINDOW_ARG} {start_s}:{end_s} is no stretch of time; put its start first, in seconds"
+                    "{} is no stretch of time; put its start first, in seconds",
+                    WINDOW_ARG.with(
+                        &format!("{start_s}:{end_s}"),
+                        &format!("from {start_s} to {end_s} s")
+                    )
                 )))
             }
             _ => Ok(()),
@@ -255,7 +260,8 @@ impl Epoching {
         self.window_s.or(fallback_s).ok_or_else(|| {
             let label = &trial.source_label;
             Error::Input(format!(
-                "event `{label}` has no length; give the window with {WINDOW_ARG} START:END"
+                "event `{label}` has no length; give the window with {}",
+                WINDOW_ARG.with("START:END", "")
             ))
         })
     }

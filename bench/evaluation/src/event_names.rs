@@ -56,7 +56,8 @@ impl<'a> EventNames<'a> {
                     .take(MOST_LABELS)
                     .collect();
                 return Err(Error::Input(format!(
-                    "{EVENT_ARG} {code}={name}: {}",
+                    "{}: {}",
+                    as_given(code, name),
                     unknown_name("event", code, labels)
                 )));
             };
@@ -77,7 +78,7 @@ impl<'a> EventNames<'a> {
                     "markers of several types have this name; write one of {}",
                     listed(&choices)
                 );
-                return Err(Error::Input(format!("{EVENT_ARG} {code}={name}: {fault}")));
+                return Err(Error::Input(format!("{}: {fault}", as_given(code, name))));
             }
             if let Some((how, other)) = passed_over.first() {
                 let other_code = if *how == EventMatch::Value {
@@ -127,4 +128,9 @@ impl<'a> EventNames<'a> {
         }
         Ok(meaning)
     }
+}
+
+/// The argument that gives the events `code` the meaning `name`, to start a message.
+fn as_given(code: &str, name: &str) -> String {
+    EVENT_ARG.with(&format!("{code}={name}"), &format!("for `{code}`"))
 }

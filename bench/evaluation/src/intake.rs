@@ -213,7 +213,8 @@ pub fn equalise_windows(inputs: &mut [Input], findings: &mut Findings) -> Result
         .collect();
     let no_trials = || {
         Error::Input(format!(
-            "there is no `trial/<class>` event; name the classes' events with {EVENT_ARG} CODE=CLASS (`inspect` lists the codes)"
+            "there is no `trial/<class>` event; name the classes' events with {} (`inspect` lists the codes)",
+            EVENT_ARG.with("CODE=CLASS", "")
         ))
     };
     let shortest_s = trials
@@ -269,7 +270,8 @@ pub fn class_rates(
         Invalid::unless_within(RATE_ARG.name(), *rate_hz, 0.001..=1e6)?;
         let unknown = || {
             Error::Input(format!(
-                "{RATE_ARG} {class}={rate_hz}: {}",
+                "{}: {}",
+                RATE_ARG.with(&format!("{class}={rate_hz}"), ""),
                 unknown_name("class", class, classes)
             ))
         };

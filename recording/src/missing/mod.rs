@@ -129,8 +129,9 @@ fn suggest_bridging(input: &mut Input) {
         let longest_s =
             (100.0 * short_s.iter().copied().fold(0.01, f64::max) - 1e-6).ceil() / 100.0;
         input.warnings.push(format!(
-            "it has {} short gaps, and a trial that spans one is lost; {BRIDGE_GAPS_ARG} {longest_s} fills them",
-            short_s.len()
+            "it has {} short gaps, and a trial that spans one is lost; {} fills them",
+            short_s.len(),
+            BRIDGE_GAPS_ARG.with(&longest_s.to_string(), &format!("of {longest_s} s"))
         ));
     }
 }

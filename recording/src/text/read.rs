@@ -72,7 +72,10 @@ fn open_as(
     refuse_slow_log(path, &layout, timing.stamped_hz)?;
     let mut untold = Vec::new();
     if timing.rate_hz.is_none() {
-        untold.push(format!("its rate; give it with {SAMPLE_RATE_ARG} HZ"));
+        untold.push(format!(
+            "its rate; give it with {}",
+            SAMPLE_RATE_ARG.with("HZ", "")
+        ));
     }
     let lacks_unit = |(channel, (column, _)): &(&Channel, &(usize, f64))| {
         let is_untold = matches!(layout.columns[*column], Column::Signal { unit: None, .. });
@@ -82,8 +85,9 @@ fn open_as(
     };
     if let Some((channel, _)) = channels.iter().zip(&scaled_columns).find(lacks_unit) {
         untold.push(format!(
-            "the unit of `{}`; give it with {UNIT_ARG}, such as {UNIT_ARG} uV",
-            channel.label
+            "the unit of `{}`; give it with {UNIT_ARG}, such as {}",
+            channel.label,
+            UNIT_ARG.with("uV", "set to \"uV\"")
         ));
     }
     let Some(rate_hz) = timing.rate_hz.filter(|_| untold.is_empty()) else {

@@ -164,7 +164,7 @@ fn a_bids_table_beside_a_recording_gives_its_events() {
 #[test]
 fn a_rate_or_unit_that_the_file_does_not_tell_is_asked_for() {
     for (content, reason) in [
-        ("1,2\n3,4\n", "`sample_rate` HZ; nor the unit of `Ch1`"),
+        ("1,2\n3,4\n", "`sample_rate`; nor the unit of `Ch1`"),
         ("Cz_uV\n1\n2\n", "`sample_rate`"),
         ("time,Cz_uV\n0,1\n4,2\n8,3\n", "`sample_rate`"),
         ("time,Cz\n0,1\n0.004,2\n", "`unit`"),

@@ -64,7 +64,10 @@ pub fn check(files: &[(Option<&str>, Vec<Excerpt>)], findings: &mut Findings) {
         };
         let prefix = name.map_or(String::new(), |name| format!("{name}: "));
         let remedy = name.map_or(String::new(), |_| {
-            format!("; {CHANNEL_KIND_ARG} NAME=bad leaves one out")
+            format!(
+                "; {} leaves one out",
+                CHANNEL_KIND_ARG.with("NAME=bad", "with the kind `bad`")
+            )
         });
         let flat = sizes.faulty(|size_uv, others_uv| size_uv <= FLAT_RATIO * others_uv);
         if !flat.is_empty() {

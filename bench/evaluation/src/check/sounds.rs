@@ -168,11 +168,12 @@ pub(crate) fn check_windows(
             .map(|(sequence, _)| *sequence)
             .collect::<Vec<_>>(),
     );
-    let remedy = format!(
-        "{WINDOW_ARG} {}:{} suits most trials",
-        milliseconds(start_s),
-        milliseconds(end_s)
+    let [from_s, to_s] = [start_s, end_s].map(milliseconds);
+    let window = WINDOW_ARG.with(
+        &format!("{from_s}:{to_s}"),
+        &format!("from {from_s} to {to_s} s"),
     );
+    let remedy = format!("{window} suits most trials");
     if held < sounds {
         let fault = format!("the window holds {held} of the trials' {sounds} sounds");
         if reads_responses && lacking_a_class > 0 {

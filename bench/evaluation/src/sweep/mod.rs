@@ -158,7 +158,11 @@ impl Sweep {
             match self.axes.iter().find(|axis| varies(&axis.key) > 1) {
                 Some(axis) => format!("{VARY_ARG} {} is given twice; join its values", axis.key),
                 None if self.axes.is_empty() => {
-                    format!("nothing is varied; add {VARY_ARG} KEY=V1,V2 or {STUDY_ARG} FILE")
+                    format!(
+                        "nothing is varied; add {} or {}",
+                        VARY_ARG.with("KEY=V1,V2", "with a key and its values,"),
+                        STUDY_ARG.with("FILE", "with a file")
+                    )
                 }
                 None if cells > MAX_CELLS as f64 => {
                     format!(

@@ -151,7 +151,7 @@ fn only_short_gaps_are_bridged_and_many_are_a_reason_to() {
     });
     assert!(
         read_text(&content)
-            .warns("11 short gaps, and a trial that spans one is lost; `bridge_gaps` 0.1 ")
+            .warns("11 short gaps, and a trial that spans one is lost; `bridge_gaps` of 0.1 s ")
     );
     let read = read_with(&content, bridging(0.05));
     assert_eq!(
