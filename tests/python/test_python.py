@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+from pathlib import Path
 
 import mne
 import numpy as np
@@ -101,6 +102,10 @@ class Faulty:
 def test_faults_are_exceptions():
     with pytest.raises(ValueError, match="did you mean `attention_gain`"):
         ab.simulate("namba", settings={"listener.attention_gian": 2})
+    with pytest.raises(ab.InputError, match="`settings` paradigm.trails"):
+        ab.run("namba", settings={"paradigm.trails": 3})
+    with pytest.raises(ab.InputError, match="holds a sweep, not a run"):
+        ab.load(Path(__file__).parents[1] / "stored/v1/sweep")
     with pytest.raises(ab.InputError, match="pipeline `mine`: ZeroDivisionError") as caught:
         ab.run("namba", estimators={"mine": Faulty(lambda _: 1 / 0)}, **SMALL)
     assert isinstance(caught.value.__cause__, ZeroDivisionError)

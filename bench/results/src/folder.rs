@@ -140,10 +140,20 @@ pub fn read_manifest(folder: &Path, wanted: Option<Kind>) -> Result<Manifest> {
         ));
     }
     let manifest: Manifest = read_json(&path)?;
-    if wanted.is_some_and(|wanted| wanted != manifest.kind) {
+    if let Some(wanted) = wanted.filter(|&wanted| wanted != manifest.kind) {
+        // The command takes the kind from its first folder, so only a mixture brings it here.
+        let remedy = if arguments::are_named_as_flags() {
+            "they cannot be mixed, so report on them apart"
+        } else {
+            "read its CSV files, or give it alone to the command `aurabench report`"
+        };
         return Err(Error::in_file(
             folder,
-            "runs, sweeps and latency tests cannot be mixed; report on them apart",
+            format!(
+                "holds {}, not {}; {remedy}",
+                manifest.kind.in_words(),
+                wanted.in_words()
+            ),
         ));
     }
     Ok(manifest)
@@ -153,5 +163,13 @@ impl Kind {
     /// What a result folder holds, by its manifest.
     pub fn of(folder: &Path) -> Result<Self> {
         Ok(read_manifest(folder, None)?.kind)
+    }
+
+    fn in_words(self) -> &'static str {
+        match self {
+            Self::Scores => "a run",
+            Self::Sweep => "a sweep",
+            Self::Latency => "a latency test",
+        }
     }
 }
