@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use aurabench_support::Error;
 
 use crate::algorithm::Scorer;
+use crate::contract::{Breach, StepFault};
 use crate::data::Features;
 use crate::decision::Decision;
 use crate::online::program::Program;
@@ -20,6 +21,31 @@ pub struct BackEnd {
     pub(crate) steps: Vec<Step>,
     points: Vec<GridPoint>,
     stopping: Option<Stopping>,
+    pub(crate) outside_scores: Option<OutsideScores>,
+}
+
+/// A transform from outside whose values an untrained classifier takes for the classes' scores.
+#[derive(Clone, Copy)]
+pub(crate) struct OutsideScores {
+    step: &'static str,
+    classes: usize,
+}
+
+impl OutsideScores {
+    fn of(steps: &[Step], classes: usize) -> Option<Self> {
+        let (last, earlier) = steps.split_last()?;
+        let step = earlier.iter().rfind(|step| step.is_outside())?.name();
+        (!trainer_of(last).learns()).then_some(Self { step, classes })
+    }
+
+    /// Refuses what reaches the classifier, unless it is one value for each class.
+    pub fn check(self, training: TrainingSet) -> Result<(), StepFault> {
+        let Self { step, classes } = self;
+        match training.feature_count() {
+            given if given == classes => Ok(()),
+            given => Err(Breach::ScoreCount { given, classes }.by(step)),
+        }
+    }
 }
 
 /// A back end trained at one setting.
@@ -60,13 +86,17 @@ impl Decoder {
 
     /// One decision for each trial of the features.
     pub fn predict(&self, features: &Features) -> aurabench_support::Result<Vec<Decision>> {
+        features.check()?;
         match &self.0 {
             DecoderKind::Steps(transforms, classifier) => {
                 let mut singles = Cow::Borrowed(responses::singles(features));
                 for transform in transforms {
-                    singles = Cow::Owned(transform.apply(&singles));
+                    singles = Cow::Owned(transform.checked_apply(&singles)?);
                 }
-                Ok(responses::pool(features, classifier.predict(&singles)))
+                Ok(responses::pool(
+                    features,
+                    classifier.checked_predict(&singles)?,
+                ))
             }
             DecoderKind::Custom(scorer) => custom::windows(features)
                 .iter()
@@ -84,11 +114,12 @@ impl Predictor for Decoder {
 }
 
 impl BackEnd {
-    pub(crate) fn new(steps: &[Step], stopping: Option<Stopping>) -> Self {
+    pub(crate) fn new(steps: &[Step], stopping: Option<Stopping>, classes: usize) -> Self {
         Self {
             steps: steps.to_vec(),
             points: grid_points(steps),
             stopping,
+            outside_scores: OutsideScores::of(steps, classes),
         }
     }
 
@@ -109,8 +140,11 @@ impl BackEnd {
         features: &Features,
         labels: &[usize],
     ) -> aurabench_support::Result<Decoder> {
+        features.check()?;
         let steps = &self.points[setting].steps;
-        let train = |features: &Features, labels: &[usize]| train_steps(steps, features, labels);
+        let train = |features: &Features, labels: &[usize]| {
+            train_steps(steps, self.outside_scores, features, labels)
+        };
         match &self.stopping {
             Some(stopping) => Ok(Decoder(DecoderKind::Stopping(
                 stopping.train(features, labels, train)?,
@@ -183,6 +217,7 @@ pub(crate) fn training_error(cause: Failure) -> Error {
 
 fn train_steps(
     steps: &[Step],
+    outside_scores: Option<OutsideScores>,
     features: &Features,
     labels: &[usize],
 ) -> aurabench_support::Result<Decoder> {
@@ -193,6 +228,9 @@ fn train_steps(
         )));
     }
     let transformed = train_transforms(earlier, features, labels).map_err(training_error)?;
+    if let Some(scores) = outside_scores {
+        scores.check(transformed.training())?;
+    }
     let classifier = last
         .train_classifier(transformed.training())
         .map_err(training_error)?;
@@ -237,7 +275,7 @@ fn train_transforms<'a>(
             so_far.labels = labels;
         } else {
             let transform = step.train_transform(training)?;
-            so_far.features = Cow::Owned(transform.apply(training.features));
+            so_far.features = Cow::Owned(transform.checked_apply(training.features)?);
             so_far.transforms.push(transform);
         }
     }

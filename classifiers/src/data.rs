@@ -5,6 +5,7 @@ use std::sync::Arc;
 use nalgebra::{Complex, DMatrix, DVector};
 
 use crate::algorithm::Window;
+use crate::contract::StepFault;
 use crate::linear;
 
 /// The features of a set of trials.
@@ -38,6 +39,8 @@ pub enum Features {
     },
     /// The features of ever longer starts of the window, each with the share that it needs.
     Looks(Vec<(f64, Features)>),
+    /// None, since a step from outside broke its contract. Training and deciding give that fault.
+    Refused(StepFault),
 }
 
 /// One frequency in one trial.
@@ -50,7 +53,15 @@ pub struct Line {
 }
 
 impl Features {
-    /// Whether every vector holds finite numbers alone. A step from outside may break that.
+    /// Gives the fault that stands in their place, if one does.
+    pub(crate) fn check(&self) -> Result<(), StepFault> {
+        match self {
+            Self::Refused(fault) => Err(fault.clone()),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether every vector holds finite numbers alone.
     pub fn are_finite(&self) -> bool {
         match self {
             Self::Vectors(vectors) | Self::Epochs { vectors, .. } => {
@@ -60,6 +71,7 @@ impl Features {
             Self::Responses { singles, .. } => singles.are_finite(),
             Self::Looks(looks) => looks.iter().all(|(_, features)| features.are_finite()),
             Self::Covariances(_) | Self::Lines(_) | Self::Windows(_) => true,
+            Self::Refused(_) => false,
         }
     }
 
@@ -133,6 +145,7 @@ impl Features {
                     singles: singles.select(&chosen).into(),
                 }
             }
+            Self::Refused(_) => self.clone(),
             Self::Looks(looks) => Self::Looks(
                 looks
                     .iter()

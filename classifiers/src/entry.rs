@@ -14,7 +14,7 @@ use crate::traits::settings::Settings;
 pub(crate) type ReadStep = fn(&'static str, Plain) -> Result<Step, serde::de::value::Error>;
 
 /// Reads what a trainer from outside has learnt.
-pub(crate) type ReadWeights = fn(Plain) -> Result<Arc<dyn AnyTrainedStep>, serde::de::value::Error>;
+pub(crate) type ReadWeights = fn(&serde_json::Value) -> serde_json::Result<Arc<dyn AnyTrainedStep>>;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Entry {

@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use aurabench_recording::{Recording, Trial};
 
+use crate::contract::StepFault;
 use crate::data::Features;
 use crate::front_end::FrontEnd;
 use crate::step::Step;
@@ -59,11 +60,12 @@ fn take<T>(kept: &mut Vec<(FrontEnd, T)>, front_end: &FrontEnd) -> Option<T> {
     )
 }
 
-/// The one step of a front end that takes its features from the recording as it came.
+/// The one step of a front end, if it is built in and takes its features from the recording as it
+/// came.
 fn bare_feature(front_end: &FrontEnd) -> Option<&dyn Feature> {
     front_end
         .only_feature()
-        .filter(|_| front_end.steps().len() == 1)
+        .filter(|_| matches!(front_end.steps(), [step] if !step.is_outside()))
 }
 
 impl<'a> FeatureCache<'a> {
@@ -80,7 +82,7 @@ impl<'a> FeatureCache<'a> {
     }
 
     /// The features that [`FrontEnd::run`] gives, with the time that they took.
-    pub fn run(&mut self, front_end: &FrontEnd) -> ExtractedFeatures {
+    pub fn run(&mut self, front_end: &FrontEnd) -> aurabench_support::Result<ExtractedFeatures> {
         if let Some(place) = self.planned.iter().position(|planned| planned == front_end) {
             self.planned.remove(place);
         }
@@ -90,12 +92,12 @@ impl<'a> FeatureCache<'a> {
         ) {
             (Some(extracted), _) => extracted,
             (None, Some(feature)) => self.extract_together(front_end, feature),
-            (None, None) => self.extract(front_end),
+            (None, None) => self.extract(front_end)?,
         };
         if self.planned.contains(front_end) {
             self.extracted.push((front_end.clone(), extracted.clone()));
         }
-        extracted
+        Ok(extracted)
     }
 
     /// Also keeps the features of the planned front ends that share the step's work.
@@ -131,29 +133,35 @@ impl<'a> FeatureCache<'a> {
         all.next().expect("the step's own features come last")
     }
 
-    fn extract(&mut self, front_end: &FrontEnd) -> ExtractedFeatures {
-        let (filtered, filter_s) = self.filter(front_end);
-        let (cleaned, clean_s) = self.clean(front_end, &filtered).unzip();
+    fn extract(&mut self, front_end: &FrontEnd) -> Result<ExtractedFeatures, StepFault> {
+        let (filtered, filter_s) = self.filter(front_end)?;
+        let (cleaned, clean_s) = self.clean(front_end, &filtered)?.unzip();
         let (features, features_s) =
             timed(|| front_end.features(cleaned.as_ref().unwrap_or(&filtered), self.trials));
         let cleaning = cleaned.map(|cleaned| [Rc::unwrap_or_clone(filtered).into_owned(), cleaned]);
         let seconds = filter_s + clean_s.unwrap_or(0.0) + features_s;
-        ExtractedFeatures {
-            features,
+        Ok(ExtractedFeatures {
+            features: features?,
             cleaning,
             seconds,
             share_s: seconds,
-        }
+        })
     }
 
-    fn filter(&mut self, front_end: &FrontEnd) -> Timed<Filtered<'a>> {
+    fn filter(&mut self, front_end: &FrontEnd) -> Result<Timed<Filtered<'a>>, StepFault> {
         let filters = front_end.filter_steps();
         let kept = self
             .filtered
             .take()
             .filter(|(key, _)| key == filters)
             .map(|(_, filtered)| filtered);
-        let filtered = kept.unwrap_or_else(|| timed(|| Rc::new(front_end.filter(self.recording))));
+        let filtered = match kept {
+            Some(filtered) => filtered,
+            None => {
+                let (filtered, seconds) = timed(|| front_end.checked_filter(self.recording));
+                (Rc::new(filtered?), seconds)
+            }
+        };
         if self
             .planned
             .iter()
@@ -161,14 +169,22 @@ impl<'a> FeatureCache<'a> {
         {
             self.filtered = Some((filters.to_vec(), filtered.clone()));
         }
-        filtered
+        Ok(filtered)
     }
 
     /// Also keeps the signals of a few planned front ends whose cleaners share the work.
-    fn clean(&mut self, front_end: &FrontEnd, filtered: &Recording) -> Option<Timed<Recording>> {
-        let cleaner = front_end.cleaner()?;
+    fn clean(
+        &mut self,
+        front_end: &FrontEnd,
+        filtered: &Recording,
+    ) -> Result<Option<Timed<Recording>>, StepFault> {
+        let mut built_in = front_end.steps().iter().filter(|step| !step.is_outside());
+        let Some(cleaner) = built_in.find_map(Step::cleaner) else {
+            let (cleaned, seconds) = timed(|| front_end.clean(filtered));
+            return Ok(cleaned?.map(|cleaned| (cleaned, seconds)));
+        };
         if let Some(cleaned) = take(&mut self.cleaned, front_end) {
-            return Some(cleaned);
+            return Ok(Some(cleaned));
         }
         let is_alike = |other: &&FrontEnd| {
             other.filters_like(front_end)
@@ -187,6 +203,6 @@ impl<'a> FeatureCache<'a> {
         let mut all = all.into_iter().map(|cleaned| (cleaned, seconds));
         self.cleaned
             .extend(alike.into_iter().cloned().zip(all.by_ref()));
-        all.next()
+        Ok(all.next())
     }
 }

@@ -5,12 +5,16 @@ use std::ops::Range;
 
 use aurabench_recording::{Recording, Trial};
 
+use crate::check::declared_length;
+use crate::contract::{Breach, StepFault, check_feature_count, check_features};
 use crate::data::Features;
+use crate::input::Input;
 use crate::numerics::channel_filter::ChannelFilter;
 use crate::numerics::emd_modes::Sifted;
 use crate::numerics::windows::Context;
 use crate::step::{GridPoint, Step};
-use crate::streams::signal::{Signal, SignalLayout, pass_through};
+use crate::streams::feature::WindowLayout;
+use crate::streams::signal::{Signal, SignalLayout, checked_pass_through, zeros_at_rate};
 use crate::traits::cleaner::Cleaner;
 use crate::traits::feature::Feature;
 
@@ -37,13 +41,33 @@ impl FrontEnd {
         &self.point.choices
     }
 
-    /// The recording after all the filters.
+    /// The recording after all the filters. If one from outside breaks its contract, every sample
+    /// is NaN, so that nothing can be measured on it.
     pub fn filter<'a>(&self, recording: &'a Recording) -> Cow<'a, Recording> {
+        self.checked_filter(recording).unwrap_or_else(|_| {
+            let filters = self.steps().iter().filter_map(Step::filter);
+            let rate_hz = filters.fold(recording.header.rate_hz, |rate_hz, filter| {
+                filter.output_rate_hz(rate_hz)
+            });
+            let mut unknown = zeros_at_rate(recording, rate_hz);
+            for channel in 0..unknown.header.channels.len() {
+                unknown.channel_uv_mut(channel).fill(f32::NAN);
+            }
+            Cow::Owned(unknown)
+        })
+    }
+
+    /// The recording after all the filters, unless one from outside breaks its contract.
+    pub(crate) fn checked_filter<'a>(
+        &self,
+        recording: &'a Recording,
+    ) -> Result<Cow<'a, Recording>, StepFault> {
         let mut filtered = Cow::Borrowed(recording);
         let mut rate_hz = recording.header.rate_hz;
         // Fast paths in a row run together, so that no copy is made between them.
         let mut waiting = Vec::new();
-        for filter in self.steps().iter().filter_map(Step::filter) {
+        for step in self.steps() {
+            let Some(filter) = step.filter() else { break };
             let output_rate_hz = filter.output_rate_hz(rate_hz);
             if let Some(batch) = filter.batch(rate_hz) {
                 waiting.push(batch);
@@ -51,11 +75,12 @@ impl FrontEnd {
                 let input =
                     ChannelFilter::apply_all(&std::mem::take(&mut waiting), filtered, rate_hz);
                 let mut stream = filter.stream(&SignalLayout::of(&input.header));
-                filtered = Cow::Owned(pass_through(&input, &mut *stream, output_rate_hz));
+                let output = checked_pass_through(&input, &mut *stream, output_rate_hz);
+                filtered = Cow::Owned(output.map_err(|breach| breach.by(step.name()))?);
             }
             rate_hz = output_rate_hz;
         }
-        ChannelFilter::apply_all(&waiting, filtered, rate_hz)
+        Ok(ChannelFilter::apply_all(&waiting, filtered, rate_hz))
     }
 
     /// Whether both have the same filters, and so make the same filtered signal.
@@ -64,10 +89,23 @@ impl FrontEnd {
     }
 
     /// The filtered signal with its artifacts taken out; `None` if there is no cleaner.
-    pub fn clean(&self, filtered: &Recording) -> Option<Recording> {
+    pub(crate) fn clean(&self, filtered: &Recording) -> Result<Option<Recording>, StepFault> {
+        let Some((step, cleaner)) = self
+            .steps()
+            .iter()
+            .find_map(|step| Some((step, step.cleaner()?)))
+        else {
+            return Ok(None);
+        };
         let mut signal = Signal::of(filtered);
-        self.cleaner()?.clean(&mut signal);
-        Some(signal.into_recording())
+        cleaner.clean(&mut signal);
+        if !step.is_outside() {
+            return Ok(Some(signal.into_recording()));
+        }
+        signal
+            .into_checked_recording()
+            .map(Some)
+            .map_err(|breach| breach.by(step.name()))
     }
 
     /// The modes into which its cleaner splits the start of the filtered signal, if it works by
@@ -77,7 +115,11 @@ impl FrontEnd {
     }
 
     /// The trials' features in a signal that has been filtered and cleaned.
-    pub fn features(&self, prepared: &Recording, trials: &[Trial]) -> Features {
+    pub(crate) fn features(
+        &self,
+        prepared: &Recording,
+        trials: &[Trial],
+    ) -> Result<Features, StepFault> {
         if self.looks == 1 {
             return self.of_windows(prepared, trials);
         }
@@ -88,26 +130,60 @@ impl FrontEnd {
                 .collect();
             // A response that outlasts the look has to be waited for.
             let needed_s = self.span_s(&starts[0]).end - trials[0].onset_s;
-            (
+            Ok((
                 (needed_s / trials[0].duration_s).min(1.0),
-                self.of_windows(prepared, &starts),
-            )
+                self.of_windows(prepared, &starts)?,
+            ))
         };
-        Features::Looks((1..=self.looks).map(look).collect())
+        (1..=self.looks)
+            .map(look)
+            .collect::<Result<_, _>>()
+            .map(Features::Looks)
     }
 
-    fn of_windows(&self, prepared: &Recording, trials: &[Trial]) -> Features {
-        Features::join(
-            self.feature_steps()
-                .map(|step| step.extract(prepared, trials, &self.context))
-                .collect(),
-        )
+    fn of_windows(&self, prepared: &Recording, trials: &[Trial]) -> Result<Features, StepFault> {
+        let mut members = Vec::new();
+        for step in self.steps() {
+            let Some(feature) = step.feature() else {
+                continue;
+            };
+            members.push(if step.is_outside() {
+                self.extract_checked(feature, prepared, trials)
+                    .map_err(|breach| breach.by(step.name()))?
+            } else {
+                feature.extract(prepared, trials, &self.context)
+            });
+        }
+        Ok(Features::join(members))
+    }
+
+    /// The features of a step from outside, each vector checked.
+    fn extract_checked(
+        &self,
+        feature: &dyn Feature,
+        prepared: &Recording,
+        trials: &[Trial],
+    ) -> Result<Features, Breach> {
+        let input = Input::of_windows(&SignalLayout::of(&prepared.header), trials, &self.context);
+        let declared = declared_length(feature, &input)?;
+        let mut stream = feature.stream(&WindowLayout::of_trials(prepared, trials, &self.context));
+        let mut vectors = Vec::new();
+        for trial in trials {
+            let vector = stream.measure(prepared, trial);
+            check_feature_count(vector.len(), declared)?;
+            check_features(&vector)?;
+            vectors.push(vector);
+        }
+        Ok(Features::from_columns(vectors.into_iter()))
     }
 
     /// The trials' features in a recording as it came: filters, cleaning and feature steps in turn.
+    /// If a step from outside breaks its contract, they are [`Features::Refused`].
     pub fn run(&self, recording: &Recording, trials: &[Trial]) -> Features {
-        let filtered = self.filter(recording);
-        self.features(self.clean(&filtered).as_ref().unwrap_or(&filtered), trials)
+        let features = self.checked_filter(recording).and_then(|filtered| {
+            self.features(self.clean(&filtered)?.as_ref().unwrap_or(&filtered), trials)
+        });
+        features.unwrap_or_else(Features::Refused)
     }
 
     /// A trial's band ratio at one rate, averaged over channels, if those are the features.

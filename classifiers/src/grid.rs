@@ -56,13 +56,11 @@ impl Grid {
     ///
     /// # Panics
     ///
-    /// In a step's check, which sees the whole grid; and if the step's `grids` leaves this one out.
+    /// If it has several values and the step's `grids` leaves it out.
     pub fn value(&self) -> f64 {
         match *self {
             Self::One(value) => value,
-            _ => panic!(
-                "a grid has one value only after the check, and only if the step lists it among its grids"
-            ),
+            _ => panic!("a grid has one value only if the step lists it in `Settings::grids`"),
         }
     }
 
@@ -83,6 +81,27 @@ impl Grid {
     /// Refuses, under the name `key`, a grid that is empty, too long, or has a value outside
     /// `range`.
     pub fn check(&self, key: &str, range: RangeInclusive<f64>) -> Result<(), Refusal> {
+        self.checked_values(key)?
+            .into_iter()
+            .try_for_each(|value| Refusal::unless_within(key, value, range.clone()))
+    }
+
+    /// Refuses a grid that is empty, too long, or has a value that is not finite.
+    pub(crate) fn check_finite(&self, key: &str) -> Result<(), Refusal> {
+        match self
+            .checked_values(key)?
+            .into_iter()
+            .find(|value| !value.is_finite())
+        {
+            Some(value) => Err(Refusal::new(
+                key,
+                format!("{value} is out of range; use a finite number"),
+            )),
+            None => Ok(()),
+        }
+    }
+
+    fn checked_values(&self, key: &str) -> Result<Vec<f64>, Refusal> {
         let values = self.values();
         if !(1..=MAX_VALUES).contains(&values.len()) {
             return Err(Refusal::new(
@@ -90,9 +109,7 @@ impl Grid {
                 format!("a grid holds 1 to {MAX_VALUES} values; a range rises by a positive step"),
             ));
         }
-        values
-            .into_iter()
-            .try_for_each(|value| Refusal::unless_within(key, value, range.clone()))
+        Ok(values)
     }
 
     /// Refuses what [`Self::check`] does, and values that are no whole numbers.

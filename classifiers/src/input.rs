@@ -3,7 +3,9 @@
 use aurabench_recording::{ChannelKind, Header, Trial};
 use aurabench_support::arguments::RATE_ARG;
 
+use crate::numerics::windows::Context;
 use crate::refusal::Refusal;
+use crate::streams::signal::SignalLayout;
 
 /// Values of all trials' matrices, which are held in memory together.
 const MAX_MATRIX_VALUES: f64 = 1e8;
@@ -20,7 +22,8 @@ pub enum Shape {
     /// A signal that has been cleaned; only features may follow.
     #[doc(hidden)]
     Cleaned,
-    /// One vector a trial, of at most this length.
+    /// One vector a trial: from a feature step of exactly this length, and from a trainer of at
+    /// most this length.
     Vectors(usize),
     /// One vector a trial, which runs over channels, then time.
     #[doc(hidden)]
@@ -64,6 +67,7 @@ pub struct DataLayout<'a> {
 }
 
 /// What a step would be given. Its check sees this before any work is done.
+#[derive(Clone)]
 pub struct Input<'a> {
     pub(crate) shape: Shape,
     /// What further feature steps gave, while not all are vectors.
@@ -104,6 +108,29 @@ impl<'a> Input<'a> {
             training_trials: trials.len(),
             trials,
             classes,
+        }
+    }
+
+    /// What a feature step is given in these trials of a signal that has been prepared.
+    pub(crate) fn of_windows(
+        signal: &SignalLayout,
+        trials: &'a [Trial],
+        context: &'a Context,
+    ) -> Self {
+        let eog_channels = signal.is_eog.iter().filter(|&&is_eog| is_eog).count();
+        Self {
+            shape: Shape::Signal,
+            beside: Vec::new(),
+            has_responses: false,
+            is_trained: false,
+            class_rates_hz: &context.class_rates_hz,
+            rate_hz: signal.rate_hz,
+            duration_s: f64::INFINITY,
+            eeg_channels: signal.channels() - eog_channels,
+            eog_channels,
+            training_trials: trials.len(),
+            trials,
+            classes: &context.classes,
         }
     }
 

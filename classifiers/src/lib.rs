@@ -12,11 +12,13 @@
 mod algorithm;
 mod back_end;
 mod check;
+mod contract;
 mod custom;
 mod data;
 mod decision;
 mod entry;
 mod feature_cache;
+mod finite;
 pub mod folds;
 mod front_end;
 mod grid;

@@ -5,11 +5,14 @@ use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
-use crate::plain::Plain;
+use crate::contract::{StepFault, check_features, check_scores};
+use crate::finite::check_finite;
 
 /// What a [`Trainer`](crate::Trainer) has learnt. The same code runs offline and online, and a
-/// model file holds it as JSON.
+/// model file holds it as JSON: so its numbers must be finite, and serde must skip nothing that
+/// [`apply`](Self::apply) uses.
 pub trait TrainedStep: Serialize + DeserializeOwned + Send + Sync + 'static {
     /// How many values it makes of one vector: for a classifier, one score for each class.
     fn output_count(&self) -> usize;
@@ -23,7 +26,7 @@ pub trait TrainedStep: Serialize + DeserializeOwned + Send + Sync + 'static {
 pub(crate) trait AnyTrainedStep: Send + Sync {
     fn outputs(&self) -> usize;
     fn write_outputs(&self, features: &[f64], output: &mut [f64]);
-    fn weights(&self) -> serde_json::Result<Plain>;
+    fn weights(&self) -> serde_json::Result<Value>;
 }
 
 impl<T: TrainedStep> AnyTrainedStep for T {
@@ -35,8 +38,9 @@ impl<T: TrainedStep> AnyTrainedStep for T {
         self.apply(features, output);
     }
 
-    fn weights(&self) -> serde_json::Result<Plain> {
-        Plain::of(self)
+    fn weights(&self) -> serde_json::Result<Value> {
+        check_finite(self)?;
+        serde_json::to_value(self)
     }
 }
 
@@ -48,10 +52,13 @@ pub struct OutsideOp {
     pub(crate) step: String,
     /// The length of the vectors that it was trained on.
     pub(crate) inputs: usize,
-    pub(crate) weights: Plain,
-    /// The weights in their own type, once the registry has read them.
+    pub(crate) weights: Value,
+    /// Why the weights could not be written, which planning a decoder reports.
     #[serde(skip)]
-    pub(crate) loaded: Option<Arc<dyn AnyTrainedStep>>,
+    pub(crate) unwritable: Option<String>,
+    /// The registered name and the weights in their own type, once the registry has read them.
+    #[serde(skip)]
+    pub(crate) loaded: Option<(&'static str, Arc<dyn AnyTrainedStep>)>,
 }
 
 impl OutsideOp {
@@ -60,14 +67,23 @@ impl OutsideOp {
         self.loaded
             .as_ref()
             .filter(|_| inputs == self.inputs)
-            .map(|trained| trained.outputs())
+            .map(|(_, trained)| trained.outputs())
     }
 
     pub(crate) fn compute(&self, features: &[f64], output: &mut [f64]) {
-        self.loaded
-            .as_ref()
-            .expect("a checked model")
-            .write_outputs(features, output);
+        let (_, trained) = self.loaded.as_ref().expect("a checked model");
+        trained.write_outputs(features, output);
+    }
+
+    /// Refuses what it has computed, if later steps or a decision could not bear it.
+    pub(crate) fn check(&self, output: &[f64], is_last: bool) -> Result<(), StepFault> {
+        let (name, _) = self.loaded.as_ref().expect("a checked model");
+        let check = if is_last {
+            check_scores
+        } else {
+            check_features
+        };
+        check(output).map_err(|breach| breach.by(name))
     }
 }
 

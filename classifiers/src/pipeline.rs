@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::algorithm::Learner;
 use crate::back_end::BackEnd;
-use crate::check::check_steps;
+use crate::check::{check_grid_size, check_steps};
 use crate::custom::{Custom, Windows};
 use crate::front_end::FrontEnd;
 use crate::input::{DataLayout, Input, MAX_TRIALS, Shape};
@@ -18,8 +18,6 @@ use crate::numerics::windows::Context;
 use crate::step::{Step, grid_points};
 use crate::steps::classifier_names;
 use crate::stopping::Stopping;
-
-const MAX_SETTINGS: f64 = 100_000.0;
 
 /// A list of steps: any filters, one or more feature steps, any transforms, and a classifier.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -163,6 +161,11 @@ impl Pipeline {
         self.in_form(&self.steps).iter().all(Step::runs_online)
     }
 
+    /// Whether one of its steps is not built in, but registered by a program.
+    pub fn has_outside_step(&self) -> bool {
+        self.steps.iter().any(Step::is_outside)
+    }
+
     /// The untrained steps at each point of their grids.
     pub fn front_ends(&self) -> Vec<FrontEnd> {
         let looks = self.stopping.as_ref().map_or(1, |stopping| stopping.looks);
@@ -174,7 +177,11 @@ impl Pipeline {
 
     /// The steps that follow the features.
     pub fn back_end(&self) -> BackEnd {
-        BackEnd::new(self.split().1, self.stopping.clone())
+        BackEnd::new(
+            self.split().1,
+            self.stopping.clone(),
+            self.context.classes.len(),
+        )
     }
 
     /// Whether its decisions depend on the training trials.
@@ -249,7 +256,7 @@ impl Pipeline {
             ));
         }
         input.training_trials = trials - trials.div_ceil(folds);
-        check_steps(&self.in_form(&self.steps), &mut input)?;
+        let outputs = check_steps(&self.in_form(&self.steps), input)?;
         if let Some(step) = self
             .steps
             .iter()
@@ -261,7 +268,7 @@ impl Pipeline {
             );
             return Err(Invalid::new("steps", message));
         }
-        if input.shape != Shape::Decision {
+        if outputs.iter().any(|output| output.shape != Shape::Decision) {
             let names = classifier_names();
             let (last, others) = names.split_last().expect("some are built in");
             return Err(Invalid::new(
@@ -269,14 +276,7 @@ impl Pipeline {
                 format!("end with a classifier: {} or {last}", others.join(", ")),
             ));
         }
-        let size = self.grid_size();
-        if size > MAX_SETTINGS {
-            return Err(Invalid::new(
-                "steps",
-                format!("the grids make {size} settings; narrow them to {MAX_SETTINGS} or fewer"),
-            ));
-        }
-        Ok(())
+        check_grid_size(self.grid_size())
     }
 }
 

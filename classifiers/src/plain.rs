@@ -22,7 +22,7 @@ pub(crate) enum Plain {
 
 impl Plain {
     /// The data of a typed value.
-    pub fn of(value: &impl Serialize) -> serde_json::Result<Self> {
+    fn of(value: &impl Serialize) -> serde_json::Result<Self> {
         serde_json::from_value(serde_json::to_value(value)?)
     }
 

@@ -32,7 +32,7 @@ where
     T: Filter + Clone + PartialEq + Serialize + DeserializeOwned,
 {
     register(Entry::new::<T>(name, "of_filter", |name, settings| {
-        Ok(Step::of_filter(name, T::deserialize(settings)?))
+        Ok(Step::of_filter(name, T::deserialize(settings)?).marked_outside())
     }))
 }
 
@@ -42,7 +42,7 @@ where
     T: Cleaner + Clone + PartialEq + Serialize + DeserializeOwned,
 {
     register(Entry::new::<T>(name, "of_cleaner", |name, settings| {
-        Ok(Step::of_cleaner(name, T::deserialize(settings)?))
+        Ok(Step::of_cleaner(name, T::deserialize(settings)?).marked_outside())
     }))
 }
 
@@ -52,7 +52,7 @@ where
     T: Feature + Clone + PartialEq + Serialize + DeserializeOwned,
 {
     register(Entry::new::<T>(name, "of_feature", |name, settings| {
-        Ok(Step::of_feature(name, T::deserialize(settings)?))
+        Ok(Step::of_feature(name, T::deserialize(settings)?).marked_outside())
     }))
 }
 
@@ -62,8 +62,9 @@ pub fn register_trainer<T>(name: &'static str) -> Result<(), Refusal>
 where
     T: Trainer<Trained: TrainedStep> + Clone + PartialEq + Serialize + DeserializeOwned,
 {
-    let read: ReadStep =
-        |name, settings| Ok(Step::of_outside_trainer(name, T::deserialize(settings)?));
+    let read: ReadStep = |name, settings| {
+        Ok(Step::of_outside_trainer(name, T::deserialize(settings)?).marked_outside())
+    };
     let read_weights: ReadWeights = |weights| Ok(Arc::new(T::Trained::deserialize(weights)?));
     register(Entry {
         read_weights: Some(read_weights),
@@ -113,22 +114,30 @@ fn entries() -> Vec<Entry> {
 pub(crate) fn load_weights(op: &mut OutsideOp) -> Checked {
     let name = &op.step;
     let entry = entries().into_iter().find(|entry| entry.name == name);
-    let Some(read_weights) = entry.and_then(|entry| entry.read_weights) else {
+    let Some((name, read_weights)) =
+        entry.and_then(|entry| Some((entry.name, entry.read_weights?)))
+    else {
         let remedy = "use the model in a program that has registered that trainer";
         return Err(Invalid::new(
-            "looks",
+            "steps",
             format!("the step `{name}` is not registered; {remedy}"),
         ));
     };
-    let unreadable = |cause| {
-        Invalid::new(
-            "looks",
-            format!(
-                "the weights of the step `{name}` cannot be read: {cause}; train the model again"
-            ),
-        )
-    };
-    op.loaded = Some(read_weights(op.weights.clone()).map_err(unreadable)?);
+    let refusal =
+        |fault: String| Invalid::new("steps", format!("the weights of the step `{name}` {fault}"));
+    if let Some(cause) = &op.unwritable {
+        return Err(refusal(format!(
+            "cannot be written as JSON: {cause}; weights must be finite, and the keys of their \
+             maps text or numbers"
+        )));
+    }
+    let trained = read_weights(&op.weights).map_err(|cause| {
+        refusal(format!(
+            "cannot be read: {cause}; let their type read the JSON that it writes, and train the \
+             model again"
+        ))
+    })?;
+    op.loaded = Some((name, trained));
     Ok(())
 }
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::back_end::{BackEnd, trainer_of, training_error};
+use crate::back_end::{BackEnd, OutsideScores, trainer_of, training_error};
 use crate::data::Features;
 use crate::decision::Decision;
 use crate::responses;
@@ -65,6 +65,7 @@ impl BackEnd {
         let search = Search {
             steps: &self.steps,
             leaked: may_leak.then_some(all),
+            outside_scores: self.outside_scores,
         };
         if let Some(shortcut) = &shared.0 {
             let later = Search {
@@ -104,6 +105,7 @@ struct Search<'a> {
     steps: &'a [Step],
     /// All trials, where a step may be fitted on them.
     leaked: Option<TrainingSet<'a>>,
+    outside_scores: Option<OutsideScores>,
 }
 
 impl LaterSteps for Search<'_> {
@@ -123,7 +125,10 @@ impl LaterSteps for Search<'_> {
         for point in grid_points(&self.steps[..1]) {
             let step = &point.steps[0];
             if rest.is_empty() {
-                predictions.push(step.train_classifier(training)?.predict(test));
+                if let Some(scores) = self.outside_scores {
+                    scores.check(training)?;
+                }
+                predictions.push(step.train_classifier(training)?.checked_predict(test)?);
             } else if let Some(rejector) = trainer_of(step).rejector() {
                 let (features, labels) = training.select(&rejector.kept(training));
                 predictions.extend(later.predict_grid(
@@ -138,12 +143,12 @@ impl LaterSteps for Search<'_> {
                     .leaked
                     .filter(|_| trainer_of(step).fits_on_all_trials());
                 let transform = step.train_transform(leaked.unwrap_or(training))?;
-                let features = transform.apply(training.features);
+                let features = transform.checked_apply(training.features)?;
                 let training = TrainingSet {
                     features: &features,
                     ..training
                 };
-                predictions.extend(later.predict_grid(training, &transform.apply(test))?);
+                predictions.extend(later.predict_grid(training, &transform.checked_apply(test)?)?);
             }
         }
         Ok(predictions)

@@ -93,6 +93,7 @@ impl<T: Stored> Untyped for Typed<T> {
 pub(crate) struct Step {
     name: &'static str,
     typed: Box<dyn Untyped>,
+    is_outside: bool,
 }
 
 impl Step {
@@ -109,6 +110,7 @@ impl Step {
                 role,
                 train,
             }),
+            is_outside: false,
         }
     }
 
@@ -149,6 +151,19 @@ impl Step {
         let train: Train<T> =
             |step, training| Ok(Trained::Outside(Box::new(step.train(training)?)));
         Self::new(name, settings, |step| Role::Trainer(step), Some(train))
+    }
+
+    /// The same step, marked as one that a program has registered.
+    pub fn marked_outside(self) -> Self {
+        Self {
+            is_outside: true,
+            ..self
+        }
+    }
+
+    /// Whether a program has registered it. The drivers check all that such a step gives.
+    pub fn is_outside(&self) -> bool {
+        self.is_outside
     }
 
     pub fn name(&self) -> &'static str {
@@ -208,7 +223,7 @@ impl Step {
         has_online_form && self.causal() == *self
     }
 
-    fn grids(&mut self) -> Vec<(&'static str, &mut Grid)> {
+    pub fn grids(&mut self) -> Vec<(&'static str, &mut Grid)> {
         self.typed.settings_mut().grids()
     }
 
@@ -269,7 +284,7 @@ impl Step {
             inputs: training.feature_count(),
             trained,
         };
-        outside.check(training, is_classifier)?;
+        outside.check_count(training, is_classifier)?;
         Ok(Box::new(outside))
     }
 }
@@ -279,6 +294,7 @@ impl Clone for Step {
         Self {
             name: self.name,
             typed: self.typed.boxed_clone(),
+            is_outside: self.is_outside,
         }
     }
 }

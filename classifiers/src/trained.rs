@@ -2,17 +2,22 @@
 
 use nalgebra::DMatrix;
 
+use crate::contract::{Breach, StepFault, check_features, check_scores};
 use crate::data::Features;
 use crate::decision::Decision;
 use crate::online::op::Op;
 use crate::outside::{AnyTrainedStep, OutsideOp};
-use crate::plain::Plain;
 use crate::training::TrainingSet;
 
 /// A trained step from features to features.
 pub(crate) trait Transform {
     /// The new features of all the trials.
     fn apply(&self, features: &Features) -> Features;
+
+    /// What the drivers call: [`Self::apply`], which a step from outside follows with a check.
+    fn checked_apply(&self, features: &Features) -> Result<Features, StepFault> {
+        Ok(self.apply(features))
+    }
 
     /// What transforms one trial online; `None` if its features stay as they are.
     fn op(&self) -> Option<Op>;
@@ -27,6 +32,11 @@ pub(crate) trait Transform {
 pub(crate) trait Classifier {
     /// One decision for each trial.
     fn predict(&self, features: &Features) -> Vec<Decision>;
+
+    /// What the drivers call: [`Self::predict`], for which a step from outside checks its scores.
+    fn checked_predict(&self, features: &Features) -> Result<Vec<Decision>, StepFault> {
+        Ok(self.predict(features))
+    }
 
     /// What gives one trial's scores online; `None` if its features are the scores.
     fn op(&self) -> Option<Op>;
@@ -97,25 +107,17 @@ pub(crate) struct TrainedOutside {
 }
 
 impl TrainedOutside {
-    /// Refuses outputs that the later steps could not bear.
-    pub fn check(&self, training: TrainingSet, is_classifier: bool) -> Result<(), Failure> {
-        let outputs = self.trained.outputs();
+    /// Refuses a number of outputs that the later steps could not bear.
+    pub fn check_count(&self, training: TrainingSet, is_classifier: bool) -> Result<(), StepFault> {
+        let given = self.trained.outputs();
         let classes = training.class_count();
-        let fault = if is_classifier && outputs != classes {
-            format!("gives {outputs} scores; give {classes}, one for each class")
-        } else if outputs == 0 {
-            "gives no features; give one at least".into()
-        } else if !self
-            .apply(training.features)
-            .vectors()
-            .iter()
-            .all(|value| value.is_finite())
-        {
-            "gives values that are not finite; give finite ones".into()
+        if is_classifier && given != classes {
+            Err(Breach::ScoreCount { given, classes }.by(self.name))
+        } else if given == 0 {
+            Err(Breach::NoFeatures.by(self.name))
         } else {
-            return Ok(());
-        };
-        Err(format!("the step `{}` {fault}", self.name).into())
+            Ok(())
+        }
     }
 }
 
@@ -132,16 +134,19 @@ impl Transform for TrainedOutside {
         Features::Vectors(outputs)
     }
 
+    fn checked_apply(&self, features: &Features) -> Result<Features, StepFault> {
+        let outputs = self.apply(features);
+        check_features(outputs.vectors().as_slice()).map_err(|breach| breach.by(self.name))?;
+        Ok(outputs)
+    }
+
     fn op(&self) -> Option<Op> {
-        // Weights that cannot be written cannot be read either, which planning a decoder reports.
-        let weights = self
-            .trained
-            .weights()
-            .unwrap_or_else(|cause| Plain::Text(cause.to_string()));
+        let weights = self.trained.weights();
         Some(Op::Outside(OutsideOp {
             step: self.name.into(),
             inputs: self.inputs,
-            weights,
+            unwritable: weights.as_ref().err().map(ToString::to_string),
+            weights: weights.unwrap_or_default(),
             loaded: None,
         }))
     }
@@ -150,6 +155,12 @@ impl Transform for TrainedOutside {
 impl Classifier for TrainedOutside {
     fn predict(&self, features: &Features) -> Vec<Decision> {
         Unchanged.predict(&self.apply(features))
+    }
+
+    fn checked_predict(&self, features: &Features) -> Result<Vec<Decision>, StepFault> {
+        let scores = self.apply(features);
+        check_scores(scores.vectors().as_slice()).map_err(|breach| breach.by(self.name))?;
+        Ok(Unchanged.predict(&scores))
     }
 
     fn op(&self) -> Option<Op> {

@@ -18,8 +18,8 @@ pub enum ErrorKind {
     Setting,
     /// Any other request that cannot be met, such as an experiment whose score would mean nothing.
     Request,
-    /// Your [`Algorithm`](crate::Algorithm) gave up; its own error is the
-    /// [`source`](std::error::Error::source).
+    /// Your [`Algorithm`](crate::Algorithm) or one of your [`steps`](crate::steps) gave up, or a
+    /// step broke its contract. Your own error is the [`source`](std::error::Error::source).
     Algorithm,
     /// A file that cannot be written; see [`Error::path`].
     Write,

@@ -57,18 +57,22 @@ impl<'a> Decoding<'a> {
                     ..so_far
                 }
             };
+            let of_parts: Result<Vec<_>> = feature_caches
+                .iter_mut()
+                .map(|cache| cache.run(front_end))
+                .collect();
+            let of_parts = of_parts.map_err(Error::in_pipeline(name))?;
             let ExtractedFeatures {
                 features,
                 cleaning,
                 seconds,
                 share_s,
-            } = feature_caches
-                .iter_mut()
-                .map(|cache| cache.run(front_end))
+            } = of_parts
+                .into_iter()
                 .reduce(join)
                 .expect("at least one part");
             if !features.are_finite() {
-                let fault = "its steps give features that are not finite, or not as many for every trial; correct the step";
+                let fault = "its steps give features that are not finite; check the size of the signal that they get";
                 return Err(Error::in_pipeline(name)(Error::Input(fault.into())));
             }
             first_cleaning = first_cleaning.or(cleaning);

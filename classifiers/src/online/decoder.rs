@@ -1,16 +1,17 @@
 //! The path of a block: filters, cleaning, then the windows.
 
 use aurabench_support::arguments::HOP_S_ARG;
-use aurabench_support::{Checked, Invalid};
+use aurabench_support::{Checked, Invalid, Result};
 
+use crate::contract::StepFault;
 use crate::online::model::Model;
 use crate::online::op::Op;
+use crate::online::signal_stage::SignalStage;
 use crate::online::sink::{Sink, Stage};
 use crate::online::windows::OpenWindows;
-use crate::step::Step;
 use crate::streams::MAX_CHUNK_FRAMES;
 use crate::streams::feature::FeatureStream;
-use crate::streams::signal::{SignalLayout, SignalStream};
+use crate::streams::signal::SignalLayout;
 
 const MAX_OPEN_WINDOWS: f64 = 1000.0;
 /// Beyond its share of a chunk, a resampler may give so many input frames' worth at once.
@@ -18,25 +19,27 @@ const SPARE_FRAMES: usize = 64;
 
 /// A trained pipeline that takes a signal block by block, and decides windows as they end.
 pub struct Online {
-    filters: Vec<Box<dyn SignalStream>>,
-    cleaner: Option<Box<dyn SignalStream>>,
+    filters: Vec<SignalStage>,
+    cleaner: Option<SignalStage>,
     windows: OpenWindows,
     channels: usize,
     eeg_channels: Vec<usize>,
     frames_uv: Vec<f64>,
     spare_uv: Vec<f64>,
+    /// What stopped it, if a step from outside has broken its contract.
+    fault: Option<StepFault>,
 }
 
 impl Online {
     /// Plans a decoder. Beside each trial's decision, it makes one every `hop_s` on the latest
     /// window.
-    pub fn new(model: &Model, hop_s: f64) -> Checked<Self> {
+    pub fn new(model: &Model, hop_s: f64) -> Result<Self> {
         Self::plan(model, hop_s, |_, _| {})
     }
 
     /// A decoder that costs what this model would with other channels and another rate. Its
     /// decisions mean nothing.
-    pub fn resized(model: &Model, hop_s: f64, eeg_channels: usize, rate_hz: f64) -> Checked<Self> {
+    pub fn resized(model: &Model, hop_s: f64, eeg_channels: usize, rate_hz: f64) -> Result<Self> {
         Self::plan(
             &model.with_input(eeg_channels, rate_hz),
             hop_s,
@@ -53,7 +56,7 @@ impl Online {
         )
     }
 
-    fn plan(model: &Model, hop_s: f64, adapt: impl Fn(&mut Op, usize)) -> Checked<Self> {
+    fn plan(model: &Model, hop_s: f64, adapt: impl Fn(&mut Op, usize)) -> Result<Self> {
         let model = &model.ready_to_run()?;
         Self::check_hop(hop_s, model.window_s)?;
         let is_eog = model
@@ -69,39 +72,50 @@ impl Online {
         // The most that the prepared signal comes after the markers.
         let mut lag_s = 1.0;
         let mut filters = Vec::new();
-        for filter in model.steps.iter().filter_map(Step::filter) {
-            let stream = filter.stream(&layout);
-            layout.rate_hz = filter.output_rate_hz(layout.rate_hz);
-            highest_hz = highest_hz.max(layout.rate_hz);
-            lag_s += stream.burst_frames() as f64 / layout.rate_hz;
-            filters.push(stream);
-        }
-        let no_stream = || {
-            Invalid::new(
-                "steps",
-                "the cleaner has no causal form, so it cannot run online; use another",
-            )
-        };
-        let cleaner = model.steps.iter().find_map(Step::cleaner);
-        let cleaner = cleaner
-            .map(|cleaner| cleaner.stream(&layout).ok_or_else(no_stream))
-            .transpose()?;
-        if let Some(cleaner) = &cleaner {
-            lag_s += 2.0 * cleaner.delay_s(0.0);
+        let mut cleaner = None;
+        for step in &model.steps {
+            if let Some(filter) = step.filter() {
+                let rate_hz = filter.output_rate_hz(layout.rate_hz);
+                let stage = SignalStage::new(step, filter.stream(&layout), &layout, rate_hz)?;
+                layout.rate_hz = rate_hz;
+                highest_hz = highest_hz.max(rate_hz);
+                lag_s += stage
+                    .late_frames()
+                    .unwrap_or(stage.stream.burst_frames() as f64)
+                    / rate_hz;
+                filters.push(stage);
+            } else if let Some(settings) = step.cleaner() {
+                let no_stream = || {
+                    let message = format!(
+                        "the step `{}` says that it is causal but gives no stream; give one, or \
+                         use another cleaner",
+                        step.name()
+                    );
+                    Invalid::new("steps", message)
+                };
+                let stream = settings.stream(&layout).ok_or_else(no_stream)?;
+                let stage = SignalStage::new(step, stream, &layout, layout.rate_hz)?;
+                lag_s += match stage.late_frames() {
+                    Some(frames) => frames / layout.rate_hz,
+                    None => 2.0 * stage.delay_s(0.0)?,
+                };
+                cleaner = Some(stage);
+            }
         }
         let burst_frames: usize = filters
             .iter()
             .chain(&cleaner)
-            .map(|stream| stream.burst_frames())
+            .map(|stage| stage.stream.burst_frames())
             .sum();
         let most_frames = (MAX_CHUNK_FRAMES + SPARE_FRAMES + burst_frames)
             * (highest_hz / model.rate_hz).ceil() as usize;
-        let mut windows = OpenWindows::new(model, layout.rate_hz, hop_s, lag_s);
-        if !windows.rehearse(adapt) {
+        let mut windows = OpenWindows::new(model, &layout, hop_s, lag_s)?;
+        if !windows.rehearse(adapt)? {
             return Err(Invalid::new(
                 "looks",
                 "the weights do not fit the steps; train the model again",
-            ));
+            )
+            .into());
         }
         Ok(Self {
             filters,
@@ -111,6 +125,7 @@ impl Online {
             eeg_channels: model.eeg_channels().collect(),
             frames_uv: Vec::with_capacity(most_frames * layout.channels()),
             spare_uv: Vec::with_capacity(most_frames * layout.channels()),
+            fault: None,
         })
     }
 
@@ -123,19 +138,19 @@ impl Online {
 
     /// From a signal at this frequency to its features: the filters' group delay, what resampling
     /// and cleaning wait for, and the group delay of the slowest band at its own centre.
-    pub fn filter_delay_s(&self, frequency_hz: f64) -> f64 {
-        let signal_delay_s: f64 = self
+    pub fn filter_delay_s(&self, frequency_hz: f64) -> Result<f64> {
+        let signal_delay_s = self
             .filters
             .iter()
             .chain(&self.cleaner)
-            .map(|stream| stream.delay_s(frequency_hz))
-            .sum();
-        signal_delay_s
+            .map(|stage| stage.delay_s(frequency_hz))
+            .sum::<std::result::Result<f64, _>>()?;
+        Ok(signal_delay_s
             + self
                 .windows
                 .feature_streams()
                 .map(|stream| stream.delay_s)
-                .fold(0.0, f64::max)
+                .fold(0.0, f64::max))
     }
 
     /// Marks the start of a trial, in seconds from the first frame. Markers come in order, each
@@ -150,8 +165,25 @@ impl Online {
         self.windows.mark_sound(class, onset_s)
     }
 
-    /// Takes whole frames of all the model's channels, and tells `sink` of each decision.
+    /// Takes whole frames of all the model's channels, and tells `sink` of each decision. Once a
+    /// step from outside has broken its contract it does nothing, and [`Self::check`] tells why.
     pub fn process(&mut self, block_uv: &[f32], sink: &mut impl Sink) {
+        if self.fault.is_none() {
+            self.fault = self.checked_process(block_uv, sink).err();
+        }
+    }
+
+    /// Gives the fault of a step from outside that has stopped it. Call it before trusting a score
+    /// or a time.
+    pub fn check(&self) -> Result<()> {
+        self.fault.clone().map_or(Ok(()), |fault| Err(fault.into()))
+    }
+
+    fn checked_process(
+        &mut self,
+        block_uv: &[f32],
+        sink: &mut impl Sink,
+    ) -> std::result::Result<(), StepFault> {
         // Offline, filtered and cleaned signals are stored in single precision.
         let round = |frames_uv: &mut [f64]| {
             frames_uv
@@ -169,36 +201,27 @@ impl Online {
             frames_uv.clear();
             frames_uv.extend(chunk_uv.iter().map(|&value| f64::from(value)));
             for filter in &mut self.filters {
-                replace(frames_uv, spare_uv, |from, to| filter.process(from, to));
+                filter.process(frames_uv, spare_uv)?;
             }
             round(frames_uv);
             sink.lap(Stage::Filter);
             if let Some(cleaner) = &mut self.cleaner {
-                replace(frames_uv, spare_uv, |from, to| cleaner.process(from, to));
+                cleaner.process(frames_uv, spare_uv)?;
                 round(frames_uv);
                 sink.lap(Stage::Clean);
             }
             if eeg_channels.len() < *channels {
-                replace(frames_uv, spare_uv, |from, to| {
-                    for frame_uv in from.chunks_exact(*channels) {
-                        to.extend(eeg_channels.iter().map(|&channel| frame_uv[channel]));
-                    }
-                });
+                spare_uv.clear();
+                for frame_uv in frames_uv.chunks_exact(*channels) {
+                    spare_uv.extend(eeg_channels.iter().map(|&channel| frame_uv[channel]));
+                }
+                std::mem::swap(frames_uv, spare_uv);
             }
             for part_uv in frames_uv.chunks(MAX_CHUNK_FRAMES * eeg_channels.len()) {
-                self.windows.push(part_uv, sink);
+                self.windows.push(part_uv, sink)?;
             }
             sink.lap(Stage::Features);
         }
+        Ok(())
     }
-}
-
-fn replace(
-    frames_uv: &mut Vec<f64>,
-    spare_uv: &mut Vec<f64>,
-    step: impl FnOnce(&[f64], &mut Vec<f64>),
-) {
-    spare_uv.clear();
-    step(frames_uv, spare_uv);
-    std::mem::swap(frames_uv, spare_uv);
 }

@@ -4,10 +4,11 @@
 //! to a few operations. An [`Online`] decoder is planned from it once, and then allocates nothing.
 
 mod decoder;
-
+mod member;
 mod model;
 pub(crate) mod op;
 pub(crate) mod program;
+mod signal_stage;
 mod sink;
 mod sounds;
 mod windows;

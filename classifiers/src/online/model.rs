@@ -210,9 +210,11 @@ impl Model {
                 labels: &[0],
                 classes: &self.classes,
             };
-            let mut input = Input::of(&layout, &self.class_rates_hz);
-            check_steps(&self.steps, &mut input)?;
-            if input.is_trained || matches!(input.shape, Shape::Signal | Shape::Cleaned) {
+            let outputs = check_steps(&self.steps, Input::of(&layout, &self.class_rates_hz))?;
+            let is_no_features = |output: &Input| {
+                output.is_trained || matches!(output.shape, Shape::Signal | Shape::Cleaned)
+            };
+            if outputs.iter().any(is_no_features) {
                 return Err(Invalid::new(
                     "steps",
                     "they must end with the features; train the model again",

@@ -5,14 +5,20 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use aurabench_dsp::add_scaled;
+use aurabench_recording::Trial;
 
+use crate::check::declared_length;
+use crate::contract::StepFault;
 use crate::decision::Decision;
+use crate::input::Input;
+use crate::online::member::{Declared, Member};
 use crate::online::model::Model;
 use crate::online::op::Op;
 use crate::online::program::Program;
 use crate::online::sink::{Sink, Stage, Verdict};
 use crate::online::sounds::Sounds;
 use crate::streams::feature::{FeatureStream, WindowLayout};
+use crate::streams::signal::SignalLayout;
 
 /// Trials that can be under way at once.
 const TRIAL_SLOTS: usize = 8;
@@ -21,7 +27,7 @@ struct Look {
     duration_s: f64,
     length: usize,
     /// One stream for each feature step.
-    members: Vec<FeatureStream>,
+    members: Vec<Member>,
     program: Program,
 }
 
@@ -48,11 +54,19 @@ pub(super) struct OpenWindows {
     position: usize,
     arena: Vec<f64>,
     scores: Vec<f64>,
+    /// Whether it has yet to see a signal. What a step from outside makes of silence is no fault.
+    is_rehearsal: bool,
 }
 
 impl OpenWindows {
-    /// `rate_hz` is that of the prepared stream; `lag_s`, the most that it comes after the markers.
-    pub fn new(model: &Model, rate_hz: f64, hop_s: f64, lag_s: f64) -> Self {
+    /// `signal` is that of the prepared stream; `lag_s`, the most that it comes after the markers.
+    pub fn new(
+        model: &Model,
+        signal: &SignalLayout,
+        hop_s: f64,
+        lag_s: f64,
+    ) -> Result<Self, StepFault> {
+        let rate_hz = signal.rate_hz;
         let channels = model.eeg_channels().count();
         let context = &model.context();
         let hop = ((hop_s * rate_hz).round() as usize).max(1);
@@ -83,20 +97,42 @@ impl OpenWindows {
                 slots,
                 context,
             };
-            let members = model
-                .feature_steps()
-                .filter(|_| sounds.is_none())
-                .map(|step| step.stream(&layout))
-                .collect();
-            Look {
+            let trials = [Trial {
+                onset_s: 0.0,
+                duration_s,
+                stimuli: Vec::new(),
+            }];
+            let input = Input::of_windows(signal, &trials, context);
+            let mut members = Vec::new();
+            for step in model.steps.iter().filter(|_| sounds.is_none()) {
+                let Some(feature) = step.feature() else {
+                    continue;
+                };
+                let mut declared = None;
+                if step.is_outside() {
+                    let length = declared_length(feature, &input)
+                        .map_err(|breach| breach.by(step.name()))?;
+                    declared = Some(Declared::new(step.name(), length));
+                }
+                members.push(Member {
+                    stream: feature.stream(&layout),
+                    declared,
+                });
+            }
+            Ok(Look {
                 duration_s,
                 length: layout.length,
                 members,
                 program: program.clone(),
-            }
+            })
         };
-        Self {
-            looks: model.looks.iter().enumerate().map(look).collect(),
+        Ok(Self {
+            looks: model
+                .looks
+                .iter()
+                .enumerate()
+                .map(look)
+                .collect::<Result<_, StepFault>>()?,
             sounds,
             slots: vec![None; slots],
             trial_onsets_s: VecDeque::with_capacity(64),
@@ -107,12 +143,13 @@ impl OpenWindows {
             position: 0,
             arena: Vec::new(),
             scores: vec![0.0; model.classes.len()],
-        }
+            is_rehearsal: true,
+        })
     }
 
     /// Whether each program fits its features, after `adapt` has seen each operation with the
     /// number of its inputs. It also leaves the arena with all the room that it needs.
-    pub fn rehearse(&mut self, adapt: impl Fn(&mut Op, usize)) -> bool {
+    pub fn rehearse(&mut self, adapt: impl Fn(&mut Op, usize)) -> Result<bool, StepFault> {
         let through = |ops: &mut [Op], inputs: usize| {
             ops.iter_mut().try_fold(inputs, |inputs, op| {
                 adapt(op, inputs);
@@ -130,27 +167,26 @@ impl OpenWindows {
                 ),
                 Some((sounds, false)) => (Some(sounds.response_length()), 2),
                 None => {
-                    let of_member = |(stream, ops): (&mut FeatureStream, &mut Vec<Op>)| {
+                    let mut lengths = Vec::new();
+                    for (member, ops) in members.iter_mut().zip(&mut program.members) {
                         self.arena.clear();
-                        stream.finish(0, 0.0, &mut self.arena);
-                        through(ops, self.arena.len())
-                    };
-                    (
-                        members
-                            .iter_mut()
-                            .zip(&mut program.members)
-                            .map(of_member)
-                            .sum(),
-                        self.scores.len(),
-                    )
+                        member.finish(0, 0.0, true, &mut self.arena)?;
+                        lengths.push(through(ops, self.arena.len()));
+                    }
+                    (lengths.into_iter().sum(), self.scores.len())
                 }
             };
             if inputs.and_then(|inputs| through(&mut program.ops, inputs)) != Some(outputs) {
-                return false;
+                return Ok(false);
             }
             if let Some((sounds, false)) = &self.sounds {
                 self.arena.resize(sounds.response_length(), 0.0);
-                run(&program.ops, &mut self.arena, 0..sounds.response_length());
+                run(
+                    &program.ops,
+                    &mut self.arena,
+                    0..sounds.response_length(),
+                    true,
+                )?;
             }
             self.decide(
                 0,
@@ -160,14 +196,18 @@ impl OpenWindows {
                     look: index,
                 },
                 &mut (),
-            );
+            )?;
         }
-        true
+        self.is_rehearsal = false;
+        Ok(true)
     }
 
     /// The streams of the feature steps, at every look.
     pub fn feature_streams(&self) -> impl Iterator<Item = &FeatureStream> {
-        self.looks.iter().flat_map(|look| &look.members)
+        self.looks
+            .iter()
+            .flat_map(|look| &look.members)
+            .map(|member| &member.stream)
     }
 
     pub fn mark_trial(&mut self, onset_s: f64) -> bool {
@@ -192,7 +232,7 @@ impl OpenWindows {
     }
 
     /// The frames are cut wherever something falls due, so the block's size changes nothing.
-    pub fn push(&mut self, mut frames_uv: &[f64], sink: &mut impl Sink) {
+    pub fn push(&mut self, mut frames_uv: &[f64], sink: &mut impl Sink) -> Result<(), StepFault> {
         while !frames_uv.is_empty() {
             self.open_due();
             let ends = self
@@ -220,15 +260,16 @@ impl OpenWindows {
             self.looks
                 .iter_mut()
                 .flat_map(|look| &mut look.members)
-                .for_each(|stream| stream.push(now_uv));
+                .for_each(|member| member.stream.push(now_uv));
             self.position += count;
             frames_uv = later_uv;
             if let Some((sounds, _)) = &mut self.sounds {
                 sounds.push(now_uv);
                 sounds.collect(self.position);
             }
-            (0..self.slots.len()).for_each(|slot| self.close_due(slot, sink));
+            (0..self.slots.len()).try_for_each(|slot| self.close_due(slot, sink))?;
         }
+        Ok(())
     }
 
     fn open_due(&mut self) {
@@ -261,11 +302,11 @@ impl OpenWindows {
             self.looks[look..]
                 .iter_mut()
                 .flat_map(|look| &mut look.members)
-                .for_each(|stream| stream.open(slot));
+                .for_each(|member| member.stream.open(slot));
         }
     }
 
-    fn close_due(&mut self, slot: usize, sink: &mut impl Sink) {
+    fn close_due(&mut self, slot: usize, sink: &mut impl Sink) -> Result<(), StepFault> {
         while let Some(open) = self.slots[slot] {
             let look = &self.looks[open.look];
             let awaits_sound = self
@@ -273,11 +314,11 @@ impl OpenWindows {
                 .as_ref()
                 .is_some_and(|(sounds, _)| sounds.awaits(open.onset_s + look.duration_s));
             if self.position < open.start + look.length || awaits_sound {
-                return;
+                break;
             }
             let threshold = look.program.threshold;
             let is_last = open.look + 1 == self.looks.len();
-            let decision = self.decide(slot, open, sink);
+            let decision = self.decide(slot, open, sink)?;
             self.slots[slot] = Some(OpenWindow {
                 look: open.look + 1,
                 ..open
@@ -297,9 +338,15 @@ impl OpenWindows {
                 });
             }
         }
+        Ok(())
     }
 
-    fn decide(&mut self, slot: usize, open: OpenWindow, sink: &mut impl Sink) -> Decision {
+    fn decide(
+        &mut self,
+        slot: usize,
+        open: OpenWindow,
+        sink: &mut impl Sink,
+    ) -> Result<Decision, StepFault> {
         let Look {
             duration_s,
             members,
@@ -316,11 +363,11 @@ impl OpenWindows {
                 for (class, values) in sounds.within(window_s) {
                     arena.clear();
                     arena.extend_from_slice(values);
-                    let scores = run(&program.ops, arena, 0..values.len());
+                    let scores = run(&program.ops, arena, 0..values.len(), self.is_rehearsal)?;
                     self.scores[class] += arena[scores.start + 1] - arena[scores.start];
                 }
                 sink.lap(Stage::Model);
-                return Decision::among(self.scores.iter().copied().enumerate());
+                return Ok(Decision::among(self.scores.iter().copied().enumerate()));
             }
             Some((sounds, true)) => {
                 arena.resize(self.scores.len() * sounds.response_length(), 0.0);
@@ -339,24 +386,39 @@ impl OpenWindows {
                 } else {
                     open.onset_s - self.anchor_s
                 };
-                for (stream, ops) in members.iter_mut().zip(&program.members) {
+                for (member, ops) in members.iter_mut().zip(&program.members) {
                     let start = arena.len();
-                    stream.finish(slot, shift_s, arena);
+                    member.finish(slot, shift_s, self.is_rehearsal, arena)?;
                     sink.lap(Stage::Features);
-                    let outputs = run(ops, arena, start..arena.len());
+                    let outputs = run(ops, arena, start..arena.len(), self.is_rehearsal)?;
                     arena.drain(start..outputs.start);
                     sink.lap(Stage::Model);
                 }
             }
         }
         sink.lap(Stage::Features);
-        let scores = run(&program.ops, arena, 0..arena.len());
+        let scores = run(&program.ops, arena, 0..arena.len(), self.is_rehearsal)?;
         self.scores.copy_from_slice(&arena[scores]);
         sink.lap(Stage::Model);
-        Decision::among(self.scores.iter().copied().enumerate())
+        Ok(Decision::among(self.scores.iter().copied().enumerate()))
     }
 }
 
-fn run(ops: &[Op], arena: &mut Vec<f64>, input: Range<usize>) -> Range<usize> {
-    ops.iter().fold(input, |input, op| op.apply(arena, input))
+/// Applies the operations in turn to the `values` of the arena, and gives the place of the result.
+/// Outside a rehearsal, what a step from outside gives is checked.
+fn run(
+    ops: &[Op],
+    arena: &mut Vec<f64>,
+    mut values: Range<usize>,
+    is_rehearsal: bool,
+) -> Result<Range<usize>, StepFault> {
+    for (index, op) in ops.iter().enumerate() {
+        values = op.apply(arena, values);
+        if let Op::Outside(outside) = op
+            && !is_rehearsal
+        {
+            outside.check(&arena[values.clone()], index + 1 == ops.len())?;
+        }
+    }
+    Ok(values)
 }

@@ -1,13 +1,12 @@
 //! Signals as filters and cleaners see them: whole, or frame by frame.
 
 use std::borrow::Cow;
+use std::convert::Infallible;
 
 use aurabench_recording::{ChannelKind, Header, Recording};
 
+use crate::contract::{Breach, FrameCounter, check_samples};
 use crate::streams::MAX_CHUNK_FRAMES;
-
-/// No stream may hold a frame back for longer than this.
-const LONGEST_WAIT_S: f64 = 3600.0;
 
 /// The sampling rate and the channels of a signal.
 #[derive(Debug, Clone, PartialEq)]
@@ -53,7 +52,8 @@ pub trait SignalStream: Send {
     /// keep up online, it should not allocate.
     fn process(&mut self, frames_uv: &[f64], output_uv: &mut Vec<f64>);
 
-    /// How long a signal at this frequency takes to come out: the group delay, and any wait.
+    /// How long a signal at this frequency takes to come out: the group delay, and any wait. It
+    /// must be finite. A stream that falls further behind than this and its burst is refused.
     fn delay_s(&self, frequency_hz: f64) -> f64;
 
     /// The most frames that it gathers in order to give them at once. The buffers get room for
@@ -64,74 +64,136 @@ pub trait SignalStream: Send {
 }
 
 /// A stretch of signal that is all there: a recording for a cleaner, or a window for a feature.
-pub struct Signal<'a>(Cow<'a, Recording>);
+pub struct Signal<'a> {
+    recording: Cow<'a, Recording>,
+    /// What a stream did wrong when the signal was passed through it.
+    breach: Option<Breach>,
+}
 
 impl<'a> Signal<'a> {
     pub(crate) fn of(recording: &'a Recording) -> Self {
-        Self(Cow::Borrowed(recording))
+        Self {
+            recording: Cow::Borrowed(recording),
+            breach: None,
+        }
     }
 
     pub(crate) fn recording(&self) -> &Recording {
-        &self.0
+        &self.recording
     }
 
     pub(crate) fn replace(&mut self, recording: Recording) {
-        self.0 = Cow::Owned(recording);
+        self.recording = Cow::Owned(recording);
     }
 
     pub(crate) fn into_recording(self) -> Recording {
-        self.0.into_owned()
+        self.recording.into_owned()
+    }
+
+    /// What a cleaner from outside has made of it, unless that breaks the contract.
+    pub(crate) fn into_checked_recording(self) -> Result<Recording, Breach> {
+        if let Some(breach) = self.breach {
+            return Err(breach);
+        }
+        for channel in 0..self.recording.header.channels.len() {
+            check_samples(self.channel_uv(channel).iter().copied().map(f64::from))?;
+        }
+        Ok(self.into_recording())
     }
 
     /// Its sampling rate and its channels.
     pub fn layout(&self) -> SignalLayout {
-        SignalLayout::of(&self.0.header)
+        SignalLayout::of(&self.recording.header)
     }
 
     /// One channel's samples.
     pub fn channel_uv(&self, channel: usize) -> &[f32] {
-        self.0.channel_uv(channel)
+        self.recording.channel_uv(channel)
     }
 
     /// One channel's samples, to be changed.
     pub fn channel_uv_mut(&mut self, channel: usize) -> &mut [f32] {
-        self.0.to_mut().channel_uv_mut(channel)
+        self.recording.to_mut().channel_uv_mut(channel)
     }
 
     /// Replaces the signal by what a stream makes of it. The last frame is repeated until all have
-    /// come out.
+    /// come out. A stream that breaks its contract ends the run with an error.
     pub fn pass_through(&mut self, stream: &mut dyn SignalStream) {
-        self.replace(pass_through(&self.0, stream, self.0.header.rate_hz));
+        match checked_pass_through(&self.recording, stream, self.recording.header.rate_hz) {
+            Ok(recording) => self.replace(recording),
+            Err(breach) => self.breach = Some(breach),
+        }
     }
 }
 
-/// What a stream makes of a whole recording. The last frame is repeated until all have come out.
+/// A counter that holds a stream to what it declares. `layout` is that of its input.
+pub(crate) fn frame_counter(
+    stream: &dyn SignalStream,
+    layout: &SignalLayout,
+    output_rate_hz: f64,
+) -> Result<FrameCounter, Breach> {
+    FrameCounter::new(
+        layout.channels(),
+        [layout.rate_hz, output_rate_hz],
+        |frequency_hz| stream.delay_s(frequency_hz),
+        stream.burst_frames(),
+    )
+}
+
+/// What a built-in stream makes of a whole recording.
 pub(crate) fn pass_through(
     recording: &Recording,
     stream: &mut dyn SignalStream,
     output_rate_hz: f64,
 ) -> Recording {
+    let Ok(output) = pass_blocks(recording, stream, output_rate_hz, |_, _| {
+        Ok::<_, Infallible>(())
+    });
+    output
+}
+
+/// What a stream from outside makes of a whole recording, unless it breaks its contract.
+pub(crate) fn checked_pass_through(
+    recording: &Recording,
+    stream: &mut dyn SignalStream,
+    output_rate_hz: f64,
+) -> Result<Recording, Breach> {
+    let mut counter = frame_counter(stream, &SignalLayout::of(&recording.header), output_rate_hz)?;
+    pass_blocks(recording, stream, output_rate_hz, |input_uv, output_uv| {
+        counter.count(input_uv, output_uv)
+    })
+}
+
+/// A recording of zeros, with the length that `recording` has at another rate.
+pub(crate) fn zeros_at_rate(recording: &Recording, rate_hz: f64) -> Recording {
     let header = &recording.header;
-    let last = recording.sample_count() - 1;
     // Rounding must not add a frame where the rates divide evenly.
     let length =
-        (recording.sample_count() as f64 * output_rate_hz / header.rate_hz - 1e-6).ceil() as usize;
-    let mut output = Recording::zeros(
+        (recording.sample_count() as f64 * rate_hz / header.rate_hz - 1e-6).ceil() as usize;
+    Recording::zeros(
         Header {
-            rate_hz: output_rate_hz,
+            rate_hz,
             ..header.clone()
         },
         length,
-    );
+    )
+}
+
+/// Shows `check` each block and what the stream made of it. The last frame is repeated until all
+/// have come out.
+fn pass_blocks<E>(
+    recording: &Recording,
+    stream: &mut dyn SignalStream,
+    output_rate_hz: f64,
+    mut check: impl FnMut(&[f64], &[f64]) -> Result<(), E>,
+) -> Result<Recording, E> {
+    let last = recording.sample_count() - 1;
+    let mut output = zeros_at_rate(recording, output_rate_hz);
     let mut frames_uv = Vec::new();
     let mut ready_uv = Vec::new();
     let mut read = 0;
     let mut written = 0;
-    while written < length {
-        assert!(
-            read <= last + header.samples_in(LONGEST_WAIT_S),
-            "a step's stream must give every frame in the end"
-        );
+    while written < output.sample_count() {
         frames_uv.clear();
         for sample in read..read + MAX_CHUNK_FRAMES {
             frames_uv.extend(recording.frame_uv(sample.min(last)).map(f64::from));
@@ -139,12 +201,9 @@ pub(crate) fn pass_through(
         read += MAX_CHUNK_FRAMES;
         ready_uv.clear();
         stream.process(&frames_uv, &mut ready_uv);
-        assert!(
-            ready_uv.len().is_multiple_of(header.channels.len()),
-            "a step's stream must give whole frames"
-        );
+        check(&frames_uv, &ready_uv)?;
         output.write_frames(written, &ready_uv);
-        written += ready_uv.len() / header.channels.len();
+        written += ready_uv.len() / recording.header.channels.len();
     }
-    output
+    Ok(output)
 }

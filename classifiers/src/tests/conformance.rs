@@ -246,7 +246,7 @@ fn assert_cache_equals_each_front_end_alone(session: &Session, front_ends: &[Fro
     for front_end in front_ends {
         let alone = front_end.run(&session.recording, &session.trials);
         assert!(
-            cache.run(front_end).features == alone,
+            cache.run(front_end).unwrap().features == alone,
             "the cache changes {front_end:?}"
         );
     }

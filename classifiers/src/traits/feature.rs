@@ -19,8 +19,8 @@ pub trait Feature: Settings {
     fn check(&self, input: &Input) -> Result<Shape, Refusal>;
 
     /// How it measures windows of this layout: [as their frames arrive](FeatureStream::running), or
-    /// [when each is whole](FeatureStream::buffered). Every window must give the same number of
-    /// finite values, a silent one too.
+    /// [when each is whole](FeatureStream::buffered). Every window must give as many values as the
+    /// check declares, a silent one too. They must be finite, and within ±1e60.
     fn stream(&self, layout: &WindowLayout) -> FeatureStream;
 
     /// The features of all trials. A step overrides it with a fast path, or if they are no vectors.
@@ -28,21 +28,7 @@ pub trait Feature: Settings {
     fn extract(&self, recording: &Recording, trials: &[Trial], context: &Context) -> Features {
         let layout = WindowLayout::of_trials(recording, trials, context);
         let mut stream = self.stream(&layout);
-        let vectors: Vec<Vec<f64>> = trials
-            .iter()
-            .map(|trial| stream.measure(recording, trial))
-            .collect();
-        // A vector of another length is marked, so that the run is refused as for a value that is
-        // no number.
-        let length = vectors[0].len().max(1);
-        let marked = |vector: Vec<f64>| {
-            if vector.len() == length {
-                vector
-            } else {
-                vec![f64::NAN; length]
-            }
-        };
-        Features::from_columns(vectors.into_iter().map(marked))
+        Features::from_columns(trials.iter().map(|trial| stream.measure(recording, trial)))
     }
 
     /// Whether [`Self::extract_together`] can do both steps' work for little more than one's.

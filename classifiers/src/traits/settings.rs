@@ -10,8 +10,10 @@ use crate::grid::Grid;
 /// To be registered, the type must also derive `Clone`, `PartialEq`, and serde's `Serialize` and
 /// `Deserialize`. Equal settings must give equal results, since those are cached by them.
 pub trait Settings: Any + fmt::Debug + Send + Sync {
-    /// Every field that is a [`Grid`], with its key. The check sees the whole grids; all other
-    /// methods are called on a copy in which each has one value.
+    /// Every field that is a [`Grid`], with its key. The step's check and all its other methods
+    /// are called on a copy in which each has one value. Empty grids and values that are not finite
+    /// are refused before that.
+    // The check of a built-in step sees the whole grids.
     fn grids(&mut self) -> Vec<(&'static str, &mut Grid)>;
 
     /// Changes the settings so that the step needs no later sample, or only a fixed few. It is

@@ -88,6 +88,7 @@ impl CapacitySearch<'_> {
         let mut timings = pacing.run(&HurriedClock::start(), &dues, |block, sink| {
             player.play_until(arrivals[block].frames, sink)
         });
+        player.online.check().ok()?;
         timings.blocks.drain(..filling);
         let p50_us = timings.latency_us(0.5);
         let p99_us = timings.latency_us(0.99);

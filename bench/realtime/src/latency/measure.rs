@@ -5,8 +5,8 @@ use std::time::Duration;
 use aurabench_dsp::{Isa, median};
 use aurabench_evaluation::{Job, Progress};
 use aurabench_results::{BlockRow, CapacityRow, Latencies, LatencyRow, Manifest, SavedModel};
-use aurabench_support::Result;
 use aurabench_support::arguments::PIN_ARG;
+use aurabench_support::{Error, Result};
 
 use super::budget::FIGURES;
 use super::capacity::CapacitySearch;
@@ -63,7 +63,20 @@ pub(super) fn measure(
         row.delays_at_hz = model.signal_hz().unwrap_or(ERP_HZ);
         row.device_delay_ms = Probe::of(hardware)?.delay_ms(row.delays_at_hz)?;
         row.link_delay_ms = 1000.0 * delivery.link_delay_s();
-        row.filter_delay_ms = 1000.0 * player.online.filter_delay_s(row.delays_at_hz);
+        row.filter_delay_ms = 1000.0
+            * player
+                .online
+                .filter_delay_s(row.delays_at_hz)
+                .map_err(Error::in_pipeline(name))?;
+        if pipeline.scores.unlike_offline > 0 {
+            warnings.push(format!(
+                "{name}: {} of {} trials are decided online for another class or by another margin \
+                 than offline; check that each step of your own gives the same at any block size, \
+                 that a cleaner's `clean` does what its stream does, and that serde skips no \
+                 weight",
+                pipeline.scores.unlike_offline, pipeline.scores.trials
+            ));
+        }
         if player.online.allocates() {
             warnings.push(format!(
                 "{name}: a step works on its whole window at each decision, and allocates then"
@@ -81,6 +94,7 @@ pub(super) fn measure(
                         machine::with_peak_bytes(|| pacing.run(&WallClock::start(), &dues, play));
                     (timings, peak_bytes, is_pinned)
                 })?;
+        player.online.check().map_err(Error::in_pipeline(name))?;
         row.pinned = match request.pin {
             None => "no".into(),
             Some(core) if is_pinned => format!("core {core}"),
@@ -148,8 +162,10 @@ fn describe(job: &Job, request: &Latency, cpu: &str, pipeline: &TrainedPipeline)
         .get(&file.pipeline)
         .filter(|_| !is_loaded)
     {
-        // A causal pipeline is its own offline form.
-        Some(written) if written.is_causal() => accuracy(scores.right_online),
+        // Of built-in steps, a causal pipeline is its own offline form.
+        Some(written) if written.is_causal() && !written.has_outside_step() => {
+            accuracy(scores.right_online)
+        }
         Some(_) => accuracy(scores.right_offline),
         None => None,
     };

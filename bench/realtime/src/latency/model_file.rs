@@ -71,7 +71,7 @@ impl ModelFile {
 
     /// A decoder in its starting state that makes a sliding decision every `hop_s`.
     pub(super) fn online(&self, hop_s: f64) -> Result<Online> {
-        blame(&self.pipeline, Online::new(&self.model, hop_s))
+        Online::new(&self.model, hop_s).map_err(Error::in_pipeline(&self.pipeline))
     }
 
     /// The content of the file.

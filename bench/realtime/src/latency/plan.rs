@@ -10,6 +10,7 @@ use aurabench_support::{Error, Invalid, Result};
 use super::measure::measure;
 use super::model_file::ModelFile;
 use super::request::Latency;
+use super::scores::OfflineForms;
 use super::training::{self, TrainedPipeline};
 
 /// A latency test whose settings and model files have been checked, ready to run.
@@ -166,7 +167,7 @@ impl LatencyPlan {
         let tape = training::score(&job, &self.request, &mut pipelines, progress)?;
         // The offline forms would count in the peak of memory.
         for pipeline in &mut pipelines {
-            pipeline.offline = None;
+            pipeline.offline = OfflineForms::default();
         }
         self.request.isa()?.cap();
         measure(

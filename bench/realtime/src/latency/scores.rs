@@ -1,7 +1,8 @@
 //! How well and how soon a pipeline decides when it gets its samples block by block.
 
 use aurabench_classifiers::online::{Model, Online, Verdict};
-use aurabench_classifiers::{Decoder, FrontEnd};
+use aurabench_classifiers::{Decision, Decoder, FrontEnd};
+use aurabench_dsp::median;
 use aurabench_recording::{Recording, Trial};
 use aurabench_scenarios::Condition;
 use aurabench_sim::Phase;
@@ -13,9 +14,11 @@ use crate::tape::{Player, Tape};
 const RUN_OUT_S: f64 = 10.0;
 /// The tape is played in blocks of this length, which is how exactly a decision's time is known.
 const STEP_S: f64 = 0.02;
+/// Two margins are alike within this share of their size, or of the median margin if that is more.
+const MARGIN_TOLERANCE: f64 = 0.01;
 
 /// Every decision on a tape, with the time in the signal at which it came.
-fn replay(tape: &Tape, online: Online) -> Vec<(f64, Verdict)> {
+fn replay(tape: &Tape, online: Online) -> Result<Vec<(f64, Verdict)>> {
     let mut player = Player::new(tape, online);
     let mut verdicts = Vec::new();
     let mut timed = Vec::new();
@@ -28,7 +31,31 @@ fn replay(tape: &Tape, online: Online) -> Vec<(f64, Verdict)> {
                 .map(|verdict| (end as f64 / tape.rate_hz, verdict)),
         );
     }
-    timed
+    player.online.check()?;
+    Ok(timed)
+}
+
+/// The forms of a pipeline that decide whole recordings, for comparison with its online form.
+#[derive(Default)]
+pub(super) struct OfflineForms {
+    /// The pipeline as it was written, where that is not causal.
+    pub written: Option<(FrontEnd, Decoder)>,
+    /// Its causal form, where it has a step from outside. The conformance test holds the built-in
+    /// steps equal online and offline, but nothing vouches for such a step.
+    pub causal: Option<(FrontEnd, Decoder)>,
+}
+
+/// How many trials are undecided online, or decided for another class or by another margin.
+fn count_unlike(online: &[Option<Decision>], offline: &[Decision]) -> u64 {
+    let usual_margin = median(offline.iter().map(|decision| decision.margin));
+    let is_alike = |online: Decision, offline: &Decision| {
+        let tolerance = MARGIN_TOLERANCE * usual_margin.max(offline.margin);
+        online.class == offline.class && (online.margin - offline.margin).abs() <= tolerance
+    };
+    let pairs = online.iter().zip(offline);
+    pairs
+        .filter(|(online, offline)| !online.is_some_and(|online| is_alike(online, offline)))
+        .count() as u64
 }
 
 /// One pipeline's counts over all test recordings.
@@ -40,6 +67,8 @@ pub(super) struct OnlineScores {
     pub right_online: u64,
     /// The trials that the offline form decided right; 0 where there is no such form.
     pub right_offline: u64,
+    /// The trials that [`OfflineForms::causal`] decided otherwise than the online form.
+    pub unlike_offline: u64,
     /// The changes of class from one trial to the next.
     pub switches: u64,
     /// The time to settle of each switch after which the decisions did settle.
@@ -47,34 +76,44 @@ pub(super) struct OnlineScores {
 }
 
 impl OnlineScores {
-    /// Counts the trials of a recording that are decided right. `tape` holds that recording, and
-    /// `offline` is the pipeline as it was written, where that is not causal.
+    /// Counts the trials of a recording that are decided right. `tape` holds that recording.
     pub fn add_accuracy(
         &mut self,
         model: &Model,
         online: Online,
-        offline: Option<&(FrontEnd, Decoder)>,
+        offline: &OfflineForms,
         recording: &Recording,
         tape: &Tape,
     ) -> Result<()> {
         let (trials, labels) = trials_of(recording, model);
-        let verdicts = replay(tape, online);
-        self.trials += trials.len() as u64;
-        for (trial, &label) in trials.iter().zip(&labels) {
-            let of_trial = verdicts
-                .iter()
-                .find(|(_, verdict)| verdict.is_trial && verdict.onset_s == trial.onset_s);
-            if of_trial.is_some_and(|(_, verdict)| verdict.decision.class == label) {
+        let verdicts = replay(tape, online)?;
+        let decision_on = |trial: &Trial| {
+            let mut verdicts = verdicts.iter().map(|(_, verdict)| verdict);
+            let verdict =
+                verdicts.find(|verdict| verdict.is_trial && verdict.onset_s == trial.onset_s)?;
+            Some(verdict.decision)
+        };
+        let decided_online: Vec<Option<Decision>> = trials.iter().map(decision_on).collect();
+        let decide = |(front_end, decoder): &(FrontEnd, Decoder)| {
+            decoder.predict(&front_end.run(recording, &trials))
+        };
+        let as_written = offline.written.as_ref().map(decide).transpose()?;
+        let as_causal = offline.causal.as_ref().map(decide).transpose()?;
+        if let Some(decisions) = &as_causal {
+            self.unlike_offline += count_unlike(&decided_online, decisions);
+        }
+        let decided_offline = as_written.or(as_causal);
+        for (trial, &label) in labels.iter().enumerate() {
+            self.trials += 1;
+            if decided_online[trial].is_some_and(|decision| decision.class == label) {
                 self.right_online += 1;
             }
-        }
-        if let Some((front_end, decoder)) = offline {
-            let decisions = decoder.predict(&front_end.run(recording, &trials))?;
-            let right = decisions
-                .iter()
-                .zip(&labels)
-                .filter(|(decision, label)| decision.class == **label);
-            self.right_offline += right.count() as u64;
+            if decided_offline
+                .as_ref()
+                .is_some_and(|decisions| decisions[trial].class == label)
+            {
+                self.right_offline += 1;
+            }
         }
         Ok(())
     }
@@ -87,9 +126,9 @@ impl OnlineScores {
         online: Online,
         recording: &Recording,
         tape: &Tape,
-    ) {
+    ) -> Result<()> {
         let (trials, labels) = trials_of(recording, model);
-        let sliding: Vec<_> = replay(tape, online)
+        let sliding: Vec<_> = replay(tape, online)?
             .into_iter()
             .filter(|(_, verdict)| !verdict.is_trial)
             .collect();
@@ -98,6 +137,7 @@ impl OnlineScores {
             self.settled_after_s
                 .extend(settling_s(&sliding, &trials[trial], labels[trial]));
         }
+        Ok(())
     }
 }
 
@@ -144,8 +184,6 @@ fn settling_s(sliding: &[(f64, Verdict)], trial: &Trial, label: usize) -> Option
 
 #[cfg(test)]
 mod tests {
-    use aurabench_classifiers::Decision;
-
     use super::*;
 
     #[test]

@@ -1,15 +1,14 @@
 //! Trains the online form of each pipeline, and scores it on new recordings. Nothing here is timed.
 
 use aurabench_classifiers::online::Model;
-use aurabench_classifiers::{Decoder, FrontEnd};
 use aurabench_evaluation::{Job, Part, Progress};
 use aurabench_sim::Tap;
-use aurabench_support::Result;
+use aurabench_support::{Error, Result};
 
 use super::model_file::{ModelFile, blame};
 use super::pacing::lead_in_s;
 use super::request::Latency;
-use super::scores::{OnlineScores, back_to_back};
+use super::scores::{OfflineForms, OnlineScores, back_to_back};
 use crate::tape::Tape;
 
 /// A longer test plays its samples again.
@@ -19,8 +18,8 @@ const MAX_TAPE_VALUES: usize = 1 << 25;
 pub(super) struct TrainedPipeline {
     /// Its online form.
     pub file: ModelFile,
-    /// The pipeline as it was written, where that is not causal and accuracy is to be measured.
-    pub offline: Option<(FrontEnd, Decoder)>,
+    /// What its online form is compared with.
+    pub offline: OfflineForms,
     /// Whether it came from a file, and so has no offline form to compare with.
     pub is_loaded: bool,
     /// How well and how soon it decides.
@@ -32,7 +31,7 @@ impl TrainedPipeline {
     pub fn loaded(file: ModelFile) -> Self {
         Self {
             file,
-            offline: None,
+            offline: OfflineForms::default(),
             is_loaded: true,
             scores: OnlineScores::default(),
         }
@@ -73,7 +72,7 @@ pub(super) fn train(
                 &parts[0].trials[0],
             ),
         )?;
-        let offline = if !pipeline.is_causal() && request.test_recordings > 0 {
+        let written = if !pipeline.is_causal() && request.test_recordings > 0 {
             Some(aurabench_evaluation::train_on_all(
                 &task,
                 (name, pipeline),
@@ -82,6 +81,8 @@ pub(super) fn train(
         } else {
             None
         };
+        let causal = pipeline.has_outside_step().then_some((front_end, decoder));
+        let offline = OfflineForms { written, causal };
         let file = ModelFile::new(job, name, model);
         // A pipeline that cannot run online should fail before the others are trained.
         file.online(request.hop_s)?;
@@ -135,13 +136,15 @@ pub(super) fn score(
             ..
         } in pipelines.iter_mut()
         {
-            scores.add_accuracy(
-                &file.model,
-                file.online(request.hop_s)?,
-                offline.as_ref(),
-                &recording,
-                &tape,
-            )?;
+            scores
+                .add_accuracy(
+                    &file.model,
+                    file.online(request.hop_s)?,
+                    offline,
+                    &recording,
+                    &tape,
+                )
+                .map_err(Error::in_pipeline(&file.pipeline))?;
         }
         // Two long recordings need not be in memory at once.
         drop((recording, tape));
@@ -149,7 +152,9 @@ pub(super) fn score(
         let (recording, _) = switching.simulation(session)?.record(Tap::Recorded)?;
         let tape = Tape::new(&recording, &paradigm.classes, usize::MAX);
         for TrainedPipeline { file, scores, .. } in pipelines.iter_mut() {
-            scores.add_switches(&file.model, file.online(request.hop_s)?, &recording, &tape);
+            scores
+                .add_switches(&file.model, file.online(request.hop_s)?, &recording, &tape)
+                .map_err(Error::in_pipeline(&file.pipeline))?;
         }
         progress.advance();
     }
