@@ -1,13 +1,15 @@
-//! Steps of all four kinds, defined outside the workspace's crates with the public interface alone.
+//! A step of each kind that keeps its contract, and runs wherever built-in ones do.
 
+use aurabench::Failure;
 use aurabench::steps::{
     self, Cleaner, Feature, FeatureStream, Filter, Grid, Input, Refusal, Settings, Shape, Signal,
     SignalLayout, SignalStream, TrainedStep, Trainer, TrainingSet, WindowLayout,
 };
-use aurabench::{Failure, Latency, Run};
 use serde::{Deserialize, Serialize};
 
-#[path = "../examples/own_step.rs"]
+use crate::{accuracy, latency, run};
+
+#[path = "../../examples/own_step.rs"]
 #[expect(dead_code, reason = "its main only prints")]
 mod own_step;
 
@@ -102,6 +104,18 @@ impl Cleaner for Clip {
     }
 }
 
+/// The size of one channel's Fourier coefficient at a frequency.
+pub fn amplitude(window: &Signal, channel: usize, hz: f64) -> f64 {
+    let radians = std::f64::consts::TAU * hz / window.layout().rate_hz();
+    let sum_with = |wave: fn(f64) -> f64| -> f64 {
+        let samples = (0..).zip(window.channel_uv(channel));
+        samples
+            .map(|(n, &value)| f64::from(value) * wave(radians * f64::from(n)))
+            .sum()
+    };
+    sum_with(f64::sin).hypot(sum_with(f64::cos))
+}
+
 /// Each channel's amplitude at each class's rate.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 struct Amplitudes;
@@ -121,15 +135,8 @@ impl Feature for Amplitudes {
         let rates_hz = layout.class_rates_hz();
         FeatureStream::buffered(layout, move |window, features| {
             for hz in &rates_hz {
-                let radians = std::f64::consts::TAU * hz / window.layout().rate_hz();
                 for channel in 0..window.layout().channels() {
-                    let sum_with = |wave: fn(f64) -> f64| -> f64 {
-                        let samples = (0..).zip(window.channel_uv(channel));
-                        samples
-                            .map(|(n, &value)| f64::from(value) * wave(radians * f64::from(n)))
-                            .sum()
-                    };
-                    features.push(sum_with(f64::sin).hypot(sum_with(f64::cos)));
+                    features.push(amplitude(window, channel, *hz));
                 }
             }
         })
@@ -200,15 +207,6 @@ impl TrainedStep for Remembered {
     }
 }
 
-/// A listener whose attention is plain to see, on few channels.
-const EASY: [(&str, &str); 5] = [
-    ("paradigm.trials", "20"),
-    ("listener.attention_gain", "4"),
-    ("listener.assr.amplitude_uv", "2"),
-    ("montage.channels", "Fz,Cz"),
-    ("head.background_sources", "20"),
-];
-
 const ALL_FOUR: &str = "[
     { step = 'notch', frequency_hz = 50, width_hz = 2 },
     { step = 'difference', gain = [0, 1] },
@@ -220,34 +218,11 @@ const ALL_FOUR: &str = "[
     { step = 'neighbour' },
 ]";
 
-fn register() {
+pub fn register() {
     steps::register_filter::<Difference>("difference").unwrap();
     steps::register_cleaner::<Clip>("clip").unwrap();
     steps::register_feature::<Amplitudes>("amplitudes").unwrap();
     steps::register_trainer::<Neighbour>("neighbour").unwrap();
-}
-
-fn run(steps: &str) -> Run {
-    register();
-    let run = Run::new("namba")
-        .condition("headphones")
-        .subjects(1)
-        .protocol("nested");
-    EASY.iter()
-        .fold(run, |run, (key, value)| run.set(key, value))
-        .set("pipelines.mine.steps", steps)
-        .pipeline("mine")
-}
-
-fn latency() -> Latency {
-    register();
-    let latency = Latency::new("namba").condition("headphones").seconds(1.0);
-    EASY.iter()
-        .fold(latency, |latency, (key, value)| latency.set(key, value))
-}
-
-fn accuracy(run: Run) -> f64 {
-    run.run().unwrap().scores().next().unwrap().accuracy
 }
 
 #[test]
@@ -342,51 +317,5 @@ fn a_name_that_is_taken_or_would_break_a_key_is_refused() {
     for name in ["lda", "clip", "my.step", "2", ""] {
         let refusal = steps::register_filter::<Difference>(name).unwrap_err();
         assert!(refusal.to_string().contains(name), "{refusal}");
-    }
-}
-
-/// A feature that breaks its contract in windows whose first sample is below the second.
-#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
-struct Broken {
-    gives_nan: bool,
-}
-
-impl Settings for Broken {
-    fn grids(&mut self) -> Vec<(&'static str, &mut Grid)> {
-        Vec::new()
-    }
-}
-
-impl Feature for Broken {
-    fn check(&self, _: &Input) -> Result<Shape, Refusal> {
-        Ok(Shape::Vectors(1))
-    }
-
-    fn stream(&self, layout: &WindowLayout) -> FeatureStream {
-        let gives_nan = self.gives_nan;
-        FeatureStream::buffered(layout, move |window, features| match window.channel_uv(0) {
-            [first, second, ..] if first < second && gives_nan => features.push(f64::NAN),
-            [first, second, ..] if first < second => features.extend([1.0, 2.0]),
-            _ => features.push(1.0),
-        })
-    }
-}
-
-#[test]
-fn features_that_are_no_numbers_or_uneven_are_refused() {
-    aurabench::steps::register_feature::<Broken>("broken").unwrap();
-    for gives_nan in [true, false] {
-        let steps = format!("[{{ step = 'broken', gives_nan = {gives_nan} }}, {{ step = 'lda' }}]");
-        let run = Run::new("namba")
-            .subjects(1)
-            .set("paradigm.trials", 12)
-            .set("pipelines.mine.steps", steps);
-        let error = run.pipeline("mine").run().unwrap_err();
-        assert!(
-            error
-                .to_string()
-                .contains("pipeline `mine`: its steps give features"),
-            "{error}"
-        );
     }
 }
