@@ -23,10 +23,12 @@ def simulate(seconds: int = 60, rate_hz: int = 2048, channels: int = 128, source
     """The model of montage128.toml, in single precision, with a random matrix for the head."""
     rng, samples = np.random.default_rng(1), seconds * rate_hz
     frequencies_hz = fft.rfftfreq(samples, 1 / rate_hz)
-    spectra = rng.standard_normal((sources, 2 * len(frequencies_hz)), dtype=np.float32).view(np.complex64)
+    spectra = rng.standard_normal((channels, 2 * len(frequencies_hz)), dtype=np.float32).view(np.complex64)
     spectra *= np.sqrt(10 / np.maximum(frequencies_hz, 0.1) * rate_hz * samples / 4).astype(np.float32)
     maps = rng.standard_normal((channels, sources), dtype=np.float32)
-    eeg_uv = (maps / np.linalg.norm(maps, axis=1, keepdims=True)) @ fft.irfft(spectra)
+    maps /= np.linalg.norm(maps, axis=1, keepdims=True)
+    # As in aurabench, one stream a channel has the covariance of all sources.
+    eeg_uv = np.linalg.cholesky(maps @ maps.T) @ fft.irfft(spectra)
     eeg_uv += np.float32(0.1 * np.sqrt(rate_hz / 2)) * rng.standard_normal(eeg_uv.shape, dtype=np.float32)
     return np.round(signal.sosfilt(band(0.5, 100, rate_hz).astype(np.float32), eeg_uv), 1)
 

@@ -119,6 +119,7 @@ def simulate(
     scenario: StrPath,
     *,
     subject: int = 1,
+    session: int = 1,
     seed: int = 1,
     condition: str | None = None,
     seconds: float | None = None,
@@ -134,13 +135,14 @@ def simulate(
         "condition": condition,
         "seed": whole("seed", seed, bits=64),
         "subject": whole("subject", subject, least=1),
+        "session": whole("session", session, least=1),
         "seconds": seconds,
         "null": null,
         "no_attention": no_attention,
         "truth": truth,
     }
-    recorded, components, listener, warning = _native.simulate(wanted)
-    warn([warning])
+    recorded, components, listener, warnings = _native.simulate(wanted)
+    warn(warnings)
     return _recording(recorded, truth={name: _recording(parts) for name, parts in components}, listener=listener)
 
 

@@ -69,6 +69,7 @@ pub struct SimulateArguments {
     condition: Option<String>,
     seed: u64,
     subject: u32,
+    session: u32,
     seconds: Option<f64>,
     null: bool,
     no_attention: bool,
@@ -79,7 +80,8 @@ impl SimulateArguments {
     fn to_simulate(&self) -> Simulate {
         let mut simulate = Simulate::new(&self.scenario)
             .seed(self.seed)
-            .subject(self.subject);
+            .subject(self.subject)
+            .session(self.session);
         simulate = self
             .sets
             .iter()
@@ -99,7 +101,7 @@ impl SimulateArguments {
     }
 }
 
-/// The recording, each component by its name, the listener's values, and any warning.
+/// The recording, each component by its name, the listener's values, and any warnings.
 #[pyfunction]
 pub fn simulate(py: Python<'_>, arguments: SimulateArguments) -> PyResult<Bound<'_, PyTuple>> {
     let simulated = interruptible(py, || {
@@ -114,7 +116,7 @@ pub fn simulate(py: Python<'_>, arguments: SimulateArguments) -> PyResult<Bound<
         parts(py, simulated.recorded)?,
         truth,
         to_python(py, &simulated.listener)?,
-        simulated.warning,
+        simulated.warnings,
     )
         .into_pyobject(py)
 }

@@ -8,7 +8,7 @@ use crate::page::Page;
 use crate::trust::most_trusted_in;
 
 /// Each protocol's name, and how the methods describe it.
-const PROTOCOLS: [(&str, &str); 4] = [
+const PROTOCOLS: [(&str, &str); 5] = [
     (
         "published",
         "each pipeline's own cross-validation, with any grid's best setting chosen on the test \
@@ -25,6 +25,10 @@ const PROTOCOLS: [(&str, &str); 4] = [
     (
         "cross-subject",
         "training on all listeners but the one tested",
+    ),
+    (
+        "cross-session",
+        "training on one day and testing on later days of the same listener, with the cap put on anew",
     ),
 ];
 

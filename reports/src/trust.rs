@@ -3,9 +3,10 @@
 use aurabench_results::{Group, Protocol};
 
 /// From the protocol that says least about a listener's true accuracy to the one that says most.
-const BY_TRUST: [Protocol; 4] = [
+const BY_TRUST: [Protocol; 5] = [
     Protocol::Published,
     Protocol::CrossSubject,
+    Protocol::CrossSession,
     Protocol::Nested,
     Protocol::Fresh,
 ];

@@ -28,7 +28,8 @@ macro_rules! builtin_files {
     };
 }
 
-pub(crate) const DEFAULTS: BuiltinFiles = builtin_files!("file" in "": "defaults", "faultless");
+pub(crate) const DEFAULTS: BuiltinFiles =
+    builtin_files!("file" in "": "defaults", "resting-cohort", "format-1", "faultless");
 pub(crate) const SCENARIOS: BuiltinFiles = builtin_files!("scenario" in "scenarios/": "higashi", "namba", "shamsi", "yoshimoto", "rutkowski", "rest");
 pub(crate) const POPULATIONS: BuiltinFiles =
     builtin_files!("population" in "populations/": "higashi", "namba", "shamsi", "yoshimoto");
@@ -57,10 +58,9 @@ impl BuiltinFiles {
             .iter()
             .find(|file| file.0.eq_ignore_ascii_case(name));
         let &(name, text) = found.ok_or_else(|| unknown_name(self.kind, name, self.names()))?;
-        Ok((
-            name,
-            Layer::parse(format!("built-in {} {name}", self.kind), text)
-                .expect("built-in files are tested"),
-        ))
+        let mut layer = Layer::parse(format!("built-in {} {name}", self.kind), text)
+            .expect("built-in files are tested");
+        layer.is_built_in = true;
+        Ok((name, layer))
     }
 }

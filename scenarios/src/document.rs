@@ -20,6 +20,7 @@ pub(crate) const MAX_SUBJECTS: u32 = 10_000;
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Document {
+    /// The version of the format, which chooses the defaults. The newest is 2.
     format_version: i64,
     /// The scenario's name in results and file names.
     pub name: String,
@@ -93,6 +94,7 @@ impl Document {
             montage,
             hardware,
             twin,
+            format_version,
             ..
         } = self.clone();
         Setup {
@@ -104,6 +106,8 @@ impl Document {
             montage,
             hardware,
             twin,
+            format_version,
+            notices: Vec::new(),
         }
     }
 

@@ -18,6 +18,8 @@ pub(crate) const NAMING_KEYS: [&str; 2] = ["name", "step"];
 pub(crate) struct Layer {
     /// A path, the name of a built-in file, or a flag.
     pub origin: String,
+    /// Whether it is one of the program's own files.
+    pub is_built_in: bool,
     text: Arc<str>,
     /// Whether a user wrote the text, so that its line numbers mean something.
     has_lines: bool,
@@ -42,6 +44,7 @@ impl Layer {
     pub fn parse(origin: String, text: &str) -> Result<Self> {
         let mut layer = Self {
             origin,
+            is_built_in: false,
             text: text.into(),
             has_lines: true,
             prefix: Vec::new(),
@@ -66,6 +69,7 @@ impl Layer {
     pub fn of_table(origin: String, table: Table) -> Self {
         Self {
             origin,
+            is_built_in: false,
             text: table.to_string().into(),
             has_lines: false,
             prefix: Vec::new(),

@@ -21,6 +21,7 @@ mod scenario;
 mod schema;
 mod show;
 mod stack;
+mod version;
 
 pub use builtin::{ALL, IDEAL, PAPERS, RECOMMENDED};
 pub use calibration::{Calibration, Effect};
@@ -32,4 +33,4 @@ pub use scenario::{Condition, Scenario};
 pub use schema::schema;
 
 /// The version of the scenario format that this release writes, and the newest that it reads.
-pub const FORMAT_VERSION: i64 = 1;
+pub const FORMAT_VERSION: i64 = 2;

@@ -6,7 +6,23 @@ use toml::{Table, Value};
 use crate::layer::NAMING_KEYS;
 
 /// The keys of a parameter that varies.
-pub(crate) const VARIED_KEYS: [&str; 3] = ["value", "listener_cv", "trial_cv"];
+pub(crate) const VARIED_KEYS: [&str; 5] = [
+    "value",
+    "listener_cv",
+    "trial_cv",
+    "session_cv",
+    "failing_share",
+];
+
+/// A parameter's table with 0 for each spread that it leaves out; `None` for any other table.
+pub(crate) fn with_every_spread(table: &Table) -> Option<Table> {
+    table
+        .get(VARIED_KEYS[0])
+        .filter(|value| !value.is_table())?;
+    let mut whole = Table::from_iter(VARIED_KEYS.map(|key| (key.to_string(), Value::Float(0.0))));
+    whole.extend(table.clone());
+    Some(whole)
+}
 
 /// Sets of keys of which a table holds one, so that setting one drops the others.
 fn alternatives(path: &[&str]) -> &'static [&'static [&'static str]] {

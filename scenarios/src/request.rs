@@ -15,6 +15,8 @@ pub struct Request {
     pub sets: Vec<Assignment>,
     /// Built-in pipelines to add, or `recommended`.
     pub pipelines: Vec<String>,
+    /// The study that asks for the scenario, if its file states no format version.
+    pub study_without_version: Option<PathBuf>,
 }
 
 impl Request {

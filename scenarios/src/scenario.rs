@@ -86,7 +86,10 @@ impl Scenario {
             .map(read)
             .collect::<Result<Vec<Document>>>()?;
         let condition = |(name, document): (&String, &Document)| {
-            let setup = document.setup();
+            let setup = Setup {
+                notices: stack.versions.notices(),
+                ..document.setup()
+            };
             let mut pipelines = document.pipelines.clone();
             let classes = &setup.paradigm.classes;
             for pipeline in pipelines.values_mut() {
@@ -99,7 +102,7 @@ impl Scenario {
                 figures: document.figures.clone(),
             }
         };
-        let conditions = stack
+        let conditions: Vec<Condition> = stack
             .conditions
             .iter()
             .zip(&documents)
@@ -108,13 +111,21 @@ impl Scenario {
         let Document {
             name,
             title,
-            subjects,
+            mut subjects,
             published,
             calibration,
             calibrated,
             recommended,
             ..
         } = documents[0].clone();
+        // Each real background is one listener's.
+        let files = conditions
+            .iter()
+            .map(|condition| condition.setup.background_files().len());
+        let files = files.max().unwrap_or(0).min(Self::MAX_SUBJECTS as usize) as u32;
+        if files > 0 && stack.suggest_subjects(files) {
+            subjects = files;
+        }
         Ok(Self {
             name,
             title,
@@ -126,6 +137,16 @@ impl Scenario {
             recommended,
             stack,
         })
+    }
+
+    /// The version of the format whose defaults it has.
+    pub fn format_version(&self) -> i64 {
+        self.stack.versions.chosen()
+    }
+
+    /// What the user should know of how its files were read.
+    pub fn notices(&self) -> Vec<String> {
+        self.stack.versions.notices()
     }
 
     /// The users' files and settings that went into the scenario.

@@ -5,7 +5,7 @@ use toml::{Table, Value};
 
 use crate::Scenario;
 use crate::document::Document;
-use crate::merge::VARIED_KEYS;
+use crate::merge::with_every_spread;
 
 impl Scenario {
     /// The scenario as one table: every setting, then what each condition changes. If `only` names
@@ -54,14 +54,7 @@ fn difference(base: &Table, changed: &Table) -> Table {
     let entry = |(key, value): (&String, &Value)| {
         let change = match (base.get(key), value) {
             (Some(earlier), _) if earlier == value => return None,
-            (_, Value::Table(varied))
-                if varied.contains_key(VARIED_KEYS[0]) && !varied[VARIED_KEYS[0]].is_table() =>
-            {
-                let mut whole =
-                    Table::from_iter(VARIED_KEYS.map(|key| (key.to_string(), Value::Float(0.0))));
-                whole.extend(varied.clone());
-                whole.into()
-            }
+            (_, Value::Table(table)) if let Some(whole) = with_every_spread(table) => whole.into(),
             (Some(Value::Table(earlier)), Value::Table(later)) => difference(earlier, later).into(),
             _ => value.clone(),
         };

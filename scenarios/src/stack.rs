@@ -1,6 +1,6 @@
 //! Gathers the layers of a scenario, and finds the one that is to blame for a fault.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use aurabench_support::{Error, Invalid, Result, read_text, unknown_name};
 use toml::{Table, Value};
@@ -8,7 +8,8 @@ use toml::{Table, Value};
 use crate::builtin::{DEFAULTS, ELECTRODES, PIPELINES, POPULATIONS, PRESETS, SCENARIOS};
 use crate::layer::{KeyPart, Layer};
 use crate::merge::{VARIED_KEYS, item_name, merge};
-use crate::{FORMAT_VERSION, RECOMMENDED, Request};
+use crate::version::{Versions, stated_by};
+use crate::{RECOMMENDED, Request};
 
 const MAX_FILE_MB: u64 = 1;
 const MAX_EXTENDS: usize = 16;
@@ -36,6 +37,8 @@ pub(crate) struct Stack {
     pub conditions: Vec<String>,
     /// The users' files and flags among the layers.
     pub changes: Vec<String>,
+    /// What the user's files and flags say of the format.
+    pub versions: Versions,
     /// The layers that hold a built-in scenario's fitted values.
     fitted: Vec<usize>,
     /// The last layer to ask for the literature's population, and its place, unless a later one
@@ -47,10 +50,16 @@ impl Stack {
     /// Reads the defaults, the scenario with all that it names, and the request's changes.
     pub fn gather(request: &Request) -> Result<Self> {
         let mut stack = Self::default();
-        stack.push(
-            DEFAULTS.find("defaults").map_err(Error::Failure)?.1,
-            Path::new(""),
-        )?;
+        for name in ["defaults", "resting-cohort"] {
+            stack.push(
+                DEFAULTS.find(name).map_err(Error::Failure)?.1,
+                Path::new(""),
+            )?;
+        }
+        let above_defaults = stack.layers.len();
+        if let Some(study) = &request.study_without_version {
+            stack.versions.add_file(&study.display().to_string(), None);
+        }
         if let Some(content) = &request.content {
             let mut layer = Layer::of_table(request.scenario.clone(), content.clone());
             layer
@@ -58,6 +67,7 @@ impl Stack {
                 .entry("name")
                 .or_insert(request.scenario.as_str().into());
             stack.changes.push(layer.origin.clone());
+            stack.versions.set_by(&layer)?;
             stack.push(layer, Path::new(""))?;
         } else if request.scenario.is_empty() {
             stack.layers.push(Layer::of_table(
@@ -80,6 +90,9 @@ impl Stack {
         if request.pipelines.iter().any(|name| name == RECOMMENDED) {
             stack.push_recommended(&flags)?;
         }
+        flags
+            .iter()
+            .try_for_each(|flag| stack.versions.set_by(flag))?;
         // Either population runs the paper's own set-up.
         let changing = flags
             .iter()
@@ -113,7 +126,24 @@ impl Stack {
                 )));
             }
         }
+        let migration = stack.versions.migration()?;
+        stack
+            .layers
+            .splice(above_defaults..above_defaults, migration);
+        stack.layers.push(stack.versions.record());
         Ok(stack)
+    }
+
+    /// Makes this the number of listeners, unless the user has set one.
+    pub fn suggest_subjects(&mut self, subjects: u32) -> bool {
+        let is_set = |layer: &Layer| !layer.is_built_in && layer.table.contains_key("subjects");
+        if self.layers.iter().any(is_set) {
+            return false;
+        }
+        let table = toml::toml! { subjects = subjects };
+        self.layers
+            .push(Layer::of_table("the list of recordings".into(), table));
+        true
     }
 
     /// Copies the pipeline that the key `recommended` names, so that flags can change the copy.
@@ -178,6 +208,7 @@ impl Stack {
                 let layer =
                     Layer::parse(path.display().to_string(), &read_text(&path, MAX_FILE_MB)?)?;
                 self.changes.push(layer.origin.clone());
+                self.versions.add_file(&layer.origin, stated_by(&layer)?);
                 (
                     path.file_stem()
                         .unwrap_or_default()
@@ -185,6 +216,12 @@ impl Stack {
                         .into_owned(),
                     layer,
                 )
+            }
+            Err(_) if name.contains(['.', '/', '\\']) && depth == 0 => {
+                return Err(Error::in_file(
+                    &path,
+                    "there is no file of this name; check the path",
+                ));
             }
             Err(_) if name.contains(['.', '/', '\\']) => {
                 return Err(blame(format!(
@@ -195,7 +232,6 @@ impl Stack {
             Err(message) => return Err(blame(message)),
         };
         let folder = path.parent().unwrap_or(folder);
-        check_version(&layer)?;
         if layer.table.is_empty() {
             return Err(layer.error_at(
                 None,
@@ -223,7 +259,7 @@ impl Stack {
 
     /// Adds a layer, after what it names and before its conditions.
     fn push(&mut self, mut layer: Layer, folder: &Path) -> Result<()> {
-        check_version(&layer)?;
+        stated_by(&layer)?;
         match layer
             .table
             .remove("population")
@@ -434,31 +470,39 @@ fn read_preset(path: &Path) -> Result<Layer> {
     Ok(layer)
 }
 
-fn check_version(layer: &Layer) -> Result<()> {
-    match layer.table.get("format_version") {
-        Some(version) if version.as_integer() != Some(FORMAT_VERSION) => {
-            let message = format!(
-                "this release reads format {FORMAT_VERSION}, not {version}; a newer aurabench may"
-            );
-            Err(layer.error(&Invalid::new("format_version", message)))
+/// A file that a scenario names is found from the scenario's folder.
+fn anchor_files(table: &mut Table, folder: &Path) {
+    for (name, settings) in table {
+        match (name.as_str(), settings) {
+            ("sounds", Value::Table(sounds)) => {
+                for (_, sound) in sounds {
+                    anchor(sound.get_mut("file"), folder);
+                }
+            }
+            ("listener", listener) => {
+                let background = listener.get_mut("background");
+                anchor(
+                    background.and_then(|table| table.get_mut("recording")),
+                    folder,
+                );
+            }
+            ("head", head) => anchor(head.get_mut("forward"), folder),
+            ("montage", montage) => anchor(montage.get_mut("positions"), folder),
+            _ => {}
         }
-        _ => Ok(()),
     }
 }
 
-/// A sound's file is found from the folder of the scenario that names it.
-fn anchor_files(table: &mut Table, folder: &Path) {
-    let sounds = table.get_mut("sounds").and_then(Value::as_table_mut);
-    for file in sounds
-        .into_iter()
-        .flatten()
-        .filter_map(|(_, sound)| sound.get_mut("file"))
-    {
-        let absolute: Option<PathBuf> = file
-            .as_str()
-            .and_then(|path| std::path::absolute(folder.join(path)).ok());
-        if let Some(path) = absolute.as_deref().and_then(Path::to_str) {
-            *file = path.into();
+/// Makes a path, or each one of a list, absolute.
+fn anchor(value: Option<&mut Value>, folder: &Path) {
+    match value {
+        Some(Value::Array(paths)) => paths.iter_mut().for_each(|path| anchor(Some(path), folder)),
+        Some(Value::String(path)) => {
+            let absolute = std::path::absolute(folder.join(&*path)).ok();
+            if let Some(text) = absolute.as_deref().and_then(Path::to_str) {
+                *path = text.into();
+            }
         }
+        _ => {}
     }
 }

@@ -203,7 +203,7 @@ fn a_slip_gets_its_place_and_the_nearest_name() {
             "paradigm.trials = 1,5",
             &["mine.toml:2:", "decimals take a point"],
         ),
-        ("format_version = 2", &["mine.toml:2:1", "newer"]),
+        ("format_version = 3", &["mine.toml:2:1", "newer"]),
     ] {
         assert_refused(
             load_text(&format!("extends = 'namba'\n{lines}"), &[]),

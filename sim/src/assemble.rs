@@ -1,7 +1,10 @@
 //! Chooses the sources and the hardware stages that make a simulation's signal at a tap.
 
 use crate::hardware::{Fidelity, Mains, Pickup, Pops, SkinContact, ThermalNoise};
-use crate::listener::{Alpha, Assr, Attention, Background, Erp, EyeMovements, Heart, Muscle};
+use crate::listener::{
+    Assr, Attention, AttentionMuscle, Background, ElectrodeDrift, Erp, EyeMovements, Gaze, Heart,
+    Muscle, Rhythm, RhythmKind,
+};
 use crate::stream::SignalPath;
 use crate::twin::{BandNoise, Evoked, Sines};
 use crate::{Component, Simulation, Stream, Tap, Twin};
@@ -16,7 +19,11 @@ impl Simulation {
         };
         let components = match tap {
             Tap::Recorded | Tap::AmplifierInput => self.components(),
-            Tap::Truth(component) | Tap::Filtered(component) => vec![component],
+            Tap::Truth(component) | Tap::Filtered(component) => {
+                let mut components = self.components();
+                components.retain(|other| *other == component);
+                components
+            }
             Tap::Bench => vec![Component::Mains],
         };
         for component in components {
@@ -75,6 +82,7 @@ impl Simulation {
 
     fn add_sources(&self, component: Component, path: &mut SignalPath) {
         let SignalPath {
+            rhythm_sources: rhythms,
             slow_sources: slow,
             fast_sources: fast,
             ..
@@ -82,10 +90,17 @@ impl Simulation {
         match component {
             Component::Assr => fast.push(Box::new(Assr::new(self, Attention::plan(self)))),
             Component::Erp => slow.push(Box::new(Erp::new(self, Attention::plan(self)))),
-            Component::Alpha => slow.push(Box::new(Alpha::new(self, Attention::plan(self)))),
-            Component::Background => {
-                slow.push(Box::new(Background::new(self, Attention::plan(self))))
-            }
+            Component::Theta => rhythms.push(Box::new(Rhythm::new(self, RhythmKind::Theta))),
+            Component::Alpha => rhythms.push(Box::new(Rhythm::new(self, RhythmKind::Alpha))),
+            Component::Mu => rhythms.push(Box::new(Rhythm::new(self, RhythmKind::Mu))),
+            Component::Beta => rhythms.push(Box::new(Rhythm::new(self, RhythmKind::Beta))),
+            Component::Background => slow.push(match &self.real_background {
+                Some(recording) => recording.source(&self.streams),
+                None => Box::new(Background::new(self, Attention::plan(self))),
+            }),
+            Component::Gaze => slow.push(Box::new(Gaze::new(self))),
+            Component::AttentionEmg => slow.push(Box::new(AttentionMuscle::new(self))),
+            Component::Drift => rhythms.push(Box::new(ElectrodeDrift::new(self))),
             Component::Eog => slow.push(Box::new(EyeMovements::new(self))),
             Component::Emg => slow.push(Box::new(Muscle::new(self))),
             Component::Ecg => slow.push(Box::new(Heart::new(self))),

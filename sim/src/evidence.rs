@@ -6,8 +6,10 @@ use aurabench_support::{Error, Result};
 use nalgebra::DMatrix;
 
 use crate::Simulation;
-use crate::listener::{Alpha, Assr, Attention, Background, Erp};
-use crate::source::{SLOW_RATE_HZ, Source};
+use crate::listener::{
+    Assr, Attention, Background, Erp, Rhythm, RhythmKind, ShapedNoise, Sizes, filtered_density,
+};
+use crate::source::{RHYTHM_RATE_HZ, SLOW_RATE_HZ, Source};
 
 /// The response to the last of a sequence of sounds counts for this long after the window.
 const RESPONSE_S: f64 = 1.0;
@@ -20,6 +22,8 @@ pub struct Evidence {
     pub evoked_maps: DMatrix<f64>,
     /// Channels × sources: the scalp maps of the alpha generators, left and right in turn.
     pub alpha_maps: DMatrix<f64>,
+    /// For each pair of alpha generators, the correlation between its left and its right one.
+    pub alpha_correlations: Vec<f64>,
     /// The start and the length of each trial's stretch.
     spans_s: std::vec::IntoIter<(f64, f64)>,
     classes: Vec<ClassSources>,
@@ -29,7 +33,7 @@ pub struct Evidence {
 struct ClassSources {
     assr: Assr,
     erp: Erp,
-    alpha: Alpha,
+    alpha: Sizes,
     attention: Attention,
 }
 
@@ -44,61 +48,53 @@ pub struct Hypothesis {
 
 /// The one-sided spectral densities of a listener's noise, in µV²/Hz.
 pub struct Spectra {
-    background: ShapedNoise,
-    skin: ShapedNoise,
+    background: [ShapedNoise; 2],
+    /// The skin's noise, and the rhythms that attention leaves alone.
+    others: Vec<ShapedNoise>,
     /// Between channels: the density of the electrodes' thermal noise and the amplifier's noise.
     white: DMatrix<f64>,
     alpha: Sos,
     broadband: Sos,
 }
 
-/// White noise with a covariance between channels, through one filter that all of them share.
-struct ShapedNoise {
-    covariance: DMatrix<f64>,
-    filter: Sos,
-}
-
-impl ShapedNoise {
-    fn density(&self, frequency_hz: f64) -> DMatrix<f64> {
-        &self.covariance * density(&self.filter, frequency_hz)
-    }
-}
-
 impl Evidence {
     /// The time from one entry of [`Hypothesis::gains`] to the next.
     pub const STEP_S: f64 = 0.05;
 
-    /// Plans the simulation once under each class. It fails for a twin, which has no listener
-    /// model.
+    /// Plans the simulation once under each class. It fails where the ongoing EEG has no model.
     pub fn new(simulation: &Simulation) -> Result<Self> {
         let Simulation {
             setup, timeline, ..
         } = simulation;
-        if setup.twin.is_some() {
+        if !setup.models_ongoing_eeg() {
             return Err(Error::Input(
-                "`ideal` needs the listener model, which a twin replaces; leave `ideal` out".into(),
+                "`ideal` needs the listener model, which a twin or a real background replaces; \
+                 leave `ideal` out"
+                    .into(),
             ));
         }
         let channels = simulation.header().channels.len();
         let mut evoked_maps = Vec::new();
         let mut alpha_maps = Vec::new();
+        let mut alpha_correlations = Vec::new();
         let mut classes = Vec::new();
         for class in 0..setup.paradigm.classes.len() {
             let supposed = simulation.supposing(class)?;
             let attention = || Attention::plan(&supposed);
             let mut assr = Assr::new(&supposed, attention());
             let mut erp = Erp::new(&supposed, attention());
-            let alpha = Alpha::new(&supposed, attention());
+            let alpha = Rhythm::new(&supposed, RhythmKind::Alpha);
             evoked_maps = [
                 unmix(&mut assr.maps, channels),
                 unmix(&mut erp.maps, channels),
             ]
             .concat();
-            alpha_maps.clone_from(&alpha.maps);
+            alpha_correlations = alpha.correlations();
+            alpha_maps = alpha.maps;
             classes.push(ClassSources {
                 assr,
                 erp,
-                alpha,
+                alpha: alpha.sizes,
                 attention: attention(),
             });
         }
@@ -131,6 +127,7 @@ impl Evidence {
             rate_hz: SLOW_RATE_HZ * (least_hz / SLOW_RATE_HZ).ceil().max(1.0),
             evoked_maps: by_source(evoked_maps),
             alpha_maps: by_source(alpha_maps),
+            alpha_correlations,
             spans_s: spans_s.collect::<Vec<_>>().into_iter(),
             classes,
         })
@@ -178,7 +175,7 @@ impl Iterator for Evidence {
             }
             let gains = (0..(length_s / Self::STEP_S).round() as usize).map(|step| {
                 let time_s = start_s + (step as f64 + 0.5) * Self::STEP_S;
-                let [left_uv, right_uv] = alpha.sizes_uv(time_s);
+                let [left_uv, right_uv] = alpha.at(time_s);
                 [
                     left_uv,
                     right_uv,
@@ -194,53 +191,48 @@ impl Iterator for Evidence {
     }
 }
 
-/// The density that a filter makes of white noise of variance 1.
-fn density(filter: &Sos, frequency_hz: f64) -> f64 {
-    if frequency_hz > SLOW_RATE_HZ / 2.0 {
-        0.0
-    } else {
-        filter.response(frequency_hz, SLOW_RATE_HZ).norm_sqr() * 2.0 / SLOW_RATE_HZ
-    }
-}
-
 impl Spectra {
     /// The densities that a simulation's parameters imply.
     pub fn new(simulation: &Simulation) -> Self {
         let hardware = &simulation.setup.hardware;
         let channels = simulation.header().channels.len();
-        let (maps, spectrum, broadband) = Background::model(simulation);
-        let maps = DMatrix::from_vec(channels, maps.len() / channels, maps);
-        let (thermal, (skin_covariance, skin_filter)) = hardware.electrodes.covariances(simulation);
+        let (thermal, (covariance, filter)) = hardware.electrodes.covariances(simulation);
         let amplifier = (hardware.amplifier.noise_nv_per_root_hz / 1000.0).powi(2);
+        let mut others = vec![ShapedNoise {
+            covariance,
+            filter,
+            rate_hz: SLOW_RATE_HZ,
+        }];
+        for kind in [RhythmKind::Theta, RhythmKind::Mu, RhythmKind::Beta] {
+            others.push(kind.as_noise(simulation));
+        }
         Self {
-            background: ShapedNoise {
-                covariance: &maps * maps.transpose(),
-                filter: spectrum,
-            },
-            skin: ShapedNoise {
-                covariance: skin_covariance,
-                filter: skin_filter,
-            },
+            background: Background::as_noise(simulation),
+            others,
             white: thermal + DMatrix::identity(channels, channels) * amplifier,
             alpha: simulation.listener.alpha.band(),
-            broadband,
+            broadband: Background::broadband_filter(),
         }
     }
 
     /// Channels × channels: the cross-spectral density of the 1/f background.
     pub fn background(&self, frequency_hz: f64) -> DMatrix<f64> {
-        self.background.density(frequency_hz)
+        let [local, widespread] = &self.background;
+        local.density(frequency_hz) + widespread.density(frequency_hz)
     }
 
-    /// Channels × channels: the cross-spectral density of the background, the electrodes and the
-    /// amplifier together.
+    /// Channels × channels: the cross-spectral density of the background, theta, mu, beta, the
+    /// electrodes and the amplifier together.
     pub fn noise(&self, frequency_hz: f64) -> DMatrix<f64> {
-        self.background(frequency_hz) + self.skin.density(frequency_hz) + &self.white
+        let others = self.others.iter().map(|noise| noise.density(frequency_hz));
+        others.fold(self.background(frequency_hz) + &self.white, |sum, part| {
+            sum + part
+        })
     }
 
     /// The density of one alpha generator with a root mean square of 1 µV.
     pub fn alpha(&self, frequency_hz: f64) -> f64 {
-        density(&self.alpha, frequency_hz)
+        filtered_density(&self.alpha, RHYTHM_RATE_HZ, frequency_hz)
     }
 
     /// The share of a small change of the background's gain that shows at a frequency.

@@ -51,7 +51,8 @@ impl<'a> Export<'a> {
         let values = toml::Table::try_from(self.simulation.listener()).expect("plain numbers");
         let listener = self.listener.insert(AtomicFile::create(listener_path)?);
         let document = toml::Table::from_iter([("listener".into(), values.into())]);
-        listener.append(format!("format_version = 1\n\n{document}").as_bytes())?;
+        let version = self.simulation.setup.format_version;
+        listener.append(format!("format_version = {version}\n\n{document}").as_bytes())?;
         for component in self.simulation.components() {
             self = self.with_tap(Tap::Truth(component), &place(component.name()))?;
         }

@@ -16,7 +16,10 @@ pub struct Streams {
     seed: u64,
     subject: u32,
     condition: String,
+    /// Counted from 1.
     session: u32,
+    /// Counted from 0 within the session.
+    recording: u32,
 }
 
 impl Streams {
@@ -26,27 +29,59 @@ impl Streams {
             seed,
             subject,
             condition: condition.into(),
-            session: 0,
+            session: 1,
+            recording: 0,
         }
     }
 
-    /// The streams of the same listener in a further recording, counted from 1.
-    pub fn in_session(self, session: u32) -> Self {
+    /// The streams of the same listener in a further recording of the session, counted from 1.
+    pub fn in_recording(self, recording: u32) -> Self {
+        Self { recording, ..self }
+    }
+
+    /// The streams of the same listener on another day. The first session is number 1.
+    pub(crate) fn in_session(self, session: u32) -> Self {
         Self { session, ..self }
     }
 
-    /// The random stream with this name. It differs between conditions and between sessions.
+    /// The random stream with this name. It differs between conditions, sessions and recordings.
     pub fn named(&self, name: &str) -> Rng {
-        match self.session {
-            0 => self.at(&self.condition, name),
-            // No condition's name holds a line break.
-            session => self.at(&format!("{}\n{session}", self.condition), name),
+        // No condition's name holds a line break.
+        match (self.session, self.recording) {
+            (1, 0) => self.at(&self.condition, name),
+            (1, recording) => self.at(&format!("{}\n{recording}", self.condition), name),
+            (session, recording) => {
+                self.at(&format!("{}\n{recording}\n{session}", self.condition), name)
+            }
         }
     }
 
-    /// A stream for what belongs to the listener, the same in every condition.
+    /// A stream for what belongs to the listener, the same in every condition and session.
     pub(crate) fn of_listener(&self, name: &str) -> Rng {
         self.at("", name)
+    }
+
+    /// A stream for what belongs to a session, the same in its conditions and recordings.
+    pub(crate) fn of_session(&self, name: &str) -> Rng {
+        match self.session {
+            1 => self.of_listener(name),
+            session => self.at(&format!("\n\n{session}"), name),
+        }
+    }
+
+    /// The listener's number, counted from 1.
+    pub(crate) fn subject(&self) -> u32 {
+        self.subject
+    }
+
+    /// Whether the session departs from the listener's first.
+    pub(crate) fn is_later_session(&self) -> bool {
+        self.session > 1
+    }
+
+    /// How many recordings come before this one, with one to each earlier session.
+    pub(crate) fn earlier_recordings(&self) -> usize {
+        self.recording as usize + self.session as usize - 1
     }
 
     fn at(&self, condition: &str, name: &str) -> Rng {

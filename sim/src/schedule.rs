@@ -50,7 +50,11 @@ pub(crate) fn ramp(x: f64) -> f64 {
 
 /// A Hann pulse of height 1 while `x` runs from 0 to 1.
 pub(crate) fn pulse(x: f64) -> f64 {
-    (std::f64::consts::PI * x.clamp(0.0, 1.0)).sin().powi(2)
+    if x > 0.0 && x < 1.0 {
+        (std::f64::consts::PI * x).sin().powi(2)
+    } else {
+        0.0
+    }
 }
 
 /// Straight lines between points with rising x; level beyond the ends.

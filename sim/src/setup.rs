@@ -33,6 +33,10 @@ pub struct Setup {
     /// A model of a real recording, which takes the place of the montage and of the listener's
     /// brain.
     pub twin: Option<Twin>,
+    /// The version of the scenario format whose defaults it has.
+    pub format_version: i64,
+    /// What the user should know of how the scenario was read.
+    pub notices: Vec<String>,
 }
 
 impl Setup {
@@ -64,6 +68,7 @@ impl Setup {
         self.listener
             .check()
             .map_err(|fault| fault.under("listener"))?;
+        self.check_background_files()?;
         self.head.check().map_err(|fault| fault.under("head"))?;
         if let Some(twin) = &self.twin {
             twin.check(&self.paradigm.classes)
@@ -78,6 +83,11 @@ impl Setup {
             .check()
             .map_err(|fault| fault.under("hardware"))?;
         self.check_onsets(1)
+    }
+
+    /// Whether the ongoing EEG comes from the listener's model, and from no twin or recording.
+    pub fn models_ongoing_eeg(&self) -> bool {
+        self.twin.is_none() && self.background_files().is_empty()
     }
 
     pub(crate) fn wiring(&self) -> Checked<Wiring> {

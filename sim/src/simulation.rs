@@ -3,14 +3,17 @@
 use std::path::Path as FilePath;
 
 use aurabench_recording::{Event, Header, Recording};
-use aurabench_support::arguments::{SECONDS_ARG, TRIAL_ARG};
+use aurabench_support::arguments::{SECONDS_ARG, SESSION_ARG, TRIAL_ARG};
 use aurabench_support::{Interrupt, Invalid, Result};
 
 use crate::head::Scalp;
 use crate::paradigm::MAX_DURATION_S;
+use crate::real_background::RealBackground;
 use crate::sound::{self, Note};
 use crate::timeline::{Options, Timeline};
 use crate::{Component, Listener, Setup, Streams, Tap};
+
+const MAX_SESSIONS: u32 = 1_000_000;
 
 /// One listener's recording in one experiment, with its trials and anatomy drawn. Its samples are
 /// made on demand, by [`Self::stream`] or [`Self::record`].
@@ -20,6 +23,7 @@ pub struct Simulation {
     pub(crate) listener: Listener,
     pub(crate) scalp: Scalp,
     pub(crate) timeline: Timeline,
+    pub(crate) real_background: Option<RealBackground>,
     /// The sounds as they reach the ears, in order of onset.
     pub(crate) notes: Vec<Note>,
     /// The samples that the link loses.
@@ -33,6 +37,13 @@ impl Simulation {
     /// Checks the setup, and plans the recording of the listener whom `streams` address.
     pub fn new(setup: &Setup, streams: Streams, options: Options) -> Result<Self> {
         setup.check()?;
+        let session = options.session.unwrap_or(1);
+        Invalid::unless_within(SESSION_ARG.name(), session, 1..=MAX_SESSIONS)?;
+        let streams = streams.in_session(session);
+        if setup.twin.is_some() && streams.is_later_session() {
+            let message = "a twin mimics one session; leave this at 1";
+            return Err(Invalid::new(SESSION_ARG.name(), message).into());
+        }
         Self::plan(setup, streams, options, None)
     }
 
@@ -58,7 +69,9 @@ impl Simulation {
         setup.check_onsets(passes)?;
         let timeline = Timeline::plan(setup, &streams, passes, options, supposed_class);
         let samples = (duration_s * rate_hz).round() as usize;
-        let scalp = Scalp::new(&setup.head, setup.wiring()?, streams.clone());
+        let wiring = setup.wiring()?;
+        let real_background = RealBackground::plan(setup, &wiring, &streams, duration_s)?;
+        let scalp = Scalp::new(&setup.head, wiring, streams.clone())?;
         let losses = setup.hardware.link.losses(samples, &streams)?;
         let mut events = timeline.events(setup, samples, &streams);
         for lost in &losses {
@@ -78,6 +91,7 @@ impl Simulation {
             streams,
             scalp,
             timeline,
+            real_background,
             samples,
             options,
         })
@@ -103,6 +117,19 @@ impl Simulation {
         &self.listener
     }
 
+    /// What was assumed of the scenario and of the user's files, one line each.
+    pub fn warnings(&self) -> Vec<String> {
+        let of_background = self.real_background.iter().flat_map(|real| &real.warnings);
+        let all = self.setup.notices.iter().chain(self.scalp.warnings());
+        all.chain(of_background).cloned().collect()
+    }
+
+    /// How many more recordings of this length a real background has room for; `None` where there
+    /// is no end to them.
+    pub fn spare_recordings(&self) -> Option<usize> {
+        self.real_background.as_ref()?.spare_recordings()
+    }
+
     /// The rate that stands in for continuous time ahead of the converter.
     pub(crate) fn analogue_rate_hz(&self) -> f64 {
         self.header.rate_hz * self.setup.oversampling() as f64
@@ -110,9 +137,29 @@ impl Simulation {
 
     /// The components of the ground truth, less those that are switched off as a whole.
     pub fn components(&self) -> Vec<Component> {
+        let listener = &self.listener;
+        let has_own_rhythms = self.setup.twin.is_none();
         let is_on = |component: &Component| match component {
-            Component::Emg => self.listener.muscle.is_active(),
-            Component::Ecg => self.listener.heart.amplitude_uv.value > 0.0,
+            // A real recording holds all of these.
+            Component::Theta
+            | Component::Alpha
+            | Component::Mu
+            | Component::Beta
+            | Component::Eog
+            | Component::Emg
+            | Component::Ecg
+                if self.real_background.is_some() =>
+            {
+                false
+            }
+            Component::Theta => has_own_rhythms && listener.theta.amplitude_uv.value > 0.0,
+            Component::Mu => has_own_rhythms && listener.mu.amplitude_uv.value > 0.0,
+            Component::Beta => has_own_rhythms && listener.beta.amplitude_uv.value > 0.0,
+            Component::Emg => listener.muscle.is_active(),
+            Component::Ecg => listener.heart.amplitude_uv.value > 0.0,
+            Component::Gaze => listener.confounds.gaze_deg.value != 0.0,
+            Component::AttentionEmg => listener.confounds.has_muscle(),
+            Component::Drift => listener.confounds.has_drift(),
             Component::Pickup => self.setup.hardware.faults.pickup_uv > 0.0,
             _ => true,
         };

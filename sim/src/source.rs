@@ -3,6 +3,8 @@
 /// Rate of the sources that hold nothing above 200 Hz. It is the same on any hardware, so that a
 /// listener's EEG is too.
 pub(crate) const SLOW_RATE_HZ: f64 = 512.0;
+/// Rate of the sources that hold nothing above 50 Hz.
+pub(crate) const RHYTHM_RATE_HZ: f64 = 128.0;
 
 /// A part of the ground truth. Together the parts are the signal that enters the amplifier.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -14,7 +16,7 @@ pub enum Component {
     Erp,
     /// The alpha rhythm.
     Alpha,
-    /// The 1/f background of the cortex.
+    /// The 1/f background of the cortex, or the real recording that stands in for all ongoing EEG.
     Background,
     /// Blinks and eye movements.
     Eog,
@@ -28,11 +30,23 @@ pub enum Component {
     Ecg,
     /// What the leads pick up from the earphones.
     Pickup,
+    /// The theta rhythm.
+    Theta,
+    /// The mu rhythm.
+    Mu,
+    /// The beta rhythm.
+    Beta,
+    /// The confound of a gaze that follows attention.
+    Gaze,
+    /// The confound of muscles that follow attention.
+    AttentionEmg,
+    /// The confound of electrodes that drift.
+    Drift,
 }
 
 impl Component {
     /// Every component.
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 16] = [
         Self::Assr,
         Self::Erp,
         Self::Alpha,
@@ -43,6 +57,12 @@ impl Component {
         Self::Emg,
         Self::Ecg,
         Self::Pickup,
+        Self::Theta,
+        Self::Mu,
+        Self::Beta,
+        Self::Gaze,
+        Self::AttentionEmg,
+        Self::Drift,
     ];
 
     /// The component's name in lower case, which its file of ground truth bears.
@@ -58,6 +78,12 @@ impl Component {
             Self::Emg => "emg",
             Self::Ecg => "ecg",
             Self::Pickup => "pickup",
+            Self::Theta => "theta",
+            Self::Mu => "mu",
+            Self::Beta => "beta",
+            Self::Gaze => "gaze",
+            Self::AttentionEmg => "attention-emg",
+            Self::Drift => "drift",
         }
     }
 }

@@ -3,6 +3,7 @@
 use aurabench_dsp::{Interpolator, narrow};
 
 use crate::hardware::Stage;
+use crate::raised_rate::RaisedRate;
 use crate::source::{Component, SLOW_RATE_HZ, Source};
 
 /// Analogue values worked on at a time: few enough to stay in the first cache.
@@ -27,6 +28,8 @@ pub enum Tap {
 /// The parts of a signal path, in the order in which they act.
 #[derive(Default)]
 pub(crate) struct SignalPath {
+    /// Sources that run at [`RHYTHM_RATE_HZ`](crate::source::RHYTHM_RATE_HZ), and are interpolated to join the slow ones.
+    pub rhythm_sources: Vec<Box<dyn Source>>,
     /// Sources that run at [`SLOW_RATE_HZ`], and are interpolated.
     pub slow_sources: Vec<Box<dyn Source>>,
     /// Sources that run at the analogue rate.
@@ -56,12 +59,17 @@ pub struct Stream {
 
 impl Stream {
     pub(crate) fn new(
-        path: SignalPath,
+        mut path: SignalPath,
         channels: usize,
         rate_hz: f64,
         oversampling: usize,
         frames: usize,
     ) -> Self {
+        if !path.rhythm_sources.is_empty() {
+            let sources = std::mem::take(&mut path.rhythm_sources);
+            path.slow_sources
+                .push(Box::new(RaisedRate::new(sources, channels, path.pace)));
+        }
         let analogue_rate_hz = rate_hz * oversampling as f64;
         let chunk_frames = CHUNK_VALUES
             .div_ceil(channels)
@@ -117,6 +125,7 @@ impl Stream {
             stages,
             digital_stages,
             pace,
+            ..
         } = &mut self.path;
         let analogue_uv = &mut self.analogue_uv[..chunk_uv.len() * self.oversampling];
         let channels = self.channels;

@@ -16,6 +16,8 @@ pub struct Options {
     pub no_attention: bool,
     /// Cuts the recording short, or lengthens it with further runs of the paradigm.
     pub seconds: Option<f64>,
+    /// The day of the recording, counted from 1; the first if `None`.
+    pub session: Option<u32>,
 }
 
 /// One playing of a sound.

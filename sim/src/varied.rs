@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::random::{Rng, factor};
 
-/// A value with its spread between listeners and between trials, as coefficients of variation.
+/// A value with its spread between listeners, sessions and trials, as coefficients of variation.
 ///
 /// In a file it is a table, or a plain number where nothing varies.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -23,6 +23,29 @@ pub struct Varied {
     /// The spread between one listener's trials: SD over mean.
     #[serde(default)]
     pub trial_cv: f64,
+    /// The spread of a listener's later sessions around their first: SD over mean.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub session_cv: f64,
+    /// The share of listeners in whom the effect is absent. They are the same for every parameter.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub failing_share: f64,
+}
+
+fn is_zero(spread: &f64) -> bool {
+    *spread == 0.0
+}
+
+impl Varied {
+    /// A value that never varies.
+    pub(crate) fn fixed(value: f64) -> Self {
+        Self {
+            value,
+            listener_cv: 0.0,
+            trial_cv: 0.0,
+            session_cv: 0.0,
+            failing_share: 0.0,
+        }
+    }
 }
 
 /// How a random factor k, with mean 1, changes a parameter's value v.
@@ -50,6 +73,8 @@ impl Rule {
         Invalid::unless_within("value", parameter.value, self.range.clone())?;
         Invalid::unless_within("listener_cv", parameter.listener_cv, 0.0..=2.0)?;
         Invalid::unless_within("trial_cv", parameter.trial_cv, 0.0..=2.0)?;
+        Invalid::unless_within("session_cv", parameter.session_cv, 0.0..=2.0)?;
+        Invalid::unless_within("failing_share", parameter.failing_share, 0.0..=1.0)?;
         if parameter.trial_cv > 0.0 && !self.varies_by_trial {
             return Err(Invalid::new(
                 "trial_cv",
@@ -97,6 +122,7 @@ pub(crate) type Visitor<'a> = dyn FnMut(&str, &mut Varied, Rule) + 'a;
 /// Declares a table of [`Varied`] parameters, each with its scale and range, and of further tables.
 ///
 /// A parameter under `per_trial` also gets a method of its name that draws one trial's value.
+/// Keys under `settings` are no numbers, and never vary.
 macro_rules! parameters {
     ($(#[$doc:meta])* $name:ident {
         $($(#[$field_doc:meta])* $field:ident: $scale:ident($range:expr),)*
@@ -104,6 +130,8 @@ macro_rules! parameters {
         $($(#[$trial_doc:meta])* $trial:ident: $trial_scale:ident($trial_range:expr),)*
     })? $(tables {
         $($(#[$table_doc:meta])* $table:ident: $table_type:ty,)*
+    })? $(settings {
+        $($(#[$setting_doc:meta])* $setting:ident: $setting_type:ty,)*
     })?) => {
         $(#[$doc])*
         #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
@@ -111,6 +139,7 @@ macro_rules! parameters {
         pub struct $name {
             $($($(#[$trial_doc])* pub $trial: $crate::varied::Varied,)*)?
             $($(#[$field_doc])* pub $field: $crate::varied::Varied,)*
+            $($($(#[$setting_doc])* pub $setting: $setting_type,)*)?
             $($($(#[$table_doc])* pub $table: $table_type,)*)?
         }
 
@@ -137,7 +166,7 @@ pub(crate) use parameters;
 
 impl Serialize for Varied {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if self.listener_cv == 0.0 && self.trial_cv == 0.0 {
+        if *self == Self::fixed(self.value) {
             serializer.serialize_f64(self.value)
         } else {
             Varied::serialize(self, serializer)
@@ -160,7 +189,13 @@ impl schemars::JsonSchema for Varied {
         let number = schemars::json_schema!({ "type": "number" });
         schemars::json_schema!({
             "type": ["number", "object"],
-            "properties": { "value": number, "listener_cv": number, "trial_cv": number },
+            "properties": {
+                "value": number,
+                "listener_cv": number,
+                "trial_cv": number,
+                "session_cv": number,
+                "failing_share": number
+            },
             "additionalProperties": false
         })
     }
@@ -172,15 +207,11 @@ impl<'de> de::Visitor<'de> for NumberOrTable {
     type Value = Varied;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("a number, or a table of value, listener_cv and trial_cv")
+        f.write_str("a number, or a table of value and spreads such as listener_cv")
     }
 
     fn visit_f64<E>(self, value: f64) -> Result<Varied, E> {
-        Ok(Varied {
-            value,
-            listener_cv: 0.0,
-            trial_cv: 0.0,
-        })
+        Ok(Varied::fixed(value))
     }
 
     fn visit_i64<E: de::Error>(self, value: i64) -> Result<Varied, E> {

@@ -47,6 +47,7 @@ impl Bids {
             command: command_line(),
         };
         terminal::note(&format!("writing {:.2} GB", dataset.bytes()? / 1e9));
+        terminal::warn(dataset.warnings()?);
         terminal::warn(aurabench_reports::clipping_warning(dataset.write(
             &self.out,
             threads,

@@ -34,6 +34,7 @@ impl Calibrate {
     pub fn execute(self, threads: usize) -> Result<()> {
         let scenario =
             Scenario::load(&Request::named(&self.scenario).with_sets(self.settings.sets()))?;
+        terminal::warn(scenario.notices());
         let base = Scenario::name_to_extend(&self.scenario, &self.out)?;
         let mut file = AtomicFile::create(&self.out)?;
         let text = aurabench_validation::calibrate(

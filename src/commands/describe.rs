@@ -70,10 +70,10 @@ pub struct Show {
 
 impl Show {
     pub fn execute(self) -> Result<()> {
+        let scenario = self.scenario.load()?;
+        terminal::warn(scenario.notices());
         terminal::print(
-            &self
-                .scenario
-                .load()?
+            &scenario
                 .resolved(self.scenario.condition.as_deref())?
                 .to_string(),
         )

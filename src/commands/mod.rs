@@ -280,6 +280,7 @@ impl Controls {
             null: self.null,
             no_attention: self.no_attention,
             seconds,
+            session: None,
         }
     }
 }

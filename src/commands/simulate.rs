@@ -23,7 +23,8 @@ struct OneListener {
 }
 
 impl OneListener {
-    fn plan(&self, options: Options) -> Result<Simulation> {
+    /// `last_sets` go above the user's settings.
+    fn plan(&self, options: Options, last_sets: &[&str]) -> Result<Simulation> {
         let OneScenario {
             scenario,
             condition,
@@ -32,7 +33,10 @@ impl OneListener {
         let mut simulate = crate::Simulate::new(scenario)
             .seed(self.seed.seed)
             .subject(self.subject);
-        simulate.request = simulate.request.with_sets(settings.sets());
+        simulate.request = simulate
+            .request
+            .with_sets(settings.sets())
+            .with_sets(last_sets);
         simulate.condition = condition.clone();
         simulate.options = options;
         simulate.plan()
@@ -48,6 +52,10 @@ pub struct Simulate {
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     seconds: Option<f64>,
 
+    /// The day, counted from 1. Later ones have the cap put on anew, and another state
+    #[arg(long, value_name = "N")]
+    session: Option<u32>,
+
     #[command(flatten)]
     controls: Controls,
 
@@ -62,7 +70,14 @@ pub struct Simulate {
 
 impl Simulate {
     pub fn execute(self) -> Result<()> {
-        let simulation = self.listener.plan(self.controls.options(self.seconds))?;
+        let simulation = self.listener.plan(
+            Options {
+                session: self.session,
+                ..self.controls.options(self.seconds)
+            },
+            &[],
+        )?;
+        terminal::warn(simulation.warnings());
         let mut export = Export::open(&simulation, &self.out)?;
         if let Some(folder) = &self.truth {
             export = export.with_truth_in(folder)?;
@@ -102,7 +117,9 @@ pub struct Stimulus {
 
 impl Stimulus {
     pub fn execute(self) -> Result<()> {
-        let simulation = self.listener.plan(Options::default())?;
+        // The sound does not depend on a real background, which might be too short.
+        let no_background = ["listener.background.recording=[]"];
+        let simulation = self.listener.plan(Options::default(), &no_background)?;
         simulation.write_stimulus(self.trial, &self.out)?;
         let class = simulation
             .header()

@@ -75,12 +75,14 @@ impl Stream {
         } else {
             let scenario = self.scenario.load()?;
             let options = self.controls.options(self.seconds);
-            Programme::simulated(
+            let (programme, warnings) = Programme::simulated(
                 scenario.condition(self.scenario.condition.as_deref())?,
                 self.seed.seed,
                 self.subject,
                 options,
-            )?
+            )?;
+            terminal::warn(warnings);
+            programme
         };
         if let Some(out) = self
             .out

@@ -24,7 +24,7 @@ pub struct Validate {
     #[arg(long, num_args = 2, value_names = ["PAPER", "LITERATURE"])]
     runs: Vec<PathBuf>,
 
-    /// The folder that holds the real recordings, under rest/ and assr-muse/
+    /// The folder that holds the real recordings, under rest/, rest-cohort/ and assr-muse/
     #[arg(long, value_name = "DIR")]
     data: Option<PathBuf>,
 

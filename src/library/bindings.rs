@@ -109,8 +109,8 @@ pub struct Simulated {
     pub truth: Vec<(&'static str, Samples)>,
     /// The values that were drawn for the listener.
     pub listener: Value,
-    /// That much of the recording clipped, if it did.
-    pub warning: Option<String>,
+    /// What was assumed, and that much of the recording clipped if it did.
+    pub warnings: Vec<String>,
 }
 
 /// Runs a simulation, up to 4 GB with its truth.
@@ -128,6 +128,8 @@ pub fn simulate(request: &Simulate, with_truth: bool) -> Result<Simulated, Error
             "lower `seconds`, or leave out the truth",
         )?;
         let (recorded, clipped_share) = simulation.record(Tap::Recorded)?;
+        let mut warnings = simulation.warnings();
+        warnings.extend(aurabench_reports::clipping_warning(clipped_share));
         let mut truth = Vec::new();
         for component in components {
             truth.push((
@@ -135,12 +137,11 @@ pub fn simulate(request: &Simulate, with_truth: bool) -> Result<Simulated, Error
                 simulation.record(Tap::Truth(component))?.0,
             ));
         }
-        let warning = aurabench_reports::clipping_warning(clipped_share);
         Ok(Simulated {
             recorded,
             truth,
             listener: json!(simulation.listener()),
-            warning,
+            warnings,
         })
     };
     record().map_err(Error)

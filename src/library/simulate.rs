@@ -54,6 +54,12 @@ impl Simulate {
         Self { subject, ..self }
     }
 
+    /// Chooses the day, counted from 1. Later ones have the cap put on anew, and another state.
+    pub fn session(mut self, session: u32) -> Self {
+        self.options.session = Some(session);
+        self
+    }
+
     /// Cuts the recording short, or lengthens it with further trials.
     pub fn seconds(mut self, seconds: f64) -> Self {
         self.options.seconds = Some(seconds);
@@ -74,14 +80,11 @@ impl Simulate {
 
     /// Runs the simulation and keeps all of it in memory, up to 4 GB.
     pub fn record(&self) -> Result<Recording, Error> {
-        let (samples, clipped_share) = self
-            .plan()
-            .and_then(|simulation| simulation.record(Tap::Recorded))
-            .map_err(Error)?;
-        Ok(Recording {
-            samples,
-            warnings: Vec::from_iter(aurabench_reports::clipping_warning(clipped_share)),
-        })
+        let simulation = self.plan().map_err(Error)?;
+        let (samples, clipped_share) = simulation.record(Tap::Recorded).map_err(Error)?;
+        let mut warnings = simulation.warnings();
+        warnings.extend(aurabench_reports::clipping_warning(clipped_share));
+        Ok(Recording { samples, warnings })
     }
 
     /// The same samples block by block, in memory that does not grow with them.

@@ -84,6 +84,15 @@ impl Stream {
         self.truth.iter().map(|(name, _)| *name)
     }
 
+    /// What was assumed of the scenario and its files, and whether the frames so far have clipped.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = self.simulation.warnings();
+        warnings.extend(aurabench_reports::clipping_warning(
+            self.recorded.source.clipped_share(),
+        ));
+        warnings
+    }
+
     /// The next `frames` frames, or those that are left; `None` after the last. Only a block that
     /// is larger than all before it allocates.
     pub fn next_block(&mut self, frames: usize) -> Result<Option<Block<'_>>, Error> {

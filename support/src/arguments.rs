@@ -110,6 +110,7 @@ arguments! {
     RENAME_ARG = "rename" or "rename";
     SAMPLE_RATE_ARG = "sample-rate" or "sample_rate";
     SECONDS_ARG = "seconds" or "seconds";
+    SESSION_ARG = "session" or "session";
     SET_ARG = "set" or "set" or "settings";
     STREAM_ARG = "stream" or "stream";
     STUDY_ARG = "study" or "study";

@@ -6,6 +6,7 @@ mod decode;
 mod extremes;
 mod hardware;
 mod latency;
+mod listeners;
 mod report;
 mod rivals;
 mod run;

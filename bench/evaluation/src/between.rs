@@ -30,7 +30,8 @@ pub(crate) fn validate(index: usize, jobs: &[Job], outcomes: &mut [Outcome]) -> 
         all
     };
     let pooled = of_listeners.reduce(join).unwrap_or_default();
-    if pooled.is_empty() || jobs.len() < 2 {
+    let setup = &jobs[0].condition.setup;
+    if pooled.is_empty() || jobs.len() < 2 || setup.listeners_share_samples(jobs.len() as u32) {
         return Ok(());
     }
     let labels: Vec<usize> = outcomes

@@ -84,6 +84,23 @@ impl Dataset<'_> {
         self.tasks()?.into_iter().map(of_task).sum()
     }
 
+    /// What was assumed of the scenario and of the user's files, one line each.
+    pub fn warnings(&self) -> Result<Vec<String>> {
+        let mut warnings = indexmap::IndexSet::new();
+        for (condition, _) in self.tasks()? {
+            let files = condition.setup.background_files().len() as u32;
+            for subject in 1..=files.min(self.subjects).max(1) {
+                warnings.extend(self.simulation(condition, subject)?.warnings());
+            }
+            if condition.setup.listeners_share_samples(self.subjects) {
+                warnings.insert(
+                    "there are more listeners than real backgrounds, so some share one".into(),
+                );
+            }
+        }
+        Ok(warnings.into_iter().collect())
+    }
+
     fn simulation(&self, condition: &Condition, subject: u32) -> Result<Simulation> {
         condition.simulation(
             self.seed,
@@ -91,7 +108,7 @@ impl Dataset<'_> {
             Options {
                 null: self.null,
                 no_attention: self.no_attention,
-                seconds: None,
+                ..Options::default()
             },
         )
     }

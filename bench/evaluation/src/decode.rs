@@ -84,7 +84,7 @@ impl DecodePlan {
         {
             let remedy = "use `published` or `nested` on a pipeline, or `run` a twin from `fit`";
             return Err(Error::Input(format!(
-                "`ideal`, `fresh` and `cross-subject` need simulated listeners; {remedy}"
+                "`ideal`, `fresh`, `cross-subject` and `cross-session` need simulated listeners; {remedy}"
             )));
         }
         let mut condition = scenario.conditions[0].clone();

@@ -167,12 +167,12 @@ impl<'a> Decoding<'a> {
         self.add_timing(name, choice, search_s, tables)
     }
 
-    /// The setting that cross-validation on all trials favours, for `fresh`.
-    pub fn choose(&mut self, tables: &mut Tables) -> Result<Choice> {
+    /// The setting that cross-validation on all trials favours, for a test on new recordings.
+    pub fn choose(&mut self, protocol: Protocol, tables: &mut Tables) -> Result<Choice> {
         let splits = self.overlaps.inner(&self.all_trials(), &self.labels);
         let (choice, search_s) = timed(|| self.candidates.choose(&self.labels, &splits));
         let choice = choice.map_err(Error::in_pipeline(self.name))?;
-        self.add_timing(Protocol::Fresh.name(), choice, search_s, tables)?;
+        self.add_timing(protocol.name(), choice, search_s, tables)?;
         Ok(choice)
     }
 
@@ -284,7 +284,7 @@ pub fn train_on_all(
         parts,
         &mut Part::feature_caches(parts, [pipeline.1]),
     )?;
-    let choice = decoding.choose(&mut Tables::default())?;
+    let choice = decoding.choose(Protocol::Fresh, &mut Tables::default())?;
     Ok((
         decoding.candidates.front_ends[choice.0].clone(),
         decoding.train(choice)?,

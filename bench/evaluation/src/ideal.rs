@@ -13,7 +13,7 @@
 
 use std::collections::HashMap;
 
-use aurabench_classifiers::{Decision, eigen_falling, map_eigenvalues};
+use aurabench_classifiers::{Decision, map_eigenvalues};
 use aurabench_dsp::Periodogram;
 use aurabench_sim::{Evidence, Hypothesis, Simulation, Spectra};
 use aurabench_support::Result;
@@ -30,6 +30,8 @@ const LOWEST_HZ: f64 = 0.05;
 const PADDING_S: f64 = 2.0;
 const ALPHA_STEP_HZ: f64 = 0.05;
 const ALPHA_TOP_HZ: f64 = 64.0;
+/// Where alpha has less than this share of its power in a hertz, it tells nothing.
+const NEGLIGIBLE_PER_HZ: f64 = 1e-6;
 const ALPHA_LEVELS_PER_OCTAVE: f64 = 8.0;
 
 pub(crate) struct Observer {
@@ -37,9 +39,10 @@ pub(crate) struct Observer {
     padded_length: usize,
     /// For each bin, `mapsᵀ N⁻¹ maps` of the evoked sources.
     evoked: Vec<DMatrix<f64>>,
-    /// For each step of frequency, the eigenvalues and axes of the same for alpha, times its
-    /// density.
-    alpha: Vec<(Vec<f64>, DMatrix<f64>)>,
+    /// For each step of frequency, the same for alpha's generators, times its density.
+    alpha: Vec<DMatrix<f64>>,
+    /// The correlations between alpha's generators.
+    alpha_correlation: DMatrix<f64>,
     /// J of the two sides, by level.
     alpha_information: HashMap<i32, Matrix2<f64>>,
     broadband_information: f64,
@@ -86,13 +89,22 @@ impl Observer {
             .windows(2)
             .zip(broadband.windows(2))
             .map(|(hz, heights)| (hz[1] - hz[0]) * (heights[0] + heights[1]) / 2.0);
+        let generators = evidence.alpha_maps.ncols();
         Ok(Self {
             evoked: (0..=padded_length / 2)
                 .map(|bin| between(&evoked, bin as f64 * periodogram.resolution_hz()))
                 .collect(),
             alpha: alpha_hz
-                .map(|hz| eigen_falling(between(&alpha, hz) * spectra.alpha(hz)))
+                .filter(|&hz| spectra.alpha(hz) > NEGLIGIBLE_PER_HZ)
+                .map(|hz| between(&alpha, hz) * spectra.alpha(hz))
                 .collect(),
+            alpha_correlation: DMatrix::from_fn(generators, generators, |a, b| {
+                match a.abs_diff(b) {
+                    0 => 1.0,
+                    1 if a / 2 == b / 2 => evidence.alpha_correlations[a / 2],
+                    _ => 0.0,
+                }
+            }),
             alpha_information: HashMap::new(),
             broadband_information: trapezia.sum(),
             periodogram,
@@ -198,23 +210,29 @@ impl Observer {
     }
 
     /// The Fisher information about the two sides' alpha in one second, by Whittle's approximation:
-    /// each hertz gives one complex Gaussian vector a second.
+    /// each hertz gives one complex Gaussian vector a second. With Σ its covariance and M the maps,
+    /// it adds `tr(W D₁ W D₂)`, where `W = Mᵀ Σ⁻¹ M` and D is how the generators' covariance changes.
     fn alpha_information(&mut self, size_uv: f64) -> Matrix2<f64> {
         let level = (ALPHA_LEVELS_PER_OCTAVE * size_uv.log2()).ceil() as i32;
         *self.alpha_information.entry(level).or_insert_with(|| {
             let power = (2.0 * f64::from(level) / ALPHA_LEVELS_PER_OCTAVE).exp2();
+            let covariance = &self.alpha_correlation * power;
+            let size = covariance.nrows();
+            // The left generators are the even ones.
+            let changes = [0, 1].map(|side| {
+                DMatrix::from_fn(size, size, |a, b| {
+                    covariance[(a, b)] * (f64::from(a % 2 == side) + f64::from(b % 2 == side))
+                })
+            });
             let mut information = Matrix2::zeros();
-            for (ratios, axes) in &self.alpha {
-                let shares = ratios
-                    .iter()
-                    .map(|ratio| 1.0 - 1.0 / (1.0 + power * ratio.max(0.0)));
-                let shares = axes
-                    * DMatrix::from_diagonal(&DVector::from_iterator(ratios.len(), shares))
-                    * axes.transpose();
-                for (place, share) in shares.iter().enumerate() {
-                    information[(place % 2, place / ratios.len() % 2)] +=
-                        4.0 * share * share * ALPHA_STEP_HZ;
-                }
+            for ratios in &self.alpha {
+                let through = (DMatrix::identity(size, size) + ratios * &covariance)
+                    .lu()
+                    .solve(ratios)
+                    .unwrap_or_else(|| DMatrix::zeros(size, size));
+                let shares = changes.each_ref().map(|change| &through * change);
+                information +=
+                    ALPHA_STEP_HZ * Matrix2::from_fn(|a, b| shares[a].dot(&shares[b].transpose()));
             }
             information
         })

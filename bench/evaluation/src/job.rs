@@ -48,16 +48,26 @@ impl Job<'_> {
         }
     }
 
-    /// Plans one of the listener's recordings. Session 0 is the one that `simulate` writes.
-    pub fn simulation(&self, session: u32) -> Result<Simulation> {
-        let streams =
-            Streams::new(self.study.seed, self.subject, &self.condition.name).in_session(session);
+    /// Plans one of the recordings of the listener's first session. Number 0 is the one that
+    /// `simulate` writes.
+    pub fn simulation(&self, recording: u32) -> Result<Simulation> {
+        self.simulation_in(1, recording)
+    }
+
+    /// Plans a recording of any session, counted from 1.
+    pub(crate) fn simulation_in(&self, session: u32, recording: u32) -> Result<Simulation> {
+        let streams = Streams::new(self.study.seed, self.subject, &self.condition.name);
         let options = Options {
             null: self.study.null,
             no_attention: self.study.no_attention,
             seconds: None,
+            session: Some(session),
         };
-        Simulation::new(&self.condition.setup, streams, options)
+        Simulation::new(
+            &self.condition.setup,
+            streams.in_recording(recording),
+            options,
+        )
     }
 
     /// Whether a pipeline's authors validated it over all listeners together, and that is asked

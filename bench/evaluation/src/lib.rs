@@ -45,7 +45,7 @@ pub use limits::recording_bytes;
 pub use loading::load;
 pub use part::Part;
 pub use plan::Plan;
-pub use progress::{Progress, Quiet};
+pub use progress::{Progress, Quiet, pool};
 pub use record::record;
 pub use study::{Selection, Study};
 pub use sweep::{Axis, Progressing, Shard, Sweep, gather, manifest_of_shards};

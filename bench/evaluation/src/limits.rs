@@ -6,6 +6,7 @@ use aurabench_sim::{Evidence, Options};
 use aurabench_support::arguments::{PRECISION_ARG, SUBJECTS_ARG};
 use aurabench_support::{Error, Result};
 
+use crate::job::Job;
 use crate::study::Study;
 
 /// Decisions that one scenario's tables may hold.
@@ -30,7 +31,7 @@ pub(crate) fn check_limits(
     // An accuracy of one half needs most.
     let of_protocol = |&protocol: &Protocol| {
         trials
-            + if protocol == Protocol::Fresh {
+            + if protocol.tests_new_recordings() {
                 (100.0 / study.precision_points).powi(2)
             } else {
                 0.0
@@ -53,11 +54,36 @@ pub(crate) fn check_limits(
             ))
         };
         if scenario.subjects < 2 {
-            return Err(explain(&&format!("use {SUBJECTS_ARG} 2 or more")));
+            return Err(explain(&format!(
+                "use {}",
+                SUBJECTS_ARG.with("2 or more", "of 2 or more")
+            )));
+        }
+        if condition.setup.listeners_share_samples(scenario.subjects) {
+            let remedy =
+                format!("give each a real background of their own, or lower {SUBJECTS_ARG}");
+            return Err(explain(&remedy));
         }
         scenario
             .check_pooled(condition, scenario.subjects as usize)
             .map_err(|fault| explain(&fault))?;
+    }
+    if condition.setup.twin.is_some() && study.protocols == [Protocol::CrossSession] {
+        return Err(Error::Input(
+            "a twin mimics one session, and has no `cross-session`; use `fresh`".into(),
+        ));
+    }
+    // Each real background must hold a training recording, and one to test on where that is needed.
+    let needs_second = study.protocols.iter().any(|p| p.tests_new_recordings());
+    let files = condition.setup.background_files().len() as u32;
+    for subject in 1..=files.min(scenario.subjects) {
+        let job = Job {
+            scenario: &scenario.name,
+            condition,
+            subject,
+            study,
+        };
+        job.simulation(needs_second.into())?;
     }
     if study.ideal {
         Evidence::new(&condition.simulation(0, 1, Options::default())?)?;

@@ -6,7 +6,7 @@ use aurabench_scenarios::IDEAL;
 use aurabench_sim::{Component, Simulation, Tap};
 use aurabench_support::{Interrupt, Result};
 
-use crate::check::{Experiment, Findings};
+use crate::check::{Check, Experiment, Findings};
 use crate::decoding::Decoding;
 use crate::fresh::{self, FreshTest};
 use crate::ideal::Observer;
@@ -17,13 +17,15 @@ use crate::{cleaning, signals, views};
 use aurabench_results::Protocol;
 use aurabench_results::{Measure, Tables};
 
+const SHARED_BACKGROUND: &str = "there are more listeners than real backgrounds, so this one has an \
+    earlier one's again; intervals over listeners are too narrow, and nothing is scored between them";
+
 /// A pipeline's name and front end, and the signal before and after its cleaning.
 type Cleaner<'a> = (&'a str, FrontEnd, [Recording; 2]);
 
 impl Job<'_> {
     pub(crate) fn run(&self) -> Result<Outcome> {
         let simulation = self.simulation(0)?;
-        let protocols = &self.study.protocols;
         let task = self.task();
         let (recording, clipped_share) = simulation.record(Tap::Recorded)?;
         let (trials, labels) = recording.header.labelled_trials(task.classes);
@@ -34,6 +36,13 @@ impl Job<'_> {
         }];
         Part::trim_slight_overlaps(&mut parts);
         let mut findings = Findings::default();
+        for warning in simulation.warnings() {
+            findings.warn(Check::Simulation, warning);
+        }
+        if self.condition.setup.listeners_share_samples(self.subject) {
+            findings.warn(Check::Simulation, SHARED_BACKGROUND);
+        }
+        let protocols = &self.protocols(&mut findings);
         let experiment = Experiment {
             parts: &parts,
             classes: task.classes,
@@ -70,9 +79,9 @@ impl Job<'_> {
                     Protocol::Published | Protocol::Nested => {
                         decoding.validate(protocol, None, &mut tables)?
                     }
-                    Protocol::Fresh => {
-                        fresh_tests.push(FreshTest::trained(name, &mut decoding, &mut tables)?)
-                    }
+                    Protocol::Fresh | Protocol::CrossSession => fresh_tests.push(
+                        FreshTest::trained(name, protocol, &mut decoding, &mut tables)?,
+                    ),
                     Protocol::CrossSubject => {}
                 }
             }
@@ -108,8 +117,8 @@ impl Job<'_> {
         if self.study.ideal {
             let mut observer = Observer::new(&simulation)?;
             self.add_ideal(observer.decide(&simulation, &labels)?, &labels, &mut tables);
-            if protocols.contains(&Protocol::Fresh) {
-                fresh_tests.push(FreshTest::ideal(observer));
+            for &protocol in protocols.iter().filter(|p| p.tests_new_recordings()) {
+                fresh_tests.push(FreshTest::ideal(protocol, Observer::new(&simulation)?));
             }
         }
         fresh::test(self, fresh_tests, window_s, &mut tables)?;
@@ -121,6 +130,17 @@ impl Job<'_> {
             labels,
             features,
         })
+    }
+
+    /// The study's protocols that this listener can be tested under.
+    fn protocols(&self, findings: &mut Findings) -> Vec<Protocol> {
+        let mut protocols = self.study.protocols.clone();
+        if self.condition.setup.twin.is_some() && protocols.contains(&Protocol::CrossSession) {
+            let message = "a twin mimics one session, so `cross-session` is left out";
+            findings.warn(Check::Simulation, message);
+            protocols.retain(|&protocol| protocol != Protocol::CrossSession);
+        }
+        protocols
     }
 
     /// It learns nothing, so its decisions are the same under every protocol that tests these
@@ -139,7 +159,7 @@ impl Job<'_> {
             .study
             .protocols
             .iter()
-            .filter(|&&protocol| protocol != Protocol::Fresh)
+            .filter(|protocol| !protocol.tests_new_recordings())
         {
             let decisions = Decisions::of(
                 protocol.name(),

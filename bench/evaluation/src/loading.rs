@@ -20,6 +20,7 @@ pub fn load(selection: &Selection) -> Result<Vec<Scenario>> {
             content: selection.content.clone(),
             sets: selection.sets.clone(),
             pipelines: pipelines.to_vec(),
+            study_without_version: selection.study_without_version.clone(),
         };
         names
             .iter()
@@ -67,7 +68,13 @@ pub fn load(selection: &Selection) -> Result<Vec<Scenario>> {
     };
     for scenario in &mut scenarios {
         if selection.asks_for(RECOMMENDED) && !scenario.has_pipeline(RECOMMENDED) {
-            let remedy = format!("name one, as with {SET_ARG} recommended=assr-coherent");
+            let remedy = format!(
+                "name one, as with {}",
+                SET_ARG.with(
+                    "recommended=assr-coherent",
+                    "of `recommended` to assr-coherent"
+                )
+            );
             return Err(Error::Input(format!(
                 "scenario `{}` recommends no pipeline; {remedy}",
                 scenario.name

@@ -55,12 +55,12 @@ impl Plan {
                     .into(),
             ));
         }
-        // `all` is what can run, and a twin has no ideal observer.
-        let has_twin = scenarios
+        // `all` is what can run, and the ideal observer needs a model of the ongoing EEG.
+        let has_models = scenarios
             .iter()
             .flat_map(|scenario| &scenario.conditions)
-            .any(|condition| condition.setup.twin.is_some());
-        study.ideal &= !has_twin || selection.asks_for(IDEAL);
+            .all(|condition| condition.setup.models_ongoing_eeg());
+        study.ideal &= has_models || selection.asks_for(IDEAL);
         let mut manifest = Manifest::new(command, Some(selection.seed));
         for scenario in &scenarios {
             scenario

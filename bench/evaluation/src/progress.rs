@@ -21,7 +21,8 @@ impl Progress for Quiet {
     fn end(&self) {}
 }
 
-pub(crate) fn pool(threads: usize) -> Result<rayon::ThreadPool> {
+/// So many threads, each of which heeds the caller's interrupt.
+pub fn pool(threads: usize) -> Result<rayon::ThreadPool> {
     let interrupt = Interrupt::current();
     rayon::ThreadPoolBuilder::new()
         .num_threads(threads)

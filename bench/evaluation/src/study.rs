@@ -23,6 +23,8 @@ pub struct Selection {
     pub sets: Vec<Assignment>,
     /// The content of the one scenario, where it is in memory and in no file.
     pub content: Option<toml::Table>,
+    /// The study that this comes from, if its file states no format version.
+    pub study_without_version: Option<std::path::PathBuf>,
     /// The number of listeners; `None` for each scenario's own.
     pub subjects: Option<u32>,
     /// Chooses the listeners and all noise.

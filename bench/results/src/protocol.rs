@@ -18,15 +18,18 @@ pub enum Protocol {
     Fresh,
     /// Training on all listeners but the one that is tested.
     CrossSubject,
+    /// Training on one day, and testing on later days of the same listener.
+    CrossSession,
 }
 
 impl Protocol {
     /// Every protocol. The first three run from the least to the most trustworthy for one listener.
-    pub const ALL: [Self; 4] = [
+    pub const ALL: [Self; 5] = [
         Self::Published,
         Self::Nested,
         Self::Fresh,
         Self::CrossSubject,
+        Self::CrossSession,
     ];
 
     /// Its name in arguments and in the column `protocol`.
@@ -36,6 +39,7 @@ impl Protocol {
             Self::Nested => "nested",
             Self::Fresh => "fresh",
             Self::CrossSubject => "cross-subject",
+            Self::CrossSession => "cross-session",
         }
     }
 
@@ -50,12 +54,18 @@ impl Protocol {
                 "The true accuracy: trained on one recording, tested on new ones of the same listener"
             }
             Self::CrossSubject => "Each listener is decided by a model of the others",
+            Self::CrossSession => "Trained on one day, tested on later days of the same listener",
         }
     }
 
     /// Whether it trains and tests on trials of the same recording.
     pub fn splits_one_recording(self) -> bool {
         matches!(self, Self::Published | Self::Nested)
+    }
+
+    /// Whether it tests on further recordings of the listener.
+    pub fn tests_new_recordings(self) -> bool {
+        matches!(self, Self::Fresh | Self::CrossSession)
     }
 
     /// Those that are named, in the order of [`Self::ALL`]; `default` if none is.

@@ -134,7 +134,8 @@ pub fn calibrate(
         .map(|effect| line(&effect.key))
         .collect();
     Ok(format!(
-        "# Fitted by: {command}\n{log}format_version = 1\nextends = {}\ncalibrated = true\n\n{lines}",
+        "# Fitted by: {command}\n{log}format_version = {}\nextends = {}\ncalibrated = true\n\n{lines}",
+        scenario.format_version(),
         serde_json::Value::from(base)
     ))
 }

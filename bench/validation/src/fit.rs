@@ -167,12 +167,17 @@ impl RecordedExperiment {
         let rate_hz = header.rate_hz;
         let samples: usize = recordings.iter().map(Recording::sample_count).sum();
         let mut scenario = toml! {
-            format_version = 1
+            format_version = (aurabench_scenarios::FORMAT_VERSION)
             title = "A twin: every value is fitted to a recording, but for the sounds' carriers and levels"
             subjects = 1
             [hardware]
             preset = "ideal"
             adc.rate_hz = rate_hz
+            // The fitted spectrum holds the muscles and the heart already.
+            [listener.muscle]
+            tone_uv = 0.0
+            [listener.heart]
+            amplitude_uv = 0.0
             [listener.eyes]
             blinks_per_min = (blinks.per_min)
             blink_uv = { value = (blinks.peak_uv), listener_cv = 0.0, trial_cv = (blinks.peak_cv) }

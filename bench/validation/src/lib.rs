@@ -8,8 +8,11 @@ mod calibration;
 mod device;
 mod evidence;
 mod fit;
+mod population;
+mod rest_traits;
 
 pub use calibration::calibrate;
 pub use device::Device;
 pub use evidence::Validation;
 pub use fit::fit;
+pub use population::fit_population;

@@ -114,6 +114,10 @@ pub(crate) fn overview(groups: &[Group]) -> Table {
         "(fresh) Tested on new recordings of the same listener: the true accuracy.",
     )
     .note_if(
+        has_run("cross-session"),
+        "(cross-session) Trained on one day, and tested on later days of the same listener.",
+    )
+    .note_if(
         has_run("cross-subject"),
         "(cross-subject) Each listener is decided by a model of the others.",
     )

@@ -210,7 +210,7 @@ fn wandering_spreads_the_mains_and_keeps_its_power() {
 #[test]
 fn muscle_noise_is_fast_and_largest_over_the_muscles() {
     let sets = [
-        "listener.muscle.tone_uv=10",
+        "listener.muscle={ tone_uv = 10, local_gain = 0, unevenness = 0, waxing_depth = 0 }",
         "montage.channels=FT8,Cz",
         "montage.reference=infinity",
     ];
@@ -286,6 +286,7 @@ fn with_every_fault_the_stream_ignores_its_block_size_and_allocates_nothing() {
         "hardware.timing.clock_ppm=100",
         "listener.muscle.bursts_per_min=30",
         "listener.heart.amplitude_uv=5",
+        "listener.confounds={ gaze_deg = 2, ear_muscle_uv = 2, drift_uv = 2, drift_noise_uv = 2 }",
     ];
     let simulation = plan(
         "namba",

@@ -2,10 +2,15 @@
 //! are how a setup is made.
 
 mod assr;
+mod confounds;
+mod electrodes;
 mod erp;
 mod faults;
 mod hardware;
 mod ongoing;
+mod people;
+mod real_background;
+mod rhythms;
 mod streams;
 
 use std::f64::consts::TAU;

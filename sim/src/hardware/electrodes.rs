@@ -46,12 +46,12 @@ impl Settings {
         self.noise_uv_per_root_hz + self.offset_mv + self.drift_uv_per_min > 0.0
     }
 
-    /// One electrode's impedance. It is the same in every condition, since a listener keeps the cap
-    /// on.
+    /// One electrode's impedance. It is the same in every condition of a session, since a listener
+    /// keeps the cap on.
     pub(super) fn impedance_kohm(&self, electrode: &Electrode, streams: &Streams) -> f64 {
         self.impedance_kohm
             * factor(
-                &mut streams.of_listener(&format!("impedance/{}", electrode.address())),
+                &mut streams.of_session(&format!("impedance/{}", electrode.address())),
                 self.impedance_cv,
             )
     }

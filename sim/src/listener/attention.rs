@@ -32,6 +32,8 @@ parameters! {
 pub(crate) struct Focus {
     /// The attended sound, as an index into the setup's sounds.
     pub sound: usize,
+    /// The sine of its azimuth: −1 fully left, 1 fully right.
+    pub rightward: f64,
     /// The factor on that sound's steady-state response.
     pub assr_gain: f64,
     /// The factor on the amplitude of alpha.
@@ -100,14 +102,14 @@ impl Attention {
                     .map_or(f64::INFINITY, |next| next.start_s);
                 let end_s = instruction.end_s.min(lapse.start).min(next_trial_s);
                 let [assr_gain, alpha_gain, broadband_gain, lateralisation] = draws[trial];
-                let alpha_rightward =
-                    lateralisation * setup.playback.side(setup.sounds[sound].from);
+                let rightward = setup.playback.side(setup.sounds[sound].from);
                 let item = Focus {
                     sound,
+                    rightward,
                     assr_gain,
                     alpha_gain,
                     broadband_gain,
-                    alpha_rightward,
+                    alpha_rightward: lateralisation * rightward,
                 };
                 spans.push(Span {
                     start_s,

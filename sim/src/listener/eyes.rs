@@ -85,38 +85,43 @@ impl EyeMovements {
                 sd_deg: parameters.slow_movement_deg.value,
             },
         };
-        // The eyes lie outside the skull, so their head has none.
-        let sphere = Sphere::new(&[1.0], &[1.0]);
-        let [vertical, horizontal] = Wiring::eog_pairs();
-        let kinds = [
-            (BLINK_ECCENTRICITY, BLINK_DIRECTION, &vertical),
-            (GAZE_ECCENTRICITY, [0.0, 0.0, 1.0], &vertical),
-            (GAZE_ECCENTRICITY, [1.0, 0.0, 0.0], &horizontal),
-        ];
-        let maps = kinds.map(|(eccentricity, direction, [plus, minus])| {
-            let eyes = SIDES.map(|side| Dipole {
-                position: Vector3::new(side * EYE[0], EYE[1], EYE[2]) * eccentricity,
-                moment: direction.into(),
-            });
-            let potential = |at: &Vector3<f64>| {
-                eyes.iter()
-                    .map(|eye| sphere.potential(eye, at))
-                    .sum::<f64>()
-            };
-            let in_eog = potential(&plus.position) - potential(&minus.position);
-            scalp
-                .wiring
-                .derive(|electrode| potential(&electrode.position) / in_eog)
-        });
         // A twin's eye movements are part of its spectrum.
         let of_twin =
             |twin: &Twin| [twin.blink_map.clone(), vec![0.0; 2 * twin.blink_map.len()]].concat();
         Self {
             behaviour,
             uv_per_deg: parameters.uv_per_deg.value,
-            maps: setup.twin.as_ref().map_or(maps.concat(), of_twin),
+            maps: setup
+                .twin
+                .as_ref()
+                .map_or_else(|| eye_maps(&scalp.wiring).concat(), of_twin),
         }
     }
+}
+
+/// The maps of a blink, an upward gaze and a rightward gaze, each for 1 µV in its EOG channel.
+pub(super) fn eye_maps(wiring: &Wiring) -> [Vec<f64>; 3] {
+    // The eyes lie outside the skull, so their head has none.
+    let sphere = Sphere::new(&[1.0], &[1.0]);
+    let [vertical, horizontal] = Wiring::eog_pairs();
+    let kinds = [
+        (BLINK_ECCENTRICITY, BLINK_DIRECTION, &vertical),
+        (GAZE_ECCENTRICITY, [0.0, 0.0, 1.0], &vertical),
+        (GAZE_ECCENTRICITY, [1.0, 0.0, 0.0], &horizontal),
+    ];
+    kinds.map(|(eccentricity, direction, [plus, minus])| {
+        let eyes = SIDES.map(|side| Dipole {
+            position: Vector3::new(side * EYE[0], EYE[1], EYE[2]) * eccentricity,
+            moment: direction.into(),
+        });
+        let potential = |at: &Vector3<f64>| {
+            eyes.iter()
+                .map(|eye| sphere.potential(eye, at))
+                .sum::<f64>()
+        };
+        let in_eog = potential(&plus.position) - potential(&minus.position);
+        wiring.derive(|electrode| potential(&electrode.position) / in_eog)
+    })
 }
 
 impl Source for EyeMovements {

@@ -1,12 +1,11 @@
 //! The electrocardiogram, as the far field of the heart across the head.
 
-use aurabench_dsp::add_scaled;
 use nalgebra::Vector3;
 
 use crate::Simulation;
 use crate::random::Rng;
 use crate::schedule::pulse;
-use crate::source::FrameSource;
+use crate::source::{Source, add_mapped};
 use crate::varied::parameters;
 
 parameters! {
@@ -58,16 +57,18 @@ impl Heart {
     }
 }
 
-impl FrameSource for Heart {
-    fn add_frame(&mut self, time_s: f64, frame_uv: &mut [f64]) {
-        while self.next_s <= time_s {
-            self.beat_s = self.next_s;
-            self.next_s += 60.0 / self.parameters.beats_per_min().draw(&mut self.rng);
-        }
-        let since_beat_s = time_s - self.beat_s;
-        let waves = WAVES
-            .iter()
-            .map(|[start_s, length_s, height]| height * pulse((since_beat_s - start_s) / length_s));
-        add_scaled(frame_uv, waves.sum(), &self.map);
+impl Source for Heart {
+    fn add_frames(&mut self, times_s: &[f64], frames_uv: &mut [f64]) {
+        add_mapped(times_s, frames_uv, &self.map, |time_s| {
+            while self.next_s <= time_s {
+                self.beat_s = self.next_s;
+                self.next_s += 60.0 / self.parameters.beats_per_min().draw(&mut self.rng);
+            }
+            let since_beat_s = time_s - self.beat_s;
+            let waves = WAVES.iter().map(|[start_s, length_s, height]| {
+                height * pulse((since_beat_s - start_s) / length_s)
+            });
+            [waves.sum()]
+        });
     }
 }

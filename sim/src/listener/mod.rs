@@ -1,29 +1,39 @@
 //! The listener: a population of parameters, and the sources of EEG and EOG that they govern.
 
-mod alpha;
 mod assr;
 mod assr_tuning;
 mod attention;
 mod background;
+mod confounds;
+mod cortex;
+mod envelopes;
 mod erp;
 mod eyes;
 mod fatigue;
+mod generators;
 mod hearing;
 mod heart;
 mod muscle;
+mod noise_model;
+mod rhythm;
 
 use aurabench_support::{Checked, Invalid, unknown_name};
+use rand::RngExt;
 
-pub(crate) use alpha::Alpha;
 pub(crate) use assr::Assr;
 pub(crate) use attention::Attention;
 pub(crate) use background::Background;
+use confounds::Confounds;
+pub(crate) use confounds::{AttentionMuscle, ElectrodeDrift, Gaze};
+use cortex::Cortex;
 pub(crate) use erp::Erp;
 pub(crate) use eyes::{EyeMovements, blink_shape};
 use fatigue::Fatigue;
 pub(crate) use hearing::Hearing;
 pub(crate) use heart::Heart;
 pub(crate) use muscle::Muscle;
+pub(crate) use noise_model::{ShapedNoise, filtered_density};
+pub(crate) use rhythm::{Kind as RhythmKind, Rhythm, Sizes};
 
 use crate::Streams;
 use crate::varied::{Varied, parameters};
@@ -40,10 +50,18 @@ parameters! {
         hearing: Hearing,
         /// The auditory steady-state response.
         assr: assr::Parameters,
-        /// The alpha rhythm.
-        alpha: alpha::Parameters,
+        /// The theta rhythm, with a focus on the frontal midline.
+        theta: rhythm::Parameters,
+        /// The alpha rhythm, with a focus at the back of the head.
+        alpha: rhythm::Parameters,
+        /// The mu rhythm of the sensorimotor cortex.
+        mu: rhythm::Parameters,
+        /// The beta rhythm, with a focus on the sensorimotor cortex.
+        beta: rhythm::Parameters,
         /// The 1/f background.
         background: background::Parameters,
+        /// What the background and all rhythms have in common.
+        cortex: Cortex,
         /// The event-related potentials.
         erp: erp::Parameters,
         /// Blinks and eye movements.
@@ -54,6 +72,8 @@ parameters! {
         heart: heart::Parameters,
         /// What changes over the hours of a recording.
         fatigue: Fatigue,
+        /// Signals that give the class away without the brain.
+        confounds: Confounds,
     }
 }
 
@@ -96,17 +116,28 @@ impl Listener {
         });
     }
 
-    /// One listener. Each parameter has its own stream, so changing one leaves the others' draws.
+    /// One listener in one session. Each parameter has its own stream, so changing one leaves the
+    /// others' draws.
     pub(crate) fn draw(&self, streams: &Streams) -> Self {
+        let aptitude: f64 = streams.of_listener("aptitude").random();
         let mut drawn = self.clone();
         drawn.visit("", &mut |key, parameter, rule| {
-            parameter.value = rule.draw(
-                parameter.value,
-                parameter.listener_cv,
-                &mut streams.of_listener(key),
-            );
-            parameter.listener_cv = 0.0;
+            let mut rng = streams.of_listener(key);
+            let mut value = rule.draw(parameter.value, parameter.listener_cv, &mut rng);
+            if streams.is_later_session() {
+                value = rule.draw(value, parameter.session_cv, &mut streams.of_session(key));
+            }
+            if aptitude < parameter.failing_share {
+                value = rule.scaled(value, 0.0);
+            }
+            *parameter = Varied {
+                trial_cv: parameter.trial_cv,
+                ..Varied::fixed(value)
+            };
         });
+        drawn
+            .background
+            .turn_about_pivot(self.background.exponent.value);
         drawn
     }
 }

@@ -18,6 +18,7 @@ pub enum Check {
     TrainingSet,
     Rejection,
     Stopping,
+    Simulation,
 }
 
 impl Check {
@@ -36,6 +37,7 @@ impl Check {
             Self::TrainingSet => "training-set",
             Self::Rejection => "rejection",
             Self::Stopping => "stopping",
+            Self::Simulation => "simulation",
         }
     }
 }

@@ -18,7 +18,8 @@ struct CellFile {
     tables: Tables,
 }
 
-/// Of the resolved scenario, the seed, the protocols, the program's version and every sound file.
+/// Of the resolved scenario, the seed, the protocols, the program's version and every file that
+/// the scenario names.
 /// How they were asked for, and on what machine, is left out.
 pub(super) fn hash(record: &ScenarioRecord) -> Result<String> {
     let essence = ScenarioRecord {
@@ -32,19 +33,36 @@ pub(super) fn hash(record: &ScenarioRecord) -> Result<String> {
     Ok(short_hex(Sha256::new().chain_update(essence.to_string())))
 }
 
+/// Puts the digest of each file in the place of its path.
 fn digest_files(value: &mut Value) -> Result<()> {
     for (key, inner) in value.as_object_mut().into_iter().flatten() {
-        match inner.as_str().map(Path::new).filter(|_| key == "file") {
-            Some(path) => {
-                *inner = short_hex(
-                    Sha256::new().chain_update(std::fs::read(path).map_err(unreadable(path))?),
-                )
-                .into()
+        let is_recording = key == "recording";
+        let names_files = is_recording || ["file", "forward", "positions"].contains(&key.as_str());
+        match inner {
+            Value::String(path) if names_files => *path = digest(path.as_ref(), is_recording)?,
+            Value::Array(paths) if is_recording => {
+                for path in paths {
+                    *path = digest(path.as_str().unwrap_or_default().as_ref(), true)?.into();
+                }
             }
-            None => digest_files(inner)?,
+            _ => digest_files(inner)?,
         }
     }
     Ok(())
+}
+
+fn digest(path: &Path, is_recording: bool) -> Result<String> {
+    // A recording may keep its samples, markers and channels in further files.
+    let paths = if is_recording {
+        aurabench_recording::open(path, &Default::default())?.files
+    } else {
+        vec![path.into()]
+    };
+    let mut digest = Sha256::new();
+    for path in &paths {
+        digest.update(std::fs::read(path).map_err(unreadable(path))?);
+    }
+    Ok(short_hex(digest))
 }
 
 fn path(folder: &Path, hash: &str) -> PathBuf {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use aurabench_scenarios::Assignment;
+use aurabench_scenarios::{Assignment, FORMAT_VERSION};
 use aurabench_support::{Error, Result, read_text};
 use serde::Deserialize;
 use toml::{Table, Value};
@@ -10,7 +10,6 @@ use toml::{Table, Value};
 use super::Sweep;
 use super::axis::{Axis, range};
 
-const FORMAT_VERSION: i64 = 1;
 const MAX_FILE_MB: u64 = 1;
 
 #[derive(Deserialize, Default)]
@@ -50,12 +49,12 @@ impl Sweep {
             .map_err(|cause| Error::in_file(path, cause))?;
         if let Some(version) = file
             .format_version
-            .filter(|&version| version != FORMAT_VERSION)
+            .filter(|version| !(1..=FORMAT_VERSION).contains(version))
         {
             return Err(Error::in_file(
                 path,
                 format!(
-                    "this release reads format {FORMAT_VERSION}, not {version}; a newer aurabench may"
+                    "this release reads formats 1 to {FORMAT_VERSION}, not {version}; a newer aurabench may"
                 ),
             ));
         }
@@ -88,6 +87,14 @@ impl Sweep {
         selection
             .sets
             .splice(..0, leaves(&file.set, "").into_iter().map(assignment));
+        // An older study means the listeners of its own time, under built-in names too.
+        match file.format_version {
+            None => selection.study_without_version = Some(path.into()),
+            Some(FORMAT_VERSION) => {}
+            Some(older) => selection
+                .sets
+                .insert(0, assignment(("format_version".into(), older.into()))),
+        }
         let axis = |(key, value): (String, Value)| {
             let listed = value
                 .as_array()

@@ -170,14 +170,18 @@ impl LatencyPlan {
             pipeline.offline = OfflineForms::default();
         }
         self.request.isa()?.cap();
-        measure(
+        let (latencies, warnings) = measure(
             &job,
             &self.request,
             &self.manifest,
             pipelines,
             &tape,
             progress,
-        )
+        )?;
+        Ok((
+            latencies,
+            [job.simulation(0)?.warnings(), warnings].concat(),
+        ))
     }
 
     /// Trains the pipelines that do not come from files.

@@ -111,6 +111,12 @@ pub(super) fn score(
         condition: &back_to_back(job.condition),
         ..*job
     };
+    // A real background is used up by a recording's number times its length, and these are shorter.
+    let shorter_by = if job.condition.setup.background_files().is_empty() {
+        1
+    } else {
+        (paradigm.duration_s() / switching.condition.setup.paradigm.duration_s()).ceil() as u32
+    };
     let mut timing_tape = None;
     progress.begin("testing", request.test_recordings as usize, "recordings");
     for session in 1..=request.test_recordings.max(1) {
@@ -149,7 +155,9 @@ pub(super) fn score(
         // Two long recordings need not be in memory at once.
         drop((recording, tape));
 
-        let (recording, _) = switching.simulation(session)?.record(Tap::Recorded)?;
+        let (recording, _) = switching
+            .simulation(session * shorter_by)?
+            .record(Tap::Recorded)?;
         let tape = Tape::new(&recording, &paradigm.classes, usize::MAX);
         for TrainedPipeline { file, scores, .. } in pipelines.iter_mut() {
             scores

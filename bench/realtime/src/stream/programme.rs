@@ -27,20 +27,21 @@ pub struct Programme {
 }
 
 impl Programme {
-    /// One listener in a condition, simulated as the stream goes.
+    /// One listener in a condition, simulated as the stream goes, with the simulation's warnings.
     pub fn simulated(
         condition: &Condition,
         seed: u64,
         subject: u32,
         options: Options,
-    ) -> Result<Self> {
+    ) -> Result<(Self, Vec<String>)> {
         let simulation = condition.simulation(seed, subject, options)?;
-        Ok(Self {
+        let programme = Self {
             header: simulation.header().clone(),
             frames: simulation.sample_count(),
             samples: Samples::Simulated(simulation.stream(Tap::Recorded).into()),
             hardware: Some(condition.setup.hardware.clone()),
-        })
+        };
+        Ok((programme, simulation.warnings()))
     }
 
     /// A file, or its first `seconds`, with the warnings from reading it. Gaps in it take no time.

@@ -1,10 +1,15 @@
 //! The evidence that the simulator matches papers, recordings and datasheets, misses included.
 
+mod cohort;
 mod devices;
 mod features;
+mod n1;
 mod papers;
 mod rest;
 mod rules;
+mod same_response;
+mod signatures;
+mod simulated;
 mod targets;
 mod twins;
 
@@ -24,13 +29,20 @@ pub struct Validation {
     pub subjects: u32,
     /// Saved runs of the `paper` and the `literature` population, in place of new ones.
     pub runs: Vec<PathBuf>,
-    /// The folder of real recordings, which holds `rest/` and `assr-muse/`.
+    /// The folder of real recordings, which holds `rest/`, `rest-cohort/` and `assr-muse/`.
     pub data: Option<PathBuf>,
 }
 
 impl Validation {
     /// The parts that can be asked for.
-    pub const PARTS: [&str; 4] = ["papers", "twins", "rest", "devices"];
+    pub const PARTS: [&str; 6] = [
+        "papers",
+        "twins",
+        "rest",
+        "responses",
+        "backgrounds",
+        "devices",
+    ];
 
     /// Runs the parts, and gives their text, tables and plots.
     pub fn sheet(&self, threads: usize, progress: &dyn Progress) -> Result<Sheet> {
@@ -48,14 +60,27 @@ impl Validation {
         let mut real = Sheet::default();
         match &self.data {
             Some(data) => {
+                let cohort = data.join("rest-cohort");
+                let pool = aurabench_evaluation::pool(threads)?;
+                if wants("rest") {
+                    // A folder that lacks the cohort still gives the rest.
+                    if cohort.exists() {
+                        pool.install(|| cohort::add(&mut real, &cohort))?;
+                    } else {
+                        real.heading("Rest with closed eyes");
+                        real.text("Skipped: the folder of recordings has no rest-cohort/.");
+                    }
+                    rest::add(&mut real, data)?;
+                    pool.install(|| signatures::add(&mut real, &data.join("rest")))?;
+                }
+                if wants("backgrounds") {
+                    same_response::add(&mut real, data, threads)?;
+                }
                 if wants("twins") {
                     twins::add(&mut real, data, threads)?;
                 }
-                if wants("rest") {
-                    rest::add(&mut real, data)?;
-                }
             }
-            None if wants("twins") || wants("rest") => {
+            None if ["twins", "rest", "backgrounds"].into_iter().any(wants) => {
                 real.heading("Real recordings");
                 real.text("Skipped: no folder of recordings was given with --data.");
             }
@@ -64,6 +89,9 @@ impl Validation {
         if wants("papers") {
             papers::add(&mut sheet, self.subjects, &self.runs, threads, progress)?;
             targets::add(&mut sheet, self.subjects)?;
+        }
+        if wants("responses") {
+            n1::add(&mut sheet)?;
         }
         sheet.blocks.extend(real.blocks);
         if wants("devices") {

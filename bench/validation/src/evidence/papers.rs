@@ -159,7 +159,8 @@ pub(super) fn add(
     sheet.text(&format!(
         "All papers share one physiology. The paper population ({}) has up to three effects for \
          each paper, fitted on seeds 1001 to 1008 to the rows marked fitted; only the predicted \
-         rows are evidence. The literature population ({}) has nothing fitted. A fitted mean \
+         rows are evidence. That fit was made on the listener of format 1, whose noise is weaker. \
+         The literature population ({}) has nothing fitted to a paper. A fitted mean \
          should lie within {FITTED_POINTS} points, a predicted one within {PREDICTED_POINTS}, and \
          the SD between listeners within a factor of {SPREAD_FACTOR}.",
         cohort(&paper),

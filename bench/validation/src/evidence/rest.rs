@@ -1,4 +1,4 @@
-//! The built-in `rest` scenario, with nothing fitted, beside two real listeners.
+//! The built-in `rest` scenario beside two real listeners on its 64 channels.
 
 use std::path::Path;
 
@@ -203,13 +203,13 @@ pub(super) fn add(sheet: &mut Sheet, data: &Path) -> Result<()> {
             by_angle(&apart_deg, &typical(&|listener| &listener.correlations)),
         ));
     }
-    sheet.heading("The built-in resting EEG");
+    sheet.heading("Rest on 64 channels, uncleaned");
     sheet.text(&format!(
-        "{LISTENERS} simulated listeners (mean ± SD), with nothing fitted, beside two real ones \
-         on the same 64 channels. Slope (eyes open, 2–40 Hz without 7–14 Hz) and the amplitude \
+        "{LISTENERS} simulated listeners (mean ± SD) beside two real ones (Schalk et al. 2004), \
+         to whom nothing was fitted, on the same 64 channels. Slope (eyes open, 2–40 Hz without 7–14 Hz) and the amplitude \
          ratio of alpha, closed over open, are at O1, Oz and O2. Maps and correlations are \
          against the average reference. These files' amplitudes are high beside other data sets, \
-         so compare shapes and not levels. The model has no beta rhythm."
+         so compare shapes and not levels."
     ));
     let headings = [
         "listener",
