@@ -29,7 +29,7 @@ macro_rules! builtin_files {
 }
 
 pub(crate) const DEFAULTS: BuiltinFiles =
-    builtin_files!("file" in "": "defaults", "resting-cohort", "format-1", "faultless");
+    builtin_files!("file" in "": "defaults", "resting-cohort", "format-1", "twin", "faultless");
 pub(crate) const SCENARIOS: BuiltinFiles = builtin_files!("scenario" in "scenarios/": "higashi", "namba", "shamsi", "yoshimoto", "rutkowski", "rest");
 pub(crate) const POPULATIONS: BuiltinFiles =
     builtin_files!("population" in "populations/": "higashi", "namba", "shamsi", "yoshimoto");

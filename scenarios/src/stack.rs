@@ -90,9 +90,14 @@ impl Stack {
         if request.pipelines.iter().any(|name| name == RECOMMENDED) {
             stack.push_recommended(&flags)?;
         }
-        flags
-            .iter()
-            .try_for_each(|flag| stack.versions.set_by(flag))?;
+        for (assignment, flag) in request.sets.iter().zip(&flags) {
+            match (&assignment.file, stated_by(flag)?) {
+                (Some(study), version @ Some(_)) => stack
+                    .versions
+                    .add_file(&study.display().to_string(), version),
+                _ => stack.versions.set_by(flag)?,
+            }
+        }
         // Either population runs the paper's own set-up.
         let changing = flags
             .iter()
@@ -126,10 +131,17 @@ impl Stack {
                 )));
             }
         }
-        let migration = stack.versions.migration()?;
-        stack
+        let mut beneath = Vec::from_iter(stack.versions.migration()?);
+        for of_twin in stack
             .layers
-            .splice(above_defaults..above_defaults, migration);
+            .iter()
+            .filter(|layer| layer.table.contains_key("twin"))
+        {
+            let (_, mut layer) = DEFAULTS.find("twin").map_err(Error::Failure)?;
+            layer.condition = of_twin.condition.clone();
+            beneath.push(layer);
+        }
+        stack.layers.splice(above_defaults..above_defaults, beneath);
         stack.layers.push(stack.versions.record());
         Ok(stack)
     }

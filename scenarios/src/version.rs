@@ -15,7 +15,7 @@ const KEY: &str = "format_version";
 pub(crate) struct Versions {
     /// Each file's name, and the version that it states.
     of_files: Vec<(String, Option<i64>)>,
-    /// The version that a flag or a study sets, which goes before the scenario files'.
+    /// The version that a flag sets, which goes before the files'.
     set: Option<i64>,
 }
 
@@ -63,7 +63,7 @@ impl Versions {
                  {KEY} = {chosen} to confirm that, or with {KEY} = 1 to keep the earlier listener"
             )),
             Some(version) if *version > chosen && self.set.is_none() => Some(format!(
-                "{name} states {KEY} = {version}, but builds on a file of format {chosen}, whose \
+                "{name} states {KEY} = {version}, but is used with a file of format {chosen}, whose \
                  listener it gets; raise the version there to get the newer one"
             )),
             _ => None,

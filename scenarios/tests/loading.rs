@@ -99,7 +99,11 @@ fn what_show_prints_loads_to_the_same_scenario() {
             "hardware.adc.bits=12",
             "listener.attention_gain.listener_cv=0.2",
         ];
-        let scenario = load_text(&format!("extends = '{name}'\n{odd}"), &sets).unwrap();
+        let scenario = load_text(
+            &format!("format_version = 2\nextends = '{name}'\n{odd}"),
+            &sets,
+        )
+        .unwrap();
         assert_eq!(
             load_text(&scenario.resolved(None).unwrap().to_string(), &[])
                 .unwrap()
@@ -144,7 +148,7 @@ fn later_layers_win_even_over_conditions_and_presets() {
     let alpha = setup.listener.alpha.amplitude_uv;
     assert_eq!(
         [gain.value, gain.listener_cv, alpha.value, alpha.listener_cv],
-        [1.5, 0.0, 5.0, 0.45]
+        [1.5, 0.0, 5.0, 0.6]
     );
 }
 

@@ -29,7 +29,7 @@ fn the_oldest_stated_version_holds_unless_a_flag_sets_one() {
             2,
             &["format_version = 1 to keep the earlier listener"],
         ),
-        ([TWO, ONE], &[], 1, &["builds on a file of format 1"]),
+        ([TWO, ONE], &[], 1, &["is used with a file of format 1"]),
         ([ONE, ONE], &["format_version=2"], 2, &[]),
         (["", ""], &["format_version=1"], 1, &[]),
     ];

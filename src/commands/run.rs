@@ -25,7 +25,7 @@ pub struct Run {
     #[arg(long = "pipeline", value_name = "NAME")]
     pipelines: Vec<String>,
 
-    /// `published`, `nested`, `fresh`, `cross-subject`, `cross-session` or `all` [default: the first two]. May be
+    /// `published`, `nested`, `fresh`, `cross-subject`, `all` of these, or `cross-session` [default: the first two]. May be
     /// repeated
     #[arg(long = "protocol", value_name = "NAME")]
     protocols: Vec<String>,

@@ -94,7 +94,18 @@ fn a_list_of_real_backgrounds_is_a_cohort_whose_training_and_test_share_nothing(
             .read("two/warnings.csv")
             .contains("room for 1 test recordings")
     );
-    folder.succeed(&format!("{run} --subjects 3 --out three"));
+    // Each file's warning is shown, and hides no other.
+    let unknown = "--set montage.reference=M1";
+    let said = folder
+        .call(&format!("{run} --subjects 3 {unknown} --out three"))
+        .stderr;
+    for part in [
+        "1.edf: its reference",
+        "2.edf: its reference",
+        "more listeners than",
+    ] {
+        assert!(String::from_utf8_lossy(&said).contains(part), "{part}");
+    }
     assert!(
         folder
             .read("three/warnings.csv")

@@ -169,7 +169,7 @@ fn bad_requests_are_refused_before_any_work() {
     folder.write("file", "");
     for (arguments, reason) in [
         ("run nambaa", "did you mean `namba`"),
-        ("run absent.toml", "no file absent.toml"),
+        ("run absent.toml", "absent.toml: there is no file"),
         ("run --pipeline higashi-ar", "did you mean `higashi-ar-"),
         ("run --condition rythmic", "did you mean `rhythmic`"),
         ("run --protocol publish", "did you mean `published`"),

@@ -13,13 +13,15 @@ fn copy(from: &std::path::Path, to: &std::path::Path) {
     }
 }
 
-fn version_1() -> Folder {
+fn stored(version: &str) -> Folder {
     let folder = Folder::new();
-    copy(
-        concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/v1").as_ref(),
-        folder.0.path(),
-    );
+    let root = PathBuf::from(env!("CARGO_MANIFEST_DIR"));
+    copy(&root.join("tests/stored").join(version), folder.0.path());
     folder
+}
+
+fn version_1() -> Folder {
+    stored("v1")
 }
 
 /// Later releases may add keys, but every one that was written keeps its value.
@@ -72,6 +74,14 @@ fn scenarios_and_twins_keep_every_setting() {
         folder.column("again/results.csv", "listener.attention_gain"),
         folder.column("sweep/results.csv", "listener.attention_gain")
     );
+}
+
+#[test]
+fn a_scenario_of_format_2_keeps_every_setting_that_it_left_to_the_defaults() {
+    let folder = stored("v2");
+    let parsed = |text: String| toml::Value::Table(text.parse().unwrap());
+    let now = parsed(folder.succeed("show scenario.toml"));
+    assert_kept(&parsed(folder.read("whole.toml")), &now, "");
 }
 
 #[test]

@@ -110,7 +110,9 @@ def spherical_forward(tmp_path_factory):
 
 
 def test_mnes_forward_model_of_our_sphere_gives_our_maps(spherical_forward):
-    own, imported = (n1_map({"montage.channels": CLINICAL, **head}) for head in ({}, {"head.forward": spherical_forward}))
+    own, imported = (
+        n1_map({"montage.channels": CLINICAL, **head}) for head in ({}, {"head.forward": spherical_forward})
+    )
     assert not np.array_equal(own, imported)
     assert abs(own - imported).max() < 0.05 * abs(own).max()
 
@@ -125,6 +127,9 @@ def test_a_forward_model_gives_its_own_electrodes_and_is_refused_for_others(sphe
         whole = file.read()
     generator = np.random.default_rng(1)
     damaged = tmp_path / "damaged-fwd.fif"
+    damaged.write_bytes(whole.replace(b"Fp1:Fp2:", b"Fp2:Fp1:"))
+    with pytest.raises(ab.InputError, match="another order"):
+        ab.simulate("rest", seconds=1, settings={"head.forward": str(damaged), "montage.channels": "Cz"})
     for length in generator.integers(0, len(whole) - 200, 20):
         damaged.write_bytes(whole[:length])
         with pytest.raises(ab.InputError, match=r"damaged-fwd\.fif"):

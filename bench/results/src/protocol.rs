@@ -68,7 +68,8 @@ impl Protocol {
         matches!(self, Self::Fresh | Self::CrossSession)
     }
 
-    /// Those that are named, in the order of [`Self::ALL`]; `default` if none is.
+    /// Those that are named, in the order of [`Self::ALL`]; `default` if none is. `all` names
+    /// those of a single day.
     pub fn named(names: &[String], default: &[Self]) -> Result<Vec<Self>> {
         let valid = Self::ALL.map(Self::name);
         if let Some(name) = names
@@ -78,9 +79,9 @@ impl Protocol {
             return Err(Error::Input(unknown_name("protocol", name, valid)));
         }
         let is_named = |protocol: &Self| {
-            names
-                .iter()
-                .any(|name| name == protocol.name() || name == "all")
+            names.iter().any(|name| {
+                name == protocol.name() || (name == "all" && *protocol != Self::CrossSession)
+            })
         };
         Ok(if names.is_empty() {
             default.to_vec()

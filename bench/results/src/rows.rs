@@ -215,6 +215,9 @@ pub struct Warning {
 }
 
 impl Warning {
+    /// The `check` of what was assumed of a scenario and of the files that it names.
+    pub const OF_SIMULATION: &str = "simulation";
+
     /// What two warnings of one kind have in common, whichever listener they are about.
     pub fn topic(&self) -> [&str; 4] {
         [&self.scenario, &self.condition, &self.pipeline, &self.check].map(String::as_str)

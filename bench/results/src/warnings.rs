@@ -5,7 +5,8 @@ use indexmap::{IndexMap, IndexSet};
 use crate::{Results, Warning};
 
 impl Results {
-    /// One line a warning. Of a cohort, the first listener stands for all who have a like one.
+    /// One line a warning. Of a cohort, the first listener stands for all who have a like one, but
+    /// for the warnings of a simulation, which are about different files.
     pub fn warning_lines(&self) -> Vec<String> {
         self.warnings_by_topic().into_values().flatten().collect()
     }
@@ -23,6 +24,19 @@ impl Results {
     }
 
     fn lines_of_topic(&self, warnings: &[&Warning]) -> Vec<String> {
+        let mut alike: IndexMap<&str, Vec<&Warning>> = IndexMap::new();
+        for warning in warnings {
+            let is_own_kind = warning.check == Warning::OF_SIMULATION;
+            let kind = if is_own_kind { &warning.message } else { "" };
+            alike.entry(kind).or_default().push(warning);
+        }
+        alike
+            .values()
+            .flat_map(|warnings| self.lines_of_kind(warnings))
+            .collect()
+    }
+
+    fn lines_of_kind(&self, warnings: &[&Warning]) -> Vec<String> {
         let first = warnings[0];
         let is_recorded = self
             .manifest

@@ -173,11 +173,6 @@ impl RecordedExperiment {
             [hardware]
             preset = "ideal"
             adc.rate_hz = rate_hz
-            // The fitted spectrum holds the muscles and the heart already.
-            [listener.muscle]
-            tone_uv = 0.0
-            [listener.heart]
-            amplitude_uv = 0.0
             [listener.eyes]
             blinks_per_min = (blinks.per_min)
             blink_uv = { value = (blinks.peak_uv), listener_cv = 0.0, trial_cv = (blinks.peak_cv) }

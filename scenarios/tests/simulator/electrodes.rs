@@ -83,6 +83,7 @@ fn positions_that_cannot_be_right_are_refused() {
             "usual places",
         ),
         (format!("{plain}P3 0.5 oops 0.5\n"), "line 10"),
+        (format!("P3 0.5 oops 0.5\n{plain}"), "line 1 "),
         (format!("{plain}CZ 0 0 1\n"), "twice"),
         ("a 1 2 3\nb 4 5 6\n".into(), "no head"),
         (String::new(), "no positions"),

@@ -5,7 +5,8 @@ pub const SPAN_S: Range<f64> = 5.0..25.0;
 /// No listener, on ideal hardware at 512 Hz.
 pub fn bench(sets: &[&str]) -> Simulation {
     let silent = [
-        "listener.alpha.amplitude_uv=0",
+        "listener={ theta.amplitude_uv = 0, alpha.amplitude_uv = 0, mu.amplitude_uv = 0, beta.amplitude_uv = 0 }",
+        "listener={ muscle.tone_uv = 0, heart.amplitude_uv = 0 }",
         "listener.background.density_uv2_per_hz=0",
         "listener.eyes.blinks_per_min=0",
         "listener.eyes.gaze_deg=0",

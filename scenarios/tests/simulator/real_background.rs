@@ -161,6 +161,42 @@ fn surrogates_have_no_end_and_the_files_spectra() {
 }
 
 #[test]
+fn channels_that_leave_no_noise_between_them_are_warned_of() {
+    let fixture = Fixture::new(&[]);
+    let mut text = String::from("time_s,Fz (uV),Cz (uV),Pz (uV),C3 (uV),M1 (uV)\n");
+    let [fz, pz, c3, m1] =
+        ["Fz", "Pz", "C3", "M1"].map(|label| fixture.recorded.read(label, 0.0..FILE_S));
+    for n in 0..fz.len() {
+        let interpolated = (fz[n] + pz[n]) / 2.0;
+        text += &format!(
+            "{},{},{interpolated},{},{},{}\n",
+            n as f64 / 250.0,
+            fz[n],
+            pz[n],
+            c3[n],
+            m1[n]
+        );
+    }
+    let path = fixture.folder.path().join("interpolated.csv");
+    std::fs::write(&path, text).unwrap();
+    let file = format!("listener.background.recording='{}'", path.display());
+    for reference in ["montage.reference=M1", "montage.reference=average"] {
+        let is_warned = |channels: &str| {
+            let warnings = fixture
+                .plan(&[&file, reference, channels], 0)
+                .unwrap()
+                .warnings();
+            warnings
+                .iter()
+                .any(|warning| warning.contains("next to no noise, mainly of"))
+        };
+        assert!(
+            is_warned("montage.channels=Fz,Cz,Pz,C3") && !is_warned("montage.channels=Fz,Cz,C3")
+        );
+    }
+}
+
+#[test]
 fn a_response_where_the_file_has_no_noise_is_refused_or_warned_of() {
     let tone = |hz: u32| {
         format!(

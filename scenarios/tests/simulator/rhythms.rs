@@ -23,7 +23,7 @@ fn rhythm(component: Component, sets: &[&str]) -> Signal {
     all.extend(
         [
             "paradigm.eyes=closed",
-            "listener.cortex.wander_depth=0",
+            "listener.cortex={ wander_depth = 0, unevenness = 0 }",
             "montage.channels=Fz,Cz,C3,C4,Oz",
         ]
         .map(String::from),
@@ -68,7 +68,8 @@ fn the_widespread_part_has_its_size_at_cz_and_its_twins_correlate() {
         let [left, right] = ["C3", "C4"].map(|label| signal.read(label, ALL));
         dot(&left, &right) / (dot(&left, &left) * dot(&right, &right)).sqrt()
     };
-    assert!(widespread("widespread.bilateral=1") > widespread("widespread.bilateral=0") + 0.1);
+    assert!(widespread("widespread.bilateral=1") > 0.98);
+    assert!(widespread("widespread.bilateral=0") < 0.95);
 }
 
 #[test]

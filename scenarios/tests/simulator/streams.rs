@@ -91,11 +91,13 @@ fn changing_one_thing_leaves_the_rest_of_the_noise_as_it_was() {
     for set in [
         "listener.eyes.blinks_per_min=0",
         "listener.alpha.amplitude_uv=3",
-        "montage.channels=Pz,Cz",
         "hardware.preset=ideal",
     ] {
         assert!(background(&[set]) == background(&[]), "{set}");
     }
+    assert!(
+        background(&["montage.channels=Pz,Cz,Fz"]) == background(&["montage.channels=Fz,Pz,Cz"])
+    );
     let faster = background(&["hardware.adc.rate_hz=2000"]);
     assert!(
         faster

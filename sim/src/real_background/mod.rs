@@ -1,6 +1,7 @@
 //! A real resting recording in place of the simulated ongoing EEG.
 
 mod derivation;
+mod noiseless;
 mod samples;
 mod surrogates;
 
@@ -62,6 +63,14 @@ impl Setup {
         if self.twin.is_some() && !files.is_empty() {
             return fault("a twin has an ongoing EEG of its own; use one or the other".into());
         }
+        let background = &self.listener.background;
+        if background.recording.is_none()
+            && (self.uses_surrogates() || background.recording_reference.is_some())
+        {
+            return fault(
+                "`surrogates` and `recording_reference` are about a recording; name one".into(),
+            );
+        }
         let mut seen = std::collections::HashSet::new();
         for path in files {
             // A file that is missing is named when it is read.
@@ -108,7 +117,7 @@ impl RealBackground {
         let samples = Samples::open(path, wiring, reference)?;
         let mut warnings = samples.warnings.clone();
         for rate_hz in setup.modulation_rates_hz() {
-            let checked = samples.check_holds(rate_hz);
+            let checked = samples.spectrum.check_holds(rate_hz);
             warnings.extend(checked.map_err(|message| Error::in_file(path, message))?);
         }
         let supply = if setup.uses_surrogates() {

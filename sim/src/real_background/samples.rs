@@ -5,11 +5,12 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use aurabench_dsp::{Periodogram, Resampler, add_scaled, dot, mean, median};
+use aurabench_dsp::{Resampler, add_scaled, dot, mean, median};
 use aurabench_recording::{ReadOptions, Recording};
 use aurabench_support::{Error, Result};
 
 use super::derivation::{Derivation, Reference, eeg_channels};
+use super::noiseless::{MeanSpectrum, quiet_directions};
 use super::surrogates::CrossSpectra;
 use crate::file_cache::FileCache;
 use crate::head::{Labels, Wiring};
@@ -20,12 +21,8 @@ const RATES_HZ: std::ops::RangeInclusive<f64> = 50.0..=50_000.0;
 const LEAST_PIECE_S: f64 = 4.0;
 /// One piece fades into the next over a second.
 const FADE_FRAMES: usize = SLOW_RATE_HZ as usize;
-/// Samples that stand still for this long are padding, and no EEG.
-const STILL_S: f64 = 0.1;
-/// The density of any EEG from 13 to 25 Hz lies well within this.
-const PLAUSIBLE_UV2_PER_HZ: std::ops::RangeInclusive<f64> = 1e-4..=1e3;
-/// No unfiltered EEG falls as steeply as this exponent from 25 Hz on.
-const STEEPEST_EXPONENT: f64 = 3.0;
+/// A channel that stands still for this long is padded, frozen or saturated.
+const STILL_S: f64 = 0.25;
 
 static FILES: FileCache<Samples> = FileCache::new();
 
@@ -34,9 +31,8 @@ pub(super) struct Samples {
     frames_uv: Vec<f32>,
     /// The number of values in a frame.
     pub channels: usize,
-    file_rate_hz: f64,
-    /// The mean over channels, in steps of 1 Hz.
-    densities_uv2_per_hz: Vec<f64>,
+    /// How much noise it has at each frequency.
+    pub spectrum: MeanSpectrum,
     cross_spectra: OnceLock<std::result::Result<Arc<CrossSpectra>, String>>,
     /// What was assumed, repaired or left out.
     pub warnings: Vec<String>,
@@ -95,6 +91,7 @@ impl Samples {
         let mut used: Vec<usize> = weights.iter().flatten().map(|(index, _)| *index).collect();
         used.sort_unstable();
         used.dedup();
+        check_not_flat(recording, &used)?;
         let pieces = usable_pieces(recording, &used);
         let usable: usize = pieces.iter().map(Range::len).sum();
         if usable == 0 {
@@ -103,21 +100,19 @@ impl Samples {
                  montage's channels; use another recording"
             ));
         }
-        let left_out_s = (recording.sample_count() - usable) as f64 / header.rate_hz;
-        if pieces.len() > 1 || left_out_s > LEAST_PIECE_S {
+        let usable_s = usable as f64 / header.rate_hz;
+        if pieces.len() > 1 || recording.sample_count() - usable > header.samples_in(LEAST_PIECE_S)
+        {
             warnings.push(format!(
-                "{left_out_s:.1} s are left out at gaps, bad spans and standstills; {} pieces \
-                 are used, faded into each other",
+                "{usable_s:.1} s are used, in {} pieces between gaps, bad spans and standstills",
                 pieces.len()
             ));
         }
-        check_not_flat(recording, &used, &pieces)?;
 
-        let frames = usable as f64 * SLOW_RATE_HZ / header.rate_hz;
+        let frames = usable_s * SLOW_RATE_HZ;
         Recording::bytes_for(frames * weights.len() as f64, "use a shorter recording")
             .map_err(|fault| fault.to_string())?;
-        let periodogram = Periodogram::hann(SLOW_RATE_HZ as usize, SLOW_RATE_HZ);
-        let mut densities_uv2_per_hz = vec![0.0; SLOW_RATE_HZ as usize / 2 + 1];
+        let mut spectrum = MeanSpectrum::new(header.rate_hz);
         let mut frames_uv = Vec::new();
         for (channel, parts) in weights.iter().enumerate() {
             let mut signal_uv = Vec::new();
@@ -125,30 +120,19 @@ impl Samples {
                 let piece_uv = resampler.resample(&derived(recording, parts, piece));
                 fade_into(&mut signal_uv, &piece_uv);
             }
-            let share = 1.0 / weights.len() as f64;
-            add_scaled(
-                &mut densities_uv2_per_hz,
-                share,
-                &periodogram.welch(&signal_uv),
-            );
+            spectrum.add(&signal_uv, weights.len());
             frames_uv.resize(signal_uv.len() * weights.len(), 0.0);
             let slots = frames_uv[channel..].iter_mut().step_by(weights.len());
             slots
                 .zip(signal_uv)
                 .for_each(|(slot, value)| *slot = value as f32);
         }
-        let level = mean(&densities_uv2_per_hz[13..=25]);
-        if !PLAUSIBLE_UV2_PER_HZ.contains(&level) {
-            return Err(format!(
-                "has {level:.1e} µV²/Hz from 13 to 25 Hz, where EEG has about 1; check its unit, \
-                 which `convert` can set"
-            ));
-        }
+        spectrum.check_level()?;
+        warnings.extend(quiet_directions(&frames_uv, wiring));
         Ok(Self {
             frames_uv,
             channels: weights.len(),
-            file_rate_hz: header.rate_hz,
-            densities_uv2_per_hz,
+            spectrum,
             cross_spectra: OnceLock::new(),
             warnings,
         })
@@ -168,33 +152,20 @@ impl Samples {
         let measure = || CrossSpectra::measure(&self.frames_uv, self.channels).map(Arc::new);
         self.cross_spectra.get_or_init(measure).clone()
     }
-
-    /// A response where the file has no noise would be far too easy to find. Refuses a rate that the
-    /// file cannot hold, and warns of one that it seems to have lost to a filter.
-    pub fn check_holds(&self, rate_hz: f64) -> std::result::Result<Option<String>, String> {
-        if rate_hz > (0.45 * self.file_rate_hz).min(0.4 * SLOW_RATE_HZ) {
-            return Err(format!(
-                "gives no noise at the modulation rate of {rate_hz} Hz; use a lower rate, below \
-                 204 Hz and below 0.45 of the file's {} Hz",
-                self.file_rate_hz
-            ));
-        }
-        let densities = &self.densities_uv2_per_hz;
-        let least =
-            median(densities[23..=27].iter().copied()) * (rate_hz / 25.0).powf(-STEEPEST_EXPONENT);
-        let is_filtered = rate_hz > 27.0 && densities[rate_hz.round() as usize] < least;
-        Ok(is_filtered.then(|| {
-            format!(
-                "it seems to be low-passed or notched at the modulation rate of {rate_hz} Hz, so \
-                 accuracies will be too high; use an unfiltered recording"
-            )
-        }))
-    }
 }
 
-/// Whether the channels of EEG add up to next to nothing.
+/// Whether the channels of EEG say so, or add up to next to nothing.
 fn has_average_reference(recording: &Recording) -> bool {
     let channels = eeg_channels(&recording.header);
+    let says_so = |(index, _): &(usize, _)| {
+        let label = recording.header.channels[*index].label.to_lowercase();
+        ["-avg", "-av", "-car"]
+            .iter()
+            .any(|suffix| label.ends_with(suffix))
+    };
+    if channels.iter().any(says_so) {
+        return true;
+    }
     let all = 0..recording.sample_count();
     let power = |parts: &[(usize, f64)]| {
         let signal_uv = derived(recording, parts, &all);
@@ -219,22 +190,18 @@ fn derived(recording: &Recording, parts: &[(usize, f64)], samples: &Range<usize>
     signal_uv
 }
 
-/// The stretches between gaps, spans marked bad, and spans in which no channel in use moves.
+/// The stretches between gaps, spans marked bad, and spans in which a channel in use stands still.
 fn usable_pieces(recording: &Recording, used: &[usize]) -> Vec<Range<usize>> {
     let header = &recording.header;
     let count = recording.sample_count();
-    let mut is_usable = vec![false; count];
+    let mut is_usable = vec![true; count];
     for &channel in used {
-        for (moves, pair) in is_usable[1..]
-            .iter_mut()
-            .zip(recording.channel_uv(channel).windows(2))
-        {
-            *moves |= pair[0] != pair[1];
-        }
-    }
-    for run in is_usable.chunk_by_mut(|a, b| a == b) {
-        if run.len() < header.samples_in(STILL_S) {
-            run.fill(true);
+        let mut start = 0;
+        for run in recording.channel_uv(channel).chunk_by(|a, b| a == b) {
+            if run.len() >= header.samples_in(STILL_S) {
+                is_usable[start..start + run.len()].fill(false);
+            }
+            start += run.len();
         }
     }
     for event in header.events.iter().filter(|event| event.marks_bad_span()) {
@@ -257,19 +224,10 @@ fn usable_pieces(recording: &Recording, used: &[usize]) -> Vec<Range<usize>> {
 
 /// A response on a channel without noise would be far too easy to find. The file's reference, where
 /// it is stored as a channel of zeros, is rightly so, but only the user can tell.
-fn check_not_flat(
-    recording: &Recording,
-    used: &[usize],
-    pieces: &[Range<usize>],
-) -> std::result::Result<(), String> {
+fn check_not_flat(recording: &Recording, used: &[usize]) -> std::result::Result<(), String> {
     let is_flat = |&&channel: &&usize| {
-        let values_uv = recording.channel_uv(channel);
-        let pairs = || {
-            pieces
-                .iter()
-                .flat_map(|piece| values_uv[piece.clone()].windows(2))
-        };
-        10 * pairs().filter(|pair| pair[0] != pair[1]).count() < pairs().count()
+        let runs = recording.channel_uv(channel).chunk_by(|a, b| a == b);
+        10 * runs.count() < recording.sample_count()
     };
     match used.iter().find(is_flat) {
         None => Ok(()),

@@ -37,7 +37,7 @@ impl Check {
             Self::TrainingSet => "training-set",
             Self::Rejection => "rejection",
             Self::Stopping => "stopping",
-            Self::Simulation => "simulation",
+            Self::Simulation => aurabench_results::Warning::OF_SIMULATION,
         }
     }
 }

@@ -9,6 +9,7 @@ const BLOCK_START: i32 = 104;
 const BLOCK_END: i32 = 105;
 const CHANNEL_INFO: i32 = 203;
 const TRANSFORM: i32 = 222;
+const COLUMN_NAMES: i32 = 3503;
 const COORDINATE_FRAME: i32 = 3506;
 const SOURCE_POINTS: i32 = 3510;
 const SOURCE_SELECTION: i32 = 3513;
@@ -127,7 +128,19 @@ impl ForwardModel {
             && electrodes
                 .chain(&model.sources_m)
                 .all(|place| place.norm() < 1.0);
-        if is_whole { Ok(model) } else { Err(DAMAGED) }
+        if !is_whole {
+            return Err(DAMAGED);
+        }
+        // A channel's record holds only the start of a long name.
+        let names = String::from_utf8_lossy(find(solution, COLUMN_NAMES).ok_or(DAMAGED)?.data);
+        let mut pairs = names.split(':').zip(&model.electrodes_m);
+        if !pairs.all(|(name, (label, _))| name.replace("{COLON}", ":").starts_with(label)) {
+            return Err(
+                "gives its gains in another order than its electrodes; make the model with \
+                        meg=False",
+            );
+        }
+        Ok(model)
     }
 
     fn gather(tags: &[Tag], solution: &[Tag]) -> Option<Self> {

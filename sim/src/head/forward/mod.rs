@@ -8,7 +8,6 @@ mod fif;
 use std::path::Path;
 use std::sync::Arc;
 
-use aurabench_dsp::median;
 use aurabench_support::{Error, Result, unreadable};
 use nalgebra::Vector3;
 
@@ -22,8 +21,11 @@ const MAX_FILE_MB: u64 = 1000;
 const CORTEX_RADIUS: f64 = 0.87;
 /// Half the width, length and height of any human brain lie within this.
 const HALF_AXIS_M: std::ops::RangeInclusive<f64> = 0.035..=0.115;
-/// A whole source space has a source this near to the typical place under the scalp.
-const MAX_TYPICAL_GAP_M: f64 = 0.015;
+/// A whole cortex is about 1.5 times as high as it reaches above the head's equator.
+const LEAST_HEIGHT: f64 = 1.25;
+/// A whole source space has a source this near to nearly every place under a cap of 64 electrodes.
+const MAX_GAP_M: f64 = 0.015;
+const MOST_WIDE_GAPS: usize = 6;
 /// An electrode that lies further than this from its label's usual place is another one.
 const SAME_SITE_DEG: f64 = 40.0;
 
@@ -77,7 +79,7 @@ impl ImportedHead {
             columns: Vec::new(),
             warning: None,
         };
-        if !head.fills_a_brain() {
+        if most.z - least.z < LEAST_HEIGHT * half_axes_m.z || !head.fills_a_brain() {
             return Err(Error::in_file(
                 path,
                 "its sources do not fill a brain; use a whole cortical or volume source space",
@@ -147,7 +149,7 @@ impl ImportedHead {
         let under_scalp = Layout::Biosemi64.cap().electrodes.into_iter();
         let gaps_m = under_scalp.map(|electrode| self.nearest_source(0.7 * electrode.position).1);
         self.half_axes_m.iter().all(|m| HALF_AXIS_M.contains(m))
-            && median(gaps_m.collect::<Vec<_>>()) < MAX_TYPICAL_GAP_M
+            && gaps_m.filter(|&gap_m| gap_m > MAX_GAP_M).count() <= MOST_WIDE_GAPS
     }
 
     fn angle_deg(&self, column: usize, electrode: &Electrode) -> f64 {

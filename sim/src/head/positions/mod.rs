@@ -135,7 +135,14 @@ fn landmarks_among(points: &[Point]) -> Vec<[Vector3<f64>; 2]> {
             .filter_map(|(label, place)| Some([*place, usual(label)?.into()]))
             .collect()
     };
-    let mut landmarks = pairs(&fiducial);
+    // `Nz` is the nasion, and may be an electrode too.
+    let mut landmarks = pairs(&|label| {
+        fiducial(if label.eq_ignore_ascii_case("nz") {
+            "nasion"
+        } else {
+            label
+        })
+    });
     let standard = pairs(&|label| Some(electrodes::find(label, false)?.position));
     if 2 * standard.len() > points.len() {
         landmarks.extend(standard);

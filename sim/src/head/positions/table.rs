@@ -45,7 +45,8 @@ pub(super) fn read(path: &Path, extension: &str) -> Result<Vec<Point>> {
         };
         // BIDS lists an electrode whose place is unknown with `n/a`.
         let is_unknown = cells.iter().any(|cell| cell.eq_ignore_ascii_case("n/a"));
-        let is_title = points.is_empty() && columns.is_none();
+        let numbers = cells.iter().filter_map(|cell| parse_number(cell)).count();
+        let is_title = points.is_empty() && columns.is_none() && numbers < 2;
         match point {
             Some(point) => points.push(point),
             None if is_unknown || is_title => {}
