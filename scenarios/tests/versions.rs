@@ -64,13 +64,16 @@ fn the_oldest_stated_version_holds_unless_a_flag_sets_one() {
 #[test]
 fn a_short_file_of_format_1_gets_every_value_that_its_release_showed() {
     fn assert_same(shown: &toml::Value, now: &toml::Value, key: &str) {
-        match shown.as_table() {
-            Some(table) if !table.contains_key("value") => {
-                table
-                    .iter()
-                    .for_each(|(key, inner)| assert_same(inner, &now[key], key));
+        let Some(table) = shown.as_table() else {
+            return assert_eq!(shown, now, "{key}");
+        };
+        for (key, inner) in table {
+            assert_same(inner, &now[key], key);
+        }
+        if table.contains_key("value") {
+            for spread in ["session_cv", "failing_share"] {
+                assert_eq!(now[spread], 0.0.into(), "{key}");
             }
-            _ => assert_eq!(shown, now, "{key}"),
         }
     }
     let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/stored/v1/whole.toml");

@@ -24,15 +24,11 @@ pub struct Varied {
     #[serde(default)]
     pub trial_cv: f64,
     /// The spread of a listener's later sessions around their first: SD over mean.
-    #[serde(default, skip_serializing_if = "is_zero")]
+    #[serde(default)]
     pub session_cv: f64,
     /// The share of listeners in whom the effect is absent. They are the same for every parameter.
-    #[serde(default, skip_serializing_if = "is_zero")]
+    #[serde(default)]
     pub failing_share: f64,
-}
-
-fn is_zero(spread: &f64) -> bool {
-    *spread == 0.0
 }
 
 impl Varied {

@@ -63,6 +63,6 @@ def test_the_truth_files_sum_to_the_amplifiers_input_and_leave_the_recording_alo
     aurabench("simulate", "higashi", "--seconds", 20, "--out", "without.vhdr")
     assert Path("with.eeg").read_bytes() == Path("without.eeg").read_bytes()
     parts = [read(path).get_data() for path in Path("truth").glob("*.vhdr")]
-    assert len(parts) == 7 and all(part.any() for part in parts)
+    assert len(parts) == 12 and all(part.any() for part in parts)
     # Single precision at an offset of 20 mV.
     np.testing.assert_allclose(sum(parts), read("truth/sum/amplifier-input.vhdr").get_data(), atol=3e-9, rtol=0)

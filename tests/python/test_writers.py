@@ -79,7 +79,7 @@ def test_the_bids_validator_accepts_a_cohort(aurabench, scenario):
     assert events(raw) == events(mne.io.read_raw("eeg.vhdr"))
     ours = json.loads(aurabench("inspect", raw.filenames[0].with_suffix(".vhdr"), "--json"))["channels"]
     assert [channel["kind"] for channel in ours] == raw.get_channel_types() and "eog" in raw.get_channel_types()
-    assert len(list(Path("bids/derivatives/truth/sub-02/eeg").glob(f"*{task}*.vhdr"))) == 7
+    assert len(list(Path("bids/derivatives/truth/sub-02/eeg").glob(f"*{task}*.vhdr"))) == 12
 
 
 def inspect(aurabench, path, *flags):

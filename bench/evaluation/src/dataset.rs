@@ -239,6 +239,8 @@ impl Dataset<'_> {
         let mut export = Export::open(&simulation, &place(root, "eeg.vhdr"))?;
         if self.with_truth {
             let of_component = |name: &str, extension: &str| {
+                // A label of BIDS has letters and digits alone.
+                let name = name.replace('-', "");
                 place(&root.join(TRUTH), &format!("desc-{name}_eeg.{extension}"))
             };
             export = export.with_truth(

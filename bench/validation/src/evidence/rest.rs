@@ -206,7 +206,7 @@ pub(super) fn add(sheet: &mut Sheet, data: &Path) -> Result<()> {
     sheet.heading("Rest on 64 channels, uncleaned");
     sheet.text(&format!(
         "{LISTENERS} simulated listeners (mean ± SD) beside two real ones (Schalk et al. 2004), \
-         to whom nothing was fitted, on the same 64 channels. Slope (eyes open, 2–40 Hz without 7–14 Hz) and the amplitude \
+         to whom no value was fitted, on the same 64 channels. Slope (eyes open, 2–40 Hz without 7–14 Hz) and the amplitude \
          ratio of alpha, closed over open, are at O1, Oz and O2. Maps and correlations are \
          against the average reference. These files' amplitudes are high beside other data sets, \
          so compare shapes and not levels."
