@@ -17,6 +17,8 @@ LISTENERS = 20
 SEED = 4001
 RESAMPLES = 10_000
 FAULTS = {"hardware.timing.clock_ppm": 100, "hardware.timing.trigger_jitter_ms": 8}
+# The listener on which the papers' effects were fitted.
+LISTENER = {"format_version": 1}
 NO_ASSR = {"listener.assr.amplitude_uv": 0}
 
 ASSR = ["assr-power", "assr-cca", "assr-fbcca", "assr-f-test", "assr-hotelling", "kim-2011"]
@@ -55,7 +57,7 @@ def band_power_pipelines(scenario: str) -> dict[str, object]:
 
 def scores_of(scenario: str, pipelines: list[str], settings: dict[str, Any]) -> pd.DataFrame:
     return aurabench.run(
-        scenario, pipelines=pipelines, protocols="nested", subjects=LISTENERS, seed=SEED, settings=settings
+        scenario, pipelines=pipelines, protocols="nested", subjects=LISTENERS, seed=SEED, settings=LISTENER | settings
     ).scores
 
 

@@ -1,5 +1,6 @@
 //! Simulated listeners with closed eyes beside the resting cohort that they were fitted to.
 
+use std::ops::Range;
 use std::path::Path;
 
 use aurabench_dsp::mean;
@@ -27,7 +28,9 @@ const PAIRS: [[&str; 2]; 8] = [
 ];
 const SPREAD_FACTOR: f64 = 1.5;
 const WANTED_SHARE: f64 = 0.9;
-const TRACE_S: f64 = 5.0;
+/// The stretch that is filtered for the traces, and the part of it that is shown.
+const EXCERPT_S: Range<f64> = 25.0..40.0;
+const SHOWN_S: Range<f64> = 5.0..10.0;
 const TRACES_APART_UV: f64 = 100.0;
 
 /// One person's traits.
@@ -118,7 +121,7 @@ impl Comparison {
 pub(super) fn add(sheet: &mut Sheet, folder: &Path) -> Result<()> {
     let recordings = ClinicalEeg::read_cohort(folder)?;
     let simulated = resting_listeners("eyes-closed", LISTENERS, DURATION_S, |eeg| {
-        (Person::new(&eeg), eeg.excerpt(30.0..30.0 + TRACE_S))
+        (Person::new(&eeg), eeg.excerpt(EXCERPT_S))
     })?;
     let (simulated, excerpts): (Vec<Person>, Vec<ClinicalEeg>) = simulated.into_iter().unzip();
     let cohorts = [recordings.iter().map(Person::new).collect(), simulated];
@@ -189,7 +192,7 @@ pub(super) fn add(sheet: &mut Sheet, folder: &Path) -> Result<()> {
             .collect(),
     );
     add_spectra(sheet, &cohorts);
-    let real = recordings[middle_one(&cohorts[0])].excerpt(30.0..30.0 + TRACE_S);
+    let real = recordings[middle_one(&cohorts[0])].excerpt(EXCERPT_S);
     add_traces(sheet, [&real, &excerpts[middle_one(&cohorts[1])]]);
     Ok(())
 }
@@ -245,7 +248,8 @@ fn add_traces(sheet: &mut Sheet, real_and_simulated: [&ClinicalEeg; 2]) {
             let mut signal_uv = eeg.channels_uv[place_of(label)].clone();
             aurabench_dsp::butterworth(4, band, eeg.rate_hz).filter_zero_phase(&mut signal_uv);
             let offset_uv = TRACES_APART_UV * (SITES.len() - 1 - row) as f64;
-            let points = signal_uv.iter().enumerate().step_by(2);
+            let [start, end] = [SHOWN_S.start, SHOWN_S.end].map(|s| (s * eeg.rate_hz) as usize);
+            let points = signal_uv[start..end].iter().enumerate().step_by(2);
             let points = points.map(|(n, uv)| (n as f64 / eeg.rate_hz, uv + offset_uv));
             Trace::new(label, row, false, points)
         };
