@@ -15,6 +15,7 @@ mod design;
 mod downdate;
 mod eigen;
 mod emd;
+mod gammatone;
 mod hilbert;
 mod history;
 mod interpolate;
@@ -45,6 +46,7 @@ pub use eigen::{
     eigen_scratch_len, symmetric_eigen, symmetric_eigen_in_place, symmetric_eigenvalues,
 };
 pub use emd::{Decomposition, Emd, Sifting};
+pub use gammatone::{GammatoneBand, Gammatones};
 pub use hilbert::Hilbert;
 pub use history::History;
 pub use interpolate::Interpolator;

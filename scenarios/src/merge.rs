@@ -28,7 +28,7 @@ pub(crate) fn with_every_spread(table: &Table) -> Option<Table> {
 fn alternatives(path: &[&str]) -> &'static [&'static [&'static str]] {
     match path {
         ["sounds", _] => &[
-            &["tone", "syllable", "environmental", "file"],
+            &aurabench_sim::Sound::KINDS,
             &["level_db_spl", "level_phon"],
         ],
         ["paradigm", "phases", _] => &[&["duration_s", "sequence"]],

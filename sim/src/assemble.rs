@@ -2,9 +2,10 @@
 
 use crate::hardware::{Fidelity, Mains, Pickup, Pops, SkinContact, ThermalNoise};
 use crate::listener::{
-    Assr, Attention, AttentionMuscle, Background, ElectrodeDrift, Erp, EyeMovements, Gaze, Heart,
-    Muscle, Rhythm, RhythmKind,
+    Assr, Attention, AttentionMuscle, Background, ElectrodeDrift, Erp, EyeMovements, Gaze, Heard,
+    Heart, Muscle, Rhythm, RhythmKind,
 };
+use crate::sound::Envelope;
 use crate::stream::SignalPath;
 use crate::twin::{BandNoise, Evoked, Sines};
 use crate::{Component, Simulation, Stream, Tap, Twin};
@@ -26,6 +27,16 @@ impl Simulation {
             }
             Tap::Bench => vec![Component::Mains],
         };
+        if self.setup.twin.is_none()
+            && let Some(heard) = Heard::new(self, &components)
+        {
+            path.slow_sources.push(Box::new(heard));
+        }
+        let header = self.header();
+        let envelope_of = |sound| {
+            (tap == Tap::Recorded).then(|| Envelope::new(&self.soundscape, sound, header.rate_hz))
+        };
+        path.envelopes = self.soundscape.running().map(envelope_of).collect();
         for component in components {
             match &self.setup.twin {
                 Some(twin) => self.add_twin_sources(twin, component, &mut path),
@@ -40,10 +51,9 @@ impl Simulation {
             Tap::Filtered(_) => path.stages = hardware.stages(self, Fidelity::Linear),
             Tap::AmplifierInput | Tap::Truth(_) => {}
         }
-        let header = self.header();
         Stream::new(
             path,
-            header.channels.len(),
+            self.wired_channel_count(),
             header.rate_hz,
             self.setup.oversampling(),
             self.sample_count(),

@@ -1,5 +1,6 @@
 //! A slow, smooth random process.
 
+use crate::knots::catmull_rom;
 use crate::random::{Rng, normal};
 
 const KNOTS_PER_TIME_SCALE: f64 = 4.0;
@@ -46,9 +47,6 @@ impl Drift {
             self.add_knot();
             self.knots_passed += 1.0;
         }
-        // Catmull-Rom: corners would spread power to high frequencies.
-        let x = position - self.knots_passed;
-        let [a, b, c, d] = self.knots;
-        b + 0.5 * x * (c - a + x * (2.0 * a - 5.0 * b + 4.0 * c - d + x * (3.0 * (b - c) + d - a)))
+        catmull_rom(self.knots, position - self.knots_passed)
     }
 }

@@ -5,9 +5,11 @@ use aurabench_dsp::Sos;
 use aurabench_support::{Error, Result};
 use nalgebra::DMatrix;
 
+use crate::Component;
 use crate::Simulation;
 use crate::listener::{
-    Assr, Attention, Background, Erp, Rhythm, RhythmKind, ShapedNoise, Sizes, filtered_density,
+    Assr, Attention, Background, Erp, Heard, Rhythm, RhythmKind, ShapedNoise, Sizes,
+    filtered_density,
 };
 use crate::source::{RHYTHM_RATE_HZ, SLOW_RATE_HZ, Source};
 
@@ -32,6 +34,8 @@ pub struct Evidence {
 /// The sources as they would be if every trial were of one class.
 struct ClassSources {
     assr: Assr,
+    /// It has the generators of the ASSR.
+    heard: Option<Heard>,
     erp: Erp,
     alpha: Sizes,
     attention: Attention,
@@ -73,7 +77,7 @@ impl Evidence {
                     .into(),
             ));
         }
-        let channels = simulation.header().channels.len();
+        let channels = simulation.wired_channel_count();
         let mut evoked_maps = Vec::new();
         let mut alpha_maps = Vec::new();
         let mut alpha_correlations = Vec::new();
@@ -83,6 +87,10 @@ impl Evidence {
             let attention = || Attention::plan(&supposed);
             let mut assr = Assr::new(&supposed, attention());
             let mut erp = Erp::new(&supposed, attention());
+            let mut heard = Heard::new(&supposed, &[Component::Assr, Component::Erp]);
+            if let Some(heard) = &mut heard {
+                unmix(&mut heard.maps, channels);
+            }
             let alpha = Rhythm::new(&supposed, RhythmKind::Alpha);
             evoked_maps = [
                 unmix(&mut assr.maps, channels),
@@ -93,6 +101,7 @@ impl Evidence {
             alpha_maps = alpha.maps;
             classes.push(ClassSources {
                 assr,
+                heard,
                 erp,
                 alpha: alpha.sizes,
                 attention: attention(),
@@ -159,6 +168,7 @@ impl Iterator for Evidence {
         let generators = self.evoked_maps.ncols();
         let hypothesis = |ClassSources {
                               assr,
+                              heard,
                               erp,
                               alpha,
                               attention,
@@ -170,8 +180,12 @@ impl Iterator for Evidence {
                 .enumerate()
             {
                 let (assr_uv, erp_uv) = frame_uv.split_at_mut(assr.maps.len().isqrt());
-                assr.add_frames(&[start_s + sample as f64 / rate_hz], assr_uv);
-                erp.add_frames(&[start_s + sample as f64 / rate_hz], erp_uv);
+                let time_s = [start_s + sample as f64 / rate_hz];
+                assr.add_frames(&time_s, assr_uv);
+                if let Some(heard) = heard {
+                    heard.add_frames(&time_s, assr_uv);
+                }
+                erp.add_frames(&time_s, erp_uv);
             }
             let gains = (0..(length_s / Self::STEP_S).round() as usize).map(|step| {
                 let time_s = start_s + (step as f64 + 0.5) * Self::STEP_S;
@@ -195,7 +209,7 @@ impl Spectra {
     /// The densities that a simulation's parameters imply.
     pub fn new(simulation: &Simulation) -> Self {
         let hardware = &simulation.setup.hardware;
-        let channels = simulation.header().channels.len();
+        let channels = simulation.wired_channel_count();
         let (thermal, (covariance, filter)) = hardware.electrodes.covariances(simulation);
         let amplifier = (hardware.amplifier.noise_nv_per_root_hz / 1000.0).powi(2);
         let mut others = vec![ShapedNoise {

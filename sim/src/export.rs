@@ -89,6 +89,7 @@ impl<'a> Export<'a> {
             header
                 .channels
                 .iter_mut()
+                .take(simulation.wired_channel_count())
                 .for_each(|channel| channel.codes = codes);
             let source = TapSource {
                 simulation,
@@ -151,6 +152,7 @@ impl Source for TapSource<'_> {
         if self.tap == Tap::Recorded {
             self.clipped_share.set(stream.clipped_share());
         }
+        self.simulation.soundscape.check_files()?;
         Ok(!frames.is_empty())
     }
 }

@@ -2,14 +2,14 @@
 
 use std::path::Path as FilePath;
 
-use aurabench_recording::{Event, Header, Recording};
+use aurabench_recording::{Channel, ChannelKind, Event, Header, Recording};
 use aurabench_support::arguments::{SECONDS_ARG, SESSION_ARG, TRIAL_ARG};
 use aurabench_support::{Interrupt, Invalid, Result};
 
 use crate::head::Scalp;
 use crate::paradigm::MAX_DURATION_S;
 use crate::real_background::RealBackground;
-use crate::sound::{self, Note};
+use crate::sound::{self, Note, Quality, Soundscape};
 use crate::timeline::{Options, Timeline};
 use crate::{Component, Listener, Setup, Streams, Tap};
 
@@ -24,6 +24,10 @@ pub struct Simulation {
     pub(crate) scalp: Scalp,
     pub(crate) timeline: Timeline,
     pub(crate) real_background: Option<RealBackground>,
+    pub(crate) soundscape: Soundscape,
+    /// What tells each of the setup's sounds from the others.
+    #[allow(dead_code)]
+    pub(crate) qualities: Vec<Quality>,
     /// The sounds as they reach the ears, in order of onset.
     pub(crate) notes: Vec<Note>,
     /// The samples that the link loses.
@@ -82,10 +86,30 @@ impl Simulation {
             ));
         }
         events.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
+        let listener = setup.listener.draw(&streams);
+        let end_s = duration_s * setup.hardware.timing.pace();
+        let soundscape = Soundscape::plan(setup, &timeline, &streams, end_s)?;
+        let envelopes = soundscape.running().map(|sound| Channel {
+            unit: String::new(),
+            ..Channel::in_microvolts(
+                &format!("env/{}", setup.sound_name(sound)),
+                ChannelKind::Other,
+                None,
+            )
+        });
+        let channels = scalp
+            .wiring
+            .channels
+            .iter()
+            .cloned()
+            .chain(envelopes)
+            .collect();
         Ok(Self {
-            listener: setup.listener.draw(&streams),
-            notes: sound::hear(setup, &timeline)?,
-            header: Header::new(rate_hz, scalp.wiring.channels.clone(), events),
+            notes: sound::hear(setup, &soundscape, &listener.hearing),
+            qualities: sound::qualities(setup, &soundscape)?,
+            header: Header::new(rate_hz, channels, events),
+            listener,
+            soundscape,
             losses,
             setup: setup.clone(),
             streams,
@@ -100,6 +124,11 @@ impl Simulation {
     /// The recording's rate, channels and events.
     pub fn header(&self) -> &Header {
         &self.header
+    }
+
+    /// The number of channels that electrodes feed. The talkers' envelopes follow them.
+    pub(crate) fn wired_channel_count(&self) -> usize {
+        self.scalp.wiring.channels.len()
     }
 
     /// The recording's length, in samples of each channel.
@@ -121,7 +150,10 @@ impl Simulation {
     pub fn warnings(&self) -> Vec<String> {
         let of_background = self.real_background.iter().flat_map(|real| &real.warnings);
         let all = self.setup.notices.iter().chain(self.scalp.warnings());
-        all.chain(of_background).cloned().collect()
+        all.chain(of_background)
+            .chain(&self.soundscape.warnings)
+            .cloned()
+            .collect()
     }
 
     /// How many more recordings of this length a real background has room for; `None` where there
@@ -207,6 +239,7 @@ impl Simulation {
             }
             recording.write_block(start, block);
         }
+        self.soundscape.check_files()?;
         Ok(stream.clipped_share())
     }
 
@@ -215,6 +248,6 @@ impl Simulation {
         Invalid::unless_within(TRIAL_ARG.name(), trial, 1..=self.setup.paradigm.trials)?;
         let per_block = self.setup.paradigm.trials_per_block;
         let start_s = self.timeline.trials[(trial - 1) / per_block * per_block].start_s;
-        sound::write_block(&self.setup, &self.timeline, start_s, path)
+        sound::write_block(&self.setup, &self.soundscape, start_s, path)
     }
 }

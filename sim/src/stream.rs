@@ -4,6 +4,7 @@ use aurabench_dsp::{Interpolator, narrow};
 
 use crate::hardware::Stage;
 use crate::raised_rate::RaisedRate;
+use crate::sound::Envelope;
 use crate::source::{Component, SLOW_RATE_HZ, Source};
 
 /// Analogue values worked on at a time: few enough to stay in the first cache.
@@ -38,6 +39,8 @@ pub(crate) struct SignalPath {
     pub stages: Vec<Box<dyn Stage>>,
     /// Stages that run at the converter's rate.
     pub digital_stages: Vec<Box<dyn Stage>>,
+    /// The channels that bypass the hardware and follow its own; zero where `None`.
+    pub envelopes: Vec<Option<Envelope>>,
     /// Seconds of the experiment in one second of the recording.
     pub pace: f64,
 }
@@ -90,10 +93,12 @@ impl Stream {
 
     /// Fills `block_uv` with as many whole frames as fit and are left, and returns that part.
     pub fn next_block<'a>(&mut self, block_uv: &'a mut [f32]) -> &'a [f32] {
-        let frames = (block_uv.len() / self.channels).min(self.frames_left);
+        let width = self.channels + self.path.envelopes.len();
+        let frames = (block_uv.len() / width).min(self.frames_left);
         self.frames_left -= frames;
-        let block_uv = &mut block_uv[..frames * self.channels];
-        for chunk_uv in block_uv.chunks_mut(self.analogue_uv.len() / self.oversampling) {
+        let block_uv = &mut block_uv[..frames * width];
+        let chunk_frames = self.analogue_uv.len() / self.oversampling / self.channels;
+        for chunk_uv in block_uv.chunks_mut(chunk_frames * width) {
             self.fill_chunk(chunk_uv);
         }
         block_uv
@@ -124,11 +129,15 @@ impl Stream {
             fast_sources,
             stages,
             digital_stages,
+            envelopes,
             pace,
             ..
         } = &mut self.path;
-        let analogue_uv = &mut self.analogue_uv[..chunk_uv.len() * self.oversampling];
         let channels = self.channels;
+        let width = channels + envelopes.len();
+        let frames = chunk_uv.len() / width;
+        let first_step = self.analogue_frames_done;
+        let analogue_uv = &mut self.analogue_uv[..frames * channels * self.oversampling];
         let times_s = &mut self.times_s;
         // `lead` is the number of frames by which the sources start before time 0.
         let mut add = |sources: &mut [Box<dyn Source>],
@@ -167,15 +176,32 @@ impl Stream {
             .for_each(|stage| stage.process(analogue_uv));
         // Sampling is plain picking: what lies above half the rate aliases.
         if self.oversampling > 1 {
-            for frame in 1..chunk_uv.len() / channels {
+            for frame in 1..frames {
                 let start = frame * self.oversampling * channels;
                 analogue_uv.copy_within(start..start + channels, frame * channels);
             }
         }
-        let sampled_uv = &mut analogue_uv[..chunk_uv.len()];
+        let sampled_uv = &mut analogue_uv[..frames * channels];
         digital_stages
             .iter_mut()
             .for_each(|stage| stage.process(sampled_uv));
-        narrow(chunk_uv, sampled_uv);
+        if envelopes.is_empty() {
+            return narrow(chunk_uv, sampled_uv);
+        }
+        let steps = (first_step..).step_by(self.oversampling);
+        for ((frame, sampled_uv), step) in chunk_uv
+            .chunks_exact_mut(width)
+            .zip(sampled_uv.chunks_exact(channels))
+            .zip(steps)
+        {
+            let (wired_uv, values) = frame.split_at_mut(channels);
+            narrow(wired_uv, sampled_uv);
+            let time_s = step as f64 * *pace / self.analogue_rate_hz;
+            for (value, envelope) in values.iter_mut().zip(&mut *envelopes) {
+                *value = envelope
+                    .as_mut()
+                    .map_or(0.0, |envelope| envelope.at(time_s) as f32);
+            }
+        }
     }
 }

@@ -167,7 +167,7 @@ impl Pickup {
             let item = LeakingTone {
                 modulation_hz: modulation.rate_hz,
                 origin_s: note.origin_s - delay_s,
-                peaks_uv: note.levels_db_spl.map(peak_uv),
+                peaks_uv: note.played_db_spl.map(peak_uv),
             };
             Some(Span {
                 start_s: note.start_s - delay_s,

@@ -107,7 +107,7 @@ impl Hardware {
         stages.extend(self.notch.stage(simulation));
         let sampler = sampler::Sampler::new(
             &self.adc,
-            simulation.header().channels.len(),
+            simulation.wired_channel_count(),
             simulation.setup.oversampling(),
         );
         stages.extend(sampler.map(|sampler| Box::new(sampler) as _));
@@ -120,7 +120,7 @@ impl Hardware {
             Box::new(self.converter()),
             Box::new(link::Hold::new(
                 simulation.losses.clone(),
-                simulation.header().channels.len(),
+                simulation.wired_channel_count(),
             )),
         ]
     }

@@ -40,7 +40,7 @@ impl Settings {
         );
         Some(Box::new(StreamFilter::settled(
             &sos,
-            simulation.header().channels.len(),
+            simulation.wired_channel_count(),
         )))
     }
 }

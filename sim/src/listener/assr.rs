@@ -1,10 +1,11 @@
-//! The auditory steady-state response in time.
+//! The auditory steady-state response to modulated tones, in closed form.
 
 use std::f64::consts::TAU;
 
 use aurabench_dsp::sin_cos_of_turns;
 
 use super::attention::Attention;
+use super::trial_gains::TrialGains;
 use crate::Simulation;
 use crate::drift::Drift;
 use crate::head::{SIDES, Site};
@@ -61,7 +62,7 @@ struct Response {
 /// decays, so a change of carrier resets it.
 pub(crate) struct Assr {
     responses: Schedule<Response>,
-    trial_gains: Schedule<f64>,
+    trial_gains: TrialGains,
     attention: Attention,
     phase_drift: Drift,
     parameters: Parameters,
@@ -73,12 +74,7 @@ impl Assr {
     /// Plans the response to each modulated note, and draws each trial's amplitude.
     pub fn new(simulation: &Simulation, attention: Attention) -> Self {
         let Simulation {
-            listener,
-            notes,
-            scalp,
-            streams,
-            timeline,
-            ..
+            listener, notes, ..
         } = simulation;
         let parameters = listener.assr.clone();
         let onset_s = parameters.onset_ms.value / 1000.0;
@@ -102,31 +98,36 @@ impl Assr {
                         item,
                     })
                 });
-        let mut rng = streams.named("assr/amplitude");
-        let ends_s = timeline
-            .trials
-            .iter()
-            .skip(1)
-            .map(|trial| trial.start_s)
-            .chain([f64::INFINITY]);
-        let trial_gains = timeline.trials.iter().zip(ends_s).map(|(trial, end_s)| {
-            let item = parameters.amplitude_uv().draw(&mut rng)
-                / parameters.amplitude_uv.value.max(f64::MIN_POSITIVE);
-            Span {
-                start_s: trial.start_s,
-                end_s,
-                item,
-            }
-        });
-        let [left, right] = SIDES.map(|side| scalp.unit_map(Site::AUDITORY_CORTEX, side, "Cz"));
         Self {
             responses: Schedule::new(responses.collect()),
-            trial_gains: Schedule::new(trial_gains.collect()),
+            trial_gains: Self::trial_gains(simulation),
             attention,
-            phase_drift: Drift::new(streams.named("assr/phase"), parameters.phase_drift_s.value),
-            maps: [left, right, scalp.unit_map(BRAINSTEM, 1.0, "Cz")].concat(),
+            phase_drift: Self::phase_drift(simulation),
+            maps: Self::maps(simulation),
             parameters,
         }
+    }
+
+    pub(super) fn trial_gains(simulation: &Simulation) -> TrialGains {
+        let parameters = &simulation.listener.assr;
+        let rng = simulation.streams.named("assr/amplitude");
+        TrialGains::draw(&simulation.timeline, rng, |rng| {
+            parameters.amplitude_uv().draw(rng)
+                / parameters.amplitude_uv.value.max(f64::MIN_POSITIVE)
+        })
+    }
+
+    pub(super) fn phase_drift(simulation: &Simulation) -> Drift {
+        Drift::new(
+            simulation.streams.named("assr/phase"),
+            simulation.listener.assr.phase_drift_s.value,
+        )
+    }
+
+    pub(super) fn maps(simulation: &Simulation) -> Vec<f64> {
+        let scalp = &simulation.scalp;
+        let [left, right] = SIDES.map(|side| scalp.unit_map(Site::AUDITORY_CORTEX, side, "Cz"));
+        [left, right, scalp.unit_map(BRAINSTEM, 1.0, "Cz")].concat()
     }
 }
 
@@ -150,11 +151,7 @@ impl Source for Assr {
                         0.0
                     }
                 });
-                let trial_gain = self
-                    .trial_gains
-                    .at(time_s)
-                    .next()
-                    .map_or(1.0, |span| span.item);
+                let trial_gain = self.trial_gains.at(time_s);
                 // The phase comes from the time itself, never from a sum of steps, so it is exact.
                 let cycles = response.rate_hz * (time_s - response.origin_s) - response.lag_cycles;
                 let (sin, cos) = sin_cos_of_turns(

@@ -13,7 +13,8 @@ const AMPLITUDE_BY_RATE: [(f64, f64); 14] = [
     (60.0, 0.35), (70.0, 0.15), (80.0, 0.2), (90.0, 0.2), (100.0, 0.15), (200.0, 0.08), (1000.0, 0.01),
 ];
 /// Group delay against rate, relative to 40 Hz: 72, 48 and 26 ms in Ross et al. 2000.
-const DELAY_BY_RATE: [(f64, f64); 3] = [(20.0, 1.5), (40.0, 1.0), (80.0, 26.0 / 48.0)];
+const DELAY_BY_RATE: [(f64, f64); 3] = [(20.0, 1.5), (40.0, 1.0), (80.0, LEAST_RELATIVE_DELAY)];
+pub(super) const LEAST_RELATIVE_DELAY: f64 = 26.0 / 48.0;
 /// The brainstem's share of the response at Cz; assumed, after Herdman et al. 2002.
 const BRAINSTEM_SHARE_BY_RATE: [(f64, f64); 2] = [(40.0, 0.2), (88.0, 0.8)];
 /// Cochlear delay against carrier, relative to 1 kHz: 4.6 ms between 750 Hz and 3 kHz.
@@ -33,7 +34,7 @@ pub(super) struct NoteResponse {
 }
 
 impl Parameters {
-    /// The response to a note; `None` if it is unmodulated. `rivalry` comes from
+    /// The response to a note; `None` unless it is a modulated tone with a closed form. `rivalry` comes from
     /// [`Self::rivalries`].
     pub(super) fn tune(
         &self,
@@ -41,30 +42,48 @@ impl Parameters {
         note: &Note,
         rivalry: [f64; 2],
     ) -> Option<NoteResponse> {
-        let modulation = note.modulation?;
-        let carrier_khz = note.frequency_hz / 1000.0;
+        let modulation = note.modulation.filter(|_| note.has_closed_form)?;
         let size_uv = self.amplitude_uv.value
-            * piecewise_linear(AMPLITUDE_BY_RATE, modulation.rate_hz)
-            * carrier_khz.max(0.25).powf(self.carrier_exponent.value)
-            * (1.0 - modulation.depth.ln() / THRESHOLD_DEPTH.ln()).max(0.0);
+            * relative_amplitude(modulation.rate_hz)
+            * self.carrier_gain(note.frequency_hz)
+            * depth_gain(modulation.depth);
         let ears_uv = [0, 1]
             .map(|ear| size_uv * hearing.growth(note.levels_db_spl[ear]) / (1.0 + rivalry[ear]));
-        let [left_uv, right_uv] = hearing.hemispheres(ears_uv);
-        let brainstem = piecewise_linear(BRAINSTEM_SHARE_BY_RATE, modulation.rate_hz);
-        let left_gain = 2.0 / (1.0 + self.right_hemisphere_ratio.value);
-        let [left, right] = [left_gain * left_uv, (2.0 - left_gain) * right_uv]
-            .map(|size| size * (1.0 - brainstem));
+        let [left_uv, right_uv, both_uv] = self.generators_uv(hearing, ears_uv);
+        let brainstem = brainstem_share(modulation.rate_hz);
 
         let level_db_spl = note.levels_db_spl[0].max(note.levels_db_spl[1]);
-        let extra_delay_s = DELAY_PER_OCTAVE_S * carrier_khz.min(3.0).log2()
-            + DELAY_PER_DB_S * (level_db_spl - Hearing::REFERENCE_DB_SPL)
+        let extra_delay_s = cochlear_delay_s(note.frequency_hz, level_db_spl)
             + DELAY_PER_DECADE_OF_DEPTH_S * modulation.depth.log10();
         let lag_cycles = self.latency_ms.value / 1000.0 * relative_lag(modulation.rate_hz)
             + extra_delay_s * modulation.rate_hz;
         Some(NoteResponse {
-            amplitudes_uv: [left, right, brainstem * (left_uv + right_uv)],
+            amplitudes_uv: [
+                left_uv * (1.0 - brainstem),
+                right_uv * (1.0 - brainstem),
+                brainstem * both_uv,
+            ],
             lag_cycles,
         })
+    }
+
+    /// The response to a carrier over that to 1 kHz.
+    pub(super) fn carrier_gain(&self, carrier_hz: f64) -> f64 {
+        (carrier_hz / 1000.0)
+            .max(0.25)
+            .powf(self.carrier_exponent.value)
+    }
+
+    /// What the left cortex, the right cortex and the brainstem would give of the two ears' drive, if
+    /// cortex or brainstem gave the whole response.
+    pub(super) fn generators_uv(&self, hearing: &Hearing, ears_uv: [f64; 2]) -> [f64; 3] {
+        let [left_uv, right_uv] = hearing.hemispheres(ears_uv);
+        let left_gain = 2.0 / (1.0 + self.right_hemisphere_ratio.value);
+        [
+            left_gain * left_uv,
+            (2.0 - left_gain) * right_uv,
+            left_uv + right_uv,
+        ]
     }
 
     /// For each note and ear, the suppression by all else that sounds: the response is divided by
@@ -117,9 +136,29 @@ impl Parameters {
     }
 }
 
+/// The response at a modulation rate over that at 40 Hz.
+pub(super) fn relative_amplitude(rate_hz: f64) -> f64 {
+    piecewise_linear(AMPLITUDE_BY_RATE, rate_hz)
+}
+
+pub(super) fn brainstem_share(rate_hz: f64) -> f64 {
+    piecewise_linear(BRAINSTEM_SHARE_BY_RATE, rate_hz)
+}
+
+/// The response at a modulation depth over that at full depth.
+pub(super) fn depth_gain(depth: f64) -> f64 {
+    (1.0 - depth.ln() / THRESHOLD_DEPTH.ln()).max(0.0)
+}
+
+/// How much later the response to a carrier comes than that to 1 kHz at the reference level.
+pub(super) fn cochlear_delay_s(carrier_hz: f64, level_db_spl: f64) -> f64 {
+    DELAY_PER_OCTAVE_S * (carrier_hz / 1000.0).min(3.0).log2()
+        + DELAY_PER_DB_S * (level_db_spl - Hearing::REFERENCE_DB_SPL)
+}
+
 /// The integral of the relative group delay up to a rate, so that the slope of the phase, which is
 /// what experiments measure as latency, follows the table.
-fn relative_lag(rate_hz: f64) -> f64 {
+pub(super) fn relative_lag(rate_hz: f64) -> f64 {
     let mut edges_hz = vec![0.0];
     edges_hz.extend(
         DELAY_BY_RATE

@@ -3,9 +3,11 @@
 mod assr;
 mod assr_tuning;
 mod attention;
+mod audiogram;
 mod background;
 mod confounds;
 mod cortex;
+mod ear;
 mod envelopes;
 mod erp;
 mod eyes;
@@ -16,6 +18,7 @@ mod heart;
 mod muscle;
 mod noise_model;
 mod rhythm;
+mod trial_gains;
 
 use aurabench_support::{Checked, Invalid, unknown_name};
 use rand::RngExt;
@@ -26,6 +29,7 @@ pub(crate) use background::Background;
 use confounds::Confounds;
 pub(crate) use confounds::{AttentionMuscle, ElectrodeDrift, Gaze};
 use cortex::Cortex;
+pub(crate) use ear::Heard;
 pub(crate) use erp::Erp;
 pub(crate) use eyes::{EyeMovements, blink_shape};
 use fatigue::Fatigue;
@@ -64,6 +68,8 @@ parameters! {
         cortex: Cortex,
         /// The event-related potentials.
         erp: erp::Parameters,
+        /// The late waves to the rises within a sound, such as the syllables of speech.
+        tracking: ear::tracking::Parameters,
         /// Blinks and eye movements.
         eyes: eyes::Parameters,
         /// Muscle noise.
@@ -79,7 +85,7 @@ parameters! {
 
 impl Listener {
     pub(crate) fn check(&self) -> Checked {
-        let mut outcome = Ok(());
+        let mut outcome = self.hearing.check().map_err(|fault| fault.under("hearing"));
         self.clone().visit("", &mut |key, parameter, rule| {
             if let (Ok(()), Err(fault)) = (&outcome, rule.check(parameter)) {
                 outcome = Err(Invalid::new(

@@ -19,7 +19,7 @@ pub(crate) struct ShapedNoise {
 impl ShapedNoise {
     /// The noise of independent sources of variance 1, with one map after another in `maps`.
     pub fn of_maps(simulation: &Simulation, maps: Vec<f64>, filter: Sos, rate_hz: f64) -> Self {
-        let channels = simulation.header().channels.len();
+        let channels = simulation.wired_channel_count();
         let maps = DMatrix::from_vec(channels, maps.len() / channels, maps);
         Self {
             covariance: &maps * maps.transpose(),

@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::clip::SYNTHESIS_RATE_HZ;
 use super::resonator::{Resonator, frozen_noise};
+use super::waveform::SYNTHESIS_RATE_HZ;
 use crate::schedule::{pulse, ramp};
 
 /// A synthesised everyday sound.

@@ -1,13 +1,12 @@
-//! The sounds of a timeline as they reach the ears.
-
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
+//! The sounds of a recording as they reach the ears.
 
 use aurabench_support::Checked;
 
+use super::bands::spectrum_of_sine;
+use super::soundscape::{Playing, Soundscape};
 use super::tone::{Modulation, Step};
 use crate::Setup;
-use crate::timeline::Timeline;
+use crate::listener::Hearing;
 
 /// A stretch of sound with one onset and one pitch. A change of carrier starts a new note.
 #[derive(Debug, Clone)]
@@ -22,11 +21,15 @@ pub(crate) struct Note {
     pub origin_s: f64,
     /// Whether it belongs to one of a sequence's short sounds.
     pub in_sequence: bool,
-    /// A tone's carrier, or a clip's typical frequency.
+    /// A tone's carrier, or another sound's typical frequency.
     pub frequency_hz: f64,
-    /// The modulation, if it is a modulated tone.
+    /// The modulation, if it has a rate.
     pub modulation: Option<Modulation>,
+    /// Whether the response follows from the description of a tone, and not from its waveform.
+    pub has_closed_form: bool,
     /// At the left and the right ear; −∞ where nothing arrives.
+    pub played_db_spl: [f64; 2],
+    /// The levels that would sound the same without the listener's hearing loss.
     pub levels_db_spl: [f64; 2],
 }
 
@@ -38,43 +41,110 @@ impl Note {
 }
 
 /// Every note, in order of onset.
-pub(crate) fn hear(setup: &Setup, timeline: &Timeline) -> Checked<Vec<Note>> {
-    // By sound and duration, so that a file is not read again for each playing.
-    let mut known_steps: HashMap<(usize, u64), Vec<Step>> = HashMap::new();
+pub(crate) fn hear(setup: &Setup, soundscape: &Soundscape, hearing: &Hearing) -> Vec<Note> {
     let mut notes = Vec::new();
-    for played in &timeline.presentations {
-        let sound = &setup.sounds[played.sound];
-        let steps = match (
-            known_steps.entry((played.sound, played.duration_s.to_bits())),
-            &sound.tone,
-        ) {
-            (Entry::Occupied(known), _) => known.into_mut(),
-            (Entry::Vacant(slot), Some(tone)) => slot.insert(tone.steps(played.duration_s)),
-            (Entry::Vacant(slot), None) => {
-                let clip = sound.clip(played.duration_s)?;
-                slot.insert(vec![Step {
-                    start_s: clip.onset_s,
-                    end_s: clip.end_s,
-                    carrier_hz: clip.typical_hz,
-                }])
+    for (index, (sound, playings)) in setup.sounds.values().zip(&soundscape.by_sound).enumerate() {
+        let modulation = sound.modulation();
+        let has_closed_form = sound.tone.is_some()
+            && modulation
+                .is_none_or(|modulation| modulation.rate_hz >= hearing.closed_form_from_hz);
+        for played in playings.iter().filter(|played| !played.is_muted) {
+            let origin_s = played.start_s + setup.playback.delay_ms / 1000.0;
+            for step in steps(played) {
+                let ear_gains_db = setup.playback.ear_gains_db(sound.from, step.carrier_hz);
+                let played_db_spl =
+                    ear_gains_db.map(|gain_db| gain_db + sound.level_at(step.carrier_hz));
+                let spectrum = || match sound.tone {
+                    Some(_) => spectrum_of_sine(step.carrier_hz),
+                    None => *played.track.spectrum(),
+                };
+                notes.push(Note {
+                    sound: index,
+                    start_s: origin_s + step.start_s,
+                    end_s: origin_s + step.end_s,
+                    origin_s,
+                    in_sequence: played.in_sequence,
+                    frequency_hz: step.carrier_hz,
+                    modulation,
+                    has_closed_form,
+                    played_db_spl,
+                    levels_db_spl: hearing.after_loss(played_db_spl, spectrum),
+                });
             }
-        };
-        let origin_s = played.start_s + setup.playback.delay_ms / 1000.0;
-        for step in steps.iter() {
-            let level_db_spl = sound.level_at(step.carrier_hz);
-            let ear_gains_db = setup.playback.ear_gains_db(sound.from, step.carrier_hz);
-            notes.push(Note {
-                sound: played.sound,
-                start_s: origin_s + step.start_s,
-                end_s: origin_s + step.end_s,
-                origin_s,
-                in_sequence: played.in_sequence,
-                frequency_hz: step.carrier_hz,
-                modulation: sound.tone.as_ref().and_then(|tone| tone.modulation()),
-                levels_db_spl: ear_gains_db.map(|gain_db| gain_db + level_db_spl),
-            });
         }
     }
     notes.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
-    Ok(notes)
+    notes
+}
+
+fn steps(played: &Playing) -> Vec<Step> {
+    let track = &played.track;
+    if let Some(tone) = &track.sound().tone {
+        return tone.steps(played.duration_s);
+    }
+    let [start_s, end_s] = track.audible_s().map(|time_s| time_s - played.skipped_s);
+    let step = if track.sound().is_running() {
+        Step {
+            start_s: start_s.max(0.0),
+            end_s: end_s.min(played.duration_s),
+            carrier_hz: track.survey().typical_hz,
+        }
+    } else {
+        Step {
+            start_s,
+            end_s,
+            carrier_hz: track.survey().typical_hz,
+        }
+    };
+    Vec::from_iter((step.start_s < step.end_s).then_some(step))
+}
+
+/// What tells one sound from another.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Quality {
+    /// Where it seems to be, in degrees to the right of straight ahead.
+    pub azimuth_deg: f64,
+    /// The rate at which its waveform repeats; its brightness if it does not.
+    pub pitch_hz: f64,
+    /// The frequency around which its power lies.
+    pub brightness_hz: f64,
+    /// The share of its power that does not repeat: 0 for a tone, near 1 for noise.
+    pub noisiness: f64,
+}
+
+/// The quality of each of the setup's sounds. One that is never played is measured over a second.
+pub(crate) fn qualities(setup: &Setup, soundscape: &Soundscape) -> Checked<Vec<Quality>> {
+    let quality_of = |(index, (name, sound)): (usize, (&String, &super::Sound))| {
+        let azimuth_deg = setup.playback.azimuth_deg(sound.from);
+        if let Some(tone) = &sound.tone {
+            let logarithms: Vec<f64> = tone
+                .carriers_hz()
+                .iter()
+                .map(|carrier_hz| carrier_hz.ln())
+                .collect();
+            let pitch_hz = aurabench_dsp::mean(&logarithms).exp();
+            return Ok(Quality {
+                azimuth_deg,
+                pitch_hz,
+                brightness_hz: pitch_hz,
+                noisiness: 0.0,
+            });
+        }
+        let unplayed;
+        let survey = match soundscape.track(index) {
+            Some(track) => track.survey(),
+            None => {
+                unplayed = super::track::Track::new(sound, 1.0)
+                    .map_err(|fault| fault.in_item("sounds", name))?;
+                unplayed.survey()
+            }
+        };
+        Ok(Quality {
+            azimuth_deg,
+            pitch_hz: survey.pitch_hz,
+            brightness_hz: survey.typical_hz,
+            noisiness: survey.noisiness,
+        })
+    };
+    setup.sounds.iter().enumerate().map(quality_of).collect()
 }

@@ -3,8 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::clip::SYNTHESIS_RATE_HZ;
 use super::resonator::{Resonator, frozen_noise};
+use super::waveform::SYNTHESIS_RATE_HZ;
 use crate::schedule::piecewise_linear;
 
 /// A synthesised Japanese syllable.
@@ -99,5 +99,40 @@ impl Syllable {
             voice + now(2) * hiss.band(noise(), hiss_hz, 1200.0)
         };
         (0..samples).map(sample).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_syllables_differ_in_their_formants() {
+        // Bands of the second formant of o, e and a, and the first of u.
+        let bands_hz = [
+            (700.0, 900.0),
+            (1750.0, 2050.0),
+            (1100.0, 1300.0),
+            (280.0, 380.0),
+        ];
+        let shares = [Syllable::Jou, Syllable::Ge, Syllable::Sa, Syllable::Yu].map(|syllable| {
+            let vowel = &syllable.render(22_050)[11_025..17_640];
+            let periodogram = aurabench_dsp::Periodogram::hann(vowel.len(), SYNTHESIS_RATE_HZ);
+            let density = periodogram.density(vowel);
+            bands_hz.map(|(low, high)| {
+                density[periodogram.bins(low, high)].iter().sum::<f64>()
+                    / density.iter().sum::<f64>()
+            })
+        });
+        let strongest = |band: usize, among: &[usize]| {
+            among
+                .iter()
+                .copied()
+                .max_by(|&a, &b| shares[a][band].total_cmp(&shares[b][band]))
+        };
+        assert_eq!(strongest(0, &[0, 1, 3]), Some(0));
+        for band in 1..4 {
+            assert_eq!(strongest(band, &[0, 1, 2, 3]), Some(band));
+        }
     }
 }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::schedule::ramp;
 
 /// Fade at both ends, against clicks.
-const FADE_S: f64 = 0.005;
+pub(super) const FADE_S: f64 = 0.005;
 
 /// A tone whose amplitude may be modulated by a sine.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -27,7 +27,7 @@ pub struct Tone {
     pub depth: f64,
 }
 
-fn full_depth() -> f64 {
+pub(super) fn full_depth() -> f64 {
     1.0
 }
 
@@ -50,6 +50,28 @@ pub(crate) struct Modulation {
     pub depth: f64,
 }
 
+impl Modulation {
+    /// `None` if the rate or the depth is 0.
+    pub(super) fn of(rate_hz: f64, depth: f64) -> Option<Self> {
+        (rate_hz > 0.0 && depth > 0.0).then_some(Self { rate_hz, depth })
+    }
+
+    /// The factor on the amplitude at a time from the sound's start.
+    pub(super) fn at(self, time_s: f64) -> f64 {
+        1.0 + self.depth * (TAU * self.rate_hz * time_s).sin()
+    }
+
+    pub(super) fn check(rate_hz: f64, depth: f64) -> Checked {
+        Invalid::unless_within("modulation_hz", rate_hz, 0.0..=1000.0)?;
+        Invalid::unless_within("depth", depth, 0.0..=1.0)
+    }
+}
+
+/// The factor that fades a sound in and out.
+pub(super) fn fade(time_s: f64, duration_s: f64) -> f64 {
+    ramp(time_s / FADE_S) * ramp((duration_s - time_s) / FADE_S)
+}
+
 /// A stretch with one carrier, timed from the tone's start.
 pub(super) struct Step {
     /// When the carrier begins.
@@ -61,7 +83,7 @@ pub(super) struct Step {
 }
 
 impl Tone {
-    fn carriers_hz(&self) -> &[f64] {
+    pub(super) fn carriers_hz(&self) -> &[f64] {
         match &self.carrier_hz {
             Carriers::One(carrier_hz) => std::slice::from_ref(carrier_hz),
             Carriers::Sequence(carriers_hz) => carriers_hz,
@@ -69,10 +91,7 @@ impl Tone {
     }
 
     pub(super) fn modulation(&self) -> Option<Modulation> {
-        (self.modulation_hz > 0.0 && self.depth > 0.0).then_some(Modulation {
-            rate_hz: self.modulation_hz,
-            depth: self.depth,
-        })
+        Modulation::of(self.modulation_hz, self.depth)
     }
 
     /// Steps that repeat a carrier are joined: nothing changes there.
@@ -95,38 +114,44 @@ impl Tone {
     }
 
     /// `rms_at` gives the root mean square wanted for a carrier.
-    pub(super) fn render(
+    pub(super) fn samples(
         &self,
         duration_s: f64,
         rate_hz: f64,
-        rms_at: impl Fn(f64) -> f64,
-    ) -> Vec<f64> {
-        let depth = self.modulation().map_or(0.0, |modulation| modulation.depth);
+        rms_at: &dyn Fn(f64) -> f64,
+    ) -> impl Iterator<Item = f64> + use<> {
+        let modulation = self.modulation();
+        let depth = modulation.map_or(0.0, |modulation| modulation.depth);
         let unit_carrier_rms = (0.5 + 0.25 * depth * depth).sqrt();
-        let mut samples = Vec::new();
-        let mut cycles_before = 0.0;
-        for step in self.steps(duration_s) {
-            let amplitude = rms_at(step.carrier_hz) / unit_carrier_rms;
-            for index in samples.len()..(step.end_s * rate_hz).round() as usize {
-                let time_s = index as f64 / rate_hz;
-                let carrier =
-                    (TAU * (cycles_before + step.carrier_hz * (time_s - step.start_s))).sin();
-                let fade = ramp(time_s / FADE_S) * ramp((duration_s - time_s) / FADE_S);
-                samples.push(
+        let steps = self.steps(duration_s);
+        let amplitudes: Vec<f64> = steps
+            .iter()
+            .map(|step| rms_at(step.carrier_hz) / unit_carrier_rms)
+            .collect();
+        let mut cycles_so_far = 0.0;
+        steps
+            .into_iter()
+            .zip(amplitudes)
+            .flat_map(move |(step, amplitude)| {
+                let cycles_before = cycles_so_far;
+                cycles_so_far =
+                    (cycles_before + step.carrier_hz * (step.end_s - step.start_s)).fract();
+                let [first, end] =
+                    [step.start_s, step.end_s].map(|time_s| (time_s * rate_hz).round() as usize);
+                (first..end).map(move |index| {
+                    let time_s = index as f64 / rate_hz;
+                    let carrier =
+                        (TAU * (cycles_before + step.carrier_hz * (time_s - step.start_s))).sin();
                     amplitude
-                        * fade
+                        * fade(time_s, duration_s)
                         * carrier
-                        * (1.0 + depth * (TAU * self.modulation_hz * time_s).sin()),
-                );
-            }
-            cycles_before = (cycles_before + step.carrier_hz * (step.end_s - step.start_s)).fract();
-        }
-        samples
+                        * modulation.map_or(1.0, |modulation| modulation.at(time_s))
+                })
+            })
     }
 
     pub(super) fn check(&self, audio_rate_hz: f64) -> Checked {
-        Invalid::unless_within("modulation_hz", self.modulation_hz, 0.0..=1000.0)?;
-        Invalid::unless_within("depth", self.depth, 0.0..=1.0)?;
+        Modulation::check(self.modulation_hz, self.depth)?;
         match (self.carriers_hz().len(), self.carrier_step_s) {
             (0, _) => return Err(Invalid::new("carrier_hz", "list at least one carrier")),
             (_, Some(step_s)) => Invalid::unless_within("carrier_step_s", step_s, 0.02..=3600.0)?,

@@ -1,31 +1,113 @@
-//! Reads a sound file of either format as one channel.
+//! Reads a sound file of either format as one channel, block by block.
 
 mod adpcm;
 mod byte_order;
 mod flac;
-mod mono;
 mod wav;
 mod wav_format;
 
 use std::fs::File;
-use std::io::{BufReader, Read, Seek, SeekFrom};
+use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
-pub(super) use mono::Mono;
+use aurabench_dsp::mean;
 
-/// The content tells the format, whatever the extension. An error is worded to follow the file's
-/// name.
-pub(super) fn read(path: &Path) -> Result<Mono, String> {
-    let unreadable = |cause: std::io::Error| format!("cannot be read ({cause}); check the path");
-    if !path.metadata().map_err(unreadable)?.is_file() {
-        return Err("is not a plain file; name a WAV or FLAC file".into());
+use flac::Flac;
+use wav::Wav;
+use wav_format::CONVERT;
+
+const MAX_DURATION_S: f64 = 4.0 * 3600.0;
+const RATES_HZ: std::ops::RangeInclusive<u32> = 1000..=384_000;
+
+/// An open WAV or FLAC file. Its errors are worded to follow the file's name.
+pub(super) struct SoundFile {
+    /// The rate of the samples.
+    pub rate_hz: f64,
+    container: Container,
+    /// The latest block: whole frames, one after another.
+    values: Vec<f64>,
+    frames_read: u64,
+}
+
+enum Container {
+    Wav(Wav),
+    Flac(Box<Flac>),
+}
+
+impl SoundFile {
+    /// The content tells the format, whatever the extension.
+    pub fn open(path: &Path) -> Result<Self, String> {
+        let unreadable =
+            |cause: std::io::Error| format!("cannot be read ({cause}); check the path");
+        if !path.metadata().map_err(unreadable)?.is_file() {
+            return Err("is not a plain file; name a WAV or FLAC file".into());
+        }
+        let mut file = File::open(path).map_err(unreadable)?;
+        let container = match &signature(&mut file).map_err(unreadable)?[..] {
+            b"RIFF" | b"RIFX" | b"RF64" | b"BW64" => Container::Wav(Wav::open(file)?),
+            b"fLaC" => Container::Flac(Box::new(Flac::open(file)?)),
+            _ => return Err(format!("is neither WAV nor FLAC; {CONVERT}")),
+        };
+        let (rate_hz, frames) = match &container {
+            Container::Wav(wav) => (wav.format.rate_hz, wav.least_frames()),
+            Container::Flac(flac) => (flac.rate_hz, flac.stated_frames.unwrap_or(0)),
+        };
+        if !RATES_HZ.contains(&rate_hz) {
+            return Err(format!(
+                "has a rate of {rate_hz} Hz; resample it to between 1 and 384 kHz"
+            ));
+        }
+        check_length(frames, rate_hz.into())?;
+        Ok(Self {
+            rate_hz: rate_hz.into(),
+            container,
+            values: Vec::new(),
+            frames_read: 0,
+        })
     }
-    let mut file = File::open(path).map_err(unreadable)?;
-    match &signature(&mut file).map_err(unreadable)?[..] {
-        b"RIFF" | b"RIFX" | b"RF64" | b"BW64" => wav::read(BufReader::new(file)),
-        b"fLaC" => flac::read(file),
-        _ => Err(format!("is neither WAV nor FLAC; {}", mono::CONVERT)),
+
+    /// The largest value that the file can hold; `None` for floats, which have no limit.
+    pub fn full_scale(&self) -> Option<f64> {
+        match &self.container {
+            Container::Wav(wav) => wav.format.full_scale(),
+            Container::Flac(_) => Some(1.0),
+        }
     }
+
+    /// Replaces `samples` with the next block: the mean of the channels, on the file's own scale.
+    /// It is left empty at the end of the file.
+    pub fn read(&mut self, samples: &mut Vec<f64>) -> Result<(), String> {
+        self.values.clear();
+        let channels = match &mut self.container {
+            Container::Wav(wav) => wav.read(&mut self.values)?,
+            Container::Flac(flac) => flac.read(&mut self.values)?,
+        };
+        // Past this size, a sum of squares overflows.
+        if !self.values.iter().all(|value| value.abs() < 1e100) {
+            return Err("holds values that are not numbers; export it again".into());
+        }
+        samples.clear();
+        match channels {
+            1 => samples.extend_from_slice(&self.values),
+            2 => samples.extend(
+                self.values
+                    .chunks_exact(2)
+                    .map(|pair| (pair[0] + pair[1]) / 2.0),
+            ),
+            _ => samples.extend(self.values.chunks_exact(channels).map(mean)),
+        }
+        self.frames_read += samples.len() as u64;
+        check_length(self.frames_read, self.rate_hz)
+    }
+}
+
+fn check_length(frames: u64, rate_hz: f64) -> Result<(), String> {
+    if frames as f64 > MAX_DURATION_S * rate_hz {
+        return Err(format!(
+            "lasts longer than the limit of {MAX_DURATION_S} s; trim it"
+        ));
+    }
+    Ok(())
 }
 
 /// The first four bytes after any ID3 tag, before which the file is left.

@@ -2,16 +2,18 @@
 //!
 //! The libraries at hand each refuse or misread some valid files, so this reader is our own.
 
+use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
 use super::byte_order::ByteOrder;
-use super::mono::Mono;
 use super::wav_format::{Coding, Format};
 
 /// A writer that cannot go back, as in a pipe, gives its data a size of 0, or of this or more.
 const UNKNOWN_SIZE: u64 = 0x7fff_0000;
 const MAX_FORMAT_BYTES: u64 = 1 << 16;
+/// About so many bytes of sound are read at a time.
+const READ_BYTES: usize = 1 << 14;
 
 struct Layout {
     format: Format,
@@ -24,30 +26,84 @@ fn unreadable(cause: std::io::Error) -> String {
     format!("cannot be read ({cause}); copy it again")
 }
 
-/// Reads from the file's present position.
-pub(super) fn read(mut file: impl Read + Seek) -> Result<Mono, String> {
-    let Layout {
-        mut format,
-        data,
-        stated_frames,
-    } = layout(&mut file)?;
-    if format.is_padded {
-        format.coding = padded_coding(&mut file, &format, &data)?;
+/// An open WAV file.
+pub(super) struct Wav {
+    /// How its samples are stored.
+    pub format: Format,
+    data: Data,
+    stated_frames: Option<u64>,
+    frames_read: u64,
+}
+
+/// The part of the `data` chunk that is still to be read.
+struct Data {
+    file: File,
+    left: Range<u64>,
+    /// Room for a whole number of the format's blocks.
+    bytes: Vec<u8>,
+}
+
+impl Wav {
+    /// Reads from the file's present position.
+    pub fn open(mut file: File) -> Result<Self, String> {
+        let Layout {
+            mut format,
+            data: span,
+            stated_frames,
+        } = layout(&mut file)?;
+        let mut data = Data {
+            file,
+            left: span.clone(),
+            bytes: vec![0; READ_BYTES.next_multiple_of(format.block_bytes)],
+        };
+        if format.is_padded {
+            format.coding = padded_coding(&mut data, &format)?;
+            data.left = span;
+        }
+        Ok(Self {
+            format,
+            data,
+            stated_frames,
+            frames_read: 0,
+        })
     }
-    let mut mono = Mono::new(format.rate_hz)?;
-    let mut values = Vec::new();
-    let mut last_block_start = 0;
-    for_each_block(&mut file, &data, format.block_bytes, |block| {
-        values.clear();
-        format.decode(block, &mut values)?;
-        last_block_start = mono.samples.len();
-        mono.append(&values, format.channels)
-    })?;
-    // ADPCM fills up its last block.
-    if let Some(frames) = stated_frames.filter(|&frames| frames > last_block_start as u64) {
-        mono.samples.truncate(frames as usize);
+
+    /// The number of frames that are left, or fewer if they are compressed.
+    pub fn least_frames(&self) -> u64 {
+        (self.data.left.end - self.data.left.start) / self.format.block_bytes as u64
     }
-    Ok(mono)
+
+    /// Puts the next frames into the empty `values`, and returns their number of channels.
+    pub fn read(&mut self, values: &mut Vec<f64>) -> Result<usize, String> {
+        let channels = self.format.channels;
+        let bytes = self.data.next()?;
+        let last_block = bytes.len().saturating_sub(1) / self.format.block_bytes;
+        let (earlier, last) = bytes.split_at(last_block * self.format.block_bytes);
+        self.format.decode(earlier, values)?;
+        let last_block_start = self.frames_read + (values.len() / channels) as u64;
+        self.format.decode(last, values)?;
+        // ADPCM fills up the file's last block.
+        let stated_frames = self.stated_frames.filter(|_| self.data.left.is_empty());
+        if let Some(frames) = stated_frames.filter(|&frames| frames > last_block_start) {
+            values.truncate((frames - self.frames_read) as usize * channels);
+        }
+        self.frames_read += (values.len() / channels) as u64;
+        Ok(channels)
+    }
+}
+
+impl Data {
+    /// The next blocks, of which the file's last may be short; none at the end.
+    fn next(&mut self) -> Result<&[u8], String> {
+        let count = (self.left.end - self.left.start).min(self.bytes.len() as u64);
+        let bytes = &mut self.bytes[..count as usize];
+        self.file
+            .seek(SeekFrom::Start(self.left.start))
+            .and_then(|_| self.file.read_exact(bytes))
+            .map_err(unreadable)?;
+        self.left.start += count;
+        Ok(bytes)
+    }
 }
 
 /// As many of `count` bytes as the file has.
@@ -131,39 +187,17 @@ fn layout(file: &mut (impl Read + Seek)) -> Result<Layout, String> {
     }
 }
 
-/// The last block may be short.
-fn for_each_block(
-    file: &mut (impl Read + Seek),
-    data: &Range<u64>,
-    block_bytes: usize,
-    mut visit: impl FnMut(&[u8]) -> Result<(), String>,
-) -> Result<(), String> {
-    file.seek(SeekFrom::Start(data.start)).map_err(unreadable)?;
-    let mut block = vec![0; block_bytes];
-    for offset in data.clone().step_by(block_bytes) {
-        let block = &mut block[..(data.end - offset).min(block_bytes as u64) as usize];
-        file.read_exact(block).map_err(unreadable)?;
-        visit(block)?;
-    }
-    Ok(())
-}
-
 /// Finds the end of their four bytes at which 24 valid bits stand.
-fn padded_coding(
-    file: &mut (impl Read + Seek),
-    format: &Format,
-    data: &Range<u64>,
-) -> Result<Coding, String> {
+fn padded_coding(data: &mut Data, format: &Format) -> Result<Coding, String> {
     let mut uses_low_byte = false;
     let mut uses_high_byte = false;
-    for_each_block(file, data, format.block_bytes, |frame| {
-        for code in format.codes(frame) {
+    while !data.left.is_empty() {
+        for code in format.codes(data.next()?) {
             uses_low_byte |= code & 0xff != 0;
             let is_sign_alone = code >> 24 == 0 || code >> 23 == 0x1ff;
             uses_high_byte |= !is_sign_alone;
         }
-        Ok(())
-    })?;
+    }
     match (uses_low_byte, uses_high_byte) {
         (true, false) => Ok(Coding::Low24Bits),
         (true, true) if !format.is_extensible => Err(

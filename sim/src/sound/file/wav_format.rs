@@ -2,8 +2,9 @@
 
 use super::adpcm;
 use super::byte_order::ByteOrder;
-use super::mono::CONVERT;
 
+/// The remedy for a file that is sound but is not read.
+pub(super) const CONVERT: &str = "convert it, as `ffmpeg -i FILE sound.wav` does";
 const EXTENSIBLE: u64 = 0xfffe;
 
 /// How a file stores its samples.
@@ -119,18 +120,29 @@ impl Format {
         })
     }
 
-    /// The stored bits of each value in a frame.
+    /// The stored bits of each value in some frames.
     pub fn codes(&self, frame: &[u8]) -> impl Iterator<Item = u64> {
         frame
             .chunks_exact(self.block_bytes / self.channels)
             .map(|bytes| self.order.unsigned(bytes))
     }
 
-    /// Appends the frames of one block, which may be cut short if it is the last.
-    pub fn decode(&self, block: &[u8], values: &mut Vec<f64>) -> Result<(), String> {
+    /// The largest value that [`Self::decode`] can give; `None` for floats.
+    pub fn full_scale(&self) -> Option<f64> {
+        let bits = match self.coding {
+            Coding::Float => return None,
+            Coding::Integer => 8 * (self.block_bytes / self.channels) as i32,
+            Coding::Low24Bits => 24,
+            _ => 16,
+        };
+        Some(2f64.powi(bits - 1))
+    }
+
+    /// Appends the frames of some blocks, of which the last may be cut short.
+    pub fn decode(&self, blocks: &[u8], values: &mut Vec<f64>) -> Result<(), String> {
         let bits = 8 * (self.block_bytes / self.channels);
         let signed = |code: u64, bits: usize| ((code << (64 - bits)) as i64 >> (64 - bits)) as f64;
-        let codes = self.codes(block);
+        let codes = self.codes(blocks);
         match &self.coding {
             Coding::Integer if bits == 8 => values.extend(codes.map(|code| code as f64 - 128.0)),
             Coding::Integer => values.extend(codes.map(|code| signed(code, bits))),
@@ -139,11 +151,17 @@ impl Format {
                 values.extend(codes.map(|code| f64::from(f32::from_bits(code as u32))))
             }
             Coding::Float => values.extend(codes.map(f64::from_bits)),
-            Coding::ALaw => values.extend(block.iter().map(|&code| a_law(code))),
-            Coding::MuLaw => values.extend(block.iter().map(|&code| mu_law(code))),
-            Coding::ImaAdpcm => adpcm::decode_ima(block, self.channels, self.order, values),
+            Coding::ALaw => values.extend(blocks.iter().map(|&code| a_law(code))),
+            Coding::MuLaw => values.extend(blocks.iter().map(|&code| mu_law(code))),
+            Coding::ImaAdpcm => {
+                for block in blocks.chunks(self.block_bytes) {
+                    adpcm::decode_ima(block, self.channels, self.order, values);
+                }
+            }
             Coding::MicrosoftAdpcm(predictors) => {
-                adpcm::decode_microsoft(block, self.channels, self.order, predictors, values)?;
+                for block in blocks.chunks(self.block_bytes) {
+                    adpcm::decode_microsoft(block, self.channels, self.order, predictors, values)?;
+                }
             }
         }
         Ok(())

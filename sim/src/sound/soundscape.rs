@@ -1,0 +1,356 @@
+//! What each sound plays and when, and the power in its bands as time goes by.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::sync::{Arc, OnceLock};
+
+use aurabench_support::{Checked, Invalid};
+
+use super::bands::{BANDS, Bands, Cochlea, FRAME_RATE_HZ};
+use super::track::Track;
+use crate::timeline::{Presentation, Timeline};
+use crate::{Setup, Streams};
+
+/// A file is called clipped when this share of its samples lies in flat tops.
+const CLIPPED_SHARE: f64 = 0.001;
+/// Times that differ by less are the same.
+const TOLERANCE_S: f64 = 1e-3;
+
+/// One playing of a track.
+#[derive(Clone)]
+pub(super) struct Playing {
+    pub track: Arc<Track>,
+    /// When it starts, before the playback's delay.
+    pub start_s: f64,
+    pub duration_s: f64,
+    /// How much of a running sound has been played before.
+    pub skipped_s: f64,
+    pub in_sequence: bool,
+    /// A talker who only stands for the class that was not played: recorded, but not heard.
+    pub is_muted: bool,
+}
+
+/// All that is played in one recording.
+pub(crate) struct Soundscape {
+    /// For each of the setup's sounds, in order of time.
+    pub(super) by_sound: Vec<Vec<Playing>>,
+    /// What the user should know of the sounds' files.
+    pub warnings: Vec<String>,
+    /// The first fault of a file that was sound when the recording was planned.
+    fault: Arc<OnceLock<Invalid>>,
+}
+
+impl Soundscape {
+    /// Plans the playings. Running sounds must last until `end_s`.
+    pub fn plan(
+        setup: &Setup,
+        timeline: &Timeline,
+        streams: &Streams,
+        end_s: f64,
+    ) -> Checked<Self> {
+        let mut by_sound = Vec::new();
+        let mut warnings = Vec::new();
+        for (index, (name, sound)) in setup.sounds.iter().enumerate() {
+            let playings = if sound.is_running() {
+                running(setup, index, timeline, streams, end_s)
+            } else {
+                repeated(setup, index, timeline)
+            };
+            let playings = playings.map_err(|fault| fault.in_item("sounds", name))?;
+            if let (Some(path), Some(first)) = (&sound.file, playings.first())
+                && first.track.survey().clipped_share > CLIPPED_SHARE
+            {
+                warnings.push(format!(
+                    "{}: {:.1} % of the samples are clipped, and the listener hears them so; \
+                     use a file that was recorded at a lower level",
+                    path.display(),
+                    100.0 * first.track.survey().clipped_share
+                ));
+            }
+            by_sound.push(playings);
+        }
+        warnings.dedup();
+        Ok(Self {
+            by_sound,
+            warnings,
+            fault: Arc::default(),
+        })
+    }
+
+    pub(super) fn playings(&self) -> impl Iterator<Item = &Playing> {
+        self.by_sound.iter().flatten()
+    }
+
+    /// The sounds that run on and are played, each of which has an envelope in the recording.
+    pub fn running(&self) -> impl Iterator<Item = usize> {
+        (0..self.by_sound.len()).filter(|&sound| {
+            self.track(sound)
+                .is_some_and(|track| track.sound().is_running())
+        })
+    }
+
+    /// The track of a sound's first playing.
+    pub fn track(&self, sound: usize) -> Option<&Track> {
+        Some(&self.by_sound[sound].first()?.track)
+    }
+
+    /// A sound as it arrives at the head, `delay_s` after it is played.
+    pub fn heard(&self, sound: usize, delay_s: f64) -> BandReader {
+        BandReader::new(
+            self.by_sound[sound].clone(),
+            Some(delay_s),
+            self.fault.clone(),
+        )
+    }
+
+    /// A sound as it is sent to the playback, muted or not.
+    pub(super) fn sent(&self, sound: usize) -> BandReader {
+        BandReader::new(self.by_sound[sound].clone(), None, self.fault.clone())
+    }
+
+    /// Fails if a file could not be read to its end while it was played.
+    pub fn check_files(&self) -> Checked {
+        self.fault.get().cloned().map_or(Ok(()), Err)
+    }
+}
+
+impl Playing {
+    fn of(presentation: &Presentation, track: &Arc<Track>) -> Self {
+        Self {
+            track: track.clone(),
+            start_s: presentation.start_s,
+            duration_s: presentation.duration_s,
+            skipped_s: 0.0,
+            in_sequence: presentation.in_sequence,
+            is_muted: false,
+        }
+    }
+}
+
+/// The playings of a sound that begins anew each time.
+fn repeated(setup: &Setup, sound: usize, timeline: &Timeline) -> Checked<Vec<Playing>> {
+    let mut tracks = HashMap::new();
+    let mut playings = Vec::new();
+    for presentation in timeline
+        .presentations
+        .iter()
+        .filter(|played| played.sound == sound)
+    {
+        let track = match tracks.entry(presentation.duration_s.to_bits()) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(slot) => slot.insert(Arc::new(Track::new(
+                &setup.sounds[sound],
+                presentation.duration_s,
+            )?)),
+        };
+        playings.push(Playing::of(presentation, track));
+    }
+    playings.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
+    Ok(playings)
+}
+
+/// The playings of a sound that runs on. A class's talker goes on muted while another class's
+/// speaks alone, so that a decoder always has an envelope to reject.
+fn running(
+    setup: &Setup,
+    sound: usize,
+    timeline: &Timeline,
+    streams: &Streams,
+    end_s: f64,
+) -> Checked<Vec<Playing>> {
+    let script = streams.named(&format!("speech/{}", setup.sound_name(sound)));
+    let track = Arc::new(Track::new(&setup.sounds[sound], f64::INFINITY)?.saying(script));
+    let is_talker = |sound: usize| {
+        setup.sounds[sound].is_running()
+            && setup
+                .paradigm
+                .classes
+                .iter()
+                .any(|class| class == setup.sound_name(sound))
+    };
+    let mut presentations: Vec<&Presentation> = timeline
+        .presentations
+        .iter()
+        .filter(|played| played.sound == sound || (is_talker(sound) && is_talker(played.sound)))
+        .collect();
+    presentations.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
+    let mut playings: Vec<Playing> = Vec::new();
+    for presentation in presentations {
+        let is_muted = presentation.sound != sound;
+        match playings.last() {
+            Some(last) if presentation.start_s < last.start_s + last.duration_s - TOLERANCE_S => {
+                if is_muted {
+                    continue;
+                }
+                if !last.is_muted {
+                    let message = format!(
+                        "is played twice at {:.3} s, and cannot run on in both; play it once at a time",
+                        presentation.start_s
+                    );
+                    return Err(Invalid::new("running", message));
+                }
+                playings.pop();
+            }
+            _ => {}
+        }
+        let skipped_s = playings
+            .last()
+            .map_or(0.0, |last| last.skipped_s + last.duration_s);
+        playings.push(Playing {
+            skipped_s,
+            is_muted,
+            ..Playing::of(presentation, &track)
+        });
+    }
+    let needed_s: f64 = playings
+        .iter()
+        .map(|played| (end_s - played.start_s).clamp(0.0, played.duration_s))
+        .sum();
+    if needed_s > track.duration_s() + TOLERANCE_S {
+        return Err(track.invalid(format!(
+            "lasts {:.3} s but the recording plays {needed_s:.3} s of it, and nothing is played twice; \
+             use a longer file, or fewer or shorter trials",
+            track.duration_s()
+        )));
+    }
+    Ok(playings)
+}
+
+/// Gives the power in a sound's bands frame after frame, for a waveform whose power is 1.
+pub(crate) struct BandReader {
+    playings: Vec<Playing>,
+    /// The time from a playing to its sound; `None` for the signal itself, which is never muted.
+    delay_s: Option<f64>,
+    begun: usize,
+    sounding: Vec<Sounding>,
+    /// A running sound's filters, which keep their place from one playing to the next.
+    running: Option<Cochlea>,
+    sum: Bands,
+    fault: Arc<OnceLock<Invalid>>,
+}
+
+/// A playing that is under way.
+struct Sounding {
+    playing: usize,
+    frames: std::ops::Range<usize>,
+    origin: Origin,
+}
+
+enum Origin {
+    Kept(Arc<[Bands]>),
+    Own(Box<Cochlea>),
+    Running,
+}
+
+impl BandReader {
+    pub(super) fn new(
+        playings: Vec<Playing>,
+        delay_s: Option<f64>,
+        fault: Arc<OnceLock<Invalid>>,
+    ) -> Self {
+        let mut reader = Self {
+            playings,
+            delay_s,
+            begun: 0,
+            sounding: Vec::with_capacity(16),
+            running: None,
+            sum: [0.0; BANDS],
+            fault,
+        };
+        // What allocates is done now, and not while a stream is timed.
+        if let Some(first) = reader
+            .playings
+            .first()
+            .filter(|first| first.track.sound().is_running())
+        {
+            match first.track.open() {
+                Ok(waveform) => reader.running = Some(Cochlea::new(waveform)),
+                Err(fault) => reader.fail(0, fault),
+            }
+        } else {
+            reader
+                .playings
+                .iter()
+                .for_each(|played| _ = played.track.kept_bands());
+        }
+        reader
+    }
+
+    /// The powers in a frame; `None` if nothing plays. Every frame from 0 on must be asked for once,
+    /// in order.
+    pub fn at(&mut self, frame: i64) -> Option<&Bands> {
+        let delay_s = self.delay_s.unwrap_or(0.0);
+        while let Some(next) = self.playings.get(self.begun)
+            && (next.start_s + delay_s) * FRAME_RATE_HZ < frame as f64 + 0.5
+        {
+            self.begun += 1;
+            if let Err(fault) = self.begin(self.begun - 1) {
+                self.fail(self.begun - 1, fault);
+            }
+        }
+        self.sounding.retain(|sounding| !sounding.frames.is_empty());
+        let mut is_audible = false;
+        for place in 0..self.sounding.len() {
+            let Sounding {
+                playing,
+                frames,
+                origin,
+            } = &mut self.sounding[place];
+            let playing = *playing;
+            let index = frames.next()?;
+            let powers = match origin {
+                Origin::Kept(bands) => Ok(&bands[index]),
+                Origin::Own(cochlea) => cochlea.next(),
+                Origin::Running => self.running.as_mut()?.next(),
+            };
+            match powers {
+                Err(fault) => {
+                    self.fail(playing, fault);
+                    return None;
+                }
+                Ok(_) if self.playings[playing].is_muted && self.delay_s.is_some() => continue,
+                Ok(powers) if is_audible => {
+                    self.sum = std::array::from_fn(|band| self.sum[band] + powers[band])
+                }
+                Ok(powers) => self.sum = *powers,
+            }
+            is_audible = true;
+        }
+        is_audible.then_some(&self.sum)
+    }
+
+    fn begin(&mut self, playing: usize) -> Result<(), String> {
+        let Playing {
+            track,
+            skipped_s,
+            duration_s,
+            ..
+        } = &self.playings[playing];
+        let (frames, origin) = if self.running.is_some() {
+            // Rounding may leave a frame of the last playing, which this one takes over.
+            let left_over = self.sounding.pop().map_or(0, |last| last.frames.len());
+            let [first, end] = [*skipped_s, skipped_s + duration_s]
+                .map(|time_s| (time_s * FRAME_RATE_HZ).round() as usize);
+            (first - left_over..end, Origin::Running)
+        } else {
+            let origin = match track.kept_bands() {
+                Some(bands) => Origin::Kept(bands?),
+                None => Origin::Own(Box::new(Cochlea::new(track.open()?))),
+            };
+            (0..track.frame_count(), origin)
+        };
+        self.sounding.push(Sounding {
+            playing,
+            frames,
+            origin,
+        });
+        Ok(())
+    }
+
+    /// Falls silent for good, and keeps the fault for whoever records.
+    fn fail(&mut self, playing: usize, fault: String) {
+        _ = self.fault.set(self.playings[playing].track.invalid(fault));
+        self.begun = self.playings.len();
+        self.sounding.clear();
+    }
+}
