@@ -3,6 +3,7 @@
 
 mod assr;
 mod confounds;
+mod ear;
 mod electrodes;
 mod erp;
 mod faults;
@@ -12,6 +13,7 @@ mod people;
 mod real_background;
 mod rhythms;
 mod streams;
+mod talkers;
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -142,4 +144,28 @@ fn assert_near(measured: f64, expected: f64, share: f64) {
         (measured / expected - 1.0).abs() <= share,
         "{measured} is not within {share} of {expected}"
     );
+}
+
+/// Writes a 16-bit WAV file of a function of time, and gives its path as a TOML string.
+fn write_wav(
+    path: &std::path::Path,
+    rate_hz: u32,
+    duration_s: f64,
+    sample: impl Fn(f64) -> f64,
+) -> String {
+    let spec = hound::WavSpec {
+        channels: 1,
+        sample_rate: rate_hz,
+        bits_per_sample: 16,
+        sample_format: hound::SampleFormat::Int,
+    };
+    let mut writer = hound::WavWriter::create(path, spec).unwrap();
+    for index in 0..(duration_s * f64::from(rate_hz)) as u32 {
+        let value = sample(f64::from(index) / f64::from(rate_hz));
+        writer
+            .write_sample((value * 32_767.0).round() as i16)
+            .unwrap();
+    }
+    writer.finalize().unwrap();
+    format!("'{}'", path.display())
 }

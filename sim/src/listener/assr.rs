@@ -28,6 +28,8 @@ parameters! {
         decay_ms: Size(0.001..=5000.0),
         /// The second harmonic's amplitude over the fundamental's.
         second_harmonic: Size(0.0..=2.0),
+        /// A lag at every rate, beyond the group delay's.
+        lag_cycles: Size(0.0..=1.0),
         /// SD of the phase's slow wandering.
         phase_drift_rad: Size(0.0..=20.0),
         /// The time scale of the phase's wandering.

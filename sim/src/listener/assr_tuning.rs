@@ -55,7 +55,8 @@ impl Parameters {
         let level_db_spl = note.levels_db_spl[0].max(note.levels_db_spl[1]);
         let extra_delay_s = cochlear_delay_s(note.frequency_hz, level_db_spl)
             + DELAY_PER_DECADE_OF_DEPTH_S * modulation.depth.log10();
-        let lag_cycles = self.latency_ms.value / 1000.0 * relative_lag(modulation.rate_hz)
+        let lag_cycles = self.lag_cycles.value
+            + self.latency_ms.value / 1000.0 * relative_lag(modulation.rate_hz)
             + extra_delay_s * modulation.rate_hz;
         Some(NoteResponse {
             amplitudes_uv: [

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use aurabench_dsp::dot;
+use aurabench_dsp::{dot, mean};
 
 use super::bands::{BANDS, Bands, Cochlea, FRAME_RATE_HZ, RINGING_S};
 use super::waveform::Waveform;
@@ -68,8 +68,9 @@ impl Survey {
         let before = audible.before_onset.unwrap_or_default();
         let energy = audible.at_end.energy - before.energy;
         let rms = peak * (energy / (audible.at_end.samples - before.samples) as f64).sqrt();
-        let roughness =
-            ((audible.at_end.difference_energy - before.difference_energy) / energy).sqrt();
+        let roughness = ((audible.at_end.difference_energy - before.difference_energy).max(0.0)
+            / energy)
+            .sqrt();
         let typical_hz = (rate_hz / PI * (0.5 * roughness).min(1.0).asin()).max(20.0);
 
         let excerpt = open()?
@@ -91,7 +92,7 @@ impl Survey {
             noisiness: 1.0 - periodicity,
             spectrum: spectrum(excerpt, rate_hz)?,
             // Clicks and square waves have flat tops by design, and nothing on their slopes.
-            clipped_share: if audible.on_slopes > 0 {
+            clipped_share: if audible.has_slopes {
                 audible.in_flat_tops as f64 / samples as f64
             } else {
                 0.0
@@ -112,10 +113,13 @@ fn extent(waveform: &mut Waveform) -> Result<(usize, f64, [f64; 2]), String> {
             return Ok((samples, sum, [lowest, highest]));
         }
         samples += block.len();
-        for &value in block {
-            sum += value;
-            lowest = if value < lowest { value } else { lowest };
-            highest = if value > highest { value } else { highest };
+        sum += mean(block) * block.len() as f64;
+        // Most blocks hold no new extreme, and this test is vectorised.
+        if block.iter().fold(false, |any, &value| {
+            any | (value < lowest) | (value > highest)
+        }) {
+            lowest = block.iter().copied().fold(lowest, f64::min);
+            highest = block.iter().copied().fold(highest, f64::max);
         }
     }
 }
@@ -126,38 +130,76 @@ struct AudiblePart {
     at_end: Sums,
     /// Samples that are the third or later in a row at the lowest or the highest value.
     in_flat_tops: usize,
-    /// Audible samples that are at neither.
-    on_slopes: usize,
+    /// Whether any audible sample is at neither.
+    has_slopes: bool,
 }
 
 impl AudiblePart {
     /// Goes through a waveform whose peak is 1.
     fn find(&mut self, mut waveform: Waveform, extremes: [f64; 2]) -> Result<(), String> {
+        let is_audible = |value: &f64| value.abs() > AUDIBLE_SHARE;
         let mut sums = Sums::default();
-        let mut earlier = [0.0; 2];
+        // The block, after the last two samples of the one before.
+        let mut samples = vec![0.0; 2];
         loop {
-            let block = waveform.next_block()?;
+            samples.drain(..samples.len() - 2);
+            samples.extend_from_slice(waveform.next_block()?);
+            let block = &samples[2..];
             if block.is_empty() {
                 return Ok(());
             }
-            for &value in block {
-                let is_audible = value.abs() > AUDIBLE_SHARE;
-                sums.difference_energy += (value - earlier[0]).powi(2);
-                if self.before_onset.is_none() && is_audible {
-                    self.before_onset = Some(sums);
-                }
-                sums.samples += 1;
-                sums.energy += value * value;
-                if is_audible {
-                    self.at_end = sums;
-                    if !extremes.contains(&value) {
-                        self.on_slopes += 1;
-                    } else if earlier == [value; 2] {
-                        self.in_flat_tops += 1;
-                    }
-                }
-                earlier = [value, earlier[0]];
+            if self.before_onset.is_none() {
+                // The step up to the first audible sample does not count.
+                self.before_onset = block.iter().position(is_audible).map(|first| Sums {
+                    difference_energy: sums.with(&samples[1..first + 3]).difference_energy,
+                    ..sums.with(&samples[1..first + 2])
+                });
             }
+            let audible_length = block
+                .iter()
+                .rposition(is_audible)
+                .map_or(0, |last| last + 1);
+            sums = sums.with(&samples[1..audible_length + 2]);
+            if audible_length > 0 {
+                self.at_end = sums;
+                self.find_flat_tops(&samples, extremes);
+            }
+            sums = sums.with(&samples[audible_length + 1..]);
+        }
+    }
+
+    fn find_flat_tops(&mut self, samples: &[f64], [lowest, highest]: [f64; 2]) {
+        let is_extreme = |value: f64| (value == lowest) | (value == highest);
+        let is_audible = |value: f64| value.abs() > AUDIBLE_SHARE;
+        self.has_slopes = self.has_slopes
+            || samples
+                .iter()
+                .any(|&value| is_audible(value) && !is_extreme(value));
+        if samples
+            .iter()
+            .fold(false, |any, &value| any | is_extreme(value))
+        {
+            let is_flat_top = |three: &&[f64]| {
+                is_audible(three[0]) && is_extreme(three[0]) && three[1..] == [three[0]; 2]
+            };
+            self.in_flat_tops += samples.windows(3).filter(is_flat_top).count();
+        }
+    }
+}
+
+impl Sums {
+    /// With further samples, which come after the last one that has been counted.
+    fn with(self, last_and_further: &[f64]) -> Self {
+        let (earlier, further) = (
+            &last_and_further[..last_and_further.len() - 1],
+            &last_and_further[1..],
+        );
+        let energy = dot(further, further);
+        Self {
+            samples: self.samples + further.len(),
+            energy: self.energy + energy,
+            difference_energy: self.difference_energy + energy + dot(earlier, earlier)
+                - 2.0 * dot(earlier, further),
         }
     }
 }

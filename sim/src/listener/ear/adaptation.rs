@@ -6,7 +6,7 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 
 use nalgebra::Complex;
 
-use crate::sound::{BANDS, Bands, FRAME_RATE_HZ};
+use crate::sound::{BANDS, Bands, FILTERS, FRAME_RATE_HZ};
 
 /// The time constant of each of the two stages that follow a band's mean amplitude.
 const MEAN_S: f64 = 0.02;
@@ -19,6 +19,9 @@ const ONSET_SHARE: f32 = 0.8;
 const RESERVOIR_S: f32 = 0.03;
 /// The reservoir fills at this rate, a little more than a train of clicks takes from it.
 const REFILL_PER_S: f32 = 1.5;
+/// A band's filter shrinks a modulation at the rate f by about `1 + this × (f / its width)²`. The
+/// published curves of rate and carrier already hold that loss, so it is undone here.
+const SIDE_BAND_LOSS: f64 = 2.1;
 const FRAME_S: f32 = 1.0 / FRAME_RATE_HZ as f32;
 
 /// The share by which a first-order low-pass filter nears its input in one frame.
@@ -36,6 +39,9 @@ pub(super) fn follow(values: &mut Bands, targets: &Bands, share: f32) {
 pub(super) struct Adaptation {
     mean_share: f32,
     slow_share: f32,
+    sharpening: Bands,
+    /// The amplitudes of the last two frames, the later first.
+    earlier: [Bands; 2],
     means: [Bands; 2],
     mean_powers: [Bands; 2],
     slow_means: Bands,
@@ -49,6 +55,10 @@ impl Adaptation {
         Self {
             mean_share: step_share(MEAN_S),
             slow_share: step_share((0.4 * build_up_s).max(MEAN_S)),
+            sharpening: FILTERS.map(|filter| {
+                (SIDE_BAND_LOSS * (FRAME_RATE_HZ / TAU / filter.decay_hz).powi(2)) as f32
+            }),
+            earlier: [[0.0; BANDS]; 2],
             means: [[0.0; BANDS]; 2],
             mean_powers: [[0.0; BANDS]; 2],
             slow_means: [0.0; BANDS],
@@ -57,8 +67,14 @@ impl Adaptation {
         }
     }
 
-    /// The contrasts of the next frame. A steady tone of depth d gives `d sin(2π fm t)`.
-    pub fn contrasts(&mut self, amplitudes: &Bands) -> Bands {
+    /// The contrasts of the frame before this one. A steady tone of depth d gives `d sin(2π fm t)`.
+    pub fn contrasts(&mut self, newest: &Bands) -> Bands {
+        let [amplitudes, oldest] = &self.earlier.clone();
+        self.earlier = [*newest, *amplitudes];
+        let sharpened: Bands = from_fn(|band| {
+            amplitudes[band]
+                + self.sharpening[band] * (2.0 * amplitudes[band] - newest[band] - oldest[band])
+        });
         let powers = amplitudes.map(|amplitude| amplitude * amplitude);
         for ([first, second], input) in [
             (&mut self.means, amplitudes),
@@ -74,7 +90,7 @@ impl Adaptation {
             let divisor = larger(ONSET_SHARE * means[band] + FLOOR, slow);
             let built_up = (slow / divisor).powi(2);
             smaller(
-                built_up * (amplitudes[band] - means[band]) / divisor,
+                built_up * (larger(sharpened[band], -means[band]) - means[band]) / divisor,
                 self.reservoirs_s[band] / FRAME_S,
             )
         });

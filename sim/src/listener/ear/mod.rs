@@ -26,7 +26,7 @@ const LOOKAHEAD_FRAMES: i64 = 40;
 /// What changes slowly is worked out once in so many frames.
 const TICK_FRAMES: usize = 8;
 /// Around a note's onset, rises belong to the onset, whose waves the ERPs hold.
-const ONSET_S: [f64; 2] = [-0.05, 0.03];
+const ONSET_S: [f64; 2] = [-0.05, 0.06];
 /// The left cortex, the right cortex and the brainstem.
 const GENERATORS: usize = 3;
 
@@ -47,6 +47,7 @@ struct Brain {
     tracking_gains: TrialGains,
     phase_drift: Drift,
     phase_drift_rad: f64,
+    lag_cycles: f64,
     second_harmonic: f64,
 }
 
@@ -59,6 +60,8 @@ struct Path {
     note: Context,
     following: Option<Following>,
     tracking: Option<Tracking>,
+    /// The frames after a sound's end in which a response may still come.
+    memory_frames: usize,
     /// The frames until a silent sound has left no trace.
     frames_to_rest: usize,
 }
@@ -114,20 +117,21 @@ impl Heard {
                     .playback
                     .ear_gains_db(setup.sounds[sound].from, frequency_hz)
             };
+            let following = Following::new(
+                &listener.assr,
+                &listener.hearing,
+                track.level_db_spl(),
+                ear_gains_db,
+            );
+            let tracking = Tracking::new(listener, track.spectrum());
             Some(Path {
                 sound,
                 bands: soundscape.heard(sound, setup.playback.delay_ms / 1000.0),
                 coming,
                 note,
-                following: follows.then(|| {
-                    Following::new(
-                        &listener.assr,
-                        &listener.hearing,
-                        track.level_db_spl(),
-                        ear_gains_db,
-                    )
-                }),
-                tracking: tracks.then(|| Tracking::new(listener, track.spectrum())),
+                memory_frames: following.memory_frames().max(tracking.memory_frames()),
+                following: follows.then_some(following),
+                tracking: tracks.then_some(tracking),
                 frames_to_rest: 0,
             })
         });
@@ -139,6 +143,7 @@ impl Heard {
             }),
             phase_drift: Assr::phase_drift(simulation),
             phase_drift_rad: listener.assr.phase_drift_rad.value,
+            lag_cycles: listener.assr.lag_cycles.value,
             second_harmonic: listener.assr.second_harmonic.value,
         };
         Some(Self {
@@ -168,9 +173,7 @@ impl Path {
     fn add_frame(&mut self, frame: i64, brain: &mut Brain, sources_uv: &mut [f64; GENERATORS]) {
         let amplitudes = match self.bands.at(frame + LOOKAHEAD_FRAMES) {
             Some(powers) => {
-                let following = self.following.as_ref().map_or(0, Following::memory_frames);
-                self.frames_to_rest =
-                    following.max(self.tracking.as_ref().map_or(0, Tracking::memory_frames));
+                self.frames_to_rest = self.memory_frames;
                 powers.map(f32::sqrt)
             }
             None if self.frames_to_rest == 0 => return,
@@ -230,7 +233,9 @@ impl Brain {
             }
         });
         let gain = (1.0 + attended) * self.assr_trial_gains.at(time_s);
-        let (sin, cos) = sin_cos_of_turns(self.phase_drift_rad / TAU * self.phase_drift.at(time_s));
+        let (sin, cos) = sin_cos_of_turns(
+            self.phase_drift_rad / TAU * self.phase_drift.at(time_s) - self.lag_cycles,
+        );
         for (source_uv, pair_uv) in sources_uv.iter_mut().zip(pairs_uv) {
             let [in_phase_uv, ahead_uv] = pair_uv.map(f64::from);
             let sine_uv = cos * in_phase_uv + sin * ahead_uv;

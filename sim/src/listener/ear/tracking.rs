@@ -17,14 +17,19 @@ parameters! {
     Parameters {
         /// Their size while the sound is ignored, over that of the waves to a sound's own onset.
         size: Size(0.0..=100.0),
+        /// How much later they come than the waves to a sound's own onset.
+        delay_ms: Size(0.0..=500.0),
     } per_trial {
         /// N1 and P2 while the sound is attended, over those while it is ignored.
         attention_gain: Gain(0.05..=50.0),
     }
 }
 
-/// The time constant of each of two stages that keep a voice's pitch from counting as rises.
-const SMOOTHING_S: f64 = 0.004;
+/// The time constant of each of two stages that smooth a band's amplitude.
+const SMOOTHING_S: f64 = 0.02;
+/// A band's compressed amplitude must grow by this factor (2.6 dB of sound) before its rise counts.
+/// With the smoothing, this keeps modulation from 20 Hz up, and a voice's pitch, out of the late waves.
+const LEAST_RISE: f32 = 1.2;
 /// A rise from silence to the sound's usual level takes `1 − exp(−this)` of what has recovered.
 /// Assumed.
 const DEPLETION: f64 = 2.0;
@@ -33,7 +38,8 @@ const DEPLETION: f64 = 2.0;
 pub(super) struct Tracking {
     smoothing_share: f32,
     smoothed: [Bands; 2],
-    compressed: Bands,
+    /// Each band's compressed amplitude, which lags behind a rise by [`LEAST_RISE`].
+    held: Bands,
     /// The sum of the compressed bands at the sound's usual level.
     usual_sum: f64,
     /// The share of the generators that can respond.
@@ -51,8 +57,9 @@ impl Tracking {
     pub fn new(listener: &Listener, spectrum: &Bands) -> Self {
         let waves = &listener.erp;
         // A rise is seen early by the lookahead, and late by the smoothing and half a tick.
-        let ahead_s =
-            (LOOKAHEAD_FRAMES as f64 - TICK_FRAMES as f64 / 2.0) / FRAME_RATE_HZ - SMOOTHING_S;
+        let ahead_s = (LOOKAHEAD_FRAMES as f64 - TICK_FRAMES as f64 / 2.0) / FRAME_RATE_HZ
+            - SMOOTHING_S
+            + listener.tracking.delay_ms.value / 1000.0;
         let span_s = |wave: &Wave| {
             let peak_s = ahead_s + wave.latency_ms.value / 1000.0;
             let half_s = wave.width_ms.value.min(wave.latency_ms.value) / 1000.0;
@@ -82,7 +89,7 @@ impl Tracking {
         Self {
             smoothing_share: step_share(SMOOTHING_S),
             smoothed: [[0.0; BANDS]; 2],
-            compressed: [0.0; BANDS],
+            held: [0.0; BANDS],
             usual_sum: f64::from(
                 spectrum
                     .iter()
@@ -139,8 +146,10 @@ impl Tracking {
     /// The share of the generators that respond to the bands' rises in this tick.
     fn respond_to_rise(&mut self) -> f64 {
         let compressed = self.smoothed[1].map(|amplitude| amplitude.powf(COMPRESSION));
-        let rises: Bands = from_fn(|band| (compressed[band] - self.compressed[band]).max(0.0));
-        self.compressed = compressed;
+        let rises: Bands =
+            from_fn(|band| (compressed[band] - LEAST_RISE * self.held[band]).max(0.0));
+        self.held =
+            from_fn(|band| (self.held[band] + rises[band] / LEAST_RISE).min(compressed[band]));
         let rise = f64::from(rises.iter().sum::<f32>()) / self.usual_sum;
         let responding = self.recovered * (1.0 - (-DEPLETION * rise).exp());
         self.recovered -= responding;

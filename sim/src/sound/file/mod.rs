@@ -83,7 +83,11 @@ impl SoundFile {
             Container::Flac(flac) => flac.read(&mut self.values)?,
         };
         // Past this size, a sum of squares overflows.
-        if !self.values.iter().all(|value| value.abs() < 1e100) {
+        if !self
+            .values
+            .iter()
+            .fold(true, |are_fine, value| are_fine & (value.abs() < 1e100))
+        {
             return Err("holds values that are not numbers; export it again".into());
         }
         samples.clear();

@@ -145,6 +145,15 @@ impl Format {
         let codes = self.codes(blocks);
         match &self.coding {
             Coding::Integer if bits == 8 => values.extend(codes.map(|code| code as f64 - 128.0)),
+            // The commonest coding, in a loop that is vectorised.
+            Coding::Integer if bits == 16 && matches!(self.order, ByteOrder::Little) => values
+                .extend(
+                    blocks
+                        .as_chunks()
+                        .0
+                        .iter()
+                        .map(|&pair| f64::from(i16::from_le_bytes(pair))),
+                ),
             Coding::Integer => values.extend(codes.map(|code| signed(code, bits))),
             Coding::Low24Bits => values.extend(codes.map(|code| signed(code, 24))),
             Coding::Float if bits == 32 => {
