@@ -217,3 +217,22 @@ fn talkers_stream_in_any_blocks_without_allocating() {
     });
     assert_eq!(small, large);
 }
+
+#[test]
+fn envelopes_pass_by_any_hardware() {
+    let envelope = |preset: &str| {
+        let sets = [
+            &format!("hardware.preset={preset}"),
+            "hardware.adc.rate_hz=500",
+            "hardware.timing.clock_ppm=0",
+        ];
+        let simulation = typical("cocktail", &sets, 4.0);
+        Signal::of(&simulation, Tap::Recorded).read("env/right", 0.0..4.0)
+    };
+    for preset in ["biosemi", "cyton", "gusbamp", "higashi"] {
+        assert!(
+            correlation(&envelope(preset), &envelope("ideal")) > 0.999_999,
+            "{preset}"
+        );
+    }
+}

@@ -56,7 +56,7 @@ impl Settings {
         simulation: &Simulation,
         fidelity: Fidelity,
     ) -> Vec<Box<dyn Stage>> {
-        let channels = &simulation.header().channels;
+        let channels = &simulation.scalp.wiring.channels;
         let rate_hz = simulation.analogue_rate_hz();
         let mut stages: Vec<Box<dyn Stage>> = Vec::new();
         if fidelity == Fidelity::Real && self.noise_nv_per_root_hz > 0.0 {

@@ -21,7 +21,7 @@ const RESERVOIR_S: f32 = 0.03;
 const REFILL_PER_S: f32 = 1.5;
 /// A band's filter shrinks a modulation at the rate f by about `1 + this × (f / its width)²`. The
 /// published curves of rate and carrier already hold that loss, so it is undone here.
-const SIDE_BAND_LOSS: f64 = 2.1;
+const SIDE_BAND_LOSS: f64 = 1.85;
 const FRAME_S: f32 = 1.0 / FRAME_RATE_HZ as f32;
 
 /// The share by which a first-order low-pass filter nears its input in one frame.

@@ -14,6 +14,9 @@ use crate::listener::assr::Parameters;
 use crate::listener::assr_tuning::{cochlear_delay_s, depth_gain};
 use crate::sound::{BANDS, Bands, FILTERS, FRAME_RATE_HZ, filter_delay_s, spectrum_of_sine};
 
+/// The response grows as the number of bands that a sound fills, to this power. It is set so that
+/// clicks give about twice a modulated tone's response.
+const BREADTH_EXPONENT: f64 = 1.0 / 3.0;
 /// The law of depth ends here, just past the greatest contrast that a sine can have.
 const MAX_DEPTH: f64 = 1.13;
 /// More than the longest that a contrast waits: the lookahead, and the delays of band and kernel.
@@ -39,7 +42,7 @@ pub(super) struct Following {
     /// For each ear, the factor on each band's amplitude by the head's shadow and hearing loss.
     ear_gains: [Bands; 2],
     carrier_gains: Bands,
-    widths_hz: Bands,
+    root_widths: Bands,
     delays_frames: [usize; BANDS],
     kernels: Arc<Kernels>,
     adaptation: Adaptation,
@@ -79,7 +82,7 @@ impl Following {
             level_db_spl,
             ear_gains: gains_db.map(|bands| bands.map(|gain_db| 10f64.powf(gain_db / 20.0) as f32)),
             carrier_gains: centres_hz.map(|centre_hz| parameters.carrier_gain(centre_hz) as f32),
-            widths_hz: FILTERS.map(|filter| filter.decay_hz as f32),
+            root_widths: FILTERS.map(|filter| filter.decay_hz.sqrt() as f32),
             delays_frames,
             adaptation: Adaptation::new(parameters.build_up_ms.value / 1000.0),
             contrasts: vec![[0.0; BANDS]; KEPT_FRAMES],
@@ -141,8 +144,8 @@ impl Following {
         })
     }
 
-    /// Each ear's response grows with its level and with the root of the number of bands that the
-    /// sound fills (assumed). It is shared among the bands by their power in each hertz.
+    /// Each ear's response grows with its level and its breadth. It is shared among the bands by
+    /// their powers, each over the root of the band's width (assumed).
     fn weigh_bands(&mut self, rivalry: [f64; 2]) {
         let means = self.adaptation.mean_powers().map(f32::sqrt);
         let band_gains: Bands = from_fn(|band| {
@@ -162,17 +165,17 @@ impl Following {
             if growth == 0.0 {
                 continue;
             }
-            let densities: Bands = from_fn(|band| amplitudes[band].powi(2) / self.widths_hz[band]);
+            let shares: Bands = from_fn(|band| amplitudes[band].powi(2) / self.root_widths[band]);
             let mut ears_uv = [0.0; 2];
             ears_uv[ear] = self.parameters.amplitude_uv.value
                 * growth
-                * (breadth(&amplitudes) / *SINE_BREADTH).sqrt()
+                * (breadth(&amplitudes) / *SINE_BREADTH).powf(BREADTH_EXPONENT)
                 / (1.0 + rivalry[ear])
-                / f64::from(densities.iter().sum::<f32>());
+                / f64::from(shares.iter().sum::<f32>());
             let sizes_uv = self.parameters.generators_uv(&self.hearing, ears_uv);
             for (weights_uv, size_uv) in self.weights_uv.iter_mut().zip(sizes_uv) {
                 *weights_uv = from_fn(|band| {
-                    weights_uv[band] + size_uv as f32 * densities[band] * band_gains[band]
+                    weights_uv[band] + size_uv as f32 * shares[band] * band_gains[band]
                 });
             }
         }

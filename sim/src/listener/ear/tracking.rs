@@ -56,9 +56,9 @@ impl Tracking {
     /// `spectrum` is the share of the sound's power in each band.
     pub fn new(listener: &Listener, spectrum: &Bands) -> Self {
         let waves = &listener.erp;
-        // A rise is seen early by the lookahead, and late by the smoothing and half a tick.
+        // A rise is seen early by the lookahead, and late by half a tick and by a part of the smoothing.
         let ahead_s = (LOOKAHEAD_FRAMES as f64 - TICK_FRAMES as f64 / 2.0) / FRAME_RATE_HZ
-            - SMOOTHING_S
+            - SMOOTHING_S / 3.0
             + listener.tracking.delay_ms.value / 1000.0;
         let span_s = |wave: &Wave| {
             let peak_s = ahead_s + wave.latency_ms.value / 1000.0;
