@@ -9,6 +9,10 @@ use crate::contract::{Breach, StepFault};
 use crate::data::Features;
 use crate::decision::Decision;
 use crate::online::program::Program;
+use crate::speech::response::ResponseFunctions;
+use crate::speech::tracker::Tracker;
+use crate::speech::tracking::Tracking;
+use crate::speech::window::SpeechWindow;
 use crate::step::{GridPoint, Step, grid_points};
 use crate::stopping::{Predictor, Stopper, Stopping};
 use crate::trained::{Classifier, Failure, Transform};
@@ -82,6 +86,23 @@ impl Decoder {
                 looks.iter().map(of_look).collect()
             }
         }
+    }
+
+    fn tracker(&self) -> Option<&Tracker> {
+        match &self.0 {
+            DecoderKind::Steps(_, classifier) => classifier.tracker(),
+            _ => None,
+        }
+    }
+
+    /// The signals that it correlates in a window; `None` unless it takes envelopes.
+    pub fn track(&self, window: &SpeechWindow) -> Option<Tracking> {
+        Some(Tracking::new(self.tracker()?, window))
+    }
+
+    /// Each channel's response to the envelope; `None` unless it is a forward model.
+    pub fn response_functions(&self, rate_hz: f64) -> Option<ResponseFunctions> {
+        ResponseFunctions::of(self.tracker()?, rate_hz)
     }
 
     /// One decision for each trial of the features.

@@ -27,6 +27,7 @@ pub(crate) fn check_steps<'a>(steps: &[Step], input: Input<'a>) -> Checked<Vec<I
             format!("use at most {MAX_STEPS} steps"),
         ));
     }
+    check_beside_envelopes(steps)?;
     let mut inputs = vec![input];
     for (number, step) in (1..).zip(steps) {
         let in_step = |refusal: Refusal| refusal.0.in_item("steps", number);
@@ -52,6 +53,24 @@ pub(crate) fn check_steps<'a>(steps: &[Step], input: Input<'a>) -> Checked<Vec<I
         inputs = outputs;
     }
     Ok(inputs)
+}
+
+/// Refuses the steps that cannot stand in one pipeline with `envelopes`.
+fn check_beside_envelopes(steps: &[Step]) -> Checked {
+    let Some(place) = steps.iter().position(Step::takes_envelopes) else {
+        return Ok(());
+    };
+    for (index, step) in steps.iter().enumerate() {
+        let fault = if step.mistakes_envelopes() {
+            "it would take the talkers' envelopes for EEG; remove it, or clean with eog-regression or ica"
+        } else if step.feature().is_some() && index != place {
+            "`envelopes` cannot be joined with other features; remove this step"
+        } else {
+            continue;
+        };
+        return Err(Invalid::new("step", fault).in_item("steps", index + 1));
+    }
+    Ok(())
 }
 
 /// Refuses grids that make too many settings.

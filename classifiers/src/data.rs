@@ -7,6 +7,7 @@ use nalgebra::{Complex, DMatrix, DVector};
 use crate::algorithm::Window;
 use crate::contract::StepFault;
 use crate::linear;
+use crate::speech::window::SpeechWindow;
 
 /// The features of a set of trials.
 #[derive(Debug, Clone, PartialEq)]
@@ -26,6 +27,8 @@ pub enum Features {
     Lines(Vec<Vec<Line>>),
     /// Each trial's samples, for a user's algorithm.
     Windows(Vec<Arc<Window>>),
+    /// Each trial's EEG beside the talkers' envelopes.
+    Speech(Vec<Arc<SpeechWindow>>),
     /// Several kinds side by side, of which one at least is not yet vectors.
     Joined(Vec<Features>),
     /// The responses to single sounds, in trials that are sequences of them.
@@ -71,6 +74,7 @@ impl Features {
             Self::Responses { singles, .. } => singles.are_finite(),
             Self::Looks(looks) => looks.iter().all(|(_, features)| features.are_finite()),
             Self::Covariances(_) | Self::Lines(_) | Self::Windows(_) => true,
+            Self::Speech(windows) => windows.iter().all(|window| window.is_finite()),
             Self::Refused(_) => false,
         }
     }
@@ -120,6 +124,7 @@ impl Features {
             Self::Covariances(all) => Self::Covariances(pick(all, trials)),
             Self::Lines(all) => Self::Lines(pick(all, trials)),
             Self::Windows(all) => Self::Windows(pick(all, trials)),
+            Self::Speech(all) => Self::Speech(pick(all, trials)),
             Self::Joined(members) => {
                 Self::Joined(members.iter().map(|member| member.select(trials)).collect())
             }
@@ -170,6 +175,7 @@ impl Features {
             }
             (Self::Lines(earlier), Self::Lines(other)) => earlier.extend_from_slice(other),
             (Self::Windows(earlier), Self::Windows(other)) => earlier.extend_from_slice(other),
+            (Self::Speech(earlier), Self::Speech(other)) => earlier.extend_from_slice(other),
             (Self::Joined(earlier), Self::Joined(other)) => earlier
                 .iter_mut()
                 .zip(other)
@@ -207,6 +213,14 @@ impl Features {
             unreachable!("a checked pipeline has covariances here")
         };
         trials
+    }
+
+    /// The windows of a pipeline that [takes envelopes](crate::Pipeline::takes_envelopes).
+    pub fn speech(&self) -> &[Arc<SpeechWindow>] {
+        let Self::Speech(windows) = self else {
+            unreachable!("a checked pipeline has envelopes here")
+        };
+        windows
     }
 
     /// The first `count` features of each trial.

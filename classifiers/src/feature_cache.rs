@@ -23,8 +23,8 @@ pub struct FeatureCache<'a> {
     trials: &'a [Trial],
     /// The front ends that have yet to run.
     planned: Vec<FrontEnd>,
-    /// The latest filtered signal, by its filters.
-    filtered: Option<(Vec<Step>, Timed<Filtered<'a>>)>,
+    /// The latest filtered signal, with the front end that made it.
+    filtered: Option<(FrontEnd, Timed<Filtered<'a>>)>,
     /// Signals that were cleaned together with an earlier front end's.
     cleaned: Vec<(FrontEnd, Timed<Recording>)>,
     extracted: Vec<(FrontEnd, ExtractedFeatures)>,
@@ -149,11 +149,10 @@ impl<'a> FeatureCache<'a> {
     }
 
     fn filter(&mut self, front_end: &FrontEnd) -> Result<Timed<Filtered<'a>>, StepFault> {
-        let filters = front_end.filter_steps();
         let kept = self
             .filtered
             .take()
-            .filter(|(key, _)| key == filters)
+            .filter(|(key, _)| key.filters_like(front_end))
             .map(|(_, filtered)| filtered);
         let filtered = match kept {
             Some(filtered) => filtered,
@@ -167,7 +166,7 @@ impl<'a> FeatureCache<'a> {
             .iter()
             .any(|other| other.filters_like(front_end))
         {
-            self.filtered = Some((filters.to_vec(), filtered.clone()));
+            self.filtered = Some((front_end.clone(), filtered.clone()));
         }
         Ok(filtered)
     }

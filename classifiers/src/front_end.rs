@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use aurabench_recording::{Recording, Trial};
+use aurabench_recording::{Channel, Recording, Trial};
 
 use crate::check::declared_length;
 use crate::contract::{Breach, StepFault, check_feature_count, check_features};
@@ -63,6 +63,9 @@ impl FrontEnd {
         recording: &'a Recording,
     ) -> Result<Cow<'a, Recording>, StepFault> {
         let mut filtered = Cow::Borrowed(recording);
+        if self.hides_envelopes() && recording.header.channels.iter().any(Channel::is_envelope) {
+            filtered = Cow::Owned(recording.without_envelopes());
+        }
         let mut rate_hz = recording.header.rate_hz;
         // Fast paths in a row run together, so that no copy is made between them.
         let mut waiting = Vec::new();
@@ -86,6 +89,12 @@ impl FrontEnd {
     /// Whether both have the same filters, and so make the same filtered signal.
     pub fn filters_like(&self, other: &Self) -> bool {
         self.filter_steps() == other.filter_steps()
+            && self.hides_envelopes() == other.hides_envelopes()
+    }
+
+    /// Whether the envelopes are taken out of the signal, since a step would mistake them for EEG.
+    fn hides_envelopes(&self) -> bool {
+        self.steps().iter().any(Step::mistakes_envelopes)
     }
 
     /// The filtered signal with its artifacts taken out; `None` if there is no cleaner.
@@ -180,10 +189,24 @@ impl FrontEnd {
     /// The trials' features in a recording as it came: filters, cleaning and feature steps in turn.
     /// If a step from outside breaks its contract, they are [`Features::Refused`].
     pub fn run(&self, recording: &Recording, trials: &[Trial]) -> Features {
-        let features = self.checked_filter(recording).and_then(|filtered| {
-            self.features(self.clean(&filtered)?.as_ref().unwrap_or(&filtered), trials)
-        });
-        features.unwrap_or_else(Features::Refused)
+        self.runner(recording)(trials)
+    }
+
+    /// What [`Self::run`] gives for any list of trials, with the filters and the cleaning done
+    /// once.
+    pub fn runner<'a>(&'a self, recording: &'a Recording) -> impl Fn(&[Trial]) -> Features + 'a {
+        let prepared = self.prepare(recording);
+        move |trials| match &prepared {
+            Ok(prepared) => self
+                .features(prepared, trials)
+                .unwrap_or_else(Features::Refused),
+            Err(fault) => Features::Refused(fault.clone()),
+        }
+    }
+
+    fn prepare<'a>(&self, recording: &'a Recording) -> Result<Cow<'a, Recording>, StepFault> {
+        let filtered = self.checked_filter(recording)?;
+        Ok(self.clean(&filtered)?.map_or(filtered, Cow::Owned))
     }
 
     /// A trial's band ratio at one rate, averaged over channels, if those are the features.
@@ -218,7 +241,7 @@ impl FrontEnd {
     }
 
     /// All the steps that make the filtered signal.
-    pub(crate) fn filter_steps(&self) -> &[Step] {
+    fn filter_steps(&self) -> &[Step] {
         &self.steps()[..self.steps().partition_point(|step| step.filter().is_some())]
     }
 

@@ -37,6 +37,9 @@ pub enum Shape {
     /// Each trial's samples, for a user's algorithm.
     #[doc(hidden)]
     Windows,
+    /// Each trial's EEG beside the talkers' envelopes.
+    #[doc(hidden)]
+    Speech,
     /// One score for each class, which ends a pipeline.
     Decision,
 }
@@ -81,6 +84,8 @@ pub struct Input<'a> {
     pub(crate) duration_s: f64,
     pub(crate) eeg_channels: usize,
     pub(crate) eog_channels: usize,
+    /// The first class that has no channel `env/<class>`.
+    pub(crate) class_without_envelope: Option<&'a String>,
     pub(crate) trials: &'a [Trial],
     pub(crate) classes: &'a [String],
     pub(crate) training_trials: usize,
@@ -105,6 +110,9 @@ impl<'a> Input<'a> {
             duration_s,
             eeg_channels: header.channels_of(ChannelKind::Eeg).len(),
             eog_channels: header.channels_of(ChannelKind::Eog).len(),
+            class_without_envelope: classes
+                .iter()
+                .find(|class| header.envelope_channel(class).is_none()),
             training_trials: trials.len(),
             trials,
             classes,
@@ -128,6 +136,7 @@ impl<'a> Input<'a> {
             duration_s: f64::INFINITY,
             eeg_channels: signal.channels() - eog_channels,
             eog_channels,
+            class_without_envelope: context.classes.first(),
             training_trials: trials.len(),
             trials,
             classes: &context.classes,
@@ -180,6 +189,7 @@ impl<'a> Input<'a> {
             Shape::Epochs { .. } => "epochs",
             Shape::Lines(_) => "spectral lines, which coherent takes",
             Shape::Windows => "whole windows",
+            Shape::Speech => "envelopes, which backward-model, forward-model and cca-model take",
             Shape::Decision => "a decision",
         };
         Refusal::new(

@@ -48,6 +48,10 @@ pub struct Validation {
     pub stratified: bool,
     /// A second validation over all listeners' trials together.
     pub between_listeners: Between,
+    /// Lengths of shorter windows that are cut from the tested trials, for accuracy against the
+    /// window and the expected switch duration.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub windows_s: Vec<f64>,
 }
 
 impl Default for Validation {
@@ -56,6 +60,7 @@ impl Default for Validation {
             folds: Folds::Count(5),
             stratified: true,
             between_listeners: Between::None,
+            windows_s: Vec::new(),
         }
     }
 }
@@ -166,6 +171,11 @@ impl Pipeline {
         self.steps.iter().any(Step::is_outside)
     }
 
+    /// Whether it compares the EEG with the talkers' envelopes, and so learns no class itself.
+    pub fn takes_envelopes(&self) -> bool {
+        self.steps.iter().any(Step::takes_envelopes)
+    }
+
     /// The untrained steps at each point of their grids.
     pub fn front_ends(&self) -> Vec<FrontEnd> {
         let looks = self.stopping.as_ref().map_or(1, |stopping| stopping.looks);
@@ -221,9 +231,16 @@ impl Pipeline {
     /// Refuses what cannot work on such data. The front and back ends rely on it.
     pub fn check(&self, layout: &DataLayout) -> Checked {
         self.check_windows(layout)?;
+        self.check_shorter_windows(layout)?;
         let Some(stopping) = &self.stopping else {
             return Ok(());
         };
+        if self.takes_envelopes() || !self.validation.windows_s.is_empty() {
+            return Err(Invalid::new(
+                "stopping",
+                "it does not work with `envelopes` or validation.windows_s; remove it",
+            ));
+        }
         stopping.check().map_err(|fault| fault.under("stopping"))?;
         let starts: Vec<Trial> = layout
             .trials
@@ -241,6 +258,44 @@ impl Pipeline {
             ..*layout
         })
         .map_err(too_short)
+    }
+
+    fn check_shorter_windows(&self, layout: &DataLayout) -> Checked {
+        const KEY: &str = "validation.windows_s";
+        let windows_s = &self.validation.windows_s;
+        for &window_s in windows_s {
+            Invalid::unless_within(KEY, window_s, 0.25..=3600.0)?;
+        }
+        if windows_s.len() > 20 || !windows_s.is_sorted_by(|a, b| a < b) {
+            return Err(Invalid::new(KEY, "list up to 20 lengths in rising order"));
+        }
+        // Envelopes are compared over whole trials, and only the result is cut into windows.
+        let Some(&shortest_s) = windows_s.first().filter(|_| !self.takes_envelopes()) else {
+            return Ok(());
+        };
+        let is_sequence = |trial: &Trial| trial.is_sequence_of(layout.classes);
+        let cuts_responses = |step: &Step| {
+            step.feature()
+                .is_some_and(|step| step.responses().is_some())
+        };
+        if self.steps.iter().any(cuts_responses) && layout.trials.iter().any(is_sequence) {
+            return Err(Invalid::new(
+                KEY,
+                "a sequence of sounds cannot be cut into windows; remove this key",
+            ));
+        }
+        let start_of = |trial: &Trial| trial.first((shortest_s / trial.duration_s).min(1.0));
+        let starts: Vec<Trial> = layout.trials.iter().map(start_of).collect();
+        let shortened = DataLayout {
+            trials: &starts,
+            ..*layout
+        };
+        self.check_windows(&shortened).map_err(|fault| {
+            Invalid::new(
+                KEY,
+                format!("use longer ones; at {shortest_s} s, {}", fault.message),
+            )
+        })
     }
 
     fn check_windows(&self, layout: &DataLayout) -> Checked {

@@ -206,6 +206,20 @@ impl Step {
         }
     }
 
+    /// Whether it is the feature step that reads the talkers' envelopes.
+    pub fn takes_envelopes(&self) -> bool {
+        self.feature().is_some_and(Feature::takes_envelopes)
+    }
+
+    /// Whether it would take an envelope for EEG. The built-in filters treat each channel alone.
+    pub fn mistakes_envelopes(&self) -> bool {
+        match self.role() {
+            Role::Filter(_) => self.is_outside,
+            Role::Cleaner(cleaner) => !cleaner.spares_envelopes(),
+            Role::Feature(_) | Role::Trainer(_) => false,
+        }
+    }
+
     /// The form that needs no later sample, or only a fixed few. A step that has none stays as it
     /// is.
     pub fn causal(&self) -> Self {

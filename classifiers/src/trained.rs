@@ -1,5 +1,7 @@
 //! Steps that have been trained. Vectors are matrices of features × trials throughout.
 
+use std::sync::Arc;
+
 use nalgebra::DMatrix;
 
 use crate::contract::{Breach, StepFault, check_features, check_scores};
@@ -7,6 +9,8 @@ use crate::data::Features;
 use crate::decision::Decision;
 use crate::online::op::Op;
 use crate::outside::{AnyTrainedStep, OutsideOp};
+use crate::speech::tracker::Tracker;
+use crate::speech::window::SpeechWindow;
 use crate::training::TrainingSet;
 
 /// A trained step from features to features.
@@ -40,6 +44,11 @@ pub(crate) trait Classifier {
 
     /// What gives one trial's scores online; `None` if its features are the scores.
     fn op(&self) -> Option<Op>;
+
+    /// Its filters, if it compares the EEG with envelopes.
+    fn tracker(&self) -> Option<&Tracker> {
+        None
+    }
 }
 
 /// Leaves features as they are. As a classifier, it takes them for the classes' scores.
@@ -66,6 +75,26 @@ impl Classifier for Unchanged {
 
     fn op(&self) -> Option<Op> {
         None
+    }
+}
+
+impl Classifier for Tracker {
+    fn predict(&self, features: &Features) -> Vec<Decision> {
+        let decide = |window: &Arc<SpeechWindow>| {
+            let mut scores = vec![0.0; self.classes];
+            let mut scratch = vec![0.0; 2 * window.frames()];
+            self.score(window.signals(), &mut scores, &mut scratch);
+            Decision::among(scores.into_iter().enumerate())
+        };
+        features.speech().iter().map(decide).collect()
+    }
+
+    fn op(&self) -> Option<Op> {
+        Some(Op::Track(self.clone()))
+    }
+
+    fn tracker(&self) -> Option<&Tracker> {
+        Some(self)
     }
 }
 

@@ -1,5 +1,7 @@
 //! What a channel measures, as its label or a stated type tells.
 
+use crate::envelopes;
+
 /// What a channel measures.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -37,7 +39,7 @@ const OTHER_ANYWHERE: [&str; 16] = [
     "interpolated",
     "validation",
 ];
-const OTHER_AT_THE_START: [&str; 20] = [
+const OTHER_AT_THE_START: [&str; 19] = [
     "resp",
     "temp",
     "acc",
@@ -53,7 +55,6 @@ const OTHER_AT_THE_START: [&str; 20] = [
     "light",
     "photic",
     "pulse",
-    "env/",
     "envelope",
     "digital",
     "battery",
@@ -112,7 +113,9 @@ impl ChannelKind {
             .iter()
             .any(|start| sensor.starts_with(start))
             && !sensor.starts_with("tempor");
-        if is_trigger_label(sensor) {
+        if envelopes::class_in(sensor).is_some() {
+            Self::Other
+        } else if is_trigger_label(sensor) {
             Self::Trigger
         } else if sensor.contains("eog") || words().any(|word| word == "loc" || word == "roc") {
             Self::Eog

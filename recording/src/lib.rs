@@ -17,6 +17,7 @@ mod channel;
 mod description;
 mod edf;
 pub mod electrodes;
+mod envelopes;
 mod event;
 mod extension;
 mod foreign;

@@ -9,8 +9,8 @@ use crate::channel::microvolts_in;
 use crate::extension::{extension_of, is_text};
 use crate::wording::some_of;
 use crate::{
-    ChannelKind, Input, ReadOptions, boundaries, brainvision, edf, foreign, labels, missing,
-    not_eeg, sidecar, text, triggers, xdf,
+    ChannelKind, Input, ReadOptions, boundaries, brainvision, edf, envelopes, foreign, labels,
+    missing, not_eeg, sidecar, text, triggers, xdf,
 };
 
 const RATES_HZ: std::ops::RangeInclusive<f64> = 0.0001..=1e7;
@@ -79,6 +79,7 @@ pub fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>> {
     sidecar::channels::apply(&mut input)?;
     labels::rename(&mut input, &options.channel_names)?;
     labels::set_kinds(&mut input, &options.channel_kinds)?;
+    envelopes::set_kinds(&mut input.header);
     labels::place(&mut input);
     let has_event_table = sidecar::events::apply(&mut input)?;
     let mut input = triggers::apply(input, options, has_event_table)?;

@@ -116,6 +116,7 @@ arguments! {
     STUDY_ARG = "study" or "study";
     SUBJECT_ARG = "subject" or "subject";
     SUBJECTS_ARG = "subjects" or "subjects";
+    TALKER_ARG = "talker" or "talker";
     TEST_RECORDINGS_ARG = "test-recordings" or "test_recordings";
     THROTTLE_ARG = "throttle" or "throttle";
     TRIAL_ARG = "trial" or "trial";

@@ -22,8 +22,12 @@ pub struct Online {
     filters: Vec<SignalStage>,
     cleaner: Option<SignalStage>,
     windows: OpenWindows,
+    /// The number of channels in a block.
     channels: usize,
-    eeg_channels: Vec<usize>,
+    /// Those that are filtered and cleaned: all but the envelopes that no step reads.
+    used_channels: Vec<usize>,
+    /// The places among them of those that the feature steps read.
+    feature_places: Vec<usize>,
     frames_uv: Vec<f64>,
     spare_uv: Vec<f64>,
     /// What stopped it, if a step from outside has broken its contract.
@@ -59,15 +63,23 @@ impl Online {
     fn plan(model: &Model, hop_s: f64, adapt: impl Fn(&mut Op, usize)) -> Result<Self> {
         let model = &model.ready_to_run()?;
         Self::check_hop(hop_s, model.window_s)?;
-        let is_eog = model
-            .channels
-            .iter()
-            .map(|channel| channel.is_eog)
+        let mut header = model.header();
+        let channels = header.channels.len();
+        let feature_channels = model.feature_channels();
+        let used_channels: Vec<usize> = (0..channels)
+            .filter(|channel| {
+                !header.channels[*channel].is_envelope() || feature_channels.contains(channel)
+            })
             .collect();
-        let mut layout = SignalLayout {
-            rate_hz: model.rate_hz,
-            is_eog,
-        };
+        let feature_places = feature_channels
+            .iter()
+            .map(|channel| used_channels.partition_point(|used| used < channel))
+            .collect();
+        header.channels = used_channels
+            .iter()
+            .map(|&channel| header.channels[channel].clone())
+            .collect();
+        let mut layout = SignalLayout::of(&header);
         let mut highest_hz = model.rate_hz;
         // The most that the prepared signal comes after the markers.
         let mut lag_s = 1.0;
@@ -121,10 +133,11 @@ impl Online {
             filters,
             cleaner,
             windows,
-            channels: layout.channels(),
-            eeg_channels: model.eeg_channels().collect(),
-            frames_uv: Vec::with_capacity(most_frames * layout.channels()),
-            spare_uv: Vec::with_capacity(most_frames * layout.channels()),
+            channels,
+            used_channels,
+            feature_places,
+            frames_uv: Vec::with_capacity(most_frames * channels),
+            spare_uv: Vec::with_capacity(most_frames * channels),
             fault: None,
         })
     }
@@ -194,12 +207,14 @@ impl Online {
             frames_uv,
             spare_uv,
             channels,
-            eeg_channels,
+            used_channels,
+            feature_places,
             ..
         } = self;
         for chunk_uv in block_uv.chunks(MAX_CHUNK_FRAMES * *channels) {
             frames_uv.clear();
             frames_uv.extend(chunk_uv.iter().map(|&value| f64::from(value)));
+            select_channels(frames_uv, spare_uv, *channels, used_channels);
             for filter in &mut self.filters {
                 filter.process(frames_uv, spare_uv)?;
             }
@@ -210,18 +225,29 @@ impl Online {
                 round(frames_uv);
                 sink.lap(Stage::Clean);
             }
-            if eeg_channels.len() < *channels {
-                spare_uv.clear();
-                for frame_uv in frames_uv.chunks_exact(*channels) {
-                    spare_uv.extend(eeg_channels.iter().map(|&channel| frame_uv[channel]));
-                }
-                std::mem::swap(frames_uv, spare_uv);
-            }
-            for part_uv in frames_uv.chunks(MAX_CHUNK_FRAMES * eeg_channels.len()) {
+            select_channels(frames_uv, spare_uv, used_channels.len(), feature_places);
+            for part_uv in frames_uv.chunks(MAX_CHUNK_FRAMES * feature_places.len()) {
                 self.windows.push(part_uv, sink)?;
             }
             sink.lap(Stage::Features);
         }
         Ok(())
     }
+}
+
+/// Leaves the `chosen` of so many `channels` in the frames, in that order. `spare_uv` is scratch.
+fn select_channels(
+    frames_uv: &mut Vec<f64>,
+    spare_uv: &mut Vec<f64>,
+    channels: usize,
+    chosen: &[usize],
+) {
+    if chosen.iter().copied().eq(0..channels) {
+        return;
+    }
+    spare_uv.clear();
+    for frame_uv in frames_uv.chunks_exact(channels) {
+        spare_uv.extend(chosen.iter().map(|&channel| frame_uv[channel]));
+    }
+    std::mem::swap(frames_uv, spare_uv);
 }

@@ -44,7 +44,20 @@ pub struct Model {
 #[serde(deny_unknown_fields)]
 pub(super) struct Lead {
     label: String,
-    pub is_eog: bool,
+    /// Whether it is no EEG. An envelope is told from the EOG by its label.
+    is_eog: bool,
+}
+
+impl Lead {
+    fn channel(&self) -> Channel {
+        let mut channel = Channel::in_microvolts(&self.label, ChannelKind::Eeg, None);
+        if channel.is_envelope() {
+            channel.kind = ChannelKind::Other;
+        } else if self.is_eog {
+            channel.kind = ChannelKind::Eog;
+        }
+        channel
+    }
 }
 
 impl Model {
@@ -93,6 +106,23 @@ impl Model {
         (0..self.channels.len()).filter(|&channel| !self.channels[channel].is_eog)
     }
 
+    /// The rate and the channels of the signal that it takes.
+    pub(super) fn header(&self) -> Header {
+        let channels = self.channels.iter().map(Lead::channel).collect();
+        Header::new(self.rate_hz, channels, Vec::new())
+    }
+
+    /// The channels that its feature steps read: the EEG, and for `envelopes` each class's.
+    pub(super) fn feature_channels(&self) -> Vec<usize> {
+        let mut channels: Vec<usize> = self.eeg_channels().collect();
+        if self.steps.iter().any(Step::takes_envelopes) {
+            let header = self.header();
+            let classes = self.classes.iter();
+            channels.extend(classes.filter_map(|class| header.envelope_channel(class)));
+        }
+        channels
+    }
+
     /// The lowest modulation rate, unless its features are responses to single sounds.
     pub fn signal_hz(&self) -> Option<f64> {
         self.context()
@@ -137,7 +167,7 @@ impl Model {
         Ok(model)
     }
 
-    /// The EOG channels follow the others.
+    /// The EOG channels and the envelopes follow the others.
     pub(super) fn with_input(&self, eeg_channels: usize, rate_hz: f64) -> Self {
         let eeg = std::iter::repeat_n(
             Lead {
@@ -174,22 +204,7 @@ impl Model {
             0..=(100.0 * self.window_s) as usize,
         )?;
         Invalid::unless_within("looks", self.looks.len(), 1..=40)?;
-        let channel = |lead: &Lead| {
-            Channel::in_microvolts(
-                "",
-                if lead.is_eog {
-                    ChannelKind::Eog
-                } else {
-                    ChannelKind::Eeg
-                },
-                None,
-            )
-        };
-        let header = &Header::new(
-            self.rate_hz,
-            self.channels.iter().map(channel).collect(),
-            Vec::new(),
-        );
+        let header = &self.header();
         // Any time will do that leaves room before it.
         let onset_s = 100.0;
         let sounds = self

@@ -8,6 +8,7 @@ use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
 use crate::outside::OutsideOp;
+use crate::speech::tracker::Tracker;
 
 /// A matrix, as model files hold it.
 type Rows = Vec<Vec<f64>>;
@@ -47,6 +48,8 @@ pub(crate) enum Op {
     MixedCovariance { filters: Rows, prototypes: Rows },
     /// Each band's covariance as a tangent vector.
     Logarithm { bands: Vec<Chart> },
+    /// For each class, how well the EEG follows its envelope.
+    Track(Tracker),
     /// What a registered trainer from outside has learnt.
     Outside(OutsideOp),
 }
@@ -114,6 +117,7 @@ impl Op {
                 ([centre.len(), factors.len()] == [inputs; 2]).then_some(inputs)
             }
             Self::UnitNorm => Some(inputs),
+            Self::Track(tracker) => tracker.frames_in(inputs).map(|_| tracker.classes),
             Self::Outside(outside) => outside.outputs(inputs),
             Self::Distances { classes } => classes
                 .iter()
@@ -167,6 +171,7 @@ impl Op {
                 prototypes,
             } => (filters.len() + prototypes.len()) * prototypes[0].len(),
             Self::Logarithm { bands } => bands.iter().map(Chart::scratch_len).max().unwrap_or(0),
+            Self::Track(tracker) => 2 * tracker.frames_in(inputs).unwrap_or(0),
             _ => 0,
         };
         arena.resize(start + outputs + scratch_len, 0.0);
@@ -198,6 +203,7 @@ impl Op {
                     .map(|((x, c), factor)| (x - c) * factor),
             ),
             Self::UnitNorm => add_scaled(y, dot(x, x).sqrt().max(f64::MIN_POSITIVE).recip(), x),
+            Self::Track(tracker) => tracker.score(x, y, scratch),
             Self::Outside(outside) => outside.compute(x, y),
             Self::Distances { .. } => unreachable!("it needs the arena"),
             Self::LogVariance { bands } => {
@@ -318,6 +324,7 @@ impl Op {
             Self::Coherent { lines } => lines
                 .iter_mut()
                 .for_each(|(rows, _)| stretch_all(rows, 2 * channels)),
+            Self::Track(tracker) => tracker.resize(channels),
             Self::Mix { filters } => stretch_all(filters, channels),
             Self::MixedCovariance {
                 filters,

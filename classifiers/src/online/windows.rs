@@ -49,6 +49,7 @@ pub(super) struct OpenWindows {
     /// The start of the latest trial, from which phases count.
     anchor_s: f64,
     rate_hz: f64,
+    /// The number of values in a frame.
     channels: usize,
     hop: usize,
     position: usize,
@@ -138,7 +139,7 @@ impl OpenWindows {
             trial_onsets_s: VecDeque::with_capacity(64),
             anchor_s: 0.0,
             rate_hz,
-            channels,
+            channels: model.feature_channels().len(),
             hop,
             position: 0,
             arena: Vec::new(),

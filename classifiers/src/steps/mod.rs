@@ -49,6 +49,7 @@ built_in_steps! {
             "cca" => cca::Cca,
             "hotelling" => hotelling::Hotelling,
             "f-test" => f_test::FTest,
+            "envelopes" => envelopes::Envelopes,
         }
     }
     trainers {
@@ -70,9 +71,13 @@ built_in_steps! {
             "naive-bayes" => naive_bayes::NaiveBayes,
             "gaussian" => gaussian::Gaussian,
             "shrinkage-lda" => shrinkage_lda::ShrinkageLda,
+            "stepwise-lda" => stepwise_lda::StepwiseLda,
             "nearest-mean" => nearest_mean::NearestMean,
             "mdm" => mdm::Mdm,
             "largest" => largest::Largest,
+            "backward-model" => backward_model::BackwardModel,
+            "forward-model" => forward_model::ForwardModel,
+            "cca-model" => cca_model::CcaModel,
         }
     }
 }

@@ -21,8 +21,9 @@ const EEG_CHANNELS: usize = 3;
 const BLOCK_FRAMES: [usize; 3] = [1, 7, 1000];
 
 /// What may come before a step, so that it gets each kind of input.
-const BEGINNINGS: [&[&str]; 7] = [
+const BEGINNINGS: [&[&str]; 8] = [
     &[],
+    &["step = 'envelopes'"],
     &["step = 'autoregression', order = 3"],
     &["step = 'rate-power'"],
     &["step = 'epochs', start_s = 0, end_s = 0.25, bins = 8"],
@@ -35,8 +36,13 @@ const BEGINNINGS: [&[&str]; 7] = [
 ];
 
 /// What may follow a step, so that each kind of output ends in a decision.
-const ENDINGS: [&[&str]; 6] = [
+const ENDINGS: [&[&str]; 8] = [
     &[],
+    &["step = 'backward-model', lags_s = [0, 0.02], ridge = 0.1"],
+    &[
+        "step = 'envelopes'",
+        "step = 'backward-model', lags_s = [0, 0.02], ridge = 0.1",
+    ],
     &["step = 'standardise'", "step = 'nearest-mean'"],
     &["step = 'lda', ridge = 0.1"],
     &["step = 'mdm'"],
@@ -48,7 +54,7 @@ const ENDINGS: [&[&str]; 6] = [
 ];
 
 /// Noise, with a tone at the rate of each trial's class, and an EOG channel that leaks into the
-/// EEG.
+/// EEG. The envelopes stand in another order than the classes.
 struct Session {
     recording: Recording,
     trials: Vec<Trial>,
@@ -76,6 +82,7 @@ impl Session {
         let mut channels =
             vec![Channel::in_microvolts("eeg", ChannelKind::Eeg, None); EEG_CHANNELS];
         channels.push(Channel::in_microvolts("eog", ChannelKind::Eog, None));
+        channels.extend([Channel::envelope("b"), Channel::envelope("a")]);
         let header = Header::new(RATE_HZ, channels, Vec::new());
         let samples = header.samples_in(trials[TRIALS - 1].onset_s + WINDOW_S + 4.0);
         let mut recording = Recording::zeros(header, samples);
@@ -95,6 +102,11 @@ impl Session {
                     rng.random_range(-1.0..1.0) + (tone_uv + eye_uv) / (1.0 + channel as f64);
                 recording.channel_uv_mut(channel)[sample] = value_uv as f32;
             }
+        }
+        for channel in [EEG_CHANNELS + 1, EEG_CHANNELS + 2] {
+            recording
+                .channel_uv_mut(channel)
+                .fill_with(|| rng.random_range(0.0..1.0));
         }
         Self {
             recording,
@@ -314,4 +326,27 @@ fn every_step_gives_the_same_in_all_its_forms() {
     for (session, front_ends) in sessions.iter().zip(&front_ends) {
         assert_cache_equals_each_front_end_alone(session, front_ends);
     }
+}
+
+#[test]
+fn no_step_but_envelopes_reads_an_envelope() {
+    let session = Session::new(false);
+    let bare = session.recording.without_envelopes();
+    let signal_steps = BUILT_IN.iter().filter(|entry| entry.name != "envelopes");
+    let mut cases = 0;
+    for entry in signal_steps.filter(|entry| matches!(entry.group, "of_cleaner" | "of_feature")) {
+        let step = format!("step = '{}', {}", entry.name, (entry.examples)()[0]);
+        let step = step.trim_end_matches([',', ' ']);
+        for ending in ENDINGS {
+            let pipeline = session.pipeline(&[&[step], ending].concat());
+            let Some(pipeline) = pipeline.filter(|pipeline| !pipeline.takes_envelopes()) else {
+                continue;
+            };
+            let front_end = &pipeline.front_ends()[0];
+            let features = front_end.run(&session.recording, &session.trials);
+            assert!(features == front_end.run(&bare, &session.trials), "{step}");
+            cases += 1;
+        }
+    }
+    assert!(cases > 0);
 }

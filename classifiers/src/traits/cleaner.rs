@@ -24,6 +24,13 @@ pub trait Cleaner: Settings {
     /// A new stream, which has seen no frame; `None` unless it [is causal](Self::is_causal).
     fn stream(&self, layout: &SignalLayout) -> Option<Box<dyn SignalStream>>;
 
+    /// Whether it reads and changes no channel but the EEG and the EOG. Other cleaners are never
+    /// shown an envelope.
+    #[doc(hidden)]
+    fn spares_envelopes(&self) -> bool {
+        false
+    }
+
     /// Whether [`Self::clean_together`] can do both steps' work for little more than one's.
     #[doc(hidden)]
     fn shares_work_with(&self, _other: &dyn Cleaner) -> bool {

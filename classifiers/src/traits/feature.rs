@@ -54,6 +54,13 @@ pub trait Feature: Settings {
             .collect()
     }
 
+    /// Whether it reads the channels `env/<class>`. Its stream's frames then hold them after the
+    /// EEG, in the order of the classes.
+    #[doc(hidden)]
+    fn takes_envelopes(&self) -> bool {
+        false
+    }
+
     /// What it cuts out after each sound, in trials that are sequences of the classes' sounds.
     /// Online, that takes the place of its stream in such trials.
     #[doc(hidden)]

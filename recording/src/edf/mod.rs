@@ -10,4 +10,5 @@ mod timeline;
 mod write;
 
 pub(crate) use read::open;
+pub(crate) use write::label_for;
 pub(crate) use write::write;

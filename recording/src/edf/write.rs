@@ -278,7 +278,7 @@ fn field(text: &str, width: usize) -> String {
 }
 
 /// Readers give some labels a meaning, which an ordinary signal must not get.
-fn label_for(channel: &Channel) -> String {
+pub(crate) fn label_for(channel: &Channel) -> String {
     let label = field(&channel.label, SIGNAL_FIELDS[0])
         .trim_end()
         .to_string();

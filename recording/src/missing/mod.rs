@@ -41,6 +41,17 @@ pub(crate) fn apply(input: Input<'static>, options: &ReadOptions) -> Result<Inpu
             format!("{fault}; leave such channels out with {CHANNELS_ARG}"),
         ));
     }
+    // An envelope that is asked for by name is to be decoded, and a held value is no speech.
+    if let Some((label, count)) = scan.incomplete_envelope(&input.header.channels)
+        && !options.channels.is_empty()
+    {
+        return Err(Error::in_file(
+            &input.path,
+            format!(
+                "`{label}` is NaN or empty in {count} samples; write 0 where the talker is silent"
+            ),
+        ));
+    }
     scan.warn(&mut input);
     warn_of_event_table(&mut input);
     let holes = Holes::of(

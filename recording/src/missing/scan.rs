@@ -152,6 +152,14 @@ impl Scan {
         self.tallies.iter().any(|tally| tally.to_fill > 0)
     }
 
+    /// An envelope that is NaN in rows that are kept, and in how many.
+    pub fn incomplete_envelope<'a>(&self, channels: &'a [Channel]) -> Option<(&'a str, usize)> {
+        let mut tallies = channels.iter().zip(&self.tallies);
+        let (channel, tally) =
+            tallies.find(|(channel, tally)| channel.is_envelope() && tally.to_fill > 0)?;
+        Some((&channel.label, tally.to_fill))
+    }
+
     pub fn warn(&self, input: &mut Input) {
         let labels_of = |is_meant: &dyn Fn(&Tally) -> bool| -> Vec<&str> {
             let channels = input.header.channels.iter().zip(&self.tallies);

@@ -97,7 +97,7 @@ fn describe(channel: &mut Channel, row: &Row) -> Result<()> {
     // Converters list a `Status` channel as EEG or MISC; decoding it would give the answers away.
     if let Some(stated) = row
         .cell("type")
-        .filter(|_| channel.kind != ChannelKind::Trigger)
+        .filter(|_| channel.kind != ChannelKind::Trigger && !channel.is_envelope())
     {
         channel.kind = ChannelKind::named(stated).unwrap_or(ChannelKind::Other);
     }

@@ -46,6 +46,10 @@ impl Cleaner for EogRegression {
         signal.replace(cleaned);
     }
 
+    fn spares_envelopes(&self) -> bool {
+        true
+    }
+
     fn is_causal(&self) -> bool {
         false
     }

@@ -61,6 +61,10 @@ impl Cleaner for Ica {
         signal.replace(cleaned);
     }
 
+    fn spares_envelopes(&self) -> bool {
+        true
+    }
+
     fn is_causal(&self) -> bool {
         false
     }
