@@ -176,6 +176,12 @@ impl Pipeline {
         self.steps.iter().any(Step::takes_envelopes)
     }
 
+    /// Whether its decoders have [temporal response functions](crate::Decoder::response_functions).
+    pub fn has_response_functions(&self) -> bool {
+        let last = self.steps.last().and_then(Step::trainer);
+        last.is_some_and(|trainer| trainer.is_forward_model())
+    }
+
     /// The untrained steps at each point of their grids.
     pub fn front_ends(&self) -> Vec<FrontEnd> {
         let looks = self.stopping.as_ref().map_or(1, |stopping| stopping.looks);

@@ -67,6 +67,8 @@ pub fn text(results: &Results) -> String {
         tables::conditions(&statistics.conditions, None),
         tables::cleaning(results, None),
         tables::detection(results, None),
+        tables::attention(results, None),
+        tables::accuracy_by_window(results, None),
     ];
     tables
         .iter()
@@ -192,7 +194,13 @@ fn add_scenario(
         &[name, "conditions"],
         tables::conditions(&statistics.conditions, Some(name)),
     );
+    page.table(&[name, "attention"], tables::attention(results, Some(name)));
+    page.table(
+        &[name, "decision-windows"],
+        tables::accuracy_by_window(results, Some(name)),
+    );
     for condition in &record.conditions {
+        curves::add_decision_windows(page, results, name, condition);
         for curve in Curve::ALL {
             curves::add_curves(page, results, name, condition, curve);
         }

@@ -43,7 +43,8 @@ pub(crate) const PIPELINES: BuiltinFiles = builtin_files!("pipeline" in "pipelin
     "shamsi-psd-bayes", "yoshimoto-pca-mda", "rutkowski-emd", "rutkowski-emd-literal", "rutkowski-uncleaned",
     "assr-power", "assr-cca", "assr-fbcca", "assr-hotelling", "assr-f-test", "assr-coherent", "assr-stopping",
     "assr-alpha-fusion", "assr-alpha-halves", "assr-alpha-stopping", "kim-2011",
-    "erp-lda", "erp-xdawn-lda", "erp-stopping", "erp-mdm", "erp-tangent", "erp-eog-regression", "erp-ica");
+    "erp-lda", "erp-xdawn-lda", "erp-stopping", "erp-mdm", "erp-tangent", "erp-eog-regression", "erp-ica", "erp-swlda",
+    "speech-backward", "speech-forward", "speech-cca", "speech-csp");
 
 impl BuiltinFiles {
     /// The files' names, in the order in which they are listed to users.

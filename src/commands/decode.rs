@@ -36,6 +36,10 @@ pub struct Decode {
     #[arg(long, value_name = "NAME")]
     condition: Option<String>,
 
+    /// A talker's sound, in place of the channel env/CLASS. Give each class one for each trial, or one for each recording
+    #[arg(long = "talker", value_name = "CLASS=FILE", value_parser = talker)]
+    talkers: Vec<(String, PathBuf)>,
+
     #[command(flatten)]
     trials: Trials,
 
@@ -49,7 +53,7 @@ pub struct Decode {
 /// How recordings are read and cut into trials.
 #[derive(Args)]
 pub(super) struct Trials {
-    /// The event that starts a trial of a class, or CODE=stim/NAME for a sound. May be repeated
+    /// The event that starts a trial of a class, CODE=stim/NAME for a sound, or CODE=switch/CLASS for a switch of attention. May be repeated
     #[arg(long = "event", value_name = "CODE=CLASS", value_parser = pair)]
     events: Vec<(String, String)>,
 
@@ -91,6 +95,14 @@ fn pair(text: &str) -> std::result::Result<(String, String), &'static str> {
         .ok_or("join its two parts with =")
 }
 
+/// A path may hold a `=` of its own.
+fn talker(text: &str) -> std::result::Result<(String, PathBuf), &'static str> {
+    text.split_once('=')
+        .filter(|(_, path)| !path.is_empty())
+        .map(|(class, path)| (class.trim().into(), path.into()))
+        .ok_or("write it as CLASS=FILE, such as left=story.wav")
+}
+
 fn rate(text: &str) -> std::result::Result<(String, f64), &'static str> {
     let (class, rate_hz) = pair(text)?;
     Ok((
@@ -117,6 +129,7 @@ impl Decode {
             permutations,
             scenario,
             condition,
+            talkers,
             trials,
             settings,
             destination,
@@ -127,6 +140,7 @@ impl Decode {
             pipelines,
             protocols,
             permutations,
+            talkers,
             sets: settings.sets(),
             recordings: trials.of(files),
         };

@@ -84,6 +84,13 @@ impl Decode {
         self
     }
 
+    /// A talker's sound file, in place of the channel `env/<class>`. Give each class one for each
+    /// trial, which starts at the trial's event, or one for each recording, which starts with it.
+    pub fn talker(mut self, class: &str, sound: impl AsRef<Path>) -> Self {
+        self.0.talkers.push((class.into(), sound.as_ref().into()));
+        self
+    }
+
     /// The decision window, from each event.
     pub fn window(mut self, start_s: f64, end_s: f64) -> Self {
         self.0.recordings.epoching.window_s = Some([start_s, end_s]);

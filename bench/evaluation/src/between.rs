@@ -5,6 +5,7 @@ use aurabench_support::Error;
 use aurabench_support::Result;
 use rayon::prelude::*;
 
+use crate::attention::repeats;
 use crate::job::{Job, Outcome};
 use crate::protocol::{self, Candidates, Overlaps, Split, Validated};
 use crate::task::Decisions;
@@ -33,6 +34,16 @@ pub(crate) fn validate(index: usize, jobs: &[Job], outcomes: &mut [Outcome]) -> 
     let setup = &jobs[0].condition.setup;
     if pooled.is_empty() || jobs.len() < 2 || setup.listeners_share_samples(jobs.len() as u32) {
         return Ok(());
+    }
+    // Listeners who are played the same files all share speech, so two of them tell.
+    if pipeline.takes_envelopes()
+        && !repeats::find(&outcomes[0].speech, &outcomes[1].speech).is_empty()
+    {
+        return Err(Error::in_pipeline(name)(Error::Input(
+            "the listeners hear the same speech, so a model of the others has been trained on the tested speech; \
+             use `published` or `nested`, or the built-in talkers"
+                .into(),
+        )));
     }
     let labels: Vec<usize> = outcomes
         .iter()
@@ -85,7 +96,7 @@ pub(crate) fn validate(index: usize, jobs: &[Job], outcomes: &mut [Outcome]) -> 
             .map_err(Error::in_pipeline(name))?;
         let trained = candidates.trained_in_folds(&validated, &labels, &splits);
         for (listener, (job, outcome)) in jobs.iter().zip(outcomes.iter_mut()).enumerate() {
-            job.task().add_scores(
+            job.task().ending_at(outcome.window_s).add_scores(
                 &mut outcome.tables,
                 name,
                 decisions(BETWEEN, &validated, &splits, &trained, listener),
@@ -117,6 +128,7 @@ pub(crate) fn validate(index: usize, jobs: &[Job], outcomes: &mut [Outcome]) -> 
             );
             jobs[listener]
                 .task()
+                .ending_at(outcome.window_s)
                 .add_held_out(&mut outcome.tables, name, decisions);
             Ok(())
         })

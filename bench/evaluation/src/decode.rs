@@ -1,23 +1,26 @@
 //! Scores pipelines on recordings from files, as one listener's.
 
+use std::path::PathBuf;
+
 use aurabench_classifiers::{DataLayout, Folds, Pipeline};
 use aurabench_recording::{Header, Input, Recording, Trial};
 use aurabench_scenarios::{ALL, Assignment, Condition, Scenario};
-use aurabench_support::arguments::PIPELINE_ARG;
+use aurabench_support::arguments::{PIPELINE_ARG, TALKER_ARG};
 use aurabench_support::{Error, Result};
 use sha2::{Digest, Sha256};
 
-use crate::check::{Check, Experiment, Findings, training};
+use crate::check::{Check, Experiment, Findings, end_windows_at_switches, training};
 use crate::decoding::Decoding;
 use crate::epoching::Expected;
 use crate::intake::{
-    self, Recordings, class_rates, classes, epoching, equalise_windows, find_trials, open_alike,
-    usual_interval_s,
+    self, Recordings, class_rates, classes, epoching, equalise_windows, find_trials,
+    open_with_envelopes, usual_interval_s,
 };
 use crate::part::Part;
 use crate::record::record;
 use crate::stretches::cut;
 use crate::study::{Selection, Study};
+use crate::talkers::Talkers;
 use crate::task::Task;
 use crate::{loading, signals};
 use aurabench_results::Protocol;
@@ -40,6 +43,8 @@ pub struct Decode {
     pub permutations: u32,
     /// Changes of settings, each as `KEY=VALUE`.
     pub sets: Vec<String>,
+    /// Classes with their talkers' sound files, in the order of the recordings and their trials.
+    pub talkers: Vec<(String, PathBuf)>,
 }
 
 /// Recordings that are loaded, cut into trials, and found fit for the pipelines.
@@ -88,7 +93,22 @@ impl DecodePlan {
             )));
         }
         let mut condition = scenario.conditions[0].clone();
-        let mut inputs = open_alike(&request.recordings, findings)?;
+        let takes_envelopes = condition.pipelines.values().any(Pipeline::takes_envelopes);
+        if !takes_envelopes && !request.talkers.is_empty() {
+            return Err(Error::Input(format!(
+                "no pipeline reads the sounds of {TALKER_ARG}; add one, such as speech-backward"
+            )));
+        }
+        let with_sounds: Vec<&str> = request
+            .talkers
+            .iter()
+            .map(|(class, _)| class.as_str())
+            .collect();
+        let mut inputs = open_with_envelopes(
+            &request.recordings,
+            takes_envelopes.then_some(&with_sounds),
+            findings,
+        )?;
         let epoching = epoching(&request.recordings, &inputs);
         let paradigm = Some(&condition.setup.paradigm)
             .filter(|paradigm| !paradigm.classes.is_empty())
@@ -139,7 +159,11 @@ impl DecodePlan {
             findings: Findings::default(),
         };
         // The check of all trials comes first, because finding their spans relies on it.
-        let header = inputs[0].header.clone();
+        let window_start_s = epoching.window_s.map_or(0.0, |[start_s, _]| start_s);
+        let talkers = Talkers::new(&request.talkers, &inputs, &plan.classes, window_start_s)?;
+        let mut header = inputs[0].header.clone();
+        header.channels.extend(talkers.channels());
+        warn_of_unused_envelopes(&header, &plan.classes, findings);
         let (trials, labels): (Vec<Vec<Trial>>, Vec<Vec<usize>>) = inputs
             .iter()
             .map(|input| input.header.labelled_trials(&plan.classes))
@@ -151,7 +175,7 @@ impl DecodePlan {
             &labels.concat(),
             inputs.len(),
         )?;
-        let digests = plan.load(inputs, findings)?;
+        let digests = plan.load(inputs, &talkers, findings)?;
         let (trials, labels): (Vec<Vec<Trial>>, Vec<Vec<usize>>) = plan
             .parts
             .iter()
@@ -174,6 +198,12 @@ impl DecodePlan {
             plan.file_names.len(),
         )?;
         Part::trim_slight_overlaps(&mut plan.parts);
+        end_windows_at_switches(
+            &mut plan.parts,
+            &plan.classes,
+            &plan.condition.pipelines,
+            findings,
+        )?;
         training::forbid_stopping_on_sliding_windows(
             &plan.parts,
             &mut plan.condition.pipelines,
@@ -246,7 +276,12 @@ impl DecodePlan {
     }
 
     /// Gives a digest of each file's samples and trials.
-    fn load(&mut self, inputs: Vec<Input>, findings: &mut Findings) -> Result<Vec<String>> {
+    fn load(
+        &mut self,
+        inputs: Vec<Input>,
+        talkers: &Talkers,
+        findings: &mut Findings,
+    ) -> Result<Vec<String>> {
         let front_ends: Vec<_> = self
             .condition
             .pipelines
@@ -254,9 +289,10 @@ impl DecodePlan {
             .map(|pipeline| pipeline.front_ends().remove(0))
             .collect();
         let mut digests: Vec<String> = Vec::new();
-        for input in inputs {
+        for (index, input) in inputs.into_iter().enumerate() {
             let path = input.path.clone();
             let recording = intake::load(input, findings)?;
+            let recording = talkers.add_to(recording, index, &path, findings)?;
             let (samples_digest, digest) = digests_of(&recording);
             if digests
                 .iter()
@@ -304,6 +340,7 @@ impl DecodePlan {
         };
         let files = self.files_as_folds();
         let mut findings = self.findings.clone();
+        let mut views = Vec::new();
         let mut feature_caches =
             Part::feature_caches(&self.parts, self.condition.pipelines.values());
         for pipeline in &self.condition.pipelines {
@@ -313,6 +350,8 @@ impl DecodePlan {
             self.study.protocols.iter().try_for_each(|&protocol| {
                 decoding.validate(protocol, files, &mut results.tables)
             })?;
+            decoding.add_attention(&mut results.tables, &mut findings)?;
+            views.extend(decoding.response_views()?);
         }
         task.add_warnings(&mut results.tables, findings);
         let rates_hz: Vec<f64> = self.class_rates_hz.iter().flatten().copied().collect();
@@ -328,7 +367,7 @@ impl DecodePlan {
             listeners: 1,
             raw: signals::raw(&self.parts[0]),
             response,
-            views: Vec::new(),
+            views,
         });
         Ok(results)
     }
@@ -363,6 +402,23 @@ fn scenario(request: &Decode) -> Result<(Scenario, Selection)> {
         )));
     }
     Ok((scenario, selection))
+}
+
+/// A talker who is never attended is no class, so no decision can go to them.
+fn warn_of_unused_envelopes(header: &Header, classes: &[String], findings: &mut Findings) {
+    let used: Vec<usize> = classes
+        .iter()
+        .filter_map(|class| header.envelope_channel(class))
+        .collect();
+    for (index, channel) in header.channels.iter().enumerate() {
+        if channel.is_envelope() && !used.contains(&index) {
+            let message = format!(
+                "`{}` is not used, since no trial has its class",
+                channel.label
+            );
+            findings.warn(Check::Speech, message);
+        }
+    }
 }
 
 /// How much longer one window is than another, where that is more than rounding to samples.

@@ -6,14 +6,17 @@ use aurabench_recording::Recording;
 use aurabench_support::Error;
 use aurabench_support::Result;
 
-use crate::check::{Findings, training};
+use crate::attention::{
+    AttentionScores, Tested, TrackingStudy, response_views, score_short_windows,
+};
+use crate::check::{Check, Findings, training};
 use crate::part::Part;
 use crate::protocol::{Candidates, Choice, Overlaps, Split, Validated};
 use crate::task::{Decisions, Task};
 use crate::timing::{decision_s, timed};
 use aurabench_results::metrics::ALPHA;
 use aurabench_results::{ACROSS_FILES, Protocol};
-use aurabench_results::{Measure, Tables, Timing};
+use aurabench_results::{Measure, Tables, Timing, View};
 
 /// A pipeline with the features of one listener's trials, ready for any protocol.
 pub(crate) struct Decoding<'a> {
@@ -32,6 +35,24 @@ pub(crate) struct Decoding<'a> {
     pub published_grid: Vec<(Choice, f64)>,
     /// The times to train and to decide, of the choices that have been timed.
     timed: Vec<(Choice, [f64; 2])>,
+    /// For a pipeline that takes envelopes, in place of the search among the candidates.
+    tracking: Option<TrackingStudy>,
+    /// The validation that the scores of attention come from.
+    kept: Option<Validation>,
+}
+
+/// One cross-validation of the trials.
+struct Validation {
+    /// The name of its protocol.
+    name: &'static str,
+    validated: Validated,
+    splits: Vec<Split>,
+    /// For each split, the trials that really trained.
+    trained: Vec<f64>,
+    /// For a pipeline that takes envelopes.
+    scores: Option<AttentionScores>,
+    /// What repeated speech did to the folds.
+    warning: Option<String>,
 }
 
 impl<'a> Decoding<'a> {
@@ -79,18 +100,32 @@ impl<'a> Decoding<'a> {
             all.push(features);
             features_s.push([seconds, share_s]);
         }
+        let labels: Vec<usize> = parts.iter().flat_map(|part| part.labels.clone()).collect();
+        let candidates = Candidates::new(pipeline, all);
+        let mut tracking = None;
+        if pipeline.takes_envelopes() {
+            tracking = Some(TrackingStudy::new(
+                parts,
+                &labels,
+                task.classes,
+                pipeline,
+                &candidates,
+            )?);
+        }
         Ok(Self {
             task,
             name,
             pipeline,
             parts,
-            labels: parts.iter().flat_map(|part| part.labels.clone()).collect(),
+            labels,
             overlaps: Part::overlaps(parts, pipeline),
-            candidates: Candidates::new(pipeline, all),
+            candidates,
             features_s,
             cleaning: first_cleaning,
             published_grid: Vec::new(),
             timed: Vec::new(),
+            tracking,
+            kept: None,
         })
     }
 
@@ -121,65 +156,177 @@ impl<'a> Decoding<'a> {
         files: Option<&[usize]>,
         tables: &mut Tables,
     ) -> Result<()> {
-        let run = |labels: &[usize]| -> Result<(Validated, Vec<Split>)> {
-            let splits = self
-                .overlaps
-                .outer(protocol, &self.pipeline.validation, labels, files);
+        let run = |labels: &[usize]| {
+            self.cross_validate(protocol, files, labels)
+                .map_err(Error::in_pipeline(self.name))
+        };
+        let (outcome, search_s) = timed(|| run(&self.labels));
+        let mut validation = outcome?;
+        let Validation {
+            name,
+            validated,
+            splits,
+            trained,
+            ..
+        } = &mut validation;
+        if self.tracking.is_none() {
+            *trained = self
+                .candidates
+                .trained_in_folds(validated, &self.labels, splits);
+        }
+        let p_permutation =
+            self.task
+                .shuffles()
+                .p_value(&self.labels, &validated.predicted, |shuffled| {
+                    Ok::<_, Error>(run(shuffled)?.validated.predicted)
+                })?;
+        self.published_grid.append(&mut validated.grid);
+        let decisions = Decisions {
+            grid_size: self.candidates.count(),
+            choices: self.candidates.describe(validated.choice),
+            p_permutation,
+            stops_early: self.candidates.stops_early(),
+            ..Decisions::of(name, &self.labels, &validated.predicted, splits, trained)
+        };
+        self.task.add_scores(tables, self.name, decisions);
+        self.add_timing(name, validated.choice, search_s, tables)?;
+        // With nothing to choose, the pipeline's own folds are as honest as the nested ones.
+        let is_preferred = (protocol == Protocol::Nested) == (self.candidates.count() > 1);
+        if is_preferred || self.kept.is_none() {
+            self.kept = Some(validation);
+        }
+        Ok(())
+    }
+
+    /// Leaves `trained` empty, unless the pipeline takes envelopes.
+    fn cross_validate(
+        &self,
+        protocol: Protocol,
+        files: Option<&[usize]>,
+        labels: &[usize],
+    ) -> Result<Validation> {
+        let mut splits = self
+            .overlaps
+            .outer(protocol, &self.pipeline.validation, labels, files);
+        let mut name = if files.is_some() && protocol == Protocol::Published {
+            ACROSS_FILES
+        } else {
+            protocol.name()
+        };
+        let Some(tracking) = &self.tracking else {
             let validated = match protocol {
                 Protocol::Published => self.candidates.best(labels, &splits),
                 _ => self
                     .candidates
                     .nested(labels, &splits, |train| self.overlaps.inner(train, labels)),
             };
-            Ok((validated.map_err(Error::in_pipeline(self.name))?, splits))
+            return Ok(Validation {
+                name,
+                validated: validated?,
+                splits,
+                trained: Vec::new(),
+                scores: None,
+                warning: None,
+            });
         };
-        let (outcome, search_s) = timed(|| run(&self.labels));
-        let (validated, splits) = outcome?;
-        let trained = self
-            .candidates
-            .trained_in_folds(&validated, &self.labels, &splits);
-        let Validated {
-            choice,
-            predicted,
-            grid,
+        let tested = tracking.validate(protocol, labels, &splits)?;
+        let warning = tested.warning();
+        let Tested {
+            validated,
+            scores,
+            mut trained,
             ..
-        } = validated;
-        let p_permutation = self
-            .task
-            .shuffles()
-            .p_value(&self.labels, &predicted, |shuffled| {
-                Ok::<_, Error>(run(shuffled)?.0.predicted)
-            })?;
-        self.published_grid.extend(grid);
-        let name = if files.is_some() && protocol == Protocol::Published {
-            ACROSS_FILES
-        } else {
-            protocol.name()
+        } = tested;
+        if tested.are_stretches {
+            // No one fold holds a trial.
+            name = protocol.name();
+            splits = vec![(Vec::new(), self.all_trials())];
+            trained = vec![mean(&trained)];
+        }
+        Ok(Validation {
+            name,
+            validated,
+            splits,
+            trained,
+            scores: Some(scores),
+            warning,
+        })
+    }
+
+    /// `None` before any validation, and for a pipeline with neither envelopes nor shorter windows.
+    pub fn attention_scores(&self) -> Result<Option<AttentionScores>> {
+        let Some(kept) = &self.kept else {
+            return Ok(None);
         };
-        let decisions = Decisions {
-            grid_size: self.candidates.count(),
-            choices: self.candidates.describe(choice),
-            p_permutation,
-            stops_early: self.candidates.stops_early(),
-            ..Decisions::of(name, &self.labels, &predicted, &splits, &trained)
+        if kept.scores.is_some() || self.pipeline.validation.windows_s.is_empty() {
+            return Ok(kept.scores.clone());
+        }
+        let choices = kept.validated.fold_choices.iter().copied();
+        let folds: Vec<_> = kept.splits.iter().cloned().zip(choices).collect();
+        score_short_windows(
+            self.parts,
+            &self.labels,
+            self.task.classes,
+            self.pipeline,
+            &folds,
+        )
+        .map(Some)
+        .map_err(Error::in_pipeline(self.name))
+    }
+
+    /// Adds the scores of attention, once all protocols have run.
+    pub fn add_attention(&self, tables: &mut Tables, findings: &mut Findings) -> Result<()> {
+        if let Some((scores, kept)) = self.attention_scores()?.zip(self.kept.as_ref()) {
+            scores.add_rows(
+                self.task,
+                [self.name, kept.name],
+                mean(&kept.trained),
+                tables,
+            );
+            if let Some(warning) = &kept.warning {
+                findings.warn_of_pipeline(Check::Speech, self.name, warning);
+            }
+        }
+        Ok(())
+    }
+
+    /// The figures of a forward model's responses; none for other pipelines.
+    pub fn response_views(&self) -> Result<Vec<View>> {
+        let Some(tracking) = self
+            .tracking
+            .as_ref()
+            .filter(|_| self.pipeline.has_response_functions())
+        else {
+            return Ok(Vec::new());
         };
-        self.task.add_scores(tables, self.name, decisions);
-        self.add_timing(name, choice, search_s, tables)
+        let choice = self
+            .kept
+            .as_ref()
+            .map_or((0, 0), |kept| kept.validated.choice);
+        response_views(tracking, choice, self.name, &self.parts[0].recording.header)
+            .map_err(Error::in_pipeline(self.name))
     }
 
     /// The setting that cross-validation on all trials favours, for a test on new recordings.
     pub fn choose(&mut self, protocol: Protocol, tables: &mut Tables) -> Result<Choice> {
         let splits = self.overlaps.inner(&self.all_trials(), &self.labels);
-        let (choice, search_s) = timed(|| self.candidates.choose(&self.labels, &splits));
+        let (choice, search_s) = timed(|| match &self.tracking {
+            Some(tracking) => tracking.choose(&self.labels),
+            None => self.candidates.choose(&self.labels, &splits),
+        });
         let choice = choice.map_err(Error::in_pipeline(self.name))?;
         self.add_timing(protocol.name(), choice, search_s, tables)?;
         Ok(choice)
     }
 
     pub fn train(&self, choice: Choice) -> Result<aurabench_classifiers::Decoder> {
-        self.candidates
-            .train(choice, &self.labels, &self.all_trials())
-            .map_err(Error::in_pipeline(self.name))
+        let decoder = match &self.tracking {
+            Some(tracking) => tracking.train(choice, 0),
+            None => self
+                .candidates
+                .train(choice, &self.labels, &self.all_trials()),
+        };
+        decoder.map_err(Error::in_pipeline(self.name))
     }
 
     fn add_timing(

@@ -18,8 +18,8 @@ const LEAST_WINDOW_S: f64 = 0.05;
 /// What the user says of the events.
 #[derive(Debug, Clone, Default, Serialize)]
 pub struct Epoching {
-    /// An event's code, and its class or a `stim/<name>`. With no class, `trial/<class>` events
-    /// serve.
+    /// An event's code, and its class, a `stim/<name>` or a `switch/<class>`. With no class,
+    /// `trial/<class>` events serve.
     pub events: Vec<(String, String)>,
     /// The decision window's start and end, from each trial's event.
     pub window_s: Option<[f64; 2]>,
@@ -59,6 +59,7 @@ impl AsRef<Event> for TrialMarker {
 struct Markers {
     trials: Vec<TrialMarker>,
     sounds: Vec<Event>,
+    switches: Vec<Event>,
     bad_spans: Vec<Event>,
 }
 
@@ -71,7 +72,7 @@ impl Epoching {
             .collect()
     }
 
-    /// Leaves in each file's header its trials, its sounds and its bad spans.
+    /// Leaves in each file's header its trials, sounds, switches of attention and bad spans.
     pub fn apply(
         &self,
         files: &mut [(&Path, &mut Header)],
@@ -142,19 +143,28 @@ impl Epoching {
             Markers {
                 trials,
                 sounds,
+                switches,
                 bad_spans,
             },
         ) in files.iter_mut().zip(all_markers)
         {
-            header.events = [sounds, bad_spans].concat();
+            header.events = [sounds, bad_spans, switches.clone()].concat();
             for trial in trials {
                 let [start_s, end_s] = self.window_of(&trial, usual_s)?;
                 let onset_s = trial.event.onset_s + start_s;
-                header.events.push(Event {
+                // Attention may have moved between the marker and the window.
+                let before_window = trial.event.onset_s - half_sample_s..onset_s + half_sample_s;
+                let switch = switches
+                    .iter()
+                    .rfind(|switch| before_window.contains(&switch.onset_s));
+                let class = switch
+                    .and_then(Event::switch_class)
+                    .or(trial.event.trial_class());
+                header.events.push(Event::trial(
+                    class.unwrap_or_default(),
                     onset_s,
-                    duration_s: end_s - start_s,
-                    ..trial.event
-                });
+                    end_s - start_s,
+                ));
             }
             header
                 .events
@@ -231,6 +241,8 @@ impl Epoching {
                 markers
                     .sounds
                     .push(Event::stimulus(name, event.onset_s, event.duration_s));
+            } else if let Some(class) = meaning.switch_class() {
+                markers.switches.push(Event::switch(class, event.onset_s));
             } else if let Some(class) = meaning
                 .trial_class()
                 .filter(|_| named.is_some() || !names_classes)

@@ -15,7 +15,7 @@ pub(crate) struct EventNames<'a>(Vec<EventName<'a>>);
 
 struct EventName<'a> {
     code: &'a str,
-    /// A `trial/<class>` or a `stim/<name>`.
+    /// A `trial/<class>`, a `stim/<name>` or a `switch/<class>`.
     meaning: Event,
     /// The loosest way in which an event may answer to the code.
     loosest: EventMatch,
@@ -27,6 +27,7 @@ pub(crate) fn meaning_of(name: &str) -> Event {
     let has_prefix = as_written
         .stimulus_name()
         .or(as_written.trial_class())
+        .or(as_written.switch_class())
         .is_some();
     if has_prefix {
         as_written

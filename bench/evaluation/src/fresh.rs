@@ -97,7 +97,7 @@ pub(crate) fn test(
     window_s: f64,
     tables: &mut Tables,
 ) -> Result<()> {
-    let task = job.task();
+    let task = job.task().ending_at(window_s);
     let mut findings = Findings::default();
     for protocol in [Protocol::Fresh, Protocol::CrossSession] {
         let of_protocol = fresh_tests.extract_if(.., |test| test.protocol == protocol);

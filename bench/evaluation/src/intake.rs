@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use aurabench_dsp::median;
-use aurabench_recording::{ChannelKind, Input, ReadOptions, Recording, open};
+use aurabench_recording::{Channel, ChannelKind, Header, Input, ReadOptions, Recording, open};
 use aurabench_support::arguments::{CHANNELS_ARG, EVENT_ARG, RATE_ARG, WINDOW_ARG};
 use aurabench_support::{Error, Invalid, Result, unknown_name};
 use indexmap::IndexSet;
@@ -27,6 +27,16 @@ pub struct Recordings {
 /// Opens each file with the same channels in the same order: those that the user names, or else
 /// the first file's EEG and EOG that no file marks as bad.
 pub fn open_alike(request: &Recordings, findings: &mut Findings) -> Result<Vec<Input<'static>>> {
+    open_with_envelopes(request, None, findings)
+}
+
+/// As [`open_alike`], followed by the first file's envelopes but for those of the classes
+/// `except`. With `None`, by no envelope.
+pub(crate) fn open_with_envelopes(
+    request: &Recordings,
+    except: Option<&[&str]>,
+    findings: &mut Findings,
+) -> Result<Vec<Input<'static>>> {
     if request.files.is_empty() {
         return Err(Error::Input(
             "there is no file to read; name one or more".into(),
@@ -40,27 +50,43 @@ pub fn open_alike(request: &Recordings, findings: &mut Findings) -> Result<Vec<I
             .collect::<Result<Vec<_>>>()
     };
     let mut inputs = open_all(&request.reading)?;
-    if request.reading.channels.is_empty() {
-        let reading = ReadOptions {
-            channels: usable_channels(&inputs, findings)?,
-            ..request.reading.clone()
-        };
-        for input in &mut inputs {
-            // Opened anew, since a channel that is left out may have been the cause of gaps.
-            if !input
-                .header
-                .channels
-                .iter()
-                .map(|channel| &channel.label)
-                .eq(&reading.channels)
-            {
-                *input = open(&input.path.clone(), &reading)?;
-            }
-        }
+    let mut reading = request.reading.clone();
+    let envelopes = if reading.channels.is_empty() {
+        reading.channels = usable_channels(&inputs, findings)?;
+        except.map_or(Vec::new(), |classes| {
+            envelope_labels(&inputs[0].header, classes)
+        })
     } else {
+        // Whether named or not, envelopes are there only for the pipelines that take them.
+        let mut opened = inputs[0].header.channels.iter();
+        reading
+            .channels
+            .retain(|_| !opened.next().is_some_and(Channel::is_envelope));
+        if reading.channels.is_empty() {
+            return Err(Error::Input(format!(
+                "{CHANNELS_ARG} names only envelopes; name some EEG"
+            )));
+        }
         inputs
             .iter()
             .for_each(|input| warn_of_unfit_channels(input, findings));
+        let whole = ReadOptions {
+            channels: Vec::new(),
+            ..reading.clone()
+        };
+        match except {
+            Some(classes) => envelope_labels(&open(&request.files[0], &whole)?.header, classes),
+            None => Vec::new(),
+        }
+    };
+    reading.channels.extend_from_slice(&envelopes);
+    for input in &mut inputs {
+        let labels = input.header.channels.iter().map(|channel| &channel.label);
+        // Opened anew, since a channel that is left out may have been the cause of gaps, and an
+        // envelope is checked for NaN only when it is named.
+        if !labels.eq(&reading.channels) || !envelopes.is_empty() {
+            *input = open(&input.path.clone(), &reading)?;
+        }
     }
     let first = inputs[0].header.clone();
     for input in &mut inputs {
@@ -75,7 +101,9 @@ pub fn open_alike(request: &Recordings, findings: &mut Findings) -> Result<Vec<I
         input.header.rate_hz = first.rate_hz;
         for (channel, of_first) in input.header.channels.iter_mut().zip(&first.channels) {
             // A channel that is asked for by name is meant to be decoded.
-            channel.kind = if of_first.kind == ChannelKind::Eog {
+            channel.kind = if of_first.is_envelope() {
+                ChannelKind::Other
+            } else if of_first.kind == ChannelKind::Eog {
                 ChannelKind::Eog
             } else {
                 ChannelKind::Eeg
@@ -90,6 +118,19 @@ pub fn open_alike(request: &Recordings, findings: &mut Findings) -> Result<Vec<I
         &format!("use fewer files, or {CHANNELS_ARG}"),
     )?;
     Ok(inputs)
+}
+
+/// The labels of the envelopes, but for those of some classes.
+fn envelope_labels(header: &Header, except: &[&str]) -> Vec<String> {
+    let left_out: Vec<usize> = except
+        .iter()
+        .filter_map(|class| header.envelope_channel(class))
+        .collect();
+    let channels = header.channels.iter().enumerate();
+    channels
+        .filter(|(index, channel)| channel.is_envelope() && !left_out.contains(index))
+        .map(|(_, channel)| channel.label.clone())
+        .collect()
 }
 
 /// The labels of the first file's EEG and then its EOG, less those that any file marks as bad or
@@ -147,7 +188,11 @@ fn usable_channels(inputs: &[Input], findings: &mut Findings) -> Result<Vec<Stri
 }
 
 fn warn_of_unfit_channels(input: &Input, findings: &mut Findings) {
-    let channels = input.header.channels.iter();
+    let channels = input
+        .header
+        .channels
+        .iter()
+        .filter(|channel| !channel.is_envelope());
     let unfit = channels.filter(|channel| {
         channel.is_bad || ![ChannelKind::Eeg, ChannelKind::Eog].contains(&channel.kind)
     });

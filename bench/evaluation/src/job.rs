@@ -6,6 +6,7 @@ use aurabench_scenarios::Condition;
 use aurabench_sim::{Options, Simulation, Streams};
 use aurabench_support::Result;
 
+use crate::attention::repeats::Outline;
 use crate::study::Study;
 use crate::task::Task;
 
@@ -28,6 +29,10 @@ pub(crate) struct Outcome {
     pub response: Response,
     pub views: Vec<View>,
     pub labels: Vec<usize>,
+    /// The length of the trials' windows.
+    pub window_s: f64,
+    /// The speech that was heard, if a pipeline that takes envelopes is validated between listeners.
+    pub speech: Vec<Outline>,
     /// For each pipeline, each front end's features, if it is validated between listeners too.
     pub features: Vec<Vec<Features>>,
 }

@@ -4,6 +4,7 @@
 
 #![warn(missing_docs)]
 
+mod attention;
 mod between;
 pub mod check;
 mod cleaning;
@@ -27,14 +28,17 @@ mod plan;
 mod progress;
 mod protocol;
 mod record;
+mod score_attention;
 pub mod signals;
 pub mod stretches;
 mod study;
 mod sweep;
+mod talkers;
 mod task;
 mod timing;
 mod views;
 
+pub use attention::{AttentionScores, WindowAccuracy};
 pub use dataset::Dataset;
 pub use decode::{Decode, DecodePlan};
 pub use decoding::train_on_all;
@@ -47,6 +51,7 @@ pub use part::Part;
 pub use plan::Plan;
 pub use progress::{Progress, Quiet, pool};
 pub use record::record;
+pub use score_attention::score_attention;
 pub use study::{Selection, Study};
 pub use sweep::{Axis, Progressing, Shard, Sweep, gather, manifest_of_shards};
 pub use task::Task;

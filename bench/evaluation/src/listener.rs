@@ -1,12 +1,14 @@
 //! One listener in one condition: simulated once, then decoded by every pipeline.
 
-use aurabench_classifiers::{Decision, FrontEnd};
+use aurabench_classifiers::{Decision, FrontEnd, Pipeline};
 use aurabench_recording::Recording;
 use aurabench_scenarios::IDEAL;
 use aurabench_sim::{Component, Simulation, Tap};
 use aurabench_support::{Interrupt, Result};
 
-use crate::check::{Check, Experiment, Findings};
+use crate::attention::repeats::Outline;
+use crate::attention::spans::WholeTrial;
+use crate::check::{Check, Experiment, Findings, end_windows_at_switches};
 use crate::decoding::Decoding;
 use crate::fresh::{self, FreshTest};
 use crate::ideal::Observer;
@@ -42,6 +44,14 @@ impl Job<'_> {
         if self.condition.setup.listeners_share_samples(self.subject) {
             findings.warn(Check::Simulation, SHARED_BACKGROUND);
         }
+        end_windows_at_switches(
+            &mut parts,
+            task.classes,
+            &self.condition.pipelines,
+            &mut findings,
+        )?;
+        let window_s = parts[0].trials[0].duration_s;
+        let task = task.ending_at(window_s);
         let protocols = &self.protocols(&mut findings);
         let experiment = Experiment {
             parts: &parts,
@@ -85,6 +95,10 @@ impl Job<'_> {
                     Protocol::CrossSubject => {}
                 }
             }
+            decoding.add_attention(&mut tables, &mut findings)?;
+            if self.study.figures && self.subject <= views::MAX_LISTENERS {
+                views.extend(decoding.response_views()?);
+            }
             views.extend(views::of_listener(self, &parts[0], Some((name, &decoding))));
             let Decoding {
                 cleaning,
@@ -101,7 +115,15 @@ impl Job<'_> {
             });
         }
         task.add_warnings(&mut tables, findings);
-        let window_s = parts[0].trials[0].duration_s;
+        let mut speech = Vec::new();
+        if self
+            .condition
+            .pipelines
+            .values()
+            .any(Pipeline::takes_envelopes)
+        {
+            speech = Outline::all(&parts, &WholeTrial::all(&parts), task.classes);
+        }
         // The truth, and each fresh recording, is as large as this one.
         drop(feature_caches);
         let [Part { mut recording, .. }] = parts;
@@ -122,12 +144,22 @@ impl Job<'_> {
             }
         }
         fresh::test(self, fresh_tests, window_s, &mut tables)?;
+        if !self
+            .condition
+            .pipelines
+            .values()
+            .any(|pipeline| self.pools_features(pipeline))
+        {
+            speech = Vec::new();
+        }
         Ok(Outcome {
             tables,
             raw,
             response,
             views,
             labels,
+            window_s,
+            speech,
             features,
         })
     }

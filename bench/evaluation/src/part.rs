@@ -6,7 +6,7 @@ use aurabench_recording::{Recording, Trial};
 use crate::protocol::Overlaps;
 
 /// Windows that overlap by less than this share are shortened until they do not.
-const SLIGHT_OVERLAP: f64 = 0.01;
+pub(crate) const SLIGHT_OVERLAP: f64 = 0.01;
 
 /// A recording with no gap in it, and its trials, of which there is at least one.
 pub struct Part {

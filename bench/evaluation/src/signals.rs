@@ -9,6 +9,8 @@ use crate::part::Part;
 use aurabench_results::statistics::{margin_per_sd, sd};
 use aurabench_results::{Curves, Response, Series};
 
+/// Fewer electrodes on a map say nothing of the places between them.
+pub(crate) const LEAST_MAPPED_ELECTRODES: usize = 8;
 const RAW_S: f64 = 6.0;
 const RAW_EEG_CHANNELS: usize = 8;
 const MAX_SHOWN_RATE_HZ: f64 = 512.0;

@@ -4,7 +4,7 @@ use aurabench_classifiers::Decision;
 use aurabench_dsp::mean;
 
 use crate::check::{Finding, Findings};
-use crate::part::Part;
+use crate::part::{Part, SLIGHT_OVERLAP};
 use crate::permutation::Shuffles;
 use crate::protocol::Split;
 use crate::signals;
@@ -84,6 +84,15 @@ impl<'a> Decisions<'a> {
 }
 
 impl Task<'_> {
+    /// The task with its window cut to `window_s`, if a switch of attention has ended it early. What
+    /// is trimmed from trials that lie back to back does not count.
+    pub(crate) fn ending_at(mut self, window_s: f64) -> Self {
+        if window_s < (1.0 - SLIGHT_OVERLAP) * self.window_s {
+            self.window_s = window_s;
+        }
+        self
+    }
+
     pub(crate) fn shuffles(&self) -> Shuffles {
         let streams = Streams::new(0, self.subject, self.condition);
         Shuffles {

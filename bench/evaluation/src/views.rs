@@ -9,16 +9,14 @@ use indexmap::IndexMap;
 use crate::decoding::Decoding;
 use crate::job::Job;
 use crate::part::Part;
-use crate::signals::{self, average, mean_series};
+use crate::signals::{self, LEAST_MAPPED_ELECTRODES, average, mean_series};
 use aurabench_results::{Compared, Content, Electrode, Leaf, Panel, Series, Tree, View};
 
 /// Later listeners are left out, since each one's views are held until all are done.
-const MAX_LISTENERS: u32 = 100;
+pub(crate) const MAX_LISTENERS: u32 = 100;
 /// So many have a curve of their own along a grid.
 const LISTENERS_NAMED: u32 = 5;
 const MAX_ERP_CHANNELS: usize = 32;
-/// Fewer say nothing of the places between them.
-const LEAST_MAPPED_ELECTRODES: usize = 8;
 
 /// Without `decoding`, the figures of the EEG as recorded; with it, those of that pipeline.
 pub(crate) fn of_listener(

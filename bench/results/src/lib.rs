@@ -24,6 +24,7 @@ mod signals;
 pub mod statistics;
 mod summary;
 mod sweep;
+pub mod switch_duration;
 mod table;
 mod warnings;
 

@@ -65,7 +65,8 @@ pub struct Score {
     pub early_error_rate: Option<f64>,
 }
 
-/// A row of `curves.csv`: one listener's score with the experiment run at another size.
+/// A row of `curves.csv`: one listener's score with the experiment run at another size, or on
+/// shorter windows of its trials.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct CurvePoint {
     /// The scenario's name.
@@ -78,7 +79,7 @@ pub struct CurvePoint {
     pub pipeline: String,
     /// The protocol's name.
     pub protocol: String,
-    /// What `size` measures: `window` or `training`.
+    /// What `size` measures: `window`, `training` or `decision-window`.
     pub curve: String,
     /// The window in seconds, or the recording's trials.
     pub size: f64,
@@ -95,6 +96,9 @@ pub struct CurvePoint {
 }
 
 impl CurvePoint {
+    /// The curve of accuracy on windows that are cut from the tested trials.
+    pub const DECISION_WINDOW: &str = "decision-window";
+
     /// The point of a score that was reached at `size` along a curve.
     pub fn of(score: &Score, curve: &str, size: f64) -> Self {
         let Score {
@@ -195,6 +199,12 @@ impl Measure {
     pub const BAND_RATIO: &str = "band_ratio";
     /// The measure of the share of a recording's values that met a limit of the device.
     pub const CLIPPED_SHARE: &str = "clipped_share";
+    /// The measure of how well the EEG follows the attended talker's envelope.
+    pub const ATTENDED_R: &str = "attended_r";
+    /// The same for the other talkers.
+    pub const IGNORED_R: &str = "ignored_r";
+    /// The measure of the minimal expected switch duration.
+    pub const SWITCH_DURATION: &str = "switch_duration_s";
 }
 
 /// A row of `warnings.csv`: what the check of the experiment repaired, or warns of.

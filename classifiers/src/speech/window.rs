@@ -27,6 +27,17 @@ pub struct SpeechWindow {
     products: Mutex<Vec<([Side; 2], Arc<Products>)>>,
 }
 
+/// A copy knows no products yet.
+impl Clone for SpeechWindow {
+    fn clone(&self) -> Self {
+        Self {
+            signals: self.signals.clone(),
+            products: Mutex::default(),
+            ..*self
+        }
+    }
+}
+
 impl PartialEq for SpeechWindow {
     fn eq(&self, other: &Self) -> bool {
         self.signals == other.signals

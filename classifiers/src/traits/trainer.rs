@@ -45,6 +45,12 @@ pub trait Trainer: Settings {
         false
     }
 
+    /// Whether it predicts the EEG channels from an envelope.
+    #[doc(hidden)]
+    fn is_forward_model(&self) -> bool {
+        false
+    }
+
     /// For a step that only keeps some trials from the training of the later steps.
     #[doc(hidden)]
     fn rejector(&self) -> Option<&dyn Rejector> {

@@ -18,6 +18,7 @@ pub enum Check {
     TrainingSet,
     Rejection,
     Stopping,
+    Speech,
     Simulation,
 }
 
@@ -37,6 +38,7 @@ impl Check {
             Self::TrainingSet => "training-set",
             Self::Rejection => "rejection",
             Self::Stopping => "stopping",
+            Self::Speech => "speech",
             Self::Simulation => aurabench_results::Warning::OF_SIMULATION,
         }
     }

@@ -6,11 +6,13 @@
 pub mod bad_spans;
 pub mod channels;
 pub(crate) mod doubled_markers;
+mod envelopes;
 mod experiment;
 mod findings;
 pub mod order;
 mod repeated_trials;
 pub(crate) mod sounds;
+mod switches;
 pub(crate) mod training;
 
 use aurabench_classifiers::Pipeline;
@@ -21,6 +23,7 @@ use aurabench_results::Protocol;
 pub(crate) use experiment::Experiment;
 pub use findings::Findings;
 pub(crate) use findings::{Check, Finding, listed};
+pub use switches::end_windows_at_switches;
 
 impl Experiment<'_> {
     pub fn check(
@@ -50,6 +53,9 @@ impl Experiment<'_> {
             channels::check(&by_file, findings);
             repeated_trials::check(self)?;
         }
+        if pipelines.values().any(Pipeline::takes_envelopes) {
+            envelopes::check(self, findings)?;
+        }
         bad_spans::warn_of_held_samples(self.parts, findings);
         sounds::warn_of_silent_windows(self.parts, findings);
         for (name, pipeline) in pipelines {
@@ -64,8 +70,9 @@ impl Experiment<'_> {
         let tests_within_recording = protocols
             .iter()
             .any(|protocol| protocol.splits_one_recording());
-        let learns_classes =
-            |pipeline: &Pipeline| pipeline.is_trained() && !self.pools_responses(pipeline);
+        let learns_classes = |pipeline: &Pipeline| {
+            pipeline.is_trained() && !pipeline.takes_envelopes() && !self.pools_responses(pipeline)
+        };
         if tests_within_recording && pipelines.values().any(learns_classes) {
             order::check(&self.labels(), self.files, findings);
         }

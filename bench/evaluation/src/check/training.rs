@@ -23,7 +23,8 @@ pub(super) fn check(
     protocols: &[Protocol],
     findings: &mut Findings,
 ) -> Result<()> {
-    if !pipeline.is_trained() {
+    // A model of envelopes needs no trial of each class, and makes its own folds where it must.
+    if !pipeline.is_trained() || pipeline.takes_envelopes() {
         return Ok(());
     }
     let labels = experiment.labels();

@@ -4,4 +4,4 @@ mod search;
 mod splits;
 
 pub(crate) use search::{Candidates, Choice, Validated};
-pub(crate) use splits::{Overlaps, Split, across, published};
+pub(crate) use splits::{Overlaps, Split, across, among, published};

@@ -34,6 +34,23 @@ pub(crate) struct Validated {
     pub fold_choices: Vec<Choice>,
 }
 
+impl Validated {
+    /// Its choice is the commonest of the folds'.
+    pub fn of_folds(
+        predicted: Vec<Decision>,
+        grid: Vec<(Choice, f64)>,
+        fold_choices: Vec<Choice>,
+    ) -> Self {
+        let count = |choice| fold_choices.iter().filter(|&other| other == choice).count() as f64;
+        Self {
+            choice: fold_choices[place_of_largest(fold_choices.iter().map(count))],
+            predicted,
+            grid,
+            fold_choices,
+        }
+    }
+}
+
 impl Candidates {
     pub fn new(pipeline: &Pipeline, features: Vec<Features>) -> Self {
         Self {
@@ -167,16 +184,7 @@ impl Candidates {
                 .for_each(|(&trial, decision)| predicted[trial] = decision);
             choices.push(choice);
         }
-        let counts = choices
-            .iter()
-            .map(|choice| choices.iter().filter(|&other| other == choice).count() as f64);
-        let choice = choices[place_of_largest(counts)];
-        Ok(Validated {
-            choice,
-            predicted,
-            grid: Vec::new(),
-            fold_choices: choices,
-        })
+        Ok(Validated::of_folds(predicted, Vec::new(), choices))
     }
 
     fn search(

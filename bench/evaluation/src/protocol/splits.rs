@@ -42,7 +42,8 @@ pub(crate) fn across(trials: &[usize], groups: &[usize], most: usize) -> Vec<Spl
     among(trials, &trials.iter().map(fold).collect::<Vec<_>>())
 }
 
-fn among(trials: &[usize], folds: &[usize]) -> Vec<Split> {
+/// The splits of these trials, given the fold of each.
+pub(crate) fn among(trials: &[usize], folds: &[usize]) -> Vec<Split> {
     let trials_at = |places: Vec<usize>| places.into_iter().map(|place| trials[place]).collect();
     folds::splits(folds)
         .into_iter()

@@ -1,6 +1,7 @@
 //! Trains the online form of each pipeline, and scores it on new recordings. Nothing here is timed.
 
 use aurabench_classifiers::online::Model;
+use aurabench_evaluation::check::{Findings, end_windows_at_switches};
 use aurabench_evaluation::{Job, Part, Progress};
 use aurabench_sim::Tap;
 use aurabench_support::{Error, Result};
@@ -58,6 +59,12 @@ pub(super) fn train(
         labels,
     }];
     Part::trim_slight_overlaps(&mut parts);
+    end_windows_at_switches(
+        &mut parts,
+        task.classes,
+        &job.condition.pipelines,
+        &mut Findings::default(),
+    )?;
     for (name, pipeline) in &job.condition.pipelines {
         let mut causal = pipeline.clone();
         causal.causal = true;

@@ -60,6 +60,10 @@ impl Trainer for ForwardModel {
         ))
     }
 
+    fn is_forward_model(&self) -> bool {
+        true
+    }
+
     fn takes(&self) -> Takes {
         Takes::Other
     }

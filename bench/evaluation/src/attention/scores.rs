@@ -1,0 +1,100 @@
+//! The scores of attention that lasts, and their rows in the result tables.
+
+use aurabench_results::metrics::itr_bits_per_min;
+use aurabench_results::{CurvePoint, Measure, Tables, switch_duration};
+
+use crate::task::Task;
+
+/// How well a pipeline tells, in trials that it was not trained on, which talker is attended.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct AttentionScores {
+    /// The mean correlation with the attended envelope; `None` if the pipeline reads none.
+    pub attended_r: Option<f64>,
+    /// The same with the other envelopes.
+    pub ignored_r: Option<f64>,
+    /// For each of the pipeline's `validation.windows_s` that fits between the switches of a trial.
+    pub windows: Vec<WindowAccuracy>,
+    /// The minimal expected switch duration; `None` unless there are two classes and some window
+    /// is above chance.
+    pub switch_duration_s: Option<f64>,
+}
+
+/// The decisions on windows of one length, which do not overlap.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct WindowAccuracy {
+    /// Their length.
+    pub window_s: f64,
+    /// How many were decided.
+    pub count: u64,
+    /// The share that was decided right.
+    pub accuracy: f64,
+}
+
+impl WindowAccuracy {
+    /// Of decisions that were right or wrong; `None` if there are none.
+    pub(super) fn of(window_s: f64, are_right: &[bool]) -> Option<Self> {
+        let right = are_right.iter().filter(|&&is_right| is_right).count();
+        (!are_right.is_empty()).then(|| Self {
+            window_s,
+            count: are_right.len() as u64,
+            accuracy: right as f64 / are_right.len() as f64,
+        })
+    }
+}
+
+impl AttentionScores {
+    /// Without the correlations.
+    pub(super) fn of_windows(windows: Vec<WindowAccuracy>, classes: usize) -> Self {
+        let curve: Vec<(f64, f64)> = windows
+            .iter()
+            .map(|point| (point.window_s, point.accuracy))
+            .collect();
+        Self {
+            switch_duration_s: switch_duration::minimal_s(&curve).filter(|_| classes == 2),
+            windows,
+            ..Self::default()
+        }
+    }
+
+    /// Adds the rows of `measures.csv` and `curves.csv`.
+    pub(crate) fn add_rows(
+        &self,
+        task: &Task,
+        [pipeline, protocol]: [&str; 2],
+        training_trials: f64,
+        tables: &mut Tables,
+    ) {
+        let detail = format!("under {protocol}");
+        for (measure, value) in [
+            (Measure::ATTENDED_R, self.attended_r),
+            (Measure::IGNORED_R, self.ignored_r),
+            (Measure::SWITCH_DURATION, self.switch_duration_s),
+        ] {
+            if let Some(value) = value {
+                tables
+                    .measures
+                    .push(task.measure(pipeline, measure, value, &detail));
+            }
+        }
+        for point in &self.windows {
+            tables.curves.push(CurvePoint {
+                scenario: task.scenario.into(),
+                condition: task.condition.into(),
+                subject: task.subject,
+                pipeline: pipeline.into(),
+                protocol: protocol.into(),
+                curve: CurvePoint::DECISION_WINDOW.into(),
+                size: point.window_s,
+                n_trials: point.count,
+                training_trials,
+                accuracy: point.accuracy,
+                selection_s: point.window_s,
+                itr_bits_per_min: itr_bits_per_min(
+                    task.classes.len(),
+                    point.accuracy,
+                    point.window_s,
+                ),
+            });
+        }
+    }
+}
