@@ -24,19 +24,14 @@ fn points_by_pipeline<'a>(
     by_pipeline
 }
 
+fn names_of(row: &Measure) -> [&str; 3] {
+    [&row.scenario, &row.condition, &row.pipeline]
+}
+
 /// The correlations and the switch duration, in one scenario or in all.
 pub(crate) fn attention(results: &Results, scenario: Option<&str>) -> Option<Table> {
     let points = points_by_pipeline(results, scenario);
     let measures = &results.tables.measures;
-    let names_of = |row| -> [&str; 3] {
-        let Measure {
-            scenario,
-            condition,
-            pipeline,
-            ..
-        } = row;
-        [scenario, condition, pipeline]
-    };
     let correlated = measures.iter().filter(|row| {
         row.measure == Measure::ATTENDED_R && scenario.is_none_or(|name| name == row.scenario)
     });
