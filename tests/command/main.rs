@@ -11,6 +11,7 @@ mod report;
 mod rivals;
 mod run;
 mod sound;
+mod speech;
 mod stored;
 mod sweep;
 mod twin;

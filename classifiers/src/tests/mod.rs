@@ -3,3 +3,4 @@
 mod conformance;
 mod peers;
 pub mod reference;
+mod regression;

@@ -5,6 +5,7 @@ mod brainvision;
 mod channels;
 mod damage;
 mod edf;
+mod envelopes;
 mod exercise;
 mod text;
 mod triggers;
