@@ -1,7 +1,8 @@
-//! Events, and the two kinds that decoders read: `trial/<class>` and `stim/<name>`.
+//! Events, and the kinds that decoders read: `trial/<class>`, `stim/<name>` and `switch/<class>`.
 
 const TRIAL_PREFIX: &str = "trial/";
 const STIMULUS_PREFIX: &str = "stim/";
+const SWITCH_PREFIX: &str = "switch/";
 
 /// Something that happened during a recording: a marker, an annotation or a trigger's code.
 #[derive(Debug, Clone, PartialEq)]
@@ -69,6 +70,11 @@ impl Event {
         Self::new(&format!("{STIMULUS_PREFIX}{name}"), onset_s, duration_s)
     }
 
+    /// The event `switch/<class>`: attention moves to this class, within a trial.
+    pub fn switch(class: &str, onset_s: f64) -> Self {
+        Self::new(&format!("{SWITCH_PREFIX}{class}"), onset_s, 0.0)
+    }
+
     /// Whether a user may mean this event by `name`, in any of the ways of [`EventMatch`].
     pub fn answers_to(&self, name: &str) -> bool {
         self.match_with(name).is_some()
@@ -113,6 +119,11 @@ impl Event {
     /// The class in a label `trial/<class>`; `None` for other events.
     pub fn trial_class(&self) -> Option<&str> {
         self.label.strip_prefix(TRIAL_PREFIX)
+    }
+
+    /// The class in a label `switch/<class>`; `None` for other events.
+    pub fn switch_class(&self) -> Option<&str> {
+        self.label.strip_prefix(SWITCH_PREFIX)
     }
 
     /// The name in a label `stim/<name>`; `None` for other events.

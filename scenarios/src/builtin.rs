@@ -30,7 +30,8 @@ macro_rules! builtin_files {
 
 pub(crate) const DEFAULTS: BuiltinFiles =
     builtin_files!("file" in "": "defaults", "resting-cohort", "format-1", "twin", "faultless");
-pub(crate) const SCENARIOS: BuiltinFiles = builtin_files!("scenario" in "scenarios/": "higashi", "namba", "shamsi", "yoshimoto", "rutkowski", "rest");
+pub(crate) const SCENARIOS: BuiltinFiles = builtin_files!("scenario" in "scenarios/": "higashi", "namba", "shamsi", "yoshimoto", "rutkowski", "rest",
+    "oddball", "streams");
 pub(crate) const POPULATIONS: BuiltinFiles =
     builtin_files!("population" in "populations/": "higashi", "namba", "shamsi", "yoshimoto");
 pub(crate) const PRESETS: BuiltinFiles = builtin_files!("preset" in "hardware/":

@@ -71,16 +71,23 @@ pub(crate) struct Document {
 }
 
 impl Document {
-    /// Gives merged settings their types. A fault names its key, in a user's words.
+    /// Gives merged settings their types, and reads their table of events. A fault names its key, in a user's words.
     pub fn read(table: &Table) -> Checked<Self> {
-        serde_path_to_error::deserialize(Value::Table(table.clone())).map_err(|fault| {
+        let typed = serde_path_to_error::deserialize(Value::Table(table.clone()));
+        let mut document: Self = typed.map_err(|fault| {
             let key = fault.path().iter().filter_map(|segment| match segment {
                 Segment::Seq { index } => Some((index + 1).to_string()),
                 Segment::Map { key } => Some(key.clone()),
                 Segment::Enum { .. } | Segment::Unknown => None,
             });
             reword(key.collect(), fault.inner().message(), table)
-        })
+        })?;
+        let sounds: Vec<&str> = document.sounds.keys().map(String::as_str).collect();
+        document
+            .paradigm
+            .read_events(&sounds)
+            .map_err(|fault| fault.under("paradigm"))?;
+        Ok(document)
     }
 
     /// The part of the settings that the simulator needs.

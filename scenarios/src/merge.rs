@@ -31,6 +31,7 @@ fn alternatives(path: &[&str]) -> &'static [&'static [&'static str]] {
             &["tone", "syllable", "environmental", "file"],
             &["level_db_spl", "level_phon"],
         ],
+        ["paradigm"] => &[&["phases", "events"]],
         ["paradigm", "phases", _] => &[&["duration_s", "sequence"]],
         _ => &[],
     }
@@ -44,6 +45,11 @@ pub(crate) fn merge<'a>(base: &mut Table, later: &'a Table, path: &[&'a str]) ->
         .filter(|group| group.iter().any(|&key| later.contains_key(key)))
     {
         base.retain(|key, _| !group.contains(&key) || later.contains_key(key));
+    }
+    // A new table of events brings its own number of trials.
+    let names_table = |events: &Value| events.get("file").is_some();
+    if path == ["paradigm"] && later.get("events").is_some_and(names_table) {
+        base.remove("trials");
     }
     for (key, value) in later {
         match base.get_mut(key) {

@@ -91,7 +91,7 @@ impl Scenario {
                 ..document.setup()
             };
             let mut pipelines = document.pipelines.clone();
-            let classes = &setup.paradigm.classes;
+            let classes = setup.paradigm.decoded_classes();
             for pipeline in pipelines.values_mut() {
                 pipeline.set_classes(classes, &setup.rates_of(classes));
             }
@@ -208,7 +208,7 @@ impl Scenario {
     pub fn check_pooled(&self, condition: &Condition, listeners: usize) -> Result<()> {
         let simulation = condition.simulation(0, 1, Options::default())?;
         let header = simulation.header();
-        let classes = &condition.setup.paradigm.classes;
+        let classes = condition.setup.paradigm.decoded_classes();
         let (trials, labels) = header.labelled_trials(classes);
         let duration_s = condition.setup.recorded_s();
         let count = (listeners * trials.len())

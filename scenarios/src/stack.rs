@@ -498,6 +498,10 @@ fn anchor_files(table: &mut Table, folder: &Path) {
                     folder,
                 );
             }
+            ("paradigm", paradigm) => {
+                let events = paradigm.get_mut("events");
+                anchor(events.and_then(|table| table.get_mut("file")), folder);
+            }
             ("head", head) => anchor(head.get_mut("forward"), folder),
             ("montage", montage) => anchor(montage.get_mut("positions"), folder),
             _ => {}

@@ -73,6 +73,13 @@ impl Evidence {
                     .into(),
             ));
         }
+        if setup.paradigm.ties_labels_to_sounds() {
+            return Err(Error::Input(
+                "`ideal` plays each trial under every class, which a contrast or a table of events \
+                 rules out; leave `ideal` out"
+                    .into(),
+            ));
+        }
         let channels = simulation.header().channels.len();
         let mut evoked_maps = Vec::new();
         let mut alpha_maps = Vec::new();

@@ -6,7 +6,6 @@ use aurabench_support::{Checked, Invalid};
 use indexmap::IndexMap;
 
 use crate::head::Wiring;
-use crate::paradigm::CLASS_SOUND;
 use crate::source::SLOW_RATE_HZ;
 use crate::{Hardware, Head, Listener, Montage, Paradigm, Playback, Sound, Twin};
 
@@ -60,9 +59,9 @@ impl Setup {
         self.playback
             .check()
             .map_err(|fault| fault.under("playback"))?;
-        for (name, sound) in &self.sounds {
+        for (index, (name, sound)) in self.sounds.iter().enumerate() {
             let checked = Invalid::unless_printable("", name)
-                .and_then(|()| sound.check(&self.playback, self.shortest_slot_s(name)));
+                .and_then(|()| sound.check(&self.playback, self.shortest_slot_s(index)));
             checked.map_err(|fault| fault.in_item("sounds", name))?;
         }
         self.listener
@@ -108,13 +107,7 @@ impl Setup {
             .filter_map(|sound| sound.tone.as_ref()?.carrier_step_s);
         let step_s = steps_s.fold(f64::INFINITY, f64::min);
         let onsets_in = |duration_s: f64| 1.0 + (duration_s / step_s).floor();
-        let in_block = self.paradigm.phases.iter().map(|phase| {
-            let in_sequence = phase.sequence.as_ref().map_or(0.0, |sequence| {
-                sequence.length() as f64 * onsets_in(sequence.sound_s)
-            });
-            1.0 + in_sequence + phase.play.len() as f64 * onsets_in(phase.length_s())
-        });
-        if in_block.sum::<f64>() * (passes * self.paradigm.blocks()) as f64 > MAX_ONSETS {
+        if self.paradigm.onset_count(onsets_in) * passes as f64 > MAX_ONSETS {
             let message =
                 format!("a recording may hold {MAX_ONSETS} phases and sound onsets; shorten it");
             return Err(Invalid::new("paradigm.trials", message));
@@ -134,28 +127,16 @@ impl Setup {
             .0
     }
 
+    pub(crate) fn sound_index(&self, name: &str) -> usize {
+        self.sounds
+            .get_index_of(name)
+            .expect("checked with the setup")
+    }
+
     /// The least time that the paradigm gives a sound; infinite if it is never played.
-    fn shortest_slot_s(&self, name: &str) -> f64 {
-        let is_class = self.paradigm.classes.iter().any(|class| class == name);
-        let lists = |names: &[String]| {
-            names
-                .iter()
-                .any(|listed| listed == name || (is_class && listed == CLASS_SOUND))
-        };
-        let slots = self.paradigm.phases.iter().flat_map(|phase| {
-            let in_sequence = phase
-                .sequence
-                .as_ref()
-                .filter(|sequence| lists(&sequence.sounds));
-            [
-                lists(&phase.play).then(|| phase.length_s()),
-                in_sequence.map(|sequence| sequence.sound_s),
-            ]
-        });
-        slots
-            .flatten()
-            .filter(|&slot_s| slot_s > 0.0)
-            .fold(f64::INFINITY, f64::min)
+    fn shortest_slot_s(&self, sound: usize) -> f64 {
+        let slots_s = self.paradigm.slots_s(sound, self.sound_name(sound));
+        slots_s.into_iter().fold(f64::INFINITY, f64::min)
     }
 
     /// For each name, the modulation rate of the sound that bears it.

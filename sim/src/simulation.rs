@@ -67,7 +67,7 @@ impl Simulation {
         )?;
         let passes = (duration_s / setup.recorded_s()).ceil() as usize;
         setup.check_onsets(passes)?;
-        let timeline = Timeline::plan(setup, &streams, passes, options, supposed_class);
+        let timeline = Timeline::plan(setup, &streams, passes, options, supposed_class)?;
         let samples = (duration_s * rate_hz).round() as usize;
         let wiring = setup.wiring()?;
         let real_background = RealBackground::plan(setup, &wiring, &streams, duration_s)?;
@@ -121,7 +121,10 @@ impl Simulation {
     pub fn warnings(&self) -> Vec<String> {
         let of_background = self.real_background.iter().flat_map(|real| &real.warnings);
         let all = self.setup.notices.iter().chain(self.scalp.warnings());
-        all.chain(of_background).cloned().collect()
+        all.chain(self.setup.paradigm.warnings())
+            .chain(of_background)
+            .cloned()
+            .collect()
     }
 
     /// How many more recordings of this length a real background has room for; `None` where there

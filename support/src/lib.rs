@@ -10,6 +10,7 @@ mod cells;
 mod error;
 mod interrupt;
 mod lines;
+mod rows;
 mod setting;
 mod text;
 mod unfinished;
@@ -19,6 +20,7 @@ pub use cells::{guard_cell, parse_number, quote_cell, split_cells, unguard_cell}
 pub use error::{Error, Result};
 pub use interrupt::Interrupt;
 pub use lines::Lines;
+pub use rows::{MISSING, Row, for_each_row};
 pub use setting::{Checked, Invalid, nearest, unknown_name};
 pub use text::{read_text, unreadable};
 pub use unfinished::Unfinished;

@@ -3,7 +3,7 @@
 
 use aurabench_results::Curve;
 use aurabench_scenarios::Scenario;
-use aurabench_sim::Paradigm;
+use aurabench_sim::{Paradigm, Setup};
 use aurabench_support::Result;
 
 use crate::cohort;
@@ -25,8 +25,13 @@ fn scale(curve: Curve, paradigm: &mut Paradigm, factor: f64) {
     match curve {
         _ if factor == 1.0 => {}
         Curve::Window => {
+            if let Some(contrast) = &mut paradigm.contrast {
+                contrast.end_s = contrast.start_s + factor * (contrast.end_s - contrast.start_s);
+                return;
+            }
             for phase in paradigm.phases.iter_mut().filter(|phase| phase.decode) {
                 phase.duration_s = phase.duration_s.map(|duration_s| duration_s * factor);
+                phase.switch_s = phase.switch_s.map(|switch_s| switch_s * factor);
                 phase
                     .sequence
                     .iter_mut()
@@ -35,16 +40,16 @@ fn scale(curve: Curve, paradigm: &mut Paradigm, factor: f64) {
         }
         // Every class keeps as many trials as the others.
         Curve::Training => {
-            let round = paradigm.classes.len() * paradigm.trials_per_block;
+            let round = paradigm.classes.len().max(1) * paradigm.trials_per_block;
             paradigm.trials = round * whole(paradigm.trials.div_ceil(round));
         }
     }
 }
 
-fn size(curve: Curve, paradigm: &Paradigm) -> f64 {
+fn size(curve: Curve, setup: &Setup) -> f64 {
     match curve {
-        Curve::Window => paradigm.window_s(),
-        Curve::Training => paradigm.trials as f64,
+        Curve::Window => setup.paradigm.window_s(),
+        Curve::Training => setup.decision_count() as f64,
     }
 }
 
@@ -68,12 +73,9 @@ pub(crate) fn add(
             let mut changed = scenario.clone();
             let mut sizes = Vec::new();
             changed.conditions.retain_mut(|condition| {
-                let own_size = size(curve, &condition.setup.paradigm);
+                let own_size = size(curve, &condition.setup);
                 scale(curve, &mut condition.setup.paradigm, factor);
-                let point = (
-                    condition.name.clone(),
-                    size(curve, &condition.setup.paradigm),
-                );
+                let point = (condition.name.clone(), size(curve, &condition.setup));
                 let is_new = !done.contains(&point) && (factor == 1.0 || point.1 != own_size);
                 if is_new {
                     sizes.push(point);

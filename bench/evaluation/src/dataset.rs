@@ -197,7 +197,7 @@ impl Dataset<'_> {
         for (_, task) in self
             .tasks()?
             .into_iter()
-            .filter(|(condition, _)| !condition.setup.paradigm.classes.is_empty())
+            .filter(|(condition, _)| !condition.setup.paradigm.decoded_classes().is_empty())
         {
             files.push((
                 root.join(format!("task-{task}_events.json")),

@@ -91,7 +91,7 @@ impl DecodePlan {
         let mut inputs = open_alike(&request.recordings, findings)?;
         let epoching = epoching(&request.recordings, &inputs);
         let paradigm = Some(&condition.setup.paradigm)
-            .filter(|paradigm| !paradigm.classes.is_empty())
+            .filter(|paradigm| !paradigm.decoded_classes().is_empty())
             .cloned();
         let expected = Expected {
             window_s: paradigm.as_ref().map(|paradigm| [0.0, paradigm.window_s()]),
@@ -105,7 +105,9 @@ impl DecodePlan {
         let classes = classes(
             &inputs,
             &epoching,
-            paradigm.as_ref().map_or(&[], |paradigm| &paradigm.classes),
+            paradigm
+                .as_ref()
+                .map_or(&[], |paradigm| paradigm.decoded_classes()),
         );
         let class_rates_hz = class_rates(
             &request.recordings,

@@ -4,7 +4,7 @@ use aurabench_classifiers::{Between, Features, Pipeline};
 use aurabench_results::{Curves, Protocol, Response, Tables, View};
 use aurabench_scenarios::Condition;
 use aurabench_sim::{Options, Simulation, Streams};
-use aurabench_support::Result;
+use aurabench_support::{Error, Result};
 
 use crate::study::Study;
 use crate::task::Task;
@@ -40,8 +40,8 @@ impl Job<'_> {
             scenario: self.scenario,
             condition: name,
             subject: self.subject,
-            classes: &setup.paradigm.classes,
-            class_rates_hz: setup.rates_of(&setup.paradigm.classes),
+            classes: setup.paradigm.decoded_classes(),
+            class_rates_hz: setup.rates_of(setup.paradigm.decoded_classes()),
             selection_s: setup.paradigm.selection_s(),
             window_s: setup.paradigm.window_s(),
             permutations: self.study.permutations,
@@ -63,11 +63,40 @@ impl Job<'_> {
             seconds: None,
             session: Some(session),
         };
-        Simulation::new(
+        let simulation = Simulation::new(
             &self.condition.setup,
             streams.in_recording(recording),
             options,
-        )
+        )?;
+        self.check_first_trial(&simulation)?;
+        Ok(simulation)
+    }
+
+    /// Decoders tell from the first trial whether to read single responses. Where a stream is cut
+    /// into several trials, chance can leave that one without its rare sound.
+    fn check_first_trial(&self, simulation: &Simulation) -> Result<()> {
+        let Condition {
+            setup, pipelines, ..
+        } = self.condition;
+        let reads_responses = pipelines
+            .values()
+            .any(|pipeline| pipeline.epoch_s().is_some());
+        if setup.paradigm.trials_per_block == 1 || !reads_responses {
+            return Ok(());
+        }
+        let classes = setup.paradigm.decoded_classes();
+        let (trials, _) = simulation.header().labelled_trials(classes);
+        match trials
+            .iter()
+            .position(|trial| trial.is_sequence_of(classes))
+        {
+            None | Some(0) => Ok(()),
+            Some(_) => Err(Error::Input(format!(
+                "a trial of listener {} lacks the sound of some class; lower \
+                 paradigm.trials_per_block, or give each stream a most_between",
+                self.subject
+            ))),
+        }
     }
 
     /// Whether a pipeline's authors validated it over all listeners together, and that is asked

@@ -4,6 +4,7 @@
 
 #![warn(missing_docs)]
 
+mod averages;
 mod between;
 pub mod check;
 mod cleaning;

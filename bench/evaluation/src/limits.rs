@@ -26,7 +26,7 @@ pub(crate) fn check_limits(
     study: &Study,
 ) -> Result<()> {
     recording_bytes(condition)?;
-    let trials = condition.setup.paradigm.trials as f64;
+    let trials = condition.setup.decision_count() as f64;
     let pipelines = condition.pipelines.len() + usize::from(study.ideal);
     // An accuracy of one half needs most.
     let of_protocol = |&protocol: &Protocol| {

@@ -13,7 +13,7 @@ use crate::ideal::Observer;
 use crate::job::{Job, Outcome};
 use crate::part::Part;
 use crate::task::{Decisions, Task};
-use crate::{cleaning, signals, views};
+use crate::{averages, cleaning, signals, views};
 use aurabench_results::Protocol;
 use aurabench_results::{Measure, Tables};
 
@@ -58,10 +58,11 @@ impl Job<'_> {
             "all channels",
         ));
         let raw = (self.subject == 1).then(|| signals::raw(&parts[0]));
+        let contrast = self.condition.setup.paradigm.contrast.as_ref();
         let response = task.response(
             &parts,
             &self.condition.setup.modulation_rates_hz(),
-            false,
+            contrast.is_some(),
             &mut tables,
         );
         let mut views = views::of_listener(self, &parts[0], None);
@@ -122,6 +123,10 @@ impl Job<'_> {
             }
         }
         fresh::test(self, fresh_tests, window_s, &mut tables)?;
+        if let Some(count) = contrast.and_then(|contrast| contrast.average) {
+            let measures = averages::measures(&task, &tables.predictions, count);
+            tables.measures.extend(measures);
+        }
         Ok(Outcome {
             tables,
             raw,

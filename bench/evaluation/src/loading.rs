@@ -96,7 +96,7 @@ pub fn load(selection: &Selection) -> Result<Vec<Scenario>> {
 fn add_custom(condition: &mut Condition, (name, pipeline): &(String, Pipeline)) -> Result<()> {
     Invalid::unless_printable("the algorithm's name", name)?;
     let mut pipeline = pipeline.clone();
-    let classes = &condition.setup.paradigm.classes;
+    let classes = condition.setup.paradigm.decoded_classes();
     pipeline.set_classes(classes, &condition.setup.rates_of(classes));
     let is_taken = [RECOMMENDED, IDEAL, ALL]
         .into_iter()
@@ -132,7 +132,8 @@ pub(crate) fn narrow(scenario: &mut Scenario, selection: &Selection) -> Result<(
         condition.pipelines.retain(|name, _| {
             selection.asks_for(ALL) || is_custom(name) || selects(&selection.pipelines, name)
         });
-        let has_ideal = selection.asks_for(IDEAL) && condition.setup.paradigm.classes.len() > 1;
+        let has_ideal =
+            selection.asks_for(IDEAL) && condition.setup.paradigm.decoded_classes().len() > 1;
         selects(&selection.conditions, &condition.name)
             && (has_ideal || !condition.pipelines.is_empty())
     });

@@ -12,7 +12,7 @@ use crate::study::Study;
 pub fn record(scenario: &Scenario, study: &Study, manifest: &Manifest) -> Result<ScenarioRecord> {
     let condition = |condition: &Condition| ConditionRecord {
         name: condition.name.clone(),
-        classes: condition.setup.paradigm.classes.clone(),
+        classes: condition.setup.paradigm.decoded_classes().to_vec(),
         apparatus: apparatus(&condition.setup),
         pipelines: condition
             .pipelines
@@ -73,7 +73,7 @@ fn published(row: &aurabench_scenarios::Published) -> Published {
 
 fn apparatus(setup: &Setup) -> Option<Apparatus> {
     Some(Apparatus {
-        trials: setup.paradigm.trials,
+        trials: setup.decision_count(),
         window_s: setup.paradigm.window_s(),
         selection_s: setup.paradigm.selection_s(),
         eeg_channels: setup.eeg_channel_count()?,

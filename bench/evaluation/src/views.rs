@@ -26,7 +26,7 @@ pub(crate) fn of_listener(
     part: &Part,
     decoding: Option<(&str, &Decoding)>,
 ) -> Vec<View> {
-    let classes = &job.condition.setup.paradigm.classes;
+    let classes = job.condition.setup.paradigm.decoded_classes();
     let (pipeline, decoding) = decoding.unzip();
     let mut sifted = None;
     let cleaning = decoding.and_then(|decoding| decoding.cleaning.as_ref());

@@ -1,9 +1,8 @@
 //! `channels.tsv`, which gives each channel its kind and status.
 
-use aurabench_support::Result;
+use aurabench_support::{MISSING, Result, Row, for_each_row};
 
 use super::inheritance;
-use super::table::{MISSING, Row, for_each_row};
 use crate::limits::MAX_CHANNELS;
 use crate::wording::some_of;
 use crate::{Channel, ChannelKind, Header, Input};
@@ -19,7 +18,7 @@ pub(crate) fn apply(input: &mut Input) -> Result<()> {
     let before = header.channels.clone();
     let mut is_listed = vec![false; before.len()];
     let mut strangers = Vec::new();
-    for_each_row(&path, "name", &mut input.warnings, |row| {
+    for_each_row(&path, &["name"], &mut input.warnings, |row| {
         let name = row
             .cell("name")
             .ok_or_else(|| row.lines.error("the channel has no name; add it"))?;

@@ -3,10 +3,9 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use aurabench_support::{Result, parse_number};
+use aurabench_support::{MISSING, Result, for_each_row, parse_number};
 
 use super::inheritance;
-use super::table::{MISSING, for_each_row};
 use crate::boundaries::is_boundary;
 use crate::header::GapClock;
 use crate::limits::push_limited;
@@ -88,7 +87,7 @@ fn drop_repeats(listed: &mut Vec<Event>, header: &Header) {
 
 fn read(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Event>> {
     let mut events = Vec::new();
-    for_each_row(path, "onset", warnings, |row| {
+    for_each_row(path, &["onset"], warnings, |row| {
         let seconds = |name: &str| {
             let fault = |text| {
                 row.lines.error(format!(

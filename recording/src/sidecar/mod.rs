@@ -3,4 +3,3 @@
 pub(crate) mod channels;
 pub(crate) mod events;
 mod inheritance;
-mod table;

@@ -144,7 +144,7 @@ impl Source for Assr {
                 let envelope = ramp(1000.0 * (time_s - start_s) / parameters.build_up_ms.value)
                     * ramp(1000.0 * (end_s - time_s) / parameters.decay_ms.value);
                 let attended = self.attention.effect(time_s, |focus| {
-                    if focus.sound == response.sound {
+                    if focus.includes(response.sound) {
                         focus.assr_gain - 1.0
                     } else {
                         0.0

@@ -1,9 +1,12 @@
 //! What the listener really attends to, and how strongly: the instructions, less lapses.
 
+use std::sync::Arc;
+
 use super::fatigue::fatigue_factor;
 use crate::Simulation;
 use crate::random::wait_s;
 use crate::schedule::{Schedule, Span, ramp};
+use crate::timeline::Attended;
 use crate::varied::parameters;
 
 parameters! {
@@ -27,11 +30,11 @@ parameters! {
     }
 }
 
-/// Attention to one sound, with one trial's draws of its effects.
-#[derive(Debug, Clone, Copy)]
+/// Attention to one sound or stream, with one trial's draws of its effects.
+#[derive(Debug, Clone)]
 pub(crate) struct Focus {
-    /// The attended sound, as an index into the setup's sounds.
-    pub sound: usize,
+    /// The sounds that are attended, and those that they compete with.
+    pub attended: Arc<Attended>,
     /// The sine of its azimuth: −1 fully left, 1 fully right.
     pub rightward: f64,
     /// The factor on that sound's steady-state response.
@@ -42,6 +45,13 @@ pub(crate) struct Focus {
     pub broadband_gain: f64,
     /// (right − left) / their sum, in alpha power.
     pub alpha_rightward: f64,
+}
+
+impl Focus {
+    /// Whether it is on the setup's sound with this index, or on that sound's stream.
+    pub fn includes(&self, sound: usize) -> bool {
+        self.attended.sounds.contains(&sound)
+    }
 }
 
 /// What the listener attends to over the time of a recording.
@@ -85,7 +95,8 @@ impl Attention {
         let shift_s = parameters.shift_s.value;
         let mut spans = Vec::new();
         for instruction in &timeline.instructions {
-            let sound = instruction.sound;
+            // A stream lies where its first standard does.
+            let sound = instruction.attended.sounds[0];
             let mut start_s = instruction.start_s;
             while start_s < instruction.end_s {
                 while lapse.end <= start_s {
@@ -104,7 +115,7 @@ impl Attention {
                 let [assr_gain, alpha_gain, broadband_gain, lateralisation] = draws[trial];
                 let rightward = setup.playback.side(setup.sounds[sound].from);
                 let item = Focus {
-                    sound,
+                    attended: instruction.attended.clone(),
                     rightward,
                     assr_gain,
                     alpha_gain,

@@ -134,15 +134,14 @@ impl Erp {
                     .iter()
                     .any(|&level| hearing.growth(level) > 0.0)
             };
-            let mut attention_to = |counts: &dyn Fn(&Note) -> bool| {
-                attention.effect(judged_s, |focus| {
-                    f64::from(
-                        together
-                            .iter()
-                            .any(|note| note.sound == focus.sound && audible(note) && counts(note)),
-                    )
-                })
-            };
+            let mut attention_to =
+                |counts: &dyn Fn(&Note) -> bool| {
+                    attention.effect(judged_s, |focus| {
+                        f64::from(together.iter().any(|note| {
+                            focus.includes(note.sound) && audible(note) && counts(note)
+                        }))
+                    })
+                };
             let attended = attention_to(&|_| true);
             let target = attention_to(&|note| note.in_sequence);
             let surprise = target * recovered(onset_s - last_target_s, waves.p300_recovery_s.value);

@@ -155,12 +155,19 @@ pub(super) fn back_to_back(condition: &Condition) -> Condition {
     let mut changed = condition.clone();
     let paradigm = &mut changed.setup.paradigm;
     paradigm.phases.retain(|phase| phase.decode);
+    // A switch within a trial would count as a decision that never settles.
+    for phase in &mut paradigm.phases {
+        phase.switch_s = None;
+    }
+    // A shorter phase may have no room for a stream's rare sounds.
     if let [
         Phase {
             duration_s: Some(duration_s),
+            streams,
             ..
         },
     ] = &mut paradigm.phases[..]
+        && streams.is_empty()
     {
         *duration_s /= paradigm.trials_per_block as f64;
         paradigm.trials_per_block = 1;

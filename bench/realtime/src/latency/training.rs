@@ -126,7 +126,7 @@ pub(super) fn score(
             let frames = header.samples_in(lead_in_s(paradigm.window_s()) + request.seconds + 1.0);
             timing_tape = Some(Tape::new(
                 &recording,
-                &paradigm.classes,
+                paradigm.decoded_classes(),
                 frames.min(MAX_TAPE_VALUES / header.channels.len()),
             ));
         }
@@ -134,7 +134,7 @@ pub(super) fn score(
             break;
         }
 
-        let tape = Tape::new(&recording, &paradigm.classes, usize::MAX);
+        let tape = Tape::new(&recording, paradigm.decoded_classes(), usize::MAX);
         for TrainedPipeline {
             file,
             offline,
@@ -158,7 +158,7 @@ pub(super) fn score(
         let (recording, _) = switching
             .simulation(session * shorter_by)?
             .record(Tap::Recorded)?;
-        let tape = Tape::new(&recording, &paradigm.classes, usize::MAX);
+        let tape = Tape::new(&recording, paradigm.decoded_classes(), usize::MAX);
         for TrainedPipeline { file, scores, .. } in pipelines.iter_mut() {
             scores
                 .add_switches(&file.model, file.online(request.hop_s)?, &recording, &tape)

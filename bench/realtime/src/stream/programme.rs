@@ -136,10 +136,10 @@ impl Programme {
             let names_class = event
                 .stimulus_name()
                 .is_some_and(|name| classes.iter().any(|class| class == name));
-            let gives_class_away = names_class
-                && !hidden.is_empty()
-                && event.onset_s >= hidden_from_s
-                && !is_in_sequence(event.onset_s);
+            let is_telling =
+                event.switch_class().is_some() || (names_class && !is_in_sequence(event.onset_s));
+            let gives_class_away =
+                is_telling && !hidden.is_empty() && event.onset_s >= hidden_from_s;
             if !gives_class_away {
                 markers.push((event.onset_s, event.label.clone()));
             }

@@ -1,16 +1,19 @@
-//! The rows of a BIDS table, however it was saved.
+//! The rows of a table with named columns, such as those of BIDS, however it was saved.
 
 use std::borrow::Cow;
 use std::path::Path;
 
-use aurabench_support::{Error, Lines, Result, split_cells, unguard_cell};
+use crate::{Error, Lines, Result, split_cells, unguard_cell};
 
-pub(super) const MISSING: &str = "n/a";
+/// How BIDS writes a value that is missing.
+pub const MISSING: &str = "n/a";
 
-pub(super) struct Row<'a> {
+/// One row of a table.
+pub struct Row<'a> {
     /// For errors that name the line.
     pub lines: &'a Lines,
-    headings: &'a [String],
+    /// The table's headings, in small letters and with `_` for each space.
+    pub headings: &'a [String],
     cells: Vec<Cow<'a, str>>,
 }
 
@@ -24,10 +27,11 @@ impl Row<'_> {
     }
 }
 
-/// Visits the rows below the first that names `key_column`.
-pub(super) fn for_each_row(
+/// Visits the rows below the first that names one of `key_columns`. The first of these is the
+/// usual one.
+pub fn for_each_row(
     path: &Path,
-    key_column: &str,
+    key_columns: &[&str],
     warnings: &mut Vec<String>,
     mut visit: impl FnMut(&Row) -> Result<()>,
 ) -> Result<()> {
@@ -35,7 +39,10 @@ pub(super) fn for_each_row(
     let no_header = || {
         Error::in_file(
             path,
-            format!("no row names the column `{key_column}`; add the header row"),
+            format!(
+                "no row names the column `{}`; add the header row",
+                key_columns[0]
+            ),
         )
     };
     let (delimiter, headings) = loop {
@@ -49,7 +56,7 @@ pub(super) fn for_each_row(
         let names_key = |&delimiter: &char| {
             headings_at(delimiter)
                 .iter()
-                .any(|heading| heading == key_column)
+                .any(|heading| key_columns.contains(&heading.as_str()))
         };
         if let Some(delimiter) = ['\t', ';', ',', ' '].into_iter().find(names_key) {
             break (delimiter, headings_at(delimiter));
