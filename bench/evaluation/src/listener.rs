@@ -42,6 +42,7 @@ impl Job<'_> {
         if self.condition.setup.listeners_share_samples(self.subject) {
             findings.warn(Check::Simulation, SHARED_BACKGROUND);
         }
+        self.warn_of_unread_streams(&parts[0], &mut findings);
         let protocols = &self.protocols(&mut findings);
         let experiment = Experiment {
             parts: &parts,
@@ -135,6 +136,28 @@ impl Job<'_> {
             labels,
             features,
         })
+    }
+
+    /// `epochs` would take the whole window for one response, and give a plausible low score.
+    fn warn_of_unread_streams(&self, part: &Part, findings: &mut Findings) {
+        let paradigm = &self.condition.setup.paradigm;
+        let has_streams = paradigm
+            .phases
+            .iter()
+            .any(|phase| phase.decode && !phase.streams.is_empty());
+        if !has_streams
+            || paradigm.contrast.is_some()
+            || part.trials[0].is_sequence_of(&paradigm.classes)
+        {
+            return;
+        }
+        for (name, pipeline) in &self.condition.pipelines {
+            if pipeline.epoch_s().is_some() {
+                let message = "it reads each window as a whole, since the streams lack a sound named after \
+                               each class; give that name to the sound whose responses it should read";
+                findings.warn_of_pipeline(Check::Window, name, message);
+            }
+        }
     }
 
     /// The study's protocols that this listener can be tested under.

@@ -309,6 +309,10 @@ impl EventTable {
                 }
             }
         }
+        // A sound is rendered once for each length, and logged lengths all differ a little.
+        for sound in &mut content.sounds {
+            sound.duration_s = (sound.duration_s * 1000.0).round() / 1000.0;
+        }
         let lasting = || content.sounds.iter().chain(&content.trials);
         let first_s = lasting()
             .map(|event| event.onset_s)

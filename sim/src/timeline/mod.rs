@@ -13,7 +13,7 @@ use rand::seq::SliceRandom;
 
 use crate::Setup;
 use crate::random::Streams;
-pub(crate) use parts::{Attended, Timeline};
+pub(crate) use parts::{Attended, Presentation, StreamPlace, Timeline};
 
 /// Controls that change a recording without changing its setup.
 #[derive(Debug, Clone, Copy, Default)]
