@@ -7,6 +7,7 @@ mod extremes;
 mod hardware;
 mod latency;
 mod listeners;
+mod paradigms;
 mod report;
 mod rivals;
 mod run;

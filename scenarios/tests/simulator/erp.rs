@@ -15,6 +15,11 @@ fn only(wave: &str, sets: &[&str]) -> Signal {
         .iter()
         .map(String::as_str)
         .chain(["montage.channels=Cz,Pz,Fz,FCz"])
+        // What rare_sounds.rs tests is switched off.
+        .chain([
+            "listener.erp={ n1_attention_gain = 1, p300_delay_ms = 0, p300_rarity_exponent = 0 }",
+            "listener.erp.distinctness.floor=1",
+        ])
         .chain(sets.iter().copied())
         .collect();
     Signal::truth(&typical("yoshimoto", &all, 70.0), Component::Erp)

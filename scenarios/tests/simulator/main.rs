@@ -5,10 +5,13 @@ mod assr;
 mod confounds;
 mod electrodes;
 mod erp;
+mod event_tables;
 mod faults;
 mod hardware;
 mod ongoing;
+mod order;
 mod people;
+mod rare_sounds;
 mod real_background;
 mod rhythms;
 mod streams;
@@ -28,6 +31,17 @@ fn plan(scenario: &str, sets: &[&str], options: Options) -> Simulation {
     Scenario::load(&request).unwrap().conditions[0]
         .simulation(1, 1, options)
         .unwrap()
+}
+
+/// The message with which a scenario is refused, at the latest when a listener is planned.
+#[track_caller]
+fn refusal(scenario: &str, sets: &[&str]) -> String {
+    let outcome = Scenario::load(&Request::named(scenario).with_sets(sets))
+        .and_then(|scenario| scenario.conditions[0].simulation(1, 1, Options::default()));
+    match outcome {
+        Err(error) if error.is_input() => error.to_string(),
+        _ => panic!("not refused as bad input: {sets:?}"),
+    }
 }
 
 /// The population's typical listener, who never varies or lapses, with Cz, C3, C4, Pz and Oz
