@@ -15,7 +15,7 @@ use crate::part::Part;
 use crate::task::{Decisions, Task};
 use crate::{averages, cleaning, signals, views};
 use aurabench_results::Protocol;
-use aurabench_results::{Measure, Tables};
+use aurabench_results::{Measure, Response, Tables};
 
 const SHARED_BACKGROUND: &str = "there are more listeners than real backgrounds, so this one has an \
     earlier one's again; intervals over listeners are too narrow, and nothing is scored between them";
@@ -60,12 +60,16 @@ impl Job<'_> {
         ));
         let raw = (self.subject == 1).then(|| signals::raw(&parts[0]));
         let contrast = self.condition.setup.paradigm.contrast.as_ref();
-        let response = task.response(
+        let mut response = task.response(
             &parts,
             &self.condition.setup.modulation_rates_hz(),
             contrast.is_some(),
             &mut tables,
         );
+        // A contrast's window need not start with its sound, from which the figure counts.
+        if let (Some(contrast), Response::Erp { curves, .. }) = (contrast, &mut response) {
+            curves.start += contrast.start_s;
+        }
         let mut views = views::of_listener(self, &parts[0], None);
         let mut cleaners = Vec::new();
         let mut features = Vec::new();

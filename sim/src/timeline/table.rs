@@ -14,7 +14,6 @@ pub(super) fn plan(setup: &Setup, table: &EventTable, passes: usize) -> Timeline
     let mut timeline = Timeline::default();
     for pass in 0..passes {
         let origin_s = pass as f64 * setup.paradigm.duration_s() + setup.paradigm.margin_s;
-        let first = timeline.presentations.len();
         for row in &content.sounds {
             let fills_trial = !content.trials.is_empty() && row.duration_s >= content.window_s;
             timeline.presentations.push(Presentation {
@@ -25,7 +24,6 @@ pub(super) fn plan(setup: &Setup, table: &EventTable, passes: usize) -> Timeline
                 in_stream: None,
             });
         }
-        mark_streams(setup, &table.streams, &mut timeline.presentations[first..]);
         let mut add_trial = |class, onset_s: f64| {
             timeline.trials.push(TrialSlot {
                 class,
@@ -45,6 +43,15 @@ pub(super) fn plan(setup: &Setup, table: &EventTable, passes: usize) -> Timeline
                 class: row.index,
                 time_s: origin_s + row.onset_s,
             }));
+    }
+    // The streams begin anew with each trial, as they do with each phase.
+    let mut unmarked = &mut timeline.presentations[..];
+    let starts_s = timeline.trials.iter().map(|trial| trial.start_s);
+    for end_s in starts_s.chain([f64::INFINITY]) {
+        let count = unmarked.partition_point(|playing| playing.start_s < end_s - ROUNDING_S);
+        let (before, after) = unmarked.split_at_mut(count);
+        mark_streams(setup, &table.streams, before);
+        unmarked = after;
     }
     timeline.instructions = instructions(setup, table, &timeline);
     timeline
