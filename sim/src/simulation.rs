@@ -153,7 +153,24 @@ impl Simulation {
             .chain(of_background)
             .chain(&self.soundscape.warnings)
             .cloned()
+            .chain(self.faint_target_warning())
             .collect()
+    }
+
+    /// Sounds may differ in a way that the listener's model misses, such as in length alone.
+    fn faint_target_warning(&self) -> Option<String> {
+        let distinctness = &self.listener.erp.distinctness;
+        let instructions = self.timeline.instructions.iter();
+        let target = instructions
+            .filter(|instruction| instruction.attended.target_probability > 0.0)
+            .find_map(|instruction| {
+                distinctness.faint_target(&self.qualities, &instruction.attended)
+            })?;
+        Some(format!(
+            "the target `{}` hardly differs from the other sounds in place, pitch, timbre or level, so \
+             it evokes next to nothing; if it differs otherwise, set listener.erp.distinctness.floor = 1",
+            self.setup.sound_name(target)
+        ))
     }
 
     /// How many more recordings of this length a real background has room for; `None` where there

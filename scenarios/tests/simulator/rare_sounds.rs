@@ -133,7 +133,7 @@ fn attention_raises_n1_to_every_sound_of_its_stream_alone() {
 }
 
 #[test]
-fn a_target_needs_to_differ_in_place_or_pitch_or_timbre() {
+fn a_target_needs_to_differ_in_place_or_pitch_or_timbre_or_level() {
     let whole_uv = to_high_uv("p300", "Pz", &["listener.erp.distinctness.floor=1"]);
     let share = |sets: &[&str]| {
         let alike = [
@@ -160,8 +160,16 @@ fn a_target_needs_to_differ_in_place_or_pitch_or_timbre() {
         at_one_scale,
         0.001,
     );
+    assert_near(share(&["sounds.high.level_db_spl=55"]), at_one_scale, 0.001);
     assert!(share(&["sounds.high.tone.carrier_hz=520"]) < 0.15);
     assert!(share(&["sounds.high.complex.partials_hz=[500, 1000, 1500, 2000]"]) > 0.6);
+}
+
+#[test]
+fn a_target_that_cannot_be_told_apart_is_warned_of() {
+    let warnings = |sets: &[&str]| plan("oddball", sets, Options::default()).warnings();
+    assert!(warnings(&[]).is_empty());
+    assert!(warnings(&["sounds.high.tone.carrier_hz=501"])[0].contains("`high` hardly differs"));
 }
 
 #[test]

@@ -114,12 +114,18 @@ pub(crate) struct Quality {
     pub brightness_hz: f64,
     /// The share of its power that does not repeat: 0 for a tone, near 1 for noise.
     pub noisiness: f64,
+    /// Its level as it is set, in dB SPL or in phons, which are the same at 1 kHz.
+    pub level_db: f64,
 }
 
 /// The quality of each of the setup's sounds. One that is never played is measured over a second.
 pub(crate) fn qualities(setup: &Setup, soundscape: &Soundscape) -> Checked<Vec<Quality>> {
     let quality_of = |(index, (name, sound)): (usize, (&String, &super::Sound))| {
         let azimuth_deg = setup.playback.azimuth_deg(sound.from);
+        let level_db = sound
+            .level_db_spl
+            .or(sound.level_phon)
+            .expect("checked with the setup");
         if let Some(tone) = &sound.tone {
             let logarithms: Vec<f64> = tone
                 .carriers_hz()
@@ -132,6 +138,7 @@ pub(crate) fn qualities(setup: &Setup, soundscape: &Soundscape) -> Checked<Vec<Q
                 pitch_hz,
                 brightness_hz: pitch_hz,
                 noisiness: 0.0,
+                level_db,
             });
         }
         let unplayed;
@@ -148,6 +155,7 @@ pub(crate) fn qualities(setup: &Setup, soundscape: &Soundscape) -> Checked<Vec<Q
             pitch_hz: survey.pitch_hz,
             brightness_hz: survey.typical_hz,
             noisiness: survey.noisiness,
+            level_db,
         })
     };
     setup.sounds.iter().enumerate().map(quality_of).collect()
