@@ -260,6 +260,16 @@ impl Simulation {
         Ok(stream.clipped_share())
     }
 
+    /// The class that is attended in a trial, counted from 1; `None` if the paradigm has none.
+    pub fn attended_class(&self, trial: usize) -> Option<&str> {
+        let slot = self.timeline.trials.get(trial.checked_sub(1)?)?;
+        self.setup
+            .paradigm
+            .classes
+            .get(slot.class)
+            .map(String::as_str)
+    }
+
     /// Writes the sound of the block that holds `trial`, counted from 1, as a WAV file.
     pub fn write_stimulus(&self, trial: usize, path: &FilePath) -> Result<()> {
         Invalid::unless_within(TRIAL_ARG.name(), trial, 1..=self.setup.paradigm.trials)?;

@@ -122,10 +122,8 @@ impl Stimulus {
         let simulation = self.listener.plan(Options::default(), &no_background)?;
         simulation.write_stimulus(self.trial, &self.out)?;
         let class = simulation
-            .header()
-            .trials()
-            .get(self.trial - 1)
-            .map(|(_, class)| format!(", class {class}"));
+            .attended_class(self.trial)
+            .map(|class| format!(", class {class}"));
         terminal::print(&format!(
             "{}: trial {}{}\n",
             self.out.display(),

@@ -65,6 +65,21 @@ fn averages_of_single_sounds_are_decided_better_and_curves_count_sounds() {
 }
 
 #[test]
+fn a_look_that_holds_only_standards_is_refused_and_all_leaves_out_what_cannot_run() {
+    let folder = Folder::new();
+    let run = format!("run streams --protocol published --set paradigm.trials=8 {SMALL} --out out");
+    folder.refuse(
+        &format!("{run} --condition selection --pipeline erp-stopping --set paradigm.phases.listen.duration_s=5"),
+        "stopping.looks",
+    );
+    folder.succeed(&format!(
+        "{run} --condition deviant-v-standard --pipeline all"
+    ));
+    let pipelines = folder.column("out/results.csv", "pipeline");
+    assert!(pipelines.contains(&"erp-mdm".into()) && !pipelines.contains(&"ideal".into()));
+}
+
+#[test]
 fn a_shown_scenario_with_a_table_of_events_loads_the_same() {
     let folder = Folder::new();
     let rows = (0..40).map(|index| {

@@ -55,11 +55,13 @@ impl Plan {
                     .into(),
             ));
         }
-        // `all` is what can run, and the ideal observer needs a model of the ongoing EEG.
+        // `all` is what can run, and the ideal observer needs a model of the ongoing EEG and
+        // trials that it can play under every class.
         let has_models = scenarios
             .iter()
             .flat_map(|scenario| &scenario.conditions)
-            .all(|condition| condition.setup.models_ongoing_eeg());
+            .map(|condition| &condition.setup)
+            .all(|setup| setup.models_ongoing_eeg() && !setup.paradigm.ties_labels_to_sounds());
         study.ideal &= has_models || selection.asks_for(IDEAL);
         let mut manifest = Manifest::new(command, Some(selection.seed));
         for scenario in &scenarios {

@@ -37,6 +37,16 @@ impl Feature for Epochs {
     fn check(&self, input: &Input) -> Result<Shape, Refusal> {
         let channels = input.eeg_channels;
         if input.has_sequences() {
+            // The start of a stream may hold nothing but standards, which leaves nothing to train on.
+            let has_response = |trial: &&Trial| {
+                trial
+                    .stimuli_inside()
+                    .any(|(name, _)| input.classes.contains(name))
+            };
+            if 2 * input.trials.iter().filter(has_response).count() < input.trials.len() {
+                let message = "most windows hold no sound of any class; lengthen them";
+                return Err(Refusal::new("step", message));
+            }
             return Ok(Shape::Epochs {
                 channels,
                 samples: self.0.check(input)? / channels,
