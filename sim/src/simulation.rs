@@ -26,7 +26,6 @@ pub struct Simulation {
     pub(crate) real_background: Option<RealBackground>,
     pub(crate) soundscape: Soundscape,
     /// What tells each of the setup's sounds from the others.
-    #[allow(dead_code)]
     pub(crate) qualities: Vec<Quality>,
     /// The sounds as they reach the ears, in order of onset.
     pub(crate) notes: Vec<Note>,
@@ -71,7 +70,7 @@ impl Simulation {
         )?;
         let passes = (duration_s / setup.recorded_s()).ceil() as usize;
         setup.check_onsets(passes)?;
-        let timeline = Timeline::plan(setup, &streams, passes, options, supposed_class);
+        let timeline = Timeline::plan(setup, &streams, passes, options, supposed_class)?;
         let samples = (duration_s * rate_hz).round() as usize;
         let wiring = setup.wiring()?;
         let real_background = RealBackground::plan(setup, &wiring, &streams, duration_s)?;
@@ -150,10 +149,28 @@ impl Simulation {
     pub fn warnings(&self) -> Vec<String> {
         let of_background = self.real_background.iter().flat_map(|real| &real.warnings);
         let all = self.setup.notices.iter().chain(self.scalp.warnings());
-        all.chain(of_background)
+        all.chain(self.setup.paradigm.warnings())
+            .chain(of_background)
             .chain(&self.soundscape.warnings)
             .cloned()
+            .chain(self.faint_target_warning())
             .collect()
+    }
+
+    /// Sounds may differ in a way that the listener's model misses, such as in length alone.
+    fn faint_target_warning(&self) -> Option<String> {
+        let distinctness = &self.listener.erp.distinctness;
+        let instructions = self.timeline.instructions.iter();
+        let target = instructions
+            .filter(|instruction| instruction.attended.target_probability > 0.0)
+            .find_map(|instruction| {
+                distinctness.faint_target(&self.qualities, &instruction.attended)
+            })?;
+        Some(format!(
+            "the target `{}` hardly differs from the other sounds in place, pitch, timbre or level, so \
+             it evokes next to nothing; if it differs otherwise, set listener.erp.distinctness.floor = 1",
+            self.setup.sound_name(target)
+        ))
     }
 
     /// How many more recordings of this length a real background has room for; `None` where there
@@ -241,6 +258,16 @@ impl Simulation {
         }
         self.soundscape.check_files()?;
         Ok(stream.clipped_share())
+    }
+
+    /// The class that is attended in a trial, counted from 1; `None` if the paradigm has none.
+    pub fn attended_class(&self, trial: usize) -> Option<&str> {
+        let slot = self.timeline.trials.get(trial.checked_sub(1)?)?;
+        self.setup
+            .paradigm
+            .classes
+            .get(slot.class)
+            .map(String::as_str)
     }
 
     /// Writes the sound of the block that holds `trial`, counted from 1, as a WAV file.

@@ -5,6 +5,7 @@
 #![warn(missing_docs)]
 
 mod attention;
+mod averages;
 mod between;
 pub mod check;
 mod cleaning;

@@ -15,9 +15,9 @@ use crate::ideal::Observer;
 use crate::job::{Job, Outcome};
 use crate::part::Part;
 use crate::task::{Decisions, Task};
-use crate::{cleaning, signals, views};
+use crate::{averages, cleaning, signals, views};
 use aurabench_results::Protocol;
-use aurabench_results::{Measure, Tables};
+use aurabench_results::{Measure, Response, Tables};
 
 const SHARED_BACKGROUND: &str = "there are more listeners than real backgrounds, so this one has an \
     earlier one's again; intervals over listeners are too narrow, and nothing is scored between them";
@@ -52,6 +52,7 @@ impl Job<'_> {
         )?;
         let window_s = parts[0].trials[0].duration_s;
         let task = task.ending_at(window_s);
+        self.warn_of_unread_streams(&parts[0], &mut findings);
         let protocols = &self.protocols(&mut findings);
         let experiment = Experiment {
             parts: &parts,
@@ -68,12 +69,17 @@ impl Job<'_> {
             "all channels",
         ));
         let raw = (self.subject == 1).then(|| signals::raw(&parts[0]));
-        let response = task.response(
+        let contrast = self.condition.setup.paradigm.contrast.as_ref();
+        let mut response = task.response(
             &parts,
             &self.condition.setup.modulation_rates_hz(),
-            false,
+            contrast.is_some(),
             &mut tables,
         );
+        // A contrast's window need not start with its sound, from which the figure counts.
+        if let (Some(contrast), Response::Erp { curves, .. }) = (contrast, &mut response) {
+            curves.start += contrast.start_s;
+        }
         let mut views = views::of_listener(self, &parts[0], None);
         let mut cleaners = Vec::new();
         let mut features = Vec::new();
@@ -152,6 +158,10 @@ impl Job<'_> {
         {
             speech = Vec::new();
         }
+        if let Some(count) = contrast.and_then(|contrast| contrast.average) {
+            let measures = averages::measures(&task, &tables.predictions, count);
+            tables.measures.extend(measures);
+        }
         Ok(Outcome {
             tables,
             raw,
@@ -162,6 +172,28 @@ impl Job<'_> {
             speech,
             features,
         })
+    }
+
+    /// `epochs` would take the whole window for one response, and give a plausible low score.
+    fn warn_of_unread_streams(&self, part: &Part, findings: &mut Findings) {
+        let paradigm = &self.condition.setup.paradigm;
+        let has_streams = paradigm
+            .phases
+            .iter()
+            .any(|phase| phase.decode && !phase.streams.is_empty());
+        if !has_streams
+            || paradigm.contrast.is_some()
+            || part.trials[0].is_sequence_of(&paradigm.classes)
+        {
+            return;
+        }
+        for (name, pipeline) in &self.condition.pipelines {
+            if pipeline.epoch_s().is_some() {
+                let message = "it reads each window as a whole, since the streams lack a sound named after \
+                               each class; give that name to the sound whose responses it should read";
+                findings.warn_of_pipeline(Check::Window, name, message);
+            }
+        }
     }
 
     /// The study's protocols that this listener can be tested under.

@@ -7,9 +7,12 @@ mod audiogram;
 mod background;
 mod confounds;
 mod cortex;
+mod distinctness;
 mod ear;
 mod envelopes;
 mod erp;
+mod erp_parameters;
+mod erp_sizes;
 mod eyes;
 mod fatigue;
 mod generators;
@@ -67,7 +70,7 @@ parameters! {
         /// What the background and all rhythms have in common.
         cortex: Cortex,
         /// The event-related potentials.
-        erp: erp::Parameters,
+        erp: erp_parameters::Parameters,
         /// The late waves to the rises within a sound, such as the syllables of speech.
         tracking: ear::tracking::Parameters,
         /// Blinks and eye movements.

@@ -92,6 +92,7 @@ pub fn envelope_of_file(path: &Path, rate_hz: f64) -> Result<Vec<f32>> {
         duration_s,
         skipped_s: 0.0,
         in_sequence: false,
+        in_stream: None,
         is_muted: false,
     };
     let fault = Arc::new(OnceLock::new());

@@ -7,6 +7,7 @@ use super::soundscape::{Playing, Soundscape};
 use super::tone::{Modulation, Step};
 use crate::Setup;
 use crate::listener::Hearing;
+use crate::timeline::StreamPlace;
 
 /// A stretch of sound with one onset and one pitch. A change of carrier starts a new note.
 #[derive(Debug, Clone)]
@@ -19,8 +20,10 @@ pub(crate) struct Note {
     pub end_s: f64,
     /// Start of the presentation, from which the modulation's phase counts.
     pub origin_s: f64,
-    /// Whether it belongs to one of a sequence's short sounds.
+    /// Whether it belongs to one of the short sounds of a sequence or stream.
     pub in_sequence: bool,
+    /// Its place in its stream, if it has one.
+    pub in_stream: Option<StreamPlace>,
     /// A tone's carrier, or another sound's typical frequency.
     pub frequency_hz: f64,
     /// The modulation, if it has a rate.
@@ -64,6 +67,7 @@ pub(crate) fn hear(setup: &Setup, soundscape: &Soundscape, hearing: &Hearing) ->
                     end_s: origin_s + step.end_s,
                     origin_s,
                     in_sequence: played.in_sequence,
+                    in_stream: played.in_stream.clone(),
                     frequency_hz: step.carrier_hz,
                     modulation,
                     has_closed_form,
@@ -110,12 +114,18 @@ pub(crate) struct Quality {
     pub brightness_hz: f64,
     /// The share of its power that does not repeat: 0 for a tone, near 1 for noise.
     pub noisiness: f64,
+    /// Its level as it is set, in dB SPL or in phons, which are the same at 1 kHz.
+    pub level_db: f64,
 }
 
 /// The quality of each of the setup's sounds. One that is never played is measured over a second.
 pub(crate) fn qualities(setup: &Setup, soundscape: &Soundscape) -> Checked<Vec<Quality>> {
     let quality_of = |(index, (name, sound)): (usize, (&String, &super::Sound))| {
         let azimuth_deg = setup.playback.azimuth_deg(sound.from);
+        let level_db = sound
+            .level_db_spl
+            .or(sound.level_phon)
+            .expect("checked with the setup");
         if let Some(tone) = &sound.tone {
             let logarithms: Vec<f64> = tone
                 .carriers_hz()
@@ -128,6 +138,7 @@ pub(crate) fn qualities(setup: &Setup, soundscape: &Soundscape) -> Checked<Vec<Q
                 pitch_hz,
                 brightness_hz: pitch_hz,
                 noisiness: 0.0,
+                level_db,
             });
         }
         let unplayed;
@@ -144,6 +155,7 @@ pub(crate) fn qualities(setup: &Setup, soundscape: &Soundscape) -> Checked<Vec<Q
             pitch_hz: survey.pitch_hz,
             brightness_hz: survey.typical_hz,
             noisiness: survey.noisiness,
+            level_db,
         })
     };
     setup.sounds.iter().enumerate().map(quality_of).collect()

@@ -8,7 +8,7 @@ use aurabench_support::{Checked, Invalid};
 
 use super::bands::{BANDS, Bands, Cochlea, FRAME_RATE_HZ};
 use super::track::Track;
-use crate::timeline::{Presentation, Timeline};
+use crate::timeline::{Presentation, StreamPlace, Timeline};
 use crate::{Setup, Streams};
 
 /// A file is called clipped when this share of its samples lies in flat tops.
@@ -26,6 +26,7 @@ pub(super) struct Playing {
     /// How much of a running sound has been played before.
     pub skipped_s: f64,
     pub in_sequence: bool,
+    pub in_stream: Option<StreamPlace>,
     /// A talker who only stands for the class that was not played: recorded, but not heard.
     pub is_muted: bool,
 }
@@ -122,6 +123,7 @@ impl Playing {
             duration_s: presentation.duration_s,
             skipped_s: 0.0,
             in_sequence: presentation.in_sequence,
+            in_stream: presentation.in_stream.clone(),
             is_muted: false,
         }
     }

@@ -226,7 +226,7 @@ impl Brain {
         sources_uv: &mut [f64; GENERATORS],
     ) {
         let attended = self.attention.effect(time_s, |focus| {
-            if focus.sound == sound {
+            if focus.includes(sound) {
                 focus.assr_gain - 1.0
             } else {
                 0.0
@@ -249,7 +249,7 @@ impl Brain {
     fn tracking_gain(&mut self, sound: usize, time_s: f64) -> f64 {
         let attended = self
             .attention
-            .effect(time_s, |focus| f64::from(focus.sound == sound));
+            .effect(time_s, |focus| f64::from(focus.includes(sound)));
         1.0 + attended * (self.tracking_gains.at(time_s) - 1.0)
     }
 }

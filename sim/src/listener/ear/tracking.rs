@@ -7,7 +7,7 @@ use aurabench_dsp::add_scaled;
 use super::adaptation::{follow, step_share};
 use super::{LOOKAHEAD_FRAMES, TICK_FRAMES};
 use crate::Listener;
-use crate::listener::erp::Wave;
+use crate::listener::erp_parameters::Wave;
 use crate::schedule::pulse;
 use crate::sound::{BANDS, Bands, COMPRESSION, FRAME_RATE_HZ};
 use crate::varied::parameters;
