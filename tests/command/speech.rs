@@ -419,6 +419,32 @@ fn a_simulated_file_gives_the_scores_of_the_run_and_of_the_plain_function() {
 }
 
 #[test]
+fn new_recordings_and_other_listeners_must_not_play_the_trained_speech() {
+    let folder = Folder::new();
+    let run = format!(
+        "run {SMALL_COCKTAIL} --subjects 2 --pipeline speech-backward --precision 50 --force --out out"
+    );
+    folder.succeed(&format!("{run} --protocol fresh --protocol cross-subject"));
+    let mut files = String::new();
+    for class in CLASSES {
+        write_sound(
+            &folder,
+            &format!("{class}.wav"),
+            &speech(class)[..10 * RATE_HZ],
+        );
+        files += &format!(" --set sounds.{class}.file={class}.wav");
+    }
+    folder.refuse(
+        &format!("{run} {files} --protocol fresh"),
+        "the new recordings play the speech",
+    );
+    folder.refuse(
+        &format!("{run} {files} --protocol cross-subject"),
+        "other listeners hear the speech",
+    );
+}
+
+#[test]
 fn the_speech_pipelines_run_online() {
     let folder = Folder::new();
     folder.succeed(&format!(

@@ -36,14 +36,13 @@ pub(crate) fn validate(index: usize, jobs: &[Job], outcomes: &mut [Outcome]) -> 
         return Ok(());
     }
     // Listeners who are played the same files all share speech, so two of them tell.
-    if pipeline.takes_envelopes()
-        && !repeats::find(&outcomes[0].speech, &outcomes[1].speech).is_empty()
-    {
-        return Err(Error::in_pipeline(name)(Error::Input(
-            "the listeners hear the same speech, so a model of the others has been trained on the tested speech; \
-             use `published` or `nested`, or the built-in talkers"
-                .into(),
-        )));
+    if pipeline.takes_envelopes() {
+        repeats::refuse_shared(
+            &outcomes[0].speech,
+            &outcomes[1].speech,
+            "other listeners hear",
+        )
+        .map_err(Error::in_pipeline(name))?;
     }
     let labels: Vec<usize> = outcomes
         .iter()

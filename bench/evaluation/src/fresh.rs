@@ -7,6 +7,7 @@ use aurabench_sim::Tap;
 use aurabench_support::Error;
 use aurabench_support::{Interrupt, Result};
 
+use crate::attention::repeats::{self, Outline};
 use crate::check::{Check, Findings};
 use crate::decoding::Decoding;
 use crate::ideal::Observer;
@@ -90,11 +91,13 @@ impl<'a> FreshTest<'a> {
     }
 }
 
-/// Adds the rows of each test, protocol by protocol. `window_s` is that of the training trials.
+/// Adds the rows of each test, protocol by protocol. `window_s` is that of the training trials,
+/// and `speech` is what they played, if a pipeline takes envelopes.
 pub(crate) fn test(
     job: &Job,
     mut fresh_tests: Vec<FreshTest>,
     window_s: f64,
+    speech: &[Outline],
     tables: &mut Tables,
 ) -> Result<()> {
     let task = job.task().ending_at(window_s);
@@ -102,7 +105,7 @@ pub(crate) fn test(
     for protocol in [Protocol::Fresh, Protocol::CrossSession] {
         let of_protocol = fresh_tests.extract_if(.., |test| test.protocol == protocol);
         let mut tests: Vec<FreshTest> = of_protocol.collect();
-        decide(job, protocol, &mut tests, window_s, &mut findings)?;
+        decide(job, protocol, &mut tests, window_s, speech, &mut findings)?;
         for test in tests {
             let decisions = Decisions {
                 protocol: protocol.name(),
@@ -122,6 +125,7 @@ fn decide(
     protocol: Protocol,
     fresh_tests: &mut [FreshTest],
     window_s: f64,
+    speech: &[Outline],
     findings: &mut Findings,
 ) -> Result<()> {
     let task = job.task();
@@ -176,6 +180,13 @@ fn decide(
                         Some(recording) => recording,
                         empty => empty.insert(simulation.record(Tap::Recorded)?.0),
                     };
+                    let pipeline = &job.condition.pipelines[*name];
+                    // Later recordings take their speech from where the first does.
+                    if number == 1 && pipeline.takes_envelopes() {
+                        let tested = Outline::of_trials(recording, &trials, task.classes);
+                        repeats::refuse_shared(speech, &tested, "the new recordings play")
+                            .map_err(Error::in_pipeline(name))?;
+                    }
                     decisions.predicted.extend(
                         decoder
                             .predict(&front_end.run(recording, &trials))

@@ -149,7 +149,7 @@ impl Job<'_> {
                 fresh_tests.push(FreshTest::ideal(protocol, Observer::new(&simulation)?));
             }
         }
-        fresh::test(self, fresh_tests, window_s, &mut tables)?;
+        fresh::test(self, fresh_tests, window_s, &speech, &mut tables)?;
         if !self
             .condition
             .pipelines

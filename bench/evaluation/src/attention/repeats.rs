@@ -4,9 +4,11 @@
 //! each place has a signature of one bit for each 1/16 s, set where the envelope lies above its
 //! mean. Only places whose signatures nearly agree are correlated.
 
-use aurabench_dsp::{dot, mean};
+use aurabench_dsp::{dot, mean, place_of_largest};
+use aurabench_recording::{Recording, Trial};
+use aurabench_support::{Error, Result};
 
-use super::spans::WholeTrial;
+use super::spans::{WholeTrial, samples_of};
 use crate::part::Part;
 
 /// The places at which a repeat may start.
@@ -54,18 +56,32 @@ impl Outline {
         let mut outlines = Vec::new();
         for (index, whole) in trials.iter().enumerate() {
             let recording = &parts[whole.part].recording;
-            for (class, name) in classes.iter().enumerate() {
-                let envelope = recording.read_uv(
-                    recording
-                        .header
-                        .envelope_channel(name)
-                        .expect("a checked pipeline"),
-                    whole.samples(recording),
-                );
-                outlines.push(Self::new(index, class, &envelope, recording.header.rate_hz));
-            }
+            outlines.extend(Self::of_trial(recording, index, &whole.trial, classes));
         }
         outlines
+    }
+
+    /// Those of every class in some trials of one recording.
+    pub fn of_trials(recording: &Recording, trials: &[Trial], classes: &[String]) -> Vec<Self> {
+        let of_trial = |(index, trial)| Self::of_trial(recording, index, trial, classes);
+        trials.iter().enumerate().flat_map(of_trial).collect()
+    }
+
+    fn of_trial(
+        recording: &Recording,
+        index: usize,
+        trial: &Trial,
+        classes: &[String],
+    ) -> Vec<Self> {
+        let of_class = |(class, name): (usize, &String)| {
+            let channel = recording
+                .header
+                .envelope_channel(name)
+                .expect("a checked pipeline");
+            let envelope = recording.read_uv(channel, samples_of(trial, recording));
+            Self::new(index, class, &envelope, recording.header.rate_hz)
+        };
+        classes.iter().enumerate().map(of_class).collect()
     }
 
     fn new(trial: usize, class: usize, envelope: &[f64], rate_hz: f64) -> Self {
@@ -175,8 +191,7 @@ pub(crate) fn find(probed: &[Outline], searched: &[Outline]) -> Vec<Repeat> {
                 }
                 // A match shows at neighbouring places too.
                 for run in matches.chunk_by(|a, b| a.0 + 1 == b.0) {
-                    let (place, _) =
-                        run[aurabench_dsp::place_of_largest(run.iter().map(|found| found.1))];
+                    let (place, _) = run[place_of_largest(run.iter().map(|found| found.1))];
                     if !(std::ptr::eq(outline, other) && place.abs_diff(start) < PLACES_PER_POINT) {
                         repeats.push(Repeat {
                             places: [outline.place(start), other.place(place)],
@@ -188,6 +203,21 @@ pub(crate) fn find(probed: &[Outline], searched: &[Outline]) -> Vec<Repeat> {
         }
     }
     repeats
+}
+
+/// Refuses a test on new EEG whose speech is not new. `who_plays` starts the message.
+pub(crate) fn refuse_shared(
+    trained: &[Outline],
+    tested: &[Outline],
+    who_plays: &str,
+) -> Result<()> {
+    if find(trained, tested).is_empty() {
+        return Ok(());
+    }
+    Err(Error::Input(format!(
+        "{who_plays} the speech that it was trained on, which would raise its score; \
+         use the protocol `published` or `nested`, or the built-in talkers"
+    )))
 }
 
 #[cfg(test)]

@@ -16,6 +16,8 @@ const SHOWN_CHANNELS: [&str; 4] = ["Fz", "Cz", "T7", "T8"];
 const MAP_TIMES_S: [f64; 3] = [0.05, 0.1, 0.18];
 /// A response is shown in µV, for an impulse whose area is the envelope's SD times this.
 const IMPULSE_S: f64 = 0.1;
+/// The outermost lags take up all that lies beyond them, so this share is not shown at each end.
+const HIDDEN_SHARE: f64 = 0.08;
 const SCALE: &str = "to an impulse in the filtered envelope of 1 SD × 0.1 s";
 
 /// The views of the pipeline `name` at one setting; none unless it is a forward model.
@@ -31,6 +33,11 @@ pub(crate) fn response_views(
         let Some(mut model) = study.train(choice, step)?.response_functions(rate_hz) else {
             return Ok(Vec::new());
         };
+        let hidden = (HIDDEN_SHARE * model.lags_s.len() as f64).round() as usize;
+        let shown = hidden..model.lags_s.len() - hidden;
+        for values in model.responses_uv.iter_mut().chain([&mut model.lags_s]) {
+            *values = values[shown.clone()].to_vec();
+        }
         for value in model.responses_uv.iter_mut().flatten() {
             *value *= envelope_rms * IMPULSE_S;
         }
@@ -44,7 +51,7 @@ pub(crate) fn response_views(
         panels,
     };
     let caption = format!(
-        "Temporal response functions of {name}, fitted on all trials: the response {SCALE}"
+        "Temporal response functions of {name}, fitted on all trials and shown without the outermost lags: the response {SCALE}"
     );
     let mut views = vec![view(
         "trfs",

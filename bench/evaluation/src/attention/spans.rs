@@ -73,17 +73,6 @@ impl WholeTrial {
         self.trial.onset_s..self.trial.onset_s + self.trial.duration_s
     }
 
-    /// Its samples in its part's recording.
-    pub fn samples(&self, recording: &Recording) -> Range<usize> {
-        let sample_at = |time_s| {
-            recording
-                .header
-                .samples_in(time_s)
-                .min(recording.sample_count())
-        };
-        sample_at(self.seconds().start)..sample_at(self.seconds().end)
-    }
-
     /// The seconds of its part that it shares with another trial; 0 or less if there are none.
     pub fn shared_s(&self, other: &Self) -> f64 {
         let shared = common(&self.seconds(), &other.seconds());
@@ -93,6 +82,17 @@ impl WholeTrial {
             0.0
         }
     }
+}
+
+/// The samples of a trial, as far as the recording goes.
+pub(crate) fn samples_of(trial: &Trial, recording: &Recording) -> Range<usize> {
+    let sample_at = |time_s| {
+        recording
+            .header
+            .samples_in(time_s)
+            .min(recording.sample_count())
+    };
+    sample_at(trial.onset_s)..sample_at(trial.onset_s + trial.duration_s)
 }
 
 /// The time from the trial's start of each switch inside it, and the class that it goes to.

@@ -4,7 +4,7 @@ use aurabench_support::{Error, Result};
 
 use super::experiment::Experiment;
 use super::findings::{Check, Findings};
-use crate::attention::spans::WholeTrial;
+use crate::attention::spans::{WholeTrial, samples_of};
 
 /// Speech has no pause this long in which the envelope does not change at all.
 const LONG_PAUSE_S: f64 = 5.0;
@@ -32,7 +32,7 @@ pub(super) fn check(experiment: &Experiment, findings: &mut Findings) -> Result<
         for class in experiment.classes {
             let channel = header.envelope_channel(class).expect("a checked pipeline");
             let label = header.channels[channel].label.as_str();
-            let envelope = &recording.channel_uv(channel)[whole.samples(recording)];
+            let envelope = &recording.channel_uv(channel)[samples_of(&whole.trial, recording)];
             if !envelope.iter().all(|value| value.is_finite()) {
                 return refuse(
                     label,
