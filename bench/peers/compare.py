@@ -175,6 +175,7 @@ FURTHER: dict[str, Callable[[], str]] = {
     "mixing": mixing,
     "threads": scaling.threads,
     "duration": partial(scaling.duration, MONTAGE),
+    "talkers": scaling.talkers,
     "cells": scaling.cells,
     "default": scaling.default_run,
 }

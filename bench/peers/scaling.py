@@ -4,8 +4,11 @@ import os
 import subprocess
 import sys
 import time
+import wave
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 # A child starts with its parent's peak memory, so a small process has to be the parent.
 LAUNCHER = """
@@ -44,6 +47,33 @@ def duration(scenario: Path) -> str:
     short, long = (measured("simulate", scenario, "--seconds", seconds, "--out", "long.bdf") for seconds in (360, 3600))
     Path("long.bdf").unlink()
     return f"Writing 128 channels at 2048 Hz as BDF takes {short} for six minutes, and {long} for an hour."
+
+
+def write_talker(path: Path, seconds: int, seed: int) -> None:
+    """Noise in bursts of four a second, as 16-bit WAV at 44.1 kHz. The ear's work does not depend on what is said."""
+    rng = np.random.default_rng(seed)
+    with wave.open(str(path), "wb") as file:
+        file.setparams((1, 2, 44_100, 0, "NONE", ""))
+        for _ in range(seconds):
+            bursts = np.outer(rng.random(4), np.hanning(11_025)).ravel()
+            file.writeframes((5000 * bursts * rng.standard_normal(44_100)).astype("<i2").tobytes())
+
+
+def talkers() -> str:
+    def simulated(seconds: int, *flags: str) -> Cost:
+        return measured("simulate", "cocktail", "--seconds", seconds, *flags, "--out", "talkers.vhdr")
+
+    short, long = simulated(360), simulated(3600)
+    files = []
+    for seed, name in enumerate(("left", "right")):
+        write_talker(Path(f"{name}.wav"), 3600, seed)
+        files += ["--set", f"sounds.{name}.file={name}.wav"]
+    from_files = simulated(3600, *files)
+    return (
+        f"Two built-in talkers on 64 channels take {short} for six minutes, and {long} for an hour: "
+        f"{3600 / long.cpu_s:.0f} times real time. From WAV files at 44.1 kHz the hour takes {from_files}: "
+        f"{3600 / from_files.cpu_s:.0f} times."
+    )
 
 
 def cells() -> str:

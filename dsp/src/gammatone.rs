@@ -1,7 +1,9 @@
 //! A bank of fourth-order gammatone filters, which gives the power in each band.
 
-use std::array::from_fn;
 use std::f64::consts::TAU;
+
+use fearless_simd::f32x8;
+use fearless_simd::prelude::*;
 
 use crate::kernel;
 
@@ -64,30 +66,34 @@ impl Gammatones {
 }
 
 kernel! {
-    fn filter(groups: &mut [Group], samples: &[f32], powers: &mut [f32]) {
+    fn filter[simd](groups: &mut [Group], samples: &[f32], powers: &mut [f32]) {
         let share = 1.0 / samples.len().max(1) as f32;
+        let zero = f32x8::splat(simd, 0.0);
         for (group, powers) in groups.iter_mut().zip(powers.chunks_mut(LANES)) {
-            let Group { gains, poles: [pole_re, pole_im], mut states } = *group;
-            let mut sums = [0.0; LANES];
+            let gains = f32x8::from_slice(simd, &group.gains);
+            let pole_re = f32x8::from_slice(simd, &group.poles[0]);
+            let pole_im = f32x8::from_slice(simd, &group.poles[1]);
+            let mut states = [[zero; 2]; ORDER];
+            for (state, stored) in states.as_flattened_mut().iter_mut().zip(group.states.as_flattened()) {
+                *state = f32x8::from_slice(simd, stored);
+            }
+            let mut sums = zero;
             for &sample in samples {
-                let mut re: Lanes = from_fn(|lane| gains[lane] * (sample + FLOOR));
-                let mut im: Lanes = [0.0; LANES];
+                let (mut re, mut im) = (gains * (sample + FLOOR), zero);
                 for state in &mut states {
                     let [last_re, last_im] = *state;
-                    re = from_fn(|lane| {
-                        re[lane] + (pole_re[lane] * last_re[lane] - pole_im[lane] * last_im[lane])
-                    });
-                    im = from_fn(|lane| {
-                        im[lane] + (pole_re[lane] * last_im[lane] + pole_im[lane] * last_re[lane])
-                    });
+                    re += pole_re * last_re - pole_im * last_im;
+                    im += pole_re * last_im + pole_im * last_re;
                     *state = [re, im];
                 }
-                sums = from_fn(|lane| sums[lane] + (re[lane] * re[lane] + im[lane] * im[lane]));
+                sums += re * re + im * im;
             }
-            group.states = states;
-            for (power, sum) in powers.iter_mut().zip(sums) {
-                *power = share * sum;
+            for (state, stored) in states.as_flattened().iter().zip(group.states.as_flattened_mut()) {
+                state.store_slice(stored);
             }
+            let mut means = [0.0; LANES];
+            (sums * share).store_slice(&mut means);
+            powers.copy_from_slice(&means[..powers.len()]);
         }
     }
 }

@@ -2,6 +2,9 @@
 //!
 //! Each adds in a fixed order and fuses no operations, so every level gives the same bits.
 
+use fearless_simd::f32x8;
+use fearless_simd::prelude::*;
+
 use std::ops::{AddAssign, Mul};
 
 use crate::kernel;
@@ -34,13 +37,19 @@ kernel! {
 
 kernel! {
     /// `products[r] = rows[r] · vector`, with `rows` stored row after row.
-    pub fn dot_rows(products: &mut [f32], rows: &[f32], vector: &[f32]) {
+    pub fn dot_rows[simd](products: &mut [f32], rows: &[f32], vector: &[f32]) {
         let whole = vector.len() - vector.len() % 32;
-        for (product, row) in products.iter_mut().zip(rows.chunks_exact(vector.len())) {
-            let lanes = dot_lanes::<_, 32>(row, vector);
-            let quarter: [f32; 8] = std::array::from_fn(|at| {
-                (lanes[at] + lanes[at + 16]) + (lanes[at + 8] + lanes[at + 24])
-            });
+        for (index, product) in products.iter_mut().enumerate() {
+            let row = &rows[index * vector.len()..][..vector.len()];
+            let mut sums = [f32x8::splat(simd, 0.0); 4];
+            for (a, b) in row.as_chunks::<32>().0.iter().zip(vector.as_chunks::<32>().0) {
+                for (part, sum) in sums.iter_mut().enumerate() {
+                    let lanes = 8 * part..8 * part + 8;
+                    *sum += f32x8::from_slice(simd, &a[lanes.clone()]) * f32x8::from_slice(simd, &b[lanes]);
+                }
+            }
+            let mut quarter = [0.0; 8];
+            ((sums[0] + sums[2]) + (sums[1] + sums[3])).store_slice(&mut quarter);
             let rest: f32 = row[whole..]
                 .iter()
                 .zip(&vector[whole..])

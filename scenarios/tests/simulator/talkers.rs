@@ -45,7 +45,7 @@ fn babble(time_s: f64) -> f64 {
 }
 
 fn fault(sets: &[&str]) -> String {
-    let request = Request::named("cocktail").with_sets(&[&SHORT, sets].concat());
+    let request = Request::named("cocktail").with_sets([&SHORT, sets].concat());
     let planned = Scenario::load(&request)
         .and_then(|scenario| scenario.conditions[0].simulation(1, 1, Options::default()));
     planned.err().expect("a fault").to_string()

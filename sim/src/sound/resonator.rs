@@ -17,7 +17,7 @@ pub(super) fn frozen_noise() -> impl FnMut() -> f64 {
 }
 
 /// A two-pole resonance whose frequency may move.
-#[derive(Default)]
+#[derive(Default, Clone, Copy)]
 pub(super) struct Resonator {
     last: [f64; 2],
 }

@@ -200,17 +200,23 @@ impl Tract {
             Tuning::formant(centre_hz, FORMANT_WIDTHS_HZ[formant], SPEECH_RATE_HZ)
         });
         let hiss = Tuning::band(target.hiss_hz, 1500.0, SPEECH_RATE_HZ);
-        std::array::from_fn(|_| {
-            self.cycle += now.pitch_hz / SPEECH_RATE_HZ;
-            if self.cycle >= 1.0 {
-                self.cycle -= 1.0;
+        // Copies stay in registers.
+        let (mut cycle, mut formants, mut hiss_band) = (self.cycle, self.formants, self.hiss);
+        let cycles_per_sample = now.pitch_hz / SPEECH_RATE_HZ;
+        let mut samples = [0.0; STEP_SAMPLES];
+        for sample in &mut samples {
+            cycle += cycles_per_sample;
+            if cycle >= 1.0 {
+                cycle -= 1.0;
             }
-            let mut voice = now.voicing * (1.0 - 2.0 * self.cycle);
-            for (resonator, tuning) in self.formants.iter_mut().zip(tunings) {
-                voice = resonator.step(voice, tuning);
+            let mut voice = now.voicing * (1.0 - 2.0 * cycle);
+            for (resonator, tuning) in formants.iter_mut().zip(&tunings) {
+                voice = resonator.step(voice, *tuning);
             }
             let white = 12f64.sqrt() * (rng.random::<f64>() - 0.5);
-            voice + now.hiss * self.hiss.step(white, hiss)
-        })
+            *sample = voice + now.hiss * hiss_band.step(white, hiss);
+        }
+        (self.cycle, self.formants, self.hiss) = (cycle, formants, hiss_band);
+        samples
     }
 }

@@ -10,6 +10,8 @@ mod rules;
 mod same_response;
 mod signatures;
 mod simulated;
+mod speech;
+mod steady_state;
 mod targets;
 mod twins;
 
@@ -35,11 +37,12 @@ pub struct Validation {
 
 impl Validation {
     /// The parts that can be asked for.
-    pub const PARTS: [&str; 6] = [
+    pub const PARTS: [&str; 7] = [
         "papers",
         "twins",
         "rest",
         "responses",
+        "speech",
         "backgrounds",
         "devices",
     ];
@@ -91,7 +94,11 @@ impl Validation {
             targets::add(&mut sheet, self.subjects)?;
         }
         if wants("responses") {
+            steady_state::add(&mut sheet)?;
             n1::add(&mut sheet)?;
+        }
+        if wants("speech") {
+            aurabench_evaluation::pool(threads)?.install(|| speech::add(&mut sheet))?;
         }
         sheet.blocks.extend(real.blocks);
         if wants("devices") {
