@@ -1,6 +1,6 @@
 //! What the user tells the readers about a file.
 
-use crate::{Channel, ChannelKind};
+use crate::{Channel, ChannelKind, envelopes};
 
 /// What the user tells about a file, where it leaves something unsaid or says it wrongly.
 #[derive(Debug, Clone, Default)]
@@ -31,6 +31,10 @@ impl ReadOptions {
     /// A channel of a file, with the user's unit where it has none, and the factor that takes its
     /// values to its new unit.
     pub(crate) fn channel(&self, label: &str, unit: &str) -> (Channel, f64) {
+        // Neither a kind nor a unit that is meant for the EEG applies to an envelope.
+        if envelopes::class_in(label.trim()).is_some() {
+            return Channel::of_kind(label, unit, ChannelKind::Other);
+        }
         let kind = self
             .kind_asked_for(label)
             .unwrap_or_else(|| ChannelKind::of_label(label));

@@ -2,6 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
+use aurabench_dsp::{add_scaled, place_of_largest};
 use aurabench_scenarios::{Request, Scenario};
 use aurabench_sim::Streams;
 use rand::RngExt;
@@ -145,10 +146,7 @@ fn every_model_finds_the_attended_talker_and_the_report_shows_it() {
     let first_channel = &signals[0]["views"][0]["panels"][0];
     let response: Vec<f64> =
         serde_json::from_value(first_channel["series"][0]["values"].clone()).unwrap();
-    assert_eq!(
-        first_channel["x"][aurabench_dsp::place_of_largest(response)],
-        125.0
-    );
+    assert_eq!(first_channel["x"][place_of_largest(response)], 125.0);
     let page = folder.read("out/report.html");
     folder.succeed("report out");
     assert!(page.contains("Temporal response functions") && page == folder.read("out/report.html"));
@@ -156,23 +154,44 @@ fn every_model_finds_the_attended_talker_and_the_report_shows_it() {
 
 #[test]
 fn eeg_that_follows_no_talker_scores_chance_even_with_the_envelopes_among_its_channels() {
-    let folder = Session::of_new_speech(30).write();
+    const LISTENERS: usize = 8;
     let pipelines = "--pipeline speech-backward --pipeline speech-forward --pipeline speech-cca --pipeline speech-csp";
-    folder.succeed(&format!("decode s_eeg.csv {pipelines} --channels E1,env/left,E2,E3,E4,E5,E6,env/right --protocol nested --out out"));
-    // Three standard errors: of 600 s at 14 values a second, and of each count of windows.
+    let channels = "E1,env/left,E2,E3,E4,E5,E6,env/right";
+    let mut correlations = [0.0; 3];
+    let mut accuracies = [0.0; 4 * 5];
+    let mut counts = [0.0; 4 * 5];
+    for listener in 0..LISTENERS {
+        let mut session = Session::new(16, |trial, role| format!("{listener} {trial} {role}"));
+        for (channel, signal) in session.eeg_uv.iter_mut().enumerate() {
+            *signal = noise(
+                &format!("listener {listener}, channel {channel}"),
+                signal.len(),
+            );
+        }
+        let folder = session.write();
+        folder.succeed(&format!(
+            "decode s_eeg.csv {pipelines} --channels {channels} --protocol nested --out out"
+        ));
+        let share = 1.0 / LISTENERS as f64;
+        add_scaled(&mut correlations, share, &measure(&folder, "attended_r"));
+        add_scaled(
+            &mut accuracies,
+            share,
+            &numbers(&folder, "curves", "accuracy"),
+        );
+        add_scaled(&mut counts, 1.0, &numbers(&folder, "curves", "n_trials"));
+    }
+    // Three standard errors. Cross-validation counts each pair of trials twice, as trained and
+    // tested, which doubles the variance. From 1 to 8 Hz, a second holds 14 independent values.
+    let bound = |values: f64| 3.0 * (2.0 / values).sqrt();
+    let seconds = (LISTENERS * 16 * TRIAL_S) as f64;
     assert!(
-        measure(&folder, "attended_r")
-            .iter()
-            .all(|r| r.abs() < 0.033)
+        correlations.iter().all(|r| r.abs() < bound(14.0 * seconds)),
+        "{correlations:?}"
     );
-    let accuracies = numbers(&folder, "curves", "accuracy");
-    assert_eq!(accuracies.len(), 4 * 5);
-    for (accuracy, count) in accuracies
-        .iter()
-        .zip(numbers(&folder, "curves", "n_trials"))
-    {
+    for (accuracy, count) in accuracies.into_iter().zip(counts) {
         assert!(
-            (accuracy - 0.5).abs() < 1.5 / count.sqrt(),
+            count > 0.0 && (accuracy - 0.5).abs() < 0.5 * bound(count),
             "{accuracy} of {count}"
         );
     }
@@ -427,11 +446,8 @@ fn new_recordings_and_other_listeners_must_not_play_the_trained_speech() {
     folder.succeed(&format!("{run} --protocol fresh --protocol cross-subject"));
     let mut files = String::new();
     for class in CLASSES {
-        write_sound(
-            &folder,
-            &format!("{class}.wav"),
-            &speech(class)[..10 * RATE_HZ],
-        );
+        let story = [speech(class), speech(&format!("{class} again"))].concat();
+        write_sound(&folder, &format!("{class}.wav"), &story);
         files += &format!(" --set sounds.{class}.file={class}.wav");
     }
     folder.refuse(

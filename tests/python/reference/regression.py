@@ -36,7 +36,7 @@ def lagged(signals: list[Array], lags: range) -> Array:
 
 def ridged(design: Array) -> Array:
     products = design.T @ design
-    return products + RIDGE * np.trace(products) / len(products) * np.eye(len(products))
+    return np.asarray(products + RIDGE * np.trace(products) / len(products) * np.eye(len(products)))
 
 
 def speech() -> Values:

@@ -11,6 +11,9 @@ const SLIGHT_OVERLAP_S: f64 = 0.25;
 /// Where training meets other blocks of its trial, so much is left out: the brain's response and
 /// the filters outlast the sound.
 const GUARD_S: f64 = 0.5;
+/// No guard is cut from a trial's ends, so there blocks may share only what the place of a repeat
+/// is uncertain by.
+pub(super) const SLIGHT_OVERLAP_AT_ENDS_S: f64 = 0.02;
 /// Two repeats run alongside each other if their places agree within this.
 const SAME_TIME_S: f64 = 0.05;
 
@@ -99,24 +102,37 @@ impl Blocks {
         for block in self.within(trial, &stretch) {
             let shared = common(&self.all[block].seconds, &stretch);
             let in_other = shared.start + shift_s..shared.end + shift_s;
-            pairs.extend(self.within(other, &in_other).map(|copy| [block, copy]));
+            for copy in self.within(other, &in_other) {
+                let overlap = common(&self.all[copy].seconds, &in_other);
+                let slight_s = if self.ends_its_trial(block) || self.ends_its_trial(copy) {
+                    SLIGHT_OVERLAP_AT_ENDS_S
+                } else {
+                    SLIGHT_OVERLAP_S
+                        .min(self.all[block].length_s().min(self.all[copy].length_s()) / 2.0)
+                };
+                if overlap.end - overlap.start > slight_s {
+                    pairs.push([block, copy]);
+                }
+            }
         }
         pairs
     }
 
-    /// A trial's blocks that hold more than a slight part of these seconds, or lie mostly in them.
-    fn within(&self, trial: usize, seconds: &Range<f64>) -> impl Iterator<Item = usize> {
+    /// A trial's blocks that hold some of these seconds.
+    fn within(&self, trial: usize, seconds: &Range<f64>) -> Range<usize> {
         let first = self
             .all
             .partition_point(|block| (block.trial, block.seconds.end) <= (trial, seconds.start));
         let end = self
             .all
             .partition_point(|block| (block.trial, block.seconds.start) < (trial, seconds.end));
-        (first..end).filter(|&index| {
-            let block = &self.all[index];
-            let shared = common(&block.seconds, seconds);
-            shared.end - shared.start > SLIGHT_OVERLAP_S.min(block.length_s() / 2.0)
-        })
+        first..end
+    }
+
+    /// Whether a block is its trial's first or last.
+    fn ends_its_trial(&self, block: usize) -> bool {
+        let next_trial = self.all.get(block + 1).map(|next| next.trial);
+        self.all[block].seconds.start == 0.0 || next_trial != Some(self.all[block].trial)
     }
 
     fn link(&mut self, [a, b]: [usize; 2]) {

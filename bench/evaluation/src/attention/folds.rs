@@ -85,6 +85,7 @@ mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::{Config, RngSeed};
 
+    use super::super::blocks::SLIGHT_OVERLAP_AT_ENDS_S;
     use super::super::repeats::{Place, Repeat};
     use super::super::spans::{Span, WholeTrial, common};
     use super::*;
@@ -92,13 +93,13 @@ mod tests {
     const TRIAL_S: f64 = 20.0;
 
     proptest! {
-        #![proptest_config(Config { cases: 64, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+        #![proptest_config(Config { cases: 512, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
         /// Each trial plays 20 s of one story, from its own place on.
         #[test]
         fn no_second_of_the_story_is_both_tested_and_trained_on(
             shares in vec(0.0..1.0, 4..10),
-            story_s in 0.0..1000.0f64,
+            story_s in 0.0..500.0f64,
         ) {
             let places_s: Vec<f64> = shares.iter().map(|share| share * story_s).collect();
             let count = places_s.len();
@@ -109,7 +110,6 @@ mod tests {
             let mut repeats = Vec::new();
             for (a, b) in spans.iter().flat_map(|a| spans.iter().map(move |b| (a, b))) {
                 let shared = common(&in_story(a), &in_story(b));
-                prop_assume!(!(0.0..1.0).contains(&(shared.end - shared.start)));
                 if a != b && !shared.is_empty() {
                     let place = |span: &Span| Place { trial: span.trial, class: span.class, start_s: shared.start - places_s[span.trial] };
                     repeats.push(Repeat { places: [place(a), place(b)], length_s: shared.end - shared.start });
@@ -120,7 +120,10 @@ mod tests {
             let one_out = |trials: usize| folds::splits(&(0..trials).collect::<Vec<_>>());
             let are_apart = |(train, test): &Split| {
                 let tested = blocks.joined(test);
-                let is_untested = |trained: &Span| tested.iter().all(|span| common(&in_story(span), &in_story(trained)).is_empty());
+                let is_untested = |trained: &Span| tested.iter().all(|span| {
+                    let shared = common(&in_story(span), &in_story(trained));
+                    shared.end - shared.start <= SLIGHT_OVERLAP_AT_ENDS_S
+                });
                 blocks.joined_with_guards(train).iter().all(is_untested)
             };
             let mut tested = Vec::new();
