@@ -262,7 +262,7 @@ impl<'a> Input<'a> {
         for (index, class) in self.classes.iter().enumerate() {
             let Some(rate_hz) = self.class_rates_hz.get(index).copied().flatten() else {
                 let remedy = format!(
-                    "give it with {}, or name a modulated tone after it",
+                    "give it with {}, or name a modulated sound after it; a file needs modulation_hz",
                     RATE_ARG.with(&format!("{class}=HZ"), "")
                 );
                 return Err(Refusal::new(

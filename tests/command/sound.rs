@@ -195,3 +195,86 @@ fn a_users_wav_is_played_and_heard_or_refused_with_the_reason() {
     folder.write("study/word.wav", "RIFF");
     folder.refuse("run study/mine.toml", "mine.toml:2:12");
 }
+
+/// A second of one sound at 55 dB SPL.
+fn one_sound(folder: &Folder, keys: &str, device: &str) -> Wav {
+    let scenario = format!(
+        "format_version = 2\nplayback.device = '{device}'\n\
+         paradigm.phases = [{{ name = 'listen', duration_s = 1, play = ['a'] }}]\n\
+         sounds.a = {{ level_db_spl = 55, {keys} }}"
+    );
+    std::fs::write(folder.path("one.toml"), scenario).unwrap();
+    Wav::of(folder, "one.toml")
+}
+
+#[test]
+fn every_kind_of_sound_has_its_level_and_its_rate() {
+    let folder = Folder::new();
+    for kind in [
+        "clicks = { rate_hz = 40 }",
+        "chirps = { rate_hz = 40 }",
+        "bursts = { rate_hz = 40, carrier_hz = 2000, burst_ms = 5 }",
+        "noise = { modulation_hz = 40 }",
+        "complex = { partials_hz = [500, 1300], noise_hz = [3000, 4000], modulation_hz = 40 }",
+    ] {
+        let sound = one_sound(&folder, &format!("from = 'left', {kind}"), "headphones");
+        assert!(
+            (level_db_spl(&sound.channels[0]) - 55.0).abs() < 0.2,
+            "{kind}"
+        );
+        let power: Vec<f64> = sound.channels[0]
+            .iter()
+            .map(|value| value * value)
+            .collect();
+        assert!(
+            sound.amplitude(&power, 40.0) > 10.0 * sound.amplitude(&power, 31.0),
+            "{kind}"
+        );
+    }
+}
+
+#[test]
+fn an_angle_adds_a_loudspeaker_and_headphones_imitate_it() {
+    let folder = Folder::new();
+    let keys = "from = 90, clicks = { rate_hz = 0 }";
+    let is_sounding = |channel: &Vec<f64>| channel.iter().any(|&value| value != 0.0);
+    let stereo = one_sound(&folder, keys, "stereo");
+    assert_eq!(
+        stereo.channels.iter().map(is_sounding).collect::<Vec<_>>(),
+        [false, false, true]
+    );
+
+    let click = one_sound(&folder, keys, "headphones");
+    let [left_s, right_s] = [0, 1].map(|ear| {
+        click.channels[ear]
+            .iter()
+            .position(|&value| value != 0.0)
+            .unwrap() as f64
+            / click.rate_hz
+    });
+    // Woodworth's formula for a head of radius 8.75 cm.
+    assert!((left_s - right_s - 0.0875 / 343.0 * (1.0 + TAU / 4.0)).abs() < 3e-5);
+    let tone = one_sound(
+        &folder,
+        "from = 90, tone = { carrier_hz = 8000 }",
+        "headphones",
+    );
+    // Far above 1.2 kHz, the near ear gets twice the pressure.
+    assert!((level_db_spl(&tone.channels[1]) - 61.0).abs() < 0.3);
+    assert!(level_db_spl(&tone.channels[0]) < 47.0);
+}
+
+#[test]
+fn a_talker_says_other_things_in_each_trial() {
+    let folder = Folder::new();
+    let [first, second] = [1, 2].map(|trial| {
+        Wav::of(
+            &folder,
+            &format!("cocktail --set paradigm.phases.listen.duration_s=20 --trial {trial}"),
+        )
+    });
+    for talker in 0..2 {
+        assert!((level_db_spl(first.span(talker, 0.0, 20.0)) - 60.0).abs() < 2.0);
+        assert!(first.channels[talker] != second.channels[talker]);
+    }
+}

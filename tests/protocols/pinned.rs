@@ -103,7 +103,10 @@ fn pin_of_recording(name: &str, recording: &Recording) -> Pin {
 #[test]
 fn every_scenario_and_device_gives_this_versions_samples() {
     let mut pins = Vec::new();
-    for name in PAPERS.into_iter().chain(["rest"]) {
+    for name in PAPERS
+        .into_iter()
+        .chain(["rest", "oddball", "streams", "cocktail"])
+    {
         for condition in Scenario::load(&Request::named(name)).unwrap().conditions {
             let recording = Simulate::new(name)
                 .condition(&condition.name)
@@ -201,6 +204,12 @@ fn every_pipeline_makes_this_versions_decisions() {
             .set(&format!("pipelines.{pipeline}.causal"), true);
         pins.extend(pins_of_run(&format!("{paper} causal"), causal));
     }
+    let cocktail = Run::new("cocktail")
+        .condition("two-talkers")
+        .set("paradigm.trials", 12)
+        .set("paradigm.phases.listen.duration_s", 10)
+        .set("montage.channels", "Fz,Cz,Pz,C3,C4,T7,T8,Oz");
+    pins.extend(pins_of_run("cocktail", cocktail));
     for pipeline in Scenario::builtin_pipelines() {
         assert!(
             pins.iter()

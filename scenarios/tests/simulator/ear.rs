@@ -214,3 +214,15 @@ fn hearing_loss_takes_quiet_sounds_in_its_own_ear_and_range() {
     );
     assert_near(kept(6000.0, "sounds.a.level_db_spl=100"), 1.0, 1e-3);
 }
+
+#[test]
+fn a_rate_that_the_ear_cannot_follow_is_warned_of() {
+    assert!(
+        hearing("clicks = { rate_hz = 300 }", &[]).warnings()[0].contains("no more than 200 Hz")
+    );
+    assert!(
+        hearing("clicks = { rate_hz = 200 }", &[])
+            .warnings()
+            .is_empty()
+    );
+}

@@ -10,6 +10,8 @@ use super::waveform::Waveform;
 pub(crate) const BANDS: usize = 32;
 /// The rate at which the bands' powers are given.
 pub(crate) const FRAME_RATE_HZ: f64 = 1024.0;
+/// The fastest modulation that gets its full response.
+pub(crate) const MAX_FOLLOWED_HZ: f64 = 200.0;
 /// The filters ring for this long after a waveform's last sample.
 pub(super) const RINGING_S: f64 = 0.03;
 const CENTRES_HZ: [f64; 2] = [80.0, 14_000.0];

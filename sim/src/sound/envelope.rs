@@ -9,8 +9,9 @@ use aurabench_dsp::{History, dot};
 use aurabench_support::{Error, Interrupt, Invalid, Result};
 
 use super::Sound;
+use super::band_reader::BandReader;
 use super::bands::{BANDS, FRAME_RATE_HZ};
-use super::soundscape::{BandReader, Playing, Soundscape};
+use super::soundscape::{Playing, Soundscape};
 use super::track::Track;
 use crate::knots::Knots;
 use crate::schedule::pulse;

@@ -1,5 +1,6 @@
 //! The description of a sound, from which both its waveform and what the listener hears follow.
 
+mod band_reader;
 mod bands;
 mod envelope;
 mod environmental;
@@ -26,7 +27,10 @@ use aurabench_support::{Checked, Invalid};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use bands::{BANDS, Bands, FILTERS, FRAME_RATE_HZ, filter_delay_s, spectrum_of_sine};
+pub(crate) use band_reader::BandReader;
+pub(crate) use bands::{
+    BANDS, Bands, FILTERS, FRAME_RATE_HZ, MAX_FOLLOWED_HZ, filter_delay_s, spectrum_of_sine,
+};
 pub use envelope::envelope_of_file;
 pub(crate) use envelope::{COMPRESSION, Envelope};
 use environmental::Environmental;
@@ -35,7 +39,7 @@ use mixture::{Complex, Noise};
 pub use playback::Playback;
 use position::Position;
 use pulses::{Bursts, Chirps, Clicks};
-pub(crate) use soundscape::{BandReader, Soundscape};
+pub(crate) use soundscape::Soundscape;
 use speech::Voice;
 pub(crate) use stimulus::write_block;
 use syllable::Syllable;

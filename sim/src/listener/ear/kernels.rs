@@ -12,7 +12,7 @@ use crate::listener::assr_tuning::{
     LEAST_RELATIVE_DELAY, brainstem_share, depth_gain, relative_amplitude, relative_lag,
 };
 use crate::schedule::piecewise_linear;
-use crate::sound::FRAME_RATE_HZ;
+use crate::sound::{FRAME_RATE_HZ, MAX_FOLLOWED_HZ};
 
 /// The kernels begin so long before the least group delay: 4 ms after the sound, for a typical
 /// listener.
@@ -21,7 +21,12 @@ const LEAD_S: f64 = 0.015;
 const TAIL_S: f64 = 0.07;
 /// The share of the response that each rate keeps. Slower changes drive the late waves instead, and
 /// faster ones would not fit the rate at which the brain is simulated.
-const PASSED_BY_RATE: [(f64, f64); 4] = [(0.0, 0.0), (18.0, 1.0), (200.0, 1.0), (250.0, 0.0)];
+const PASSED_BY_RATE: [(f64, f64); 4] = [
+    (0.0, 0.0),
+    (18.0, 1.0),
+    (MAX_FOLLOWED_HZ, 1.0),
+    (250.0, 0.0),
+];
 /// How much an error counts at each rate, over that of the response's own size.
 /// The dip at 70 Hz is the hardest part to follow.
 #[rustfmt::skip]
