@@ -83,6 +83,9 @@ fn answer(groups: Vec<&Group>) -> Option<String> {
             " The classes differ in size: the balanced accuracy is {} %, and guessing gives {chance} %.",
             percent(summary.balanced_accuracy)
         );
+        if let Some(auc) = summary.auc {
+            text += &format!(" The AUC is {auc:.2}.");
+        }
     } else {
         text += &format!(" Guessing gives {chance} %.");
     }

@@ -59,11 +59,11 @@ pub fn text(results: &Results) -> String {
     let statistics = Statistics::of(results, &groups);
     let tables = [
         Some(tables::overview(&groups)),
+        tables::unequal_classes(&groups),
         tables::protocols(&groups, &statistics.optimism),
         tables::pipelines(&statistics.pipelines, None),
         tables::fitted(results),
         tables::stopping(&groups),
-        tables::unequal_classes(&groups),
         tables::conditions(&statistics.conditions, None),
         tables::cleaning(results, None),
         tables::detection(results, None),
@@ -169,6 +169,7 @@ fn add_scenario(
             &format!("The published figures are for the paper's own set-up; this run has settings from: {changes}."),
         );
     }
+    scores::add_auc(page, &[name, "auc"], groups);
     scores::add_accuracy(page, &[name, "accuracy"], groups);
     let by_condition: Vec<Vec<&Group>> = record
         .conditions

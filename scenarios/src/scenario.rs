@@ -74,10 +74,22 @@ impl Scenario {
         if stack.conditions.is_empty() {
             stack.conditions.push(ONLY_CONDITION.into());
         }
+        let is_valid = |name: &String| {
+            let document = stack
+                .merged(Some(name))
+                .ok()
+                .and_then(|table| Document::read(&table).ok());
+            document.is_some_and(|document| document.check(&stack.conditions).is_ok())
+        };
         let read = |name: &String| {
             let blame = |fault: Invalid| stack.blame(name, &fault);
             let document = Document::read(&stack.merged(Some(name))?).map_err(blame)?;
-            document.check(&stack.conditions).map_err(blame)?;
+            document.check(&stack.conditions).map_err(|mut fault| {
+                if stack.conditions.iter().any(|other| other != name && is_valid(other)) {
+                    fault.message += &format!(" (in the condition `{name}`; a key under `conditions.NAME` changes one alone)");
+                }
+                blame(fault)
+            })?;
             Ok(document)
         };
         let documents = stack

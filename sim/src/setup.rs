@@ -61,7 +61,7 @@ impl Setup {
             .map_err(|fault| fault.under("playback"))?;
         for (index, (name, sound)) in self.sounds.iter().enumerate() {
             let checked = Invalid::unless_printable("", name)
-                .and_then(|()| sound.check(&self.playback, self.shortest_slot_s(index)));
+                .and_then(|()| sound.check(&self.playback, &self.paradigm.slots_s(index, name)));
             checked.map_err(|fault| fault.in_item("sounds", name))?;
         }
         self.listener
@@ -131,12 +131,6 @@ impl Setup {
         self.sounds
             .get_index_of(name)
             .expect("checked with the setup")
-    }
-
-    /// The least time that the paradigm gives a sound; infinite if it is never played.
-    fn shortest_slot_s(&self, sound: usize) -> f64 {
-        let slots_s = self.paradigm.slots_s(sound, self.sound_name(sound));
-        slots_s.into_iter().fold(f64::INFINITY, f64::min)
     }
 
     /// For each name, the modulation rate of the sound that bears it.

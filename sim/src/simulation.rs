@@ -151,8 +151,8 @@ impl Simulation {
         let all = self.setup.notices.iter().chain(self.scalp.warnings());
         all.chain(self.setup.paradigm.warnings())
             .chain(of_background)
-            .chain(&self.soundscape.warnings)
             .cloned()
+            .chain(sound::warnings(self))
             .chain(self.faint_target_warning())
             .collect()
     }

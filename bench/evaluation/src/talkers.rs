@@ -92,7 +92,7 @@ impl<'a> Talkers<'a> {
         for (channel, sounds) in (own_channels..).zip(self.sounds.values()) {
             let envelope = extended.channel_uv_mut(channel);
             if sounds.len() == self.trial_counts.iter().sum::<usize>() {
-                self.play_in_each_trial(&sounds[earlier_trials..], &recording, envelope)?;
+                self.play_in_each_trial(&sounds[earlier_trials..], &recording, envelope, findings)?;
             } else {
                 play_throughout(sounds[index], &recording, path, envelope, findings)?;
             }
@@ -106,10 +106,11 @@ impl<'a> Talkers<'a> {
         sounds: &[&Path],
         recording: &Recording,
         envelope: &mut [f32],
+        findings: &mut Findings,
     ) -> Result<()> {
         let header = &recording.header;
         for ((trial, _), sound) in header.trials().iter().zip(sounds) {
-            let values = envelope_of_file(sound, header.rate_hz)?;
+            let values = envelope_with_warnings(sound, header.rate_hz, findings)?;
             let needed_s = self.window_start_s + trial.duration_s;
             let length_s = values.len() as f64 / header.rate_hz;
             if length_s < needed_s - MOST_MISSING_S {
@@ -131,6 +132,14 @@ impl<'a> Talkers<'a> {
     }
 }
 
+fn envelope_with_warnings(sound: &Path, rate_hz: f64, findings: &mut Findings) -> Result<Vec<f32>> {
+    let (values, warnings) = envelope_of_file(sound, rate_hz)?;
+    for warning in warnings {
+        findings.warn_of_file(Check::Speech, sound, &warning);
+    }
+    Ok(values)
+}
+
 /// The sound starts with the recording's first sample.
 fn play_throughout(
     sound: &Path,
@@ -149,7 +158,7 @@ fn play_throughout(
             ),
         ));
     }
-    let values = envelope_of_file(sound, header.rate_hz)?;
+    let values = envelope_with_warnings(sound, header.rate_hz, findings)?;
     let length_s = values.len() as f64 / header.rate_hz;
     let recorded_s = recording.sample_count() as f64 / header.rate_hz;
     let ends_s = header

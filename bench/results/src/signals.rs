@@ -157,6 +157,8 @@ pub enum Content {
     Spectra,
     /// µV against milliseconds.
     Erps,
+    /// Temporal response functions: µV against the lag in milliseconds.
+    Trfs,
     /// Each series holds µV at these electrodes.
     Scalps(Vec<Electrode>),
     /// Accuracy in per cent over the settings of a grid.

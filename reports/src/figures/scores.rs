@@ -76,6 +76,40 @@ pub(crate) fn add_accuracy(page: &mut Page, name: &[&str], groups: &[&Group]) {
     page.figure(name, caption, &dots);
 }
 
+/// Adds the AUC of the groups that have a rare class, whose accuracy says little.
+pub(crate) fn add_auc(page: &mut Page, name: &[&str], groups: &[&Group]) {
+    let row = |group: &&Group| {
+        let centre = group
+            .summary
+            .auc
+            .filter(|_| group.confusion.is_lopsided())?;
+        let mut listeners = group.values(|score| score.auc.unwrap_or(f64::NAN));
+        listeners.retain(|auc| auc.is_finite());
+        let interval = mean_interval(&listeners).map(|ends| ends.map(|end| end.clamp(0.0, 1.0)));
+        Some(Row {
+            label: label(group, groups),
+            lanes: vec![Some(Lane {
+                listeners,
+                centre,
+                interval,
+            })],
+            mark: None,
+        })
+    };
+    let dots = Dots {
+        axis: Axis::new("Area under the ROC curve (AUC)").reaching([0.4, 1.0]),
+        series: strings(["listeners and mean"]),
+        limits: vec![("chance", Pen::CHANCE, 0.5)],
+        rows: groups.iter().filter_map(row).collect(),
+        ..Dots::default()
+    };
+    if !dots.rows.is_empty() {
+        let caption = "Single-trial AUC of each listener (small marks), with the mean and its 95 % interval. \
+            One class is rare, so read this and not the accuracy.";
+        page.figure(name, caption, &dots);
+    }
+}
+
 /// Adds one condition's pipelines under one protocol, with a line joining each listener's
 /// accuracies.
 pub(crate) fn add_paired(page: &mut Page, groups: &[&Group]) {

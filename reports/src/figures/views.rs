@@ -53,6 +53,12 @@ pub(crate) fn add_views(page: &mut Page, results: &Results, scenario: &str, grou
                 210.0,
                 Pen::curve,
             )),
+            (Content::Trfs, _) => Box::new(side_by_side(
+                &view.panels,
+                ["Lag (ms)", "Response (µV)"],
+                210.0,
+                Pen::curve,
+            )),
             (Content::Scalps(electrodes), _) => Box::new(Scalps {
                 electrodes,
                 rows: &view.panels,
@@ -75,7 +81,7 @@ pub(crate) fn add_views(page: &mut Page, results: &Results, scenario: &str, grou
         };
         let has_bands = matches!(
             view.content,
-            Content::Spectra | Content::Erps | Content::Grid { across: None, .. }
+            Content::Spectra | Content::Erps | Content::Trfs | Content::Grid { across: None, .. }
         );
         let caption = format!(
             "{}. Condition {condition}, {}.",

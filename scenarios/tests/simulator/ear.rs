@@ -64,7 +64,7 @@ fn agrees(case: &str, of_file: (f64, f64), of_tone: (f64, f64), rate_hz: f64) ->
 fn a_tone_gives_the_same_response_as_a_file() {
     let folder = tempfile::tempdir().unwrap();
     let mut cases = Vec::new();
-    for carrier_hz in [250.0, 500.0, 1000.0, 4000.0] {
+    for carrier_hz in [250.0, 500.0, 1000.0, 4000.0, 8000.0] {
         for rate_hz in [
             20.0, 25.0, 30.0, 37.0, 40.0, 45.0, 50.0, 60.0, 70.0, 80.0, 100.0,
         ] {
@@ -225,4 +225,85 @@ fn a_rate_that_the_ear_cannot_follow_is_warned_of() {
             .warnings()
             .is_empty()
     );
+}
+
+#[test]
+fn a_sound_below_the_threshold_is_warned_of() {
+    let deaf = "listener.hearing.audiogram.left_db_hl=[70,70,70,70,70,70]";
+    assert!(
+        hearing("noise = {}", &[deaf]).warnings()[0].contains("below the listener's threshold")
+    );
+}
+
+#[test]
+fn a_file_is_cut_in_a_cue_and_should_fill_a_decoded_phase() {
+    let folder = tempfile::tempdir().unwrap();
+    let namba = |duration_s: f64| {
+        let sample =
+            |time_s: f64| 0.3 * (TAU * 1000.0 * time_s).sin() * (1.0 + (TAU * 43.0 * time_s).sin());
+        let path = write_wav(
+            &folder.path().join(format!("{duration_s}.wav")),
+            8000,
+            duration_s,
+            sample,
+        );
+        typical("namba", &[&format!("sounds.right.file={path}")], 40.0)
+    };
+    assert!(
+        namba(2.0).warnings()[0]
+            .contains("lasts 2.000 s, so the rest of a decoded phase of 5 s is silent")
+    );
+    let whole = namba(5.0);
+    assert!(whole.warnings().is_empty());
+    let [of_file, of_tone] =
+        [whole, typical("namba", &[], 40.0)].map(|it| Signal::truth(&it, Component::Assr));
+    for trial in 0..4 {
+        let listened_s = 5.0 + 9.0 * f64::from(trial)..8.0 + 9.0 * f64::from(trial);
+        let [of_file, of_tone] =
+            [&of_file, &of_tone].map(|signal| signal.tone("Cz", listened_s.clone(), 43.0));
+        assert!(agrees("in namba", of_file, of_tone, 43.0));
+    }
+}
+
+#[test]
+fn the_channels_of_a_file_are_mixed_with_a_warning_or_chosen() {
+    let folder = tempfile::tempdir().unwrap();
+    let stereo = |name: &str, right: fn(f64) -> f64| {
+        let path = folder.path().join(name);
+        let spec = hound::WavSpec {
+            channels: 2,
+            sample_rate: 8000,
+            bits_per_sample: 16,
+            sample_format: hound::SampleFormat::Int,
+        };
+        let mut writer = hound::WavWriter::create(&path, spec).unwrap();
+        for time_s in (0..32_000).map(|index| f64::from(index) / 8000.0) {
+            for value in [modulated(time_s, 1000.0, 37.0), right(time_s)] {
+                writer.write_sample((8000.0 * value) as i16).unwrap();
+            }
+        }
+        writer.finalize().unwrap();
+        format!("file = '{}'", path.display())
+    };
+    fn modulated(time_s: f64, carrier_hz: f64, rate_hz: f64) -> f64 {
+        (TAU * carrier_hz * time_s).sin() * (1.0 + (TAU * rate_hz * time_s).sin())
+    }
+    let dichotic = stereo("dichotic.wav", |time_s| modulated(time_s, 2500.0, 43.0));
+    assert!(hearing(&dichotic, &[]).warnings()[0].contains("its channels differ"));
+    let second = response(&format!("channel = 2, {dichotic}"), &[], 43.0);
+    assert!(agrees(
+        "second channel",
+        second,
+        response(&tone(2500.0, 43.0, 1.0), &[], 43.0),
+        43.0
+    ));
+    let opposed = stereo("opposed.wav", |time_s| -modulated(time_s, 1000.0, 37.0));
+    for (keys, fault) in [
+        (opposed, "cancel each other"),
+        (format!("channel = 3, {dichotic}"), "has no channel 3"),
+    ] {
+        let sound = format!("sounds.a={{ from = 'left', level_db_spl = 65, {keys} }}");
+        let loaded = Scenario::load(&Request::named("rest").with_sets([sound]));
+        assert!(loaded.err().unwrap().to_string().contains(fault));
+    }
 }

@@ -144,6 +144,7 @@ fn a_file_runs_on_from_trial_to_trial_and_has_the_envelope_that_decode_gives_it(
     let recorded = Signal::of(&simulation, Tap::Recorded);
     let whole: Vec<f64> = envelope_of_file(&path, 128.0)
         .unwrap()
+        .0
         .into_iter()
         .map(f64::from)
         .collect();

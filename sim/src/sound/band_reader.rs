@@ -128,7 +128,12 @@ impl BandReader {
                 Some(bands) => Origin::Kept(bands?),
                 None => Origin::Own(Box::new(Cochlea::new(track.open()?))),
             };
-            (0..track.frame_count(), origin)
+            let frame_count = if self.playings[playing].is_cut() {
+                (duration_s * FRAME_RATE_HZ) as usize
+            } else {
+                track.frame_count()
+            };
+            (0..frame_count, origin)
         };
         self.sounding.push(Sounding {
             playing,

@@ -80,13 +80,15 @@ impl Envelope {
 }
 
 /// The envelope of a WAV or FLAC file at a sampling rate, as a simulation records it in a channel
-/// `env/<name>`. It does not depend on the file's level.
-pub fn envelope_of_file(path: &Path, rate_hz: f64) -> Result<Vec<f32>> {
+/// `env/<name>`. It does not depend on the file's level. The warnings are worded to follow the
+/// file's name.
+pub fn envelope_of_file(path: &Path, rate_hz: f64) -> Result<(Vec<f32>, Vec<String>)> {
     Invalid::unless_within("rate_hz", rate_hz, 1.0..=100_000.0)?;
     let in_file = |fault: Invalid| Error::Input(fault.message);
     let track =
         Arc::new(Track::new(&Sound::of_running_file(path), f64::INFINITY).map_err(in_file)?);
     let duration_s = track.duration_s();
+    let warnings = super::warnings::of_file(&track);
     let playing = Playing {
         track,
         start_s: 0.0,
@@ -101,9 +103,9 @@ pub fn envelope_of_file(path: &Path, rate_hz: f64) -> Result<Vec<f32>> {
         Envelope::of_bands(BandReader::new(vec![playing], None, fault.clone()), rate_hz);
     let values = (0..(duration_s * rate_hz).round() as usize)
         .map(|index| Interrupt::check().map(|()| envelope.at(index as f64 / rate_hz) as f32))
-        .collect();
+        .collect::<Result<_>>()?;
     fault
         .get()
         .cloned()
-        .map_or(values, |fault| Err(in_file(fault)))
+        .map_or(Ok((values, warnings)), |fault| Err(in_file(fault)))
 }

@@ -87,18 +87,10 @@ fn steps(played: &Playing) -> Vec<Step> {
         return tone.steps(played.duration_s);
     }
     let [start_s, end_s] = track.audible_s().map(|time_s| time_s - played.skipped_s);
-    let step = if track.sound().is_running() {
-        Step {
-            start_s: start_s.max(0.0),
-            end_s: end_s.min(played.duration_s),
-            carrier_hz: track.survey().typical_hz,
-        }
-    } else {
-        Step {
-            start_s,
-            end_s,
-            carrier_hz: track.survey().typical_hz,
-        }
+    let step = Step {
+        start_s: start_s.max(0.0),
+        end_s: end_s.min(played.duration_s),
+        carrier_hz: track.survey().typical_hz,
     };
     Vec::from_iter((step.start_s < step.end_s).then_some(step))
 }

@@ -19,6 +19,7 @@ mod survey;
 mod syllable;
 mod tone;
 mod track;
+mod warnings;
 mod waveform;
 
 use std::path::{Path, PathBuf};
@@ -44,6 +45,7 @@ use speech::Voice;
 pub(crate) use stimulus::write_block;
 use syllable::Syllable;
 use tone::{Modulation, Tone};
+pub(crate) use warnings::warnings;
 
 const MIN_DURATION_S: f64 = 0.02;
 
@@ -63,13 +65,15 @@ pub struct Sound {
     pub running: Option<bool>,
     /// The rate at which a `file` is modulated, which decoders of the ASSR are told.
     pub modulation_hz: Option<f64>,
+    /// The one channel of a `file` that is played, counted from 1.
+    pub channel: Option<usize>,
     /// A synthesised syllable.
     pub syllable: Option<Syllable>,
     /// A synthesised everyday sound.
     pub environmental: Option<Environmental>,
     /// A synthesised talker.
     pub speech: Option<Voice>,
-    /// A WAV or FLAC file; its channels are averaged.
+    /// A WAV or FLAC file; its channels are averaged, unless `channel` chooses one.
     pub file: Option<PathBuf>,
     /// A pure or amplitude-modulated tone.
     pub tone: Option<Tone>,
@@ -122,6 +126,7 @@ impl Sound {
             level_phon: None,
             running: Some(true),
             modulation_hz: None,
+            channel: None,
             syllable: None,
             environmental: None,
             speech: None,
@@ -193,7 +198,8 @@ impl Sound {
             .expect("checked with the setup")
     }
 
-    pub(crate) fn check(&self, playback: &Playback, slot_s: f64) -> Checked {
+    /// `slots_s` are the times that the paradigm gives it.
+    pub(crate) fn check(&self, playback: &Playback, slots_s: &[f64]) -> Checked {
         let [(key, kind)] = self.kinds().collect::<Vec<_>>()[..] else {
             return Err(Invalid::new(
                 "",
@@ -206,7 +212,7 @@ impl Sound {
             _ => return Err(Invalid::new("", "give either level_db_spl or level_phon")),
         }
         playback.check_position(self.from)?;
-        if slot_s < MIN_DURATION_S {
+        if let Some(slot_s) = slots_s.iter().find(|&&slot_s| slot_s < MIN_DURATION_S) {
             let message =
                 format!("the paradigm gives it {slot_s} s; give it {MIN_DURATION_S} s or more");
             return Err(Invalid::new("", message));
@@ -223,6 +229,9 @@ impl Sound {
                 format!("is for files alone; set the rate under {key}"),
             ));
         }
+        if self.channel.is_some() && self.file.is_none() {
+            return Err(Invalid::new("channel", "is for files alone; remove it"));
+        }
         let of_kind = match kind {
             Kind::Tone(tone) => tone.check(f64::from(playback.rate_hz)),
             Kind::Clicks(clicks) => clicks.check(),
@@ -231,12 +240,18 @@ impl Sound {
             Kind::Noise(noise) => noise.check(),
             Kind::Complex(complex) => complex.check(),
             Kind::Syllable(_) | Kind::Environmental(_) | Kind::Speech(_) => Ok(()),
-            Kind::File(_) => return self.check_file(slot_s),
+            Kind::File(_) => return self.check_file(slots_s),
         };
         of_kind.map_err(|fault| fault.under(key))
     }
 
-    fn check_file(&self, slot_s: f64) -> Checked {
+    /// A file is cut in shorter slots, but must be heard whole in the longest.
+    fn check_file(&self, slots_s: &[f64]) -> Checked {
+        let slot_s = slots_s
+            .iter()
+            .copied()
+            .reduce(f64::max)
+            .unwrap_or(f64::INFINITY);
         Modulation::check(self.modulation_hz.unwrap_or(0.0), 1.0)?;
         let duration_s = track::Track::new(self, slot_s)?.survey().duration_s;
         if !self.is_running() && duration_s > slot_s + 1e-3 {

@@ -7,13 +7,10 @@ use std::sync::{Arc, OnceLock};
 use aurabench_support::{Checked, Invalid};
 
 use super::band_reader::BandReader;
-use super::bands::MAX_FOLLOWED_HZ;
 use super::track::Track;
 use crate::timeline::{Presentation, StreamPlace, Timeline};
 use crate::{Setup, Streams};
 
-/// A file is called clipped when this share of its samples lies in flat tops.
-const CLIPPED_SHARE: f64 = 0.001;
 /// Times that differ by less are the same.
 const TOLERANCE_S: f64 = 1e-3;
 
@@ -36,8 +33,6 @@ pub(super) struct Playing {
 pub(crate) struct Soundscape {
     /// For each of the setup's sounds, in order of time.
     pub(super) by_sound: Vec<Vec<Playing>>,
-    /// What the user should know of the sounds' files.
-    pub warnings: Vec<String>,
     /// The first fault of a file that was sound when the recording was planned.
     fault: Arc<OnceLock<Invalid>>,
 }
@@ -51,40 +46,16 @@ impl Soundscape {
         end_s: f64,
     ) -> Checked<Self> {
         let mut by_sound = Vec::new();
-        let mut warnings = Vec::new();
         for (index, (name, sound)) in setup.sounds.iter().enumerate() {
             let playings = if sound.is_running() {
                 running(setup, index, timeline, streams, end_s)
             } else {
                 repeated(setup, index, timeline)
             };
-            let playings = playings.map_err(|fault| fault.in_item("sounds", name))?;
-            if let (Some(path), Some(first)) = (&sound.file, playings.first())
-                && first.track.survey().clipped_share > CLIPPED_SHARE
-            {
-                warnings.push(format!(
-                    "{}: {:.1} % of the samples are clipped, and the listener hears them so; \
-                     use a file that was recorded at a lower level",
-                    path.display(),
-                    100.0 * first.track.survey().clipped_share
-                ));
-            }
-            if let Some(rate_hz) = sound
-                .modulation_hz()
-                .filter(|&rate_hz| rate_hz > MAX_FOLLOWED_HZ)
-                && sound.tone.is_none()
-            {
-                warnings.push(format!(
-                    "the sound `{name}` repeats at {rate_hz} Hz, but the model of the ear follows no more than \
-                     {MAX_FOLLOWED_HZ} Hz, so its steady-state response is too small or missing; use a tone"
-                ));
-            }
-            by_sound.push(playings);
+            by_sound.push(playings.map_err(|fault| fault.in_item("sounds", name))?);
         }
-        warnings.dedup();
         Ok(Self {
             by_sound,
-            warnings,
             fault: Arc::default(),
         })
     }
@@ -127,6 +98,11 @@ impl Soundscape {
 }
 
 impl Playing {
+    /// Whether the waveform goes on past the time that it is given.
+    pub fn is_cut(&self) -> bool {
+        self.track.duration_s() > self.duration_s + TOLERANCE_S
+    }
+
     fn of(presentation: &Presentation, track: &Arc<Track>) -> Self {
         Self {
             track: track.clone(),

@@ -178,7 +178,7 @@ fn render(played: &Playing, playback: &Playback) -> Result<Vec<f64>> {
     let rms = rms_of(track.level_db_spl());
     for (index, sample) in samples.iter_mut().enumerate() {
         *sample *= rms;
-        if sound.is_running() {
+        if sound.is_running() || played.is_cut() {
             *sample *= fade(index as f64 / rate_hz, *duration_s);
         }
     }

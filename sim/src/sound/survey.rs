@@ -9,6 +9,12 @@ use super::waveform::Waveform;
 
 /// A sound begins and ends where it crosses this share of its peak (−20 dB).
 const AUDIBLE_SHARE: f64 = 0.1;
+/// While more than this share of a file's energy lies outside that span, its peak is no measure of
+/// it, and the threshold falls by a factor of three.
+const MOST_LEFT_OUT: f64 = 0.1;
+const MAX_LOWERINGS: i32 = 6;
+/// Channels cancel each other when their mean keeps less than this share of their power.
+const CANCELLED_SHARE: f64 = 0.02;
 /// A file whose peak is below this share of full scale (−78 dB) holds nothing but dither.
 const SILENT_SHARE: f64 = 4.0 / 32_768.0;
 /// Spectrum and pitch are taken from so much of a sound, after its onset.
@@ -39,6 +45,10 @@ pub(super) struct Survey {
     pub noisiness: f64,
     /// The share of its samples that lie in flat tops.
     pub clipped_share: f64,
+    /// Whether its peak stands so far above the rest that the threshold was lowered.
+    pub has_outlier: bool,
+    /// The share of the power of a file's channels that their mean keeps.
+    pub mixed_share: f64,
 }
 
 /// Sums over the samples so far.
@@ -50,21 +60,35 @@ struct Sums {
 }
 
 impl Survey {
-    /// Reads the waveform that `open` gives three times over, in flat memory. An error is worded to
+    /// Reads the waveform that `open` gives three times or more, in flat memory. An error is worded to
     /// follow a file's name.
     pub fn of(open: impl Fn() -> Result<Waveform, String>, is_file: bool) -> Result<Self, String> {
         let mut waveform = open()?;
         let rate_hz = waveform.rate_hz;
         let (samples, sum, [lowest, highest]) = extent(&mut waveform)?;
+        let mixed_share = waveform.mixed_share();
+        if mixed_share < CANCELLED_SHARE {
+            return Err("has channels that cancel each other when mixed; use a file of one, or in a scenario choose one with `channel`".into());
+        }
         let offset = if is_file { sum / samples as f64 } else { 0.0 };
         let peak = (highest - offset).max(offset - lowest);
         let least_peak = waveform.full_scale().unwrap_or(0.0) * SILENT_SHARE;
         if samples == 0 || lowest == highest || peak < least_peak.max(1e-100) {
             return Err("is silent; name a file with sound in it".into());
         }
-        let mut audible = AudiblePart::default();
         let extremes = [lowest, highest].map(|value| (value - offset) * peak.recip());
-        audible.find(open()?.scaled(offset, peak.recip()), extremes)?;
+        let mut audible = AudiblePart::default();
+        for lowerings in 0..=MAX_LOWERINGS {
+            audible = AudiblePart {
+                threshold: AUDIBLE_SHARE / 3f64.powi(lowerings),
+                ..AudiblePart::default()
+            };
+            let whole = audible.find(open()?.scaled(offset, peak.recip()), extremes)?;
+            let within = audible.at_end.energy - audible.before_onset.unwrap_or_default().energy;
+            if !is_file || within >= (1.0 - MOST_LEFT_OUT) * whole.energy {
+                break;
+            }
+        }
         let before = audible.before_onset.unwrap_or_default();
         let energy = audible.at_end.energy - before.energy;
         let rms = peak * (energy / (audible.at_end.samples - before.samples) as f64).sqrt();
@@ -89,6 +113,8 @@ impl Survey {
             } else {
                 typical_hz
             },
+            has_outlier: audible.threshold < AUDIBLE_SHARE,
+            mixed_share,
             noisiness: 1.0 - periodicity,
             spectrum: spectrum(excerpt, rate_hz)?,
             // Clicks and square waves have flat tops by design, and nothing on their slopes.
@@ -126,6 +152,8 @@ fn extent(waveform: &mut Waveform) -> Result<(usize, f64, [f64; 2]), String> {
 
 #[derive(Default)]
 struct AudiblePart {
+    /// The share of the peak above which a sample is audible.
+    threshold: f64,
     before_onset: Option<Sums>,
     at_end: Sums,
     /// Samples that are the third or later in a row at the lowest or the highest value.
@@ -135,9 +163,10 @@ struct AudiblePart {
 }
 
 impl AudiblePart {
-    /// Goes through a waveform whose peak is 1.
-    fn find(&mut self, mut waveform: Waveform, extremes: [f64; 2]) -> Result<(), String> {
-        let is_audible = |value: &f64| value.abs() > AUDIBLE_SHARE;
+    /// Goes through a waveform whose peak is 1, and gives the sums over all of it.
+    fn find(&mut self, mut waveform: Waveform, extremes: [f64; 2]) -> Result<Sums, String> {
+        let threshold = self.threshold;
+        let is_audible = |value: &f64| value.abs() > threshold;
         let mut sums = Sums::default();
         // The block, after the last two samples of the one before.
         let mut samples = vec![0.0; 2];
@@ -146,7 +175,7 @@ impl AudiblePart {
             samples.extend_from_slice(waveform.next_block()?);
             let block = &samples[2..];
             if block.is_empty() {
-                return Ok(());
+                return Ok(sums);
             }
             if self.before_onset.is_none() {
                 // The step up to the first audible sample does not count.
@@ -260,6 +289,20 @@ mod tests {
         assert!((found.rms - 3.0 / 2f64.sqrt()).abs() < 0.001 && (found.offset - 7.0).abs() < 1e-9);
         assert!(found.pitch_hz == 500.0 && found.noisiness < 0.01 && found.clipped_share == 0.0);
         assert!((found.spectrum.iter().sum::<f32>() - 1.0).abs() < 0.03);
+    }
+
+    #[test]
+    fn a_pop_does_not_set_the_span_or_the_level() {
+        let found = survey(|time_s| {
+            if time_s == 0.5 {
+                1.0
+            } else {
+                0.05 * (2.0 * PI * 500.0 * time_s).sin()
+            }
+        })
+        .unwrap();
+        assert!(found.has_outlier && found.onset_s < 0.001 && found.end_s > 0.999);
+        assert!((found.rms / (0.05f64.powi(2) / 2.0 + 1.0 / 8000.0).sqrt() - 1.0).abs() < 0.01);
     }
 
     #[test]

@@ -162,7 +162,7 @@ impl Track {
         let whole =
             |samples: Vec<f64>| Waveform::synthesised(SYNTHESIS_RATE_HZ, samples.into_iter());
         Ok(match self.sound.kind() {
-            Kind::File(path) => Waveform::of_file(SoundFile::open(path)?),
+            Kind::File(path) => Waveform::of_file(SoundFile::open(path, self.sound.channel)?),
             Kind::Tone(tone) => {
                 let reference_db = self.sound.level_at(REFERENCE_CARRIER_HZ);
                 let rms_at = |carrier_hz| {
@@ -202,7 +202,11 @@ impl Track {
                 let stamp = path
                     .metadata()
                     .map(|file| (file.len(), file.modified().ok()));
-                format!("{:?} {stamp:?}", std::path::absolute(path))
+                format!(
+                    "{:?} {stamp:?} {:?}",
+                    std::path::absolute(path),
+                    self.sound.channel
+                )
             }
             _ => format!("{kind:?} {} {:?}", self.slot_s, self.sound.level_phon),
         }

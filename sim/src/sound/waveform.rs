@@ -70,6 +70,14 @@ impl Waveform {
         }
     }
 
+    /// The share of the power of a file's channels so far that their mean keeps.
+    pub fn mixed_share(&self) -> f64 {
+        match &self.origin {
+            Origin::File(file) => file.mixed_share(),
+            Origin::Synthesis(_) => 1.0,
+        }
+    }
+
     /// The next samples; none at the end.
     pub fn next_block(&mut self) -> Result<&[f64], String> {
         self.block.clear();

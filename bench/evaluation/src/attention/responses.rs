@@ -56,7 +56,7 @@ pub(crate) fn response_views(
     let mut views = vec![view(
         "trfs",
         caption,
-        (Content::Erps, curves(&models, header)),
+        (Content::Trfs, curves(&models, header)),
     )];
     if let Some(maps) = maps(&models, header) {
         let caption =

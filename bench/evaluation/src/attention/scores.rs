@@ -5,6 +5,9 @@ use aurabench_results::{CurvePoint, Measure, Tables, switch_duration};
 
 use crate::task::Task;
 
+/// The standard errors by which some window must beat guessing: p < 0.05 over seven windows.
+const LEAST_Z: f64 = 2.45;
+
 /// How well a pipeline tells, in trials that it was not trained on, which talker is attended.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct AttentionScores {
@@ -15,7 +18,7 @@ pub struct AttentionScores {
     /// For each of the pipeline's `validation.windows_s` that fits between the switches of a trial.
     pub windows: Vec<WindowAccuracy>,
     /// The minimal expected switch duration; `None` unless there are two classes and some window
-    /// is above chance.
+    /// clearly beats guessing.
     pub switch_duration_s: Option<f64>,
 }
 
@@ -49,8 +52,13 @@ impl AttentionScores {
             .iter()
             .map(|point| (point.window_s, point.accuracy))
             .collect();
+        // Guesses are above 50 % at some window, and would get a plausible duration.
+        let beats_guessing = windows
+            .iter()
+            .any(|point| (point.accuracy - 0.5) * 2.0 * (point.count as f64).sqrt() > LEAST_Z);
         Self {
-            switch_duration_s: switch_duration::minimal_s(&curve).filter(|_| classes == 2),
+            switch_duration_s: switch_duration::minimal_s(&curve)
+                .filter(|_| classes == 2 && beats_guessing),
             windows,
             ..Self::default()
         }
@@ -96,5 +104,27 @@ impl AttentionScores {
                 ),
             });
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_curve_within_the_noise_of_guessing_has_no_switch_duration() {
+        let duration_s = |count| {
+            AttentionScores::of_windows(
+                vec![WindowAccuracy {
+                    window_s: 5.0,
+                    count,
+                    accuracy: 0.7,
+                }],
+                2,
+            )
+            .switch_duration_s
+        };
+        assert_eq!(duration_s(20), None);
+        assert!((duration_s(100).unwrap() - 24.99).abs() < 0.01);
     }
 }

@@ -1,5 +1,6 @@
 //! Envelopes that cannot be a talker's: not finite, constant, or the same for two classes.
 
+use aurabench_dsp::{dot, mean};
 use aurabench_support::{Error, Result};
 
 use super::experiment::Experiment;
@@ -8,9 +9,14 @@ use crate::attention::spans::{WholeTrial, samples_of};
 
 /// Speech has no pause this long in which the envelope does not change at all.
 const LONG_PAUSE_S: f64 = 5.0;
+/// Envelopes that correlate above the first are one speech. Above the second, in the mean over
+/// trials, one holds the other.
+const SAME_R: f64 = 0.99;
+const ALIKE_R: f64 = 0.4;
 
 pub(super) fn check(experiment: &Experiment, findings: &mut Findings) -> Result<()> {
     let mut with_long_pause = 0;
+    let mut likenesses = Vec::new();
     for (index, whole) in WholeTrial::all(experiment.parts).iter().enumerate() {
         let recording = &experiment.parts[whole.part].recording;
         let header = &recording.header;
@@ -50,11 +56,17 @@ pub(super) fn check(experiment: &Experiment, findings: &mut Findings) -> Result<
                 return refuse(label, &format!("is constant for {pause_s:.1} s; {remedy}"));
             }
             has_long_pause |= pause_s >= LONG_PAUSE_S;
-            if let Some((other, _)) = earlier.iter().find(|(_, other)| *other == envelope) {
-                return refuse(
-                    label,
-                    &format!("is the same as `{other}`; give each class its own speech"),
-                );
+            for &(other_label, other) in &earlier {
+                let likeness = correlation(envelope, other);
+                if likeness > SAME_R {
+                    return refuse(
+                        label,
+                        &format!(
+                            "is the same as `{other_label}`, but for its scale; give each class its own speech"
+                        ),
+                    );
+                }
+                likenesses.push(likeness);
             }
             earlier.push((label, envelope));
         }
@@ -66,5 +78,25 @@ pub(super) fn check(experiment: &Experiment, findings: &mut Findings) -> Result<
         );
         findings.warn(Check::Speech, message);
     }
+    let likeness = mean(&likenesses);
+    if likeness > ALIKE_R {
+        let message = format!(
+            "the talkers' envelopes correlate by {likeness:.2} in the mean, as if one sound held both; that raises the ignored r"
+        );
+        findings.warn(Check::Speech, message);
+    }
     Ok(())
+}
+
+/// Pearson's r of two signals that vary.
+fn correlation(a: &[f32], b: &[f32]) -> f64 {
+    let [a, b] = [a, b].map(|values| {
+        let values: Vec<f64> = values.iter().copied().map(f64::from).collect();
+        let level = mean(&values);
+        values
+            .into_iter()
+            .map(|value| value - level)
+            .collect::<Vec<_>>()
+    });
+    dot(&a, &b) / (dot(&a, &a) * dot(&b, &b)).sqrt()
 }

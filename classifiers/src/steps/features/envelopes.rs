@@ -42,7 +42,7 @@ impl Feature for Envelopes {
         if let Some(class) = input.class_without_envelope {
             let message = format!(
                 "there is no channel `{}` with numbers in it; for recordings, add the talker's envelope under that label or \
-                 name the sound with {}, and in a simulation let the class be speech",
+                 name the sound with {}, and in a simulation let the class be speech or a file, with running = true",
                 Channel::envelope(class).label,
                 TALKER_ARG.with(&format!("{class}=FILE"), "")
             );

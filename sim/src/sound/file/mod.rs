@@ -10,7 +10,7 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
-use aurabench_dsp::mean;
+use aurabench_dsp::{dot, mean};
 
 use flac::Flac;
 use wav::Wav;
@@ -27,6 +27,9 @@ pub(super) struct SoundFile {
     /// The latest block: whole frames, one after another.
     values: Vec<f64>,
     frames_read: u64,
+    channel: Option<usize>,
+    /// The energy so far of the mean of the channels, and the mean of their own energies.
+    energies: [f64; 2],
 }
 
 enum Container {
@@ -35,8 +38,9 @@ enum Container {
 }
 
 impl SoundFile {
-    /// The content tells the format, whatever the extension.
-    pub fn open(path: &Path) -> Result<Self, String> {
+    /// The content tells the format, whatever the extension. `channel` counts from 1; without it, the
+    /// channels are averaged.
+    pub fn open(path: &Path, channel: Option<usize>) -> Result<Self, String> {
         let unreadable =
             |cause: std::io::Error| format!("cannot be read ({cause}); check the path");
         if !path.metadata().map_err(unreadable)?.is_file() {
@@ -63,6 +67,8 @@ impl SoundFile {
             container,
             values: Vec::new(),
             frames_read: 0,
+            channel,
+            energies: [0.0; 2],
         })
     }
 
@@ -72,6 +78,12 @@ impl SoundFile {
             Container::Wav(wav) => wav.format.full_scale(),
             Container::Flac(_) => Some(1.0),
         }
+    }
+
+    /// The share of the channels' power so far that their mean keeps: 1 if they are the same.
+    pub fn mixed_share(&self) -> f64 {
+        let [mixed, apart] = self.energies;
+        if apart > 0.0 { mixed / apart } else { 1.0 }
     }
 
     /// Replaces `samples` with the next block: the mean of the channels, on the file's own scale.
@@ -91,14 +103,31 @@ impl SoundFile {
             return Err("holds values that are not numbers; export it again".into());
         }
         samples.clear();
-        match channels {
-            1 => samples.extend_from_slice(&self.values),
-            2 => samples.extend(
-                self.values
-                    .chunks_exact(2)
-                    .map(|pair| (pair[0] + pair[1]) / 2.0),
-            ),
-            _ => samples.extend(self.values.chunks_exact(channels).map(mean)),
+        let frames = self.values.chunks_exact(channels);
+        match (self.channel, channels) {
+            _ if self.values.is_empty() => {}
+            (Some(channel), _) if !(1..=channels).contains(&channel) => {
+                return Err(format!(
+                    "has no channel {channel}; choose one from 1 to {channels}"
+                ));
+            }
+            (Some(channel), _) => samples.extend(frames.map(|frame| frame[channel - 1])),
+            (None, 1) => samples.extend_from_slice(&self.values),
+            (None, _) => {
+                if channels == 2 {
+                    samples.extend(
+                        self.values
+                            .as_chunks()
+                            .0
+                            .iter()
+                            .map(|[left, right]| (left + right) / 2.0),
+                    );
+                } else {
+                    samples.extend(frames.map(mean));
+                }
+                self.energies[0] += dot(samples, samples);
+                self.energies[1] += dot(&self.values, &self.values) / channels as f64;
+            }
         }
         self.frames_read += samples.len() as u64;
         check_length(self.frames_read, self.rate_hz)

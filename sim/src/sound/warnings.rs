@@ -1,0 +1,105 @@
+//! What the user should know of sounds that are not heard as they may expect.
+
+use super::Sound;
+use super::bands::MAX_FOLLOWED_HZ;
+use super::track::Track;
+use crate::Simulation;
+
+/// A file is called clipped when this share of its samples lies in flat tops.
+const CLIPPED_SHARE: f64 = 0.001;
+/// Channels differ when their mean keeps less than this share of their power. Unrelated ones keep half.
+const ALIKE_SHARE: f64 = 0.8;
+/// A file should fill this share of a phase that is decoded.
+const FILLED_SHARE: f64 = 0.9;
+
+/// One line for each matter.
+pub(crate) fn warnings(simulation: &Simulation) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for (index, (name, sound)) in simulation.setup.sounds.iter().enumerate() {
+        let Some(track) = simulation.soundscape.track(index) else {
+            continue;
+        };
+        if let Some(path) = &sound.file {
+            let of_file = of_file(track)
+                .into_iter()
+                .chain(ends_early(simulation, index));
+            warnings.extend(of_file.map(|warning| format!("{}: {warning}", path.display())));
+        }
+        let of_sound = is_too_fast(sound)
+            .into_iter()
+            .chain(is_inaudible(simulation, index));
+        warnings.extend(of_sound.map(|warning| format!("the sound `{name}` {warning}")));
+    }
+    warnings.dedup();
+    warnings
+}
+
+/// What a file's samples call for, worded to follow its name.
+pub(super) fn of_file(track: &Track) -> Vec<String> {
+    let survey = track.survey();
+    let mut warnings = Vec::new();
+    if survey.clipped_share > CLIPPED_SHARE {
+        warnings.push(format!(
+            "{:.1} % of the samples are clipped, and are heard so; use a file that was recorded at a lower level",
+            100.0 * survey.clipped_share
+        ));
+    }
+    if survey.has_outlier {
+        warnings.push(format!(
+            "its loudest moment stands far above the rest, as a pop does; its level is taken from {:.3} to {:.3} s",
+            survey.onset_s, survey.end_s
+        ));
+    }
+    if survey.mixed_share < ALIKE_SHARE {
+        warnings.push(
+            "its channels differ, and are mixed into one sound; use a file for each, or in a scenario choose one with `channel`".into(),
+        );
+    }
+    warnings
+}
+
+fn ends_early(simulation: &Simulation, sound: usize) -> Option<String> {
+    let Simulation {
+        setup,
+        soundscape,
+        timeline,
+        ..
+    } = simulation;
+    let mut lasting = soundscape.by_sound[sound]
+        .iter()
+        .filter(|played| !played.in_sequence);
+    let short = lasting.find(|played| {
+        let Some(trial) = timeline
+            .trials
+            .get(timeline.trial_at(played.start_s + 1e-6))
+        else {
+            return false;
+        };
+        let is_decoded = (0.0..setup.paradigm.window_s())
+            .contains(&(played.start_s + 1e-6 - trial.window_start_s));
+        is_decoded && played.track.duration_s() < FILLED_SHARE * played.duration_s
+    })?;
+    Some(format!(
+        "lasts {:.3} s, so the rest of a decoded phase of {} s is silent; use a longer file if it should fill it",
+        short.track.duration_s(),
+        short.duration_s
+    ))
+}
+
+fn is_too_fast(sound: &Sound) -> Option<String> {
+    let rate_hz = sound
+        .modulation_hz()
+        .filter(|&rate_hz| rate_hz > MAX_FOLLOWED_HZ && sound.tone.is_none())?;
+    Some(format!(
+        "repeats at {rate_hz} Hz, but the model of the ear follows no more than {MAX_FOLLOWED_HZ} Hz, \
+         so its steady-state response is too small or missing; use a tone"
+    ))
+}
+
+fn is_inaudible(simulation: &Simulation, sound: usize) -> Option<String> {
+    let notes = simulation.notes.iter().filter(|note| note.sound == sound);
+    let loudest_db_spl = notes.flat_map(|note| note.levels_db_spl).reduce(f64::max)?;
+    (simulation.listener.hearing.growth(loudest_db_spl) == 0.0).then(|| {
+        "is below the listener's threshold, and evokes next to nothing; raise its level".into()
+    })
+}
