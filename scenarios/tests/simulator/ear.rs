@@ -307,3 +307,13 @@ fn the_channels_of_a_file_are_mixed_with_a_warning_or_chosen() {
         assert!(loaded.err().unwrap().to_string().contains(fault));
     }
 }
+
+#[test]
+fn ultrasound_evokes_next_to_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let [audible, ultrasound] = [1000.0, 40_000.0]
+        .map(|carrier_hz| hearing(&file(&folder, carrier_hz, 0.0, 0.0, 96_000), &[]));
+    assert!(ultrasound.warnings()[0].contains("outside the range of hearing"));
+    let onset_uv = |simulation| Signal::truth(simulation, Component::Erp).rms("Cz", 2.0..2.3);
+    assert!(onset_uv(&ultrasound) < 0.4 * onset_uv(&audible));
+}

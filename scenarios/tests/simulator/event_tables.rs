@@ -182,3 +182,30 @@ fn the_table_of_a_simulation_gives_its_events_and_responses_again() {
         .zip(after.read("Pz", 0.0..64.0));
     assert!(pairs.into_iter().all(|(a, b)| (a - b).abs() < 1e-4));
 }
+
+#[test]
+fn a_clock_that_starts_again_is_warned_of() {
+    let run = |start_s: f64| {
+        (0..12)
+            .map(|row| format!("{},0.05,low\n", start_s + f64::from(row)))
+            .collect::<String>()
+    };
+    let warnings = |start_s| {
+        Experiment::new(
+            format!("onset,duration,trial_type\n{}{}", run(1.0), run(start_s)),
+            "",
+        )
+        .simulation()
+        .warnings()
+    };
+    assert!(
+        warnings(1.5)
+            .iter()
+            .any(|warning| warning.contains("go back at line 14"))
+    );
+    assert!(
+        !warnings(20.0)
+            .iter()
+            .any(|warning| warning.contains("go back"))
+    );
+}

@@ -254,6 +254,12 @@ impl EventTable {
                 unknown.len()
             ));
         }
+        if let Some(line) = line_of_restart(&content.sounds) {
+            content.warnings.push(format!(
+                "the times of {file} go back at line {line}, and the rows are played in order of time; \
+                 if it holds several runs, add each run's start to its times"
+            ));
+        }
         let mut copies = 0;
         for events in [
             &mut content.sounds,
@@ -284,6 +290,15 @@ impl EventTable {
             return Ok(());
         }
         let usual_s = median(intervals_s);
+        let length_s = self
+            .sound_s
+            .unwrap_or_else(|| median(content.sounds.iter().map(|sound| sound.duration_s)));
+        if length_s > 20.0 * usual_s {
+            return Err(self.fault(format!(
+                "the sounds would last {length_s} s and lie {usual_s:.3} s apart; give onsets and durations in one unit, \
+                 or set paradigm.events.time_unit if that is meant"
+            )));
+        }
         if usual_s > DOUBTFUL_INTERVAL_S {
             return Err(self.fault(format!(
                 "the sounds would lie {usual_s:.0} s apart; set paradigm.events.time_unit to \"ms\", \
@@ -411,4 +426,22 @@ fn shown<'a>(labels: impl Iterator<Item = &'a str>) -> String {
         0 => list,
         more => format!("{list} and {more} more"),
     }
+}
+
+/// Where a sound's times first go back, in a table that is otherwise in order of time.
+fn line_of_restart(sounds: &[TableEvent]) -> Option<usize> {
+    let mut latest_s = std::collections::HashMap::new();
+    let steps_back: Vec<usize> = sounds
+        .iter()
+        .filter(|event| {
+            latest_s
+                .insert(event.index, event.onset_s)
+                .is_some_and(|before_s| event.onset_s < before_s)
+        })
+        .map(|event| event.line)
+        .collect();
+    steps_back
+        .first()
+        .copied()
+        .filter(|_| 10 * steps_back.len() <= sounds.len())
 }

@@ -53,6 +53,11 @@ pub(crate) fn hear(setup: &Setup, soundscape: &Soundscape, hearing: &Hearing) ->
                 .is_none_or(|modulation| modulation.rate_hz >= hearing.closed_form_from_hz);
         for played in playings.iter().filter(|played| !played.is_muted) {
             let origin_s = played.start_s + setup.playback.delay_ms / 1000.0;
+            let unheard_db = if sound.file.is_some() {
+                -10.0 * played.track.survey().heard_share().log10()
+            } else {
+                0.0
+            };
             for step in steps(played) {
                 let ear_gains_db = setup.playback.ear_gains_db(sound.from, step.carrier_hz);
                 let played_db_spl =
@@ -72,7 +77,8 @@ pub(crate) fn hear(setup: &Setup, soundscape: &Soundscape, hearing: &Hearing) ->
                     modulation,
                     has_closed_form,
                     played_db_spl,
-                    levels_db_spl: hearing.after_loss(played_db_spl, spectrum),
+                    levels_db_spl: hearing
+                        .after_loss(played_db_spl.map(|level| level - unheard_db), spectrum),
                 });
             }
         }

@@ -60,6 +60,11 @@ struct Sums {
 }
 
 impl Survey {
+    /// 1 if the bands hold a third of its power or more, and less the less they hold.
+    pub fn heard_share(&self) -> f64 {
+        (3.0 * f64::from(self.spectrum.iter().sum::<f32>())).clamp(1e-12, 1.0)
+    }
+
     /// Reads the waveform that `open` gives three times or more, in flat memory. An error is worded to
     /// follow a file's name.
     pub fn of(open: impl Fn() -> Result<Waveform, String>, is_file: bool) -> Result<Self, String> {

@@ -1,8 +1,8 @@
 //! What the user should know of sounds that are not heard as they may expect.
 
-use super::Sound;
-use super::bands::MAX_FOLLOWED_HZ;
+use super::bands::{FILTERS, MAX_FOLLOWED_HZ};
 use super::track::Track;
+use super::{Playback, Sound};
 use crate::Simulation;
 
 /// A file is called clipped when this share of its samples lies in flat tops.
@@ -11,6 +11,8 @@ const CLIPPED_SHARE: f64 = 0.001;
 const ALIKE_SHARE: f64 = 0.8;
 /// A file should fill this share of a phase that is decoded.
 const FILLED_SHARE: f64 = 0.9;
+/// The share of a sound's power that its WAV file may lack, which is 1 dB.
+const MOST_LOST_SHARE: f32 = 0.2;
 
 /// One line for each matter.
 pub(crate) fn warnings(simulation: &Simulation) -> Vec<String> {
@@ -27,6 +29,7 @@ pub(crate) fn warnings(simulation: &Simulation) -> Vec<String> {
         }
         let of_sound = is_too_fast(sound)
             .into_iter()
+            .chain(passes_playback(track, &simulation.setup.playback))
             .chain(is_inaudible(simulation, index));
         warnings.extend(of_sound.map(|warning| format!("the sound `{name}` {warning}")));
     }
@@ -43,6 +46,9 @@ pub(super) fn of_file(track: &Track) -> Vec<String> {
             "{:.1} % of the samples are clipped, and are heard so; use a file that was recorded at a lower level",
             100.0 * survey.clipped_share
         ));
+    }
+    if survey.heard_share() < 1.0 {
+        warnings.push("most of its power lies outside the range of hearing, and counts in its level; filter it".into());
     }
     if survey.has_outlier {
         warnings.push(format!(
@@ -94,6 +100,21 @@ fn is_too_fast(sound: &Sound) -> Option<String> {
         "repeats at {rate_hz} Hz, but the model of the ear follows no more than {MAX_FOLLOWED_HZ} Hz, \
          so its steady-state response is too small or missing; use a tone"
     ))
+}
+
+fn passes_playback(track: &Track, playback: &Playback) -> Option<String> {
+    let nyquist_hz = f64::from(playback.rate_hz) / 2.0;
+    // A tone that does is refused.
+    let bands = track
+        .sound()
+        .tone
+        .is_none()
+        .then(|| track.spectrum().iter().zip(&*FILTERS))?;
+    let lost: f32 = bands
+        .filter(|(_, filter)| filter.centre_hz > nyquist_hz)
+        .map(|(share, _)| share)
+        .sum();
+    (lost > MOST_LOST_SHARE).then(|| format!("has much power above {nyquist_hz} Hz, which the listener hears but a written sound lacks; raise playback.rate_hz"))
 }
 
 fn is_inaudible(simulation: &Simulation, sound: usize) -> Option<String> {

@@ -123,7 +123,7 @@ impl Heard {
                 track.level_db_spl(),
                 ear_gains_db,
             );
-            let tracking = Tracking::new(listener, track.spectrum());
+            let tracking = Tracking::new(listener, &setup.listener, track.spectrum());
             Some(Path {
                 sound,
                 bands: soundscape.heard(sound, setup.playback.delay_ms / 1000.0),

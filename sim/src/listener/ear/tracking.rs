@@ -15,7 +15,7 @@ use crate::varied::parameters;
 parameters! {
     /// The late waves to the rises within a sound, such as the syllables of speech.
     Parameters {
-        /// Their size while the sound is ignored, over that of the waves to a sound's own onset.
+        /// Their size while the sound is ignored, over that of the typical waves to a sound's onset.
         size: Size(0.0..=100.0),
         /// How much later they come than the waves to a sound's own onset.
         delay_ms: Size(0.0..=500.0),
@@ -53,8 +53,10 @@ pub(super) struct Tracking {
 }
 
 impl Tracking {
-    /// `spectrum` is the share of the sound's power in each band.
-    pub fn new(listener: &Listener, spectrum: &Bands) -> Self {
+    /// The waves have the listener's timing and the population's heights: people differ far less in
+    /// how well they track speech than in their N1 at Cz. `spectrum` is the share of the sound's power
+    /// in each band.
+    pub fn new(listener: &Listener, population: &Listener, spectrum: &Bands) -> Self {
         let waves = &listener.erp;
         // A rise is seen early by the lookahead, and late by half a tick and by a part of the smoothing.
         let ahead_s = (LOOKAHEAD_FRAMES as f64 - TICK_FRAMES as f64 / 2.0) / FRAME_RATE_HZ
@@ -70,11 +72,11 @@ impl Tracking {
             .into_iter()
             .fold(0.0, f64::max);
         let frames = (end_s * FRAME_RATE_HZ) as usize + 1;
-        let sampled = |waves: &[&Wave]| {
-            let at = |time_s: f64, wave: &Wave| {
-                let (start_s, end_s) = span_s(wave);
+        let sampled = |waves: &[(&Wave, &Wave)]| {
+            let at = |time_s: f64, &(own, typical): &(&Wave, &Wave)| {
+                let (start_s, end_s) = span_s(own);
                 listener.tracking.size.value
-                    * wave.amplitude_uv.value
+                    * typical.amplitude_uv.value
                     * pulse((time_s - start_s) / (end_s - start_s))
             };
             (0..frames)
@@ -86,6 +88,7 @@ impl Tracking {
                 })
                 .collect()
         };
+        let typical = &population.erp;
         Self {
             smoothing_share: step_share(SMOOTHING_S),
             smoothed: [[0.0; BANDS]; 2],
@@ -100,7 +103,10 @@ impl Tracking {
             recovered: 1.0,
             recovery_per_tick: 1.0
                 - (-(TICK_FRAMES as f64) / FRAME_RATE_HZ / waves.n1_recovery_s.value).exp(),
-            waves_uv: [sampled(&[&waves.p1]), sampled(&[&waves.n1, &waves.p2])],
+            waves_uv: [
+                sampled(&[(&waves.p1, &typical.p1)]),
+                sampled(&[(&waves.n1, &typical.n1), (&waves.p2, &typical.p2)]),
+            ],
             coming_uv: vec![0.0; frames],
             frames_done: 0,
         }
