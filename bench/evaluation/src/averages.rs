@@ -17,8 +17,13 @@ pub(crate) fn measures(task: &Task, predictions: &[Prediction], count: usize) ->
     for ((pipeline, protocol), by_class) in scores {
         if let Some(accuracy) = accuracy(&by_class, count) {
             let name = format!("accuracy_of_averages_{protocol}");
-            let detail =
-                format!("each decision from the mean score of {count} sounds of one class");
+            let detail = format!(
+                "{} decisions, each from the mean score of {count} sounds of one class",
+                by_class
+                    .iter()
+                    .map(|scores| scores.len() / count)
+                    .sum::<usize>()
+            );
             measures.push(task.measure(pipeline, &name, accuracy, &detail));
         }
     }

@@ -317,3 +317,16 @@ fn ultrasound_evokes_next_to_nothing() {
     let onset_uv = |simulation| Signal::truth(simulation, Component::Erp).rms("Cz", 2.0..2.3);
     assert!(onset_uv(&ultrasound) < 0.4 * onset_uv(&audible));
 }
+
+#[test]
+fn a_profound_loss_leaves_a_response_above_its_threshold_alone() {
+    let response_uv = |level_db_spl: u32| {
+        let sets = [
+            "listener.hearing.audiogram.left_db_hl=[95,95,95,95,95,95]",
+            &format!("sounds.a.level_db_spl={level_db_spl}"),
+        ];
+        response(&tone(1000.0, 40.0, 1.0), &sets, 40.0).0
+    };
+    assert_eq!(response_uv(104), 0.0);
+    assert!(response_uv(106) > 0.0 && response_uv(120) > 10.0 * response_uv(106));
+}

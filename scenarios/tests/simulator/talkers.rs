@@ -188,6 +188,10 @@ fn bad_files_are_named_with_their_remedy() {
     assert!(
         clipped.warnings()[0].contains("loud.wav") && clipped.warnings()[0].contains("clipped")
     );
+    let shout = |time_s: f64| babble(time_s) * if time_s < 2.0 { 1.0 } else { 0.01 };
+    assert!(
+        cocktail(&[&set("shout.wav", 40.0, shout)]).warnings()[0].contains("only 0.0 to 2.0 s")
+    );
     let clean = cocktail(&[&set("clean.wav", 40.0, babble)]);
     assert!(clean.warnings().is_empty());
     std::fs::remove_file(folder.path().join("clean.wav")).unwrap();

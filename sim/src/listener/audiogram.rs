@@ -8,6 +8,8 @@ use crate::schedule::piecewise_linear;
 
 /// At this level an impaired ear hears as loudly as a normal one (recalled: Moore and Glasberg 1993).
 const CATCH_UP_DB_SPL: f64 = 100.0;
+/// It catches up no sooner than this far above its raised threshold. Assumed.
+const LEAST_RANGE_DB: f64 = 30.0;
 /// Stands for silence where −∞ would spoil a sum.
 const DEAF_DB: f64 = -200.0;
 
@@ -47,12 +49,11 @@ impl Audiogram {
             .map(|hz| hz.ln())
             .zip(self.losses_db(ear).iter().copied());
         let loss_db = piecewise_linear(points, frequency_hz.ln());
-        let range_left_db = CATCH_UP_DB_SPL - threshold_db_spl - loss_db;
-        if range_left_db <= 0.0 {
-            return DEAF_DB;
-        }
-        (-loss_db * (CATCH_UP_DB_SPL - level_db_spl).clamp(0.0, -DEAF_DB) / range_left_db)
-            .max(DEAF_DB)
+        let raised_db_spl = threshold_db_spl + loss_db;
+        let catch_up_db_spl = CATCH_UP_DB_SPL.max(raised_db_spl + LEAST_RANGE_DB);
+        let share_left = (catch_up_db_spl - level_db_spl).clamp(0.0, -DEAF_DB)
+            / (catch_up_db_spl - raised_db_spl);
+        (-loss_db * share_left).max(DEAF_DB)
     }
 
     pub(super) fn check(&self) -> Checked {

@@ -56,6 +56,12 @@ pub(super) fn of_file(track: &Track) -> Vec<String> {
             survey.onset_s, survey.end_s
         ));
     }
+    if track.sound().is_running() && survey.end_s - survey.onset_s < 0.5 * survey.duration_s {
+        warnings.push(format!(
+            "only {:.1} to {:.1} s reach a tenth of its peak, and set its level; the rest is heard far more softly",
+            survey.onset_s, survey.end_s
+        ));
+    }
     if survey.mixed_share < ALIKE_SHARE {
         warnings.push(
             "its channels differ, and are mixed into one sound; use a file for each, or in a scenario choose one with `channel`".into(),

@@ -133,10 +133,10 @@ impl Scoreboard {
     pub fn scores(&self) -> AttentionScores {
         let accuracy = |&window_s: &f64| {
             let windows = self.entries_for(Purpose::Window(window_s));
-            let are_right: Vec<bool> = windows
-                .map(|entry| entry.decision().class == entry.span.class)
+            let outcomes: Vec<[usize; 2]> = windows
+                .map(|entry| [entry.span.class, entry.decision().class])
                 .collect();
-            WindowAccuracy::of(window_s, &are_right)
+            WindowAccuracy::of(window_s, &outcomes)
         };
         let [attended_r, ignored_r] = self.correlations();
         AttentionScores {

@@ -1,5 +1,7 @@
 //! The scores of attention that lasts, and their rows in the result tables.
 
+use std::collections::BTreeSet;
+
 use aurabench_results::metrics::itr_bits_per_min;
 use aurabench_results::{CurvePoint, Measure, Tables, switch_duration};
 
@@ -29,18 +31,36 @@ pub struct WindowAccuracy {
     pub window_s: f64,
     /// How many were decided.
     pub count: u64,
-    /// The share that was decided right.
+    /// The share that was decided right, as the mean over the classes.
     pub accuracy: f64,
+    /// The standard error of that for a fair guess between two classes.
+    guessing_error: f64,
 }
 
 impl WindowAccuracy {
-    /// Of decisions that were right or wrong; `None` if there are none.
-    pub(super) fn of(window_s: f64, are_right: &[bool]) -> Option<Self> {
-        let right = are_right.iter().filter(|&&is_right| is_right).count();
-        (!are_right.is_empty()).then(|| Self {
+    /// Of each window's true and decided class; `None` if there are none. Every class counts alike, so
+    /// that a decoder gains nothing by favouring the commoner one.
+    pub(super) fn of(window_s: f64, outcomes: &[[usize; 2]]) -> Option<Self> {
+        let classes: BTreeSet<usize> = outcomes.iter().map(|&[truth, _]| truth).collect();
+        let mut accuracy = 0.0;
+        let mut variance = 0.0;
+        for &class in &classes {
+            let count = outcomes
+                .iter()
+                .filter(|&&[truth, _]| truth == class)
+                .count() as f64;
+            accuracy += outcomes
+                .iter()
+                .filter(|&&outcome| outcome == [class; 2])
+                .count() as f64
+                / count;
+            variance += 0.25 / count;
+        }
+        (!outcomes.is_empty()).then(|| Self {
             window_s,
-            count: are_right.len() as u64,
-            accuracy: right as f64 / are_right.len() as f64,
+            count: outcomes.len() as u64,
+            accuracy: accuracy / classes.len() as f64,
+            guessing_error: variance.sqrt() / classes.len() as f64,
         })
     }
 }
@@ -55,7 +75,7 @@ impl AttentionScores {
         // Guesses are above 50 % at some window, and would get a plausible duration.
         let beats_guessing = windows
             .iter()
-            .any(|point| (point.accuracy - 0.5) * 2.0 * (point.count as f64).sqrt() > LEAST_Z);
+            .any(|point| point.accuracy > 0.5 + LEAST_Z * point.guessing_error);
         Self {
             switch_duration_s: switch_duration::minimal_s(&curve)
                 .filter(|_| classes == 2 && beats_guessing),
@@ -111,20 +131,25 @@ impl AttentionScores {
 mod tests {
     use super::*;
 
+    /// Ten windows of each class, of which seven are decided right, so many times over.
+    fn seven_of_ten(times: usize) -> Vec<[usize; 2]> {
+        let outcome = |index: usize| [index % 2, (index + usize::from(index % 20 >= 14)) % 2];
+        (0..20 * times).map(outcome).collect()
+    }
+
     #[test]
     fn a_curve_within_the_noise_of_guessing_has_no_switch_duration() {
-        let duration_s = |count| {
-            AttentionScores::of_windows(
-                vec![WindowAccuracy {
-                    window_s: 5.0,
-                    count,
-                    accuracy: 0.7,
-                }],
-                2,
-            )
-            .switch_duration_s
+        let duration_s = |times| {
+            let window = WindowAccuracy::of(5.0, &seven_of_ten(times)).unwrap();
+            AttentionScores::of_windows(vec![window], 2).switch_duration_s
         };
-        assert_eq!(duration_s(20), None);
-        assert!((duration_s(100).unwrap() - 24.99).abs() < 0.01);
+        assert_eq!(duration_s(1), None);
+        assert!((duration_s(5).unwrap() - 24.99).abs() < 0.01);
+    }
+
+    #[test]
+    fn always_naming_the_commoner_class_is_chance() {
+        let outcomes = [vec![[0, 0]; 500], vec![[1, 0]; 100]].concat();
+        assert_eq!(WindowAccuracy::of(1.0, &outcomes).unwrap().accuracy, 0.5);
     }
 }

@@ -29,7 +29,7 @@ pub(crate) fn score_short_windows(
     let spans = spans_of(parts, &trials, labels, classes)?;
     let windows_s = &pipeline.validation.windows_s;
     let back_end = pipeline.back_end();
-    let mut are_right = vec![Vec::new(); windows_s.len()];
+    let mut outcomes = vec![Vec::new(); windows_s.len()];
     for (index, front_end) in pipeline.front_ends().iter().enumerate() {
         let own_folds: Vec<_> = folds
             .iter()
@@ -39,7 +39,7 @@ pub(crate) fn score_short_windows(
             continue;
         }
         let features_of = extractor(front_end, parts, &trials);
-        for (&window_s, are_right) in windows_s.iter().zip(&mut are_right) {
+        for (&window_s, outcomes) in windows_s.iter().zip(&mut outcomes) {
             let all: Vec<Span> = spans
                 .iter()
                 .flat_map(|span| span.windows(window_s))
@@ -78,18 +78,18 @@ pub(crate) fn score_short_windows(
                         decisions
                             .iter()
                             .zip(tested)
-                            .map(|(decision, window)| decision.class == windows[window].class),
+                            .map(|(decision, window)| [windows[window].class, decision.class]),
                     );
                 }
             }
             if has_every_fold {
-                are_right.extend(of_length);
+                outcomes.extend(of_length);
             }
         }
     }
-    let lengths = windows_s.iter().zip(&are_right);
+    let lengths = windows_s.iter().zip(&outcomes);
     let accuracies =
-        lengths.filter_map(|(&window_s, are_right)| WindowAccuracy::of(window_s, are_right));
+        lengths.filter_map(|(&window_s, outcomes)| WindowAccuracy::of(window_s, outcomes));
     Ok(AttentionScores::of_windows(
         accuracies.collect(),
         classes.len(),
