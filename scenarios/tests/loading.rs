@@ -40,7 +40,7 @@ fn all_that_is_built_in_loads_and_can_run() {
     }
     assert_eq!(
         (catalogue.pipelines.len(), catalogue.presets.len()),
-        (28, 12)
+        (33, 12)
     );
     for (preset, _) in &catalogue.presets {
         let hardware = load_text("extends = 'rest'", &[&format!("hardware.preset={preset}")])

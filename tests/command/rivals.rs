@@ -151,7 +151,7 @@ fn curves_rise_with_the_window_and_hold_the_runs_own_point() {
 #[test]
 fn regression_and_ica_take_out_the_eog_and_keep_the_erp() {
     let folder = Folder::new();
-    let small = "--condition tonal --subjects 1 --set paradigm.trials=14 --set montage.channels=C17,C16,C29,C21,C4,D4,A1,A19,B22,D19,A23,C8";
+    let small = "--condition tonal --subjects 4 --set paradigm.trials=14 --set montage.channels=C17,C16,C29,C21,C4,D4,A1,A19,B22,D19,A23,C8";
     folder.succeed(&format!(
         "run rutkowski {small} {QUICK} --pipeline erp-ica --pipeline erp-eog-regression"
     ));
@@ -162,15 +162,9 @@ fn regression_and_ica_take_out_the_eog_and_keep_the_erp() {
         "regression,eog_removed,",
         "regression,erp_preserved,",
     ] {
-        let share: f64 = measures
-            .split(name)
-            .nth(1)
-            .unwrap()
-            .split(',')
-            .next()
-            .unwrap()
-            .parse()
-            .unwrap();
+        let first_number = |rest: &str| rest.split(',').next().unwrap().parse::<f64>().unwrap();
+        let shares: Vec<f64> = measures.split(name).skip(1).map(first_number).collect();
+        let share = shares.iter().sum::<f64>() / shares.len() as f64;
         assert!((0.8..1.1).contains(&share), "{name} {share}");
     }
 }

@@ -106,6 +106,7 @@ fn pipelines_of(paper: &str) -> Vec<&'static str> {
         Some("higashi") => "higashi",
         Some("yoshimoto") => "yoshimoto",
         Some("rutkowski") => "rutkowski",
+        Some("speech") => "cocktail",
         _ if needs_sequences(name) => "rutkowski",
         _ => "namba",
     };
@@ -171,6 +172,11 @@ fn sequences_of_sounds_are_at_chance() {
         small("rutkowski").no_attention(),
         &[&pipelines_of("rutkowski")[..], &ON_SEQUENCES].concat(),
     );
+}
+
+#[test]
+fn talkers_are_at_chance_with_no_attention() {
+    assert_at_chance(small("cocktail").no_attention(), &pipelines_of("cocktail"));
 }
 
 const ON_BLOCKS: [&str; 2] = ["shamsi-psd-bayes", "assr-stopping"];

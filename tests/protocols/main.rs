@@ -34,6 +34,10 @@ fn small(scenario: &str) -> Run {
             "speech",
             "paradigm.trials=16 paradigm.phases.listen.sequence.repeats=1 paradigm.phases.pause.duration_s=0.5 montage.channels=Cz,Pz",
         ),
+        "cocktail" => (
+            "two-talkers",
+            "paradigm.trials=30 paradigm.phases.listen.duration_s=1 paradigm.phases.rest.duration_s=0.5 montage.channels=Fz,Cz,T7,T8",
+        ),
         _ => (
             "tonal",
             "paradigm.trials=14 paradigm.phases.listen.sequence.repeats=1 paradigm.phases.cue.duration_s=1 montage.channels=A1,A19,C17",

@@ -204,12 +204,7 @@ fn every_pipeline_makes_this_versions_decisions() {
             .set(&format!("pipelines.{pipeline}.causal"), true);
         pins.extend(pins_of_run(&format!("{paper} causal"), causal));
     }
-    let cocktail = Run::new("cocktail")
-        .condition("two-talkers")
-        .set("paradigm.trials", 12)
-        .set("paradigm.phases.listen.duration_s", 10)
-        .set("montage.channels", "Fz,Cz,Pz,C3,C4,T7,T8,Oz");
-    pins.extend(pins_of_run("cocktail", cocktail));
+    pins.extend(pins_of_run("cocktail", small("cocktail")));
     for pipeline in Scenario::builtin_pipelines() {
         assert!(
             pins.iter()

@@ -19,6 +19,8 @@ use crate::random::Rng;
 const MAX_ONE_OFF_S: f64 = 1.0;
 /// A synthesised sound is measured over this much of its start.
 const MAX_SURVEYED_S: f64 = 30.0;
+/// A talker's level varies from phrase to phrase; over so long it is known to a quarter of a decibel.
+const TALKER_SURVEYED_S: f64 = 180.0;
 /// The bands of a sound up to this long are kept; a longer one is filtered anew each time.
 const MAX_KEPT_S: f64 = 60.0;
 /// All is forgotten once the sounds that are kept last so long, which takes 80 MB.
@@ -220,6 +222,8 @@ impl Track {
         }
         let survey = if self.sound.file.is_some() {
             Survey::of(|| self.unscaled(self.slot_s), true)?
+        } else if self.sound.is_running() {
+            Survey::of(|| self.unscaled(TALKER_SURVEYED_S), false)?
         } else {
             let waveform = self.unscaled(self.slot_s.min(MAX_SURVEYED_S))?;
             let rate_hz = waveform.rate_hz;

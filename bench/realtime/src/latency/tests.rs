@@ -116,6 +116,7 @@ fn block_by_block_equals_offline_at_any_block_size_and_allocates_nothing() {
         compare("shamsi", "paradigm.phases.listen.duration_s=12"),
         compare("yoshimoto", "paradigm.trials=24 paradigm.phases.listen.sequence.repeats=2 montage.channels=Cz,Pz,C3"),
         compare("rutkowski", "paradigm.trials=14 paradigm.phases.listen.sequence.repeats=1 montage.channels=A1,A19,C17 paradigm.margin_s=3"),
+        compare("cocktail", "paradigm.trials=12 paradigm.phases.listen.duration_s=4 montage.channels=Fz,Cz,Pz,C3,C4,T7,T8,Oz"),
     ]
     .concat();
     let left_out: Vec<_> = Scenario::builtin_pipelines()
