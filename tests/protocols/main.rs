@@ -36,7 +36,7 @@ fn small(scenario: &str) -> Run {
         ),
         "cocktail" => (
             "two-talkers",
-            "paradigm.trials=30 paradigm.phases.listen.duration_s=1 paradigm.phases.rest.duration_s=0.5 montage.channels=Fz,Cz,T7,T8",
+            "paradigm.trials=30 paradigm.phases.listen.duration_s=2.5 paradigm.phases.rest.duration_s=0 montage.channels=Fz,Cz,P3,P4,T7,T8",
         ),
         _ => (
             "tonal",
