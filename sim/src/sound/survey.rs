@@ -13,8 +13,6 @@ const AUDIBLE_SHARE: f64 = 0.1;
 /// it, and the threshold falls by a factor of three.
 const MOST_LEFT_OUT: f64 = 0.1;
 const MAX_LOWERINGS: i32 = 6;
-/// Channels cancel each other when their mean keeps less than this share of their power.
-const CANCELLED_SHARE: f64 = 0.02;
 /// A file whose peak is below this share of full scale (−78 dB) holds nothing but dither.
 const SILENT_SHARE: f64 = 4.0 / 32_768.0;
 /// Spectrum and pitch are taken from so much of a sound, after its onset.
@@ -72,9 +70,6 @@ impl Survey {
         let rate_hz = waveform.rate_hz;
         let (samples, sum, [lowest, highest]) = extent(&mut waveform)?;
         let mixed_share = waveform.mixed_share();
-        if mixed_share < CANCELLED_SHARE {
-            return Err("has channels that cancel each other when mixed; use a file of one, or in a scenario choose one with `channel`".into());
-        }
         let offset = if is_file { sum / samples as f64 } else { 0.0 };
         let peak = (highest - offset).max(offset - lowest);
         let least_peak = waveform.full_scale().unwrap_or(0.0) * SILENT_SHARE;

@@ -17,6 +17,8 @@ use wav::Wav;
 use wav_format::CONVERT;
 
 const MAX_DURATION_S: f64 = 4.0 * 3600.0;
+/// Channels cancel when their mean keeps less than this share of what unrelated ones would.
+const CANCELLED_SHARE: f64 = 0.04;
 const RATES_HZ: std::ops::RangeInclusive<u32> = 1000..=384_000;
 
 /// An open WAV or FLAC file. Its errors are worded to follow the file's name.
@@ -28,6 +30,7 @@ pub(super) struct SoundFile {
     values: Vec<f64>,
     frames_read: u64,
     channel: Option<usize>,
+    mixed_channels: usize,
     /// The energy so far of the mean of the channels, and the mean of their own energies.
     energies: [f64; 2],
 }
@@ -68,6 +71,7 @@ impl SoundFile {
             values: Vec::new(),
             frames_read: 0,
             channel,
+            mixed_channels: 1,
             energies: [0.0; 2],
         })
     }
@@ -105,7 +109,14 @@ impl SoundFile {
         samples.clear();
         let frames = self.values.chunks_exact(channels);
         match (self.channel, channels) {
-            _ if self.values.is_empty() => {}
+            _ if self.values.is_empty() => {
+                if self.mixed_share() * (self.mixed_channels as f64) < CANCELLED_SHARE {
+                    let remedy = "use a file of one, or in a scenario choose one with `channel`";
+                    return Err(format!(
+                        "has channels that cancel each other when mixed; {remedy}"
+                    ));
+                }
+            }
             (Some(channel), _) if !(1..=channels).contains(&channel) => {
                 return Err(format!(
                     "has no channel {channel}; choose one from 1 to {channels}"
@@ -125,6 +136,7 @@ impl SoundFile {
                 } else {
                     samples.extend(frames.map(mean));
                 }
+                self.mixed_channels = channels;
                 self.energies[0] += dot(samples, samples);
                 self.energies[1] += dot(&self.values, &self.values) / channels as f64;
             }
